@@ -1,0 +1,128 @@
+#include "cli/command.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cstdio>
+#include <iostream>
+#include <new>
+#include <type_traits>
+#include <utility>
+
+#include "absl/strings/cord.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/utf8.h"
+
+namespace weft {
+namespace {
+
+constexpr absl::string_view kUsagePayload = "weft/usage";
+
+int Fail(const std::string& program, absl::string_view message, int exit_status) {
+  std::fprintf(stderr, "%s: %s\n", program.c_str(), EscapeControls(message).c_str());
+  return exit_status;
+}
+
+}  // namespace
+
+Flag Flag::Required() const { return Flag(option_->required()); }
+Flag Flag::Needs(Flag other) const { return Flag(option_->needs(other.option_)); }
+Flag Flag::Excludes(Flag other) const { return Flag(option_->excludes(other.option_)); }
+Flag Flag::CommaSeparated() const { return Flag(option_->delimiter(',')); }
+Flag Flag::Group(const std::string& heading) const { return Flag(option_->group(heading)); }
+Flag Flag::Shown(const std::string& value_name) const {
+  return Flag(option_->type_name(value_name));
+}
+bool Flag::Given() const { return option_->count() > 0; }
+
+Flag Flag::OneOf(const std::vector<std::string>& choices) const {
+  return Flag(option_->check(CLI::IsMember(choices)));
+}
+
+Flag Flag::Range(double lowest, double highest) const {
+  return Flag(option_->check([lowest, highest](const std::string& text) {
+    double value = 0;
+    const bool inside = absl::SimpleAtod(text, &value) && value >= lowest && value <= highest;
+    return inside ? "" : absl::StrCat(text, " is not a number from ", lowest, " to ", highest);
+  }));
+}
+
+Command Command::Subcommand(const std::string& name, const std::string& help) const {
+  app_->require_subcommand(0, 1);
+  return {app_->add_subcommand(name, help), chosen_};
+}
+
+template <typename T>
+Flag Command::Add(const std::string& name, T* value, const std::string& help) const {
+  if constexpr (std::is_same_v<T, bool> || std::is_same_v<T, std::optional<bool>>) {
+    return Flag(app_->add_flag_function(
+        name, [value](int64_t count) { *value = count > 0; }, help));
+  } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+    return Flag(app_->add_option(name, *value, help)->capture_default_str());
+  } else {
+    return Flag(app_->add_option(name, *value, help));
+  }
+}
+
+template Flag Command::Add(const std::string&, bool*, const std::string&) const;
+template Flag Command::Add(const std::string&, int*, const std::string&) const;
+template Flag Command::Add(const std::string&, uint64_t*, const std::string&) const;
+template Flag Command::Add(const std::string&, double*, const std::string&) const;
+template Flag Command::Add(const std::string&, std::string*, const std::string&) const;
+template Flag Command::Add(const std::string&, std::vector<std::string>*, const std::string&) const;
+template Flag Command::Add(const std::string&, std::optional<bool>*, const std::string&) const;
+template Flag Command::Add(const std::string&, std::optional<int>*, const std::string&) const;
+template Flag Command::Add(const std::string&, std::optional<double>*, const std::string&) const;
+
+void Command::Footer(const std::string& text) const { app_->footer(text); }
+
+void Command::Action(std::function<absl::Status()> action) const {
+  app_->callback([chosen = chosen_, action = std::move(action)] {
+    if (!*chosen) *chosen = action;  // A subcommand's callback runs before its parent's.
+  });
+}
+
+std::string Command::Describe(const std::vector<std::string>& except) const {
+  std::string text;
+  for (const CLI::Option* option : std::as_const(*app_).get_options()) {
+    const std::string name = option->get_name();
+    if (option->count() == 0 || std::count(except.begin(), except.end(), name) != 0) continue;
+    absl::StrAppend(&text, name, "=", absl::StrJoin(option->results(), ","), "\n");
+  }
+  return text;
+}
+
+absl::Status UsageError(absl::string_view message) {
+  absl::Status status = absl::InvalidArgumentError(message);
+  status.SetPayload(kUsagePayload, absl::Cord());
+  return status;
+}
+
+int RunProgram(const std::string& name, const std::string& help, int argc, const char* const* argv,
+               const std::function<void(Command)>& define) {
+  CLI::App app(help, name);
+  app.set_version_flag("--version", name + " " WEFT_VERSION);
+  std::function<absl::Status()> chosen;
+  define(Command(&app, &chosen));
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    return Fail(name, absl::StrCat(error.what(), " (see --help)"), 2);
+  }
+  if (!chosen) {
+    std::cerr << app.help();
+    return 2;
+  }
+  try {
+    const absl::Status status = chosen();
+    if (status.ok()) return 0;
+    return Fail(name, status.message(), status.GetPayload(kUsagePayload) ? 2 : 1);
+  } catch (const std::bad_alloc&) {
+    return Fail(name, "out of memory", 1);
+  }
+}
+
+}  // namespace weft

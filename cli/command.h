@@ -1,0 +1,80 @@
+#ifndef WEFT_CLI_COMMAND_H_
+#define WEFT_CLI_COMMAND_H_
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+
+namespace CLI {
+class App;
+class Option;
+}  // namespace CLI
+
+// The command line of all three programs: CLI11, kept behind one .cc file for its compile time.
+
+namespace weft {
+
+// A handle on a flag, valid until RunProgram() returns.
+class Flag {
+ public:
+  explicit Flag(CLI::Option* option) : option_(option) {}
+
+  Flag Required() const;
+  Flag OneOf(const std::vector<std::string>& choices) const;
+  Flag Range(double lowest, double highest) const;
+  Flag Needs(Flag other) const;
+  Flag Excludes(Flag other) const;
+  Flag CommaSeparated() const;
+  Flag Shown(const std::string& value_name) const;  // In the help: FILE, DIR, N.
+  Flag Group(const std::string& heading) const;
+
+  // After parsing.
+  bool Given() const;
+
+ private:
+  CLI::Option* option_;
+};
+
+// A handle on a program or one of its subcommands, valid until RunProgram() returns.
+class Command {
+ public:
+  Command(CLI::App* app, std::function<absl::Status()>* chosen) : app_(app), chosen_(chosen) {}
+
+  Command Subcommand(const std::string& name, const std::string& help) const;
+
+  // `name` is "--flag", or a bare word for a positional argument. A bool takes no value, and
+  // "--x,!--no-x" gives it both forms. `*value` is the default, and must live until the action
+  // has run: let the action own it. T is bool, int, uint64_t, double, std::string,
+  // std::vector<std::string>, or std::optional of bool, int or double.
+  template <typename T>
+  Flag Add(const std::string& name, T* value, const std::string& help) const;
+
+  void Footer(const std::string& text) const;
+
+  // What to do if this command is the one called.
+  void Action(std::function<absl::Status()> action) const;
+
+  // The flags given, one "name=value" a line, without those in `except`. After parsing.
+  std::string Describe(const std::vector<std::string>& except) const;
+
+ private:
+  CLI::App* app_;
+  std::function<absl::Status()>* chosen_;
+};
+
+// A wrong call that the flags' own rules cannot express. RunProgram() exits with 2 for it.
+absl::Status UsageError(absl::string_view message);
+
+// Defines the command line, parses it and runs the action. Prints a failure as one line, and
+// returns the exit status: 0, 2 for a wrong call, or 1.
+int RunProgram(const std::string& name, const std::string& help, int argc, const char* const* argv,
+               const std::function<void(Command)>& define);
+
+}  // namespace weft
+
+#endif  // WEFT_CLI_COMMAND_H_

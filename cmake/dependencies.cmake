@@ -1,0 +1,4 @@
+# What every part needs. A folder finds its other libraries in its own CMakeLists.txt.
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(absl REQUIRED)

@@ -1,0 +1,14 @@
+# A folder includes only from the rows above its own.
+foreach(folder
+    base
+    text
+    classes align metrics nbest context feature
+    lm phrase bilanguage
+    lattice
+    crf classify transducer
+    search rescore tune
+    model)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()

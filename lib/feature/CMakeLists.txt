@@ -1,0 +1,1 @@
+weft_library(feature PUBLIC weft_text)

@@ -1,0 +1,52 @@
+#ifndef WEFT_MODEL_BUILD_OPTIONS_H_
+#define WEFT_MODEL_BUILD_OPTIONS_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "model/components/classifier_options.h"
+#include "model/components/combined_options.h"
+#include "model/components/crf_options.h"
+#include "model/components/lm_options.h"
+#include "model/components/transducer_options.h"
+#include "text/cleaning.h"
+#include "text/line_reader.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+struct BuildOptions {
+  // Either a pair of files or `corpus`.
+  std::string source;
+  std::string target;
+  std::vector<std::string> corpus;
+  // Without these, some pairs are held out.
+  std::string dev_source;
+  std::string dev_target;
+  std::string links;     // The user's own word alignment of `source` and `target`.
+  std::string glossary;  // Terms to force in every translation.
+  InputOptions input;
+  TextSettings text;
+  CleaningOptions cleaning;
+
+  std::vector<std::string> engines = {"combined", "crf"};
+  int classes = 250;  // Per side, and fewer if the vocabulary is small.
+  LmBuildOptions lm;
+  CrfBuildOptions crf;
+  ClassifierBuildOptions classifier;
+  TransducerBuildOptions transducer;
+  CombinedBuildOptions combined;
+
+  int threads = 1;
+  uint64_t seed = 1;
+  std::string out;
+
+  // The settings as the user gave them. It goes into the manifest, and an interrupted build is
+  // resumed only if it is the same.
+  std::string description;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_BUILD_OPTIONS_H_

@@ -1,0 +1,41 @@
+#ifndef WEFT_MODEL_COMPONENT_H_
+#define WEFT_MODEL_COMPONENT_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "base/part.h"
+#include "model/assembly.h"
+#include "model/build_options.h"
+#include "text/alignment.h"
+#include "text/corpus.h"
+
+namespace weft {
+
+// What a component learns from. Ids are those of the assembly's vocabularies.
+struct Training {
+  const BuildOptions& options;
+  const ParallelCorpus& corpus;             // No side of a pair is empty.
+  const std::vector<Links>& links;          // One per pair, for a component that needs "aligner".
+  const std::vector<Sentence>& dev_source;  // Never empty.
+  const std::vector<Sentence>& dev_target;
+  const Assembly& loaded;
+};
+
+// One stage of a build, and the one part of the model folder that it writes. The builder loads
+// each part as soon as it is written, so later stages see exactly what a server will.
+struct Component {
+  std::string name;                // Of the part's file, and in the manifest.
+  std::string title;               // Shown as progress.
+  std::vector<std::string> needs;  // Names of components that must come first.
+  absl::Status (*train)(const Training& training, const PartWriter& part);
+  absl::Status (*load)(const PartReader& part, Assembly& assembly);
+};
+
+// Every component, each after those it needs. An engine's component has the engine's name.
+const std::vector<Component>& Components();
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_COMPONENT_H_

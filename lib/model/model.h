@@ -1,0 +1,57 @@
+#ifndef WEFT_MODEL_MODEL_H_
+#define WEFT_MODEL_MODEL_H_
+
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+#include "model/requests.h"
+
+namespace weft {
+
+struct Assembly;
+
+// A loaded model: text in, answers out. Immutable and thread-safe. Each call runs on the caller's
+// thread, and its answer depends only on its arguments.
+class Model {
+ public:
+  // A model folder, with every part verified, or an ARPA file.
+  static absl::StatusOr<std::shared_ptr<const Model>> Load(const std::filesystem::path& path);
+
+  Model(std::unique_ptr<const Assembly> assembly, ModelInfo info);
+  ~Model();
+
+  const ModelInfo& info() const { return info_; }
+  const Assembly& assembly() const { return *assembly_; }
+
+  // The errors that would fail every item: NOT_FOUND for an unknown engine, feature or LM, and
+  // INVALID_ARGUMENT for a bad setting or weight.
+  absl::Status Check(const TranslateOptions& options) const;
+  absl::Status Check(const ScoreOptions& options) const;
+  absl::Status Check(const LmOptions& options) const;
+
+  absl::StatusOr<TranslateResult> Translate(absl::string_view text,
+                                            const TranslateOptions& options) const;
+
+  absl::StatusOr<ScoredList> Score(absl::string_view source, absl::Span<const Candidate> candidates,
+                                   const ScoreOptions& options) const;
+
+  // A result for each query. The queries are walked side by side, so a batch is much faster.
+  std::vector<absl::StatusOr<LmResult>> QueryLm(absl::Span<const LmQuery> queries,
+                                                const LmOptions& options) const;
+
+  // The `count` likeliest words after `context`, best first.
+  absl::StatusOr<std::vector<Prediction>> PredictNext(absl::string_view context, int count,
+                                                      const LmOptions& options) const;
+
+ private:
+  std::unique_ptr<const Assembly> assembly_;
+  ModelInfo info_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_MODEL_H_

@@ -1,0 +1,135 @@
+#ifndef WEFT_MODEL_REQUESTS_H_
+#define WEFT_MODEL_REQUESTS_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/stop_token.h"
+#include "feature/engine.h"
+#include "feature/scorer.h"
+#include "text/alignment.h"
+#include "text/named_values.h"
+#include "text/text_processor.h"
+
+// What goes into a Model's calls, and what comes out.
+
+namespace weft {
+
+struct EngineInfo {
+  std::string name;
+  std::vector<NamedValues> weights;
+};
+
+struct LmInfo {
+  std::string name;
+  std::string form;  // word, stream, class, fullibm or mixture.
+  int order = 0;
+  uint64_t vocabulary_size = 0;
+};
+
+struct ModelInfo {
+  std::string version;     // Hex digits that change whenever the model's content does.
+  int format_version = 0;  // 0 for an ARPA file.
+  TextSettings text;
+  std::vector<EngineInfo> engines;  // The default first.
+  std::vector<LmInfo> lms;          // The default first.
+  std::vector<FeatureInfo> features;
+  std::map<std::string, uint64_t> counts;  // Of the training corpus.
+  uint64_t bytes = 0;
+};
+
+// What every call takes.
+struct CallOptions {
+  // A longer sentence is refused with RESOURCE_EXHAUSTED, never cut.
+  size_t max_sentence_tokens = SIZE_MAX;
+  StopToken stop;
+};
+
+struct TranslateOptions : CallOptions {
+  std::string engine;  // Empty: the default.
+  SearchSettings search;
+  std::vector<NamedValues> weights;  // Replace those of the same name.
+  std::vector<Term> glossary;
+  bool input_is_lattice = false;  // The text is a source lattice in OpenFst's text form.
+  bool want_lattice = false;
+};
+
+struct Translation : FinishedText {
+  Segmentation segmentation;  // Empty if finishing the text added or moved tokens.
+  std::vector<NamedValues> features;
+  double total = 0;
+};
+
+struct TranslateResult {
+  std::vector<Translation> nbest;  // Never empty; blank text gives one empty translation.
+  std::string lattice;             // An OpenFst file, if asked for.
+  size_t source_tokens = 0;
+  size_t unknown_tokens = 0;
+};
+
+struct ScoreOptions : CallOptions {
+  std::vector<std::string> features;  // Empty: the defaults, and any that `weights` names.
+  std::vector<NamedValues> weights;   // If given, the list is reranked.
+};
+
+// A hypothesis as a caller brings it. Positions count the space-separated tokens of the texts.
+struct Candidate {
+  std::string text;
+  std::vector<NamedValues> features;
+  Segmentation segmentation;
+  Links links;
+};
+
+struct ScoredCandidate {
+  std::vector<double> values;  // One for each of ScoredList::features.
+  bool unreachable = false;    // Some value is a stand-in; see FeatureColumn.
+  double total = 0;            // With weights: over the candidate's own features and these.
+};
+
+struct ScoredList {
+  std::vector<std::string> features;
+  std::vector<ScoredCandidate> candidates;  // In the order given.
+  std::vector<int> ranking;                 // With weights: indices, best first, ties in order.
+  size_t target_tokens = 0;
+};
+
+struct LmOptions : CallOptions {
+  std::string lm;  // Empty: the default.
+  bool begin_sentence = true;
+  bool end_sentence = true;
+  bool want_tokens = true;  // False: totals only, which is faster.
+};
+
+struct LmQuery {
+  absl::string_view text;
+  absl::string_view context;  // Words before the text, not scored.
+};
+
+struct LmToken {
+  std::string word;
+  double log10 = 0;
+  int ngram_length = 0;
+  bool oov = false;
+  std::string word_class;  // Empty if the LM has no classes.
+};
+
+struct LmResult {
+  double log10 = 0;
+  double oov_log10 = 0;      // The share of the total that is OOVs' own scores.
+  uint32_t token_count = 0;  // With the sentence end, if scored.
+  uint32_t oov_count = 0;
+  std::vector<LmToken> tokens;
+};
+
+struct Prediction {
+  std::string word;
+  double log10 = 0;
+  bool end_of_sentence = false;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_REQUESTS_H_

@@ -1,0 +1,1 @@
+weft_library(text PUBLIC weft_base)

@@ -1,0 +1,35 @@
+#ifndef WEFT_TEXT_CLEANING_H_
+#define WEFT_TEXT_CLEANING_H_
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "text/corpus.h"
+#include "text/parallel_text.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+struct CleaningOptions {
+  int max_tokens = 100;
+  double max_length_ratio = 9;
+};
+
+struct CleanCorpus {
+  ParallelCorpus corpus;
+  // For each pair of `corpus`, its index in the text that it came from.
+  std::vector<size_t> origins;
+};
+
+// Tokenises `text`, and leaves out empty, over-long and badly mismatched pairs. Logs their counts
+// by reason with example lines, and warns if the sides seem to be out of step.
+CleanCorpus TokenizeAndClean(const ParallelText& text, const TextProcessor& processor,
+                             const CleaningOptions& options, int threads);
+
+// Warns, with a count and example lines, if dev sentences are in the training text.
+void WarnOfDevOverlap(const ParallelText& training, const ParallelText& dev);
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_CLEANING_H_

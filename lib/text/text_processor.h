@@ -1,0 +1,96 @@
+#ifndef WEFT_TEXT_TEXT_PROCESSOR_H_
+#define WEFT_TEXT_TEXT_PROCESSOR_H_
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+#include "base/part.h"
+#include "text/alignment.h"
+#include "text/parallel_text.h"
+
+namespace weft {
+
+enum class Side { kSource, kTarget };
+
+struct TextSettings {
+  std::string source_language;
+  std::string target_language;
+  // Text is tokens separated by spaces, and passes through untouched.
+  bool tokenized = false;
+};
+
+// A source phrase and the translation it must get, both as ordinary text.
+struct Term {
+  std::string source;
+  std::string target;
+};
+
+// One sentence of a text, ready for an engine.
+struct PreparedSentence {
+  std::vector<std::string> tokens;
+  std::vector<ForcedSpan> forced;  // In order, not overlapping.
+};
+
+// A text on its way through translation. It also keeps what Finish() puts back.
+struct PreparedText {
+  std::vector<PreparedSentence> sentences;  // None for blank text.
+};
+
+// An engine's output for one prepared sentence.
+struct TranslatedSentence {
+  std::vector<std::string> tokens;
+  Links links;
+};
+
+struct FinishedText {
+  std::string text;
+  // All sentences' tokens, for display: case and protected spans are restored.
+  std::vector<std::string> source_tokens;
+  std::vector<std::string> target_tokens;
+  Links links;
+};
+
+// Turns users' text into a model's tokens and back. Immutable, thread-safe and cheap to copy.
+class TextProcessor {
+ public:
+  // For tokenised text.
+  TextProcessor();
+
+  // Learns casing from `pairs`. `glossary` applies to every translation.
+  static absl::StatusOr<TextProcessor> Train(const TextSettings& settings,
+                                             absl::Span<const TextPair> pairs,
+                                             absl::Span<const Term> glossary, int threads);
+  static absl::StatusOr<TextProcessor> Load(const PartReader& part);
+  void Save(const PartWriter& part) const;
+
+  const TextSettings& settings() const;
+
+  // The tokens that training sees for this text.
+  std::vector<std::string> Tokenize(Side side, absl::string_view text) const;
+
+  // The same for text to be scored, which another system may have tokenised and escaped.
+  std::vector<std::string> TokenizeForScoring(Side side, absl::string_view text) const;
+
+  // Splits source text into sentences. A term of `glossary` wins over the model's own.
+  PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {}) const;
+
+  // Joins one translation per sentence into finished text. Whatever the engine did, each protected
+  // span and forced term comes out once, and tags stay well formed.
+  FinishedText Finish(const PreparedText& source,
+                      absl::Span<const TranslatedSentence> translations) const;
+
+  // Target tokens as plain text, for comparing with a reference.
+  std::string Detokenize(absl::Span<const std::string> tokens) const;
+
+ private:
+  class Impl;
+  std::shared_ptr<const Impl> impl_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_TEXT_PROCESSOR_H_

@@ -1,0 +1,3 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(weft-train ${sources})
+target_link_libraries(weft-train PRIVATE weft_cli weft_model)

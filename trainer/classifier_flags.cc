@@ -1,0 +1,7 @@
+#include "trainer/commands.h"
+
+namespace weft {
+
+void AddClassifierFlags(Command /*build*/, BuildOptions* /*options*/) {}
+
+}  // namespace weft

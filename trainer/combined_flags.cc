@@ -1,0 +1,7 @@
+#include "trainer/commands.h"
+
+namespace weft {
+
+void AddCombinedFlags(Command /*build*/, BuildOptions* /*options*/) {}
+
+}  // namespace weft

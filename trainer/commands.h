@@ -1,0 +1,34 @@
+#ifndef WEFT_TRAINER_COMMANDS_H_
+#define WEFT_TRAINER_COMMANDS_H_
+
+#include "cli/command.h"
+
+namespace weft {
+
+struct BuildOptions;
+struct InputOptions;
+
+// Each adds one subcommand of weft-train, and is defined in the file of its name.
+void AddBuildCommand(Command program);
+void AddClassesCommand(Command program);
+void AddAlignCommand(Command program);
+void AddLmCommand(Command program);
+void AddMixCommand(Command program);
+void AddTuneCommand(Command program);
+void AddEvalCommand(Command program);
+void AddExportCommand(Command program);
+
+// Each adds one family's flags to `weft-train build`.
+void AddLmFlags(Command build, BuildOptions* options);
+void AddCrfFlags(Command build, BuildOptions* options);
+void AddClassifierFlags(Command build, BuildOptions* options);
+void AddTransducerFlags(Command build, BuildOptions* options);
+void AddCombinedFlags(Command build, BuildOptions* options);
+
+// --threads, which defaults to every core, and --encoding.
+void AddThreadsFlag(Command command, int* threads);
+void AddEncodingFlag(Command command, InputOptions* input);
+
+}  // namespace weft
+
+#endif  // WEFT_TRAINER_COMMANDS_H_

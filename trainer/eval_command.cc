@@ -1,0 +1,7 @@
+#include "trainer/commands.h"
+
+namespace weft {
+
+void AddEvalCommand(Command /*program*/) {}
+
+}  // namespace weft

@@ -1,0 +1,7 @@
+#include "trainer/commands.h"
+
+namespace weft {
+
+void AddExportCommand(Command /*program*/) {}
+
+}  // namespace weft

@@ -1,0 +1,7 @@
+#include "trainer/commands.h"
+
+namespace weft {
+
+void AddTuneCommand(Command /*program*/) {}
+
+}  // namespace weft
