@@ -1,0 +1,1 @@
+weft_library(bilanguage PUBLIC weft_text)

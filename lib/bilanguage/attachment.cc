@@ -1,0 +1,169 @@
+#include "bilanguage/attachment.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "base/hash.h"
+
+namespace weft {
+namespace {
+
+constexpr int kAttachmentRounds = 3;
+
+// The weight of a target word's overall share in an affinity, in occurrences of the source word.
+constexpr float kAffinitySmoothing = 10;
+
+uint64_t JointKey(WordId source, WordId target) { return Mix64((uint64_t{source} << 32) | target); }
+
+// Calls visit(begin, end) for each longest run of words without an owner.
+template <typename Visit>
+void ForEachGap(const std::vector<int32_t>& owners, Visit visit) {
+  for (size_t begin = 0; begin < owners.size(); ++begin) {
+    if (owners[begin] >= 0) continue;
+    size_t end = begin;
+    while (end < owners.size() && owners[end] < 0) ++end;
+    visit(begin, end);
+    begin = end;
+  }
+}
+
+}  // namespace
+
+struct Attachment::Counts {
+  absl::flat_hash_map<uint64_t, double> joint;
+};
+
+// Expectation maximisation: each target word is shared among its possible owners by affinity.
+Attachment Attachment::Train(const ParallelCorpus& corpus, absl::Span<const Links> links) {
+  const auto scaled_counts = [](const Corpus& side, double scale) {
+    std::vector<float> values;
+    for (const uint64_t count : side.sentences.Counts(side.words.size())) {
+      values.push_back(static_cast<float>(scale * static_cast<double>(count)));
+    }
+    return Array<float>(std::move(values));
+  };
+  Attachment result;
+  result.target_shares_ = scaled_counts(
+      corpus.target, 1 / static_cast<double>(corpus.target.sentences.words().size() + 1));
+
+  for (int round = 0; round < kAttachmentRounds; ++round) {
+    Counts counts;
+    for (size_t n = 0; n < corpus.size(); ++n) {
+      result.Count(corpus.source.sentences[n], corpus.target.sentences[n], links[n], counts);
+    }
+    std::vector<uint64_t> keys;
+    for (const auto& [key, count] : counts.joint) {
+      if (count > 1) keys.push_back(key);
+    }
+    std::sort(keys.begin(), keys.end());
+    std::vector<float> values;
+    values.reserve(keys.size());
+    for (const uint64_t key : keys) values.push_back(static_cast<float>(counts.joint[key] - 1));
+    result.joint_index_ = KeyIndex(keys);
+    result.joint_counts_ = Array<float>(std::move(values));
+    // Without these the first round shares equally.
+    if (round == 0) result.source_counts_ = scaled_counts(corpus.source, 1);
+  }
+  return result;
+}
+
+void Attachment::Count(WordSpan source, WordSpan target, absl::Span<const Link> links,
+                       Counts& counts) const {
+  Links choices(links.begin(), links.end());
+  const std::vector<int32_t> owners = LinkedOwners(source, target, links);
+  ForEachGap(owners, [&](size_t begin, size_t end) {
+    for (size_t j = begin; j < end; ++j) {
+      if (begin > 0) choices.push_back({owners[begin - 1], static_cast<int32_t>(j)});
+      if (end < owners.size()) choices.push_back({owners[end], static_cast<int32_t>(j)});
+    }
+  });
+  std::vector<float> affinities(choices.size());
+  std::vector<float> totals(target.size());
+  for (size_t k = 0; k < choices.size(); ++k) {
+    affinities[k] = Affinity(source[choices[k].source], target[choices[k].target]);
+    totals[choices[k].target] += affinities[k];
+  }
+  for (size_t k = 0; k < choices.size(); ++k) {
+    counts.joint[JointKey(source[choices[k].source], target[choices[k].target])] +=
+        affinities[k] / totals[choices[k].target];
+  }
+}
+
+absl::StatusOr<Attachment> Attachment::Load(const PartReader& part) {
+  Attachment result;
+  WEFT_ASSIGN_OR_RETURN(result.source_counts_, part.Get<float>("source-counts"));
+  WEFT_ASSIGN_OR_RETURN(result.target_shares_, part.Get<float>("target-shares"));
+  WEFT_ASSIGN_OR_RETURN(result.joint_index_, KeyIndex::Load(part.Scope("joint-index")));
+  WEFT_ASSIGN_OR_RETURN(result.joint_counts_, part.Get<float>("joint-counts"));
+  if (result.joint_counts_.size() != result.joint_index_.size()) {
+    return part.Damaged("joint-counts");
+  }
+  return result;
+}
+
+void Attachment::Save(const PartWriter& part) const {
+  part.Put("source-counts", source_counts_);
+  part.Put("target-shares", target_shares_);
+  joint_index_.Save(part.Scope("joint-index"));
+  part.Put("joint-counts", joint_counts_);
+}
+
+float Attachment::Affinity(WordId source, WordId target) const {
+  constexpr float kLeastShare = 1e-9F;
+  const uint32_t position = joint_index_.Find(JointKey(source, target));
+  const float joint = position == KeyIndex::kAbsent ? 0 : joint_counts_[position];
+  const float share = target < target_shares_.size() ? target_shares_[target] : 0;
+  const float count = source < source_counts_.size() ? source_counts_[source] : 0;
+  return (joint + kAffinitySmoothing * std::max(share, kLeastShare)) / (count + kAffinitySmoothing);
+}
+
+std::vector<int32_t> Attachment::LinkedOwners(WordSpan source, WordSpan target,
+                                              absl::Span<const Link> links) const {
+  std::vector<int32_t> owners(target.size(), -1);
+  for (const Link link : links) {
+    int32_t& owner = owners[link.target];
+    const auto rank = [&](int32_t i) {
+      return std::pair(Affinity(source[i], target[link.target]), -i);
+    };
+    if (owner < 0 || rank(link.source) > rank(owner)) owner = link.source;
+  }
+  return owners;
+}
+
+size_t Attachment::Split(WordId before, WordSpan gap, WordId after) const {
+  size_t best = 0;
+  double best_gain = 0;
+  double gain = 0;
+  for (size_t k = 0; k < gap.size(); ++k) {
+    gain += std::log(Affinity(before, gap[k]) / Affinity(after, gap[k]));
+    if (gain > best_gain) {
+      best_gain = gain;
+      best = k + 1;
+    }
+  }
+  return best;
+}
+
+std::vector<int32_t> Attachment::Owners(WordSpan source, WordSpan target,
+                                        absl::Span<const Link> links) const {
+  if (source.empty()) return {};
+  std::vector<int32_t> owners = LinkedOwners(source, target, links);
+  if (links.empty()) {
+    for (size_t j = 0; j < target.size(); ++j) {
+      owners[j] = static_cast<int32_t>((2 * j + 1) * source.size() / (2 * target.size()));
+    }
+    return owners;
+  }
+  ForEachGap(owners, [&](size_t begin, size_t end) {
+    const int32_t before = owners[begin > 0 ? begin - 1 : end];
+    const int32_t after = owners[end < owners.size() ? end : begin - 1];
+    const size_t split =
+        begin + Split(source[before], target.subspan(begin, end - begin), source[after]);
+    for (size_t j = begin; j < end; ++j) owners[j] = j < split ? before : after;
+  });
+  return owners;
+}
+
+}  // namespace weft
