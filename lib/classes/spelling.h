@@ -1,0 +1,23 @@
+#ifndef WEFT_CLASSES_SPELLING_H_
+#define WEFT_CLASSES_SPELLING_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/strings/string_view.h"
+
+namespace weft {
+
+// The last 1, 2, ... `limit` characters of `word`, as far as it has them.
+std::vector<absl::string_view> Endings(absl::string_view word, size_t limit);
+
+// Keys for ever closer descriptions of a word: nothing at all; its shape (digits, a capital); and
+// its shape with its last 1, 2, ... characters. Saved models hold these keys.
+std::vector<uint64_t> SpellingKeys(absl::string_view word);
+
+// The key of exactly this word.
+uint64_t WholeWordKey(absl::string_view word);
+
+}  // namespace weft
+
+#endif  // WEFT_CLASSES_SPELLING_H_
