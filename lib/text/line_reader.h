@@ -51,6 +51,16 @@ class LineReader {
   // The first bytes, decompressed but not decoded, to recognise a format by. Call before Next().
   absl::string_view Peek(size_t bytes);
 
+  // The same decoded, with any invalid bytes left in. Call before Next().
+  std::string PeekText(size_t bytes);
+
+  // The encoding that the file itself names. `InputOptions::encoding` wins. Call before Next().
+  void DeclareEncoding(const std::string& encoding);
+
+  // In place of Next(), for a format without lines, such as XML: line() is then a line with its
+  // ending, or a part of a long one, and is not normalised.
+  bool NextPiece();
+
   const std::string& name() const;
   uint64_t line_number() const;
 
@@ -65,6 +75,9 @@ class LineReader {
 
 absl::StatusOr<std::vector<std::string>> ReadLines(const std::filesystem::path& path,
                                                    const InputOptions& options = {});
+
+// Fails, saying what the file is, if it is a language model and not text. Call before Next().
+absl::Status RefuseLanguageModel(LineReader& reader);
 
 // Tokenised text, a sentence a line, empty ones too. Refuses an ARPA file, saying what it is.
 absl::StatusOr<Corpus> ReadTokenizedCorpus(const std::filesystem::path& path,

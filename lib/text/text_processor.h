@@ -1,6 +1,7 @@
 #ifndef WEFT_TEXT_TEXT_PROCESSOR_H_
 #define WEFT_TEXT_TEXT_PROCESSOR_H_
 
+#include <forward_list>
 #include <memory>
 #include <string>
 #include <vector>
@@ -29,15 +30,37 @@ struct Term {
   std::string target;
 };
 
+// Terms from a file of any format that ReadParallelFiles() takes, usually two columns.
+absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
+                                               const std::string& source_language,
+                                               const std::string& target_language,
+                                               const InputOptions& options = {});
+
+// The tokens of many texts, end to end. Reuse one, and tokenised text costs no allocation.
+struct TokenBatch {
+  // Each points into the text that it came from, or into `storage`.
+  std::vector<absl::string_view> tokens;
+  std::forward_list<std::string> storage;
+
+  void Clear() {
+    tokens.clear();
+    storage.clear();
+  }
+};
+
 // One sentence of a text, ready for an engine.
 struct PreparedSentence {
   std::vector<std::string> tokens;
   std::vector<ForcedSpan> forced;  // In order, not overlapping.
 };
 
+struct TextLayout;
+
 // A text on its way through translation. It also keeps what Finish() puts back.
 struct PreparedText {
   std::vector<PreparedSentence> sentences;  // None for blank text.
+  // Null in one that is made by hand: Finish() then has only the tokens to go by.
+  std::shared_ptr<const TextLayout> layout;
 };
 
 // An engine's output for one prepared sentence.
@@ -52,6 +75,8 @@ struct FinishedText {
   std::vector<std::string> source_tokens;
   std::vector<std::string> target_tokens;
   Links links;
+  // Whether target tokens were added, dropped or moved, so that the engine's positions are stale.
+  bool edited = false;
 };
 
 // Turns users' text into a model's tokens and back. Immutable, thread-safe and cheap to copy.
@@ -60,7 +85,8 @@ class TextProcessor {
   // For tokenised text.
   TextProcessor();
 
-  // Learns casing from `pairs`. `glossary` applies to every translation.
+  // Learns casing and spacing from `pairs`; for a language model alone, leave the sources empty.
+  // `glossary` applies to every translation.
   static absl::StatusOr<TextProcessor> Train(const TextSettings& settings,
                                              absl::Span<const TextPair> pairs,
                                              absl::Span<const Term> glossary, int threads);
@@ -74,6 +100,9 @@ class TextProcessor {
 
   // The same for text to be scored, which another system may have tokenised and escaped.
   std::vector<std::string> TokenizeForScoring(Side side, absl::string_view text) const;
+
+  // Appends the tokens of TokenizeForScoring() to `batch`. `text` must outlive them.
+  void AppendForScoring(Side side, absl::string_view text, TokenBatch& batch) const;
 
   // Splits source text into sentences. A term of `glossary` wins over the model's own.
   PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {}) const;

@@ -73,8 +73,21 @@ VocabularyBuilder::Slot& VocabularyBuilder::SlotFor(uint64_t hash) {
   }
 }
 
-WordId VocabularyBuilder::Add(absl::string_view word) {
-  const uint64_t hash = HashBytes(word);
+WordId VocabularyBuilder::Add(absl::string_view word) { return Add(word, HashBytes(word)); }
+
+void VocabularyBuilder::AddAll(absl::Span<const absl::string_view> words, absl::Span<WordId> ids) {
+  std::array<uint64_t, 32> hashes;
+  for (size_t begin = 0; begin < words.size(); begin += hashes.size()) {
+    const size_t count = std::min(hashes.size(), words.size() - begin);
+    for (size_t i = 0; i < count; ++i) {
+      hashes[i] = HashBytes(words[begin + i]);
+      __builtin_prefetch(&slots_[hashes[i] & (slots_.size() - 1)]);
+    }
+    for (size_t i = 0; i < count; ++i) ids[begin + i] = Add(words[begin + i], hashes[i]);
+  }
+}
+
+WordId VocabularyBuilder::Add(absl::string_view word, uint64_t hash) {
   Slot& slot = SlotFor(hash);
   if (slot.id != kUnknownWord) return slot.id;
   const auto id = static_cast<WordId>(size());

@@ -64,6 +64,10 @@ class VocabularyBuilder {
   explicit VocabularyBuilder(const Vocabulary& words);
 
   WordId Add(absl::string_view word);
+
+  // Overlaps the lookups' waits for memory. `ids` is as long as `words`.
+  void AddAll(absl::Span<const absl::string_view> words, absl::Span<WordId> ids);
+
   size_t size() const { return offsets_.size() - 1; }
   Vocabulary Build() const;
 
@@ -73,6 +77,7 @@ class VocabularyBuilder {
     WordId id = kUnknownWord;
   };
   Slot& SlotFor(uint64_t hash);
+  WordId Add(absl::string_view word, uint64_t hash);
 
   std::vector<char> text_;
   std::vector<uint64_t> offsets_;
