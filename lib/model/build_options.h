@@ -41,6 +41,9 @@ struct BuildOptions {
   int threads = 1;
   uint64_t seed = 1;
   std::string out;
+  // A model of the same text whose parts to take, but for `retrain` and what depends on those.
+  std::string reuse;
+  std::vector<std::string> retrain;
 
   // The settings as the user gave them. It goes into the manifest, and an interrupted build is
   // resumed only if it is the same.

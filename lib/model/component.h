@@ -36,6 +36,12 @@ struct Component {
 // Every component, each after those it needs. An engine's component has the engine's name.
 const std::vector<Component>& Components();
 
+// Null if there is none of that name.
+const Component* FindComponent(absl::string_view name);
+
+// Every engine that can be built; a model's default is the first that it has.
+const std::vector<std::string>& EngineNames();
+
 }  // namespace weft
 
 #endif  // WEFT_MODEL_COMPONENT_H_

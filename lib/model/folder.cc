@@ -1,0 +1,173 @@
+#include "model/folder.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <set>
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/file.h"
+#include "model/assembly.h"
+
+namespace weft {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string PartFile(const std::string& name) { return name + ".part"; }
+
+// Whether Weft could have written a file of this name into a model folder.
+bool IsModelFile(const std::string& name) {
+  const absl::string_view final_name = absl::string_view(name).substr(0, name.rfind(".tmp"));
+  return final_name == kManifestFile || absl::EndsWith(final_name, ".part");
+}
+
+absl::Status FileError(const std::error_code& error, const fs::path& path) {
+  return error ? ErrnoError(error.value(), path.string()) : absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<std::string>> FileNames(const fs::path& folder) {
+  std::error_code error;
+  std::vector<std::string> names;
+  for (fs::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
+    names.push_back(entry->path().filename());
+  }
+  WEFT_RETURN_IF_ERROR(FileError(error, folder));
+  return names;
+}
+
+}  // namespace
+
+absl::StatusOr<PartReader> OpenPart(const fs::path& folder, const Manifest::Part& part) {
+  return PartReader::Open(folder / PartFile(part.name), part.digest);
+}
+
+absl::Status CheckModelDestination(const fs::path& out) {
+  const absl::StatusOr<std::vector<std::string>> names = FileNames(out);
+  if (absl::IsNotFound(names.status())) return absl::OkStatus();
+  WEFT_RETURN_IF_ERROR(names.status());
+  for (const std::string& name : *names) {
+    if (IsModelFile(name)) continue;
+    return absl::FailedPreconditionError(absl::StrCat(out.string(), ": not replaced, as it holds ",
+                                                      Quote(name),
+                                                      ", which is no part of a model"));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::unique_ptr<FolderWriter>> FolderWriter::Open(const fs::path& out,
+                                                                 Manifest start) {
+  std::error_code error;
+  fs::path resolved = fs::absolute(out, error);
+  if (!error) resolved = fs::weakly_canonical(resolved, error);
+  WEFT_RETURN_IF_ERROR(FileError(error, out));
+  if (!resolved.has_filename()) resolved = resolved.parent_path();
+  fs::path work = resolved.string() + ".partial";
+  WEFT_RETURN_IF_ERROR(CheckModelDestination(out));
+  WEFT_RETURN_IF_ERROR(CheckModelDestination(work));
+  fs::create_directories(work, error);
+  WEFT_RETURN_IF_ERROR(FileError(error, work));
+  const int lock = open(work.c_str(), O_RDONLY | O_CLOEXEC);
+  if (lock < 0) return ErrnoError(errno, work.string());
+  if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(lock);
+    return absl::FailedPreconditionError(
+        absl::StrCat(out.string(), ": another process is writing this model"));
+  }
+  std::unique_ptr<FolderWriter> writer(
+      new FolderWriter(std::move(resolved), std::move(work), lock, std::move(start)));
+  writer->AdoptEarlierWork();
+  return writer;
+}
+
+FolderWriter::FolderWriter(fs::path out, fs::path work, int lock, Manifest start)
+    : out_(std::move(out)), work_(std::move(work)), lock_(lock), manifest_(std::move(start)) {}
+
+FolderWriter::~FolderWriter() {
+  // Without a fingerprint nothing can be resumed. After Commit() the folder is already gone.
+  std::error_code ignored;
+  if (!work_.empty() && (manifest_.text_fingerprint == 0 || manifest_.parts.empty())) {
+    fs::remove_all(work_, ignored);
+  }
+  close(lock_);
+}
+
+void FolderWriter::AdoptEarlierWork() {
+  const absl::StatusOr<Manifest> earlier = ReadManifest(work_);
+  const auto sound = [&](const Manifest::Part& part) { return OpenPart(work_, part).ok(); };
+  std::set<std::string> kept;
+  if (earlier.ok() && manifest_.text_fingerprint != 0 &&
+      earlier->text_fingerprint == manifest_.text_fingerprint &&
+      earlier->options == manifest_.options && earlier->format_version == kFormatVersion &&
+      std::all_of(earlier->parts.begin(), earlier->parts.end(), sound)) {
+    manifest_ = *earlier;
+    kept.insert(kManifestFile);
+    for (const Manifest::Part& part : manifest_.parts) kept.insert(PartFile(part.name));
+  }
+  for (const std::string& name : FileNames(work_).value_or(std::vector<std::string>())) {
+    std::error_code ignored;
+    if (kept.count(name) == 0) fs::remove(work_ / name, ignored);
+  }
+}
+
+absl::Status FolderWriter::AddPart(const std::string& name, PartFiller fill) {
+  WEFT_ASSIGN_OR_RETURN(const PartWriter part, PartWriter::Create(work_ / PartFile(name)));
+  WEFT_RETURN_IF_ERROR(fill(part));
+  WEFT_ASSIGN_OR_RETURN(const PartDigest digest, part.Finish());
+  manifest_.parts.push_back({name, digest});
+  return WriteManifest(manifest_, work_);
+}
+
+absl::Status FolderWriter::CopyPart(const fs::path& from, const Manifest::Part& part) {
+  WEFT_RETURN_IF_ERROR(OpenPart(from, part).status());
+  WEFT_ASSIGN_OR_RETURN(const Array<char> bytes, MapFile(from / PartFile(part.name)));
+  WEFT_RETURN_IF_ERROR(WriteFile(work_ / PartFile(part.name), {bytes.data(), bytes.size()}));
+  manifest_.parts.push_back(part);
+  return WriteManifest(manifest_, work_);
+}
+
+absl::Status FolderWriter::AddTuning(const std::string& engine, Manifest::Tuning tuning) {
+  manifest_.tunings[engine] = std::move(tuning);
+  return WriteManifest(manifest_, work_);
+}
+
+absl::Status FolderWriter::Commit() {
+  WEFT_RETURN_IF_ERROR(CheckModelDestination(out_));
+  WEFT_RETURN_IF_ERROR(ReplaceDirectory(work_, out_));
+  work_.clear();
+  return absl::OkStatus();
+}
+
+void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
+                  const Vocabulary& target_words, const PartWriter& part) {
+  text.Save(part.Scope("processor"));
+  source_words.Save(part.Scope("source"));
+  target_words.Save(part.Scope("target"));
+}
+
+absl::Status LoadTextPart(const PartReader& part, Assembly& assembly) {
+  WEFT_ASSIGN_OR_RETURN(assembly.text, TextProcessor::Load(part.Scope("processor")));
+  WEFT_ASSIGN_OR_RETURN(assembly.source_words, Vocabulary::Load(part.Scope("source")));
+  WEFT_ASSIGN_OR_RETURN(assembly.target_words, Vocabulary::Load(part.Scope("target")));
+  return absl::OkStatus();
+}
+
+absl::Status SaveLmModel(const fs::path& out, const TextProcessor& text,
+                         const std::string& description, PartFiller fill_lm_part) {
+  Manifest start;
+  start.text = text.settings();
+  start.options = description;
+  WEFT_ASSIGN_OR_RETURN(const auto writer, FolderWriter::Open(out, std::move(start)));
+  WEFT_RETURN_IF_ERROR(writer->AddPart(kTextPart, [&](const PartWriter& part) {
+    SaveTextPart(text, Vocabulary(), Vocabulary(), part);
+    return absl::OkStatus();
+  }));
+  WEFT_RETURN_IF_ERROR(writer->AddPart("lm", fill_lm_part));
+  return writer->Commit();
+}
+
+}  // namespace weft

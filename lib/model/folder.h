@@ -1,0 +1,75 @@
+#ifndef WEFT_MODEL_FOLDER_H_
+#define WEFT_MODEL_FOLDER_H_
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "base/part.h"
+#include "model/manifest.h"
+#include "text/text_processor.h"
+#include "text/vocabulary.h"
+
+namespace weft {
+
+struct Assembly;
+
+using PartFiller = absl::FunctionRef<absl::Status(const PartWriter&)>;
+
+// Maps and verifies one part.
+absl::StatusOr<PartReader> OpenPart(const std::filesystem::path& folder,
+                                    const Manifest::Part& part);
+
+// Fails unless `out` is absent, empty or a model folder, so that no other file is ever replaced.
+// Call it before long work.
+absl::Status CheckModelDestination(const std::filesystem::path& out);
+
+// Writes a model into "OUT.partial", and moves it to OUT when it is whole. The finished parts of a
+// run that failed or was killed stay there, and the next run with the same options, text and
+// format starts with them.
+class FolderWriter {
+ public:
+  // `start` has no parts yet. Fails if another process is writing to `out`.
+  static absl::StatusOr<std::unique_ptr<FolderWriter>> Open(const std::filesystem::path& out,
+                                                            Manifest start);
+  FolderWriter(const FolderWriter&) = delete;
+  FolderWriter& operator=(const FolderWriter&) = delete;
+  ~FolderWriter();
+
+  const Manifest& manifest() const { return manifest_; }
+  const std::filesystem::path& work_folder() const { return work_; }
+
+  absl::Status AddPart(const std::string& name, PartFiller fill);
+
+  // Takes a part from another model folder.
+  absl::Status CopyPart(const std::filesystem::path& from, const Manifest::Part& part);
+
+  absl::Status AddTuning(const std::string& engine, Manifest::Tuning tuning);
+
+  absl::Status Commit();
+
+ private:
+  FolderWriter(std::filesystem::path out, std::filesystem::path work, int lock, Manifest start);
+  void AdoptEarlierWork();
+
+  std::filesystem::path out_;
+  std::filesystem::path work_;
+  int lock_;
+  Manifest manifest_;
+};
+
+// Every model starts with this part: its text processor and vocabularies.
+inline constexpr char kTextPart[] = "text";
+void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
+                  const Vocabulary& target_words, const PartWriter& part);
+absl::Status LoadTextPart(const PartReader& part, Assembly& assembly);
+
+// Writes a model that holds only LMs. `fill_lm_part` writes what the "lm" component loads.
+absl::Status SaveLmModel(const std::filesystem::path& out, const TextProcessor& text,
+                         const std::string& description, PartFiller fill_lm_part);
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_FOLDER_H_

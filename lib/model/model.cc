@@ -1,0 +1,98 @@
+#include "model/model.h"
+
+#include <cerrno>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/file.h"
+#include "base/hash.h"
+#include "model/assembly.h"
+#include "model/component.h"
+#include "model/folder.h"
+#include "model/lm_loading.h"
+#include "model/manifest.h"
+
+namespace weft {
+namespace {
+
+absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& manifest,
+                       Assembly& assembly) {
+  for (const Manifest::Part& part : manifest.parts) {
+    WEFT_ASSIGN_OR_RETURN(const PartReader reader, OpenPart(folder, part));
+    const Component* component = FindComponent(part.name);
+    if (component == nullptr && part.name != kTextPart) {
+      return absl::FailedPreconditionError(absl::StrCat(folder.string(),
+                                                        ": this Weft does not know the part ",
+                                                        Quote(part.name), "; upgrade Weft"));
+    }
+    WEFT_RETURN_IF_ERROR((component != nullptr ? component->load : LoadTextPart)(reader, assembly));
+  }
+  for (const auto& [name, entry] : assembly.engines) {
+    Weights& weights = assembly.weights[name] = entry.engine->DefaultWeights();
+    const auto tuning = manifest.tunings.find(name);
+    if (tuning == manifest.tunings.end()) continue;
+    absl::StatusOr<Weights> tuned = weights.With(tuning->second.weights);
+    WEFT_RETURN_IF_ERROR(Annotate(tuned.status(), (folder / kManifestFile).string()));
+    weights = *std::move(tuned);
+  }
+  return absl::OkStatus();
+}
+
+std::shared_ptr<const Model> Complete(std::unique_ptr<Assembly> assembly, uint64_t checksum,
+                                      ModelInfo info) {
+  info.version = absl::StrFormat("%016x", checksum);
+  info.text = assembly->text.settings();
+  for (const std::string& name : EngineNames()) {
+    const auto weights = assembly->weights.find(name);
+    if (weights != assembly->weights.end())
+      info.engines.push_back({name, weights->second.entries()});
+  }
+  info.lms = DescribeLms(*assembly);
+  for (const auto& scorer : assembly->scorers) {
+    for (FeatureInfo& feature : scorer->Features()) info.features.push_back(std::move(feature));
+  }
+  return std::make_shared<const Model>(std::move(assembly), std::move(info));
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> LoadArpaModel(const std::filesystem::path& path) {
+  auto assembly = std::make_unique<Assembly>();
+  WEFT_RETURN_IF_ERROR(LoadArpaInto(path, *assembly));
+  // A pipe cannot be read twice, so it has no version.
+  const Array<char> bytes = MapFile(path).value_or(Array<char>());
+  ModelInfo info;
+  info.bytes = bytes.size();
+  return Complete(std::move(assembly), HashBytes({bytes.data(), bytes.size()}), std::move(info));
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(const std::filesystem::path& folder) {
+  WEFT_ASSIGN_OR_RETURN(const Manifest manifest, ReadManifest(folder));
+  auto assembly = std::make_unique<Assembly>();
+  if (const absl::Status status = LoadParts(folder, manifest, *assembly); !status.ok()) {
+    // A build may have swapped in a new folder since the manifest was read.
+    const absl::StatusOr<Manifest> now = ReadManifest(folder);
+    if (now.ok() && now->checksum != manifest.checksum) return LoadFolderModel(folder);
+    return status;
+  }
+  ModelInfo info;
+  info.format_version = manifest.format_version;
+  info.counts = manifest.counts;
+  for (const Manifest::Part& part : manifest.parts) info.bytes += part.digest.size;
+  return Complete(std::move(assembly), manifest.checksum, std::move(info));
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<const Model>> Model::Load(const std::filesystem::path& path) {
+  std::error_code error;
+  const bool folder = std::filesystem::is_directory(path, error);
+  if (error) return ErrnoError(error.value(), path.string());
+  return folder ? LoadFolderModel(path) : LoadArpaModel(path);
+}
+
+Model::Model(std::unique_ptr<const Assembly> assembly, ModelInfo info)
+    : assembly_(std::move(assembly)), info_(std::move(info)) {}
+
+Model::~Model() = default;
+
+}  // namespace weft

@@ -1,0 +1,110 @@
+// Model::Score: callers' text to hypotheses, then the rescorer.
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "model/assembly.h"
+#include "model/model.h"
+#include "model/sentence_limit.h"
+#include "rescore/rerank.h"
+#include "rescore/rescorer.h"
+#include "text/tokens.h"
+
+namespace weft {
+namespace {
+
+size_t CountTokens(absl::string_view text) {
+  thread_local std::vector<absl::string_view> tokens;
+  tokens.clear();
+  AppendTokens(text, tokens);
+  return tokens.size();
+}
+
+absl::StatusOr<Rescorer> MakeRescorer(const Assembly& assembly, const ScoreOptions& options) {
+  WEFT_RETURN_IF_ERROR(Weights(options.weights).With(options.weights).status());  // All finite?
+  WEFT_ASSIGN_OR_RETURN(Rescorer rescorer,
+                        Rescorer::Create(assembly.scorers, options.features, options.weights));
+  std::vector<NamedValues> shape;
+  for (const std::string& name : rescorer.names()) shape.push_back({name, {0}});
+  WEFT_RETURN_IF_ERROR(Weights(options.weights).Total(shape).status());
+  return rescorer;
+}
+
+absl::StatusOr<Hypothesis> ToHypothesis(const Assembly& assembly, const Candidate& candidate,
+                                        size_t source_positions, const Sentence& source,
+                                        const ScoreOptions& options) {
+  Hypothesis hypothesis;
+  hypothesis.target = Sentence(assembly.text.TokenizeForScoring(Side::kTarget, candidate.text),
+                               assembly.target_words);
+  WEFT_RETURN_IF_ERROR(CheckSentenceLength(hypothesis.target.size(), options));
+  if (candidate.links.empty() && candidate.segmentation.empty()) return hypothesis;
+  // The positions mean nothing if the model splits either text in another way.
+  const size_t target_positions = CountTokens(candidate.text);
+  if (source_positions != source.size() || target_positions != hypothesis.target.size()) {
+    return hypothesis;
+  }
+  const absl::Status links = CheckLinks(candidate.links, source_positions, target_positions);
+  const absl::Status segments =
+      CheckSegmentation(candidate.segmentation, source_positions, target_positions);
+  if (links.ok() && segments.ok()) {
+    hypothesis.links = candidate.links;
+    hypothesis.segmentation = candidate.segmentation;
+  } else if (assembly.text.settings().tokenized) {
+    // With raw text, the list's writer may simply have split the source more finely.
+    return links.ok() ? segments : links;
+  }
+  return hypothesis;
+}
+
+}  // namespace
+
+absl::Status Model::Check(const ScoreOptions& options) const {
+  return MakeRescorer(*assembly_, options).status();
+}
+
+absl::StatusOr<ScoredList> Model::Score(absl::string_view source_text,
+                                        absl::Span<const Candidate> candidates,
+                                        const ScoreOptions& options) const {
+  WEFT_ASSIGN_OR_RETURN(const Rescorer rescorer, MakeRescorer(*assembly_, options));
+  const Sentence source(assembly_->text.TokenizeForScoring(Side::kSource, source_text),
+                        assembly_->source_words);
+  WEFT_RETURN_IF_ERROR(CheckSentenceLength(source.size(), options));
+  const size_t source_positions = CountTokens(source_text);
+  const auto blame = [](const absl::Status& status, size_t i) {
+    return Annotate(status, absl::StrCat("hypothesis ", i + 1));
+  };
+
+  ScoredList list;
+  list.features = rescorer.names();
+  std::vector<Hypothesis> hypotheses;
+  hypotheses.reserve(candidates.size());
+  for (const Candidate& candidate : candidates) {
+    auto hypothesis = ToHypothesis(*assembly_, candidate, source_positions, source, options);
+    if (!hypothesis.ok()) return blame(hypothesis.status(), hypotheses.size());
+    list.target_tokens += hypothesis->target.size();
+    hypotheses.push_back(*std::move(hypothesis));
+  }
+  WEFT_ASSIGN_OR_RETURN(const auto columns, rescorer.Score(source, hypotheses, options.stop));
+  list.candidates.resize(candidates.size());
+  for (size_t i = 0; i < candidates.size(); ++i) {
+    ScoredCandidate& scored = list.candidates[i];
+    scored.values.reserve(columns.size());
+    for (const FeatureColumn& column : columns) {
+      scored.values.push_back(column.values[i]);
+      scored.unreachable |= !column.unreachable.empty() && column.unreachable[i];
+    }
+  }
+  if (options.weights.empty()) return list;
+
+  const Reranker reranker(Weights(options.weights), list.features);
+  std::vector<double> totals;
+  for (size_t i = 0; i < candidates.size(); ++i) {
+    const auto total = reranker.Total(candidates[i].features, list.candidates[i].values);
+    if (!total.ok()) return blame(total.status(), i);
+    totals.push_back(list.candidates[i].total = *total);
+  }
+  list.ranking = RankByTotal(totals);
+  return list;
+}
+
+}  // namespace weft

@@ -1,0 +1,180 @@
+#include "model/training_data.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/hash.h"
+#include "base/log.h"
+#include "base/random.h"
+#include "text/cleaning.h"
+#include "text/glossary.h"
+#include "text/parallel_text.h"
+
+namespace weft {
+namespace {
+
+constexpr size_t kPairsPerHeldOutPair = 20;
+constexpr size_t kMostHeldOutPairs = 1000;
+constexpr size_t kFewestPairsToHoldOutFrom = 100;
+
+uint64_t HashWords(WordSpan words) {
+  return HashBytes({reinterpret_cast<const char*>(words.data()), words.size() * sizeof(WordId)});
+}
+
+std::vector<std::string> Spell(const Corpus& corpus, size_t sentence) {
+  std::vector<std::string> tokens;
+  for (const WordId id : corpus.sentences[sentence]) tokens.emplace_back(corpus.words.Word(id));
+  return tokens;
+}
+
+// The chosen sentences under a vocabulary of only their words.
+Corpus SelectSentences(const Corpus& corpus, const std::vector<size_t>& chosen) {
+  VocabularyBuilder words;
+  Sentences sentences;
+  std::vector<WordId> ids;
+  for (const size_t i : chosen) {
+    ids.clear();
+    for (const WordId id : corpus.sentences[i]) ids.push_back(words.Add(corpus.words.Word(id)));
+    sentences.Add(ids);
+  }
+  return {words.Build(), std::move(sentences)};
+}
+
+// Prefers pairs whose source occurs once: tuning on text that training also saw would teach the
+// weights to trust long phrases too much.
+std::vector<bool> ChooseHeldOut(const Sentences& source, uint64_t seed) {
+  std::vector<bool> held_out(source.size());
+  if (source.size() < kFewestPairsToHoldOutFrom) return held_out;
+  absl::flat_hash_map<uint64_t, int> copies;
+  for (size_t i = 0; i < source.size(); ++i) ++copies[HashWords(source[i])];
+  std::vector<size_t> order(source.size());
+  std::iota(order.begin(), order.end(), 0);
+  Random(seed).Shuffle(order);
+  std::stable_partition(order.begin(), order.end(),
+                        [&](size_t i) { return copies[HashWords(source[i])] == 1; });
+  order.resize(std::min(source.size() / kPairsPerHeldOutPair, kMostHeldOutPairs));
+  for (const size_t i : order) held_out[i] = true;
+  return held_out;
+}
+
+absl::StatusOr<std::vector<Links>> ReadUserLinks(const BuildOptions& options, size_t pairs_read,
+                                                 const CleanCorpus& clean) {
+  WEFT_ASSIGN_OR_RETURN(const auto lines, ReadLines(options.links, options.input));
+  if (lines.size() != pairs_read) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        options.links, " has ", lines.size(), " lines, and the corpus has ", pairs_read, " pairs"));
+  }
+  std::vector<Links> all;
+  for (size_t i = 0; i < clean.origins.size(); ++i) {
+    absl::StatusOr<Links> links = ParseLinks(lines[clean.origins[i]]);
+    const absl::Status status = !links.ok()
+                                    ? links.status()
+                                    : CheckLinks(*links, clean.corpus.source.sentences[i].size(),
+                                                 clean.corpus.target.sentences[i].size());
+    if (!status.ok())
+      return Annotate(status, absl::StrCat(options.links, ":", clean.origins[i] + 1));
+    std::sort(links->begin(), links->end());
+    links->erase(std::unique(links->begin(), links->end()), links->end());
+    all.push_back(*std::move(links));
+  }
+  return all;
+}
+
+absl::StatusOr<CleanCorpus> CleanOrFail(const ParallelText& text, const TextProcessor& processor,
+                                        const BuildOptions& options) {
+  CleanCorpus clean = TokenizeAndClean(text, processor, options.cleaning, options.threads);
+  if (clean.corpus.size() > 0) return clean;
+  return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(text.files, ", "),
+                                                 ": no usable sentence pairs among ",
+                                                 text.pairs.size(), " read"));
+}
+
+void AddDevPair(const ParallelCorpus& from, size_t i, TrainingData& data) {
+  data.dev_source.emplace_back(Spell(from.source, i), data.corpus.source.words);
+  data.dev_target.emplace_back(Spell(from.target, i), data.corpus.target.words);
+}
+
+// Moves some pairs of `data.corpus` to its dev set.
+void HoldOut(uint64_t seed, TrainingData& data) {
+  const ParallelCorpus all = std::move(data.corpus);
+  const std::vector<bool> held_out = ChooseHeldOut(all.source.sentences, seed);
+  std::vector<size_t> kept;
+  std::vector<Links> links;
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (held_out[i]) continue;
+    kept.push_back(i);
+    if (!data.links.empty()) links.push_back(std::move(data.links[i]));
+  }
+  data.corpus = {SelectSentences(all.source, kept), SelectSentences(all.target, kept)};
+  data.links = std::move(links);
+  const bool too_small = kept.size() == all.size();
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (held_out[i] || too_small) AddDevPair(all, i, data);
+  }
+  LogInfo(too_small ? "No dev set, and too few pairs to hold any out"
+                    : absl::StrCat("No dev set: holding out ", data.dev_source.size(), " pairs"));
+}
+
+}  // namespace
+
+uint64_t TrainingData::Fingerprint() const {
+  uint64_t hash = 0;
+  for (const Corpus* side : {&corpus.source, &corpus.target}) {
+    for (WordId id = 0; id < side->words.size(); ++id) {
+      hash = HashCombine(hash, HashBytes(side->words.Word(id)));
+    }
+    for (size_t i = 0; i < corpus.size(); ++i) {
+      hash = HashCombine(hash, HashWords(side->sentences[i]));
+    }
+  }
+  for (const auto* side : {&dev_source, &dev_target}) {
+    for (const Sentence& sentence : *side) {
+      hash = HashCombine(hash, HashBytes(absl::StrJoin(sentence.tokens, " ")));
+    }
+  }
+  for (const Links& pair : links) hash = HashCombine(hash, HashBytes(FormatLinks(pair)));
+  return hash | 1;
+}
+
+absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
+  const TextSettings& settings = options.text;
+  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
+                        options.corpus.empty()
+                            ? ReadLinePairs(options.source, options.target, options.input)
+                            : ReadParallelFiles(options.corpus, settings.source_language,
+                                                settings.target_language, options.input));
+  ParallelText dev_text;
+  if (!options.dev_source.empty()) {
+    WEFT_ASSIGN_OR_RETURN(dev_text,
+                          ReadLinePairs(options.dev_source, options.dev_target, options.input));
+  }
+  std::vector<Term> glossary;
+  if (!options.glossary.empty()) {
+    WEFT_ASSIGN_OR_RETURN(glossary, ReadGlossary(options.glossary, settings.source_language,
+                                                 settings.target_language, options.input));
+  }
+
+  TrainingData data;
+  data.pairs_read = text.pairs.size();
+  WEFT_ASSIGN_OR_RETURN(data.text,
+                        TextProcessor::Train(settings, text.pairs, glossary, options.threads));
+  WEFT_ASSIGN_OR_RETURN(CleanCorpus clean, CleanOrFail(text, data.text, options));
+  if (!options.links.empty()) {
+    WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.pairs.size(), clean));
+  }
+  data.corpus = std::move(clean.corpus);
+  if (options.dev_source.empty()) {
+    HoldOut(options.seed, data);
+    return data;
+  }
+  WarnOfDevOverlap(text, dev_text);
+  WEFT_ASSIGN_OR_RETURN(const CleanCorpus dev, CleanOrFail(dev_text, data.text, options));
+  for (size_t i = 0; i < dev.corpus.size(); ++i) AddDevPair(dev.corpus, i, data);
+  return data;
+}
+
+}  // namespace weft

@@ -1,0 +1,34 @@
+#ifndef WEFT_MODEL_TRAINING_DATA_H_
+#define WEFT_MODEL_TRAINING_DATA_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "feature/sentence.h"
+#include "model/build_options.h"
+#include "text/corpus.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+// The user's files, read, cleaned and tokenised.
+struct TrainingData {
+  TextProcessor text;
+  ParallelCorpus corpus;
+  std::vector<Links> links;  // The user's own, or empty.
+  std::vector<Sentence> dev_source;
+  std::vector<Sentence> dev_target;
+  uint64_t pairs_read = 0;
+
+  // Changes with any token or link. Never 0.
+  uint64_t Fingerprint() const;
+};
+
+// Without dev files, one pair in twenty is held out, up to a thousand. A corpus too small for
+// that is its own dev set.
+absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_TRAINING_DATA_H_

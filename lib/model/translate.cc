@@ -1,0 +1,212 @@
+// Model::Translate: text to sentences, each through an engine, and back to text.
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "model/assembly.h"
+#include "model/model.h"
+#include "model/sentence_limit.h"
+
+namespace weft {
+namespace {
+
+constexpr char kPhraseEngine[] = "combined";
+
+struct ChosenEngine {
+  const Engine* engine = nullptr;
+  Weights weights;
+};
+
+absl::Status CheckSettings(const SearchSettings& search) {
+  if (search.nbest < 1) return absl::InvalidArgumentError("nbest must be at least 1");
+  if (search.beam.value_or(1) < 1) return absl::InvalidArgumentError("beam must be at least 1");
+  if (search.window.value_or(0) < 0)
+    return absl::InvalidArgumentError("window must not be negative");
+  const double prune_beam = search.prune_beam.value_or(0);
+  if (!std::isfinite(prune_beam) || prune_beam < 0) {
+    return absl::InvalidArgumentError("the pruning beam must be a finite number, not negative");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<ChosenEngine> ChooseEngine(const Model& model, const TranslateOptions& options) {
+  const std::vector<EngineInfo>& engines = model.info().engines;
+  if (engines.empty()) {
+    return absl::FailedPreconditionError("this model holds only LMs, and cannot translate");
+  }
+  const Assembly& assembly = model.assembly();
+  const std::string& name = options.engine.empty() ? engines[0].name : options.engine;
+  const auto entry = assembly.engines.find(name);
+  if (entry == assembly.engines.end()) {
+    const auto spell = [](std::string* out, const EngineInfo& engine) { *out += engine.name; };
+    return absl::NotFoundError(absl::StrCat("this model has no engine ", Quote(name),
+                                            "; it has: ", absl::StrJoin(engines, ", ", spell)));
+  }
+  WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
+  if (options.search.reordering == Reordering::kPhrase &&
+      assembly.engines.count(kPhraseEngine) == 0) {
+    return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
+  }
+  WEFT_ASSIGN_OR_RETURN(Weights weights, assembly.weights.at(name).With(options.weights));
+  return ChosenEngine{entry->second.engine.get(), std::move(weights)};
+}
+
+// The best ways to pick one hypothesis for each sentence, best first.
+std::vector<std::vector<const Hypothesis*>> BestPicks(
+    const std::vector<std::vector<Hypothesis>>& lists, size_t count) {
+  struct Pick {
+    double total;
+    size_t previous;  // In the sentence before.
+    size_t rank;
+  };
+  std::vector<std::vector<Pick>> picks = {{{0, 0, 0}}};
+  for (const std::vector<Hypothesis>& list : lists) {
+    std::vector<Pick> next;
+    for (size_t previous = 0; previous < picks.back().size(); ++previous) {
+      // Both lists are sorted, so a pick is beaten by all that rank no lower in either.
+      for (size_t rank = 0; rank < list.size() && (previous + 1) * (rank + 1) <= count; ++rank) {
+        next.push_back({picks.back()[previous].total + list[rank].total, previous, rank});
+      }
+    }
+    std::stable_sort(next.begin(), next.end(),
+                     [](const Pick& a, const Pick& b) { return a.total > b.total; });
+    next.resize(std::min(next.size(), count));
+    picks.push_back(std::move(next));
+  }
+  std::vector<std::vector<const Hypothesis*>> best(picks.back().size());
+  for (size_t i = 0; i < best.size(); ++i) {
+    best[i].resize(lists.size());
+    for (size_t sentence = lists.size(), at = i; sentence > 0; --sentence) {
+      best[i][sentence - 1] = &lists[sentence - 1][picks[sentence][at].rank];
+      at = picks[sentence][at].previous;
+    }
+  }
+  return best;
+}
+
+Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
+                          const std::vector<const Hypothesis*>& pick, const Weights& weights) {
+  Translation joined;
+  joined.features = weights.entries();
+  for (NamedValues& feature : joined.features) feature.values.assign(feature.values.size(), 0);
+  std::vector<TranslatedSentence> sentences;
+  int32_t source_size = 0;
+  int32_t target_size = 0;
+  for (const Hypothesis* hypothesis : pick) {
+    for (const Segment& s : hypothesis->segmentation) {
+      joined.segmentation.push_back({s.source_begin + source_size, s.source_end + source_size,
+                                     s.target_begin + target_size, s.target_end + target_size});
+    }
+    for (const NamedValues& feature : hypothesis->features) {
+      for (NamedValues& sum : joined.features) {
+        if (sum.name != feature.name) continue;
+        for (size_t i = 0; i < sum.values.size(); ++i) sum.values[i] += feature.values[i];
+      }
+    }
+    joined.total += hypothesis->total;
+    source_size += static_cast<int32_t>(source.sentences[sentences.size()].tokens.size());
+    target_size += static_cast<int32_t>(hypothesis->target.size());
+    sentences.push_back({hypothesis->target.tokens, hypothesis->links});
+  }
+  static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
+  if (joined.source_tokens.size() != static_cast<size_t>(source_size) ||
+      joined.target_tokens.size() != static_cast<size_t>(target_size)) {
+    joined.segmentation.clear();
+  }
+  return joined;
+}
+
+absl::StatusOr<Segmentation> FindPhraseOrder(const Assembly& assembly, const Sentence& source,
+                                             SearchOptions search) {
+  search.nbest = 1;
+  search.weights = &assembly.weights.at(kPhraseEngine);
+  WEFT_ASSIGN_OR_RETURN(auto best,
+                        assembly.engines.at(kPhraseEngine).engine->Translate(source, search));
+  return std::move(best[0].segmentation);
+}
+
+absl::StatusOr<TranslateResult> TranslateSourceLattice(const TextProcessor& text,
+                                                       absl::string_view lattice,
+                                                       const Engine& engine,
+                                                       const SearchOptions& search) {
+  WEFT_ASSIGN_OR_RETURN(const auto paths, engine.TranslateLattice(lattice, search));
+  TranslateResult result;
+  for (const Engine::Path& path : paths) {
+    Translation& translation = result.nbest.emplace_back();
+    translation.text = text.Detokenize(path.hypothesis.target.tokens);
+    translation.source_tokens = path.source.tokens;
+    translation.target_tokens = path.hypothesis.target.tokens;
+    translation.links = path.hypothesis.links;
+    translation.segmentation = path.hypothesis.segmentation;
+    translation.features = path.hypothesis.features;
+    translation.total = path.hypothesis.total;
+  }
+  if (paths.empty()) {
+    result.nbest.emplace_back();
+  } else {
+    result.source_tokens = paths[0].source.size();
+  }
+  return result;
+}
+
+}  // namespace
+
+absl::Status Model::Check(const TranslateOptions& options) const {
+  return ChooseEngine(*this, options).status();
+}
+
+absl::StatusOr<TranslateResult> Model::Translate(absl::string_view text,
+                                                 const TranslateOptions& options) const {
+  WEFT_ASSIGN_OR_RETURN(const ChosenEngine chosen, ChooseEngine(*this, options));
+  SearchOptions search;
+  static_cast<SearchSettings&>(search) = options.search;
+  search.weights = &chosen.weights;
+  search.stop = options.stop;
+  if (options.input_is_lattice) {
+    return TranslateSourceLattice(assembly_->text, text, *chosen.engine, search);
+  }
+
+  const PreparedText prepared = assembly_->text.Prepare(text, options.glossary);
+  for (const PreparedSentence& sentence : prepared.sentences) {
+    WEFT_RETURN_IF_ERROR(CheckSentenceLength(sentence.tokens.size(), options));
+  }
+  if (options.want_lattice && prepared.sentences.size() > 1) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("a lattice is for one sentence; this text has ", prepared.sentences.size()));
+  }
+  const bool follow_phrases = search.reordering == Reordering::kPhrase &&
+                              chosen.engine != assembly_->engines.at(kPhraseEngine).engine.get();
+  TranslateResult result;
+  std::vector<std::vector<Hypothesis>> lists;
+  for (const PreparedSentence& sentence : prepared.sentences) {
+    WEFT_RETURN_IF_ERROR(options.stop.Check());
+    const Sentence source(sentence.tokens, assembly_->source_words);
+    result.source_tokens += source.size();
+    result.unknown_tokens += std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
+    SearchOptions sentence_search = search;
+    sentence_search.forced = sentence.forced;
+    Segmentation phrases;
+    if (follow_phrases) {
+      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(*assembly_, source, sentence_search));
+      sentence_search.phrase_order = phrases;
+    }
+    WEFT_ASSIGN_OR_RETURN(lists.emplace_back(), chosen.engine->Translate(source, sentence_search));
+    if (options.want_lattice) {
+      WEFT_ASSIGN_OR_RETURN(result.lattice, chosen.engine->Lattice(source, sentence_search));
+    }
+  }
+
+  absl::flat_hash_set<std::string> seen;
+  for (const auto& pick : BestPicks(lists, search.nbest)) {
+    WEFT_RETURN_IF_ERROR(options.stop.Check());
+    Translation translation = JoinSentences(assembly_->text, prepared, pick, chosen.weights);
+    if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
+  }
+  return result;
+}
+
+}  // namespace weft

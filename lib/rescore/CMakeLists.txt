@@ -1,0 +1,1 @@
+weft_library(rescore PUBLIC weft_feature)
