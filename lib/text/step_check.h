@@ -1,0 +1,23 @@
+#ifndef WEFT_TEXT_STEP_CHECK_H_
+#define WEFT_TEXT_STEP_CHECK_H_
+
+#include <cstddef>
+#include <optional>
+
+#include "absl/types/span.h"
+#include "text/parallel_text.h"
+
+namespace weft {
+
+struct StepFault {
+  size_t first_pair = 0;
+  int shift = 0;  // Source i fits target i + shift. 0 if no near target fits.
+};
+
+// The first stretch in which the lengths of sources and their targets stop going together, as
+// they do after a line is lost on one side.
+std::optional<StepFault> FindStepFault(absl::Span<const TextPair> pairs);
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_STEP_CHECK_H_
