@@ -1,0 +1,2 @@
+find_library(OPENFST_LIBRARY fst REQUIRED)
+weft_library(lattice PUBLIC weft_feature PRIVATE ${OPENFST_LIBRARY} ${CMAKE_DL_LIBS})
