@@ -1,0 +1,1 @@
+weft_library(metrics PUBLIC weft_base)

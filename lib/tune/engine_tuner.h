@@ -1,0 +1,37 @@
+#ifndef WEFT_TUNE_ENGINE_TUNER_H_
+#define WEFT_TUNE_ENGINE_TUNER_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "feature/engine.h"
+
+namespace weft {
+
+struct EngineTuningOptions {
+  int rounds = 6;  // At most. One more decoding, of the best only, measures the result.
+  int nbest = 100;
+  int threads = 1;
+  uint64_t seed = 1;
+  SearchSettings search;
+  Weights start;  // Replace the engine's default weights of the same name.
+};
+
+struct EngineTuning {
+  Weights weights;  // Shaped like Engine::DefaultWeights(), and on the scale of the start.
+  double bleu = 0;  // Of the dev set decoded with them, from 0 to 100.
+  int rounds = 0;
+};
+
+// Tunes an engine's weights for BLEU on the tokens of a dev set. Each round decodes the set, adds
+// the new hypotheses to a pool and optimises on the pool, until the weights or the score settle.
+// The result is never worse on the dev set than the start, and does not depend on the number of
+// threads. Pairs with an empty source are left out. Logs a line per round.
+absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
+                                        absl::Span<const Sentence> references,
+                                        const EngineTuningOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_TUNE_ENGINE_TUNER_H_

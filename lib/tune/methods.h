@@ -1,0 +1,24 @@
+#ifndef WEFT_TUNE_METHODS_H_
+#define WEFT_TUNE_METHODS_H_
+
+#include <vector>
+
+#include "base/random.h"
+#include "tune/regression.h"
+#include "tune/tuning_list.h"
+
+// One run of each optimiser. Optimize() prepares the problem and combines the runs.
+
+namespace weft {
+
+struct TuningProblem {
+  TuningLists lists;
+  FeatureSpread spread;
+  std::vector<double> start;  // Scaled so that the scores of a typical list deviate by 1.
+};
+
+std::vector<double> RunMira(const TuningProblem& problem, Random random);
+
+}  // namespace weft
+
+#endif  // WEFT_TUNE_METHODS_H_

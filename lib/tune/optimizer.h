@@ -1,0 +1,32 @@
+#ifndef WEFT_TUNE_OPTIMIZER_H_
+#define WEFT_TUNE_OPTIMIZER_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/types/span.h"
+#include "tune/regression.h"
+#include "tune/tuning_list.h"
+
+namespace weft {
+
+enum class Optimizer {
+  kMira,  // Batch MIRA (Cherry and Foster, 2012).
+};
+
+struct OptimizerOptions {
+  Optimizer optimizer = Optimizer::kMira;
+  int runs = 0;  // Independent runs; 0 means the optimiser's own number.
+  int threads = 1;
+  uint64_t seed = 1;
+};
+
+// Weights under which the lists' first choices have a high BLEU, one for each of `start`. They act
+// as strongly as `start` does, and a dimension that never varies within a list keeps its weight.
+// The result does not depend on the number of threads, nor on the features' units.
+std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,
+                             const OptimizerOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_TUNE_OPTIMIZER_H_

@@ -1,0 +1,21 @@
+#ifndef WEFT_TUNE_SMOOTH_BLEU_H_
+#define WEFT_TUNE_SMOOTH_BLEU_H_
+
+#include "metrics/bleu.h"
+
+namespace weft {
+
+// Corpus BLEU without its corners, for optimisers that follow a slope.
+//
+// The length ratio of new text differs from the dev set's by a percent or two, so the brevity
+// penalty sets in gradually around a ratio of 1. A small count is added to every order.
+struct SmoothBleu {
+  explicit SmoothBleu(const BleuStats& corpus);
+
+  double log_bleu = 0;
+  BleuStats gradient;  // Of log_bleu, by each count.
+};
+
+}  // namespace weft
+
+#endif  // WEFT_TUNE_SMOOTH_BLEU_H_
