@@ -13,6 +13,9 @@ struct ExchangeOptions {
   int passes = 12;    // At most, over the vocabulary.
   int threads = 1;    // The result does not depend on it.
   uint64_t seed = 1;
+  // How much words that end alike are drawn to the same class. It decides for rare words, whose
+  // contexts say little. 0 leaves the likelihood alone.
+  double spelling_weight = 1;
   const ClassMap* start = nullptr;  // Over the same vocabulary.
 };
 
