@@ -1,0 +1,80 @@
+#ifndef WEFT_LM_EMISSIONS_H_
+#define WEFT_LM_EMISSIONS_H_
+
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "base/array.h"
+#include "base/part.h"
+#include "lm/workspace.h"
+#include "text/vocabulary.h"
+
+namespace weft {
+
+struct ClassTables;
+
+// The probability of a word, given the class n-gram that ends in its class. Immutable, mappable,
+// thread-safe and cheap to copy.
+class Emissions {
+ public:
+  // `ids` is what NgramModel::Compile() gave for the transitions; it may be empty if the emissions
+  // have one layer.
+  static absl::StatusOr<Emissions> Build(const ClassTables& tables,
+                                         const std::vector<Buffer<uint32_t>>& ids,
+                                         const Workspace& workspace);
+  static absl::StatusOr<Emissions> Load(const PartReader& part);
+  void Save(const PartWriter& part) const;
+
+  size_t vocabulary_size() const { return in_class_.size(); }
+  size_t class_count() const { return unseen_.size(); }
+
+  // Given the class alone. A word outside the vocabulary is as likely as its class's rarest.
+  float InClass(WordId word) const { return in_class_[word]; }
+  float Unseen(uint32_t word_class) const { return unseen_[word_class]; }
+
+  // Given the transition whose NgramScore::ngram is `ngram`.
+  float InContext(uint32_t ngram, WordId word) const {
+    float log10 = 0;
+    for (uint32_t at = blocks_by_ngram_[ngram]; at != 0; at = blocks_[at + kShorter]) {
+      const uint32_t size = blocks_[at + kSize];
+      const uint32_t* found = &blocks_[at + kWords];
+      for (uint32_t count = size; count > 1; count -= count / 2) {
+        found += found[count / 2] <= word ? count / 2 : 0;
+      }
+      if (*found == word) return log10 + AsFloat(found[size]);
+      log10 += AsFloat(blocks_[at + kBackoff]);
+    }
+    return log10 + in_class_[word];
+  }
+
+  // The two fetches that InContext() starts with, the second of which reads the first.
+  void PrefetchNgram(uint32_t ngram) const { __builtin_prefetch(&blocks_by_ngram_[ngram]); }
+  void PrefetchBlock(uint32_t ngram) const {
+    __builtin_prefetch(blocks_.data() + blocks_by_ngram_[ngram]);
+  }
+
+ private:
+  // A block is these three cells, its sorted words, and their log10s. Block 0 stands for InClass().
+  enum Cell : uint32_t { kSize, kBackoff, kShorter, kWords };
+
+  static float AsFloat(uint32_t bits) {
+    float value = 0;
+    std::memcpy(&value, &bits, sizeof value);
+    return value;
+  }
+
+  absl::Status BuildBlocks(const ClassTables& tables, const std::vector<Buffer<uint32_t>>& ids,
+                           const Workspace& workspace);
+
+  Array<float> in_class_;
+  Array<float> unseen_;
+  Array<uint32_t> blocks_by_ngram_;
+  Array<uint32_t> blocks_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_LM_EMISSIONS_H_

@@ -1,0 +1,33 @@
+#ifndef WEFT_LM_ESTIMATE_H_
+#define WEFT_LM_ESTIMATE_H_
+
+#include "absl/status/statusor.h"
+#include "lm/ngram_model.h"
+#include "lm/ngram_table.h"
+#include "text/corpus.h"
+
+namespace weft {
+
+// INVALID_ARGUMENT for an order or pruning thresholds that no model can have.
+absl::Status CheckNgramOptions(const NgramOptions& options);
+
+// See NgramModel::Estimate().
+absl::StatusOr<NgramTable> EstimateTable(const Sentences& sentences, size_t vocabulary_size,
+                                         const NgramOptions& options, const Workspace& workspace);
+
+struct ClassTables {
+  NgramTable transitions;
+  // Layer i holds the words seen under each n-gram of transitions[i]. Layer 0 is relative
+  // frequency, in which a word that was never seen counts once.
+  std::vector<NgramLayer> emissions;
+};
+
+// `classes` is by word id. Without `all_emissions` there is only their first layer.
+absl::StatusOr<ClassTables> EstimateClassTables(const Sentences& sentences, WordSpan classes,
+                                                size_t class_count, bool all_emissions,
+                                                const NgramOptions& options,
+                                                const Workspace& workspace);
+
+}  // namespace weft
+
+#endif  // WEFT_LM_ESTIMATE_H_

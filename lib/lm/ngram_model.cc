@@ -1,0 +1,132 @@
+#include "lm/ngram_model.h"
+
+#include <utility>
+
+#include "lm/estimate.h"
+#include "lm/packed_trie.h"
+
+namespace weft {
+
+absl::StatusOr<NgramModel> NgramModel::Estimate(const Sentences& sentences, size_t vocabulary_size,
+                                                const NgramOptions& options, int threads) {
+  return Estimate(sentences, vocabulary_size, options, Workspace(threads));
+}
+
+absl::StatusOr<NgramModel> NgramModel::Estimate(const Sentences& sentences, size_t vocabulary_size,
+                                                const NgramOptions& options,
+                                                const Workspace& workspace) {
+  WEFT_ASSIGN_OR_RETURN(const NgramTable table,
+                        EstimateTable(sentences, vocabulary_size, options, workspace));
+  return Compile(table, options.layout, workspace);
+}
+
+absl::StatusOr<NgramModel> NgramModel::Compile(const NgramTable& table, NgramLayout layout,
+                                               const Workspace& workspace,
+                                               std::vector<Buffer<uint32_t>>* ids) {
+  NgramModel model;
+  std::vector<uint64_t> counts;
+  for (const NgramLayer& layer : table) counts.push_back(layer.size());
+  model.counts_ = Array<uint64_t>(std::move(counts));
+  if (layout == NgramLayout::kCompact) {
+    WEFT_ASSIGN_OR_RETURN(PackedTrie trie, PackedTrie::Build(table, workspace));
+    model.packed_ = std::make_shared<PackedTrie>(std::move(trie));
+  } else {
+    WEFT_ASSIGN_OR_RETURN(model.automaton_, NgramAutomaton::Build(table, workspace, ids));
+  }
+  model.begin_ = model.Score(kEmptyState, kBeginSentence).next;
+  return model;
+}
+
+absl::StatusOr<NgramModel> NgramModel::Load(const PartReader& part) {
+  NgramModel model;
+  WEFT_ASSIGN_OR_RETURN(model.counts_, part.Get<uint64_t>("counts"));
+  if (model.counts_.empty() || model.order() > kMaxNgramOrder || model.counts_[0] < kFirstWord) {
+    return part.Damaged("counts");
+  }
+  if (part.Has("compact")) {
+    WEFT_ASSIGN_OR_RETURN(PackedTrie trie, PackedTrie::Load(part.Scope("compact"), model.counts_));
+    model.packed_ = std::make_shared<PackedTrie>(std::move(trie));
+  } else {
+    WEFT_ASSIGN_OR_RETURN(model.automaton_, NgramAutomaton::Load(part, model.vocabulary_size()));
+  }
+  model.begin_ = model.Score(kEmptyState, kBeginSentence).next;
+  return model;
+}
+
+void NgramModel::Save(const PartWriter& part) const {
+  part.Put("counts", counts_);
+  packed_ == nullptr ? automaton_.Save(part) : packed_->Save(part.Scope("compact"));
+}
+
+NgramScore NgramModel::ScorePacked(NgramState state, WordId word) const {
+  return packed_->Score(state, word);
+}
+
+void NgramModel::ScoreBatch(NgramState start, WordSpan words, absl::Span<const uint32_t> ends,
+                            absl::Span<NgramScore> scores) const {
+  if (packed_ == nullptr) return automaton_.ScoreBatch(start, words, ends, scores);
+  size_t i = 0;
+  for (const uint32_t end : ends) {
+    for (NgramState state = start; i < end; state = scores[i++].next) {
+      scores[i] = packed_->Score(state, words[i]);
+    }
+  }
+}
+
+double NgramModel::ScoreSentence(WordSpan words) const {
+  double total = 0;
+  NgramState state = begin_;
+  for (const WordId word : words) {
+    const NgramScore score = Score(state, word);
+    total += score.log10;
+    state = score.next;
+  }
+  return total + Score(state, kEndSentence).log10;
+}
+
+std::vector<float> NgramModel::Distribution(NgramState state) const {
+  std::vector<NgramBackoff> chain = {{0, state}};  // Each state, and the cost of reaching it.
+  while (chain.back().next != kEmptyState) {
+    const NgramBackoff step = Backoff(chain.back().next);
+    chain.push_back({chain.back().log10 + step.log10, step.next});
+  }
+  std::vector<float> scores(vocabulary_size());
+  for (auto link = chain.rbegin(); link != chain.rend(); ++link) {
+    for (const NgramArc& arc : Arcs(link->next)) scores[arc.word] = link->log10 + arc.log10;
+  }
+  return scores;
+}
+
+std::vector<NgramArc> NgramModel::Arcs(NgramState state) const {
+  return packed_ == nullptr ? automaton_.Arcs(state) : packed_->Arcs(state);
+}
+
+NgramBackoff NgramModel::Backoff(NgramState state) const {
+  return packed_ == nullptr ? automaton_.Backoff(state) : packed_->Backoff(state);
+}
+
+int NgramModel::Length(NgramState state) const {
+  return packed_ == nullptr ? automaton_.Length(state) : packed_->Length(state);
+}
+
+void NgramModel::ForEachNgram(int length, Visitor visit) const {
+  std::vector<WordId> ngram;
+  Descend(kEmptyState, length, ngram, visit);
+}
+
+void NgramModel::Descend(NgramState state, size_t length, std::vector<WordId>& ngram,
+                         Visitor visit) const {
+  for (const NgramArc& arc : Arcs(state)) {
+    ngram.push_back(arc.word);
+    const bool is_state = static_cast<int>(ngram.size()) < order() &&
+                          Length(arc.next) == static_cast<int>(ngram.size());
+    if (ngram.size() == length) {
+      visit(ngram, arc.log10, is_state ? Backoff(arc.next).log10 : 0);
+    } else if (is_state) {
+      Descend(arc.next, length, ngram, visit);
+    }
+    ngram.pop_back();
+  }
+}
+
+}  // namespace weft

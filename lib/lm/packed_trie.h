@@ -1,0 +1,73 @@
+#ifndef WEFT_LM_PACKED_TRIE_H_
+#define WEFT_LM_PACKED_TRIE_H_
+
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "base/array.h"
+#include "base/part.h"
+#include "lm/ngram_state.h"
+#include "lm/ngram_table.h"
+
+namespace weft {
+
+// NgramModel's compact layout; see there for the contracts.
+//
+// It is the table itself with every integer cut to the bits it needs. Words are not stored: a
+// context's n-grams are also sorted by suffix, so a search goes from the unigram upwards and looks
+// for the n-gram that it has just found. Backoffs take few values, and are indices into a list.
+class PackedTrie {
+ public:
+  static absl::StatusOr<PackedTrie> Build(const NgramTable& table, const Workspace& workspace);
+  static absl::StatusOr<PackedTrie> Load(const PartReader& part, absl::Span<const uint64_t> counts);
+  void Save(const PartWriter& part) const;
+
+  NgramScore Score(NgramState state, WordId word) const;
+  std::vector<NgramArc> Arcs(NgramState state) const;
+  NgramBackoff Backoff(NgramState state) const;
+  int Length(NgramState state) const;
+
+ private:
+  class Column {
+   public:
+    static absl::StatusOr<Column> Build(size_t size, const Workspace& workspace,
+                                        absl::FunctionRef<uint32_t(size_t)> value);
+    static absl::StatusOr<Column> Load(const PartReader& part, size_t size);
+    void Save(const PartWriter& part) const;
+
+    uint32_t operator[](size_t i) const {
+      uint64_t word = 0;
+      std::memcpy(&word, bytes_.data() + i * bits_ / 8, sizeof word);
+      return (word >> (i * bits_ % 8)) & ((uint64_t{1} << bits_) - 1);
+    }
+
+   private:
+    Array<char> bytes_;
+    uint32_t bits_ = 0;
+  };
+
+  struct Layer {
+    Column begin;
+    Column backoff;
+    Array<float> backoff_values;
+    Column suffix;
+    Array<float> log10;
+    uint64_t first_state = 0;  // A state is this plus the position of its context.
+  };
+
+  absl::Status NumberStates();
+  float BackoffOf(int length, uint32_t context) const;
+
+  // The state for the longest end of this context that can change a score.
+  NgramState StateFor(int length, uint32_t context) const;
+  NgramState StateAfter(int layer, uint32_t ngram) const;
+
+  std::vector<Layer> layers_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_LM_PACKED_TRIE_H_
