@@ -1,1 +1,2 @@
-weft_library(metrics PUBLIC weft_base)
+find_package(ICU REQUIRED COMPONENTS uc)
+weft_library(metrics PUBLIC weft_base PRIVATE ICU::uc)

@@ -1,0 +1,1 @@
+weft_library(nbest PUBLIC weft_text)

@@ -1,0 +1,62 @@
+#ifndef WEFT_NBEST_ENTRY_H_
+#define WEFT_NBEST_ENTRY_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "nbest/subwords.h"
+#include "text/alignment.h"
+#include "text/named_values.h"
+
+namespace weft {
+
+// Where in an entry's lines new things go.
+struct EntryLayout {
+  size_t features_end = 0;
+  absl::string_view features_lead = " ";  // What comes before the first new feature.
+  LabelStyle style = LabelStyle::kMoses;
+  size_t total_begin = 0;  // Equal to total_end if the total is not to be replaced.
+  size_t total_end = 0;
+};
+
+// One hypothesis of an n-best list.
+struct NBestEntry {
+  uint64_t id = 0;
+  uint64_t line_number = 0;
+  JoinedText target;  // Without phrase markers.
+  std::vector<NamedValues> features;
+  std::optional<double> total;
+  std::optional<std::string> source;  // Only fairseq gives it.
+
+  // Positions count the tokens as written, until AlignToWords().
+  Links links;
+  Segmentation segmentation;
+  bool links_sentence_end = false;  // Marian also links the end of the sentence.
+
+  // Moses subtracts 100 from the total for each unknown word, and lists no feature for it. This is
+  // that penalty, less the one of the sentence's first hypothesis; unset for other decoders.
+  std::optional<double> hidden_penalty;
+
+  // As they came, with newlines: the lines before it that belong to no hypothesis, then its own.
+  std::string preamble;
+  std::string lines;
+  EntryLayout layout;
+};
+
+// Features that a weights file can name although no list has them.
+inline constexpr absl::string_view kTotalFeature = "Total";
+inline constexpr absl::string_view kUnknownWordFeature = "UnknownWordPenalty0";
+
+// Those two, where the entry has a value for them and lists nothing of the same name.
+std::vector<NamedValues> ImpliedFeatures(const NBestEntry& entry);
+
+// Makes the links and the segmentation count whole words. Fails if one points outside the pair.
+absl::Status AlignToWords(const JoinedText& source, NBestEntry& entry);
+
+}  // namespace weft
+
+#endif  // WEFT_NBEST_ENTRY_H_

@@ -1,0 +1,172 @@
+#include "nbest/moses_line.h"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "base/status.h"
+#include "text/tokens.h"
+
+namespace weft {
+namespace {
+
+constexpr absl::string_view kFieldSeparator = "|||";
+
+// The fields after the id. Of a longer run of bars, the first ones belong to the text.
+std::vector<absl::string_view> FieldsAfterId(absl::string_view line) {
+  std::vector<absl::string_view> fields;
+  fields.reserve(6);
+  line.remove_prefix(line.find(kFieldSeparator) + kFieldSeparator.size());
+  for (size_t at = 0; (at = line.find(kFieldSeparator)) != absl::string_view::npos;) {
+    const size_t run = std::min(line.find_first_not_of('|', at), line.size()) - at;
+    at += run % kFieldSeparator.size();
+    fields.push_back(line.substr(0, at));
+    line.remove_prefix(at + kFieldSeparator.size());
+  }
+  fields.push_back(line);
+  return fields;
+}
+
+bool HoldsOnly(absl::string_view field, absl::string_view characters) {
+  return field.find_first_not_of(characters) == absl::string_view::npos;
+}
+
+bool LooksLikeLinks(absl::string_view field) {
+  return HoldsOnly(field, "0123456789- \t") && absl::StrContains(field, '-');
+}
+
+// Links, soft alignments or word scores, which Marian puts between the text and the features.
+bool IsMarianExtra(absl::string_view field) {
+  return HoldsOnly(field, "0123456789-.,e \t") ||
+         absl::StartsWith(absl::StripLeadingAsciiWhitespace(field), "WordScores=");
+}
+
+// Removes the markers from "this is |0-1| small |2-2|", and gives the phrases that they close.
+absl::StatusOr<Segmentation> TakePhraseMarkers(absl::string_view marked, std::string& text) {
+  std::vector<absl::string_view> tokens;
+  AppendTokens(marked, tokens);
+  Segmentation segmentation;
+  int32_t begin = 0;
+  int32_t end = 0;
+  for (const absl::string_view token : tokens) {
+    if (!IsPhraseMarker(token)) {
+      absl::StrAppend(&text, end++ > 0 ? " " : "", token);
+      continue;
+    }
+    const absl::StatusOr<Links> span = ParseLinks(token.substr(1, token.size() - 2));
+    if (!span.ok() || span->front().source > span->front().target) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(Quote(token), " is not a source span such as |0-1|"));
+    }
+    segmentation.push_back({span->front().source, span->front().target + 1, begin, end});
+    begin = end;
+  }
+  return segmentation;
+}
+
+absl::Status ParseTextField(absl::string_view text, bool join, NBestEntry& entry) {
+  text = absl::StripAsciiWhitespace(text);
+  std::string unmarked;
+  if (IsPhraseMarker(text.substr(text.rfind(' ') + 1))) {
+    WEFT_ASSIGN_OR_RETURN(entry.segmentation, TakePhraseMarkers(text, unmarked));
+    text = unmarked;
+  }
+  entry.target = JoinSubwords(text, join);
+  return absl::OkStatus();
+}
+
+// A field after the total. One of another kind, such as a parse tree, is only passed on.
+absl::Status ParseTrailingField(absl::string_view field, NBestEntry& entry) {
+  field = absl::StripAsciiWhitespace(field);
+  if (field.empty() || !absl::ascii_isdigit(field.front())) return absl::OkStatus();
+  if (absl::StrContains(field, '=')) {
+    WEFT_ASSIGN_OR_RETURN(entry.segmentation, ParseSegmentation(field));
+  } else {
+    WEFT_ASSIGN_OR_RETURN(entry.links, ParseLinks(field));
+  }
+  return absl::OkStatus();
+}
+
+size_t EndOfContent(absl::string_view field, absl::string_view line) {
+  return field.data() + absl::StripTrailingAsciiWhitespace(field).size() - line.data();
+}
+
+// Sets the total, which is the last field that is one number, and returns the position of the
+// features: the field before it, or else the last.
+size_t FindTotal(absl::Span<const absl::string_view> fields, absl::string_view line,
+                 NBestEntry& entry) {
+  for (size_t i = fields.size() - 1; i >= 2; --i) {
+    double total = 0;
+    if (!absl::SimpleAtod(fields[i], &total)) continue;
+    entry.total = total;
+    entry.layout.total_begin = absl::StripAsciiWhitespace(fields[i]).data() - line.data();
+    entry.layout.total_end = EndOfContent(fields[i], line);
+    return i - 1;
+  }
+  return fields.size() - 1;
+}
+
+}  // namespace
+
+std::optional<uint64_t> MosesLineId(absl::string_view line) {
+  const size_t end = line.find(kFieldSeparator);
+  uint64_t id = 0;
+  if (end == absl::string_view::npos || !absl::SimpleAtoi(line.substr(0, end), &id)) {
+    return std::nullopt;
+  }
+  return id;
+}
+
+bool IsPhraseMarker(absl::string_view token) {
+  return token.size() >= 5 && token.front() == '|' && token.back() == '|' &&
+         absl::ascii_isdigit(token[1]) && LooksLikeLinks(token.substr(1, token.size() - 2));
+}
+
+absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
+                            NBestEntry& entry) {
+  const std::optional<uint64_t> id = MosesLineId(line);
+  if (!id) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("expected \"id ||| text ||| features ||| total\", not ", Quote(line)));
+  }
+  entry.id = *id;
+  entry.lines.reserve(line.size() + 1);
+  entry.lines.assign(line.data(), line.size()).push_back('\n');
+  const std::vector<absl::string_view> fields = FieldsAfterId(line);
+  if (fields.size() == 1) {
+    entry.layout.features_end = line.size();
+    entry.layout.features_lead = " ||| ";
+    return ParseTextField(fields[0], options.join_subwords, entry);
+  }
+
+  const size_t features_at = FindTotal(fields, line, entry);
+  if (!entry.total && fields.size() > 2 && !IsMarianExtra(fields[1])) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the total is not a number: ", Quote(absl::StripAsciiWhitespace(fields[2]))));
+  }
+  WEFT_ASSIGN_OR_RETURN(ParsedValues parsed, ParseNamedValues(fields[features_at]));
+  // Only lists of sparse features leave the field empty.
+  entry.layout.style = parsed.features.empty() ? LabelStyle::kAttached : parsed.style;
+  entry.layout.features_end = EndOfContent(fields[features_at], line);
+  entry.features = std::move(parsed.features);
+
+  // Any other field before the features is part of a text that holds "|||".
+  size_t last = features_at - 1;
+  for (; last > 0 && IsMarianExtra(fields[last]); --last) {
+    if (!options.read_alignments || !LooksLikeLinks(fields[last])) continue;
+    WEFT_ASSIGN_OR_RETURN(entry.links, ParseLinks(fields[last]));
+    entry.links_sentence_end = true;
+  }
+  const size_t text_size = fields[last].data() + fields[last].size() - fields[0].data();
+  WEFT_RETURN_IF_ERROR(ParseTextField({fields[0].data(), text_size}, options.join_subwords, entry));
+  for (size_t i = features_at + 2; options.read_alignments && i < fields.size(); ++i) {
+    WEFT_RETURN_IF_ERROR(ParseTrailingField(fields[i], entry));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace weft
