@@ -95,8 +95,13 @@ class BeamSearch {
 
   void SetFinal(const Node& node, float cost) { lattice_.SetFinal(node.state, cost); }
 
-  // The lattice searched, without dead ends.
-  absl::StatusOr<WordLattice> Finish() const { return Prune(lattice_, kInfiniteCost); }
+  // The lattice searched, without dead ends. As every node has a way to the end, only costs beyond
+  // the range of a float can leave it without a path.
+  absl::StatusOr<WordLattice> Finish() const {
+    absl::StatusOr<WordLattice> live = Prune(lattice_, kInfiniteCost);
+    if (!live.ok() || !live->states.empty()) return live;
+    return absl::InvalidArgumentError("every path has an infinite cost; is a weight too large?");
+  }
 
  private:
   struct Stage {
