@@ -1,6 +1,7 @@
 #include "text/text_processor.h"
 
 #include "absl/strings/str_join.h"
+#include "text/glossary.h"
 #include "text/normalize.h"
 #include "text/tokens.h"
 

@@ -30,12 +30,6 @@ struct Term {
   std::string target;
 };
 
-// Terms from a file of any format that ReadParallelFiles() takes, usually two columns.
-absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
-                                               const std::string& source_language,
-                                               const std::string& target_language,
-                                               const InputOptions& options = {});
-
 // The tokens of many texts, end to end. Reuse one, and tokenised text costs no allocation.
 struct TokenBatch {
   // Each points into the text that it came from, or into `storage`.
