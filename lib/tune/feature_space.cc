@@ -9,9 +9,6 @@
 namespace weft {
 namespace {
 
-// Differences are kept as floats, and are multiplied by weights.
-constexpr double kLargestFeatureValue = 1e30;
-
 absl::Status CountChanged(const NamedValues& feature, size_t before) {
   return absl::InvalidArgumentError(absl::StrCat("the number of values of feature ",
                                                  Quote(feature.name), " changes from ", before,

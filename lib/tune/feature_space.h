@@ -12,6 +12,9 @@
 
 namespace weft {
 
+// Differences are kept as floats, and are multiplied by weights.
+inline constexpr double kLargestFeatureValue = 1e30;
+
 struct FeatureValue {
   uint32_t dimension = 0;
   double value = 0;

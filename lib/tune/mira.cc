@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "tune/methods.h"
@@ -23,9 +22,7 @@ class Mira {
       chosen_.push_back(BestOf(scores_));
       corpus_.Add(list.Stats(chosen_.back()));
     }
-    // A gain is a change of corpus BLEU times the corpus length, so its size suits any corpus.
-    gain_unit_ =
-        std::exp(SmoothBleu(corpus_).log_bleu) * (corpus_.counts[BleuStats::kReferenceLength] + 1);
+    gain_unit_ = GainUnit(corpus_);
   }
 
   // Moves the weights towards a good hypothesis that scores well, and away from a bad one.

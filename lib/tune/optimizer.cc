@@ -1,5 +1,6 @@
 #include "tune/optimizer.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/parallel.h"
@@ -9,44 +10,109 @@
 namespace weft {
 namespace {
 
+constexpr int kLengthSteps = 40;  // Either way.
+constexpr double kLengthReach = 2;  // In standard deviations of the scores.
+constexpr int kLengthSmoothing = 5;  // In steps.
+
 void ScaleBy(double factor, std::vector<double>& weights) {
   for (double& weight : weights) weight *= factor;
 }
 
-// Shifts the weights along the direction that rewards length alone, to where BLEU is best.
-void FitLength(const TuningProblem& problem, std::vector<double>& weights) {
-  constexpr int kSteps = 40;  // Either way.
-  constexpr double kFarthest = 2;
-  const std::vector<double> direction =
-      FitWithinLists(problem.lists, problem.spread,
-                     [](const TuningList& list, size_t i) { return list.Length(i); });
-  const double length_spread = ScoreSpread(problem.lists, direction);
-  if (length_spread == 0) return;
-  const double reach = kFarthest * ScoreSpread(problem.lists, weights) / length_spread;
-  const auto shift = [&](int i) {
-    return reach * (i - kSteps) * std::abs(i - kSteps) / (kSteps * kSteps);
-  };
-
-  std::vector<BleuStats> corpora(2 * kSteps + 1);
-  std::vector<float> scores, slopes, shifted;
-  for (const TuningList& list : problem.lists) {
+// Log BLEU at weights + i * step, for i from -kLengthSteps to kLengthSteps.
+std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weights,
+                              absl::Span<const double> step) {
+  std::vector<BleuStats> corpora(2 * kLengthSteps + 1);
+  std::vector<float> scores;
+  std::vector<float> slopes;
+  std::vector<float> shifted;
+  for (const TuningList& list : lists) {
     list.Score(weights, scores);
-    list.Score(direction, slopes);
+    list.Score(step, slopes);
     shifted.resize(scores.size());
-    for (int i = 0; i <= 2 * kSteps; ++i) {
-      const auto amount = static_cast<float>(shift(i));
-      for (size_t h = 0; h < scores.size(); ++h) shifted[h] = scores[h] + amount * slopes[h];
+    for (size_t i = 0; i < corpora.size(); ++i) {
+      const float steps = static_cast<float>(i) - kLengthSteps;
+      for (size_t h = 0; h < scores.size(); ++h) shifted[h] = scores[h] + steps * slopes[h];
       corpora[i].Add(list.Stats(BestOf(shifted)));
     }
   }
-  int best = kSteps;
-  for (int i = 0; i <= 2 * kSteps; ++i) {
-    if (SmoothBleu(corpora[i]).log_bleu > SmoothBleu(corpora[best]).log_bleu) best = i;
+  std::vector<double> curve;
+  curve.reserve(corpora.size());
+  for (const BleuStats& corpus : corpora) curve.push_back(SmoothBleu(corpus).log_bleu);
+  return curve;
+}
+
+// Optimisers that smooth the objective get the length of the first choices only roughly right. This
+// shifts the weights in the direction that rewards length alone, to the broad peak of BLEU.
+void FitLength(const TuningProblem& problem, std::vector<double>& weights) {
+  std::vector<double> step = FitWithinLists(
+      problem.lists, problem.spread, [](const TuningList& list, size_t i) { return list.Length(i); });
+  const double length_spread = ScoreSpread(problem.lists, step);
+  if (length_spread == 0) return;
+  ScaleBy(kLengthReach / kLengthSteps * ScoreSpread(problem.lists, weights) / length_spread, step);
+  const std::vector<double> curve = BleuAlong(problem.lists, weights, step);
+  const auto smoothed = [&](int steps) {
+    double sum = 0;
+    for (int i = -kLengthSmoothing; i <= kLengthSmoothing; ++i) {
+      sum += (kLengthSmoothing + 1 - std::abs(i)) *
+             curve[std::clamp(steps + i, -kLengthSteps, kLengthSteps) + kLengthSteps];
+    }
+    return sum;
+  };
+  int best = 0;
+  for (int distance = 1; distance <= kLengthSteps; ++distance) {
+    for (const int steps : {distance, -distance}) {
+      if (smoothed(steps) > smoothed(best)) best = steps;
+    }
   }
-  for (size_t d = 0; d < weights.size(); ++d) weights[d] += shift(best) * direction[d];
+  for (size_t d = 0; d < weights.size(); ++d) weights[d] += best * step[d];
+}
+
+std::vector<std::vector<double>> RunSeveral(const TuningProblem& problem,
+                                            const OptimizerOptions& options) {
+  const int usual = options.optimizer == Optimizer::kMira ? 4 : 10;
+  std::vector<std::vector<double>> runs(options.runs > 0 ? options.runs : usual);
+  ParallelFor(runs.size(), options.threads, [&](size_t run, int /*worker*/) {
+    const Random random(HashCombine(options.seed, run));
+    if (options.optimizer == Optimizer::kMert) {
+      runs[run] = RunMert(problem, /*restart=*/run > 0, random);
+    } else {
+      runs[run] = (options.optimizer == Optimizer::kPro ? RunPro : RunMira)(problem, random);
+    }
+  });
+  return runs;
+}
+
+std::vector<double> BestRun(TuningLists lists, const std::vector<std::vector<double>>& runs) {
+  std::vector<double> scores;
+  scores.reserve(runs.size());
+  for (const std::vector<double>& run : runs) scores.push_back(StatsOfBest(lists, run).Bleu());
+  return runs[std::max_element(scores.begin(), scores.end()) - scores.begin()];
+}
+
+std::vector<double> MeanRun(const std::vector<std::vector<double>>& runs) {
+  std::vector<double> mean(runs.front().size());
+  for (const std::vector<double>& run : runs) {
+    for (size_t d = 0; d < mean.size(); ++d) mean[d] += run[d] / runs.size();
+  }
+  return mean;
+}
+
+std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& options) {
+  if (options.optimizer == Optimizer::kMert) {
+    return BestRun(problem.lists, RunSeveral(problem, options));
+  }
+  std::vector<double> weights = options.optimizer == Optimizer::kExpectedBleu
+                                    ? RunExpectedBleu(problem, options.threads)
+                                    : MeanRun(RunSeveral(problem, options));
+  FitLength(problem, weights);
+  return weights;
 }
 
 }  // namespace
+
+std::map<std::string, Optimizer> OptimizersByName() {
+  return {{"expected-bleu", Optimizer::kExpectedBleu}, {"mert", Optimizer::kMert}, {"mira", Optimizer::kMira}, {"pro", Optimizer::kPro}};
+}
 
 std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,
                              const OptimizerOptions& options) {
@@ -55,16 +121,7 @@ std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,
   if (const double spread = ScoreSpread(lists, start); spread > 0) {
     ScaleBy(1 / spread, problem.start);
   }
-
-  std::vector<std::vector<double>> runs(options.runs > 0 ? options.runs : 2);
-  ParallelFor(runs.size(), options.threads, [&](size_t run, int /*worker*/) {
-    runs[run] = RunMira(problem, Random(HashCombine(options.seed, run)));
-  });
-  std::vector<double> weights(start.size());
-  for (const std::vector<double>& run : runs) {
-    for (size_t d = 0; d < weights.size(); ++d) weights[d] += run[d] / runs.size();
-  }
-  FitLength(problem, weights);
+  std::vector<double> weights = Solve(problem, options);
 
   const double before = problem.spread.Strength(start);
   const double after = problem.spread.Strength(weights);

@@ -2,17 +2,23 @@
 #define WEFT_TUNE_OPTIMIZER_H_
 
 #include <cstdint>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "absl/types/span.h"
-#include "tune/regression.h"
 #include "tune/tuning_list.h"
 
 namespace weft {
 
 enum class Optimizer {
-  kMira,  // Batch MIRA (Cherry and Foster, 2012).
+  kMira,  // Batch MIRA; the runs are averaged.
+  kPro,  // Pairwise ranking; the runs are averaged.
+  kMert,  // Exact line searches; the best run is kept.
+  kExpectedBleu,  // Gradient ascent on the BLEU of the expected counts. It has no randomness.
 };
+
+std::map<std::string, Optimizer> OptimizersByName();
 
 struct OptimizerOptions {
   Optimizer optimizer = Optimizer::kMira;

@@ -48,18 +48,6 @@ class NormalEquations {
   std::vector<double> right_;
 };
 
-std::vector<uint32_t> MostOftenVarying(const FeatureSpread& spread) {
-  std::vector<uint32_t> dimensions;
-  for (uint32_t d = 0; d < spread.unit.size(); ++d) {
-    if (spread.unit[d] > 0) dimensions.push_back(d);
-  }
-  std::stable_sort(dimensions.begin(), dimensions.end(), [&](uint32_t a, uint32_t b) {
-    return spread.lists_varying[a] > spread.lists_varying[b];
-  });
-  dimensions.resize(std::min(dimensions.size(), kMostFittedDimensions));
-  return dimensions;
-}
-
 }  // namespace
 
 FeatureSpread::FeatureSpread(TuningLists lists, size_t dimensions)
@@ -96,6 +84,18 @@ double FeatureSpread::Strength(absl::Span<const double> weights) const {
   return strength;
 }
 
+std::vector<uint32_t> FeatureSpread::MostOftenVarying(size_t count) const {
+  std::vector<uint32_t> dimensions;
+  for (uint32_t d = 0; d < unit.size(); ++d) {
+    if (unit[d] > 0) dimensions.push_back(d);
+  }
+  std::stable_sort(dimensions.begin(), dimensions.end(), [&](uint32_t a, uint32_t b) {
+    return lists_varying[a] > lists_varying[b];
+  });
+  dimensions.resize(std::min(dimensions.size(), count));
+  return dimensions;
+}
+
 double ScoreSpread(TuningLists lists, absl::Span<const double> weights) {
   std::vector<double> deviations;
   std::vector<float> scores;
@@ -114,7 +114,7 @@ double ScoreSpread(TuningLists lists, absl::Span<const double> weights) {
 
 std::vector<double> FitWithinLists(TuningLists lists, const FeatureSpread& spread,
                                    absl::FunctionRef<double(const TuningList&, size_t)> target) {
-  const std::vector<uint32_t> fitted = MostOftenVarying(spread);
+  const std::vector<uint32_t> fitted = spread.MostOftenVarying(kMostFittedDimensions);
   std::vector<uint32_t> positions(spread.unit.size(), UINT32_MAX);
   for (size_t i = 0; i < fitted.size(); ++i) positions[fitted[i]] = i;
 
@@ -123,13 +123,11 @@ std::vector<double> FitWithinLists(TuningLists lists, const FeatureSpread& sprea
   for (const TuningList& list : lists) {
     const size_t stride = list.size() / kSampledPerList + 1;
     for (size_t i = 1; i < list.size(); i += stride) {
-      const double difference = target(list, i) - target(list, 0);
-      if (std::isnan(difference)) continue;
       row.clear();
       for (const auto [d, value] : list.Features(i)) {
         if (positions[d] != UINT32_MAX) row.push_back({positions[d], value});
       }
-      equations.Add(row, difference);
+      equations.Add(row, target(list, i) - target(list, 0));
     }
   }
   const std::vector<double> solution = std::move(equations).Solve();

@@ -16,6 +16,9 @@ struct FeatureSpread {
   // How strongly `weights` act: the sum of their sizes, each times its dimension's mean spread.
   double Strength(absl::Span<const double> weights) const;
 
+  // At most `count` dimensions, those that vary in the most lists first.
+  std::vector<uint32_t> MostOftenVarying(size_t count) const;
+
   // The standard deviation in the lists where it varies at all, so that a rare feature does not
   // pass for a small one; 0 if there are none. Optimisers measure their steps in these units.
   std::vector<double> unit;
@@ -29,7 +32,7 @@ struct FeatureSpread {
 double ScoreSpread(TuningLists lists, absl::Span<const double> weights);
 
 // Weights whose scores differ within each list as `target` does, by least squares over a sample of
-// each list. A hypothesis whose target is NaN is left out. Only the few hundred dimensions that
+// each list. Only the few hundred dimensions that
 // vary in the most lists get a weight.
 std::vector<double> FitWithinLists(
     TuningLists lists, const FeatureSpread& spread,

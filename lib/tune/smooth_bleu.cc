@@ -24,4 +24,8 @@ SmoothBleu::SmoothBleu(const BleuStats& corpus) {
   gradient.counts[BleuStats::kReferenceLength] = -slope / length;
 }
 
+double GainUnit(const BleuStats& corpus) {
+  return std::exp(SmoothBleu(corpus).log_bleu) * (corpus.counts[BleuStats::kReferenceLength] + 1);
+}
+
 }  // namespace weft

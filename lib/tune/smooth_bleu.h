@@ -16,6 +16,10 @@ struct SmoothBleu {
   BleuStats gradient;  // Of log_bleu, by each count.
 };
 
+// Corpus BLEU times the corpus length. Times this, a change of log BLEU is of about the same size
+// for one sentence whatever the size of the corpus: about 1 for a word gained.
+double GainUnit(const BleuStats& corpus);
+
 }  // namespace weft
 
 #endif  // WEFT_TUNE_SMOOTH_BLEU_H_

@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cmath>
+
+#include "base/parallel.h"
+#include "tune/lbfgs.h"
+#include "tune/methods.h"
+#include "tune/smooth_bleu.h"
+
+namespace weft {
+namespace {
+
+constexpr double kExpectedL2 = 3;
+constexpr double kExpectedStartScale = 1;
+
+void Softmax(std::vector<float>& scores) {
+  constexpr float kNegligible = -20;
+  const float highest = scores[BestOf(scores)];
+  float sum = 0;
+  for (float& score : scores) {
+    score = score - highest < kNegligible ? 0 : std::exp(score - highest);
+    sum += score;
+  }
+  for (float& score : scores) score /= sum;
+}
+
+// Minus the log BLEU of the counts that are expected if each hypothesis is drawn with a chance that
+// is exponential in its score. Sums are taken in the order of the lists, whatever the threads.
+class ExpectedBleuLoss {
+ public:
+  ExpectedBleuLoss(const TuningProblem& problem, int threads)
+      : lists_(problem.lists),
+        threads_(threads),
+        gain_unit_(GainUnit(StatsOfBest(lists_, problem.start))),
+        shares_(lists_.size()) {}
+
+  double Evaluate(absl::Span<const double> weights, absl::Span<double> gradient) {
+    ParallelFor(lists_.size(), threads_, [&](size_t s, int /*worker*/) {
+      lists_[s].Score(weights, shares_[s].chances);
+      Softmax(shares_[s].chances);
+      shares_[s].stats = lists_[s].SumStats(shares_[s].chances);
+    });
+    BleuStats corpus;
+    for (const ListShare& share : shares_) corpus.Add(share.stats);
+    const SmoothBleu bleu(corpus);
+    BleuStats slope;
+    slope.Add(bleu.gradient, gain_unit_);
+
+    ParallelFor(lists_.size(), threads_, [&](size_t s, int /*worker*/) {
+      const std::vector<float>& chances = shares_[s].chances;
+      std::vector<float> gains;
+      lists_[s].Gain(slope, gains);
+      float mean = 0;
+      for (size_t h = 0; h < gains.size(); ++h) mean += chances[h] * gains[h];
+      for (size_t h = 0; h < gains.size(); ++h) gains[h] = chances[h] * (gains[h] - mean);
+      shares_[s].gradient = lists_[s].SumFeatures(gains);
+    });
+    for (const ListShare& share : shares_) {
+      for (const auto [d, value] : share.gradient) gradient[d] -= value;
+    }
+    return -gain_unit_ * bleu.log_bleu;
+  }
+
+ private:
+  struct ListShare {
+    std::vector<float> chances;
+    BleuStats stats;
+    SparseVector gradient;
+  };
+
+  TuningLists lists_;
+  int threads_;
+  double gain_unit_;
+  std::vector<ListShare> shares_;
+};
+
+}  // namespace
+
+std::vector<double> RunExpectedBleu(const TuningProblem& problem, int threads) {
+  ExpectedBleuLoss loss(problem, threads);
+  std::vector<double> prior = problem.start;
+  for (double& weight : prior) weight *= kExpectedStartScale;
+  return MinimizeNear(prior, problem.spread.unit, kExpectedL2,
+                      [&](absl::Span<const double> weights, absl::Span<double> gradient) {
+                        return loss.Evaluate(weights, gradient);
+                      });
+}
+
+}  // namespace weft
