@@ -13,15 +13,19 @@
 
 namespace weft {
 
+struct AlignerTables;
+
 // The word that an unaligned word is said to translate.
 inline constexpr WordId kNullWord = kBeginSentence;
+
+// The lexical probability, in both directions, of an unknown word and its copy.
+inline constexpr float kCopyProbability = 0.5F;
 
 // A trained word alignment model of both directions. Ids are those of the training corpus, and
 // may be kUnknownWord. Immutable, mappable, thread-safe and cheap to copy.
 class WordAligner {
  public:
-  struct Tables;
-  explicit WordAligner(std::shared_ptr<const Tables> tables) : tables_(std::move(tables)) {}
+  explicit WordAligner(std::shared_ptr<const AlignerTables> tables) : tables_(std::move(tables)) {}
 
   static absl::StatusOr<WordAligner> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
@@ -31,12 +35,23 @@ class WordAligner {
   Links Align(WordSpan source, WordSpan target, absl::Span<const std::string> source_tokens = {},
               absl::Span<const std::string> target_tokens = {}) const;
 
-  // Lexical probabilities; 0 for a pair too unlikely to be kept. The given word may be kNullWord.
+  // Smoothed lexical probabilities, never 0. The given word may be kNullWord.
   float TargetGivenSource(WordId target, WordId source) const;
   float SourceGivenTarget(WordId source, WordId target) const;
 
+  // Both at the price of one, for two real words.
+  struct Probabilities {
+    float target_given_source = 0;
+    float source_given_target = 0;
+  };
+  Probabilities Lookup(WordId source, WordId target) const;
+
+  // Relative frequencies in the training corpus, never 0.
+  float SourceUnigram(WordId source) const;
+  float TargetUnigram(WordId target) const;
+
  private:
-  std::shared_ptr<const Tables> tables_;
+  std::shared_ptr<const AlignerTables> tables_;
 };
 
 }  // namespace weft

@@ -1,0 +1,17 @@
+#ifndef WEFT_MODEL_COMPONENTS_ALIGNER_SCORER_H_
+#define WEFT_MODEL_COMPONENTS_ALIGNER_SCORER_H_
+
+#include <memory>
+
+#include "align/word_aligner.h"
+#include "feature/scorer.h"
+
+namespace weft {
+
+// LexicalForward and LexicalBackward, the IBM Model 1 log probabilities of either side given the
+// other, and LexicalMatch, which can be compared between pairs.
+std::shared_ptr<const Scorer> MakeLexicalScorer(WordAligner aligner);
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_COMPONENTS_ALIGNER_SCORER_H_
