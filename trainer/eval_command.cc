@@ -92,7 +92,11 @@ absl::StatusOr<EvalLists> ReadEvalLists(const References& references, const Eval
                                                         /*read_alignments=*/false}));
   EvalLists lists(references.sentences.size());
   std::vector<double> best(lists.size());
+  bool unchecked = !flags.weights.empty();
   WEFT_RETURN_IF_ERROR(ForEachList(reader, references, [&](std::vector<NBestEntry>& entries) {
+    if (std::exchange(unchecked, false)) {
+      WEFT_RETURN_IF_ERROR(Annotate(CheckWeightsFit(entries.front(), {}, weights.entries()), flags.weights));
+    }
     for (NBestEntry& entry : entries) {
       for (NamedValues& implied : ImpliedFeatures(entry)) entry.features.push_back(std::move(implied));
       const absl::StatusOr<double> total = weights.Total(entry.features);

@@ -1,7 +1,339 @@
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "base/file.h"
+#include "base/log.h"
+#include "base/status.h"
 #include "client/cli/commands.h"
+#include "client/cli/connection.h"
+#include "client/cli/pipeline.h"
+#include "client/cli/score_input.h"
+#include "client/cli/score_output.h"
+#include "feature/weights_file.h"
 
 namespace weft {
+namespace {
 
-void AddScoreCommand(Command /*program*/) {}
+// A request ends with the first list that fills it. A list is cut, which changes no score, only
+// where it would make the request too large.
+constexpr size_t kFullRequestHypotheses = 256;
+constexpr size_t kMostRequestHypotheses = 1000;
+constexpr size_t kMostRequestBytes = 1 << 20;
+
+struct ScoreFlags {
+  ConnectionFlags connection;
+  std::string source;
+  std::string nbest = "-";
+  std::string target;
+  std::vector<std::string> features;
+  std::string weights;
+  bool best = false;
+  bool to_moses = false;
+  bool json = false;
+  bool keep_subwords = false;
+  std::string encoding;
+};
+
+// The features to ask the model for, and what each is called in the list.
+struct FeatureChoice {
+  std::vector<std::string> asked;
+  std::vector<std::string> labels;
+};
+
+// A name that the list has already, say from another model, gets a number: LM2, LM3.
+std::string UnusedLabel(const std::string& name, const NBestEntry& entry) {
+  std::string label = name;
+  for (int n = 2; FindNamedValues(entry.features, label) != nullptr; ++n)
+    label = absl::StrCat(name, n);
+  return label;
+}
+
+absl::StatusOr<FeatureChoice> ChooseFeatures(const v1::ModelDescription& model,
+                                             const ScoreFlags& flags, const Weights& weights,
+                                             const NBestEntry& first) {
+  std::vector<std::string> offered;
+  std::vector<std::string> weighted;
+  std::vector<std::string> wanted = flags.features;
+  for (const v1::FeatureDescription& feature : model.features()) {
+    offered.push_back(feature.name());
+    if (flags.features.empty() && feature.by_default()) wanted.push_back(feature.name());
+    if (weights.Find(UnusedLabel(feature.name(), first)) != nullptr)
+      weighted.push_back(feature.name());
+  }
+  for (const std::string& name : wanted) {
+    if (std::count(offered.begin(), offered.end(), name) != 0) continue;
+    return UsageError(absl::StrCat("the model has no feature called ", Quote(name),
+                                   "; it has: ", absl::StrJoin(offered, ", ")));
+  }
+  if (flags.best && !weighted.empty()) wanted.clear();  // The others would change nothing.
+  wanted.insert(wanted.end(), weighted.begin(), weighted.end());
+  FeatureChoice choice;
+  for (const std::string& name : wanted) {
+    if (std::count(choice.asked.begin(), choice.asked.end(), name) != 0) continue;
+    choice.asked.push_back(name);
+    choice.labels.push_back(UnusedLabel(name, first));
+  }
+  if (choice.asked.empty()) return absl::FailedPreconditionError("the model gives no features");
+  return choice;
+}
+
+void AddHypothesis(const NBestEntry& entry, v1::NBestList& list) {
+  v1::Hypothesis& hypothesis = *list.add_hypotheses();
+  hypothesis.set_text(entry.target.text);
+  hypothesis.mutable_links()->Reserve(entry.links.size());
+  for (const Link link : entry.links) {
+    v1::Link& sent = *hypothesis.add_links();
+    sent.set_source(link.source);
+    sent.set_target(link.target);
+  }
+  hypothesis.mutable_segmentation()->Reserve(entry.segmentation.size());
+  for (const Segment& segment : entry.segmentation) {
+    v1::Segment& sent = *hypothesis.add_segmentation();
+    sent.set_source_begin(segment.source_begin);
+    sent.set_source_end(segment.source_end);
+    sent.set_target_begin(segment.target_begin);
+    sent.set_target_end(segment.target_end);
+  }
+}
+
+// The entries of a request, by list.
+using ScoreBatch = std::vector<std::vector<NBestEntry>>;
+
+// Cuts the input into requests.
+class ScoreSender {
+ public:
+  explicit ScoreSender(ScoreInput& input) : input_(input) {}
+
+  // The entry that will be sent next. Null at the end, and after an error.
+  const NBestEntry* Peek() {
+    if (!has_next_ && more_.value_or(false)) {
+      more_ = input_.Next(next_);
+      has_next_ = more_.value_or(false);
+    }
+    return has_next_ ? &next_ : nullptr;
+  }
+
+  // What was read before an error is still sent. A request also ends when the input pauses.
+  absl::StatusOr<bool> Fill(v1::ScoreNBestRequest& request, ScoreBatch& batch) {
+    size_t hypotheses = 0;
+    size_t bytes = 0;
+    while (hypotheses < kMostRequestHypotheses && bytes < kMostRequestBytes &&
+           (hypotheses == 0 || input_.Ready()) && Peek() != nullptr) {
+      if (batch.empty() || batch.back().front().id != next_.id) {
+        if (hypotheses >= kFullRequestHypotheses) break;
+        batch.emplace_back();
+        request.add_lists()->set_source(input_.source());
+        bytes += input_.source().size();
+      }
+      AddHypothesis(next_, *request.mutable_lists()->rbegin());
+      ++hypotheses;
+      bytes += std::max(next_.lines.size(), next_.target.text.size());
+      batch.back().push_back(std::exchange(next_, {}));
+      has_next_ = false;
+    }
+    return hypotheses > 0 ? absl::StatusOr<bool>(true) : more_;
+  }
+
+  const absl::Status& status() const { return more_.status(); }
+
+ private:
+  ScoreInput& input_;
+  absl::StatusOr<bool> more_ = true;
+  NBestEntry next_;
+  bool has_next_ = false;
+};
+
+// Joins the answers with the entries. Weights are applied here, so that the list's own features
+// need not travel.
+class ScoreReceiver {
+ public:
+  ScoreReceiver(const std::string& file, std::vector<std::string> labels, const Weights& weights,
+                ScoreOutput& output)
+      : file_(file),
+        labels_(std::move(labels)),
+        weights_(weights),
+        output_(output),
+        failures_(file) {}
+
+  absl::Status Take(const ScoreBatch& batch, const v1::ScoreNBestResponse& response,
+                    std::string& out) {
+    if (static_cast<size_t>(response.results_size()) != batch.size()) return WrongShape();
+    for (size_t i = 0; i < batch.size(); ++i) {
+      WEFT_RETURN_IF_ERROR(TakeList(batch[i], response.results(i), out));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Summary() const {
+    if (unreachable_ > 0) {
+      LogInfo(
+          absl::StrCat("hypotheses that a model cannot produce, and that got a low stand-in "
+                       "value: ",
+                       unreachable_));
+    }
+    return failures_.Summary();
+  }
+
+ private:
+  static absl::Status WrongShape() {
+    return absl::InternalError("the server gave the wrong number of results");
+  }
+
+  absl::Status TakeList(const std::vector<NBestEntry>& entries, const v1::ScoreNBestResult& result,
+                        std::string& out) {
+    EntryScores scores;
+    if (result.has_error()) {
+      failures_.Report(entries.front().line_number, ItemStatus(result));
+    } else {
+      if (static_cast<size_t>(result.hypotheses_size()) != entries.size()) return WrongShape();
+      for (const std::string& label : labels_) scores.added.push_back({label, {0}});
+    }
+    for (size_t h = 0; h < entries.size(); ++h) {
+      if (!result.has_error()) {
+        const v1::ScoredHypothesis& scored = result.hypotheses(h);
+        if (static_cast<size_t>(scored.values_size()) != labels_.size()) return WrongShape();
+        for (size_t f = 0; f < labels_.size(); ++f) scores.added[f].values[0] = scored.values(f);
+        scores.unreachable = scored.unreachable();
+        unreachable_ += scores.unreachable ? 1 : 0;
+      }
+      if (const absl::Status status = TakeEntry(entries[h], scores, out); !status.ok()) {
+        return Annotate(status, absl::StrCat(file_, ":", entries[h].line_number));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status TakeEntry(const NBestEntry& entry, EntryScores& scores, std::string& out) {
+    if (!weights_.entries().empty()) {
+      WEFT_ASSIGN_OR_RETURN(const double own, weights_.Total(entry.features));
+      WEFT_ASSIGN_OR_RETURN(const double implied, weights_.Total(ImpliedFeatures(entry)));
+      WEFT_ASSIGN_OR_RETURN(const double added, weights_.Total(scores.added));
+      scores.total = own + implied + added;
+      if (!std::isfinite(*scores.total)) {
+        return absl::InvalidArgumentError(
+            "the weighted sum of the features is not a finite number");
+      }
+    }
+    return output_.Add(entry, scores, out);
+  }
+
+  std::string file_;
+  std::vector<std::string> labels_;
+  const Weights& weights_;
+  ScoreOutput& output_;
+  ItemFailures failures_;
+  uint64_t unreachable_ = 0;
+};
+
+absl::StatusOr<std::unique_ptr<ScoreInput>> OpenScoreInput(const ScoreFlags& flags) {
+  if (flags.source == "-" && (flags.target.empty() ? flags.nbest : flags.target) == "-") {
+    return UsageError("the source and the translations cannot both be standard input");
+  }
+  const NBestOptions options = {flags.encoding, !flags.keep_subwords};
+  if (!flags.target.empty()) return ScoreInput::OpenPairs(flags.source, flags.target, options);
+  return ScoreInput::OpenList(flags.source, flags.nbest, options, /*must_cover=*/flags.best);
+}
+
+std::unique_ptr<ScoreOutput> MakeScoreOutput(const ScoreFlags& flags) {
+  if (!flags.target.empty()) return ScoreOutput::Pairs(flags.json);
+  if (flags.best) return ScoreOutput::Best();
+  return ScoreOutput::List(flags.to_moses, /*sorted=*/!flags.weights.empty());
+}
+
+absl::Status RunScore(const ScoreFlags& flags) {
+  Weights weights;
+  if (!flags.weights.empty()) {
+    WEFT_ASSIGN_OR_RETURN(weights, ReadWeights(flags.weights));
+  }
+  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<ScoreInput> input, OpenScoreInput(flags));
+  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
+  WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection.Describe());
+  ScoreSender sender(*input);
+  const NBestEntry* const first = sender.Peek();
+  WEFT_RETURN_IF_ERROR(sender.status());
+  WEFT_ASSIGN_OR_RETURN(const FeatureChoice choice,
+                        ChooseFeatures(model, flags, weights, first ? *first : NBestEntry()));
+  if (first != nullptr && !flags.weights.empty()) {
+    WEFT_RETURN_IF_ERROR(
+        Annotate(CheckWeightsFit(*first, choice.labels, weights.entries()), flags.weights));
+  } else if (!flags.target.empty() && !flags.json) {
+    LogInfo(absl::StrCat("columns: ", absl::StrJoin(choice.labels, " ")));
+  }
+
+  const std::unique_ptr<ScoreOutput> output = MakeScoreOutput(flags);
+  ScoreReceiver receiver(input->name(), choice.labels, weights, *output);
+  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<OutputFile> file, OutputFile::Create("-"));
+  std::string out;
+  const auto produce = [&](v1::ScoreNBestRequest& request, ScoreBatch& batch) {
+    for (const std::string& name : choice.asked) request.add_features(name);
+    return sender.Fill(request, batch);
+  };
+  const auto consume = [&](const ScoreBatch& batch, const v1::ScoreNBestResponse& response) {
+    absl::Status status = receiver.Take(batch, response, out);
+    file->Write(out);
+    out.clear();
+    status.Update(file->Flush());
+    return status;
+  };
+  WEFT_RETURN_IF_ERROR(RunPipeline<ScoreBatch>(connection, connection.client().StreamScoreNBest(),
+                                               produce, consume));
+  output->Finish(input->sentences(), input->trailer(), out);
+  file->Write(out);
+  WEFT_RETURN_IF_ERROR(file->Close());
+  return receiver.Summary();
+}
+
+}  // namespace
+
+void AddScoreCommand(Command program) {
+  const auto flags = std::make_shared<ScoreFlags>();
+  const Command score =
+      program.Subcommand("score", "Add features to an n-best list, rerank it, or score pairs");
+  const Flag source =
+      score.Add("--source", &flags->source, "The source text; fairseq's output needs none")
+          .Shown("FILE");
+  const Flag nbest =
+      score
+          .Add("--nbest", &flags->nbest,
+               "A list of Moses, Marian, cdec, Joshua or fairseq; - is standard input")
+          .Shown("FILE");
+  const Flag target = score
+                          .Add("--target", &flags->target,
+                               "Score sentence pairs: a translation for each source line")
+                          .Shown("FILE")
+                          .Needs(source)
+                          .Excludes(nbest);
+  score.Add("--features", &flags->features, "Which to add, of those that `weft models` lists")
+      .CommaSeparated()
+      .Shown("A,B");
+  const Flag weights = score
+                           .Add("--weights", &flags->weights,
+                                "Give new totals, and sort each sentence's list by them")
+                           .Shown("FILE");
+  const Flag best = score.Add("--best", &flags->best, "Print only the best text for each sentence")
+                        .Needs(weights)
+                        .Excludes(target);
+  score.Add("--to-moses", &flags->to_moses, "Write the list in Moses' format, in whole words")
+      .Excludes(best)
+      .Excludes(target);
+  score.Add("--json", &flags->json, "Print a JSON object for each pair").Needs(target);
+  score.Add("--keep-subwords", &flags->keep_subwords, "Do not join subwords: the model knows them");
+  score.Add("--encoding", &flags->encoding, "Code page of the input, if not UTF-8 or UTF-16")
+      .Shown("NAME");
+  AddConnectionFlags(score, &flags->connection);
+  score.Footer(
+      "Examples:\n"
+      "  weft score --source dev.en --nbest dev.nbest > dev.scored\n"
+      "  weft score --source test.en --nbest test.nbest --weights weights --best > test.fr\n"
+      "  weft score --source corpus.en --target corpus.fr > corpus.scores");
+  score.Action([flags] { return RunScore(*flags); });
+}
 
 }  // namespace weft

@@ -54,6 +54,11 @@ inline constexpr absl::string_view kUnknownWordFeature = "UnknownWordPenalty0";
 // Those two, where the entry has a value for them and lists nothing of the same name.
 std::vector<NamedValues> ImpliedFeatures(const NBestEntry& entry);
 
+// Whether `weights` were made for a list like this entry's, with the features `added`. Fails if one
+// is for a dense feature that is absent, and warns of dense features that have no weight.
+absl::Status CheckWeightsFit(const NBestEntry& entry, absl::Span<const std::string> added,
+                             absl::Span<const NamedValues> weights);
+
 // Makes the links and the segmentation count whole words. Fails if one points outside the pair.
 absl::Status AlignToWords(const JoinedText& source, NBestEntry& entry);
 
