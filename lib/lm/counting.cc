@@ -56,9 +56,9 @@ class OccurrenceSorter {
   // Counts the layer above the last one, all but its `begin`.
   absl::Status Extend(const CountedLayer& below, CountedLayer& layer) {
     // What starts with <s> cannot grow.
-    if (!runs_.empty()) {
-      std::move(sorted_.begin() + runs_[kUnknownWord], sorted_.begin() + runs_[kBeginSentence],
-                sorted_.begin() + runs_[kBeginSentence + 1] - runs_[kBeginSentence]);
+    if (!runs_.empty() && runs_[kBeginSentence] < runs_[kBeginSentence + 1]) {
+      std::move_backward(sorted_.begin(), sorted_.begin() + runs_[kBeginSentence],
+                         sorted_.begin() + runs_[kBeginSentence + 1]);
       first_ = runs_[kBeginSentence + 1] - runs_[kBeginSentence];
     }
     SortBySymbolBefore();

@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
@@ -234,6 +235,17 @@ absl::Status CheckNgramOptions(const NgramOptions& options) {
     return absl::InvalidArgumentError("a pruning threshold is below the one before it");
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<uint64_t>> ParsePruning(const std::vector<std::string>& thresholds) {
+  std::vector<uint64_t> counts;
+  for (const std::string& threshold : thresholds) {
+    if (!absl::SimpleAtoi(threshold, &counts.emplace_back())) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the pruning threshold ", Quote(threshold), " is not a count"));
+    }
+  }
+  return counts;
 }
 
 absl::StatusOr<NgramTable> EstimateTable(const Sentences& sentences, size_t vocabulary_size,

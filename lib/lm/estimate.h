@@ -1,6 +1,9 @@
 #ifndef WEFT_LM_ESTIMATE_H_
 #define WEFT_LM_ESTIMATE_H_
 
+#include <string>
+#include <vector>
+
 #include "absl/status/statusor.h"
 #include "lm/ngram_model.h"
 #include "lm/ngram_table.h"
@@ -10,6 +13,9 @@ namespace weft {
 
 // INVALID_ARGUMENT for an order or pruning thresholds that no model can have.
 absl::Status CheckNgramOptions(const NgramOptions& options);
+
+// NgramOptions::prune from the numbers as typed.
+absl::StatusOr<std::vector<uint64_t>> ParsePruning(const std::vector<std::string>& thresholds);
 
 // See NgramModel::Estimate().
 absl::StatusOr<NgramTable> EstimateTable(const Sentences& sentences, size_t vocabulary_size,

@@ -1,0 +1,26 @@
+#ifndef WEFT_LM_ARPA_H_
+#define WEFT_LM_ARPA_H_
+
+#include <filesystem>
+
+#include "absl/status/statusor.h"
+#include "lm/word_lm.h"
+#include "text/line_reader.h"
+
+namespace weft {
+
+// Reads the ARPA files of SRILM, IRSTLM, Sphinx and KenLM, and gives the scores that their text
+// defines. Without <unk>, an unknown word has log10 -100, as in KenLM.
+absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path,
+                                NgramLayout layout = NgramLayout::kFast,
+                                const Workspace& workspace = Workspace(),
+                                const InputOptions& input = {});
+
+// `names` spells the ids of `ngrams`. A word that is spelt like a marker is written with &lt; and
+// &gt;, and a warning says so.
+absl::Status WriteArpa(const NgramModel& ngrams, const Vocabulary& names,
+                       const std::filesystem::path& path);
+
+}  // namespace weft
+
+#endif  // WEFT_LM_ARPA_H_

@@ -1,0 +1,55 @@
+#ifndef WEFT_LM_LM_TEXT_H_
+#define WEFT_LM_LM_TEXT_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "text/corpus.h"
+#include "text/line_reader.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+// Turns files with a sentence a line into ids, a piece at a time, so that the text is never held.
+class LmTextReader {
+ public:
+  // Tokenises as `processor` does the target side, and adds to `start` under the same ids.
+  LmTextReader(const TextProcessor& processor, const Corpus& start, int threads);
+
+  // For ordinary text in `language`. Its casing is learnt from the first million words or so.
+  LmTextReader(std::string language, int threads);
+
+  // Fails, saying what the file is, for a language model or a file without words.
+  absl::Status Read(const std::string& path, const InputOptions& input);
+
+  // After a Read().
+  const TextProcessor& processor() const { return *processor_; }
+  Corpus Finish() &&;
+
+ private:
+  absl::Status AddPiece(std::vector<TextPair>& lines);
+  void AddSentence(absl::Span<const absl::string_view> tokens);
+
+  std::string language_;
+  std::optional<TextProcessor> processor_;
+  int threads_;
+  VocabularyBuilder words_;
+  Sentences sentences_;
+  std::vector<WordId> ids_;
+};
+
+// The words of a file that has any number on a line. Markers among them are ignored.
+absl::StatusOr<Vocabulary> ReadWordList(const std::string& path, const InputOptions& input);
+
+// The words that `text` has more than `threshold` times.
+Vocabulary WordsAbove(const Corpus& text, uint64_t threshold);
+
+// The same text under the ids of `words`, with <unk> for the others.
+Corpus WithVocabulary(const Corpus& text, const Vocabulary& words);
+
+}  // namespace weft
+
+#endif  // WEFT_LM_LM_TEXT_H_
