@@ -1,0 +1,3 @@
+weft_library(classify
+  PUBLIC weft_bilanguage weft_context weft_feature
+  PRIVATE weft_lattice weft_metrics)

@@ -1,0 +1,41 @@
+#ifndef WEFT_CLASSIFY_CLASSIFIER_SCORER_H_
+#define WEFT_CLASSIFY_CLASSIFIER_SCORER_H_
+
+#include <functional>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "classify/label_classifier.h"
+#include "feature/scorer.h"
+
+namespace weft {
+
+// Links a sentence pair, of which neither side is empty. Must be thread-safe.
+using PairLinker = std::function<Links(const Sentence& source, const Sentence& target)>;
+
+// The log probability of the labels that a hypothesis gives its source words. A label that was
+// never seen with its word counts as LabelDistribution::kFloor.
+class ClassifierScorer : public Scorer {
+ public:
+  // `link` serves hypotheses that come without links.
+  ClassifierScorer(FeatureInfo feature, std::shared_ptr<const LabelClassifier> classifier,
+                   PairLinker link)
+      : feature_(std::move(feature)), classifier_(std::move(classifier)), link_(std::move(link)) {}
+
+  std::vector<FeatureInfo> Features() const override { return {feature_}; }
+
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
+                                                   absl::Span<const Hypothesis> hypotheses,
+                                                   absl::Span<const int> wanted,
+                                                   const StopToken& stop) const override;
+
+ private:
+  FeatureInfo feature_;
+  std::shared_ptr<const LabelClassifier> classifier_;
+  PairLinker link_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_CLASSIFY_CLASSIFIER_SCORER_H_

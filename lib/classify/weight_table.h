@@ -1,0 +1,71 @@
+#ifndef WEFT_CLASSIFY_WEIGHT_TABLE_H_
+#define WEFT_CLASSIFY_WEIGHT_TABLE_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "base/array.h"
+#include "base/key_index.h"
+#include "base/part.h"
+#include "classify/problem.h"
+
+namespace weft {
+
+// The non-zero weights of many small linear models, by model and feature key, to 16 bits.
+// Immutable, mappable and thread-safe.
+class WeightTable {
+ public:
+  struct Cell {
+    uint16_t outcome;
+    int16_t weight;
+  };
+
+  // The weights of one model, as training collects them.
+  class Shard {
+   public:
+    Shard() = default;
+    explicit Shard(uint64_t model) : model_(model) {}
+
+    // Adds the weights of at least `smallest` in size, numbering outcomes from `first_outcome`.
+    void Add(const Problem& problem, const LinearModel& model, float smallest,
+             size_t first_outcome = 0);
+
+   private:
+    friend class WeightTable;
+    struct Entry {
+      uint64_t key;
+      Cell cell;
+    };
+    void Add(uint64_t feature, size_t outcome, float weight);
+
+    uint64_t model_ = 0;
+    std::vector<Entry> entries_;
+  };
+
+  WeightTable() : WeightTable(std::vector<Shard>()) {}
+
+  // Each shard is of a different model.
+  explicit WeightTable(std::vector<Shard> shards);
+
+  static absl::StatusOr<WeightTable> Load(const PartReader& part);
+  void Save(const PartWriter& part) const;
+
+  bool Has(uint64_t model) const;
+
+  // Add to `scores`, which has an element for each outcome of the model.
+  void AddBiases(uint64_t model, float* scores) const;
+  void AddWeights(uint64_t model, absl::Span<const uint64_t> features, float* scores) const;
+
+  size_t weight_count() const { return cells_.size(); }
+
+ private:
+  KeyIndex index_;
+  Array<uint64_t> starts_;
+  Array<Cell> cells_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_CLASSIFY_WEIGHT_TABLE_H_
