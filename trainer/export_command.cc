@@ -1,7 +1,68 @@
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "base/file.h"
+#include "base/log.h"
+#include "model/assembly.h"
+#include "model/model.h"
 #include "trainer/commands.h"
+#include "transducer/export.h"
+#include "transducer/fst_engine.h"
 
 namespace weft {
+namespace {
 
-void AddExportCommand(Command /*program*/) {}
+struct ExportArguments {
+  std::string model;
+  std::string fst;
+};
+
+absl::Status RunExport(const ExportArguments& arguments) {
+  WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(arguments.model));
+  const Assembly& assembly = model->assembly();
+  const auto entry = assembly.engines.find("fst");
+  if (entry == assembly.engines.end()) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        arguments.model, ": this model has no fst engine; build one with --engines fst"));
+  }
+  const FstModel& fst = dynamic_cast<const FstEngine&>(*entry->second.engine).model();
+
+  const std::filesystem::path folder = arguments.fst;
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) return ErrnoError(error.value(), arguments.fst);
+  WEFT_ASSIGN_OR_RETURN(const ExportedTransducer files,
+                        ExportTransducer(fst, assembly.weights.at("fst"), assembly.source_words,
+                                         assembly.target_words));
+  WEFT_RETURN_IF_ERROR(WriteFile(folder / "transducer.fst", files.transducer));
+  WEFT_RETURN_IF_ERROR(WriteFile(folder / "source.syms", files.source_symbols));
+  WEFT_RETURN_IF_ERROR(WriteFile(folder / "target.syms", files.target_symbols));
+  LogInfo(absl::StrCat("Wrote transducer.fst, source.syms and target.syms to ", arguments.fst));
+  if (fst.setting.reordering != Reordering::kNone) {
+    LogInfo("This model reorders by default; the transducer is its --reordering none");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void AddExportCommand(Command program) {
+  const auto arguments = std::make_shared<ExportArguments>();
+  const Command command =
+      program.Subcommand("export", "Write a model's fst engine as an OpenFst transducer");
+  command.Add("--model", &arguments->model, "A model built with the fst engine")
+      .Required()
+      .Shown("DIR");
+  command
+      .Add("--fst", &arguments->fst, "Where to write transducer.fst, source.syms and target.syms")
+      .Required()
+      .Shown("DIR");
+  command.Footer(
+      "fstcompose and fstshortestpath on the transducer give the same translation and score as\n"
+      "`weft translate --engine fst --reordering none`.");
+  command.Action([arguments] { return RunExport(*arguments); });
+}
 
 }  // namespace weft

@@ -1,0 +1,1 @@
+weft_library(transducer PUBLIC weft_align weft_bilanguage weft_lattice weft_metrics)

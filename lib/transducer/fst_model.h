@@ -1,0 +1,43 @@
+#ifndef WEFT_TRANSDUCER_FST_MODEL_H_
+#define WEFT_TRANSDUCER_FST_MODEL_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "base/part.h"
+#include "feature/engine.h"
+#include "transducer/pair_table.h"
+#include "transducer/pair_transducer.h"
+
+namespace weft {
+
+struct FstTraining {
+  int order = 3;
+  int choices = 20;  // Per source word, at most PairTable::kMostChoices.
+  int threads = 1;
+};
+
+struct ReorderingSetting {
+  Reordering reordering = Reordering::kNone;
+  int32_t window = 3;  // With kNone, for a request that asks for reordering and names no window.
+};
+
+// What the fst engine learns. Cheap to copy.
+struct FstModel {
+  // `aligner` may be null; see PairTable::Build().
+  static absl::StatusOr<FstModel> Train(const Bilanguage& bilanguage, const WordAligner* aligner,
+                                        const ParallelCorpus& corpus, absl::Span<const Links> links,
+                                        const FstTraining& training);
+
+  static absl::StatusOr<FstModel> Load(const PartReader& part, const Bilanguage& bilanguage);
+  void Save(const PartWriter& part) const;
+
+  PairTable table;
+  PairTransducer source_order;
+  PairTransducer target_order;
+  ReorderingSetting setting;  // Where a request does not say.
+};
+
+}  // namespace weft
+
+#endif  // WEFT_TRANSDUCER_FST_MODEL_H_
