@@ -1,35 +1,187 @@
 #include "text/text_processor.h"
 
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "text/glossary.h"
+#include "absl/strings/str_replace.h"
+#include "base/parallel.h"
+#include "base/progress.h"
 #include "text/normalize.h"
+#include "text/restore/finish.h"
+#include "text/restore/layout.h"
+#include "text/tokenize/analyzer.h"
+#include "text/tokenize/characters.h"
+#include "text/tokenize/term_index.h"
+#include "text/tokenize/typography.h"
 #include "text/tokens.h"
 
 namespace weft {
+namespace {
 
-class TextProcessor::Impl {
- public:
-  TextSettings settings = {"", "", true};
-};
+// "$1" is money if translators often reword it, and a placeholder if they copy it.
+bool HasDollarAmounts(absl::Span<const TextPair> pairs) {
+  size_t copied = 0;
+  size_t reworded = 0;
+  const auto count = [&](absl::string_view text, absl::string_view translation) {
+    const size_t at = text.find('$');
+    if (at == absl::string_view::npos || !IsDigit(CharacterAt(text, at + 1).code)) return;
+    ++(absl::StrContains(translation, text.substr(at, 2)) ? copied : reworded);
+  };
+  for (const TextPair& pair : pairs) {
+    count(pair.source, pair.target);
+    count(pair.target, pair.source);
+  }
+  return reworded > copied / 2;
+}
 
-absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
-                                               const std::string& source_language,
-                                               const std::string& target_language,
-                                               const InputOptions& options) {
-  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
-                        ReadParallelFiles({path}, source_language, target_language, options));
+std::string UndoMosesEscapes(absl::string_view text) {
+  return absl::StrReplaceAll(text, {{"&amp;", "&"},
+                                    {"&#124;", "|"},
+                                    {"&lt;", "<"},
+                                    {"&gt;", ">"},
+                                    {"&apos;", "'"},
+                                    {"&quot;", "\""},
+                                    {"&#91;", "["},
+                                    {"&#93;", "]"},
+                                    {" @-@ ", "-"}});
+}
+
+std::vector<std::string> TokenTexts(absl::Span<const Token> tokens) {
+  std::vector<std::string> texts;
+  texts.reserve(tokens.size());
+  for (const Token& token : tokens) texts.push_back(token.text);
+  return texts;
+}
+
+ForcedSpan ForcedSpanOf(const Pin& pin) {
+  ForcedSpan span = {pin.begin, pin.end, {}};
+  for (const Pin::Word& word : pin.target) span.target.push_back(word.token);
+  return span;
+}
+
+// Both sides of every term, end to end.
+void SaveTerms(absl::Span<const Term> terms, const PartWriter& part) {
+  std::string text;
+  std::vector<uint64_t> offsets = {0};
+  for (const Term& term : terms) {
+    offsets.push_back((text += term.source).size());
+    offsets.push_back((text += term.target).size());
+  }
+  part.Put("text", text);
+  part.Put("offsets", offsets);
+}
+
+absl::StatusOr<std::vector<Term>> LoadTerms(const PartReader& part) {
+  WEFT_ASSIGN_OR_RETURN(const std::string text, part.GetString("text"));
+  WEFT_ASSIGN_OR_RETURN(const Array<uint64_t> offsets, part.Get<uint64_t>("offsets"));
+  if (offsets.size() % 2 == 0 || offsets.back() != text.size() ||
+      !std::is_sorted(offsets.begin(), offsets.end())) {
+    return part.Damaged("offsets");
+  }
+  const auto side = [&](size_t i) { return text.substr(offsets[i], offsets[i + 1] - offsets[i]); };
   std::vector<Term> terms;
-  for (const TextPair& pair : text.pairs) terms.push_back({pair.source, pair.target});
+  for (size_t i = 0; i + 1 < offsets.size(); i += 2) terms.push_back({side(i), side(i + 1)});
   return terms;
 }
 
-TextProcessor::TextProcessor() : impl_(std::make_shared<Impl>()) {}
+}  // namespace
+
+class TextProcessor::Impl {
+ public:
+  explicit Impl(TextSettings given) : settings(std::move(given)) {
+    source.tokenized = target.tokenized = settings.tokenized;
+    source.language = Language::Of(settings.source_language);
+    target.language = Language::Of(settings.target_language);
+  }
+  Impl(const Impl&) = delete;
+  Impl& operator=(const Impl&) = delete;
+
+  void Learn(absl::Span<const TextPair> pairs, int threads) {
+    source.accelerator_marks = target.accelerator_marks = LearnAcceleratorMarks(pairs);
+    source.dollar_amounts = target.dollar_amounts = HasDollarAmounts(pairs);
+    struct Counts {
+      Truecaser::Counts source_cases;
+      Truecaser::Counts target_cases;
+      Typography::Counts typography;
+    };
+    constexpr size_t kBatch = 256;
+    std::vector<Counts> counts(std::max(1, threads));
+    Progress progress("learning case and spacing", pairs.size());
+    ParallelFor((pairs.size() + kBatch - 1) / kBatch, counts.size(), [&](size_t batch, int worker) {
+      AnalyzedText text;
+      const absl::Span<const TextPair> own = pairs.subspan(batch * kBatch, kBatch);
+      for (const TextPair& pair : own) {
+        source.Analyze(pair.source, text);
+        counts[worker].source_cases.Add(text.tokens, pair.target);
+        target.Analyze(pair.target, text);
+        counts[worker].target_cases.Add(text.tokens, pair.source);
+        counts[worker].typography.Add(text.tokens);
+      }
+      progress.Advance(own.size());
+    });
+    Counts& sum = counts.front();
+    for (size_t i = 1; i < counts.size(); ++i) {
+      sum.source_cases.Merge(counts[i].source_cases);
+      sum.target_cases.Merge(counts[i].target_cases);
+      sum.typography.Merge(counts[i].typography);
+    }
+    source.truecaser = Truecaser::Learn(sum.source_cases, source.language);
+    target.truecaser = Truecaser::Learn(sum.target_cases, target.language);
+    typography = Typography::Learn(sum.typography, target.language);
+  }
+
+  absl::Status LoadLearnt(const PartReader& part) {
+    WEFT_ASSIGN_OR_RETURN(source.accelerator_marks, part.GetString("accelerator_marks"));
+    WEFT_ASSIGN_OR_RETURN(source.dollar_amounts, part.GetValue<uint8_t>("dollar_amounts"));
+    target.accelerator_marks = source.accelerator_marks;
+    target.dollar_amounts = source.dollar_amounts;
+    WEFT_ASSIGN_OR_RETURN(source.truecaser, Truecaser::Load(part.Scope("source_case")));
+    WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
+    WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
+    return absl::OkStatus();
+  }
+
+  void SaveLearnt(const PartWriter& part) const {
+    part.Put("accelerator_marks", source.accelerator_marks);
+    part.PutValue<uint8_t>("dollar_amounts", source.dollar_amounts);
+    source.truecaser.Save(part.Scope("source_case"));
+    target.truecaser.Save(part.Scope("target_case"));
+    typography.Save(part.Scope("typography"));
+  }
+
+  void SetGlossary(std::vector<Term> glossary) {
+    terms = std::move(glossary);
+    term_index = TermIndex(terms, source);
+  }
+
+  const TextSettings settings;
+  Analyzer source;
+  Analyzer target;
+  Typography typography;
+  std::vector<Term> terms;
+  TermIndex term_index;
+};
+
+TextProcessor::TextProcessor() : impl_(std::make_shared<Impl>(TextSettings{"", "", true})) {}
 
 absl::StatusOr<TextProcessor> TextProcessor::Train(const TextSettings& settings,
-                                                   absl::Span<const TextPair>,
-                                                   absl::Span<const Term>, int) {
+                                                   absl::Span<const TextPair> pairs,
+                                                   absl::Span<const Term> glossary, int threads) {
+  for (const Term& term : glossary) {
+    if (!TrimSpace(term.source).empty() && !TrimSpace(term.target).empty()) continue;
+    return absl::InvalidArgumentError(absl::StrCat("the glossary's term ", Quote(term.source),
+                                                   " = ", Quote(term.target),
+                                                   " has an empty side"));
+  }
+  auto impl = std::make_shared<Impl>(settings);
+  if (!settings.tokenized) impl->Learn(pairs, threads);
+  impl->SetGlossary({glossary.begin(), glossary.end()});
   TextProcessor processor;
-  processor.impl_ = std::make_shared<Impl>(Impl{settings});
+  processor.impl_ = std::move(impl);
   return processor;
 }
 
@@ -38,48 +190,82 @@ absl::StatusOr<TextProcessor> TextProcessor::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(settings.source_language, part.GetString("source_language"));
   WEFT_ASSIGN_OR_RETURN(settings.target_language, part.GetString("target_language"));
   WEFT_ASSIGN_OR_RETURN(settings.tokenized, part.GetValue<uint8_t>("tokenized"));
-  return Train(settings, {}, {}, 1);
+  auto impl = std::make_shared<Impl>(settings);
+  if (!settings.tokenized) WEFT_RETURN_IF_ERROR(impl->LoadLearnt(part));
+  WEFT_ASSIGN_OR_RETURN(std::vector<Term> terms, LoadTerms(part.Scope("glossary")));
+  impl->SetGlossary(std::move(terms));
+  TextProcessor processor;
+  processor.impl_ = std::move(impl);
+  return processor;
 }
 
 void TextProcessor::Save(const PartWriter& part) const {
   part.Put("source_language", settings().source_language);
   part.Put("target_language", settings().target_language);
   part.PutValue<uint8_t>("tokenized", settings().tokenized);
+  if (!settings().tokenized) impl_->SaveLearnt(part);
+  SaveTerms(impl_->terms, part.Scope("glossary"));
 }
 
 const TextSettings& TextProcessor::settings() const { return impl_->settings; }
 
-std::vector<std::string> TextProcessor::Tokenize(Side, absl::string_view text) const {
-  std::string storage;
-  return SplitTokens(Normalize(text, storage));
+std::vector<std::string> TextProcessor::Tokenize(Side side, absl::string_view text) const {
+  if (settings().tokenized) {
+    std::string storage;
+    return SplitTokens(Normalize(text, storage));
+  }
+  AnalyzedText analyzed;
+  (side == Side::kSource ? impl_->source : impl_->target).Analyze(text, analyzed);
+  return TokenTexts(analyzed.tokens);
 }
 
 std::vector<std::string> TextProcessor::TokenizeForScoring(Side side,
                                                            absl::string_view text) const {
-  return Tokenize(side, text);
+  if (settings().tokenized || text.find_first_of("&@") == absl::string_view::npos) {
+    return Tokenize(side, text);
+  }
+  return Tokenize(side, UndoMosesEscapes(text));
 }
 
-void TextProcessor::AppendForScoring(Side, absl::string_view text, TokenBatch& batch) const {
-  if (!IsPlainlyNormalized(text)) text = batch.storage.emplace_front(Normalize(text));
+void TextProcessor::AppendForScoring(Side side, absl::string_view text, TokenBatch& batch) const {
+  if (!settings().tokenized) {
+    text = batch.storage.emplace_front(absl::StrJoin(TokenizeForScoring(side, text), " "));
+  } else if (std::string storage; Normalize(text, storage).data() != text.data()) {
+    text = batch.storage.emplace_front(std::move(storage));
+  }
   AppendTokens(text, batch.tokens);
 }
 
-PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term>) const {
+PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term> glossary) const {
+  auto layout = std::make_shared<TextLayout>();
+  impl_->source.Analyze(text, layout->source);
+  std::vector<TermMatch> matches;
+  TermIndex(glossary, impl_->source).Find(layout->source.tokens, impl_->source, matches);
+  impl_->term_index.Find(layout->source.tokens, impl_->source, matches);
+  layout->Arrange(matches, impl_->target);
   PreparedText prepared;
-  std::vector<std::string> tokens = Tokenize(Side::kSource, text);
-  if (!tokens.empty()) prepared.sentences.push_back({std::move(tokens), {}});
+  for (const SentenceLayout& sentence : layout->sentences) {
+    PreparedSentence& own = prepared.sentences.emplace_back();
+    own.tokens = TokenTexts(sentence.tokens);
+    for (const Pin& pin : sentence.pins) own.forced.push_back(ForcedSpanOf(pin));
+  }
+  if (!settings().tokenized) prepared.layout = std::move(layout);
   return prepared;
 }
 
 FinishedText TextProcessor::Finish(const PreparedText& source,
                                    absl::Span<const TranslatedSentence> translations) const {
-  if (translations.empty()) return {};
-  const TranslatedSentence& only = translations.front();
-  return {Detokenize(only.tokens), source.sentences.front().tokens, only.tokens, only.links};
+  if (source.layout != nullptr) {
+    return FinishText(*source.layout, translations, impl_->typography, impl_->target.language.code);
+  }
+  FinishedText finished = FinishTokens(source.sentences, translations);
+  finished.text = Detokenize(finished.target_tokens);
+  return finished;
 }
 
 std::string TextProcessor::Detokenize(absl::Span<const std::string> tokens) const {
-  return absl::StrJoin(tokens, " ");
+  if (settings().tokenized) return absl::StrJoin(tokens, " ");
+  return JoinTokens(tokens, impl_->typography, impl_->target.language.code);
 }
 
 }  // namespace weft

@@ -1,0 +1,156 @@
+#include "text/restore/draft.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <tuple>
+#include <utility>
+
+namespace weft {
+namespace {
+
+Draft PinWords(const Pin& pin) {
+  std::vector<int> sources(pin.end - pin.begin);
+  std::iota(sources.begin(), sources.end(), pin.begin);
+  Draft words;
+  for (size_t i = 0; i < pin.target.size(); ++i) {
+    words.push_back({pin.target[i].token, sources, &pin, i, "", ""});
+  }
+  return words;
+}
+
+class PinPlacer {
+ public:
+  PinPlacer(Draft& draft, size_t source_size, absl::Span<const Pin> pins)
+      : draft_(draft), pins_(pins), pinned_(source_size) {
+    for (const Pin& pin : pins) {
+      std::fill(pinned_.begin() + pin.begin, pinned_.begin() + pin.end, true);
+    }
+  }
+
+  void Run() {
+    std::vector<const Pin*> missing;
+    for (const Pin& pin : pins_) missing.push_back(&pin);
+    // Longer pins choose first, since one may hold the words of another.
+    std::stable_sort(missing.begin(), missing.end(), [](const Pin* a, const Pin* b) {
+      return a->target.size() > b->target.size();
+    });
+    for (const bool linked : {true, false}) {
+      missing.erase(std::remove_if(missing.begin(), missing.end(),
+                                   [&](const Pin* pin) { return Claim(*pin, linked); }),
+                    missing.end());
+    }
+    for (const Pin* pin : missing) Insert(*pin);
+    // Dropping one repetition may bring together the halves of another.
+    while (DropRepetitions()) {
+    }
+    RestoreOrder();
+  }
+
+ private:
+  static bool LinksInto(const DraftWord& word, const Pin& pin) {
+    return std::any_of(word.sources.begin(), word.sources.end(),
+                       [&](int source) { return source >= pin.begin && source < pin.end; });
+  }
+
+  // Whether the word translates nothing but pins, and so may be taken for one or dropped.
+  bool IsSpare(const DraftWord& word) const {
+    return word.token == kSpanToken || std::all_of(word.sources.begin(), word.sources.end(),
+                                                   [&](int source) { return pinned_[source]; });
+  }
+
+  // The unclaimed words at `at` if they are those of `pin`; else none.
+  absl::Span<const DraftWord> Occurrence(const Pin& pin, size_t at) const {
+    if (at + pin.target.size() > draft_.size()) return {};
+    for (size_t i = 0; i < pin.target.size(); ++i) {
+      if (draft_[at + i].pin != nullptr || draft_[at + i].token != pin.target[i].token) return {};
+    }
+    return {&draft_[at], pin.target.size()};
+  }
+
+  bool AllSpare(absl::Span<const DraftWord> words) const {
+    return !words.empty() && std::all_of(words.begin(), words.end(),
+                                         [&](const DraftWord& word) { return IsSpare(word); });
+  }
+
+  bool Claim(const Pin& pin, bool linked) {
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      const absl::Span<const DraftWord> words = Occurrence(pin, at);
+      const auto links_into = [&](const DraftWord& word) { return LinksInto(word, pin); };
+      if (linked ? std::any_of(words.begin(), words.end(), links_into) : AllSpare(words)) {
+        Draft own = PinWords(pin);
+        std::move(own.begin(), own.end(), draft_.begin() + at);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  // In place of what the engine made of its source, or else where its neighbours went.
+  void Insert(const Pin& pin) {
+    const auto replaced = [&](const DraftWord& word) {
+      return word.pin == nullptr && LinksInto(word, pin) && IsSpare(word);
+    };
+    size_t at = std::find_if(draft_.begin(), draft_.end(), replaced) - draft_.begin();
+    if (at == draft_.size()) at = BestCut(draft_, pin.begin, pinned_.size(), 0, draft_.size());
+    draft_.erase(std::remove_if(draft_.begin(), draft_.end(), replaced), draft_.end());
+    const Draft own = PinWords(pin);
+    draft_.insert(draft_.begin() + at, own.begin(), own.end());
+  }
+
+  bool DropRepetitions() {
+    const size_t size = draft_.size();
+    for (const Pin& pin : pins_) {
+      for (size_t at = draft_.size(); pin.is_term && at-- > 0;) {
+        if (!AllSpare(Occurrence(pin, at))) continue;
+        draft_.erase(draft_.begin() + at, draft_.begin() + at + pin.target.size());
+      }
+    }
+    return draft_.size() < size;
+  }
+
+  void RestoreOrder() {
+    const Pin* next = pins_.begin();
+    for (DraftWord& word : draft_) {
+      if (word.pin == nullptr || !word.pin->ordered) continue;
+      while (!next->ordered) ++next;
+      word = std::move(PinWords(*next++).front());
+    }
+  }
+
+  Draft& draft_;
+  const absl::Span<const Pin> pins_;
+  std::vector<bool> pinned_;  // For each source token.
+};
+
+}  // namespace
+
+Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
+                absl::Span<const Pin> pins) {
+  Draft draft(translation.tokens.size());
+  for (size_t i = 0; i < draft.size(); ++i) draft[i].token = translation.tokens[i];
+  for (const Link link : translation.links) {
+    if (static_cast<size_t>(link.source) >= source_size) continue;
+    if (static_cast<size_t>(link.target) >= draft.size()) continue;
+    std::vector<int>& sources = draft[link.target].sources;
+    const auto place = std::lower_bound(sources.begin(), sources.end(), link.source);
+    if (place == sources.end() || *place != link.source) sources.insert(place, link.source);
+  }
+  if (!pins.empty()) PinPlacer(draft, source_size, pins).Run();
+  return draft;
+}
+
+size_t BestCut(const Draft& draft, size_t position, size_t source_size, size_t first, size_t last) {
+  const double proportional = static_cast<double>(position * draft.size()) / source_size;
+  int crossings = 0;  // Less those of the cut at `first`.
+  std::tuple<bool, int, double, size_t> best = {true, INT32_MAX, 0, first};
+  for (size_t cut = first; cut <= last; ++cut) {
+    const bool inside_pin = cut < draft.size() && draft[cut].pin_word > 0;
+    best = std::min(best, {inside_pin, crossings, std::abs(cut - proportional), cut});
+    if (cut == last) break;
+    for (const size_t source : draft[cut].sources) crossings += source < position ? -1 : 1;
+  }
+  return std::get<3>(best);
+}
+
+}  // namespace weft

@@ -1,0 +1,37 @@
+#ifndef WEFT_TEXT_RESTORE_DRAFT_H_
+#define WEFT_TEXT_RESTORE_DRAFT_H_
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "absl/types/span.h"
+#include "text/restore/layout.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+// A target token on its way into finished text.
+struct DraftWord {
+  std::string token;
+  std::vector<int> sources;  // The source tokens that it is linked to, in order.
+  const Pin* pin = nullptr;
+  size_t pin_word = 0;  // Which of the pin's words it is.
+  std::string surface;
+  std::string space;  // Before it.
+};
+
+using Draft = std::vector<DraftWord>;
+
+// The engine's tokens, edited so that each pin is there exactly once and ordered pins are in order.
+// Links that point outside the sentences are ignored.
+Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
+                absl::Span<const Pin> pins);
+
+// The place in [first, last] that best parts the words linked to source tokens before `position`
+// from the others. A pin is not cut, unless the range leaves no choice.
+size_t BestCut(const Draft& draft, size_t position, size_t source_size, size_t first, size_t last);
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_RESTORE_DRAFT_H_

@@ -1,0 +1,27 @@
+#ifndef WEFT_TEXT_RESTORE_FINISH_H_
+#define WEFT_TEXT_RESTORE_FINISH_H_
+
+#include <string>
+
+#include "absl/types/span.h"
+#include "text/restore/layout.h"
+#include "text/text_processor.h"
+#include "text/tokenize/typography.h"
+
+namespace weft {
+
+// Writes the translation of an ordinary text. `language` is the target's.
+FinishedText FinishText(const TextLayout& layout, absl::Span<const TranslatedSentence> translations,
+                        const Typography& style, const std::string& language);
+
+// Only sees to forced spans, and leaves `text` empty.
+FinishedText FinishTokens(absl::Span<const PreparedSentence> sentences,
+                          absl::Span<const TranslatedSentence> translations);
+
+// Writes target tokens whose source is not known.
+std::string JoinTokens(absl::Span<const std::string> tokens, const Typography& style,
+                       const std::string& language);
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_RESTORE_FINISH_H_

@@ -1,0 +1,84 @@
+#include "text/tokenize/accelerator.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "text/tokenize/characters.h"
+
+namespace weft {
+namespace {
+
+bool IsKeyCharacter(char32_t code) { return IsLetter(code) || IsDigit(code); }
+
+// Whether the text has `mark` once, where it can be nothing but an accelerator.
+bool HasPlainAccelerator(absl::string_view text, char mark) {
+  const size_t at = text.find(mark);
+  return at != absl::string_view::npos && at == text.rfind(mark) &&
+         IsLetter(CharacterAt(text, at + 1).code) && (at == 0 || text[at - 1] == ' ') &&
+         !absl::StrContains(text.substr(at), ';');
+}
+
+// Whether a mark inside a word, at `at`, is more likely an accelerator than part of a name.
+bool IsInnerAccelerator(absl::string_view text, size_t at, size_t tokens) {
+  size_t begin = at;
+  for (Character c; IsKeyCharacter((c = CharacterBefore(text, begin)).code);) begin -= c.size;
+  size_t end = at + 1;
+  for (Character c; IsKeyCharacter((c = CharacterAt(text, end)).code);) end += c.size;
+  const absl::string_view before = text.substr(begin, at - begin);
+  const absl::string_view after = text.substr(at + 1, end - at - 1);
+  if (ShapeOf(after) != CaseShape::kLower) return text[at] == '~';
+  constexpr size_t kLongestLabel = 12;
+  const bool two_words = ShapeOf(before) == CaseShape::kLower && before.size() > 2 &&
+                         after.size() > 2 && !IsUppercase(CharacterAt(text, 0).code);
+  return text[at] == '~' || (tokens <= kLongestLabel && !two_words);
+}
+
+}  // namespace
+
+std::string LearnAcceleratorMarks(absl::Span<const TextPair> pairs) {
+  std::string marks;
+  for (const char mark : {'_', '~', '&'}) {
+    const size_t count = std::count_if(pairs.begin(), pairs.end(), [mark](const TextPair& pair) {
+      return (HasPlainAccelerator(pair.source, mark) && absl::StrContains(pair.target, mark)) ||
+             (HasPlainAccelerator(pair.target, mark) && absl::StrContains(pair.source, mark));
+    });
+    if (count >= 2 && 1000 * count >= pairs.size()) marks += mark;
+  }
+  return marks;
+}
+
+std::optional<Accelerator> FindAccelerator(absl::string_view text, const TokenizedText& tokenized,
+                                           absl::string_view marks) {
+  size_t at = absl::string_view::npos;
+  for (const Token& token : tokenized.tokens) {
+    if (token.kind == TokenKind::kSpan) continue;
+    for (const char& byte : token.surface) {
+      const size_t offset = &byte - text.data();
+      if (!absl::StrContains(marks, byte) || !IsKeyCharacter(CharacterAt(text, offset + 1).code)) {
+        continue;
+      }
+      if (at != absl::string_view::npos) return std::nullopt;
+      at = offset;
+    }
+  }
+  if (at == absl::string_view::npos) return std::nullopt;
+  const Character key = CharacterAt(text, at + 1);
+  const char32_t before = CharacterBefore(text, at).code;
+  Accelerator accelerator = {at, 1, text[at], std::string(text.substr(at + 1, key.size))};
+  if (before == '(' && CharacterAt(text, at + 1 + key.size).code == ')' && at > 1) {
+    accelerator.offset = at - 1;
+    accelerator.size = key.size + 3;
+    return accelerator;
+  }
+  // "~5" is about five; "&&" and "__" are the sign itself.
+  if ((text[at] == '~' && IsDigit(key.code)) || before == static_cast<char32_t>(text[at])) {
+    return std::nullopt;
+  }
+  if (IsKeyCharacter(before) && !IsInnerAccelerator(text, at, tokenized.tokens.size())) {
+    return std::nullopt;
+  }
+  return accelerator;
+}
+
+}  // namespace weft

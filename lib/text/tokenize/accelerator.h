@@ -1,0 +1,32 @@
+#ifndef WEFT_TEXT_TOKENIZE_ACCELERATOR_H_
+#define WEFT_TEXT_TOKENIZE_ACCELERATOR_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+#include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+#include "text/parallel_text.h"
+#include "text/tokenize/token.h"
+
+namespace weft {
+
+// The sign before a label's shortcut key: "_File", "Save ~As", "E&xit" or "ファイル(_F)".
+struct Accelerator {
+  size_t offset = 0;  // Of the bytes to take out of the text.
+  size_t size = 0;
+  char mark = 0;
+  std::string key;
+};
+
+// The marks that this corpus uses so, which for most is none.
+std::string LearnAcceleratorMarks(absl::Span<const TextPair> pairs);
+
+// `tokenized` is of `text`. A text has one accelerator at most, and "file_name" or "R&D" none.
+std::optional<Accelerator> FindAccelerator(absl::string_view text, const TokenizedText& tokenized,
+                                           absl::string_view marks);
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_TOKENIZE_ACCELERATOR_H_

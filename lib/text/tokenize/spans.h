@@ -1,0 +1,33 @@
+#ifndef WEFT_TEXT_TOKENIZE_SPANS_H_
+#define WEFT_TEXT_TOKENIZE_SPANS_H_
+
+#include <cstddef>
+
+#include "absl/strings/string_view.h"
+
+namespace weft {
+
+// Bytes in the protected span that starts at `at`, or 0: a placeholder, URL, e-mail address, path,
+// option or entity. Placeholders that touch, as in "%s/%s.lock", are one span.
+// With `dollar_amounts`, "$1" is money and no placeholder.
+size_t SpanLength(absl::string_view text, size_t at, bool dollar_amounts);
+
+// Whether the span's meaning depends on its rank among others of its kind, as that of "%s" and
+// "{}" does, so that they must not change places.
+bool IsOrderedSpan(absl::string_view span);
+
+// Something in angle brackets.
+struct TagSyntax {
+  size_t size = 0;  // 0 if there is none.
+  absl::string_view name;
+  bool closes = false;
+  bool is_void = false;     // "<br/>", "<img>", a comment or a processing instruction.
+  bool bare_words = false;  // As in "<file name>", which may well be prose.
+};
+
+// What `text` starts with.
+TagSyntax ParseTag(absl::string_view text);
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_TOKENIZE_SPANS_H_

@@ -1,0 +1,309 @@
+#include "text/tokenize/tokenizer.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "text/tokenize/characters.h"
+#include "text/tokenize/sentences.h"
+#include "text/tokenize/spans.h"
+#include "text/tokenize/word_breaks.h"
+
+namespace weft {
+namespace {
+
+constexpr absl::string_view kBlockElements =
+    "p div br hr li ul ol dl dt dd table thead tbody tr td th caption h1 h2 h3 h4 h5 h6 title "
+    "blockquote section article header footer html head body";
+constexpr absl::string_view kInlineElements = "a b i u em strong span font sub sup small tt";
+constexpr absl::string_view kVerbatimElements = "code kbd samp script style";
+constexpr absl::string_view kEnglishClitics = "s t re ve ll d m em";
+
+bool IsOneOf(char32_t code, std::u32string_view codes) {
+  return codes.find(code) != std::u32string_view::npos;
+}
+
+bool IsApostrophe(char32_t code) { return code == '\'' || code == U'’' || code == U'´'; }
+bool ContinuesWord(char32_t code) { return IsWordCharacter(code) && !IsUnspaced(code); }
+
+// "U.S", "e.g" or "Ph.D", given without its last period.
+bool IsDottedAcronym(absl::string_view word) {
+  size_t letters = 0;
+  for (size_t at = 0; at < word.size();) {
+    const Character c = CharacterAt(word, at);
+    letters = IsLetter(c.code) ? letters + 1 : 0;
+    if (letters > 2 || IsDigit(c.code)) return false;
+    at += c.size;
+  }
+  return letters == 1 && absl::StrContains(word, '.');
+}
+
+class Scanner {
+ public:
+  Scanner(absl::string_view text, const Language& language, bool dollar_amounts)
+      : text_(text), language_(language), dollar_amounts_(dollar_amounts) {
+    result_.tokens.reserve(std::min<size_t>(text.size() / 4 + 1, 256));
+  }
+
+  TokenizedText Run() {
+    while (at_ < text_.size()) {
+      const char32_t code = Code(at_);
+      if (IsSpace(code)) {
+        TakeSpace();
+      } else if (code == '<' && TakeTag()) {
+        continue;
+      } else if (const size_t size = SpanLength(text_, at_, dollar_amounts_); size > 0) {
+        Emit(size, std::string(kSpanToken));
+      } else if (IsUnspaced(code)) {
+        TakeUnspaced();
+      } else if (IsWordCharacter(code) || StartsDottedName()) {
+        TakeWord();
+      } else if (!TakeQuote()) {
+        TakeSymbol();
+      }
+    }
+    return std::move(result_);
+  }
+
+ private:
+  char32_t Code(size_t at) const { return CharacterAt(text_, at).code; }
+  size_t After(size_t at) const { return at + CharacterAt(text_, at).size; }
+  bool FollowsSpace() const { return result_.tokens.empty() || !space_.empty() || block_; }
+
+  void Emit(size_t size, std::string text) {
+    Token& token = result_.tokens.emplace_back();
+    token.kind = KindOf(text);
+    token.text = std::move(text);
+    token.surface = text_.substr(at_, size);
+    token.space = std::exchange(space_, {});
+    token.starts_block = std::exchange(block_, false);
+    at_ += size;
+  }
+  void Emit(size_t size) { Emit(size, std::string(text_.substr(at_, size))); }
+
+  void EmitWord(size_t size) {
+    const absl::string_view word = text_.substr(at_, size);
+    const bool plain = std::all_of(word.begin(), word.end(), absl::ascii_isascii);
+    if (plain) return Emit(size);
+    // A soft hyphen is no part of a word's spelling.
+    std::string text =
+        absl::StrReplaceAll(word, {{"’", "'"}, {"´", "'"}, {"\u2010", "-"}, {"\u00AD", ""}});
+    Emit(size, text.empty() ? std::string(word) : std::move(text));
+  }
+
+  void TakeSpace() {
+    const size_t begin = at_;
+    while (IsSpace(Code(at_))) at_ = After(at_);
+    if (at_ - begin > space_.size()) space_ = text_.substr(begin, at_ - begin);
+  }
+
+  bool HasClosingTag(absl::string_view name) {
+    if (!closed_names_) {
+      closed_names_.emplace();
+      for (size_t at = 0; (at = text_.find("</", at)) != absl::string_view::npos; at += 2) {
+        const absl::string_view rest = text_.substr(at + 2, 100);
+        closed_names_->insert(absl::AsciiStrToLower(rest.substr(0, rest.find_first_of(" >"))));
+      }
+    }
+    return closed_names_->contains(name);
+  }
+
+  // Markup becomes a tag. A lone "<file>" stands for a word, and becomes a span.
+  bool TakeTag() {
+    const TagSyntax syntax = ParseTag(text_.substr(at_));
+    if (syntax.size == 0) return false;
+    const std::string name = absl::AsciiStrToLower(syntax.name);
+    const bool block = IsAmong(name, kBlockElements);
+    const bool paired = !syntax.closes && !syntax.is_void && HasClosingTag(name);
+    if (syntax.bare_words && !paired) return false;
+    const bool opens_on_word = IsWordCharacter(Code(at_ + syntax.size)) &&
+                               (IsAmong(name, kInlineElements) || absl::ascii_isdigit(name.back()));
+    // "<s>" is more often a sentence marker, quoted, than a request to strike text out.
+    if (name == "s" || !(syntax.closes || syntax.is_void || paired || block || opens_on_word)) {
+      Emit(syntax.size, std::string(kSpanToken));
+      return true;
+    }
+    if (paired && IsAmong(name, kVerbatimElements)) {
+      const std::string closer = absl::StrCat("</", syntax.name, ">");
+      const size_t end = text_.substr(at_, 1 << 14).find(closer);
+      if (end != absl::string_view::npos) {
+        Emit(end + closer.size(), std::string(kSpanToken));
+        return true;
+      }
+    }
+    block_ |= block;
+    AddTag(syntax);
+    return true;
+  }
+
+  void AddTag(const TagSyntax& syntax) {
+    const size_t index = result_.tags.size();
+    result_.tags.push_back(
+        {text_.substr(at_, syntax.size), result_.tokens.size(), index, syntax.is_void});
+    at_ += syntax.size;
+    if (syntax.is_void) return;
+    if (!syntax.closes) return open_tags_.push_back({syntax.name, index});
+    // HTML leaves some elements unclosed, so the opening tag may be some way down.
+    constexpr size_t kDeepest = 16;
+    for (size_t i = open_tags_.size(); i > 0 && open_tags_.size() - i < kDeepest; --i) {
+      const auto [name, opener] = open_tags_[i - 1];
+      if (!absl::EqualsIgnoreCase(name, syntax.name)) continue;
+      result_.tags[opener].partner = index;
+      result_.tags[index].partner = opener;
+      return open_tags_.resize(i - 1);
+    }
+  }
+
+  void TakeUnspaced() {
+    size_t end = at_;
+    while (IsUnspaced(Code(end))) end = After(end);
+    for (const size_t size : WordLengths(text_.substr(at_, end - at_))) Emit(size);
+  }
+
+  bool StartsDottedName() const {
+    return text_[at_] == '.' && FollowsSpace() && IsLetter(Code(at_ + 1)) &&
+           ContinuesWord(Code(at_ + 1));
+  }
+
+  // The end of the English clitic whose apostrophe is at `at`, or 0.
+  size_t CliticEnd(size_t at) const {
+    if (language_.apostrophe != Apostrophe::kStartsWord) return 0;
+    const size_t begin = After(at);
+    size_t end = begin;
+    while (end < begin + 3 && ContinuesWord(Code(end))) end = After(end);
+    const std::string suffix = absl::AsciiStrToLower(text_.substr(begin, end - begin));
+    return IsAmong(suffix, kEnglishClitics) ? end : 0;
+  }
+
+  // Whether the sign at `at` belongs inside a word.
+  bool JoinsWord(size_t at) const {
+    const char32_t sign = Code(at);
+    const char32_t next = Code(After(at));
+    if (!ContinuesWord(next)) return false;
+    const char32_t previous = CharacterBefore(text_, at).code;
+    if (IsOneOf(sign, U"-.·\u2010\u2011")) return true;
+    if (sign == '&') return IsUppercase(previous) && IsUppercase(next);
+    if (IsDigit(previous) && IsDigit(next)) return sign == ',' || sign == ':' || IsApostrophe(sign);
+    return IsApostrophe(sign) && language_.apostrophe != Apostrophe::kEndsWord &&
+           CliticEnd(at) == 0;
+  }
+
+  // Whether the period at `end` belongs to the word before it.
+  bool IsAbbreviation(size_t end) const {
+    if (Code(end + 1) == '.') return false;
+    const absl::string_view word = text_.substr(at_, end - at_);
+    if (IsDottedAcronym(word)) return true;
+    const std::string lower = ToLower(word, language_.code);
+    if (IsAmong(lower, language_.final_abbreviations)) return true;
+    size_t next = end + 1;
+    while (IsSpace(Code(next))) next = After(next);
+    if (next == text_.size()) return false;
+    if (IsDigit(Code(at_))) {
+      return language_.dotted_ordinals && word.size() <= 2 && IsLetter(Code(next));
+    }
+    if (IsDigit(Code(next)) && IsAmong(lower, language_.number_abbreviations)) return true;
+    // After a number, "ms" and "V" are units.
+    if (!result_.tokens.empty() && result_.tokens.back().kind == TokenKind::kNumber &&
+        IsUppercase(Code(next))) {
+      return false;
+    }
+    const bool initial = After(at_) == end && IsUppercase(Code(at_)) && word != "I";
+    return (initial && IsLetter(Code(next))) || IsAmong(lower, language_.abbreviations);
+  }
+
+  void TakeWord() {
+    size_t end = After(at_);
+    for (Character c; (c = CharacterAt(text_, end)).size > 0; end += c.size) {
+      if (!ContinuesWord(c.code) && (c.code == ' ' || !JoinsWord(end))) break;
+    }
+    const char32_t next = Code(end);
+    if (IsApostrophe(next) && language_.apostrophe == Apostrophe::kEndsWord &&
+        IsLetter(CharacterBefore(text_, end).code) &&
+        (!single_quote_open_ || IsLetter(Code(After(end))))) {
+      return EmitWord(After(end) - at_);
+    }
+    if (next != '.' || !IsAbbreviation(end)) return EmitWord(end - at_);
+    EmitWord(end + 1 - at_);
+    if (TrimSpace(text_.substr(at_, 8)).empty() && text_.size() - at_ < 8) {
+      // The same period also ends the sentence.
+      --at_;
+      Emit(1);
+    }
+  }
+
+  // Whether a quotation mark that ends at `end` opens; nothing if its neighbours do not tell.
+  std::optional<bool> OpensByContext(size_t end) const {
+    const bool free_before = FollowsSpace() ||
+                             IsAmong(result_.tokens.back().text, "( [ { “ ‘ - -- — – / = ¿ ¡") ||
+                             (result_.tokens.back().kind == TokenKind::kWord &&
+                              result_.tokens.back().text.back() == '\'');
+    const char32_t next = Code(end);
+    const bool free_after = next == 0 || IsSpace(next) || IsOneOf(next, U".,;:!?)]}") ||
+                            absl::StartsWith(text_.substr(end), "</");
+    return free_before == free_after ? std::nullopt : std::optional(free_before);
+  }
+
+  bool OpensDoubleQuote(char32_t code, size_t end) const {
+    if (code == U'„') return true;
+    if (IsOneOf(code, U"«»") && !language_.inward_guillemets) return code == U'«';
+    return OpensByContext(end).value_or(code != U'”' && !double_quote_open_);
+  }
+
+  bool TakeQuote() {
+    const Character c = CharacterAt(text_, at_);
+    const size_t end = at_ + c.size;
+    if (IsOneOf(c.code, U"\"“”„«»")) {
+      const bool inches = c.code == '"' && !double_quote_open_ && !FollowsSpace() &&
+                          result_.tokens.back().kind == TokenKind::kNumber;
+      if (inches) return false;
+      double_quote_open_ = OpensDoubleQuote(c.code, end);
+      Emit(c.size, std::string(double_quote_open_ ? kOpeningQuote : kClosingQuote));
+      return true;
+    }
+    if (!IsApostrophe(c.code) && !IsOneOf(c.code, U"‘‚")) return false;
+    const size_t clitic_end = IsApostrophe(c.code) ? CliticEnd(at_) : 0;
+    if (clitic_end > 0 && !(FollowsSpace() && IsApostrophe(Code(clitic_end)))) {
+      EmitWord(clitic_end - at_);
+    } else if (OpensByContext(end).value_or(!IsApostrophe(c.code) && !single_quote_open_)) {
+      single_quote_open_ = true;
+      Emit(c.size, std::string(kOpeningSingleQuote));
+    } else {
+      Emit(c.size,
+           std::string(std::exchange(single_quote_open_, false) ? kClosingSingleQuote : "'"));
+    }
+    return true;
+  }
+
+  void TakeSymbol() {
+    if (Code(at_) == U'…') return Emit(After(at_) - at_, "...");
+    if (!absl::StrContains(".-=*#~+|", text_[at_])) return Emit(SymbolLength(text_, at_));
+    Emit(std::min(text_.find_first_not_of(text_[at_], at_), text_.size()) - at_);
+  }
+
+  const absl::string_view text_;
+  const Language& language_;
+  const bool dollar_amounts_;
+  TokenizedText result_;
+  size_t at_ = 0;
+  absl::string_view space_;  // Since the last token.
+  bool block_ = false;       // Whether a block-level tag came since the last token.
+  bool double_quote_open_ = false;
+  bool single_quote_open_ = false;
+  std::vector<std::pair<absl::string_view, size_t>> open_tags_;
+  std::optional<absl::flat_hash_set<std::string>> closed_names_;
+};
+
+}  // namespace
+
+TokenizedText TokenizeText(absl::string_view text, const Language& language, bool dollar_amounts) {
+  TokenizedText result = Scanner(text, language, dollar_amounts).Run();
+  MarkSentences(language, result.tokens);
+  return result;
+}
+
+}  // namespace weft
