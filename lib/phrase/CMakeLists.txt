@@ -1,0 +1,1 @@
+weft_library(phrase PUBLIC weft_text weft_classes weft_align)
