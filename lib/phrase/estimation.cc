@@ -102,7 +102,11 @@ class PairScorer {
  public:
   PairScorer(const ParallelCorpus& corpus, absl::Span<const Links> links,
              const std::vector<CountedPair>& pairs, const PhraseEvidence& evidence, int threads)
-      : corpus_(corpus), pairs_(pairs), evidence_(evidence), lexicon_(corpus, links), discounts_(pairs) {
+      : corpus_(corpus),
+        pairs_(pairs),
+        evidence_(evidence),
+        lexicon_(corpus, links),
+        discounts_(pairs) {
     ParallelFor(kGroupings, threads, [&](size_t grouping, int /*worker*/) {
       groups_[grouping] = PairGroups(
           pairs, [&](const CountedPair& pair) { return GroupKey(grouping, pair); }, discounts_);
@@ -121,7 +125,8 @@ class PairScorer {
     PhrasePair pair;
     pair.links = counted.links;
     pair.target_length = counted.target_length;
-    pair.count = counted.stand_in ? 0 : static_cast<uint8_t>(std::min(counted.counts.Total(), 255.0F));
+    pair.count =
+        counted.stand_in ? 0 : static_cast<uint8_t>(std::min(counted.counts.Total(), 255.0F));
     uint64_t linked_targets = 0;
     for (int s = 0; s < counted.source_length; ++s) {
       const uint64_t row = counted.links.bits() >> (s * kMaxPhraseLength) & 0xFF;
@@ -174,10 +179,10 @@ class PairScorer {
     pair.scores[kLexicalSourceGivenTarget] = PackedLog(weight.source_given_target);
     pair.scores[kLexicalTargetGivenSource] = PackedLog(weight.target_given_source);
     const WordAligner& aligner = evidence_.aligner;
-    pair.scores[kModel1SourceGivenTarget] = PackedLog(
-        Model1(source, target, [&](WordId s, WordId t) { return aligner.SourceGivenTarget(s, t); }));
-    pair.scores[kModel1TargetGivenSource] = PackedLog(
-        Model1(target, source, [&](WordId t, WordId s) { return aligner.TargetGivenSource(t, s); }));
+    pair.scores[kModel1SourceGivenTarget] = PackedLog(Model1(
+        source, target, [&](WordId s, WordId t) { return aligner.SourceGivenTarget(s, t); }));
+    pair.scores[kModel1TargetGivenSource] = PackedLog(Model1(
+        target, source, [&](WordId t, WordId s) { return aligner.TargetGivenSource(t, s); }));
   }
 
   // Most pairs are seen once, so their own counts lean on those of their source, their target and
@@ -190,7 +195,8 @@ class PairScorer {
       const OrientationCounts& group = groups_[grouping].Of(i).counts;
       const float scale = kPairPrior / (group.Total() + kGroupPrior);
       for (int o = 0; o < kOrientations; ++o) {
-        counts[o] += scale * ((group.*side)[o] + kGroupPrior * (overall_.*side)[o] / overall_.Total());
+        counts[o] +=
+            scale * ((group.*side)[o] + kGroupPrior * (overall_.*side)[o] / overall_.Total());
       }
     }
     const float total = std::accumulate(counts.begin(), counts.end(), 0.0F);

@@ -58,7 +58,8 @@ LinkLexicon::Weight LinkLexicon::Weigh(WordSpan source, WordSpan target, PhraseL
       ++linked;
       ++target_links[t];
     }
-    source_product *= linked > 0 ? sum / linked : Count(source[s], kNoWord) / target_totals_[kNoWord];
+    source_product *=
+        linked > 0 ? sum / linked : Count(source[s], kNoWord) / target_totals_[kNoWord];
   }
   double target_product = 1;
   for (size_t t = 0; t < target.size(); ++t) {

@@ -59,7 +59,8 @@ void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, const Links
        ExtractPhrases(static_cast<int>(source.size()), static_cast<int>(target.size()), links,
                       max_source_length, max_target_length)) {
     add(phrase, /*stand_in=*/false);
-    if (phrase.span.source_end == phrase.span.source_begin + 1) alone[phrase.span.source_begin] = true;
+    if (phrase.span.source_end == phrase.span.source_begin + 1)
+      alone[phrase.span.source_begin] = true;
   }
   for (const Link link : links) {
     if (alone[link.source]) continue;
@@ -81,8 +82,16 @@ std::vector<CountedPair> MergeOccurrences(std::vector<Occurrence> all) {
     const bool same_source = !pairs.empty() && pairs.back().source_key == o.source_key;
     if (o.stand_in && same_source && !pairs.back().stand_in) continue;  // Not needed after all.
     if (!same_source || pairs.back().target_key != o.target_key) {
-      pairs.push_back({o.source_key, o.target_key, o.links, o.sentence, o.source_begin,
-                       o.target_begin, o.source_length, o.target_length, o.stand_in, {}});
+      pairs.push_back({o.source_key,
+                       o.target_key,
+                       o.links,
+                       o.sentence,
+                       o.source_begin,
+                       o.target_begin,
+                       o.source_length,
+                       o.target_length,
+                       o.stand_in,
+                       {}});
       links_run = longest_links_run = 0;
     } else if (o.links.bits() != all[i - 1].links.bits()) {
       links_run = 0;

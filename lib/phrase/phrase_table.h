@@ -92,7 +92,8 @@ class PhraseTable {
 
   // The phrase with key keys[i] has the pairs from starts[i] to starts[i + 1].
   PhraseTable(absl::Span<const uint64_t> keys, std::vector<uint32_t> starts,
-              std::vector<PhrasePair> pairs, std::vector<WordId> target_words, int max_source_length);
+              std::vector<PhrasePair> pairs, std::vector<WordId> target_words,
+              int max_source_length);
 
   static absl::StatusOr<PhraseTable> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
