@@ -10,6 +10,13 @@ include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
+if(WEFT_CLIENT_ONLY)
+  set(WEFT_TESTS OFF)
+  add_subdirectory(proto)
+  add_subdirectory(client)
+  return()
+endif()
+
 if(WEFT_TESTS)
   enable_testing()
   add_subdirectory(tests/support)

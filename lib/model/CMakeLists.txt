@@ -18,7 +18,7 @@ endforeach()
 weft_library(model PUBLIC ${parts} PRIVATE weft_manifest_proto)
 
 # Until what they call is there.
-foreach(gate "builder.cc;tune/engine_tuner.h" "model.cc;model/lm_loading.h" "training_data.cc;text/glossary.h")
+foreach(gate "builder.cc;tune/engine_tuner.h" "model.cc;model/lm_loading.h")
   list(GET gate 0 source)
   list(GET gate 1 header)
   if(NOT EXISTS ${PROJECT_SOURCE_DIR}/lib/${header})

@@ -12,6 +12,7 @@
 #include "model/folder.h"
 #include "model/lm_loading.h"
 #include "model/manifest.h"
+#include "rescore/length_scorer.h"
 
 namespace weft {
 namespace {
@@ -49,6 +50,7 @@ std::shared_ptr<const Model> Complete(std::unique_ptr<Assembly> assembly, uint64
       info.engines.push_back({name, weights->second.entries()});
   }
   info.lms = DescribeLms(*assembly);
+  assembly->scorers.push_back(std::make_shared<LengthScorer>());
   for (const auto& scorer : assembly->scorers) {
     for (FeatureInfo& feature : scorer->Features()) info.features.push_back(std::move(feature));
   }

@@ -11,7 +11,6 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "text/cleaning.h"
-#include "text/glossary.h"
 #include "text/parallel_text.h"
 
 namespace weft {

@@ -113,10 +113,7 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
     sentences.push_back({hypothesis->target.tokens, hypothesis->links});
   }
   static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
-  if (joined.source_tokens.size() != static_cast<size_t>(source_size) ||
-      joined.target_tokens.size() != static_cast<size_t>(target_size)) {
-    joined.segmentation.clear();
-  }
+  if (joined.edited) joined.segmentation.clear();
   return joined;
 }
 

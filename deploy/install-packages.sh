@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Installs the Debian packages of the named groups that are missing. Elsewhere, lists them.
+set -euo pipefail
+
+packages_of() {
+  case $1 in
+    build)
+      echo g++ cmake ninja-build pkg-config libabsl-dev libgrpc++-dev libprotobuf-dev \
+        protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
+        liblinear-dev libcli11-dev prometheus-cpp-dev libcpp-httplib-dev libexpat1-dev \
+        zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev libssl-dev ;;
+    test) echo libgtest-dev libgmock-dev libbenchmark-dev libfst-tools openssl curl ;;
+    lint) echo git clang-format clang-tidy shellcheck python3-venv ;;
+    *)
+      echo "usage: $0 build|test|lint..." >&2
+      return 2 ;;
+  esac
+}
+
+wanted=()
+for group in "${@:-}"; do
+  list=$(packages_of "$group")
+  read -ra packages <<<"$list"
+  wanted+=("${packages[@]}")
+done
+
+if [[ ! -e /etc/debian_version ]]; then
+  echo "This is not Debian, so nothing is installed for you. Weft needs your system's" >&2
+  echo "equivalents of these Debian 12 packages: ${wanted[*]}" >&2
+  exit 0
+fi
+
+missing=()
+for package in "${wanted[@]}"; do
+  if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+    missing+=("$package")
+  fi
+done
+((${#missing[@]} > 0)) || exit 0
+
+as_root=()
+if ((EUID != 0)); then
+  if ! command -v sudo >/dev/null; then
+    echo "As root, run: apt-get update && apt-get install ${missing[*]}" >&2
+    exit 1
+  fi
+  as_root=(sudo)
+fi
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
