@@ -1,7 +1,129 @@
+#include <algorithm>
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/file.h"
+#include "base/progress.h"
+#include "model/builder.h"
+#include "model/component.h"
 #include "trainer/commands.h"
 
 namespace weft {
+namespace {
 
-void AddBuildCommand(Command /*program*/) {}
+std::string FormatBuildReport(const BuildReport& report, const std::string& out) {
+  std::string text = "Corpus\n";
+  for (const auto& [name, count] : report.manifest.counts) {
+    absl::StrAppendFormat(&text, "  %-36s %12d\n", name, count);
+  }
+  text += "Time\n";
+  double total = 0;
+  for (const auto& [title, seconds] : report.stage_seconds) {
+    absl::StrAppendFormat(&text, "  %-36s %12s\n", title, FormatSeconds(seconds));
+    total += seconds;
+  }
+  absl::StrAppendFormat(&text, "  %-36s %12s\n", "In all", FormatSeconds(total));
+  if (!report.manifest.tunings.empty()) text += "Dev BLEU\n";
+  for (const auto& [engine, tuning] : report.manifest.tunings) {
+    absl::StrAppendFormat(&text, "  %-36s %12.2f\n", engine, tuning.dev_bleu);
+  }
+  uint64_t bytes = 0;
+  for (const Manifest::Part& part : report.manifest.parts) bytes += part.digest.size;
+  absl::StrAppendFormat(&text, "Wrote %s (%.1f MB). To try it: weft translate --load %s\n", out,
+                        static_cast<double>(bytes) / 1e6, out);
+  return text;
+}
+
+void AddBuildInputFlags(Command build, BuildOptions* options) {
+  const Flag source =
+      build.Add("--source", &options->source, "Source text, a sentence a line").Shown("FILE");
+  const Flag target =
+      build.Add("--target", &options->target, "Its translation, line by line").Shown("FILE");
+  source.Needs(target);
+  target.Needs(source);
+  build
+      .Add("--corpus", &options->corpus,
+           "Files or folders of TMX, XLIFF, PO, MO, TSV, CSV or \"source ||| target\"")
+      .Shown("PATH")
+      .Excludes(source);
+  const Flag dev_source = build
+                              .Add("--dev-source", &options->dev_source,
+                                   "Text to tune on; without it, pairs are held out")
+                              .Shown("FILE");
+  const Flag dev_target =
+      build.Add("--dev-target", &options->dev_target, "Its translation").Shown("FILE");
+  dev_source.Needs(dev_target);
+  dev_target.Needs(dev_source);
+  build.Add("--source-lang", &options->text.source_language, "A language code, such as en")
+      .Shown("LANG")
+      .Required();
+  build.Add("--target-lang", &options->text.target_language, "A language code, such as fr")
+      .Shown("LANG")
+      .Required();
+  const Flag tokenized = build.Add("--tokenized", &options->text.tokenized,
+                                   "The model takes and gives tokens separated by spaces");
+  build.Add("--links", &options->links, "Your own Pharaoh links, a line per pair")
+      .Shown("FILE")
+      .Needs(tokenized);
+  build.Add("--glossary", &options->glossary, "Terms to force in every translation").Shown("FILE");
+  AddEncodingFlag(build, &options->input);
+  build.Add("--max-tokens", &options->cleaning.max_tokens, "Leave out pairs with a longer side")
+      .Shown("N")
+      .Range(1, 1000);
+  build
+      .Add("--max-length-ratio", &options->cleaning.max_length_ratio,
+           "Leave out pairs whose lengths differ by more than this factor")
+      .Shown("X")
+      .Range(1, 1000);
+}
+
+absl::Status RunBuild(Command build, BuildOptions& options) {
+  if (options.source.empty() && options.corpus.empty()) {
+    return UsageError("give --source and --target, or --corpus");
+  }
+  if (options.out.empty()) return UsageError("--out needs a folder's name");
+  if (std::count(options.engines.begin(), options.engines.end(), "all") != 0) {
+    options.engines = EngineNames();
+  }
+  options.description =
+      absl::StrCat(build.Describe({"--out", "--threads"}), "--threads=", options.threads, "\n");
+  WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
+  return WriteFile("-", FormatBuildReport(report, options.out));
+}
+
+}  // namespace
+
+void AddBuildCommand(Command program) {
+  const Command build = program.Subcommand("build", "Train a translation model from parallel text");
+  const auto options = std::make_shared<BuildOptions>();
+  AddBuildInputFlags(build, options.get());
+  build.Add("--out", &options->out, "The model folder to write").Shown("DIR").Required();
+  std::vector<std::string> engines = EngineNames();
+  engines.emplace_back("all");
+  build.Add("--engines", &options->engines, "Engines to train (default: combined,crf)")
+      .Shown("A,B")
+      .CommaSeparated()
+      .OneOf(engines);
+  build.Add("--classes", &options->classes, "Word classes on each side").Shown("N").Range(1, 65000);
+  AddThreadsFlag(build, &options->threads);
+  build.Add("--seed", &options->seed, "Seeds every random choice").Shown("N");
+  const Flag reuse =
+      build.Add("--reuse", &options->reuse, "Take parts from this model of the same text")
+          .Shown("DIR");
+  std::vector<std::string> parts;
+  for (const Component& component : Components()) parts.push_back(component.name);
+  build.Add("--retrain", &options->retrain, "Parts to train again, with all that need them")
+      .Shown("A,B")
+      .CommaSeparated()
+      .OneOf(parts)
+      .Needs(reuse);
+  AddLmFlags(build, options.get());
+  AddCrfFlags(build, options.get());
+  AddClassifierFlags(build, options.get());
+  AddTransducerFlags(build, options.get());
+  AddCombinedFlags(build, options.get());
+  build.Action([build, options] { return RunBuild(build, *options); });
+}
 
 }  // namespace weft
