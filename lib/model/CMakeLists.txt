@@ -16,12 +16,3 @@ foreach(part classes align metrics nbest context feature lm phrase bilanguage la
   endif()
 endforeach()
 weft_library(model PUBLIC ${parts} PRIVATE weft_manifest_proto)
-
-# Until what they call is there.
-foreach(gate "builder.cc;tune/engine_tuner.h" "model.cc;model/lm_loading.h")
-  list(GET gate 0 source)
-  list(GET gate 1 header)
-  if(NOT EXISTS ${PROJECT_SOURCE_DIR}/lib/${header})
-    set_source_files_properties(${source} PROPERTIES HEADER_FILE_ONLY ON)
-  endif()
-endforeach()

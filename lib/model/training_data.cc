@@ -11,6 +11,7 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "text/cleaning.h"
+#include "text/glossary.h"
 #include "text/parallel_text.h"
 
 namespace weft {
