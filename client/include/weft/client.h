@@ -14,7 +14,7 @@ namespace weft {
 struct ClientOptions {
   // Each is "HOST:PORT" or "unix:PATH". Calls go in turn to those that are up, and to every
   // address of a name. "fd:N", alone, takes over a socket that is already connected.
-  std::vector<std::string> addresses = {"localhost:50051"};
+  std::vector<std::string> addresses = {"127.0.0.1:50051"};
 
   // For a call, its retries included; on a stream, for each response.
   absl::Duration timeout = absl::Minutes(10);

@@ -1,0 +1,186 @@
+// weft lm and weft predict.
+
+#include <cmath>
+#include <cstdio>
+#include <memory>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "cli/json.h"
+#include "client/cli/commands.h"
+#include "client/cli/line_filter.h"
+#include "client/cli/output.h"
+
+namespace weft {
+namespace {
+
+struct LmCommandFlags {
+  ConnectionFlags connection;
+  InputFlags input;
+  std::string lm;
+  bool json = false;
+  bool begin_sentence = true;
+  bool end_sentence = true;
+  std::string context;
+  int count = 10;
+};
+
+// JSON has no infinity.
+std::string JsonLog10(double value) {
+  return std::isfinite(value) ? absl::StrFormat("%.6f", value) : "null";
+}
+
+// By hand, because Protobuf's JSON printer takes many times as long as the LM.
+void AppendLmJson(const v1::QueryLmResult& result, std::string& out) {
+  absl::StrAppend(&out, R"({"log10": )", JsonLog10(result.log10()), R"(, "tokens": [)");
+  const char* separator = "";
+  for (const v1::LmToken& token : result.tokens()) {
+    absl::StrAppend(&out, std::exchange(separator, ", "), R"({"word": )", JsonString(token.word()),
+                    R"(, "log10": )", JsonLog10(token.log10()), R"(, "ngram_length": )",
+                    token.ngram_length(), R"(, "oov": )", token.oov() ? "true" : "false");
+    if (!token.word_class().empty()) {
+      absl::StrAppend(&out, R"(, "word_class": )", JsonString(token.word_class()));
+    }
+    out += '}';
+  }
+  out += "]}\n";
+}
+
+class PerplexityTally {
+ public:
+  void Add(const v1::QueryLmResult& result) {
+    log10_ += result.log10();
+    oov_log10_ += result.oov_log10();
+    tokens_ += result.token_count();
+    oovs_ += result.oov_count();
+  }
+
+  // The lines that KenLM's query ends with, so that scripts which read those read these.
+  std::string Report() const {
+    return absl::StrFormat(
+        "Perplexity including OOVs:\t%s\nPerplexity excluding OOVs:\t%s\nOOVs:\t%d\nTokens:\t%d\n",
+        Perplexity(log10_, tokens_), Perplexity(log10_ - oov_log10_, tokens_ - oovs_), oovs_,
+        tokens_);
+  }
+
+ private:
+  static std::string Perplexity(double log10, uint64_t tokens) {
+    if (tokens == 0) return "nan";
+    return absl::StrFormat("%.6f", std::pow(10.0, -log10 / static_cast<double>(tokens)));
+  }
+
+  double log10_ = 0;
+  double oov_log10_ = 0;
+  uint64_t tokens_ = 0;
+  uint64_t oovs_ = 0;
+};
+
+absl::Status RunQueryLm(const LmCommandFlags& flags) {
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
+  LineFilter<v1::QueryLmRequest, v1::QueryLmResponse> filter;
+  filter.settings.set_lm(flags.lm);
+  filter.settings.set_begin_sentence(flags.begin_sentence);
+  filter.settings.set_end_sentence(flags.end_sentence);
+  filter.settings.set_totals_only(!flags.json);
+  filter.lines_per_request = flags.json || !flags.context.empty() ? 256 : 2048;
+  filter.add = [&](LineReader& lines, v1::QueryLmRequest& request) {
+    v1::LmQuery* query = request.add_queries();
+    query->set_text(lines.line().data(), lines.line().size());
+    if (!flags.context.empty()) query->set_context(flags.context);
+  };
+  PerplexityTally tally;
+  filter.print = [&](const auto&, const v1::QueryLmResponse& response, int index, uint64_t,
+                     std::string& out) {
+    const v1::QueryLmResult& result = response.results(index);
+    tally.Add(result);
+    if (result.has_error()) {
+      // Not an empty line, which many tools would read as 0, the best score.
+      out += flags.json ? JsonErrorLine(ItemStatus(result)) : "nan\n";
+    } else if (flags.json) {
+      AppendLmJson(result, out);
+    } else {
+      absl::StrAppendFormat(&out, "%.6f\n", result.log10());
+    }
+    return absl::OkStatus();
+  };
+  ItemFailures failures(reader.name());
+  WEFT_RETURN_IF_ERROR(
+      filter.Run(connection, connection.client().StreamQueryLm(), reader, failures));
+  std::fputs(tally.Report().c_str(), stderr);
+  return failures.Summary();
+}
+
+std::string FormatPredictions(const v1::PredictNextResult& result, bool json) {
+  if (json) return result.has_error() ? JsonErrorLine(ItemStatus(result)) : JsonLine(result);
+  std::string line;
+  for (const v1::Prediction& prediction : result.predictions()) {
+    absl::StrAppendFormat(&line, "%s%s %.6f", line.empty() ? "" : "\t", prediction.word(),
+                          prediction.log10());
+  }
+  return line + "\n";
+}
+
+absl::Status RunPredict(const LmCommandFlags& flags) {
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
+  WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
+  v1::PredictNextRequest request;
+  request.set_model(connection.model());
+  request.set_lm(flags.lm);
+  request.set_count(flags.count);
+  request.set_begin_sentence(flags.begin_sentence);
+  const int batch = std::clamp(100'000 / flags.count, 1, 64);
+  ItemFailures failures(reader.name());
+  uint64_t line_number = 0;
+  do {  // The first request is empty, and checks the settings.
+    const auto response = connection.client().PredictNext(request);
+    if (!response.ok()) return connection.Explain(response.status());
+    for (const v1::PredictNextResult& result : response->results()) {
+      ++line_number;
+      if (result.has_error()) failures.Report(line_number, ItemStatus(result));
+      output->Write(FormatPredictions(result, flags.json));
+    }
+    WEFT_RETURN_IF_ERROR(output->Flush());
+    request.clear_contexts();
+    while (reader.Next()) {
+      request.add_contexts(reader.line().data(), reader.line().size());
+      if (request.contexts_size() == batch || !reader.Ready()) break;
+    }
+  } while (request.contexts_size() > 0);
+  WEFT_RETURN_IF_ERROR(reader.status());
+  WEFT_RETURN_IF_ERROR(output->Close());
+  return failures.Summary();
+}
+
+void AddLmCommandFlags(Command command, LmCommandFlags& flags) {
+  AddInputFlags(command, &flags.input);
+  command.Add("--lm", &flags.lm, "One that `weft models` lists; the first by default")
+      .Shown("NAME");
+  command.Add("--json", &flags.json, "An object a line, with every token");
+  command.Add("!--no-begin-sentence", &flags.begin_sentence, "Put no <s> before a line");
+  AddConnectionFlags(command, &flags.connection);
+}
+
+}  // namespace
+
+void AddQueryLmCommand(Command program) {
+  const auto flags = std::make_shared<LmCommandFlags>();
+  const Command command = program.Subcommand("lm", "Give each line's log10 probability");
+  AddLmCommandFlags(command, *flags);
+  command.Add("!--no-end-sentence", &flags->end_sentence, "Score no </s> after a line");
+  command.Add("--context", &flags->context, "Words before each line, not scored").Shown("TEXT");
+  command.Footer("Perplexity goes to standard error.");
+  command.Action([flags] { return RunQueryLm(*flags); });
+}
+
+void AddPredictCommand(Command program) {
+  const auto flags = std::make_shared<LmCommandFlags>();
+  const Command command = program.Subcommand("predict", "Give the likeliest words after each line");
+  AddLmCommandFlags(command, *flags);
+  command.Add("--count", &flags->count, "Words to give").Shown("N").Range(1, 1e9);
+  command.Footer("Writes \"word log10\" pairs, separated by tabs.");
+  command.Action([flags] { return RunPredict(*flags); });
+}
+
+}  // namespace weft

@@ -1,0 +1,226 @@
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/commands.h"
+#include "client/cli/line_filter.h"
+#include "client/cli/output.h"
+#include "client/cli/translation_formats.h"
+#include "feature/weights_file.h"
+#include "text/glossary.h"
+
+namespace weft {
+namespace {
+
+struct TranslateFlags {
+  ConnectionFlags connection;
+  InputFlags input;
+  std::string engine;
+  std::optional<int> nbest;
+  bool json = false;
+  bool explain = false;
+  std::optional<int> beam;
+  std::optional<double> prune_beam;
+  std::string reordering;
+  std::optional<int> window;
+  std::optional<bool> class_lm;
+  std::optional<bool> bigrams;
+  std::string weights;
+  std::string glossary;
+  bool lattice_in = false;
+  std::string lattice_out;
+};
+
+v1::SearchSettings SearchFromFlags(const TranslateFlags& flags) {
+  v1::SearchSettings search;
+  if (flags.beam) search.set_beam(*flags.beam);
+  if (flags.prune_beam) search.set_prune_beam(*flags.prune_beam);
+  if (flags.window) search.set_window(*flags.window);
+  if (flags.class_lm) search.set_class_lm(*flags.class_lm);
+  if (flags.bigrams) search.set_bigrams(*flags.bigrams);
+  v1::Reordering reordering = v1::REORDERING_UNSPECIFIED;
+  v1::Reordering_Parse("REORDERING_" + absl::AsciiStrToUpper(flags.reordering), &reordering);
+  search.set_reordering(reordering);
+  return search;
+}
+
+absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& flags) {
+  v1::TranslateRequest request;
+  request.set_engine(flags.engine);
+  request.set_nbest(flags.nbest.value_or(1));
+  *request.mutable_search() = SearchFromFlags(flags);
+  request.set_input_is_lattice(flags.lattice_in);
+  request.set_want_lattice(!flags.lattice_out.empty());
+  request.set_text_only(!flags.nbest && !flags.json && !flags.explain);
+  if (flags.weights.empty()) return request;
+  WEFT_ASSIGN_OR_RETURN(const Weights weights, ReadWeights(flags.weights));
+  for (const NamedValues& entry : weights.entries()) {
+    v1::Feature* added = request.add_weights();
+    added->set_name(entry.name);
+    added->mutable_values()->Add(entry.values.begin(), entry.values.end());
+  }
+  return request;
+}
+
+absl::Status AddGlossary(const TranslateFlags& flags, const Connection& connection,
+                         v1::TranslateRequest& request) {
+  // A translation memory may hold more languages than the model's two.
+  WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection.Describe());
+  WEFT_ASSIGN_OR_RETURN(const std::vector<Term> terms,
+                        ReadGlossary(flags.glossary, model.source_language(),
+                                     model.target_language(), flags.input.options));
+  for (const Term& term : terms) {
+    v1::GlossaryTerm* added = request.add_glossary();
+    added->set_source(term.source);
+    added->set_target(term.target);
+  }
+  return absl::OkStatus();
+}
+
+// A lattice runs from the current line to a blank one.
+std::string ReadLatticeText(LineReader& reader) {
+  std::string text;
+  for (bool more = true; more && !absl::StripAsciiWhitespace(reader.line()).empty();
+       more = reader.Next()) {
+    absl::StrAppend(&text, reader.line(), "\n");
+  }
+  return text;
+}
+
+class TranslationPrinter {
+ public:
+  TranslationPrinter(const TranslateFlags& flags, const Connection& connection)
+      : flags_(flags), connection_(connection) {}
+
+  absl::Status operator()(const v1::TranslateRequest& request,
+                          const v1::TranslateResponse& response, int index, uint64_t number,
+                          std::string& out) {
+    const v1::TranslateResult& result = response.results(index);
+    if (result.has_error() || result.translations().empty()) {
+      out += flags_.json                       ? JsonErrorLine(ItemStatus(result))
+             : flags_.nbest && !flags_.explain ? FormatNBestLine(number, "", {})
+                                               : "\n";
+      return absl::OkStatus();
+    }
+    if (!result.lattice().empty()) {
+      const std::filesystem::path folder = flags_.lattice_out;
+      WEFT_RETURN_IF_ERROR(WriteFile(folder / absl::StrCat(number, ".fst"), result.lattice()));
+    }
+    if (flags_.json) {
+      v1::TranslateResult shown = result;
+      shown.clear_lattice();
+      out += JsonLine(shown);
+    } else if (flags_.explain) {
+      WEFT_RETURN_IF_ERROR(LearnWeights(request, response));
+      for (const auto& each : result.translations()) out += ExplainTranslation(each, weights_);
+    } else if (flags_.nbest) {
+      for (const v1::Translation& each : result.translations()) {
+        out += FormatNBestLine(
+            number,
+            flags_.lattice_in ? absl::StrJoin(each.source_tokens(), " ") : request.texts(index),
+            each);
+      }
+    } else {
+      absl::StrAppend(&out, result.translations(0).text(), "\n");
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  // Again whenever a reload has changed the model.
+  absl::Status LearnWeights(const v1::TranslateRequest& request,
+                            const v1::TranslateResponse& response) {
+    if (version_ == response.model_version()) return absl::OkStatus();
+    version_ = response.model_version();
+    WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection_.Describe());
+    const auto set = [&](const auto& features) {
+      for (const v1::Feature& feature : features) {
+        weights_.Set(feature.name(), {feature.values().begin(), feature.values().end()});
+      }
+    };
+    for (const v1::EngineDescription& engine : model.engines()) {
+      if (engine.name() == response.engine()) set(engine.weights());
+    }
+    set(request.weights());
+    return absl::OkStatus();
+  }
+
+  const TranslateFlags& flags_;
+  const Connection& connection_;
+  std::string version_;
+  Weights weights_;
+};
+
+absl::Status RunTranslate(const TranslateFlags& flags) {
+  LineFilter<v1::TranslateRequest, v1::TranslateResponse> filter;
+  WEFT_ASSIGN_OR_RETURN(filter.settings, SettingsFromFlags(flags));
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
+  if (!flags.glossary.empty())
+    WEFT_RETURN_IF_ERROR(AddGlossary(flags, connection, filter.settings));
+  std::error_code error;
+  if (!flags.lattice_out.empty()) std::filesystem::create_directories(flags.lattice_out, error);
+  if (error) return ErrnoError(error.value(), flags.lattice_out);
+
+  const bool lattices = flags.lattice_in || !flags.lattice_out.empty();
+  filter.lines_per_request = lattices ? 1 : std::clamp(1000 / flags.nbest.value_or(1), 1, 64);
+  filter.keep_requests = flags.nbest.has_value();
+  filter.add = [&](LineReader& lines, v1::TranslateRequest& request) {
+    request.add_texts(flags.lattice_in ? ReadLatticeText(lines) : std::string(lines.line()));
+  };
+  filter.print = TranslationPrinter(flags, connection);
+  ItemFailures failures(reader.name());
+  WEFT_RETURN_IF_ERROR(
+      filter.Run(connection, connection.client().StreamTranslate(), reader, failures));
+  return failures.Summary();
+}
+
+void AddSearchFlags(Command command, TranslateFlags& flags) {
+  const auto add = [&](const char* name, auto* value, const char* help) {
+    return command.Add(name, value, help).Group("Search (the model's own settings by default)");
+  };
+  add("--beam", &flags.beam, "Hypotheses kept per word: lower is faster, higher is better")
+      .Shown("N")
+      .Range(1, 1e9);
+  add("--prune-beam", &flags.prune_beam, "Posterior pruning of the CRF, in natural logs")
+      .Shown("X")
+      .Range(0, 1e9);
+  add("--reordering", &flags.reordering, "How to change the order of words")
+      .OneOf({"none", "output", "source", "phrase"});
+  add("--window,--distortion-limit", &flags.window, "How far a word may move")
+      .Shown("N")
+      .Range(0, 1e9);
+  add("--class-lm,!--no-class-lm", &flags.class_lm, "Use the class LM in the crf engine");
+  add("--bigrams,!--no-bigrams", &flags.bigrams, "Use target bigrams in the crf engine");
+  add("--weights", &flags.weights, "\"Name= w1 w2\" lines that replace the engine's").Shown("FILE");
+  add("--glossary", &flags.glossary, "Terms and the translations they must get").Shown("FILE");
+}
+
+}  // namespace
+
+void AddTranslateCommand(Command program) {
+  const auto flags = std::make_shared<TranslateFlags>();
+  const Command command = program.Subcommand("translate", "Translate each line");
+  AddInputFlags(command, &flags->input);
+  command.Add("--engine", &flags->engine, "One that `weft models` lists; the first by default")
+      .Shown("NAME");
+  command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
+      .Shown("N")
+      .Range(1, 1e9);
+  command.Add("--explain", &flags->explain, "Show where each word came from, and the features")
+      .Excludes(command.Add("--json", &flags->json, "An object a line, with features and links"));
+  command
+      .Add("--lattice-out", &flags->lattice_out, "Write OpenFst lattices here, as 0.fst and so on")
+      .Shown("DIR")
+      .Excludes(command.Add("--lattice-in", &flags->lattice_in,
+                            "Read lattices in OpenFst's text form, a blank line between them"));
+  AddSearchFlags(command, *flags);
+  AddConnectionFlags(command, &flags->connection);
+  command.Action([flags] { return RunTranslate(*flags); });
+}
+
+}  // namespace weft

@@ -1,0 +1,44 @@
+#ifndef WEFT_SERVER_CORE_LIMITS_H_
+#define WEFT_SERVER_CORE_LIMITS_H_
+
+#include <cstdint>
+
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/string_view.h"
+
+namespace weft {
+
+// One limit. Its name is its flag, and what a refusal calls it.
+struct Limit {
+  const char* name;
+  const char* help;
+  uint64_t value;
+
+  // RESOURCE_EXHAUSTED past the limit: "WHAT is AMOUNT; the limit NAME is VALUE".
+  absl::Status Check(absl::string_view what, uint64_t amount) const {
+    if (amount <= value) return absl::OkStatus();
+    return absl::ResourceExhaustedError(
+        absl::StrCat(what, " is ", amount, "; the limit ", name, " is ", value));
+  }
+};
+
+struct Limits {
+  Limit request_bytes{"max-request-bytes", "Size of a request", 16 << 20};
+  Limit response_bytes{"max-response-bytes", "Size of a response", 128 << 20};
+  Limit batch{"max-batch", "Items in a request", 100'000};
+  Limit text_bytes{"max-text-bytes", "Size of one text, such as a paragraph", 1 << 20};
+  Limit sentence_tokens{"max-sentence-tokens", "Tokens in a sentence to translate or score", 1000};
+  Limit lm_tokens{"max-lm-tokens", "Tokens in an LM query", 100'000};
+  Limit list{"max-list", "Hypotheses in a list to score", 100'000};
+  Limit nbest{"max-nbest", "Translations or predictions for one text", 10'000};
+  Limit beam{"max-beam", "Beam that a request may ask for", 5000};
+  Limit lattice_arcs{"max-lattice-arcs", "Arcs in a lattice", 10'000'000};
+  Limit queue{"max-queue", "Calls waiting for a worker", 256};
+  Limit queue_bytes{"max-queue-bytes", "Size of all requests waiting or running", 256 << 20};
+  Limit streams{"max-streams", "Open streams", 1024};
+};
+
+}  // namespace weft
+
+#endif  // WEFT_SERVER_CORE_LIMITS_H_

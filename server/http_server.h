@@ -1,0 +1,31 @@
+#ifndef WEFT_SERVER_HTTP_SERVER_H_
+#define WEFT_SERVER_HTTP_SERVER_H_
+
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "server/dispatcher.h"
+#include "server/endpoint.h"
+#include "server/tls.h"
+
+namespace weft {
+
+// The calls as JSON under /v1, /healthz, /readyz, /metrics, and the page at /.
+class HttpServer {
+ public:
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Endpoint& endpoint,
+                                                           const TlsIdentity& tls,
+                                                           Dispatcher* dispatcher);
+
+  // Cancels the calls that are left.
+  virtual ~HttpServer() = default;
+
+  // With the port that it got.
+  virtual const Endpoint& endpoint() const = 0;
+
+  virtual void ReportNotServing() = 0;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_SERVER_HTTP_SERVER_H_

@@ -1,0 +1,126 @@
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/parallel.h"
+#include "base/status.h"
+#include "cli/command.h"
+#include "server/logging.h"
+#include "server/serve.h"
+
+namespace weft {
+namespace {
+
+struct ServerFlags {
+  ServerOptions options;
+  std::vector<std::string> models;
+  std::string listen = "127.0.0.1:50051";
+  std::string http;
+  std::string log_format = "text";
+  bool quiet = false;
+};
+
+void AddSecurityFlags(Command program, ServerOptions& options) {
+  const auto add = [&](const char* name, std::string* path, const char* help) {
+    return program.Add(name, path, help).Shown("FILE").Group("Security");
+  };
+  const Flag certificate =
+      add("--tls-cert", &options.tls.certificate, "Serve TLS with this PEM certificate chain");
+  certificate.Needs(add("--tls-key", &options.tls.key, "Its private key").Needs(certificate));
+  add("--tls-client-ca", &options.tls.client_ca, "Let in only clients that this authority signed")
+      .Needs(certificate);
+  add("--token-file", &options.token_file, "Require one of these bearer tokens; watched");
+}
+
+void AddLimitFlags(Command program, Limits& limits) {
+  for (Limit* limit :
+       {&limits.request_bytes, &limits.response_bytes, &limits.batch, &limits.text_bytes,
+        &limits.sentence_tokens, &limits.lm_tokens, &limits.list, &limits.nbest, &limits.beam,
+        &limits.lattice_arcs, &limits.queue, &limits.queue_bytes, &limits.streams}) {
+    // No message may pass 2 GiB.
+    program.Add(std::string("--") + limit->name, &limit->value, limit->help)
+        .Shown("N")
+        .Range(1, limit == &limits.queue_bytes ? 1e15 : 2e9)
+        .Group("Limits");
+  }
+}
+
+void AddOperationFlags(Command program, ServerFlags& flags) {
+  ServerOptions& options = flags.options;
+  const std::string group = "Logs and shutdown";
+  program.Add("--log-format", &flags.log_format, "How to write each event; plain has no time")
+      .OneOf({"text", "json", "plain"})
+      .Group(group);
+  program.Add("--log-calls", &options.dispatch.log_calls, "Log each call, without its text")
+      .Group(group);
+  program.Add("--quiet", &flags.quiet, "Log only warnings and errors").Group(group);
+  program
+      .Add("--drain-delay", &options.drain_delay_seconds,
+           "After SIGTERM, report not-serving but take calls for this long")
+      .Shown("SECONDS")
+      .Range(0, 86400)
+      .Group(group);
+  program.Add("--drain-seconds", &options.drain_seconds, "Then wait this long for calls in flight")
+      .Shown("SECONDS")
+      .Range(0, 86400)
+      .Group(group);
+}
+
+absl::Status ResolveFlags(ServerFlags& flags) {
+  ServerOptions& options = flags.options;
+  if (flags.models.empty() && options.config.empty()) {
+    return absl::InvalidArgumentError("give --model NAME=PATH or --config FILE (see --help)");
+  }
+  for (const std::string& model : flags.models) {
+    WEFT_RETURN_IF_ERROR(Annotate(AddModelSource(model, options.models), "--model"));
+  }
+  const absl::StatusOr<Endpoint> listen = Endpoint::Parse(flags.listen);
+  WEFT_RETURN_IF_ERROR(Annotate(listen.status(), "--listen"));
+  options.listen = *listen;
+  if (listen->kind == Endpoint::Kind::kDescriptor && !options.tls.certificate.empty()) {
+    return absl::InvalidArgumentError("--listen fd:N cannot serve TLS");
+  }
+  if (flags.http.empty()) return absl::OkStatus();
+  const absl::StatusOr<Endpoint> http = Endpoint::Parse(flags.http);
+  WEFT_RETURN_IF_ERROR(Annotate(http.status(), "--http"));
+  if (http->kind != Endpoint::Kind::kTcp)
+    return absl::InvalidArgumentError("--http takes HOST:PORT");
+  options.http = *http;
+  return absl::OkStatus();
+}
+
+void DefineServer(Command program) {
+  const auto flags = std::make_shared<ServerFlags>();
+  ServerOptions& options = flags->options;
+  options.dispatch.threads = AvailableCores();
+  program.Add("--model", &flags->models, "Serve a model folder or an ARPA file; may be repeated")
+      .Shown("NAME=PATH");
+  program.Add("--config", &options.config, "A file of NAME=PATH lines; watched").Shown("FILE");
+  program.Add("--listen", &flags->listen, "Address for gRPC, or unix:PATH").Shown("HOST:PORT");
+  program.Add("--http", &flags->http, "Address for JSON calls, the page, probes and metrics")
+      .Shown("HOST:PORT");
+  program.Add("--threads", &options.dispatch.threads, "Workers").Shown("N").Range(1, 1024);
+  AddSecurityFlags(program, options);
+  AddLimitFlags(program, options.dispatch.limits);
+  AddOperationFlags(program, *flags);
+  program.Footer(
+      "SIGHUP reloads the models and tokens. SIGTERM finishes calls in flight and exits.");
+  program.Action([flags] {
+    if (const absl::Status status = ResolveFlags(*flags); !status.ok()) {
+      return UsageError(status.message());
+    }
+    StartLogging(flags->log_format == "json"    ? LogFormat::kJson
+                 : flags->log_format == "plain" ? LogFormat::kPlain
+                                                : LogFormat::kText,
+                 flags->quiet);
+    return Serve(flags->options);
+  });
+}
+
+}  // namespace
+}  // namespace weft
+
+int main(int argc, char** argv) {
+  return weft::RunProgram("weft-server", "Serves Weft's models over gRPC and HTTP.", argc, argv,
+                          weft::DefineServer);
+}

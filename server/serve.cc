@@ -1,0 +1,184 @@
+#include "server/serve.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <csignal>
+#include <memory>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "base/log.h"
+#include "base/status.h"
+#include "model/model.h"
+#include "server/core/reloader.h"
+#include "server/grpc_server.h"
+#include "server/http_server.h"
+
+namespace weft {
+namespace {
+
+constexpr std::chrono::milliseconds kWatchInterval(500);
+
+std::chrono::milliseconds FromSeconds(double seconds) {
+  return std::chrono::milliseconds(static_cast<int64_t>(seconds * 1000));
+}
+
+// Threads started afterwards inherit the mask, so these signals reach only sigtimedwait().
+sigset_t BlockSignals(std::initializer_list<int> numbers) {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int number : numbers) sigaddset(&signals, number);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  return signals;
+}
+
+void ExitAtOnce(int /*signal*/) { _exit(0); }
+
+// A connection is a descriptor, and the usual soft limit is only 1,024.
+void AllowAllDescriptors() {
+  rlimit limit = {};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+absl::StatusOr<LoadedModel> LoadModel(const std::string& path) {
+  WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(path));
+  return LoadedModel{model, model->info().version};
+}
+
+std::vector<std::string> WatchedFiles(const ServerOptions& options) {
+  std::vector<std::string> files;
+  if (!options.config.empty()) files.push_back(options.config);
+  if (!options.token_file.empty()) files.push_back(options.token_file);
+  return files;
+}
+
+// The members stop in the reverse of their order: listeners first, models last.
+class ServerProcess {
+ public:
+  explicit ServerProcess(const ServerOptions& options)
+      : options_(options), reloader_(WatchedFiles(options), kWatchInterval) {}
+
+  absl::Status Load() {
+    WEFT_ASSIGN_OR_RETURN(tls_, TlsIdentity::Load(options_.tls));
+    WEFT_RETURN_IF_ERROR(LoadTokens());
+    WEFT_ASSIGN_OR_RETURN(const ModelList models, ListModels());
+    for (const ModelSource& model : models) WEFT_RETURN_IF_ERROR(registry_.Load(model));
+    return absl::OkStatus();
+  }
+
+  absl::Status Listen() {
+    dispatcher_ = std::make_unique<Dispatcher>(options_.dispatch, &registry_, &tokens_, &metrics_);
+    WEFT_ASSIGN_OR_RETURN(grpc_, GrpcServer::Start(options_.listen, tls_, dispatcher_.get()));
+    if (options_.http) {
+      WEFT_ASSIGN_OR_RETURN(http_, HttpServer::Start(*options_.http, tls_, dispatcher_.get()));
+      Announce("HTTP", http_->endpoint());
+    }
+    Announce("gRPC", grpc_->endpoint());
+    reloader_.Start([this] { Reload(); });
+    LogInfo(absl::StrCat("ready, with ", options_.dispatch.threads, " workers"));
+    return absl::OkStatus();
+  }
+
+  void RunUntilStopped(const sigset_t& signals) {
+    const timespec tick = {0, 500'000'000};
+    while (true) {
+      const int signal = sigtimedwait(&signals, nullptr, &tick);
+      if (signal == SIGTERM || signal == SIGINT) return;
+      if (signal == SIGHUP) reloader_.Request();
+      grpc_->KeepAwake();
+    }
+  }
+
+  void Drain() {
+    grpc_->ReportNotServing();
+    if (http_ != nullptr) http_->ReportNotServing();
+    LogInfo("draining");
+    std::this_thread::sleep_for(FromSeconds(options_.drain_delay_seconds));
+    dispatcher_->gate().Close();
+    if (!dispatcher_->gate().AwaitIdle(FromSeconds(options_.drain_seconds))) {
+      LogWarning("cancelling the calls that did not finish within --drain-seconds");
+    }
+    LogInfo("stopping");
+  }
+
+ private:
+  absl::Status LoadTokens() {
+    return options_.token_file.empty() ? absl::OkStatus() : tokens_.Load(options_.token_file);
+  }
+
+  absl::StatusOr<ModelList> ListModels() const {
+    ModelList models = options_.models;
+    if (options_.config.empty()) return models;
+    InputOptions input;
+    input.normalize = false;  // A path is its bytes.
+    WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(options_.config, input));
+    WEFT_RETURN_IF_ERROR(ReadModelList(reader, models));
+    return models;
+  }
+
+  void Reload() {
+    const absl::Status tokens = LoadTokens();
+    if (!tokens.ok())
+      Log(Severity::kError, absl::StrCat("the old tokens stay: ", tokens.message()));
+    const absl::StatusOr<ModelList> models = ListModels();
+    if (!models.ok()) {
+      Log(Severity::kError, absl::StrCat("the old models stay: ", models.status().message()));
+    }
+    const bool succeeded = models.ok() && registry_.Update(*models) && tokens.ok();
+    metrics_.CountReload(succeeded);
+    Log(succeeded ? Severity::kInfo : Severity::kWarning,
+        absl::StrCat("reload ", ++reloads_, succeeded ? " succeeded" : " failed"));
+  }
+
+  void Announce(absl::string_view protocol, const Endpoint& endpoint) const {
+    LogInfo(absl::StrCat("listening for ", protocol, " on ", endpoint.ToString(),
+                         tls_.enabled() ? " with TLS" : ""));
+    if (!endpoint.IsPublic() || !options_.tls.client_ca.empty()) return;
+    if (options_.token_file.empty()) {
+      LogWarning(absl::StrCat("anyone who can reach ", endpoint.ToString(),
+                              " may call; see --token-file and --tls-client-ca"));
+    } else if (!tls_.enabled()) {
+      LogWarning(
+          absl::StrCat("tokens reach ", endpoint.ToString(), " unencrypted; see --tls-cert"));
+    }
+  }
+
+  const ServerOptions& options_;
+  TlsIdentity tls_;
+  BearerTokens tokens_;
+  Registry registry_{LoadModel};
+  Metrics metrics_;
+  int reloads_ = 0;
+  Reloader reloader_;
+  std::unique_ptr<Dispatcher> dispatcher_;
+  std::unique_ptr<GrpcServer> grpc_;
+  std::unique_ptr<HttpServer> http_;
+};
+
+}  // namespace
+
+absl::Status Serve(const ServerOptions& options) {
+  std::signal(SIGPIPE, SIG_IGN);
+  AllowAllDescriptors();
+  // While the models load there is nothing to drain.
+  std::signal(SIGTERM, ExitAtOnce);
+  std::signal(SIGINT, ExitAtOnce);
+  BlockSignals({SIGHUP});
+  ServerProcess server(options);
+  WEFT_RETURN_IF_ERROR(server.Load());
+  const sigset_t signals = BlockSignals({SIGHUP, SIGTERM, SIGINT});
+  WEFT_RETURN_IF_ERROR(server.Listen());
+  server.RunUntilStopped(signals);
+  server.Drain();
+  // Neither a stalled client nor a reload under way may hold up the exit.
+  std::signal(SIGALRM, ExitAtOnce);
+  alarm(4);
+  return absl::OkStatus();
+}
+
+}  // namespace weft

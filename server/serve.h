@@ -1,0 +1,32 @@
+#ifndef WEFT_SERVER_SERVE_H_
+#define WEFT_SERVER_SERVE_H_
+
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "server/core/model_list.h"
+#include "server/dispatcher.h"
+#include "server/endpoint.h"
+#include "server/tls.h"
+
+namespace weft {
+
+struct ServerOptions {
+  ModelList models;
+  std::string config;      // A file of more models, or empty.
+  std::string token_file;  // Empty: calls need no token.
+  Endpoint listen;
+  std::optional<Endpoint> http;
+  TlsFiles tls;
+  Dispatcher::Options dispatch;
+  double drain_delay_seconds = 0;
+  double drain_seconds = 25;
+};
+
+// Loads the models and serves them until SIGTERM or SIGINT. Call it before any thread is started.
+absl::Status Serve(const ServerOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_SERVER_SERVE_H_

@@ -1,0 +1,63 @@
+#ifndef WEFT_SERVER_TASK_H_
+#define WEFT_SERVER_TASK_H_
+
+#include <cstddef>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "base/stop_token.h"
+#include "server/core/limits.h"
+#include "server/core/registry.h"
+
+namespace google::protobuf {
+class Message;
+}  // namespace google::protobuf
+
+namespace weft {
+
+// What some of a request's items amounted to.
+struct Usage {
+  size_t items = 0;
+  size_t failed_items = 0;
+  size_t words = 0;
+  size_t oov_words = 0;
+  size_t response_bytes = 0;
+};
+
+// One request on its way to its response, whichever transport brought it.
+class Task {
+ public:
+  struct Plan {
+    size_t pieces = 0;
+    bool quick = false;  // Less work than it takes to wake a worker.
+  };
+
+  virtual ~Task() = default;
+
+  // To be filled before Prepare().
+  virtual google::protobuf::Message& request() = 0;
+
+  // Takes a handle on the model, and checks what would fail every item. The arguments must outlive
+  // the task.
+  virtual absl::StatusOr<Plan> Prepare(const Registry& registry, const Limits& limits,
+                                       const StopToken& stop) = 0;
+
+  // Different pieces may run at the same time. A failure fails the whole call.
+  virtual absl::StatusOr<Usage> Run(size_t piece) = 0;
+
+  // Whole once every piece has run.
+  virtual const google::protobuf::Message& response() const = 0;
+
+  // Null if none was found.
+  virtual const ServedModel* served_model() const = 0;
+};
+
+std::unique_ptr<Task> NewTranslateTask();
+std::unique_ptr<Task> NewScoreNBestTask();
+std::unique_ptr<Task> NewQueryLmTask();
+std::unique_ptr<Task> NewPredictNextTask();
+std::unique_ptr<Task> NewListModelsTask();
+
+}  // namespace weft
+
+#endif  // WEFT_SERVER_TASK_H_

@@ -1,0 +1,167 @@
+// Translate and ScoreNBest.
+
+#include <algorithm>
+#include <optional>
+
+#include "server/batch_task.h"
+
+namespace weft {
+namespace {
+
+absl::StatusOr<SearchSettings> SearchFromWire(const v1::SearchSettings& wire) {
+  SearchSettings search;
+  if (wire.has_beam()) search.beam = wire.beam();
+  if (wire.has_prune_beam()) search.prune_beam = wire.prune_beam();
+  if (wire.has_window()) search.window = wire.window();
+  if (wire.has_class_lm()) search.class_lm = wire.class_lm();
+  if (wire.has_bigrams()) search.bigrams = wire.bigrams();
+  switch (wire.reordering()) {
+    case v1::REORDERING_UNSPECIFIED:
+      break;
+    case v1::REORDERING_NONE:
+      search.reordering = Reordering::kNone;
+      break;
+    case v1::REORDERING_OUTPUT:
+      search.reordering = Reordering::kOutput;
+      break;
+    case v1::REORDERING_SOURCE:
+      search.reordering = Reordering::kSource;
+      break;
+    case v1::REORDERING_PHRASE:
+      search.reordering = Reordering::kPhrase;
+      break;
+    default:
+      return absl::InvalidArgumentError(absl::StrCat("no reordering ", wire.reordering()));
+  }
+  return search;
+}
+
+void DetailsToWire(Translation& translation, v1::Translation& wire) {
+  FeaturesToWire(translation.features, wire.mutable_features());
+  for (std::string& token : translation.source_tokens) {
+    wire.add_source_tokens(WireText(std::move(token)));
+  }
+  for (std::string& token : translation.target_tokens) {
+    wire.add_target_tokens(WireText(std::move(token)));
+  }
+  for (const Link link : translation.links) {
+    v1::Link* added = wire.add_links();
+    added->set_source(link.source);
+    added->set_target(link.target);
+  }
+  for (const Segment& segment : translation.segmentation) {
+    v1::Segment* added = wire.add_segmentation();
+    added->set_source_begin(segment.source_begin);
+    added->set_source_end(segment.source_end);
+    added->set_target_begin(segment.target_begin);
+    added->set_target_end(segment.target_end);
+  }
+}
+
+class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::TranslateResponse> {
+  int Items() const override { return request_.texts_size(); }
+
+  absl::Status ReadOptions(const StopToken& stop) override {
+    WEFT_RETURN_IF_ERROR(CheckCount("nbest", request_.nbest(), limits().nbest));
+    WEFT_RETURN_IF_ERROR(CheckCount("beam", request_.search().beam(), limits().beam));
+    options_.stop = stop;
+    options_.max_sentence_tokens = limits().sentence_tokens.value;
+    options_.engine = request_.engine();
+    WEFT_ASSIGN_OR_RETURN(options_.search, SearchFromWire(request_.search()));
+    options_.search.nbest = std::max(1, request_.nbest());
+    options_.search.max_lattice_arcs = limits().lattice_arcs.value;
+    options_.weights = FeaturesFromWire(request_.weights());
+    for (const v1::GlossaryTerm& term : request_.glossary()) {
+      options_.glossary.push_back({term.source(), term.target()});
+    }
+    options_.input_is_lattice = request_.input_is_lattice();
+    options_.want_lattice = request_.want_lattice();
+    WEFT_RETURN_IF_ERROR(model().Check(options_));
+    // Check() has refused a model without engines.
+    response_.set_engine(options_.engine.empty() ? model().info().engines.at(0).name
+                                                 : options_.engine);
+    return absl::OkStatus();
+  }
+
+  absl::Status Answer(int item, Usage& usage) override {
+    const std::string& text = request_.texts(item);
+    if (!options_.input_is_lattice) WEFT_RETURN_IF_ERROR(CheckSize(text));
+    WEFT_ASSIGN_OR_RETURN(TranslateResult result, model().Translate(text, options_));
+    v1::TranslateResult& wire = *response_.mutable_results(item);
+    for (Translation& translation : result.nbest) {
+      v1::Translation& added = *wire.add_translations();
+      added.set_text(WireText(std::move(translation.text)));
+      added.set_total(translation.total);
+      if (!request_.text_only()) DetailsToWire(translation, added);
+    }
+    if (options_.want_lattice) wire.set_lattice(std::move(result.lattice));
+    wire.set_token_count(result.source_tokens);
+    wire.set_oov_count(result.unknown_tokens);
+    usage.words = result.source_tokens;
+    usage.oov_words = result.unknown_tokens;
+    return absl::OkStatus();
+  }
+
+  TranslateOptions options_;
+};
+
+Candidate CandidateFromWire(const v1::Hypothesis& wire, bool with_features) {
+  Candidate candidate;
+  candidate.text = wire.text();
+  if (with_features) candidate.features = FeaturesFromWire(wire.features());
+  candidate.segmentation.reserve(wire.segmentation_size());
+  for (const v1::Segment& segment : wire.segmentation()) {
+    candidate.segmentation.push_back({segment.source_begin(), segment.source_end(),
+                                      segment.target_begin(), segment.target_end()});
+  }
+  candidate.links.reserve(wire.links_size());
+  for (const v1::Link& link : wire.links()) {
+    candidate.links.push_back({link.source(), link.target()});
+  }
+  return candidate;
+}
+
+class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::ScoreNBestResponse> {
+  int Items() const override { return request_.lists_size(); }
+
+  absl::Status ReadOptions(const StopToken& stop) override {
+    options_.stop = stop;
+    options_.max_sentence_tokens = limits().sentence_tokens.value;
+    options_.features.assign(request_.features().begin(), request_.features().end());
+    options_.weights = FeaturesFromWire(request_.weights());
+    return model().Check(options_);
+  }
+
+  absl::Status Answer(int item, Usage& usage) override {
+    const v1::NBestList& list = request_.lists(item);
+    WEFT_RETURN_IF_ERROR(limits().list.Check("the number of hypotheses", list.hypotheses_size()));
+    WEFT_RETURN_IF_ERROR(CheckSize(list.source()));
+    std::vector<Candidate> candidates;
+    candidates.reserve(list.hypotheses_size());
+    for (const v1::Hypothesis& hypothesis : list.hypotheses()) {
+      WEFT_RETURN_IF_ERROR(CheckSize(hypothesis.text()));
+      candidates.push_back(CandidateFromWire(hypothesis, !options_.weights.empty()));
+    }
+    WEFT_ASSIGN_OR_RETURN(ScoredList scored, model().Score(list.source(), candidates, options_));
+    v1::ScoreNBestResult& wire = *response_.mutable_results(item);
+    for (std::string& name : scored.features) wire.add_features(WireText(std::move(name)));
+    for (const ScoredCandidate& candidate : scored.candidates) {
+      v1::ScoredHypothesis* added = wire.add_hypotheses();
+      added->mutable_values()->Add(candidate.values.begin(), candidate.values.end());
+      added->set_unreachable(candidate.unreachable);
+      added->set_total(candidate.total);
+    }
+    wire.mutable_ranking()->Add(scored.ranking.begin(), scored.ranking.end());
+    usage.words = scored.target_tokens;
+    return absl::OkStatus();
+  }
+
+  ScoreOptions options_;
+};
+
+}  // namespace
+
+std::unique_ptr<Task> NewTranslateTask() { return std::make_unique<TranslateTask>(); }
+std::unique_ptr<Task> NewScoreNBestTask() { return std::make_unique<ScoreNBestTask>(); }
+
+}  // namespace weft
