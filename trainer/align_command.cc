@@ -1,7 +1,169 @@
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "align/gold_links.h"
+#include "align/pair_model.h"
+#include "align/training.h"
+#include "base/file.h"
+#include "base/log.h"
+#include "base/status.h"
+#include "text/parallel_text.h"
+#include "text/tokens.h"
 #include "trainer/commands.h"
 
 namespace weft {
+namespace {
 
-void AddAlignCommand(Command /*program*/) {}
+struct AlignFlags {
+  std::string source;
+  std::string target;
+  std::string out = "-";
+  std::string gold;
+  std::string links;
+  std::string symmetrize = "posterior";
+  // In hundredths, so that the help shows round numbers.
+  double threshold = std::round(100.0 * SymmetrizeOptions().threshold) / 100;
+  double grow_threshold = std::round(100.0 * SymmetrizeOptions().grow_threshold) / 100;
+  AlignerOptions aligner;
+  InputOptions input;
+};
+
+Corpus TokenizedSide(const ParallelText& text, std::string TextPair::*side) {
+  Corpus corpus;
+  VocabularyBuilder words;
+  std::vector<absl::string_view> tokens;
+  std::vector<WordId> ids;
+  for (const TextPair& pair : text.pairs) {
+    tokens.clear();
+    ids.clear();
+    AppendTokens(pair.*side, tokens);
+    for (const absl::string_view token : tokens) ids.push_back(words.Add(token));
+    corpus.sentences.Add(ids);
+  }
+  corpus.words = words.Build();
+  return corpus;
+}
+
+absl::StatusOr<ParallelCorpus> ReadPairsToAlign(const AlignFlags& flags) {
+  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
+                        ReadLinePairs(flags.source, flags.target, flags.input));
+  return ParallelCorpus{TokenizedSide(text, &TextPair::source),
+                        TokenizedSide(text, &TextPair::target)};
+}
+
+void WarnOfOddPairs(const ParallelCorpus& corpus) {
+  std::vector<size_t> empty;
+  std::vector<size_t> cut;
+  for (size_t i = 0; i < corpus.size(); ++i) {
+    const size_t source = corpus.source.sentences[i].size();
+    const size_t target = corpus.target.sentences[i].size();
+    if (source == 0 || target == 0) {
+      empty.push_back(i + 1);
+    } else if (std::max(source, target) > kLongestPiece) {
+      cut.push_back(i + 1);
+    }
+  }
+  const auto warn = [](const std::vector<size_t>& lines, absl::string_view what) {
+    if (lines.empty()) return;
+    LogWarning(absl::StrCat(what, ": ", lines.size(), ", the first on line ", lines.front()));
+  };
+  warn(empty, "pairs with an empty side, which get no links");
+  warn(cut, absl::StrCat("pairs of over ", kLongestPiece, " words, which are aligned in pieces"));
+}
+
+absl::Status WriteLinkLines(const std::vector<Links>& links, OutputFile& out) {
+  for (const Links& line : links) out.Write(FormatLinks(line) + "\n");
+  return out.Close();
+}
+
+std::string DescribeQuality(const std::vector<Links>& links, const std::vector<GoldLinks>& gold) {
+  const AlignmentQuality quality = CompareWithGold(links, gold);
+  return absl::StrFormat("alignment error rate %.2f, precision %.2f, recall %.2f on %d pairs",
+                         100 * quality.error_rate, 100 * quality.precision, 100 * quality.recall,
+                         gold.size());
+}
+
+absl::Status ScoreGivenLinks(const ParallelCorpus& corpus, const std::vector<GoldLinks>& gold,
+                             const AlignFlags& flags, OutputFile& out) {
+  WEFT_ASSIGN_OR_RETURN(std::vector<GoldLinks> given,
+                        ReadGoldLinks(flags.links, corpus, flags.input));
+  if (given.size() < gold.size()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        flags.links, " has ", given.size(), " lines, but ", flags.gold, " has ", gold.size()));
+  }
+  std::vector<Links> links;
+  links.reserve(given.size());
+  for (GoldLinks& line : given) links.push_back(std::move(line.possible));
+  out.Write(DescribeQuality(links, gold) + "\n");
+  return out.Close();
+}
+
+absl::Status RunAlign(const AlignFlags& flags) {
+  WEFT_ASSIGN_OR_RETURN(const ParallelCorpus corpus, ReadPairsToAlign(flags));
+  std::vector<GoldLinks> gold;
+  if (!flags.gold.empty()) {
+    WEFT_ASSIGN_OR_RETURN(gold, ReadGoldLinks(flags.gold, corpus, flags.input));
+  }
+  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<OutputFile> out, OutputFile::Create(flags.out));
+  if (!flags.links.empty()) return ScoreGivenLinks(corpus, gold, flags, *out);
+
+  WarnOfOddPairs(corpus);
+  AlignerOptions options = flags.aligner;
+  options.symmetrize = {SymmetrizationsByName().at(flags.symmetrize),
+                        static_cast<float>(flags.threshold),
+                        static_cast<float>(flags.grow_threshold)};
+  const std::vector<Links> links = TrainAligner(corpus, options).links;
+  if (!gold.empty()) LogInfo(DescribeQuality(links, gold));
+  return WriteLinkLines(links, *out);
+}
+
+}  // namespace
+
+void AddAlignCommand(Command program) {
+  const auto flags = std::make_shared<AlignFlags>();
+  const Command command = program.Subcommand("align", "Align the words of tokenised parallel text");
+  command.Add("--source", &flags->source, "Source sentences, one a line").Shown("FILE").Required();
+  command.Add("--target", &flags->target, "Their translations").Shown("FILE").Required();
+  command.Add("--out", &flags->out, "Where to write the links, a line for each pair").Shown("FILE");
+
+  std::vector<std::string> methods;
+  for (const auto& entry : SymmetrizationsByName()) methods.push_back(entry.first);
+  command.Add("--symmetrize", &flags->symmetrize, "How to join the two directions").OneOf(methods);
+  const Flag threshold =
+      command.Add("--threshold", &flags->threshold, "Posterior at which a link is made")
+          .Range(0.01, 1);
+  const Flag grow_threshold = command
+                                  .Add("--grow-threshold", &flags->grow_threshold,
+                                       "Posterior at which a link is made for a word that has none")
+                                  .Range(0.01, 1);
+  command.Add("--model1-passes", &flags->aligner.model1_passes, "Passes of IBM Model 1")
+      .Shown("N")
+      .Range(0, 100);
+  command.Add("--hmm-passes", &flags->aligner.hmm_passes, "Passes of the HMM")
+      .Shown("N")
+      .Range(0, 100);
+
+  const Flag gold =
+      command
+          .Add("--gold", &flags->gold, "Reference links of the first pairs; report the error rate")
+          .Shown("FILE");
+  command.Add("--links", &flags->links, "Only compare these links with --gold")
+      .Shown("FILE")
+      .Needs(gold);
+  AddThreadsFlag(command, &flags->aligner.threads);
+  AddEncodingFlag(command, &flags->input);
+  command.Action([=] {
+    if (flags->symmetrize != "posterior" && (threshold.Given() || grow_threshold.Given())) {
+      return UsageError("--threshold and --grow-threshold are for --symmetrize posterior");
+    }
+    return RunAlign(*flags);
+  });
+}
 
 }  // namespace weft

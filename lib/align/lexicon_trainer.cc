@@ -22,8 +22,8 @@ constexpr SmoothingLevel kSmoothingLevels[] = {{3, 3}, {5, 10}, {kWholeWords, 30
 // The links that two words with the same spelling start with.
 constexpr float kSameSpellingCount = 1;
 
-// Smaller posteriors are not worth counting.
-constexpr float kLeastPosterior = 1e-3F;
+// A smaller share of a link is not worth counting.
+constexpr double kLeastCount = 2e-4;
 
 // For each source word, the target words that it occurs with. `forward` holds the links that they
 // would have if all were equally likely.
@@ -130,8 +130,8 @@ LexiconTrainer::LexiconTrainer(const ParallelCorpus& corpus, absl::Span<const Tr
 void LexiconTrainer::SetRows(std::vector<Row> rows) {
   starts_ = {0};
   for (const Row& row : rows) starts_.push_back(starts_.back() + row.size() * 3 / 2 + 1);
-  counts_ = std::vector<Tally>();
-  slots_ = std::vector<LexiconSlot>();
+  counts_ = HugeVector<Tally>();
+  slots_ = HugeVector<LexiconSlot>();
   slots_.resize(starts_.back());
   const AlignerTables tables = View();
   ParallelFor(rows.size(), threads_, [&](size_t word, int) {
@@ -139,7 +139,7 @@ void LexiconTrainer::SetRows(std::vector<Row> rows) {
       slots_[tables.Probe(word, entry.target, tables.Home(word, entry.target))] = entry;
     }
   });
-  counts_ = std::vector<Tally>(slots_.size());
+  counts_ = HugeVector<Tally>(slots_.size());
 }
 
 AlignerTables LexiconTrainer::View() const {
@@ -154,18 +154,23 @@ AlignerTables LexiconTrainer::View() const {
 void LexiconTrainer::Count(const TrainingPiece& piece, PairModel& model) {
   const CellMatrix& forward = model.forward().posteriors();
   const CellMatrix& backward = model.backward().posteriors();
+  // An atomic addition waits for its memory, so all of it is fetched first.
+  thread_local std::vector<std::pair<Tally*, float>> links;
+  links.clear();
   const size_t* slot = model.slots().data();
   for (size_t i = 0; i < piece.source.size(); ++i) {
-    source_.unlinked[piece.source[i]].Add(backward[i][0]);
+    links.emplace_back(&source_.unlinked[piece.source[i]], backward[i][0]);
     for (size_t j = 0; j < piece.target.size(); ++j, ++slot) {
-      const float back = backward[i][j + 1];
-      const float ahead = forward[j][i + 1];
-      if (std::min(back, ahead) >= kLeastPosterior) counts_[*slot].Add(back * ahead);
+      const double agreed = static_cast<double>(backward[i][j + 1]) * forward[j][i + 1];
+      if (agreed < kLeastCount) continue;
+      __builtin_prefetch(&counts_[*slot], 1);
+      links.emplace_back(&counts_[*slot], static_cast<float>(agreed));
     }
   }
   for (size_t j = 0; j < piece.target.size(); ++j) {
-    target_.unlinked[piece.target[j]].Add(forward[j][0]);
+    links.emplace_back(&target_.unlinked[piece.target[j]], forward[j][0]);
   }
+  for (const auto& [tally, count] : links) tally->Add(count);
 }
 
 void LexiconTrainer::AddSpellingCounts() {
@@ -175,31 +180,47 @@ void LexiconTrainer::AddSpellingCounts() {
   }
 }
 
+// Also sets the word's probabilities to the unigram's, from which smoothing starts.
+std::vector<LexiconTrainer::SlotCount> LexiconTrainer::TakeCounts(WordId source) {
+  std::vector<SlotCount> counts;
+  const float unigram = source_.words[source].unigram;
+  for (size_t slot = starts_[source], end = starts_[source + 1]; slot < end; ++slot) {
+    LexiconSlot& entry = slots_[slot];
+    entry.forward = target_.words[entry.target].unigram;
+    entry.backward = unigram;
+    const float count = counts_[slot].value();
+    if (count == 0) continue;
+    counts.push_back({entry.target, count});
+    counts_[slot].Clear();
+  }
+  return counts;
+}
+
 void LexiconTrainer::Estimate() {
   AddSpellingCounts();
+  std::vector<std::vector<SlotCount>> counts(source_.words.size());
+  ParallelFor(counts.size(), threads_, [&](size_t word, int) { counts[word] = TakeCounts(word); });
   std::vector<float> source_links(source_.words.size());
-  std::vector<float> target_links(target_.words.size());
-  for (WordId word = 0; word < source_.words.size(); ++word) {
-    for (size_t slot = starts_[word]; slot < starts_[word + 1]; ++slot) {
-      LexiconSlot& entry = slots_[slot];
-      // A pruned pair's count falls on a free slot.
-      if (entry.target == kUnknownWord) counts_[slot].Clear();
-      source_links[word] += counts_[slot].value();
-      target_links[entry.target] += counts_[slot].value();
-      entry.forward = target_.words[entry.target].unigram;
-      entry.backward = source_.words[word].unigram;
+  std::vector<double> target_sums(target_.words.size());
+  for (size_t word = 0; word < counts.size(); ++word) {
+    double sum = 0;
+    for (const auto& [target, count] : counts[word]) {
+      sum += count;
+      target_sums[target] += count;
     }
+    source_links[word] = static_cast<float>(sum);
   }
+  const std::vector<float> target_links(target_sums.begin(), target_sums.end());
   for (Language* side : {&source_, &target_}) {
     EstimateUnlinked(absl::MakeSpan(side->unlinked), absl::MakeSpan(side->words));
   }
   for (size_t level = 0; level < std::size(kSmoothingLevels); ++level) {
-    MixIn(level, source_links, target_links);
+    MixIn(level, counts, source_links, target_links);
   }
-  for (Tally& count : counts_) count.Clear();
 }
 
-void LexiconTrainer::MixIn(size_t level, absl::Span<const float> source_links,
+void LexiconTrainer::MixIn(size_t level, absl::Span<const std::vector<SlotCount>> counts,
+                           absl::Span<const float> source_links,
                            absl::Span<const float> target_links) {
   const float prior = kSmoothingLevels[level].prior;
   const Grouping& sources = source_.groupings[level];
@@ -208,26 +229,38 @@ void LexiconTrainer::MixIn(size_t level, absl::Span<const float> source_links,
       LevelScales(sources.group_of, source_links, prior, absl::MakeSpan(source_.words));
   const std::vector<float> target_scales =
       LevelScales(targets.group_of, target_links, prior, absl::MakeSpan(target_.words));
+  // Side by side, since they are read at random.
+  struct Target {
+    WordId group;
+    float share;
+    float scale;
+  };
+  std::vector<Target> by_target;
+  by_target.reserve(target_scales.size());
+  for (size_t word = 0; word < target_scales.size(); ++word) {
+    by_target.push_back({targets.group_of[word], targets.share[word], target_scales[word]});
+  }
 
-  std::vector<std::vector<float>> scratch(threads_, std::vector<float>(target_.words.size()));
+  std::vector<std::vector<float>> scratch(threads_, std::vector<float>(by_target.size()));
   ParallelFor(sources.members.size(), threads_, [&](size_t group, int worker) {
-    std::vector<float>& pooled = scratch[worker];  // By target group.
-    const auto for_each_slot = [&](auto visit) {
-      for (const WordId word : sources.members[group]) {
-        for (size_t slot = starts_[word]; slot < starts_[word + 1]; ++slot) {
-          visit(word, slot, pooled[targets.group_of[slots_[slot].target]]);
-        }
+    std::vector<float>& pooled = scratch[worker];  // Links, by target group.
+    for (const WordId word : sources.members[group]) {
+      for (const auto& [target, count] : counts[word]) pooled[by_target[target].group] += count;
+    }
+    for (const WordId word : sources.members[group]) {
+      const float share = sources.share[word];
+      const float scale = source_scales[word];
+      for (size_t slot = starts_[word], end = starts_[word + 1]; slot < end; ++slot) {
+        LexiconSlot& entry = slots_[slot];
+        const Target& target = by_target[entry.target];
+        const float links = pooled[target.group];
+        entry.forward = (links * target.share + prior * entry.forward) * scale;
+        entry.backward = (links * share + prior * entry.backward) * target.scale;
       }
-    };
-    for_each_slot([&](WordId, size_t slot, float& links) { links += counts_[slot].value(); });
-    for_each_slot([&](WordId word, size_t slot, float links) {
-      LexiconSlot& entry = slots_[slot];
-      entry.forward =
-          (links * targets.share[entry.target] + prior * entry.forward) * source_scales[word];
-      entry.backward =
-          (links * sources.share[word] + prior * entry.backward) * target_scales[entry.target];
-    });
-    for_each_slot([](WordId, size_t, float& links) { links = 0; });
+    }
+    for (const WordId word : sources.members[group]) {
+      for (const SlotCount& entry : counts[word]) pooled[by_target[entry.target].group] = 0;
+    }
   });
 }
 

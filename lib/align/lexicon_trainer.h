@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
+#include "align/huge_vector.h"
 #include "align/pair_model.h"
 #include "align/tables.h"
 #include "align/tally.h"
@@ -33,7 +33,7 @@ class LexiconTrainer {
   // Turns the counts into probabilities, and clears them.
   void Estimate();
 
-  // Drops the entries whose probabilities have a geometric mean below `least`.
+  // Drops the entries whose probabilities have a geometric mean below `least`. Ends the training.
   void Prune(float least);
 
   // The current probabilities, without jumps. Valid until the next Prune().
@@ -62,17 +62,23 @@ class LexiconTrainer {
 
   using Row = std::vector<LexiconSlot>;
 
+  struct SlotCount {
+    WordId target;
+    float count;
+  };
+
   void SetRows(std::vector<Row> rows);
   void AddSpellingCounts();
-  void MixIn(size_t level, absl::Span<const float> source_links,
-             absl::Span<const float> target_links);
+  std::vector<SlotCount> TakeCounts(WordId source);
+  void MixIn(size_t level, absl::Span<const std::vector<SlotCount>> counts,
+             absl::Span<const float> source_links, absl::Span<const float> target_links);
 
   const int threads_;
   Language source_;
   Language target_;
   std::vector<uint64_t> starts_;
-  std::vector<LexiconSlot> slots_;
-  std::vector<Tally> counts_;  // By slot.
+  HugeVector<LexiconSlot> slots_;
+  HugeVector<Tally> counts_;  // By slot.
 
   struct Cognate {
     WordId source;

@@ -50,10 +50,14 @@ void PairModel::Load(const AlignerTables& tables, WordSpan source, WordSpan targ
   CellMatrix& backward = backward_.Reset(source.size(), target.size());
   slots_.resize(source.size() * target.size());
   size_t* slot = slots_.data();
+  const size_t last_slot = tables.slots.size() - 1;
   for (const WordId source_word : source) {
+    const WordId word = tables.KnownSource(source_word);
     for (const WordId target_word : target) {
-      *slot = tables.Home(tables.KnownSource(source_word), target_word);
-      __builtin_prefetch(&tables.slots[*slot++]);
+      const size_t home = *slot++ = tables.Home(word, target_word);
+      __builtin_prefetch(&tables.slots[home]);
+      // A search often runs on into the next cache line.
+      __builtin_prefetch(&tables.slots[std::min(home + 3, last_slot)]);
     }
   }
 

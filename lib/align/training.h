@@ -11,7 +11,7 @@
 namespace weft {
 
 struct AlignerOptions {
-  int model1_passes = 3;
+  int model1_passes = 2;
   int hmm_passes = 4;
   SymmetrizeOptions symmetrize;
   int threads = 1;  // The result does not depend on it.

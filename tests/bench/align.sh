@@ -1,0 +1,31 @@
+#!/bin/bash
+# Aligns the Hansards with fast_align and with Weft, on two threads each, and scores both against
+# the gold links. FAST_ALIGN_DIR holds fast_align and atools.
+# Usage: tests/bench/align.sh FAST_ALIGN_DIR DATA [WEFT_TRAIN]
+set -euo pipefail
+usage="usage: $0 FAST_ALIGN_DIR DATA [WEFT_TRAIN]"
+peer=${1:?$usage}
+data=${2:?$usage}/hansards-en-fr
+weft_train=${3:-build/bin/weft-train}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+measure() {
+  /usr/bin/time -o "$work/time" -f "$1: %e s wall, %U s user, %S s system, %M KiB" "${@:2}"
+  cat "$work/time"
+}
+
+for language in en fr; do
+  zcat "$data/gold.$language.gz" "$data/train.$language.gz" >"$work/$language"
+done
+paste "$work/en" "$work/fr" | sed 's/\t/ ||| /' >"$work/pairs"
+corpus=(--source "$work/en" --target "$work/fr" --gold "$data/gold.links.gz")
+
+cat >"$work/fast_align.sh" <<'END'
+"$1/fast_align" -i "$2/pairs" -d -o -v >"$2/forward" 2>"$2/log"
+"$1/fast_align" -i "$2/pairs" -d -o -v -r >"$2/reverse" 2>"$2/log"
+"$1/atools" -i "$2/forward" -j "$2/reverse" -c grow-diag-final-and >"$2/fast_align.links"
+END
+OMP_NUM_THREADS=2 measure fast_align bash -e "$work/fast_align.sh" "$peer" "$work"
+"$weft_train" align "${corpus[@]}" --links "$work/fast_align.links" 2>&1
+measure weft "$weft_train" align "${corpus[@]}" --threads 2 --out "$work/weft.links" 2>&1
