@@ -86,16 +86,27 @@ uint64_t ClassKey(const ClassMap& classes, WordSpan words) {
   return key;
 }
 
-// Model 1's log probability of `words` given `others`, without its length terms.
-template <typename Probability>
-double Model1(WordSpan words, WordSpan others, Probability probability) {
-  double product = 1;
-  for (const WordId word : words) {
-    float sum = kLowestWordProbability + probability(word, kNullWord);
-    for (const WordId other : others) sum += probability(word, other);
-    product *= sum;
+// Model 1's log probabilities in both directions, without its length terms.
+void SetModel1Scores(const WordAligner& aligner, WordSpan source, WordSpan target,
+                     PhrasePair& pair) {
+  std::array<float, kMaxPhraseLength> target_sums = {};
+  double source_product = 1;
+  for (const WordId word : source) {
+    float sum = kLowestWordProbability + aligner.SourceGivenTarget(word, kNullWord);
+    for (size_t t = 0; t < target.size(); ++t) {
+      const WordAligner::Probabilities both = aligner.Lookup(word, target[t]);
+      sum += both.source_given_target;
+      target_sums[t] += both.target_given_source;
+    }
+    source_product *= sum;
   }
-  return std::log(product);
+  double target_product = 1;
+  for (size_t t = 0; t < target.size(); ++t) {
+    target_product *=
+        kLowestWordProbability + aligner.TargetGivenSource(target[t], kNullWord) + target_sums[t];
+  }
+  pair.scores[kModel1SourceGivenTarget] = PackedLog(std::log(source_product));
+  pair.scores[kModel1TargetGivenSource] = PackedLog(std::log(target_product));
 }
 
 class PairScorer {
@@ -178,11 +189,7 @@ class PairScorer {
     const LinkLexicon::Weight weight = lexicon_.Weigh(source, target, counted.links);
     pair.scores[kLexicalSourceGivenTarget] = PackedLog(weight.source_given_target);
     pair.scores[kLexicalTargetGivenSource] = PackedLog(weight.target_given_source);
-    const WordAligner& aligner = evidence_.aligner;
-    pair.scores[kModel1SourceGivenTarget] = PackedLog(Model1(
-        source, target, [&](WordId s, WordId t) { return aligner.SourceGivenTarget(s, t); }));
-    pair.scores[kModel1TargetGivenSource] = PackedLog(Model1(
-        target, source, [&](WordId t, WordId s) { return aligner.TargetGivenSource(t, s); }));
+    SetModel1Scores(evidence_.aligner, source, target, pair);
   }
 
   // Most pairs are seen once, so their own counts lean on those of their source, their target and

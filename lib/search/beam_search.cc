@@ -266,6 +266,7 @@ class Search {
   }
 
   void AddGoal(size_t first) {
+    const auto goal = static_cast<uint32_t>(nodes_.size());
     arrivals_.clear();
     for (size_t i = first; i < nodes_.size(); ++i) {
       SearchNode node = nodes_[i];
@@ -276,11 +277,11 @@ class Search {
         node.score +=
             lm_weights_[lm] * models_.lms.Score(lm, SearchLms::EndOfSentence(), node.lm[lm]);
       }
-      arrivals_.push_back({nodes_.size(), {nullptr, static_cast<uint32_t>(i), node.score}});
+      arrivals_.push_back({goal, {nullptr, static_cast<uint32_t>(i), node.score}});
     }
     std::stable_sort(arrivals_.begin(), arrivals_.end(),
                      [](const auto& a, const auto& b) { return a.second.score > b.second.score; });
-    AddArcs(nodes_.size(), nodes_.size() + 1);
+    AddArcs(goal, goal + 1);
   }
 
   const SearchModels& models_;

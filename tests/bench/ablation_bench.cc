@@ -1,0 +1,113 @@
+// What each feature adds to the combined engine: test BLEU with it removed and the rest tuned
+// again.
+
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
+#include "cli/command.h"
+#include "model/model.h"
+#include "tests/bench/translation_support.h"
+#include "tune/engine_tuner.h"
+
+namespace weft {
+namespace {
+
+struct AblationBench {
+  std::string model;
+  std::string dev_source;
+  std::string dev_reference;
+  std::string source;
+  std::string reference;
+  std::vector<std::string> removals;
+  std::optional<int> beam;
+  int rounds = 2;
+  int threads = AvailableCores();
+};
+
+// An engine that neither weighs nor reports some of its features.
+class WithoutFeatures final : public Engine {
+ public:
+  WithoutFeatures(const Engine& engine, const Weights& start, std::vector<std::string> removed)
+      : engine_(engine), removed_(std::move(removed)), start_(Remaining(start.entries())) {}
+
+  Weights DefaultWeights() const override { return start_; }
+
+  absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
+                                                    const SearchOptions& options) const override {
+    WEFT_ASSIGN_OR_RETURN(auto list, engine_.Translate(source, options));
+    for (Hypothesis& hypothesis : list)
+      hypothesis.features = Remaining(std::move(hypothesis.features));
+    return list;
+  }
+
+ private:
+  std::vector<NamedValues> Remaining(std::vector<NamedValues> all) const {
+    const auto removed = [&](const NamedValues& entry) {
+      return std::count(removed_.begin(), removed_.end(), entry.name) != 0;
+    };
+    all.erase(std::remove_if(all.begin(), all.end(), removed), all.end());
+    return all;
+  }
+
+  const Engine& engine_;
+  std::vector<std::string> removed_;
+  Weights start_;
+};
+
+absl::Status RunAblationBench(const AblationBench& bench) {
+  WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(bench.model));
+  TranslateOptions combined;
+  combined.engine = "combined";
+  WEFT_RETURN_IF_ERROR(model->Check(combined));
+  const Assembly& assembly = model->assembly();
+  const Weights& start = assembly.weights.at("combined");
+  WEFT_ASSIGN_OR_RETURN(const TestSet dev,
+                        ReadTestSet(assembly, bench.dev_source, bench.dev_reference));
+  WEFT_ASSIGN_OR_RETURN(const TestSet test, ReadTestSet(assembly, bench.source, bench.reference));
+  for (const std::string& removal : bench.removals) {
+    const std::vector<std::string> names = absl::StrSplit(removal, '+');
+    for (const std::string& name : names) {
+      if (name != "nothing" && start.Find(name) == nullptr) return UsageError("no feature " + name);
+    }
+    const WithoutFeatures engine(*assembly.engines.at("combined").engine, start, names);
+    EngineTuningOptions tuning;
+    tuning.rounds = bench.rounds;
+    tuning.nbest = 40;
+    tuning.threads = bench.threads;
+    tuning.search.beam = bench.beam;
+    WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
+                          TuneEngine(engine, dev.sources, dev.references, tuning));
+    SearchOptions options;
+    options.beam = bench.beam;
+    options.weights = &tuned.weights;
+    WEFT_ASSIGN_OR_RETURN(const Decoded decoded,
+                          DecodeTestSet(engine, test, options, bench.threads));
+    absl::PrintF("without %s: dev BLEU %.2f, test BLEU %.2f\n", removal, tuned.bleu,
+                 decoded.stats.Bleu());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+}  // namespace weft
+
+int main(int argc, char** argv) {
+  weft::AblationBench bench;
+  return weft::RunProgram(
+      "ablation_bench", "Shows what each feature of the combined engine adds.", argc, argv,
+      [&](weft::Command program) {
+        program.Add("model", &bench.model, "A model folder").Required();
+        program.Add("dev-source", &bench.dev_source, "Text to tune on").Required();
+        program.Add("dev-reference", &bench.dev_reference, "Its translation").Required();
+        program.Add("source", &bench.source, "Text to test on").Required();
+        program.Add("reference", &bench.reference, "Its translation").Required();
+        program.Add("--without", &bench.removals, "Runs, such as nothing,Jump0,Crf0+CrfRerank0")
+            .CommaSeparated()
+            .Required();
+        program.Add("--beam", &bench.beam, "The search's beam").Range(1, 10000);
+        program.Add("--rounds", &bench.rounds, "Rounds of tuning for each run").Range(0, 100);
+        program.Add("--threads", &bench.threads, "Threads to use").Range(1, 1024);
+        program.Action([&] { return weft::RunAblationBench(bench); });
+      });
+}
