@@ -16,6 +16,7 @@
 #include "base/progress.h"
 #include "lm/arpa.h"
 #include "lm/table_builder.h"
+#include "text/normalize.h"
 
 namespace weft {
 namespace {
@@ -46,6 +47,18 @@ std::optional<float> ParseArpaNumber(absl::string_view text) {
   return value < -kLargest ? kLog10Zero : value;
 }
 
+// Queries have their accents composed, so the words must too, unless that would make two of them
+// one.
+Vocabulary WithComposedAccents(const Vocabulary& words) {
+  VocabularyBuilder composed;
+  std::string storage;
+  for (WordId id = kFirstWord; id < words.size(); ++id) {
+    const absl::string_view word = Normalize(words.Word(id), storage);
+    if (words.Find(word) != kUnknownWord || composed.Add(word) != id) composed.Add(words.Word(id));
+  }
+  return composed.Build();
+}
+
 class ArpaReader {
  public:
   explicit ArpaReader(LineReader reader) : reader_(std::move(reader)) {}
@@ -72,7 +85,7 @@ class ArpaReader {
     }
     WEFT_ASSIGN_OR_RETURN(const NgramTable table, std::move(*builder_).Build(workspace));
     WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Compile(table, layout, workspace));
-    return WordLm(std::move(words_), std::move(ngrams));
+    return WordLm(WithComposedAccents(words_), std::move(ngrams));
   }
 
  private:
@@ -271,7 +284,6 @@ class ArpaReader {
 
 absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path, NgramLayout layout,
                                 const Workspace& workspace, const InputOptions& input) {
-  // Composing accents could make two of the model's words one.
   InputOptions options = input;
   options.normalize = false;
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));

@@ -1,0 +1,72 @@
+#!/bin/bash
+# Builds and queries a 5-gram LM of ru-prose with Weft and with KenLM, side by side.
+# Usage: tests/bench/lm.sh KENLM_BIN DATA [WEFT_BIN [SECTION...]]
+# The sections are build, compact, query and export; by default all. The others need what build
+# made: set WORK to a folder to keep it between runs. Needs GNU time and the benchmarks target.
+set -euo pipefail
+
+kenlm=${1:?the folder with lmplz, build_binary, query and kenlm_benchmark}
+data=${2:?the folder of corpora}
+weft=${3:-build/bin}
+sections=("${@:4}")
+[ ${#sections[@]} -gt 0 ] || sections=(build compact query export)
+work=${WORK:-$(mktemp -d)}
+[ -n "${WORK:-}" ] || trap 'rm -rf "$work"' EXIT
+
+# timed LABEL COMMAND...: the command's own output goes to $work/out and $work/err.
+timed() {
+  command time -o "$work/time" -f "$1: %e s, %U s user, %S s system, %M KiB" "${@:2}" \
+    >"$work/out" 2>"$work/err" || { cat "$work/err" >&2 && exit 1; }
+  cat "$work/time"
+}
+
+sizes() { (cd "$work" && du -sb "$@"); }
+
+run_build() {
+  zcat "$data/ru-prose/train.ru.gz" >"$work/train"
+  zcat "$data"/ru-prose/{dev,test}.ru.gz "$data"/news-en-ru/{train,dev,test}.ru.gz >"$work/queries"
+  # shellcheck disable=SC2016
+  timed "lmplz | build_binary" bash -c \
+    '"$0/lmplz" -o 5 -S 2G -T "$1/" <"$1/train" | "$0/build_binary" /dev/stdin "$1/probing"' \
+    "$kenlm" "$work"
+  timed "weft-train lm" "$weft/weft-train" lm --text "$work/train" --tokenized --out "$work/fast"
+  sizes probing fast
+}
+
+run_compact() {
+  timed "weft-train lm --compact" \
+    "$weft/weft-train" lm --text "$work/train" --tokenized --compact --out "$work/compact"
+  sizes compact
+  "$weft/lm_bench" "$work/compact" "$work/queries"
+}
+
+run_query() {
+  "$kenlm/kenlm_benchmark" -v -m "$work/probing" <"$work/queries" >"$work/ids"
+  for _ in 1 2 3; do
+    "$kenlm/kenlm_benchmark" -q -t 1 -m "$work/probing" <"$work/ids" 2>&1 |
+      grep -i 'per query' | sed 's/^/KenLM: /'
+  done
+  "$weft/lm_bench" "$work/fast" "$work/queries"
+  for _ in 1 2 3; do
+    timed "query" "$kenlm/query" -v sentence "$work/probing" <"$work/queries"
+    timed "weft lm --load" "$weft/weft" lm --load "$work/fast" <"$work/queries"
+  done
+}
+
+# KenLM's trie is built from Weft's export, and must give Weft's scores.
+run_export() {
+  timed "weft-train lm --arpa" \
+    "$weft/weft-train" lm --text "$work/train" --tokenized --arpa "$work/arpa"
+  timed "weft-train lm --from-arpa" \
+    "$weft/weft-train" lm --from-arpa "$work/arpa" --out "$work/compiled"
+  timed "build_binary trie" "$kenlm/build_binary" -T "$work/" trie "$work/arpa" "$work/trie"
+  sizes trie
+  "$kenlm/kenlm_benchmark" -v -m "$work/trie" <"$work/queries" >"$work/ids"
+  "$kenlm/kenlm_benchmark" -q -t 1 -m "$work/trie" <"$work/ids" 2>&1 | grep -i 'per query'
+  paste <("$kenlm/query" -v sentence "$work/trie" <"$work/queries" 2>/dev/null | cut -d' ' -f2) \
+    <("$weft/weft" lm --load "$work/fast" <"$work/queries" 2>/dev/null) |
+    awk '{ gap = ($1 - $2) / $1; if (gap < 0) gap = -gap; if (gap > most) most = gap }
+         END { print "largest relative gap in " NR " totals:", most + 0; exit NR == 0 || most > 1e-5 }'
+}
+
+for section in "${sections[@]}"; do "run_$section"; done
