@@ -99,7 +99,10 @@ class LineReader::Impl {
   }
 
   void DeclareEncoding(const std::string& encoding) {
-    if (options_.encoding.empty()) options_.encoding = encoding;
+    // UTF-16 shows in the bytes; a file that only says so has been converted since.
+    if (options_.encoding.empty() && !absl::StartsWithIgnoreCase(encoding, "UTF-16")) {
+      options_.encoding = encoding;
+    }
   }
 
   const std::string name;

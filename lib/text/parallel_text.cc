@@ -1,8 +1,14 @@
 #include "text/parallel_text.h"
 
-#include "absl/strings/ascii.h"
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/log.h"
 #include "base/status.h"
+#include "text/formats/formats.h"
 
 namespace weft {
 namespace {
@@ -15,6 +21,68 @@ absl::StatusOr<std::vector<std::string>> ReadOneSide(const std::string& path,
   while (reader.Next()) lines.emplace_back(reader.line());
   WEFT_RETURN_IF_ERROR(reader.status());
   return lines;
+}
+
+absl::Status ReadByFormat(LineReader& reader, bool named, const InputOptions& options,
+                          PairSink& sink) {
+  if (LooksLikeMo(reader.Peek(4))) return ReadMo(reader, sink);
+  const std::string start = reader.PeekText(64 << 10);
+  if (LooksLikeXml(start)) return ReadXml(reader, options.max_line_bytes, sink);
+  if (LooksLikePo(start)) return ReadPo(reader, sink);
+  if (!named && absl::StrContains(start, '\0')) return sink.Unsuitable("not text");
+  WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
+  return ReadTable(reader, named, sink);
+}
+
+// `named`: by the user, and not just found in a folder.
+absl::Status ReadPairFile(bool named, const InputOptions& options, PairSink& sink) {
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(sink.file(), options));
+  WEFT_RETURN_IF_ERROR(ReadByFormat(reader, named, options, sink));
+  sink.LogSkipped();
+  return absl::OkStatus();
+}
+
+// In the order of their names, without hidden files and the lock files of office programs.
+absl::StatusOr<std::vector<std::string>> ListCorpusFiles(const std::string& folder) {
+  std::vector<std::string> files;
+  std::error_code error;
+  for (std::filesystem::recursive_directory_iterator entry(folder, error), end;
+       !error && entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename().string();
+    std::error_code ignored;
+    if (name[0] == '.' || absl::StartsWith(name, "~$") || name == "__MACOSX") {
+      entry.disable_recursion_pending();
+    } else if (entry->is_regular_file(ignored)) {
+      files.push_back(entry->path().string());
+    }
+  }
+  if (error) return ErrnoError(error.value(), folder);
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+absl::Status ReadFolder(const std::string& folder, const std::string& source_language,
+                        const std::string& target_language, const InputOptions& options,
+                        ParallelText& text) {
+  constexpr size_t kMostWarnings = 10;
+  WEFT_ASSIGN_OR_RETURN(const std::vector<std::string> files, ListCorpusFiles(folder));
+  size_t unsuitable = 0;
+  for (const std::string& file : files) {
+    PairSink sink(file, source_language, target_language, text);
+    const absl::Status status = ReadPairFile(false, options, sink);
+    if (!absl::IsFailedPrecondition(status)) {
+      WEFT_RETURN_IF_ERROR(status);
+    } else if (++unsuitable <= kMostWarnings) {
+      LogWarning(absl::StrCat("passed over ", status.message()));
+    }
+  }
+  if (unsuitable > kMostWarnings) {
+    LogWarning(absl::StrCat("passed over ", unsuitable - kMostWarnings, " more files in ", folder));
+  }
+  if (unsuitable < files.size()) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(folder,
+                                                 ": the folder holds no parallel text from ",
+                                                 source_language, " to ", target_language));
 }
 
 }  // namespace
@@ -38,20 +106,20 @@ absl::StatusOr<ParallelText> ReadLinePairs(const std::string& source_path,
 }
 
 absl::StatusOr<ParallelText> ReadParallelFiles(const std::vector<std::string>& paths,
-                                               const std::string&, const std::string&,
+                                               const std::string& source_language,
+                                               const std::string& target_language,
                                                const InputOptions& options) {
-  ParallelText text = {paths, {}};
-  for (uint32_t file = 0; file < paths.size(); ++file) {
-    WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(paths[file], options));
-    while (reader.Next()) {
-      const absl::string_view line = reader.line();
-      const size_t bars = line.find("|||");
-      if (bars == absl::string_view::npos) return reader.Error("expected source ||| target");
-      text.pairs.push_back({std::string(absl::StripAsciiWhitespace(line.substr(0, bars))),
-                            std::string(absl::StripAsciiWhitespace(line.substr(bars + 3))), file,
-                            static_cast<uint32_t>(reader.line_number())});
+  ParallelText text;
+  for (const std::string& path : paths) {
+    std::error_code ignored;
+    if (std::filesystem::is_directory(path, ignored)) {
+      WEFT_RETURN_IF_ERROR(ReadFolder(path, source_language, target_language, options, text));
+      continue;
     }
-    WEFT_RETURN_IF_ERROR(reader.status());
+    PairSink sink(path, source_language, target_language, text);
+    const absl::Status status = ReadPairFile(true, options, sink);
+    if (absl::IsFailedPrecondition(status)) return absl::InvalidArgumentError(status.message());
+    WEFT_RETURN_IF_ERROR(status);
   }
   return text;
 }

@@ -65,6 +65,14 @@ bool LooksLikeUtf16(absl::string_view start, size_t high_byte) {
                               : newlines > 0 && high_byte == (start.find({"\n\0", 2}) + 1) % 2;
 }
 
+bool HasOneByteCharacters(const std::string& encoding) {
+  UErrorCode error = U_ZERO_ERROR;
+  UConverter* converter = ucnv_open(encoding.c_str(), &error);
+  const bool one_byte = U_SUCCESS(error) && ucnv_getMaxCharSize(converter) == 1;
+  ucnv_close(converter);
+  return one_byte;
+}
+
 }  // namespace
 
 Transcoder::Transcoder(std::string encoding, UConverter* converter)
@@ -116,10 +124,10 @@ std::string DetectEncoding(absl::string_view start, const std::string& named) {
     if (LooksLikeUtf16(start, 1)) return "UTF-16LE";
     if (LooksLikeUtf16(start, 0)) return "UTF-16BE";
   }
-  if (named.empty() || is("UTF-8") || is("UTF-8-sig")) return "";
-  // A character or two of a legacy code page can pass for UTF-8 by chance.
-  constexpr size_t kConvincing = 3;
-  return CountUtf8Sequences(start).value_or(0) >= kConvincing ? "" : named;
+  if (named.empty() || is("UTF-8") || is("UTF-8-sig") || is("ASCII") || is("US-ASCII")) return "";
+  // A few characters of a two-byte code page can pass for UTF-8 by chance.
+  const size_t sequences = CountUtf8Sequences(start).value_or(0);
+  return sequences >= 8 || (sequences > 0 && HasOneByteCharacters(named)) ? "" : named;
 }
 
 bool NeedsMoreToDetectEncoding(absl::string_view start) {

@@ -52,7 +52,7 @@ struct SpanPatterns {
 
   const Pattern placeholder = {
       // Lower-case letters after a conversion may be part of a name, as in "%name".
-      absl::StrCat(R"(%(\d+\$|\(\w+\)|<\w+>)?)", printf, R"(([a-zA-Z][a-z0-9_]*|@))"),
+      absl::StrCat(R"(%(\d+\$|\(\w+\)|<\w+>)?)", printf, R"(([a-zA-Z][a-z0-9_]*|@|<PRI\w+>))"),
       R"(%%|%\d+%?|%\d+![\w.#-]+!|%[A-Z][A-Z0-9_]+%?|%\w+%|%%?\([\w:.=,-]+\)|%#@\w+@)",
       R"(\$\([\w.]+\)|\$[A-Za-z_]\w*\$?|\$\d+\$|\$[@#*?]\$?|#\w+#)",
       R"(&([A-Za-z][\w.]*|#\d+|#[xX][0-9A-Fa-f]+);)",
@@ -124,9 +124,10 @@ size_t PlaceholderLength(absl::string_view text, size_t at, bool dollar_amounts)
     const bool goes_on = (next == '.' || next == ',') && IsDigit(CharacterAt(rest, 3).code);
     return goes_on || IsDigit(next) ? 0 : 2;
   }
-  // In "%1%2" and "%NAME%s", the second percent sign starts a placeholder of its own.
-  if (size > 2 && rest[size - 1] == rest[0] && rest[0] != '`' &&
-      IsWordCharacter(CharacterAt(rest, size).code) && CharacterAt(rest, size).size == 1) {
+  // In "%1%2", "%NAME%s" and "%d%%", the second percent sign starts a placeholder of its own.
+  const char32_t next = CharacterAt(rest, size).code;
+  if (size > 2 && rest[size - 1] == rest[0] && rest[0] != '`' && next < 0x80 &&
+      (IsWordCharacter(next) || (next == '%' && !IsUppercase(CharacterAt(rest, size + 1).code)))) {
     size = Patterns().placeholder.PrefixLength(rest.substr(0, size - 1));
   }
   return size > 0 && IsPercentage(text, at, size) ? 0 : size;
