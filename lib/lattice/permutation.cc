@@ -12,6 +12,7 @@
 #include "lattice/coverage.h"
 #include "lattice/lm_automaton.h"
 #include "lattice/lm_composition.h"
+#include "lm/word_lm.h"
 
 namespace weft {
 namespace {
@@ -76,25 +77,25 @@ struct ChunkedTarget {
     return positions;
   }
 
-  std::vector<WordId> labels;   // Each unknown word has one of its own.
+  std::vector<WordId> labels;   // The LM's ids, and one of its own for each unknown word.
   std::vector<int32_t> starts;  // Of the chunks, and then the end.
 };
 
-ChunkedTarget CutIntoChunks(const Hypothesis& candidate,
+ChunkedTarget CutIntoChunks(const Hypothesis& candidate, const Vocabulary* lm_words,
                             absl::flat_hash_map<absl::string_view, WordId>& unknown_labels) {
   const Sentence& target = candidate.target;
   std::vector<int32_t> owners(target.size(), INT32_MAX);
   for (const Link link : candidate.links) {
     owners[link.target] = std::min(owners[link.target], link.source);
   }
-  ChunkedTarget chunked = {target.ids, {}};
+  ChunkedTarget chunked = {lm_words == nullptr ? target.ids : lm_words->FindAll(target.tokens), {}};
   int32_t owner = INT32_MAX;
   for (size_t i = 0; i < target.size(); ++i) {
     if (i == 0 || (owners[i] != INT32_MAX && owners[i] != owner)) {
       chunked.starts.push_back(i);
       owner = owners[i];
     }
-    if (target.ids[i] != kUnknownWord) continue;
+    if (chunked.labels[i] != kUnknownWord) continue;
     const WordId fresh = kEpsilon - 1 - unknown_labels.size();
     chunked.labels[i] = unknown_labels.try_emplace(target.tokens[i], fresh).first->second;
   }
@@ -160,9 +161,9 @@ absl::StatusOr<std::vector<Permutation>> BestPermutations(absl::Span<const WordS
   return permutations;
 }
 
-absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
-                                                          const NgramModel& lm, int default_window,
-                                                          const SearchOptions& options) {
+static absl::StatusOr<std::vector<Hypothesis>> PermuteByLmIds(
+    absl::Span<const Hypothesis> candidates, const NgramModel& lm, const Vocabulary* lm_words,
+    int default_window, const SearchOptions& options) {
   struct Ranked {
     double total;
     size_t candidate;
@@ -173,7 +174,7 @@ absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypot
   std::vector<ChunkedTarget> targets;
   std::vector<Ranked> ranking;
   for (size_t i = 0; i < candidates.size(); ++i) {
-    targets.push_back(CutIntoChunks(candidates[i], unknown_labels));
+    targets.push_back(CutIntoChunks(candidates[i], lm_words, unknown_labels));
     WEFT_ASSIGN_OR_RETURN(auto permutations, BestPermutations(targets[i].Chunks(), lm, search));
     for (Permutation& permutation : permutations) {
       const double total = candidates[i].total + search.lm_weight * permutation.lm +
@@ -200,6 +201,18 @@ absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypot
     hypothesis.total = entry.total;
   }
   return best;
+}
+
+absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
+                                                          const WordLm& lm, int default_window,
+                                                          const SearchOptions& options) {
+  return PermuteByLmIds(candidates, lm.ngrams(), &lm.words(), default_window, options);
+}
+
+absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
+                                                          const NgramModel& lm, int default_window,
+                                                          const SearchOptions& options) {
+  return PermuteByLmIds(candidates, lm, nullptr, default_window, options);
 }
 
 }  // namespace weft

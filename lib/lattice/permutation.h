@@ -16,6 +16,7 @@
 namespace weft {
 
 class NgramModel;
+class WordLm;
 
 // The features that reordering adds: ln p by the target LM, and minus the sum of the jumps.
 inline constexpr char kLmFeature[] = "LM";
@@ -47,6 +48,11 @@ absl::StatusOr<std::vector<Permutation>> BestPermutations(absl::Span<const WordS
 // Gives the `options.nbest` best distinct reorderings of them all. Links follow their words, the
 // two features above are added, weighted by `options.weights`, and segmentations are dropped.
 // For a best translation that does not depend on nbest, pass a fixed number of candidates.
+absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
+                                                          const WordLm& lm, int default_window,
+                                                          const SearchOptions& options);
+
+// The same, for a model whose ids are those of the candidates.
 absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
                                                           const NgramModel& lm, int default_window,
                                                           const SearchOptions& options);

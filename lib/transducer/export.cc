@@ -22,7 +22,7 @@ class Exporter {
  public:
   Exporter(const FstModel& model, const Weights& weights, const Vocabulary& source_words,
            const Vocabulary& target_words)
-      : table_(model.table), transducer_(model.source_order), weights_(weights) {
+      : table_(model.table), transducer_(model.source_order), weights_(weights, kMonotoneFeatures) {
     for (WordId word = 0; word < source_words.size(); ++word) {
       inputs_.push_back(IsMarker(word) ? 0 : writer_.InputLabel(SymbolOf(source_words, word)));
     }

@@ -13,7 +13,7 @@
 namespace weft {
 namespace {
 
-constexpr Beam kPermutationBeam = {30, 6, true};
+constexpr Beam kPermutationBeam = {40, 8, true};
 
 // Translations in source order that are permuted with Reordering::kOutput.
 constexpr int kOutputCandidates = 10;
@@ -30,8 +30,8 @@ SearchLimits LimitsOf(const SearchOptions& options) {
   return {options.max_lattice_arcs, options.stop};
 }
 
-SearchOptions InSourceOrder(SearchOptions options, int nbest) {
-  options.reordering = Reordering::kNone;
+SearchOptions WithSearch(SearchOptions options, Reordering reordering, int nbest) {
+  options.reordering = reordering;
   options.nbest = nbest;
   return options;
 }
@@ -43,7 +43,8 @@ void SortByTotal(std::vector<Engine::Path>& paths) {
   });
 }
 
-std::vector<NamedValues> PairFeatures(const PairTable& table, const PairTransducer& transducer,
+std::vector<NamedValues> PairFeatures(const PairFeatureNames& names, const PairTable& table,
+                                      const PairTransducer& transducer,
                                       absl::Span<const ChoiceId> choices) {
   std::vector<double> scores(std::tuple_size_v<PairTable::Scores>);
   double words = 0;
@@ -53,22 +54,32 @@ std::vector<NamedValues> PairFeatures(const PairTable& table, const PairTransduc
     words -= static_cast<double>(table.WordsOf(choice).size());
     drops -= table.WordsOf(choice).empty() ? 1 : 0;
   }
-  return {{kPairLmFeature, {-transducer.SentenceCost(choices)}},
-          {kPairScoresFeature, std::move(scores)},
-          {kPairWordsFeature, {words}},
-          {kPairDropsFeature, {drops}}};
+  return {{names.pair_lm, {-transducer.SentenceCost(choices)}},
+          {names.scores, std::move(scores)},
+          {names.words, {words}},
+          {names.drops, {drops}}};
 }
 
 }  // namespace
 
 Weights FstEngine::DefaultWeights() const {
-  return Weights({{kPairLmFeature, {1}},
-                  {kPairScoresFeature, {0.1, 0.1, 0.1, 0.1}},
-                  {kPairWordsFeature, {-1}},
-                  {kPairDropsFeature, {0}},
-                  {kLmFeature, {0.5}},
+  return Weights({{kReorderedFeatures.pair_lm, {0.6}},
+                  {kReorderedFeatures.scores, {0.1, 0.25, 0.05, 0.2}},
+                  {kReorderedFeatures.words, {-1}},
+                  {kReorderedFeatures.drops, {0.2}},
+                  {kLmFeature, {0.6}},
                   {kDistortionFeature, {0.3}},
+                  {kMonotoneFeatures.pair_lm, {1}},
+                  {kMonotoneFeatures.scores, {0.2, 0.15, 0.2, 0.15}},
+                  {kMonotoneFeatures.words, {0}},
+                  {kMonotoneFeatures.drops, {-0.5}},
                   {kInputLatticeFeature, {1}}});
+}
+
+PairOptions FstEngine::OptionsFor(const SourceLattice& source, const SearchOptions& options) const {
+  const bool has_lm = ReorderingOf(options) == Reordering::kSource;
+  return {source, model_.table, target_words_,
+          PairWeights(*options.weights, has_lm ? kReorderedFeatures : kMonotoneFeatures)};
 }
 
 absl::StatusOr<WordLattice> FstEngine::Search(const PairOptions& pairs,
@@ -91,7 +102,8 @@ absl::StatusOr<WordLattice> FstEngine::Search(const PairOptions& pairs,
 }
 
 Engine::Path FstEngine::ReadPath(const PairOptions& pairs, const LatticePath& path,
-                                 bool permuted) const {
+                                 Reordering reordering) const {
+  const bool permuted = reordering == Reordering::kSource;
   const SourceLattice& source = pairs.source();
   Path result;
   Hypothesis& hypothesis = result.hypothesis;
@@ -116,12 +128,14 @@ Engine::Path FstEngine::ReadPath(const PairOptions& pairs, const LatticePath& pa
     }
   }
   hypothesis.features =
-      PairFeatures(model_.table, permuted ? model_.target_order : model_.source_order, choices);
+      PairFeatures(reordering == Reordering::kNone ? kMonotoneFeatures : kReorderedFeatures,
+                   model_.table, permuted ? model_.target_order : model_.source_order, choices);
   if (permuted) {
     result.source = source.words;
     std::sort(hypothesis.links.begin(), hypothesis.links.end());
     hypothesis.features.push_back(
-        {kLmFeature, {SentenceLogProbability(lm_, hypothesis.target.ids)}});
+        {kLmFeature,
+         {SentenceLogProbability(lm_.ngrams(), lm_.words().FindAll(hypothesis.target.tokens))}});
     hypothesis.features.push_back({kDistortionFeature, {distortion}});
   } else {
     input -= source.lattice.states[state].final_cost;
@@ -132,13 +146,13 @@ Engine::Path FstEngine::ReadPath(const PairOptions& pairs, const LatticePath& pa
 
 absl::StatusOr<std::vector<Engine::Path>> FstEngine::Decode(const SourceLattice& source,
                                                             const SearchOptions& options) const {
-  const PairOptions pairs(source, model_.table, target_words_, PairWeights(*options.weights));
+  const PairOptions pairs = OptionsFor(source, options);
   WEFT_ASSIGN_OR_RETURN(const WordLattice lattice, Search(pairs, options));
   WEFT_ASSIGN_OR_RETURN(const std::vector<LatticePath> best,
                         ShortestPaths(lattice, options.nbest, LimitsOf(options)));
   std::vector<Path> paths;
   for (const LatticePath& path : best) {
-    paths.push_back(ReadPath(pairs, path, ReorderingOf(options) == Reordering::kSource));
+    paths.push_back(ReadPath(pairs, path, ReorderingOf(options)));
     Hypothesis& hypothesis = paths.back().hypothesis;
     WEFT_ASSIGN_OR_RETURN(hypothesis.total, options.weights->Total(hypothesis.features));
   }
@@ -151,8 +165,9 @@ absl::StatusOr<std::vector<Hypothesis>> FstEngine::Translate(const Sentence& sou
   const bool permute_output = ReorderingOf(options) == Reordering::kOutput;
   WEFT_ASSIGN_OR_RETURN(
       std::vector<Path> paths,
-      Decode(SourceLattice::Of(source),
-             permute_output ? InSourceOrder(options, kOutputCandidates) : options));
+      Decode(
+          SourceLattice::Of(source),
+          permute_output ? WithSearch(options, Reordering::kOutput, kOutputCandidates) : options));
   std::vector<Hypothesis> hypotheses;
   hypotheses.reserve(paths.size());
   for (Path& path : paths) {
@@ -166,7 +181,7 @@ absl::StatusOr<std::vector<Hypothesis>> FstEngine::Translate(const Sentence& sou
 absl::StatusOr<std::string> FstEngine::Lattice(const Sentence& source,
                                                const SearchOptions& options) const {
   const SourceLattice chain = SourceLattice::Of(source);
-  const PairOptions pairs(chain, model_.table, target_words_, PairWeights(*options.weights));
+  const PairOptions pairs = OptionsFor(chain, options);
   SearchOptions wide = options;
   wide.nbest = std::max(options.nbest, kLatticeAlternatives);
   WEFT_ASSIGN_OR_RETURN(const WordLattice lattice, Search(pairs, wide));
@@ -205,7 +220,7 @@ absl::StatusOr<std::vector<Engine::Path>> FstEngine::TranslateLattice(
                         ParseSourceLattice(lattice, source_words_, tokenize_, LimitsOf(options)));
   if (ReorderingOf(options) == Reordering::kNone) return Decode(source, options);
   WEFT_ASSIGN_OR_RETURN(const std::vector<Path> paths,
-                        Decode(source, InSourceOrder(options, kLatticeCandidates)));
+                        Decode(source, WithSearch(options, Reordering::kNone, kLatticeCandidates)));
   return Reorder(paths, options);
 }
 

@@ -7,7 +7,7 @@
 
 #include "feature/engine.h"
 #include "lattice/lattice_text.h"
-#include "lm/ngram_model.h"
+#include "lm/word_lm.h"
 #include "transducer/fst_model.h"
 
 namespace weft {
@@ -18,8 +18,8 @@ class PairOptions;
 // (Bangalore, Haffner and Kanthak, sections 3.2 and 4).
 class FstEngine final : public Engine {
  public:
-  // `lm` is over `target_words`. `tokenize` is for the words of source lattices.
-  FstEngine(FstModel model, Vocabulary source_words, Vocabulary target_words, NgramModel lm,
+  // `tokenize` is for the words of source lattices.
+  FstEngine(FstModel model, Vocabulary source_words, Vocabulary target_words, WordLm lm,
             WordTokenizer tokenize)
       : model_(std::move(model)),
         source_words_(std::move(source_words)),
@@ -43,13 +43,15 @@ class FstEngine final : public Engine {
                                                      const SearchOptions& options) const override;
 
  private:
+  PairOptions OptionsFor(const SourceLattice& source, const SearchOptions& options) const;
+
   absl::StatusOr<WordLattice> Search(const PairOptions& pairs, const SearchOptions& options) const;
 
   // The best paths of one search, in source order unless that is Reordering::kSource.
   absl::StatusOr<std::vector<Path>> Decode(const SourceLattice& source,
                                            const SearchOptions& options) const;
 
-  Path ReadPath(const PairOptions& pairs, const LatticePath& path, bool permuted) const;
+  Path ReadPath(const PairOptions& pairs, const LatticePath& path, Reordering reordering) const;
 
   // Translates each source again with reordering, and merges the lists.
   absl::StatusOr<std::vector<Path>> Reorder(absl::Span<const Path> paths,
@@ -62,7 +64,7 @@ class FstEngine final : public Engine {
   const FstModel model_;
   const Vocabulary source_words_;
   const Vocabulary target_words_;
-  const NgramModel lm_;
+  const WordLm lm_;
   const WordTokenizer tokenize_;
 };
 

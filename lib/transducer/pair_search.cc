@@ -11,6 +11,7 @@
 #include "lattice/coverage.h"
 #include "lattice/lm_automaton.h"
 #include "lattice/topology.h"
+#include "lm/word_lm.h"
 
 namespace weft {
 namespace {
@@ -109,14 +110,21 @@ class SourceOrderSearch {
 // A stage is a number of source words translated.
 class PermutationSearch {
  public:
-  PermutationSearch(const PairOptions& options, const PairTransducer& transducer,
-                    const NgramModel& lm, const Beam& beam, const SearchLimits& limits)
+  PermutationSearch(const PairOptions& options, const PairTransducer& transducer, const WordLm& lm,
+                    const Beam& beam, const SearchLimits& limits)
       : options_(options),
         weights_(options.weights()),
         transducer_(transducer),
-        lm_(lm),
+        lm_(lm.ngrams()),
         size_(static_cast<int>(options.source().lattice.arcs.size())),
         search_(size_ + 1, {{}, transducer.start(), lm_.Start()}, beam, limits) {
+    std::vector<WordId> ids;
+    for (uint32_t option = 0; option < options.First(size_); ++option) {
+      ids.clear();
+      for (const WordId label : options.Words(option))
+        ids.push_back(lm.words().Find(options.Spelling(label)));
+      lm_words_.Add(ids);
+    }
     for (int word = 0; word < size_; ++word) guesses_.push_back(Guess(word));
   }
 
@@ -149,7 +157,7 @@ class PermutationSearch {
       best =
           std::min(best, options_[option].cost +
                              weights_.pair_lm * transducer_.RootArc(options_[option].choice).cost +
-                             weights_.lm * lm_.CostWithoutHistory(options_.Words(option)));
+                             weights_.lm * lm_.CostWithoutHistory(lm_words_[option]));
     }
     return best;
   }
@@ -167,7 +175,7 @@ class PermutationSearch {
       double cost = jump + options_[option].cost + weights_.pair_lm * arc.cost;
       if (weights_.lm >= 0 && !search_.Admits(stage, node.cost + cost + future)) return;
       LmAutomaton::State history = std::get<2>(node.key);
-      cost += weights_.lm * lm_.Read(options_.Words(option), history);
+      cost += weights_.lm * lm_.Read(lm_words_[option], history);
       search_.Offer(node, stage, {after, arc.next, history}, kEpsilon, cost, option, future);
     });
   }
@@ -178,7 +186,8 @@ class PermutationSearch {
   const LmAutomaton lm_;
   const int size_;
   BeamSearch<Key> search_;
-  std::vector<double> guesses_;
+  Sentences lm_words_;           // By option, in the LM's own ids.
+  std::vector<double> guesses_;  // By source word.
 };
 
 }  // namespace
@@ -244,8 +253,8 @@ absl::StatusOr<WordLattice> ComposeInSourceOrder(const PairOptions& options,
 }
 
 absl::StatusOr<WordLattice> ComposePermutations(const PairOptions& options,
-                                                const PairTransducer& transducer,
-                                                const NgramModel& lm, int window, const Beam& beam,
+                                                const PairTransducer& transducer, const WordLm& lm,
+                                                int window, const Beam& beam,
                                                 const SearchLimits& limits) {
   return PermutationSearch(options, transducer, lm, beam, limits).Run(window);
 }

@@ -15,6 +15,8 @@
 
 namespace weft {
 
+class WordLm;
+
 // One way to cross one arc of a source lattice.
 struct PairOption {
   uint32_t source_arc;
@@ -64,8 +66,8 @@ absl::StatusOr<WordLattice> ComposeInSourceOrder(const PairOptions& options,
 // Composes the permutations of a source sentence with a transducer in target order, and that with
 // the target LM (Bangalore, Haffner and Kanthak, equation 5, with the best order for the sum).
 absl::StatusOr<WordLattice> ComposePermutations(const PairOptions& options,
-                                                const PairTransducer& transducer,
-                                                const NgramModel& lm, int window, const Beam& beam,
+                                                const PairTransducer& transducer, const WordLm& lm,
+                                                int window, const Beam& beam,
                                                 const SearchLimits& limits);
 
 }  // namespace weft

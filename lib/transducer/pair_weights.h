@@ -9,23 +9,32 @@
 
 namespace weft {
 
-inline constexpr char kPairLmFeature[] = "PairLM";          // ln p by the pair n-gram.
-inline constexpr char kPairScoresFeature[] = "Lexical";     // Sums of PairTable::Scores.
-inline constexpr char kPairWordsFeature[] = "WordPenalty";  // Minus the number of target words.
-inline constexpr char kPairDropsFeature[] = "Dropped";      // Minus the number of empty labels.
-inline constexpr char kInputLatticeFeature[] =
-    "InputLattice";  // Minus the cost of the source path.
+struct PairFeatureNames {
+  const char* pair_lm;  // ln p by the pair n-gram.
+  const char* scores;   // Sums of PairTable::Scores.
+  const char* words;    // Minus the number of target words.
+  const char* drops;    // Minus the number of empty labels.
+};
 
-// The weights of the fst engine, as the search reads them.
+// Weights that suit a search with the target LM ruin one without it, so each has its own.
+inline constexpr PairFeatureNames kMonotoneFeatures = {"MonotonePairLM", "MonotoneLexical",
+                                                       "MonotoneWordPenalty", "MonotoneDropped"};
+inline constexpr PairFeatureNames kReorderedFeatures = {"PairLM", "Lexical", "WordPenalty",
+                                                        "Dropped"};
+
+// Minus the cost of the path through a source lattice.
+inline constexpr char kInputLatticeFeature[] = "InputLattice";
+
+// The weights of the fst engine, as a search reads them.
 struct PairWeights {
-  explicit PairWeights(const Weights& weights)
-      : pair_lm(weights.Get(kPairLmFeature)),
-        words(weights.Get(kPairWordsFeature)),
-        drops(weights.Get(kPairDropsFeature)),
+  PairWeights(const Weights& weights, const PairFeatureNames& names)
+      : pair_lm(weights.Get(names.pair_lm)),
+        words(weights.Get(names.words)),
+        drops(weights.Get(names.drops)),
         input(weights.Get(kInputLatticeFeature)),
         lm(weights.Get(kLmFeature)),
         distortion(weights.Get(kDistortionFeature)) {
-    for (size_t i = 0; i < scores.size(); ++i) scores[i] = weights.Get(kPairScoresFeature, i);
+    for (size_t i = 0; i < scores.size(); ++i) scores[i] = weights.Get(names.scores, i);
   }
 
   // What a choice costs whatever its context.

@@ -45,7 +45,7 @@ absl::StatusOr<std::shared_ptr<const Engine>> MakeFstEngine(FstModel model,
   const auto lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
   if (lm == nullptr) return absl::FailedPreconditionError("the fst engine needs a word LM");
   return std::make_shared<const FstEngine>(std::move(model), assembly.source_words,
-                                           assembly.target_words, lm->ngrams(),
+                                           assembly.target_words, *lm,
                                            [text = assembly.text](absl::string_view word) {
                                              return text.Tokenize(Side::kSource, word);
                                            });

@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_join.h"
 #include "base/random.h"
-#include "lm/ngram_model.h"
+#include "lm/word_lm.h"
 #include "tests/support/support.h"
 #include "tests/support/toy_language.h"
 #include "text/tokens.h"
@@ -84,7 +84,9 @@ TEST_F(Permutations, SkipEmptyChunksAndCheckTheWindow) {
 
 TEST_F(Permutations, MoveLinksWithTheirWords) {
   Hypothesis candidate;
-  candidate.target = Sentence(SplitTokens("le rouge chat voit une maison ."), text_.words);
+  // The LM may number its words differently, as one from an ARPA file does.
+  const WordLm lm(text_.words, lm_);
+  candidate.target = Sentence(SplitTokens("le rouge chat voit une maison ."), Vocabulary());
   candidate.links = Must(ParseLinks("0-0 1-1 2-2 3-3 4-4 5-5 6-6"));
   candidate.features = {{"Own", {-2}}};
   candidate.total = -2;
@@ -93,7 +95,7 @@ TEST_F(Permutations, MoveLinksWithTheirWords) {
   options.weights = &weights;
   options.nbest = 3;
   const std::vector<Hypothesis> best =
-      Must(PermuteHypotheses({candidate, candidate}, lm_, 2, options));
+      Must(PermuteHypotheses({candidate, candidate}, lm, 2, options));
   ASSERT_EQ(best.size(), 3);
   EXPECT_EQ(absl::StrJoin(best[0].target.tokens, " "), "le chat rouge voit une maison .");
   EXPECT_EQ(FormatLinks(best[0].links), "0-0 1-2 2-1 3-3 4-4 5-5 6-6");
@@ -104,7 +106,7 @@ TEST_F(Permutations, MoveLinksWithTheirWords) {
   candidate.target = Sentence(SplitTokens("rouge chat Ann Bo"), text_.words);
   candidate.links = Must(ParseLinks("0-0 0-1 1-2 2-3"));
   options.nbest = 100;
-  EXPECT_EQ(Must(PermuteHypotheses({candidate}, lm_, 2, options)).size(), 6);
+  EXPECT_EQ(Must(PermuteHypotheses({candidate}, lm, 2, options)).size(), 6);
 }
 
 }  // namespace

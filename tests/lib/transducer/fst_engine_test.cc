@@ -57,7 +57,8 @@ struct TrainedFst {
         engine(Must(FstModel::Load(
                    SaveAndOpen(Must(FstModel::Train(bilanguage, nullptr, corpus, links, training))),
                    bilanguage)),
-               corpus.source.words, corpus.target.words, lm, WholeWord),
+               corpus.source.words, corpus.target.words, WordLm(corpus.target.words, lm),
+               WholeWord),
         weights(engine.DefaultWeights()) {}
 
   SearchOptions Options(Reordering reordering, int nbest) const {
@@ -93,10 +94,11 @@ std::string TextOf(const Hypothesis& hypothesis) {
 }
 
 // Calls visit(target, total) for every translation of `source` in this order, from the definitions.
-void ForEachTranslation(const TrainedFst& fst, const NgramModel& ngrams, WordSpan source,
+void ForEachTranslation(const TrainedFst& fst, const PairFeatureNames& names,
+                        const NgramModel& ngrams, WordSpan source,
                         const std::function<void(const std::vector<WordId>&, double)>& visit) {
   const PairTable& table = fst.engine.model().table;
-  const PairWeights weights(fst.weights);
+  const PairWeights weights(fst.weights, names);
   size_t count = 1;
   for (const WordId word : source) count *= table.ChoicesOf(word).size();
   for (size_t number = 0; number < count; ++number) {
@@ -144,7 +146,7 @@ TEST(FstEngine, FindsTheBestOfAllPairSequences) {
     for (const char* text : {"s0", "s0 s1 s0 s0", "s3 <eps> s1 s0", "s1 new s0 s1"}) {
       const Sentence source = fst.Source(text);
       BestTotals expected;
-      ForEachTranslation(fst, ngrams, source.ids,
+      ForEachTranslation(fst, kMonotoneFeatures, ngrams, source.ids,
                          [&](const auto& target, double total) { expected.Add(target, total); });
       for (const int nbest : {1, 8}) {
         expected.Expect(Must(fst.engine.Translate(source, fst.Options(Reordering::kNone, nbest))),
@@ -157,7 +159,7 @@ TEST(FstEngine, FindsTheBestOfAllPairSequences) {
 TEST(FstEngine, FindsTheBestOfAllSourceOrders) {
   const TrainedFst fst(AmbiguousText(150, 4), {3, 3, 1});
   const NgramModel ngrams = fst.PairNgrams(PairOrder::kTarget);
-  const PairWeights weights(fst.weights);
+  const PairWeights weights(fst.weights, kReorderedFeatures);
   const Sentence source = fst.Source("s1 s0 <eps> s3");
   BestTotals expected;
   std::vector<int> order = {0, 1, 2, 3};
@@ -168,10 +170,11 @@ TEST(FstEngine, FindsTheBestOfAllSourceOrders) {
       permuted.push_back(source.ids[order[i]]);
       jumps += std::abs(order[i] - (i == 0 ? 0 : order[i - 1] + 1));
     }
-    ForEachTranslation(fst, ngrams, permuted, [&](const auto& target, double total) {
-      expected.Add(target, total - weights.distortion * jumps +
-                               weights.lm * std::log(10) * fst.lm.ScoreSentence(target));
-    });
+    ForEachTranslation(
+        fst, kReorderedFeatures, ngrams, permuted, [&](const auto& target, double total) {
+          expected.Add(target, total - weights.distortion * jumps +
+                                   weights.lm * std::log(10) * fst.lm.ScoreSentence(target));
+        });
   } while (std::next_permutation(order.begin(), order.end()));
   SearchOptions options = fst.Options(Reordering::kSource, 10);
   options.window = 3;
@@ -245,7 +248,7 @@ TEST_F(ToyFst, WeighsTheSourcePathsOfALattice) {
 TEST_F(ToyFst, FailsCleanly) {
   const Sentence source = fst_.Source("the red cat sees a house .");
   const std::atomic<bool> cancelled = true;
-  const Weights huge = Must(fst_.weights.With({{kPairLmFeature, {1e300}}}));
+  const Weights huge = Must(fst_.weights.With({{"PairLM", {1e300}}, {"MonotonePairLM", {1e300}}}));
   for (const Reordering reordering :
        {Reordering::kNone, Reordering::kOutput, Reordering::kSource}) {
     SearchOptions options = fst_.Options(reordering, 5);
@@ -326,7 +329,7 @@ TEST(FstExport, ComposesToExactlyTheModelsPaths) {
         folder, "fstcompile --acceptor --isymbols=source.syms source.txt | fstcompose - model.fst");
 
     double sum = 0;
-    ForEachTranslation(fst, ngrams, source,
+    ForEachTranslation(fst, kMonotoneFeatures, ngrams, source,
                        [&](const auto& /*target*/, double total) { sum += std::exp(total); });
     EXPECT_NEAR(Must(LogTotalCost(composed.lattice)), -std::log(sum), 1e-4);
     const LatticePath best = Must(ShortestPath(composed.lattice));
