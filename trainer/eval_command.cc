@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -15,9 +14,11 @@
 #include "base/parallel.h"
 #include "base/status.h"
 #include "classes/stemmer.h"
+#include "cli/json.h"
 #include "feature/weights_file.h"
 #include "metrics/analysis.h"
 #include "nbest/references.h"
+#include "text/normalize.h"
 #include "trainer/commands.h"
 
 namespace weft {
@@ -126,6 +127,20 @@ void WarnIfTokenizedTwice(const EvalLists& lists, const EvalFlags& flags) {
   }
 }
 
+bool HasDecomposedAccents(const std::vector<std::vector<std::string>>& sentences) {
+  return std::any_of(sentences.begin(), sentences.end(), [](const std::vector<std::string>& texts) {
+    return Normalize(texts.front()) != texts.front();
+  });
+}
+
+void WarnIfAccentsDiffer(const EvalLists& lists, const References& references) {
+  const bool in_output = HasDecomposedAccents(lists);
+  if (in_output == HasDecomposedAccents(references.sentences)) return;
+  LogWarning(absl::StrCat("only ", in_output ? "the output" : references.name,
+                          " has text that is not in Unicode's composed form (NFC); as in "
+                          "sacreBLEU, the two forms of an accent do not match"));
+}
+
 std::vector<std::vector<MetricStats>> CompareLists(const Metric& metric, const EvalLists& lists,
                                                    const References& references, int threads) {
   std::vector<std::vector<MetricStats>> stats(lists.size());
@@ -149,8 +164,8 @@ std::string FormatEvaluation(const std::string& name, const Metric& metric, cons
   const std::string signature =
       absl::StrCat("nrefs:", flags.references.size(), "|", metric.Signature());
   if (flags.json) {
-    std::string text = absl::StrFormat(R"({"metric": "%s", "score": %.4f, "signature": "%s")", name,
-                                       metric.Score(stats), absl::CEscape(signature));
+    std::string text = absl::StrFormat(R"({"metric": "%s", "score": %.4f, "signature": %s)", name,
+                                       metric.Score(stats), JsonString(signature));
     for (const EvalFigure& figure : figures) {
       absl::StrAppendFormat(&text, R"(, "%s": %.4f)", figure.key, figure.value);
     }
@@ -203,6 +218,7 @@ absl::Status RunEval(const EvalFlags& flags) {
     WEFT_ASSIGN_OR_RETURN(baseline, ReadSystemOutput(flags.baseline, references, flags));
   }
   WarnIfTokenizedTwice(lists, flags);
+  WarnIfAccentsDiffer(lists, references);
   std::string report;
   for (size_t i = 0; i < metrics.size(); ++i) {
     report += Evaluate(flags.metrics[i], *metrics[i], references, lists, baseline, flags);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/status.h"
@@ -17,7 +18,7 @@ absl::Status CheckCoverage(const std::string& list_name, const References& refer
   for (size_t id = 0; id < listed.size(); ++id) {
     if (listed[id]) {
       end = id + 1;
-    } else if (!references.sentences[id].front().empty()) {
+    } else if (!absl::StripAsciiWhitespace(references.sentences[id].front()).empty()) {
       missing.push_back(id);
     }
   }

@@ -35,6 +35,13 @@ TEST(EvalCommand, ComparesWithABaseline) {
   EXPECT_TRUE(Contains(outcome.out, "baseline 100.0000\n  p-value 1.0000\n"));
 }
 
+TEST(EvalCommand, WarnsIfOnlyOneSideHasDecomposedAccents) {
+  const TempDir folder;
+  const std::string reference = folder.Write("ref", "caf\u00e9\n");
+  EXPECT_TRUE(Contains(RunWeft({"weft-train", "eval", "--reference", reference}, "cafe\u0301\n").err, "NFC"));
+  EXPECT_EQ(RunWeft({"weft-train", "eval", "--reference", reference}, "caf\u00e9\n").err, "");
+}
+
 TEST(EvalCommand, RefusesWrongCallsAndLengths) {
   const TempDir folder;
   const std::string reference = folder.Write("ref", kCatReferences);

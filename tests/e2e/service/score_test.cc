@@ -1,0 +1,122 @@
+// `weft score`, with a bigram LM whose scores can be worked out by hand.
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "tests/e2e/service/service_support.h"
+
+namespace weft {
+namespace {
+
+// In log10, "a b" has -1.5 and "a" has -1.5 too; "b a" has -3.
+constexpr char kGoodScore[] = "-3.453878";
+constexpr char kBadScore[] = "-6.907755";
+
+class ScoreCommand : public testing::Test {
+ protected:
+  Outcome Score(const std::string& source, const std::string& list,
+                const std::vector<std::string>& flags = {}) {
+    std::vector<std::string> arguments = {"weft", "score", "--load", arpa_, "--features", "WordLm"};
+    if (!source.empty()) arguments.insert(arguments.end(), {"--source", File("source", source)});
+    arguments.insert(arguments.end(), flags.begin(), flags.end());
+    return RunWeft(arguments, list);
+  }
+
+  std::vector<std::string> Best(const std::string& weights) {
+    return {"--best", "--weights", File("weights", weights)};
+  }
+
+  std::string File(const std::string& name, const std::string& text) {
+    return folder_.Write(name, text);
+  }
+
+ private:
+  TempDir folder_;
+  std::string arpa_ = folder_.Write("lm.arpa", TinyArpa());
+};
+
+TEST_F(ScoreCommand, AddsFeaturesAndChangesNothingElse) {
+  const Outcome outcome = Score("x y\nz\n",
+                                "1||| b a  ||| F= 1.50 ||| 2 ||| 0-0 \n\n"
+                                "0 ||| a b ||| f=1 ||| 2\n");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(outcome.out,
+            absl::StrCat("1||| b a  ||| F= 1.50 WordLm= ", kBadScore,
+                         " ||| 2 ||| 0-0 \n\n0 ||| a b ||| f=1 WordLm=", kGoodScore, " ||| 2\n"));
+}
+
+TEST_F(ScoreCommand, NumbersAFeatureThatTheListHas) {
+  EXPECT_EQ(Score("x\n", "0 ||| a b ||| WordLm= 1 ||| 2\n").out,
+            absl::StrCat("0 ||| a b ||| WordLm= 1 WordLm2= ", kGoodScore, " ||| 2\n"));
+}
+
+TEST_F(ScoreCommand, SortsByTheNewTotals) {
+  const Outcome outcome = Score("x\n", "0 ||| b a ||| F= 0 ||| 9\n0 ||| a b ||| F= 0 ||| 8\n",
+                                {"--weights", File("weights", "F= 1\nWordLm= 1\n")});
+  EXPECT_EQ(outcome.out,
+            absl::StrCat("0 ||| a b ||| F= 0 WordLm= ", kGoodScore, " ||| ", kGoodScore,
+                         "\n0 ||| b a ||| F= 0 WordLm= ", kBadScore, " ||| ", kBadScore, "\n"));
+}
+
+TEST_F(ScoreCommand, BestGivesALineForEachSourceLineHoweverLongTheList) {
+  std::string list;
+  for (int i = 0; i < 2500; ++i)
+    list += i == 1700 ? "0 ||| a b ||| ||| 0\n" : "0 ||| b a ||| ||| 0\n";
+  list += "2 ||| c@@ at ||| ||| 0\n";
+  const Outcome outcome = Score("x\n\ny\n\n", list, Best("WordLm= 1\n"));
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(outcome.out, "a b\n\ncat\n\n");
+}
+
+TEST_F(ScoreCommand, BestHeedsMosesHiddenPenalty) {
+  const std::string list =
+      "0 ||| b a ||| WordPenalty0= -2 ||| -2\n0 ||| a b ||| WordPenalty0= -2 ||| -102\n";
+  EXPECT_EQ(Score("x\n", list, Best("WordLm= 1\nUnknownWordPenalty0= 1\n")).out, "b a\n");
+  EXPECT_EQ(Score("x\n", list, Best("WordLm= 1\n")).out, "a b\n");
+}
+
+TEST_F(ScoreCommand, ReadsFairseqWithItsOwnSources) {
+  const std::string list = "log\nS-1\ty\nH-1\t0\tb a\nH-1\t-1\ta b\nS-0\tx\nH-0\t0\tb a\ndone\n";
+  EXPECT_EQ(Score("", list, Best("Fairseq= 1\nWordLm= 1\n")).out, "b a\na b\n");
+  EXPECT_EQ(SplitLines(Score("", list, {"--to-moses"}).out).at(2),
+            absl::StrCat("0 ||| b a ||| Fairseq= 0 WordLm= ", kBadScore, " ||| 0"));
+}
+
+TEST_F(ScoreCommand, ScoresPairs) {
+  EXPECT_EQ(Score("x\ny\n", "a b\nb a\n", {"--target", "-"}).out,
+            absl::StrCat(kGoodScore, "\n", kBadScore, "\n"));
+  EXPECT_EQ(
+      Score("x\n", "a b\n", {"--target", "-", "--json"}).out,
+      absl::StrCat(R"({"features": {"WordLm": )", kGoodScore, R"(}, "unreachable": false})", "\n"));
+  EXPECT_TRUE(Contains(Score("x\n", "a\nb\na\n", {"--target", "-"}).err, "has 3 lines, but"));
+}
+
+TEST_F(ScoreCommand, ASentenceThatIsRefusedFailsAlone) {
+  const Outcome outcome =
+      Score("x\ny\n", "0 ||| a a a a ||| F= 1 ||| 1\n1 ||| a b ||| F= 1 ||| 1\n",
+            {"--server-flag=--max-sentence-tokens=3"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_EQ(outcome.out, absl::StrCat("0 ||| a a a a ||| F= 1 ||| 1\n1 ||| a b ||| F= 1 WordLm= ",
+                                      kGoodScore, " ||| 1\n"));
+}
+
+TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
+  const auto expect_error = [](const Outcome& outcome, const std::string& message) {
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_TRUE(Contains(outcome.err, message));
+  };
+  const std::string zero = "0 ||| a ||| F= 1 2 ||| 1\n";
+  const std::string one = "1 ||| a ||| F= 1 2 ||| 1\n";
+  expect_error(Score("x\n", zero + one), ":2: id 1 needs 2 source lines");
+  expect_error(Score("", zero), "give --source");
+  expect_error(Score("x\n", "0 ||| a ||| F= 1 ||| 1 ||| 3-0\n"), ":1: link 3-0 is outside");
+  expect_error(Score("x\n", zero, Best("F= 1\n")), "\"F\" has 2 values and 1 weight");
+  expect_error(Score("x\n", zero, Best("Crf= 1\n")), "a weight for \"Crf\"");
+  expect_error(Score("x\ny\n", zero, Best("F= 1 1\n")), "has lists for 1 sentences");
+  expect_error(Score("x\ny\n", zero + one + zero, Best("F= 1 1\n")), ":3: id 0 comes again");
+  EXPECT_EQ(Score("x\n", zero, {"--features", "Nothing"}).status, 2);
+}
+
+}  // namespace
+}  // namespace weft
