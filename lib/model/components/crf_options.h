@@ -1,9 +1,11 @@
 #ifndef WEFT_MODEL_COMPONENTS_CRF_OPTIONS_H_
 #define WEFT_MODEL_COMPONENTS_CRF_OPTIONS_H_
 
+#include "crf/crf_settings.h"
+
 namespace weft {
 
-struct CrfBuildOptions {};
+using CrfBuildOptions = CrfSettings;
 
 }  // namespace weft
 

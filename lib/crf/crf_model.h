@@ -1,0 +1,73 @@
+#ifndef WEFT_CRF_CRF_MODEL_H_
+#define WEFT_CRF_CRF_MODEL_H_
+
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "base/part.h"
+#include "classes/class_map.h"
+#include "crf/crf_settings.h"
+#include "crf/hidden_crf.h"
+#include "crf/word_crf.h"
+#include "text/alignment.h"
+#include "text/corpus.h"
+
+namespace weft {
+
+// Source words to target classes, then classes to words.
+struct CrfTandem {
+  HiddenCrf hidden;
+  WordCrf words;
+};
+
+// What the CRFs learn from. The links need not be sorted.
+struct CrfCorpus {
+  const ParallelCorpus& training;
+  const std::vector<Links>& links;
+  const ClassMap& source_classes;
+  const ClassMap& target_classes;
+  // Training stops when these pairs, in the ids of `training`, no longer become more likely.
+  const Sentences& held_out_source;
+  const Sentences& held_out_target;
+  const std::vector<Links>& held_out_links;
+};
+
+// All the CRFs of a translation model. Immutable, mappable and thread-safe.
+class CrfModel {
+ public:
+  static absl::StatusOr<CrfModel> Train(const CrfCorpus& corpus, const CrfSettings& settings,
+                                        int threads, uint64_t seed);
+
+  // With the classes that it was trained on.
+  static absl::StatusOr<CrfModel> Load(const PartReader& part, const ClassMap& source_classes,
+                                       const ClassMap& target_classes);
+  void Save(const PartWriter& part) const;
+
+  // Reads the source as written.
+  const CrfTandem& monotone() const { return *monotone_; }
+
+  // Reads it in the order of its translation. Null if it was not trained.
+  const CrfTandem* reordered() const { return reordered_ ? &*reordered_ : nullptr; }
+
+  // From target words to source classes, reordered. Null if it was not trained.
+  const HiddenCrf* reverse() const { return reverse_ ? &*reverse_ : nullptr; }
+
+  const ClassMap& source_classes() const { return source_classes_; }
+  const ClassMap& target_classes() const { return monotone_->words.classes; }
+
+ private:
+  CrfModel() = default;
+
+  ClassMap source_classes_;
+  std::optional<CrfTandem> monotone_;
+  std::optional<CrfTandem> reordered_;
+  std::optional<HiddenCrf> reverse_;
+};
+
+// The same links from the target's side.
+Links SwapSides(Links links);
+
+}  // namespace weft
+
+#endif  // WEFT_CRF_CRF_MODEL_H_

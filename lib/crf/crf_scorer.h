@@ -1,0 +1,27 @@
+#ifndef WEFT_CRF_CRF_SCORER_H_
+#define WEFT_CRF_CRF_SCORER_H_
+
+#include <functional>
+#include <memory>
+
+#include "feature/scorer.h"
+
+namespace weft {
+
+class CrfModel;
+
+// What the hidden CRF adds for each word beyond twice the length of the other side. The words
+// before it are scored as usual, and the hypothesis is flagged as unreachable.
+inline constexpr double kCrfSurplusWordScore = -10;
+
+// Links for a hypothesis that brings neither links nor a segmentation. Must be thread-safe.
+using PairAligner = std::function<Links(const Sentence& source, const Sentence& target)>;
+
+// The features CrfSum, CrfMax, CrfLogProb and CrfWords, and those of the models that were trained
+// besides: CrfBigrams, CrfReordered and its kin, and CrfReverse.
+std::shared_ptr<const Scorer> MakeCrfScorer(std::shared_ptr<const CrfModel> model,
+                                            PairAligner align);
+
+}  // namespace weft
+
+#endif  // WEFT_CRF_CRF_SCORER_H_

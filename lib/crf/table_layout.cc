@@ -1,0 +1,122 @@
+#include "crf/table_layout.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace weft {
+namespace {
+
+// The events in which each feature occurs.
+struct FeatureOccurrences {
+  FeatureOccurrences(absl::Span<const FeatureId> features, size_t feature_count, size_t width)
+      : starts(feature_count + 2), slots(feature_count) {
+    for (const FeatureId feature : features) {
+      if (feature != kNoFeature) ++starts[feature + 2];
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    events.resize(starts.back());
+    for (size_t event = 0; event * width < features.size(); ++event) {
+      for (size_t slot = 0; slot < width; ++slot) {
+        const FeatureId feature = features[event * width + slot];
+        if (feature == kNoFeature) continue;
+        events[starts[feature + 1]++] = static_cast<uint32_t>(event);
+        slots[feature] = static_cast<uint16_t>(slot);
+      }
+    }
+  }
+
+  absl::Span<const uint32_t> Of(size_t feature) const {
+    return {events.data() + starts[feature], starts[feature + 1] - starts[feature]};
+  }
+
+  std::vector<size_t> starts;
+  std::vector<uint32_t> events;
+  std::vector<uint16_t> slots;
+};
+
+class ColumnChooser {
+ public:
+  ColumnChooser(const Sentences& labels, uint32_t column_count)
+      : labels_(labels), totals_(labels.Counts(column_count)), counts_(column_count) {}
+
+  // Sorted. Valid until the next call.
+  absl::Span<const uint32_t> Choose(absl::Span<const uint32_t> events, const PairRule& rule) {
+    columns_.clear();
+    if (events.size() < rule.min_count) return columns_;
+    for (const uint32_t event : events) {
+      for (const uint32_t column : labels_[event]) {
+        if (counts_[column]++ == 0) columns_.push_back(column);
+      }
+    }
+    const double share = static_cast<double>(events.size()) / static_cast<double>(labels_.size());
+    size_t kept = 0;
+    for (const uint32_t column : columns_) {
+      const uint32_t count = std::exchange(counts_[column], 0);
+      if (count >= rule.min_count && column <= rule.max_column &&
+          count >= rule.min_lift * share * static_cast<double>(totals_[column])) {
+        columns_[kept++] = column;
+      }
+    }
+    columns_.resize(kept);
+    columns_.insert(columns_.end(), rule.always.begin(), rule.always.end());
+    std::sort(columns_.begin(), columns_.end());
+    columns_.erase(std::unique(columns_.begin(), columns_.end()), columns_.end());
+    return columns_;
+  }
+
+ private:
+  const Sentences& labels_;
+  const std::vector<uint64_t> totals_;
+  std::vector<uint32_t> counts_;
+  std::vector<uint32_t> columns_;
+};
+
+// A bit for each block that has so many of `columns` that a vector loop over all of it is quicker.
+uint32_t FullBlocks(absl::Span<const uint32_t> columns, uint32_t block_width) {
+  const size_t enough = block_width / 12;
+  if (block_width == 0 || columns.size() < enough) return 0;
+  size_t counts[WeightTable::kBlocks] = {};
+  for (const uint32_t column : columns) ++counts[column / block_width];
+  uint32_t full = 0;
+  for (int block = 0; block < WeightTable::kBlocks; ++block) {
+    if (counts[block] >= enough) full |= 1 << block;
+  }
+  return full;
+}
+
+}  // namespace
+
+absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features,
+                                            size_t feature_count, absl::Span<const PairRule> rules,
+                                            const Sentences& labels, uint32_t column_count,
+                                            uint32_t block_width) {
+  const FeatureOccurrences occurrences(features, feature_count, rules.size());
+  ColumnChooser chooser(labels, column_count);
+  TableLayout layout;
+  layout.block_width = block_width;
+  layout.rows.reserve(feature_count + 1);
+  uint32_t blocks = 0;
+  const auto add_row = [&](uint32_t full) {
+    layout.rows.push_back(
+        {static_cast<uint32_t>(layout.entries.size()), blocks << WeightTable::kBlocks | full});
+    blocks += __builtin_popcount(full);
+  };
+  for (size_t feature = 0; feature < feature_count; ++feature) {
+    const auto columns = chooser.Choose(occurrences.Of(feature), rules[occurrences.slots[feature]]);
+    const uint32_t full = FullBlocks(columns, block_width);
+    add_row(full);
+    for (const uint32_t column : columns) {
+      if (full == 0 || (full >> column / block_width & 1) == 0)
+        layout.entries.push_back({column, 0});
+    }
+    if (layout.entries.size() > INT32_MAX) {
+      return absl::ResourceExhaustedError(
+          "a CRF would have over 2^31 weights; use a narrower window or less text");
+    }
+  }
+  add_row(0);
+  layout.entries.shrink_to_fit();
+  return layout;
+}
+
+}  // namespace weft

@@ -1,0 +1,39 @@
+#ifndef WEFT_CRF_TABLE_LAYOUT_H_
+#define WEFT_CRF_TABLE_LAYOUT_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "context/context_features.h"
+#include "crf/weight_table.h"
+#include "text/corpus.h"
+
+namespace weft {
+
+// Which pairs of feature and column have a weight: the parts of a WeightTable, all zero.
+struct TableLayout {
+  std::vector<WeightTable::Row> rows;
+  std::vector<WeightTable::Entry> entries;
+  uint32_t block_width = 0;
+};
+
+// When a template's feature gets a weight for a column that it was seen with.
+struct PairRule {
+  uint32_t min_count = 1;
+  float min_lift = 0;  // How many times more often than by chance.
+  uint32_t max_column = UINT32_MAX;
+  std::vector<uint32_t> always;  // Columns that it gets, seen or not.
+};
+
+// Event e has the e-th row of `features`, one for each rule, and the columns labels[e]. With a
+// `block_width`, a block in which a feature would have many columns is stored in full.
+absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features,
+                                            size_t feature_count, absl::Span<const PairRule> rules,
+                                            const Sentences& labels, uint32_t column_count,
+                                            uint32_t block_width);
+
+}  // namespace weft
+
+#endif  // WEFT_CRF_TABLE_LAYOUT_H_
