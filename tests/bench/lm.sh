@@ -1,8 +1,9 @@
 #!/bin/bash
 # Builds and queries a 5-gram LM of ru-prose with Weft and with KenLM, side by side.
 # Usage: tests/bench/lm.sh KENLM_BIN DATA [WEFT_BIN [SECTION...]]
-# The sections are build, compact, query and export; by default all. The others need what build
-# made: set WORK to a folder to keep it between runs. Needs GNU time and the benchmarks target.
+# The sections are build, compact, query and export, which are the default, and large and
+# large_kenlm. All need what build made: set WORK to a folder to keep it between runs. Needs GNU
+# time, and the `benchmarks` target built.
 set -euo pipefail
 
 kenlm=${1:?the folder with lmplz, build_binary, query and kenlm_benchmark}
@@ -67,6 +68,28 @@ run_export() {
     <("$weft/weft" lm --load "$work/fast" <"$work/queries" 2>/dev/null) |
     awk '{ gap = ($1 - $2) / $1; if (gap < 0) gap = -gap; if (gap > most) most = gap }
          END { print "largest relative gap in " NR " totals:", most + 0; exit NR == 0 || most > 1e-5 }'
+}
+
+# 51M words: ten copies of the text, each with half of the Cyrillic alphabet rotated one step
+# further. Nearly every word is new in each copy, so there are ten times the n-grams.
+make_large() {
+  [ ! -f "$work/large" ] || return 0
+  for step in {0..9}; do
+    LC_ALL=C tr '\260-\277' "$(printf '\\%o-\\277\\260-\\277' $((176 + step)))" <"$work/train"
+  done >"$work/large"
+}
+
+run_large() {
+  make_large
+  timed "weft-train lm --memory 2G" \
+    "$weft/weft-train" lm --text "$work/large" --tokenized --memory 2G --out "$work/large.lm"
+  tail -n 2 "$work/err"
+  sizes large.lm
+}
+
+run_large_kenlm() {
+  make_large
+  timed "lmplz -S 2G" "$kenlm/lmplz" -o 5 -S 2G -T "$work/" --text "$work/large" --arpa /dev/null
 }
 
 for section in "${sections[@]}"; do "run_$section"; done
