@@ -25,8 +25,9 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Load(const PartReader& part,
   if (form.kind == ClassifierKind::kFrequent) return classifier;
   WEFT_ASSIGN_OR_RETURN(classifier.context_, LabelContext::Load(part.Scope("context")));
   WEFT_ASSIGN_OR_RETURN(classifier.traits_, TraitModel::Load(part.Scope("traits")));
-  WEFT_ASSIGN_OR_RETURN(classifier.weights_, WeightTable::Load(part.Scope("weights")));
-  WEFT_ASSIGN_OR_RETURN(classifier.transitions_, WeightTable::Load(part.Scope("transitions")));
+  WEFT_ASSIGN_OR_RETURN(classifier.weights_, ClassifierWeights::Load(part.Scope("weights")));
+  WEFT_ASSIGN_OR_RETURN(classifier.transitions_,
+                        ClassifierWeights::Load(part.Scope("transitions")));
   WEFT_ASSIGN_OR_RETURN(classifier.target_classes_, part.Get<uint32_t>("target-classes"));
   return classifier;
 }

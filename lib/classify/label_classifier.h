@@ -78,8 +78,8 @@ class LabelClassifier {
   Outcomes outcomes_;
   std::optional<LabelContext> context_;  // Absent for kFrequent.
   TraitModel traits_;
-  WeightTable weights_;             // A model for each source word.
-  WeightTable transitions_;         // For kMemm, a model for each source word and previous label.
+  ClassifierWeights weights_;       // A model for each source word.
+  ClassifierWeights transitions_;   // For kMemm, a model for each source word and previous label.
   Array<uint32_t> target_classes_;  // For kMaxentDynamic.
 };
 

@@ -47,9 +47,9 @@ class LabelClassifier::Trainer {
   }
 
  private:
-  using Shards = std::vector<WeightTable::Shard>;
+  using Shards = std::vector<ClassifierWeights::Shard>;
 
-  WeightTable TrainEachWord(const char* task, Shards (Trainer::*train)(WordId) const) const {
+  ClassifierWeights TrainEachWord(const char* task, Shards (Trainer::*train)(WordId) const) const {
     const auto work = [&](WordId word) {
       return examples_.Of(word).size() * classifier_.outcomes_.Count(word);
     };
@@ -63,7 +63,7 @@ class LabelClassifier::Trainer {
     });
     Shards all;
     for (Shards& shards : by_word) std::move(shards.begin(), shards.end(), std::back_inserter(all));
-    return WeightTable(std::move(all));
+    return ClassifierWeights(std::move(all));
   }
 
   Shards TrainWord(WordId word) const {
@@ -80,7 +80,7 @@ class LabelClassifier::Trainer {
       builder.Add(classifier_.outcomes_.Of(example.pair), keys, priors);
     }
     const Problem problem = std::move(builder).Build(MinFeatureCount(examples_.Of(word).size()));
-    Shards shards(1, WeightTable::Shard(word));
+    Shards shards(1, ClassifierWeights::Shard(word));
     shards[0].Add(problem,
                   svm ? TrainSvm(problem, options_.svm) : TrainLogistic(problem, options_.maxent),
                   kSmallestWeight);

@@ -52,7 +52,7 @@ class TraitModel::GroupTrainer {
     }
   }
 
-  void Train(absl::Span<const TraitKeys> label_keys, WeightTable::Shard& shard) {
+  void Train(absl::Span<const TraitKeys> label_keys, ClassifierWeights::Shard& shard) {
     for (size_t kind = 0; kind < kKinds; ++kind) {
       const size_t values = NumberValues(kind, label_keys);
       std::vector<Sample*> used;
@@ -164,10 +164,10 @@ TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcom
   }
 
   std::vector<Traits> traits(bilanguage.pair_count());
-  std::vector<WeightTable::Shard> shards(members.size());
+  std::vector<ClassifierWeights::Shard> shards(members.size());
   Progress progress("label traits", members.size());
   ParallelFor(members.size(), threads, [&](size_t group, int /*worker*/) {
-    shards[group] = WeightTable::Shard(group);
+    shards[group] = ClassifierWeights::Shard(group);
     GroupTrainer(outcomes, context, examples, members[group], traits)
         .Train(label_keys, shards[group]);
     progress.Advance();
@@ -176,7 +176,7 @@ TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcom
   TraitModel model;
   model.groups_ = Array<uint32_t>(std::move(groups));
   model.traits_ = Array<Traits>(std::move(traits));
-  model.weights_ = WeightTable(std::move(shards));
+  model.weights_ = ClassifierWeights(std::move(shards));
   return model;
 }
 
@@ -184,7 +184,7 @@ absl::StatusOr<TraitModel> TraitModel::Load(const PartReader& part) {
   TraitModel model;
   WEFT_ASSIGN_OR_RETURN(model.groups_, part.Get<uint32_t>("groups"));
   WEFT_ASSIGN_OR_RETURN(model.traits_, part.Get<Traits>("traits"));
-  WEFT_ASSIGN_OR_RETURN(model.weights_, WeightTable::Load(part.Scope("weights")));
+  WEFT_ASSIGN_OR_RETURN(model.weights_, ClassifierWeights::Load(part.Scope("weights")));
   return model;
 }
 

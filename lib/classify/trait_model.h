@@ -47,9 +47,9 @@ class TraitModel {
   class GroupTrainer;
   using Traits = std::array<uint8_t, kKinds>;
 
-  Array<uint32_t> groups_;  // By source word.
-  Array<Traits> traits_;    // By the first pair of an outcome.
-  WeightTable weights_;     // A model for each group.
+  Array<uint32_t> groups_;     // By source word.
+  Array<Traits> traits_;       // By the first pair of an outcome.
+  ClassifierWeights weights_;  // A model for each group.
 };
 
 }  // namespace weft

@@ -18,14 +18,14 @@ uint64_t ModelHash(uint64_t model) { return Mix64(model + 1); }
 
 }  // namespace
 
-void WeightTable::Shard::Add(uint64_t feature, size_t outcome, float weight) {
+void ClassifierWeights::Shard::Add(uint64_t feature, size_t outcome, float weight) {
   const float units = std::clamp<float>(std::round(weight / kWeightUnit), INT16_MIN, INT16_MAX);
   entries_.push_back({RowKey(ModelHash(model_), feature),
                       {static_cast<uint16_t>(outcome), static_cast<int16_t>(units)}});
 }
 
-void WeightTable::Shard::Add(const Problem& problem, const LinearModel& model, float smallest,
-                             size_t first_outcome) {
+void ClassifierWeights::Shard::Add(const Problem& problem, const LinearModel& model, float smallest,
+                                   size_t first_outcome) {
   for (size_t k = 0; k < problem.outcomes; ++k) {
     Add(kBiasFeature, first_outcome + k, model.biases[k]);
   }
@@ -38,7 +38,7 @@ void WeightTable::Shard::Add(const Problem& problem, const LinearModel& model, f
   }
 }
 
-WeightTable::WeightTable(std::vector<Shard> shards) {
+ClassifierWeights::ClassifierWeights(std::vector<Shard> shards) {
   std::vector<uint64_t> keys;
   std::vector<uint64_t> starts;
   std::vector<Cell> cells;
@@ -60,8 +60,8 @@ WeightTable::WeightTable(std::vector<Shard> shards) {
   cells_ = Array<Cell>(std::move(cells));
 }
 
-absl::StatusOr<WeightTable> WeightTable::Load(const PartReader& part) {
-  WeightTable table;
+absl::StatusOr<ClassifierWeights> ClassifierWeights::Load(const PartReader& part) {
+  ClassifierWeights table;
   WEFT_ASSIGN_OR_RETURN(table.index_, KeyIndex::Load(part.Scope("index")));
   WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint64_t>("starts"));
   WEFT_ASSIGN_OR_RETURN(table.cells_, part.Get<Cell>("cells"));
@@ -72,23 +72,23 @@ absl::StatusOr<WeightTable> WeightTable::Load(const PartReader& part) {
   return table;
 }
 
-void WeightTable::Save(const PartWriter& part) const {
+void ClassifierWeights::Save(const PartWriter& part) const {
   index_.Save(part.Scope("index"));
   part.Put("starts", starts_);
   part.Put("cells", cells_);
 }
 
-bool WeightTable::Has(uint64_t model) const {
+bool ClassifierWeights::Has(uint64_t model) const {
   return index_.Find(RowKey(ModelHash(model), kBiasFeature)) != KeyIndex::kAbsent;
 }
 
-void WeightTable::AddBiases(uint64_t model, float* scores) const {
+void ClassifierWeights::AddBiases(uint64_t model, float* scores) const {
   AddWeights(model, {kBiasFeature}, scores);
 }
 
 // A row is three dependent reads away. Each is started for a whole batch before any is awaited.
-void WeightTable::AddWeights(uint64_t model, absl::Span<const uint64_t> features,
-                             float* scores) const {
+void ClassifierWeights::AddWeights(uint64_t model, absl::Span<const uint64_t> features,
+                                   float* scores) const {
   constexpr size_t kBatch = 64;
   const uint64_t model_hash = ModelHash(model);
   std::array<uint64_t, kBatch> keys;

@@ -15,7 +15,7 @@ namespace weft {
 
 // The non-zero weights of many small linear models, by model and feature key, to 16 bits.
 // Immutable, mappable and thread-safe.
-class WeightTable {
+class ClassifierWeights {
  public:
   struct Cell {
     uint16_t outcome;
@@ -33,7 +33,7 @@ class WeightTable {
              size_t first_outcome = 0);
 
    private:
-    friend class WeightTable;
+    friend class ClassifierWeights;
     struct Entry {
       uint64_t key;
       Cell cell;
@@ -44,12 +44,12 @@ class WeightTable {
     std::vector<Entry> entries_;
   };
 
-  WeightTable() : WeightTable(std::vector<Shard>()) {}
+  ClassifierWeights() : ClassifierWeights(std::vector<Shard>()) {}
 
   // Each shard is of a different model.
-  explicit WeightTable(std::vector<Shard> shards);
+  explicit ClassifierWeights(std::vector<Shard> shards);
 
-  static absl::StatusOr<WeightTable> Load(const PartReader& part);
+  static absl::StatusOr<ClassifierWeights> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
   bool Has(uint64_t model) const;
