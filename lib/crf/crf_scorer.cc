@@ -199,7 +199,7 @@ class ReverseListScorer {
   ClassScores scores_;
   absl::flat_hash_map<uint64_t, int32_t> known_;
   std::vector<int32_t> rows_;
-  std::vector<WeightTable::Slice> slices_;
+  std::vector<CrfWeights::Slice> slices_;
   SequenceMeasurer measurer_;
 };
 

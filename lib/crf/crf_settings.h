@@ -17,10 +17,10 @@ struct CrfSettings {
 
   int max_passes = 20;
   double tolerance = 0.015;  // Stop once a pass lowers the held-out loss by less than this share.
-  double learning_rate = 0.15;
+  double learning_rate = 0.12;
   double l1 = 0;
   double l2 = 0.1;
-  double dropout = 0.2;  // The share of a word's features left out of each training step.
+  double dropout = 0.15;  // The share of a word's features left out of each training step.
 };
 
 }  // namespace weft

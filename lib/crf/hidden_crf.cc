@@ -9,8 +9,8 @@ absl::StatusOr<HiddenCrf> HiddenCrf::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(const auto classes, part.GetValue<uint64_t>("classes"));
   WEFT_ASSIGN_OR_RETURN(ContextFeatures context, ContextFeatures::Load(part.Scope("context")));
   WEFT_ASSIGN_OR_RETURN(Array<float> prior, part.Get<float>("prior"));
-  WEFT_ASSIGN_OR_RETURN(WeightTable weights,
-                        WeightTable::Load(part.Scope("weights"), context.size()));
+  WEFT_ASSIGN_OR_RETURN(CrfWeights weights,
+                        CrfWeights::Load(part.Scope("weights"), context.size()));
   WEFT_ASSIGN_OR_RETURN(Array<float> bigrams, part.Get<float>("bigrams"));
   if (prior.size() != kRoles * RoleWidth(classes) || weights.block_width() != RoleWidth(classes) ||
       (!bigrams.empty() && bigrams.size() != classes * classes)) {
@@ -33,7 +33,7 @@ ClassScores HiddenCrf::Scores(const Sentence& source) const {
   const size_t width = context.templates().size();
   ClassScores scores(classes);
   scores.Reserve(source.size());
-  std::vector<WeightTable::Slice> slices;
+  std::vector<CrfWeights::Slice> slices;
   for (size_t j = 0; j < source.size(); ++j) {
     slices.clear();
     weights.Locate({&features[j * width], width}, slices);
@@ -42,7 +42,7 @@ ClassScores HiddenCrf::Scores(const Sentence& source) const {
   return scores;
 }
 
-void HiddenCrf::AddRow(absl::Span<const WeightTable::Slice> slices, float scale,
+void HiddenCrf::AddRow(absl::Span<const CrfWeights::Slice> slices, float scale,
                        ClassScores& scores) const {
   float* row = scores.BeginRow();
   std::copy(prior.begin(), prior.end(), row);

@@ -9,7 +9,7 @@
 #include "base/part.h"
 #include "context/context_features.h"
 #include "crf/class_scores.h"
-#include "crf/weight_table.h"
+#include "crf/crf_weights.h"
 #include "feature/sentence.h"
 
 namespace weft {
@@ -25,7 +25,7 @@ struct HiddenCrf {
   ClassScores Scores(const Sentence& source) const;
 
   // Adds the row of a word whose features have these slices.
-  void AddRow(absl::Span<const WeightTable::Slice> slices, float scale, ClassScores& scores) const;
+  void AddRow(absl::Span<const CrfWeights::Slice> slices, float scale, ClassScores& scores) const;
 
   // 0 in a model without bigrams.
   float Bigram(ClassId previous, ClassId next) const {
@@ -38,7 +38,7 @@ struct HiddenCrf {
   size_t classes = 0;
   ContextFeatures context;
   Array<float> prior;  // The scores of a word without features; kLastRole has log p(class).
-  WeightTable weights;
+  CrfWeights weights;
   Array<float> bigrams;
 };
 

@@ -15,45 +15,42 @@ ContextOptions HiddenContextOptions(const CrfSettings& settings) {
   ContextOptions options;
   options.window = settings.window;
   options.ngram = settings.ngram;
-  options.ngram_window = std::min(settings.window, 5);
-  options.bag_window = std::min(settings.window, 0);
+  options.ngram_window = settings.window;
+  options.bag_window = std::min(settings.window, 2);
   options.class_window = std::min(settings.window, 2);
   options.class_ngram = std::min(settings.ngram, 2);
   options.affix_length = settings.affix_length;
-  options.max_spelled_count = 100;
-  options.min_count = 2;
+  options.max_spelled_count = kMostSpelledCount;
   return options;
 }
 
-// Distant words say little, so they need more evidence for a weight and learn more slowly.
+// Distant words say little, so they need more evidence for a weight.
 PairRule HiddenPairRule(const ContextTemplate& question, size_t classes) {
-  const auto width = static_cast<uint32_t>(RoleWidth(classes));
-  const int distance = TemplateDistance(question);
-  PairRule rule;
-  if (distance > 1 && question.kind != ContextTemplate::kBag) {
-    rule.min_count = 3;
-    rule.min_lift = 2;
-  } else {
-    if (question.length > 1 &&
-        (question.kind == ContextTemplate::kWords || question.kind == ContextTemplate::kClasses))
-      rule.min_count = distance == 0 ? 1 : 2;
-    for (const uint32_t role : {kFirstRole, kContinueRole}) {
-      rule.always.push_back(role * width + static_cast<uint32_t>(classes));
-    }
-  }
-  if (distance > 0) rule.max_column = kContinueRole * width - 1;
-  return rule;
+  const bool reads_words =
+      question.kind == ContextTemplate::kWords || question.kind == ContextTemplate::kClasses;
+  const int furthest = std::max(-question.offset, question.offset + question.length - 1);
+  if (reads_words && furthest > 1) return {/*min_count=*/3, /*min_lift=*/2, {}};
+  const auto any_class = [classes](Role role) {
+    return static_cast<uint32_t>(role * RoleWidth(classes) + classes);
+  };
+  return {1, 0, {any_class(kFirstRole), any_class(kContinueRole)}};
 }
 
+// The word itself learns fastest, and its context more slowly with distance.
 float HiddenRate(const ContextTemplate& question) {
-  const int distance = TemplateDistance(question);
-  float rate = 1.0F / (1 + 0.5 * distance);
-  if (question.kind == ContextTemplate::kWords && question.length == 1 && distance == 0) return 3;
-  if (question.kind == ContextTemplate::kWords && question.length == 1) return rate * 1;
-  if (question.kind == ContextTemplate::kWords) return rate * 1;
-  if (question.kind == ContextTemplate::kClasses) return rate * 0.7;
-  if (question.kind == ContextTemplate::kBag) return 0.5;
-  return 0.7;
+  const int distance = std::max({0, question.offset, 1 - question.offset - question.length});
+  const float near = 2.0F / static_cast<float>(2 + distance);
+  switch (question.kind) {
+    case ContextTemplate::kWords:
+      if (question.length > 1) return 0.7F * near;
+      return distance == 0 ? 5 : near;
+    case ContextTemplate::kClasses:
+      return 0.7F * near;
+    case ContextTemplate::kBag:
+      return 0.5F;
+    default:
+      return 0.7F;
+  }
 }
 
 std::vector<float> HiddenPrior(const Sentences& target, size_t classes) {
@@ -205,11 +202,6 @@ absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextO
   for (WordId word = 0; word < classes.size(); ++word)
     classes[word] = data.source_classes.ClassOf(word);
   return ContextFeatures::Build(data.source, classes, options, threads);
-}
-
-int TemplateDistance(const ContextTemplate& question) {
-  if (question.kind >= ContextTemplate::kPrefix) return 0;
-  return std::max({0, question.offset, 1 - question.offset - question.length});
 }
 
 double HiddenCrfLikelihood::Compute(const HiddenCrf& model, const FeatureId* features,

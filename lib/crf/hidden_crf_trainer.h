@@ -38,9 +38,8 @@ struct CrfData {
 absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextOptions& options,
                                              int threads);
 
-// How many words lie between a template's nearest word and the one it describes, plus one; 0 if it
-// reads that word.
-int TemplateDistance(const ContextTemplate& question);
+// A more frequent word has learnt all that its spelling could tell.
+inline constexpr int kMostSpelledCount = 100;
 
 // The log likelihood of one pair without bigrams, and its gradient. Holds scratch space.
 class HiddenCrfLikelihood {

@@ -52,7 +52,7 @@ class ColumnChooser {
     size_t kept = 0;
     for (const uint32_t column : columns_) {
       const uint32_t count = std::exchange(counts_[column], 0);
-      if (count >= rule.min_count && column <= rule.max_column &&
+      if (count >= rule.min_count &&
           count >= rule.min_lift * share * static_cast<double>(totals_[column])) {
         columns_[kept++] = column;
       }
@@ -75,10 +75,10 @@ class ColumnChooser {
 uint32_t FullBlocks(absl::Span<const uint32_t> columns, uint32_t block_width) {
   const size_t enough = block_width / 12;
   if (block_width == 0 || columns.size() < enough) return 0;
-  size_t counts[WeightTable::kBlocks] = {};
+  size_t counts[CrfWeights::kBlocks] = {};
   for (const uint32_t column : columns) ++counts[column / block_width];
   uint32_t full = 0;
-  for (int block = 0; block < WeightTable::kBlocks; ++block) {
+  for (int block = 0; block < CrfWeights::kBlocks; ++block) {
     if (counts[block] >= enough) full |= 1 << block;
   }
   return full;
@@ -98,7 +98,7 @@ absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features
   uint32_t blocks = 0;
   const auto add_row = [&](uint32_t full) {
     layout.rows.push_back(
-        {static_cast<uint32_t>(layout.entries.size()), blocks << WeightTable::kBlocks | full});
+        {static_cast<uint32_t>(layout.entries.size()), blocks << CrfWeights::kBlocks | full});
     blocks += __builtin_popcount(full);
   };
   for (size_t feature = 0; feature < feature_count; ++feature) {

@@ -7,15 +7,15 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "context/context_features.h"
-#include "crf/weight_table.h"
+#include "crf/crf_weights.h"
 #include "text/corpus.h"
 
 namespace weft {
 
-// Which pairs of feature and column have a weight: the parts of a WeightTable, all zero.
+// Which pairs of feature and column have a weight: the parts of a CrfWeights, all zero.
 struct TableLayout {
-  std::vector<WeightTable::Row> rows;
-  std::vector<WeightTable::Entry> entries;
+  std::vector<CrfWeights::Row> rows;
+  std::vector<CrfWeights::Entry> entries;
   uint32_t block_width = 0;
 };
 
@@ -23,7 +23,7 @@ struct TableLayout {
 struct PairRule {
   uint32_t min_count = 1;
   float min_lift = 0;  // How many times more often than by chance.
-  uint32_t max_column = UINT32_MAX;
+
   std::vector<uint32_t> always;  // Columns that it gets, seen or not.
 };
 

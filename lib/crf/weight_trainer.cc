@@ -16,7 +16,7 @@ namespace {
 constexpr size_t kBatchWordsPerThread = 256;
 constexpr size_t kFewestBatches = 500;  // In a pass, so that a small corpus gets enough steps.
 constexpr size_t kPenaltiesPerPass = 4;
-constexpr float kFirstSquare = 0.1F;  // Keeps a small first gradient from making a full step.
+constexpr float kFirstSquare = 0.01F;  // Keeps a small first gradient from making a full step.
 constexpr double kRateDecay = 0.3;
 
 // Weights under training, with their sums of squared gradients.
@@ -27,14 +27,14 @@ class AdaGradTable {
         width_(layout.block_width),
         entries_(std::move(layout.entries)),
         entry_squares_(entries_.size(), kFirstSquare),
-        blocks_((layout.rows.back().blocks >> WeightTable::kBlocks) * width_),
+        blocks_((layout.rows.back().blocks >> CrfWeights::kBlocks) * width_),
         block_squares_(blocks_.size(), kFirstSquare),
-        table_(Array<WeightTable::Row>(std::move(layout.rows)), {entries_, nullptr},
+        table_(Array<CrfWeights::Row>(std::move(layout.rows)), {entries_, nullptr},
                {blocks_, nullptr}, static_cast<uint32_t>(width_)),
         shards_(shards) {}
 
   // A view that changes with every step.
-  const WeightTable& table() const { return table_; }
+  const CrfWeights& table() const { return table_; }
 
   void Step(absl::Span<const SentenceGradient> batch, float rate) {
     ParallelFor(shards_.size(), static_cast<int>(shards_.size()), [&](size_t shard, int) {
@@ -88,8 +88,8 @@ class AdaGradTable {
             gradient.slices[std::min(s + kAhead, gradient.slices.size() - 1)].begin;
         __builtin_prefetch(entries_.data() + later);
         __builtin_prefetch(entry_squares_.data() + later);
-        const WeightTable::Slice& slice = gradient.slices[s];
-        WeightTable::ForEachBlock(slice.blocks, [&](int block, uint32_t index) {
+        const CrfWeights::Slice& slice = gradient.slices[s];
+        CrfWeights::ForEachBlock(slice.blocks, [&](int block, uint32_t index) {
           if (!InShard(index, shard)) return;
           own.keys.push_back(uint64_t{index} << 32 | own.uses.size());
           own.uses.push_back({values + block * width_, rates_[slice.slot]});
@@ -137,11 +137,11 @@ class AdaGradTable {
 
   const absl::Span<const float> rates_;
   const size_t width_;
-  std::vector<WeightTable::Entry> entries_;
+  std::vector<CrfWeights::Entry> entries_;
   std::vector<float> entry_squares_;
   AlignedFloats blocks_;
   AlignedFloats block_squares_;
-  const WeightTable table_;
+  const CrfWeights table_;
   std::vector<Shard> shards_;
 };
 
@@ -215,7 +215,7 @@ class PassRunner {
 
 }  // namespace
 
-void Dropout::Apply(std::vector<WeightTable::Slice>& slices, size_t first) {
+void Dropout::Apply(std::vector<CrfWeights::Slice>& slices, size_t first) {
   if (share_ == 0) return;
   size_t kept = first;
   for (size_t s = first; s < slices.size(); ++s) {
@@ -230,11 +230,11 @@ float Shrink(float weight, float step, float l1, float l2) {
 }
 
 void TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objective& objective,
-                  const TrainingRun& run, WeightTable& table) {
+                  const TrainingRun& run, CrfWeights& table) {
   AdaGradTable weights(std::move(layout), rates, run.threads);
   table = weights.table();
   PassRunner runner(objective, run);
-  WeightTable best;
+  CrfWeights best;
   double best_loss = std::numeric_limits<double>::infinity();
   int passes = 0;
   for (bool improving = true; improving && passes < run.settings.max_passes;) {
@@ -242,7 +242,7 @@ void TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objec
     const double loss = objective.held_out_loss();
     if (passes > 0 && loss > best_loss) break;
     improving = passes == 0 || best_loss - loss > run.settings.tolerance * loss;
-    best = WeightTable();  // Frees the last copy first.
+    best = CrfWeights();  // Frees the last copy first.
     best = weights.table().Compact();
     best_loss = loss;
     ++passes;

@@ -12,8 +12,8 @@
 #include "base/progress.h"
 #include "base/random.h"
 #include "crf/crf_settings.h"
+#include "crf/crf_weights.h"
 #include "crf/table_layout.h"
-#include "crf/weight_table.h"
 
 namespace weft {
 
@@ -32,7 +32,7 @@ struct SentenceGradient {
   }
 
   std::vector<Event> events;
-  std::vector<WeightTable::Slice> slices;
+  std::vector<CrfWeights::Slice> slices;
   AlignedFloats values;
 };
 
@@ -43,7 +43,7 @@ class Dropout {
   Dropout(double share, uint64_t seed) : share_(share), random_(seed) {}
 
   // Thins out the slices from `first` on.
-  void Apply(std::vector<WeightTable::Slice>& slices, size_t first);
+  void Apply(std::vector<CrfWeights::Slice>& slices, size_t first);
 
   // What the remaining weights are multiplied by.
   float scale() const { return static_cast<float>(1 / (1 - share_)); }
@@ -89,7 +89,7 @@ struct Objective {
 // of a feature list. While it runs, `table` holds the current weights for the objective to read;
 // afterwards, those of the pass with the lowest held-out loss.
 void TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objective& objective,
-                  const TrainingRun& run, WeightTable& table);
+                  const TrainingRun& run, CrfWeights& table);
 
 }  // namespace weft
 

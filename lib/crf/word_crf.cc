@@ -18,7 +18,7 @@ absl::StatusOr<WordCrf> WordCrf::Load(const PartReader& part, const ClassMap& cl
   WEFT_ASSIGN_OR_RETURN(model.pairs, part.Get<WordPair>("pairs"));
   WEFT_ASSIGN_OR_RETURN(
       model.weights,
-      WeightTable::Load(part.Scope("weights"), model.context.size() + model.class_pairs.size()));
+      CrfWeights::Load(part.Scope("weights"), model.context.size() + model.class_pairs.size()));
   if (model.class_starts.size() != classes.size() + 1 ||
       model.places.size() != classes.vocabulary_size() ||
       model.prior.size() != model.class_starts.back()) {
@@ -42,11 +42,11 @@ uint64_t WordCrf::ClassPairKey(ClassId previous, ClassId next) {
 }
 
 void WordCrf::Locate(absl::Span<const FeatureId> features, ClassId id,
-                     std::vector<WeightTable::Slice>& slices) const {
+                     std::vector<CrfWeights::Slice>& slices) const {
   if (ClassSize(id) > 1) weights.Locate(features, class_starts[id], class_starts[id + 1], slices);
 }
 
-void WordCrf::Distribution(absl::Span<const WeightTable::Slice> slices, float scale, ClassId id,
+void WordCrf::Distribution(absl::Span<const CrfWeights::Slice> slices, float scale, ClassId id,
                            float* out) const {
   const size_t size = ClassSize(id);
   std::copy_n(prior.data() + class_starts[id], size, out);
@@ -55,10 +55,10 @@ void WordCrf::Distribution(absl::Span<const WeightTable::Slice> slices, float sc
   Softmax(out, PadForKernels(size));
 }
 
-WeightTable::Slice WordCrf::Bigrams(ClassId previous, ClassId next) const {
+CrfWeights::Slice WordCrf::Bigrams(ClassId previous, ClassId next) const {
   const uint32_t found = class_pairs.Find(ClassPairKey(previous, next));
   if (found == KeyIndex::kAbsent) return {};
-  const WeightTable::Row* row = &weights.rows()[context.size() + found];
+  const CrfWeights::Row* row = &weights.rows()[context.size() + found];
   return {row[0].first_entry, row[1].first_entry, 0,
           static_cast<uint32_t>(context.templates().size())};
 }
@@ -182,7 +182,7 @@ void WordScores::MakeChain(absl::Span<const ClassId> classes, absl::Span<const i
   links.clear();
   for (size_t i = 0; i < classes.size(); ++i) {
     links.push_back({Distribution(positions[i], classes[i]), model_.ClassSize(classes[i]),
-                     i == 0 ? WeightTable::Slice() : model_.Bigrams(classes[i - 1], classes[i])});
+                     i == 0 ? CrfWeights::Slice() : model_.Bigrams(classes[i - 1], classes[i])});
   }
 }
 

@@ -12,7 +12,7 @@
 #include "base/part.h"
 #include "classes/class_map.h"
 #include "context/context_features.h"
-#include "crf/weight_table.h"
+#include "crf/crf_weights.h"
 #include "feature/sentence.h"
 
 namespace weft {
@@ -36,14 +36,14 @@ struct WordCrf {
 
   // Appends the slices that features give to the words of a class.
   void Locate(absl::Span<const FeatureId> features, ClassId id,
-              std::vector<WeightTable::Slice>& slices) const;
+              std::vector<CrfWeights::Slice>& slices) const;
 
   // The probability of each word of the class without bigrams, padded for the kernels.
-  void Distribution(absl::Span<const WeightTable::Slice> slices, float scale, ClassId id,
+  void Distribution(absl::Span<const CrfWeights::Slice> slices, float scale, ClassId id,
                     float* out) const;
 
   // The bigram weights between two classes. Their columns are indices into `pairs`.
-  WeightTable::Slice Bigrams(ClassId previous, ClassId next) const;
+  CrfWeights::Slice Bigrams(ClassId previous, ClassId next) const;
 
   ClassMap classes;
   ContextFeatures context;
@@ -52,14 +52,14 @@ struct WordCrf {
   Array<float> prior;            // log p(word | class), by column.
   KeyIndex class_pairs;          // Those with bigrams; their rows follow the context features'.
   Array<WordPair> pairs;
-  WeightTable weights;
+  CrfWeights weights;
 };
 
 // One target word as the chain sees it.
 struct ChainLink {
   const float* distribution = nullptr;  // From WordCrf::Distribution().
   uint32_t size = 0;
-  WeightTable::Slice bigrams;  // With the link before it.
+  CrfWeights::Slice bigrams;  // With the link before it.
 };
 
 // Sums and maximises over the words of a class sequence. Most pairs of words have no bigram weight,
@@ -110,7 +110,7 @@ class WordScores {
   const WordCrf& model_;
   std::vector<FeatureId> features_;
   absl::flat_hash_map<uint64_t, std::vector<float>> distributions_;
-  std::vector<WeightTable::Slice> slices_;
+  std::vector<CrfWeights::Slice> slices_;
   std::vector<ChainLink> links_;
   std::vector<uint32_t> places_;
   WordChain chain_;

@@ -21,7 +21,7 @@ ContextOptions WordContextOptions(const CrfSettings& settings) {
   options.class_window = std::min(settings.window, 1);
   options.class_ngram = 0;
   options.affix_length = settings.affix_length;
-  options.max_spelled_count = 100;
+  options.max_spelled_count = kMostSpelledCount;
   options.shape = 0;
   return options;
 }
@@ -151,7 +151,7 @@ double WordCrfLikelihood::Compute(const WordCrf& model, const FeatureId* feature
     gradient.events.push_back(
         {static_cast<uint32_t>(gradient.slices.size()), model.class_starts[classes[i]], values});
     values += PadForKernels(model.ClassSize(classes[i]));
-    const auto bigrams = i == 0 ? WeightTable::Slice() : model.Bigrams(classes[i - 1], classes[i]);
+    const auto bigrams = i == 0 ? CrfWeights::Slice() : model.Bigrams(classes[i - 1], classes[i]);
     const bool any = bigrams.begin < bigrams.end;
     if (any) gradient.slices.push_back(bigrams);
     gradient.events.push_back({static_cast<uint32_t>(gradient.slices.size()),

@@ -1,5 +1,5 @@
-#ifndef WEFT_CRF_WEIGHT_TABLE_H_
-#define WEFT_CRF_WEIGHT_TABLE_H_
+#ifndef WEFT_CRF_CRF_WEIGHTS_H_
+#define WEFT_CRF_CRF_WEIGHTS_H_
 
 #include <cstdint>
 #include <vector>
@@ -14,7 +14,7 @@ namespace weft {
 
 // A weight for each pair of feature and column. A feature's row lists the columns it has, but may
 // hold any of the first kBlocks blocks of columns in full. Immutable, mappable and thread-safe.
-class WeightTable {
+class CrfWeights {
  public:
   static constexpr int kBlocks = 3;
 
@@ -37,13 +37,13 @@ class WeightTable {
     uint32_t slot = 0;  // Where the feature stood in the list it came from.
   };
 
-  WeightTable() = default;
+  CrfWeights() = default;
 
   // `rows` has one more, for where the last ends. Entries are sorted by column within a row.
-  WeightTable(Array<Row> rows, Array<Entry> entries, Array<float> blocks, uint32_t block_width);
+  CrfWeights(Array<Row> rows, Array<Entry> entries, Array<float> blocks, uint32_t block_width);
 
   // Fails unless the table has this many rows.
-  static absl::StatusOr<WeightTable> Load(const PartReader& part, size_t rows);
+  static absl::StatusOr<CrfWeights> Load(const PartReader& part, size_t rows);
   void Save(const PartWriter& part) const;
 
   // Appends a slice for each feature that has weights. kNoFeature is passed over.
@@ -66,7 +66,7 @@ class WeightTable {
   }
 
   // A copy without the entries that are too small to matter.
-  WeightTable Compact() const;
+  CrfWeights Compact() const;
 
   const Array<Row>& rows() const { return rows_; }
   const Array<Entry>& entries() const { return entries_; }
@@ -82,4 +82,4 @@ class WeightTable {
 
 }  // namespace weft
 
-#endif  // WEFT_CRF_WEIGHT_TABLE_H_
+#endif  // WEFT_CRF_CRF_WEIGHTS_H_

@@ -1,4 +1,4 @@
-#include "crf/weight_table.h"
+#include "crf/crf_weights.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@ namespace weft {
 namespace {
 
 // std::lower_bound by column, without the branches that it would mispredict.
-uint32_t FirstEntryFrom(const WeightTable::Entry* entries, uint32_t begin, uint32_t end,
+uint32_t FirstEntryFrom(const CrfWeights::Entry* entries, uint32_t begin, uint32_t end,
                         uint32_t column) {
   if (begin == end) return begin;
   for (uint32_t size = end - begin; size > 1; size -= size / 2) {
@@ -23,15 +23,15 @@ uint32_t FirstEntryFrom(const WeightTable::Entry* entries, uint32_t begin, uint3
 
 }  // namespace
 
-WeightTable::WeightTable(Array<Row> rows, Array<Entry> entries, Array<float> blocks,
-                         uint32_t block_width)
+CrfWeights::CrfWeights(Array<Row> rows, Array<Entry> entries, Array<float> blocks,
+                       uint32_t block_width)
     : rows_(std::move(rows)),
       entries_(std::move(entries)),
       blocks_(std::move(blocks)),
       block_width_(block_width) {}
 
-absl::StatusOr<WeightTable> WeightTable::Load(const PartReader& part, size_t rows) {
-  WeightTable table;
+absl::StatusOr<CrfWeights> CrfWeights::Load(const PartReader& part, size_t rows) {
+  CrfWeights table;
   WEFT_ASSIGN_OR_RETURN(table.rows_, part.Get<Row>("rows"));
   WEFT_ASSIGN_OR_RETURN(table.entries_, part.Get<Entry>("entries"));
   WEFT_ASSIGN_OR_RETURN(table.blocks_, part.Get<float>("blocks"));
@@ -43,14 +43,14 @@ absl::StatusOr<WeightTable> WeightTable::Load(const PartReader& part, size_t row
   return table;
 }
 
-void WeightTable::Save(const PartWriter& part) const {
+void CrfWeights::Save(const PartWriter& part) const {
   part.Put("rows", rows_);
   part.Put("entries", entries_);
   part.Put("blocks", blocks_);
   part.PutValue("block_width", block_width_);
 }
 
-void WeightTable::Locate(absl::Span<const FeatureId> features, std::vector<Slice>& slices) const {
+void CrfWeights::Locate(absl::Span<const FeatureId> features, std::vector<Slice>& slices) const {
   for (const FeatureId feature : features) {
     if (feature != kNoFeature) __builtin_prefetch(&rows_[feature]);
   }
@@ -64,8 +64,8 @@ void WeightTable::Locate(absl::Span<const FeatureId> features, std::vector<Slice
   }
 }
 
-void WeightTable::Locate(absl::Span<const FeatureId> features, uint32_t begin, uint32_t end,
-                         std::vector<Slice>& slices) const {
+void CrfWeights::Locate(absl::Span<const FeatureId> features, uint32_t begin, uint32_t end,
+                        std::vector<Slice>& slices) const {
   size_t kept = slices.size();
   Locate(features, slices);
   for (size_t s = kept; s < slices.size(); ++s) {
@@ -79,8 +79,8 @@ void WeightTable::Locate(absl::Span<const FeatureId> features, uint32_t begin, u
   slices.resize(kept);
 }
 
-void WeightTable::Add(absl::Span<const Slice> slices, float scale, uint32_t first_column,
-                      float* scores) const {
+void CrfWeights::Add(absl::Span<const Slice> slices, float scale, uint32_t first_column,
+                     float* scores) const {
   absl::InlinedVector<const float*, 48> full[kBlocks];
   for (const Slice& slice : slices) {
     ForEachBlock(slice.blocks, [&](int block, size_t index) {
@@ -97,7 +97,7 @@ void WeightTable::Add(absl::Span<const Slice> slices, float scale, uint32_t firs
   }
 }
 
-WeightTable WeightTable::Compact() const {
+CrfWeights CrfWeights::Compact() const {
   constexpr float kNegligible = 0.01;
   const auto matters = [&](const Entry& entry) { return std::abs(entry.weight) > kNegligible; };
   std::vector<Row> rows(rows_.begin(), rows_.end());
