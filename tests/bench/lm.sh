@@ -12,7 +12,8 @@ weft=${3:-build/bin}
 sections=("${@:4}")
 [ ${#sections[@]} -gt 0 ] || sections=(build compact query export)
 work=${WORK:-$(mktemp -d)}
-[ -n "${WORK:-}" ] || trap 'rm -rf "$work"' EXIT
+server=
+trap '[ -z "$server" ] || kill "$server"; [ -n "${WORK:-}" ] || rm -rf "$work"' EXIT
 
 # timed LABEL COMMAND...: the command's own output goes to $work/out and $work/err.
 timed() {
@@ -48,9 +49,16 @@ run_query() {
       grep -i 'per query' | sed 's/^/KenLM: /'
   done
   "$weft/lm_bench" "$work/fast" "$work/queries"
-  for _ in 1 2 3; do
+  "$weft/weft-server" --model "lm=$work/fast" --listen "unix:$work/socket" 2>/dev/null &
+  server=$!
+  for _ in {1..100}; do
+    "$weft/weft" models --server "unix:$work/socket" >/dev/null 2>&1 && break
+    sleep 0.1
+  done
+  for _ in {1..5}; do
     timed "query" "$kenlm/query" -v sentence "$work/probing" <"$work/queries"
     timed "weft lm --load" "$weft/weft" lm --load "$work/fast" <"$work/queries"
+    timed "weft lm --server" "$weft/weft" lm --server "unix:$work/socket" <"$work/queries"
   done
 }
 
