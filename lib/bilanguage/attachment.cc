@@ -129,7 +129,41 @@ std::vector<int32_t> Attachment::LinkedOwners(WordSpan source, WordSpan target,
     };
     if (owner < 0 || rank(link.source) > rank(owner)) owner = link.source;
   }
+  KeepBestRuns(source, target, owners);
   return owners;
+}
+
+void Attachment::KeepBestRuns(WordSpan source, WordSpan target,
+                              std::vector<int32_t>& owners) const {
+  struct Run {
+    size_t begin;
+    size_t end;
+    int32_t owner;
+  };
+  std::vector<Run> runs;
+  for (size_t j = 0; j < owners.size(); ++j) {
+    if (owners[j] < 0) continue;
+    if (runs.empty() || runs.back().owner != owners[j]) runs.push_back({j, j, owners[j]});
+    runs.back().end = j + 1;
+  }
+  // Of two that are about as likely, the one nearer the diagonal is the better.
+  const auto strength = [&](const Run& run) {
+    double sum = 0;
+    for (size_t j = run.begin; j < run.end; ++j) {
+      if (owners[j] >= 0) sum += Affinity(source[run.owner], target[j]);
+    }
+    const double shift =
+        (run.owner + 0.5) / static_cast<double>(source.size()) -
+        0.5 * static_cast<double>(run.begin + run.end) / static_cast<double>(target.size());
+    return sum / (1 + std::abs(shift));
+  };
+  std::vector<const Run*> best(source.size());
+  for (const Run& run : runs) {
+    const Run*& kept = best[run.owner];
+    const Run* dropped = &run;
+    if (kept == nullptr || strength(run) > strength(*kept)) std::swap(kept, dropped);
+    if (dropped != nullptr) std::fill(&owners[dropped->begin], &owners[dropped->end - 1] + 1, -1);
+  }
 }
 
 size_t Attachment::Split(WordId before, WordSpan gap, WordId after) const {

@@ -14,10 +14,10 @@
 
 namespace weft {
 
-// Gives each target word to exactly one source word. A word with several links goes to the one
-// that predicts it best, and so does a word with none, among the owners of its linked neighbours:
-// a Spanish preposition joins the word after it and a Japanese particle the word before, without
-// either being told. Immutable and thread-safe.
+// Gives each target word to exactly one source word, whose words are then side by side. A word with
+// several links goes to the one that predicts it best, and so does a word with none, among the
+// owners of its linked neighbours: a Spanish preposition joins the word after it and a Japanese
+// particle the word before, without either being told. Immutable and thread-safe.
 class Attachment {
  public:
   static Attachment Train(const ParallelCorpus& corpus, absl::Span<const Links> links);
@@ -37,6 +37,9 @@ class Attachment {
   // The owners of linked words, and -1 for the rest.
   std::vector<int32_t> LinkedOwners(WordSpan source, WordSpan target,
                                     absl::Span<const Link> links) const;
+
+  // Where others' words split those of an owner, it keeps one run and the rest become unlinked.
+  void KeepBestRuns(WordSpan source, WordSpan target, std::vector<int32_t>& owners) const;
 
   // How many of the unlinked words `gap` go to `before`; the rest go to `after`.
   size_t Split(WordId before, WordSpan gap, WordId after) const;
