@@ -13,7 +13,7 @@
 
 namespace weft {
 
-class NgramModel;
+class WordLm;
 
 // Minus the number of target words.
 inline constexpr char kLabelWordPenalty[] = "WordPenalty";
@@ -40,7 +40,7 @@ class ClassifierEngine : public Engine {
     std::string feature;  // The name of the classifier's score.
     std::shared_ptr<const LabelClassifier> classifier;
     Vocabulary target_words;
-    std::shared_ptr<const NgramModel> lm;  // Over `target_words`; null for no reordering.
+    std::shared_ptr<const WordLm> lm;  // Null for no reordering.
   };
 
   ClassifierEngine(Parts parts, const ClassifierDefaults& defaults)

@@ -81,8 +81,8 @@ class DevSample {
   ClassifierDefaults Optimize(ClassifierDefaults best) const {
     double fewest = Rerank(best);
     ClassifierDefaults trial = best;
-    for (const double lm : {0.1, 0.2, 0.3, 0.45, 0.7, 1.0}) {
-      for (const double distortion : {0.1, 0.25, 0.5, 0.8, 1.2, 2.0}) {
+    for (const double lm : {0.1, 0.2, 0.35, 0.6, 1.0, 1.5}) {
+      for (const double distortion : {0.05, 0.15, 0.3, 0.6, 1.0, 2.0}) {
         for (const double bonus : {0.0, 1.0, 2.0, 3.0}) {
           trial.lm = lm;
           trial.distortion = lm * distortion;
@@ -182,7 +182,7 @@ absl::StatusOr<double> TuneReordering(DevSample& sample, ClassifierDefaults& def
 absl::StatusOr<double> ChooseWindow(DevSample& sample, std::optional<int> window,
                                     ClassifierDefaults& best) {
   const std::vector<int> windows =
-      window.has_value() ? std::vector{*window, *window} : std::vector{2, 4, 8};
+      window.has_value() ? std::vector{*window, *window} : std::vector{2, 5, 10};
   double fewest = INFINITY;
   for (const int size : windows) {
     ClassifierDefaults trial = best;

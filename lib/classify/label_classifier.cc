@@ -1,6 +1,5 @@
 #include "classify/label_classifier.h"
 
-#include <cmath>
 #include <utility>
 
 #include "base/hash.h"
@@ -74,16 +73,14 @@ void LabelClassifier::PriorScores(WordId word, absl::Span<const uint64_t> keys,
     std::fill(scores.begin(), scores.end(), 0);
     return;
   }
-  const absl::Span<const float> priors = outcomes_.LogPriors(word);
+  const bool softmax = form_.multiclass != 0;
+  const bool has_traits = traits_.Covers(word);
+  const absl::Span<const float> priors =
+      softmax || has_traits ? outcomes_.LogPriors(word) : outcomes_.PriorLogOdds(word);
   std::copy(priors.begin(), priors.end(), scores.begin());
+  if (!has_traits) return;
   traits_.Add(word, bilanguage().PairsOf(word).begin, keys, scores);
-  if (form_.multiclass != 0) return;
-
-  constexpr float kLeast = 1e-6F;
-  const float best = *std::max_element(scores.begin(), scores.end());
-  float total = 0;
-  for (float& score : scores) total += score = std::exp(score - best);
-  for (float& score : scores) score = std::log((score + kLeast) / (total - score + kLeast));
+  if (!softmax) SoftmaxToLogOdds(scores);
 }
 
 void LabelClassifier::StaticScores(WordId word, absl::Span<const uint64_t> keys,

@@ -92,6 +92,7 @@ class LabelDistribution {
   LabelDistribution(const Outcomes& outcomes, WordId word, const float* log_probabilities)
       : outcomes_(&outcomes),
         candidates_(outcomes.bilanguage().PairsOf(word)),
+        last_outcome_(outcomes.Count(word) - 1),
         log_probabilities_(log_probabilities) {}
 
   // The word's pairs, whose probabilities sum to one. Empty for an unknown word.
@@ -101,12 +102,14 @@ class LabelDistribution {
   float LogProbability(PairId pair) const {
     if (candidates_.empty()) return 0;
     if (pair < candidates_.begin || pair >= candidates_.end) return kFloor;
-    return std::max(log_probabilities_[outcomes_->Of(pair)] + outcomes_->LogShare(pair), kFloor);
+    const size_t outcome = std::min<size_t>(pair - candidates_.begin, last_outcome_);
+    return std::max(log_probabilities_[outcome] + outcomes_->LogShare(pair), kFloor);
   }
 
  private:
   const Outcomes* outcomes_;
   PairRange candidates_;
+  size_t last_outcome_;
   const float* log_probabilities_;
 };
 

@@ -10,11 +10,12 @@ namespace weft {
 namespace {
 
 constexpr int kContextEndingLength = 2;
+constexpr int kNgramWindow = 2;
+constexpr int kProductWindow = 2;
 
 // To the classifier of one word, an n-gram that starts or ends with it says no more than the rest
 // of the n-gram does.
 bool AddsToTheWord(const ContextTemplate& question) {
-  if (question.kind == ContextTemplate::kBag) return question.offset != 0;
   return question.offset != 0 && question.offset + question.length != 1;
 }
 
@@ -35,8 +36,7 @@ LabelContext::LabelContext(ContextFeatures words, ContextFeatures endings)
   for (size_t column = 1; column < words_.templates().size(); ++column) {
     const ContextTemplate& question = words_.templates()[column];
     if (!AddsToTheWord(question)) continue;
-    if (question.kind != ContextTemplate::kBag && question.length == 1 &&
-        std::abs(question.offset) <= 2) {
+    if (question.length == 1 && std::abs(question.offset) <= kProductWindow) {
       factors_.push_back(word_columns_.size());
     }
     word_columns_.push_back(column);
@@ -53,16 +53,14 @@ absl::StatusOr<LabelContext> LabelContext::Build(const Corpus& source,
   ContextOptions options;
   options.window = window;
   options.ngram = 3;
-  options.ngram_window = std::min<int>(window, 2);
-  options.bag_window = 0;
-  options.class_window = std::min<int>(window, 2);
+  options.ngram_window = std::min(window, kNgramWindow);
+  options.class_window = options.ngram_window;
   options.class_ngram = 2;
   options.affix_length = 0;
   options.shape = 0;
   WEFT_ASSIGN_OR_RETURN(ContextFeatures words,
                         ContextFeatures::Build(source, classes, options, threads));
   options.ngram = 0;
-  options.bag_window = 0;
   options.class_window = 1;
   options.class_ngram = 1;
   WEFT_ASSIGN_OR_RETURN(
@@ -88,12 +86,8 @@ std::vector<FeatureId> LabelContext::Rows(WordSpan words) const {
   std::vector<FeatureId> rows(words.size() * width());
   FeatureId* out = rows.data();
   for (size_t i = 0; i < words.size(); ++i) {
-    FeatureId* const row = out;
     for (const size_t column : word_columns_) {
-      const FeatureId feature = by_word[i * words_.templates().size() + column];
-      const bool repeated = words_.templates()[column].kind == ContextTemplate::kBag &&
-                            std::find(row, out, feature) != out;
-      *out++ = repeated ? kNoFeature : feature;
+      *out++ = by_word[i * words_.templates().size() + column];
     }
     for (const size_t column : ending_columns_) {
       *out++ = by_ending[i * endings_.templates().size() + column];
@@ -120,7 +114,8 @@ void LabelContext::AppendProducts(const FeatureId* row, std::vector<uint64_t>& k
     if (row[factors_[a]] == kNoFeature) continue;
     for (size_t b = a + 1; b < factors_.size(); ++b) {
       if (row[factors_[b]] == kNoFeature) continue;
-      keys.push_back(HashCombine((uint64_t{row[factors_[a]]} << 32) | row[factors_[b]], b));
+      keys.push_back(kProductBit |
+                     HashCombine((uint64_t{row[factors_[a]]} << 32) | row[factors_[b]], b));
     }
   }
 }

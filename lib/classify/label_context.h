@@ -34,10 +34,13 @@ class LabelContext {
 
   // Appends a feature for every two nearby words or classes: a kernel of degree two, written out.
   void AppendProducts(const FeatureId* row, std::vector<uint64_t>& keys) const;
+  static bool IsProduct(uint64_t key) { return (key & kProductBit) != 0; }
 
  private:
   // The first word and the last, which tell a question from a statement.
   static constexpr size_t kSentenceColumns = 2;
+
+  static constexpr uint64_t kProductBit = uint64_t{1} << 63;
 
   LabelContext(ContextFeatures words, ContextFeatures endings);
 

@@ -104,7 +104,13 @@ class LabelSearch {
     const size_t tried =
         std::min(pairs.size(), classifier_.outcomes().Count(source_.ids[position_]) + kPooledTried);
     for (PairId pair = pairs.begin; pair < pairs.begin + tried; ++pair) {
-      const Step next = step(pair, labels.LogProbability(pair), Words(pair).size());
+      const float log_probability = labels.LogProbability(pair);
+      // Reading a label's length waits on memory, and most labels lose whatever it is.
+      if (steps_.size() - first == limit && options_.word_weight <= 0 &&
+          step(pair, log_probability, 0).score < steps_[first].score) {
+        continue;
+      }
+      const Step next = step(pair, log_probability, Words(pair).size());
       if (steps_.size() - first == limit) {
         if (!Better(next, steps_[first])) continue;
         std::pop_heap(steps_.begin() + first, steps_.end(), Better);

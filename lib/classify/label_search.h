@@ -22,7 +22,7 @@ struct LabelSearchOptions {
   // Where the previous label counts: the most labels kept at a position, and how far below the
   // best they may score. Elsewhere the search is exact.
   size_t beam = 8;
-  double threshold = 8;
+  double threshold = 6;
   size_t max_nodes = SIZE_MAX;  // RESOURCE_EXHAUSTED past this.
   StopToken stop;
 };

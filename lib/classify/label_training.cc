@@ -15,13 +15,27 @@ namespace weft {
 namespace {
 
 // In log odds. Smaller weights change no decision, and would be most of the model.
-constexpr float kSmallestWeight = 0.02;
+constexpr float kSmallestWeight = 0.03F;
 
 // With fewer examples after a label, a word keeps its static model there.
 constexpr size_t kLeastTransitionExamples = 5;
 
 // A feature seen once matters only to a word that has little else to go by.
-uint32_t MinFeatureCount(size_t examples) { return examples < 100 ? 1 : 2; }
+uint32_t MinFeatureCount(size_t examples) {
+  constexpr size_t kManyExamples = 100;
+  return examples < kManyExamples ? 1 : 2;
+}
+
+// At full strength the products, being many and rare, fit noise.
+std::vector<float> KernelEmphasis(const Problem& problem) {
+  constexpr float kProductEmphasis = 0.2F;
+  std::vector<float> emphasis;
+  emphasis.reserve(problem.keys.size());
+  for (const uint64_t key : problem.keys) {
+    emphasis.push_back(LabelContext::IsProduct(key) ? kProductEmphasis : 1);
+  }
+  return emphasis;
+}
 
 }  // namespace
 
@@ -82,7 +96,8 @@ class LabelClassifier::Trainer {
     const Problem problem = std::move(builder).Build(MinFeatureCount(examples_.Of(word).size()));
     Shards shards(1, ClassifierWeights::Shard(word));
     shards[0].Add(problem,
-                  svm ? TrainSvm(problem, options_.svm) : TrainLogistic(problem, options_.maxent),
+                  svm ? TrainSvm(problem, KernelEmphasis(problem), options_.svm)
+                      : TrainLogistic(problem, options_.maxent),
                   kSmallestWeight);
     return shards;
   }
@@ -92,9 +107,10 @@ class LabelClassifier::Trainer {
     for (const LabelExamples::Example& example : examples_.Of(word)) {
       by_model[classifier_.TransitionModel(word, example.previous)].push_back(&example);
     }
+    // Stronger penalties keep each close to the static model, which has seen more.
     LogisticOptions options = options_.maxent;
     options.l1 *= 2;
-    options.l2 *= 4;
+    options.l2 *= 6;
     options.bias_l2 = 1;
     options.sweeps = (options.sweeps + 1) / 2;
 

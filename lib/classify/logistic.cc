@@ -19,7 +19,7 @@ constexpr float kLongestStep = 1.5F;
 
 // In the sweeps between, a block of zero weights is left alone unless it was close to moving.
 constexpr int kSweepsPerFullSweep = 4;
-constexpr float kCloseToMoving = 0.8;
+constexpr float kCloseToMoving = 0.8F;
 
 Lanes AllLanes(float value) { return Lanes{} + value; }
 Lanes LaneMin(Lanes a, Lanes b) { return a < b ? a : b; }

@@ -9,7 +9,7 @@ struct LogisticOptions {
   // One softmax over the outcomes, in place of a binary classifier for each against the rest.
   bool multiclass = false;
   double l1 = 0.5;
-  double l2 = 1;
+  double l2 = 0.6;
   double bias_l2 = 0.01;
   int sweeps = 4;
 };

@@ -14,7 +14,8 @@ Outcomes::Outcomes(const Bilanguage& bilanguage, size_t limit)
     : bilanguage_(bilanguage),
       counts_(bilanguage.source_count()),
       log_shares_(bilanguage.pair_count()),
-      log_priors_(bilanguage.pair_count()) {
+      log_priors_(bilanguage.pair_count()),
+      prior_log_odds_(bilanguage.pair_count()) {
   std::vector<double> totals;
   for (WordId word = 0; word < counts_.size(); ++word) {
     const PairRange pairs = bilanguage.PairsOf(word);
@@ -36,6 +37,8 @@ Outcomes::Outcomes(const Bilanguage& bilanguage, size_t limit)
     }
     for (size_t k = 0; k < count; ++k) {
       log_priors_[pairs.begin + k] = static_cast<float>(std::log(totals[k] / total));
+      prior_log_odds_[pairs.begin + k] =
+          static_cast<float>(std::log(totals[k] / std::max(total - totals[k], 1.0)));
     }
   }
 }
@@ -57,6 +60,17 @@ void NormalizeLogOdds(absl::Span<float> scores) {
     total += score;
   }
   for (float& score : scores) score = std::log(score / total);
+}
+
+void SoftmaxToLogOdds(absl::Span<float> scores) {
+  constexpr float kLeast = 1e-6F;
+  const float best = *std::max_element(scores.begin(), scores.end());
+  float total = 0;
+  for (float& score : scores) {
+    score = std::exp(score - best);
+    total += score;
+  }
+  for (float& score : scores) score = std::log((score + kLeast) / (total - score + kLeast));
 }
 
 }  // namespace weft

@@ -23,6 +23,7 @@ class Outcomes {
   // 0 for a word that training never saw.
   size_t Count(WordId word) const { return word < counts_.size() ? counts_[word] : 0; }
 
+  // The outcome of a pair.
   size_t Of(PairId pair) const {
     const WordId word = bilanguage_.SourceOf(pair);
     return std::min<size_t>(pair - bilanguage_.PairsOf(word).begin, counts_[word] - 1);
@@ -37,17 +38,26 @@ class Outcomes {
     return {log_priors_.data() + bilanguage_.PairsOf(word).begin, Count(word)};
   }
 
+  // The same as log odds against the rest.
+  absl::Span<const float> PriorLogOdds(WordId word) const {
+    return {prior_log_odds_.data() + bilanguage_.PairsOf(word).begin, Count(word)};
+  }
+
  private:
   Bilanguage bilanguage_;
   std::vector<uint16_t> counts_;
   std::vector<float> log_shares_;
   std::vector<float> log_priors_;  // By the outcome's first pair.
+  std::vector<float> prior_log_odds_;
 };
 
 // Turn scores into log probabilities that sum to one: by softmax, or from the log odds of each
 // outcome against the rest.
 void NormalizeSoftmax(absl::Span<float> scores);
 void NormalizeLogOdds(absl::Span<float> scores);
+
+// Turns the scores of a softmax into each outcome's log odds against the rest.
+void SoftmaxToLogOdds(absl::Span<float> scores);
 
 }  // namespace weft
 

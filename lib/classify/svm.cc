@@ -15,13 +15,15 @@ constexpr Sigmoid kUsualSigmoid = {3, 0};
 constexpr size_t kSvmFolds = 4;
 
 // No further fold is trained once this many examples have been held out.
-constexpr size_t kEnoughHeldOut = 500;
+constexpr size_t kEnoughHeldOut = 200;
 
 // One outcome against the rest. Training may go on with further examples.
 class BinarySvm {
  public:
-  BinarySvm(const Problem& problem, uint32_t outcome, const SvmOptions& options)
+  BinarySvm(const Problem& problem, absl::Span<const float> emphasis, uint32_t outcome,
+            const SvmOptions& options)
       : problem_(problem),
+        emphasis_(emphasis),
         outcome_(outcome),
         options_(options),
         weights_(problem.keys.size()),
@@ -68,16 +70,18 @@ class BinarySvm {
 
     const absl::Span<const uint32_t> features = problem_.Features(example);
     const auto ridge = static_cast<float>(0.5 / options_.cost);
-    const float curvature = static_cast<float>(features.size() + 1) + ridge;
+    float curvature = 1 + ridge;
+    for (const uint32_t feature : features) curvature += emphasis_[feature];
     const float next = std::max(dual - (margin - 1 + ridge * dual) / curvature, 0.0F);
     const float change = sign * (next - dual);
     dual = next;
     bias_ += change;
-    for (const uint32_t feature : features) weights_[feature] += change;
+    for (const uint32_t feature : features) weights_[feature] += change * emphasis_[feature];
     return margin;
   }
 
   const Problem& problem_;
+  absl::Span<const float> emphasis_;
   uint32_t outcome_;
   const SvmOptions& options_;
   std::vector<float> weights_;
@@ -86,8 +90,8 @@ class BinarySvm {
 };
 
 // Decisions on examples that the deciding machine was not trained on.
-std::vector<Decision> CrossValidate(const Problem& problem, uint32_t outcome,
-                                    const SvmOptions& options) {
+std::vector<Decision> CrossValidate(const Problem& problem, absl::Span<const float> emphasis,
+                                    uint32_t outcome, const SvmOptions& options) {
   std::vector<Decision> decisions;
   for (size_t fold = 0; fold < kSvmFolds && decisions.size() < kEnoughHeldOut; ++fold) {
     std::vector<uint32_t> training;
@@ -95,7 +99,7 @@ std::vector<Decision> CrossValidate(const Problem& problem, uint32_t outcome,
     for (uint32_t example = 0; example < problem.size(); ++example) {
       (example % kSvmFolds == fold ? held_out : training).push_back(example);
     }
-    BinarySvm svm(problem, outcome, options);
+    BinarySvm svm(problem, emphasis, outcome, options);
     svm.Train(std::move(training));
     for (const uint32_t example : held_out) decisions.push_back(svm.Decide(example));
   }
@@ -136,15 +140,16 @@ Sigmoid FitSigmoid(absl::Span<const Decision> decisions, Sigmoid prior) {
   return fit;
 }
 
-LinearModel TrainSvm(const Problem& problem, const SvmOptions& options) {
+LinearModel TrainSvm(const Problem& problem, absl::Span<const float> emphasis,
+                     const SvmOptions& options) {
   LinearModel model(problem);
   std::vector<uint32_t> everyone(problem.size());
   std::iota(everyone.begin(), everyone.end(), 0);
   for (uint32_t outcome = 0; outcome < problem.outcomes; ++outcome) {
-    BinarySvm svm(problem, outcome, options);
+    BinarySvm svm(problem, emphasis, outcome, options);
     svm.Train(everyone);
     svm.Export(options.calibrate
-                   ? FitSigmoid(CrossValidate(problem, outcome, options), kUsualSigmoid)
+                   ? FitSigmoid(CrossValidate(problem, emphasis, outcome, options), kUsualSigmoid)
                    : Sigmoid{1, 0},
                model);
   }

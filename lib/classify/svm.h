@@ -9,14 +9,16 @@ namespace weft {
 
 struct SvmOptions {
   double cost = 0.05;
-  int passes = 8;
+  int passes = 4;
   // Platt's calibration: makes each score a log odds, so that outcomes can be compared.
   bool calibrate = true;
 };
 
 // For each outcome against the rest, minimises (w^2 + b^2) / 2 + cost * (squared hinge loss) by
 // dual coordinate descent. Takes no notice of the problem's offsets. Deterministic.
-LinearModel TrainSvm(const Problem& problem, const SvmOptions& options);
+// `emphasis` has each feature's part in the kernel, by which its w^2 is divided.
+LinearModel TrainSvm(const Problem& problem, absl::Span<const float> emphasis,
+                     const SvmOptions& options);
 
 // The log odds of a decision value is slope * value + intercept.
 struct Sigmoid {

@@ -14,10 +14,16 @@
 namespace weft {
 namespace {
 
-constexpr uint32_t kNoGroup = UINT32_MAX;
-
 // Frequent words would drown out the rare ones, which are those in need.
 constexpr size_t kTraitExamplesPerWord = 400;
+
+constexpr size_t kMostExamplesToCover = 1000;
+
+constexpr int kTraitEndingLength = 2;
+constexpr uint32_t kLeastTraitFeatureCount = 3;
+constexpr float kSmallestTraitWeight = 0.03F;
+constexpr LogisticOptions kTraitTraining = {/*multiclass=*/true, /*l1=*/0.5, /*l2=*/4,
+                                            /*bias_l2=*/1, /*sweeps=*/3};
 
 using TraitKeys = std::array<uint64_t, TraitModel::kKinds>;
 
@@ -29,7 +35,7 @@ TraitKeys DescribeLabel(WordSpan label, const ClassedCorpus& corpus,
   });
   uint64_t frame = 1;
   for (const WordId word : label) frame = HashCombine(frame, word == head ? kUnknownWord : word);
-  return {frame, HashBytes(WordSuffix(corpus.text.target.words.Word(head), 2)),
+  return {frame, HashBytes(WordSuffix(corpus.text.target.words.Word(head), kTraitEndingLength)),
           corpus.target_classes.empty() ? 1 : corpus.target_classes[head]};
 }
 
@@ -58,14 +64,8 @@ class TraitModel::GroupTrainer {
       std::vector<Sample*> used;
       const Problem problem = MakeProblem(kind, values, used);
       if (used.empty()) continue;
-      LogisticOptions options;
-      options.multiclass = true;
-      options.l1 = 0.5;
-      options.l2 = 5;
-      options.bias_l2 = 1;
-      options.sweeps = 3;
-      const LinearModel model = TrainLogistic(problem, options);
-      shard.Add(problem, model, 0.02F, kind * kValues);
+      const LinearModel model = TrainLogistic(problem, kTraitTraining);
+      shard.Add(problem, model, kSmallestTraitWeight, kind * kValues);
       for (size_t i = 0; i < used.size(); ++i) Rescore(kind, model, problem.Features(i), *used[i]);
     }
   }
@@ -119,7 +119,7 @@ class TraitModel::GroupTrainer {
       builder.Add(traits_[sample.first + outcomes_.Of(sample.example->pair)][kind], keys, offsets);
       used.push_back(&sample);
     }
-    return std::move(builder).Build(3);
+    return std::move(builder).Build(kLeastTraitFeatureCount);
   }
 
   void Rescore(size_t kind, const LinearModel& model, absl::Span<const uint32_t> features,
@@ -157,7 +157,7 @@ TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcom
   std::vector<uint32_t> groups(bilanguage.source_count(), kNoGroup);
   std::vector<std::vector<WordId>> members;
   for (WordId word = kFirstWord; word < groups.size(); ++word) {
-    if (outcomes.Count(word) < 2 || examples.Of(word).size() > 2000) continue;
+    if (outcomes.Count(word) < 2 || examples.Of(word).size() > kMostExamplesToCover) continue;
     groups[word] = corpus.source_classes.empty() ? 0 : corpus.source_classes[word];
     members.resize(std::max<size_t>(members.size(), groups[word] + 1));
     members[groups[word]].push_back(word);
@@ -196,7 +196,6 @@ void TraitModel::Save(const PartWriter& part) const {
 
 void TraitModel::Add(WordId word, PairId first, absl::Span<const uint64_t> features,
                      absl::Span<float> scores) const {
-  if (word >= groups_.size() || groups_[word] == kNoGroup) return;
   std::array<float, kKinds * kValues> sums{};
   weights_.AddBiases(groups_[word], sums.data());
   weights_.AddWeights(groups_[word], features, sums.data());

@@ -39,11 +39,16 @@ class TraitModel {
   static absl::StatusOr<TraitModel> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
-  // Adds to the scores of a word's outcomes, whose pairs start at `first`.
+  // False for a word with one label, or with examples enough of its own.
+  bool Covers(WordId word) const { return word < groups_.size() && groups_[word] != kNoGroup; }
+
+  // Adds to the scores of a covered word's outcomes, whose pairs start at `first`.
   void Add(WordId word, PairId first, absl::Span<const uint64_t> features,
            absl::Span<float> scores) const;
 
  private:
+  static constexpr uint32_t kNoGroup = UINT32_MAX;
+
   class GroupTrainer;
   using Traits = std::array<uint8_t, kKinds>;
 

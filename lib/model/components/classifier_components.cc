@@ -68,10 +68,8 @@ std::vector<uint32_t> ClassOfEachWord(const ClassMap* map, const Vocabulary& wor
 ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
                                               LabelClassifier classifier,
                                               const Assembly& assembly) {
-  const auto lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
   return {entry.feature, std::make_shared<const LabelClassifier>(std::move(classifier)),
-          assembly.target_words,
-          lm == nullptr ? nullptr : std::shared_ptr<const NgramModel>(lm, &lm->ngrams())};
+          assembly.target_words, std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"))};
 }
 
 absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& training,
