@@ -1,7 +1,7 @@
 #!/bin/bash
 # Test perplexities on ru-prose of class LMs and of their mixtures with a word LM.
 # Usage: tests/bench/lm_classes.sh DATA [WEFT_BIN]
-# Set WORK to a folder to keep the models; class maps that are already there are used.
+# Set WORK to a folder to keep the class maps and LMs; those already there are used.
 set -euo pipefail
 
 text=${1:?the folder of corpora}/ru-prose
@@ -10,7 +10,11 @@ work=${WORK:-$(mktemp -d)}
 [ -n "${WORK:-}" ] || trap 'rm -rf "$work"' EXIT
 
 train() { "$weft/weft-train" "$@" 2>"$work/log" || { cat "$work/log" >&2 && exit 1; }; }
-lm() { train lm --text "$text/train.ru.gz" --tokenized --order 5 --out "$work/$1" "${@:2}"; }
+
+lm() {
+  [ -d "$work/$1" ] ||
+    train lm --text "$text/train.ru.gz" --tokenized --order 5 --out "$work/$1" "${@:2}"
+}
 
 classes() {
   [ -f "$work/$1.tsv" ] ||
