@@ -34,6 +34,7 @@ class JumpFeatures {
  public:
   JumpFeatures(WordSpan words, absl::Span<const ClassId> classes, size_t weight_count, int reach)
       : words_(words), classes_(classes), mask_(weight_count - 1), reach_(reach) {
+    places_.reserve(size() + 2);
     for (int i = -1; i <= size(); ++i) {
       Place& place = places_.emplace_back();
       const uint64_t w = Word(i);
@@ -118,6 +119,11 @@ class JumpScorer {
  public:
   JumpScorer(const JumpFeatures& features, const float* weights)
       : features_(features), weights_(weights), crossed_(features.size() + 1) {
+    to_.reserve(features.size() + 1);
+    for (int i = 0; i <= features.size(); ++i) {
+      for (const uint32_t row : features.FromRows(i - 1)) __builtin_prefetch(weights + row);
+      for (const uint32_t row : features.ToRows(i)) __builtin_prefetch(weights + row);
+    }
     for (int to = 0; to <= features.size(); ++to) to_.push_back(Sum(features.ToRows(to)));
     for (int i = 0; i < features.size(); ++i) {
       const float* between = weights + features.BetweenRow(i);

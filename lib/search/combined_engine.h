@@ -13,7 +13,7 @@ namespace weft {
 // how many translations of a phrase are tried, and how many of the best the CRFs rerank.
 class CombinedEngine final : public Engine {
  public:
-  static constexpr int kDefaultBeam = 40;
+  static constexpr int kDefaultBeam = 20;
 
   explicit CombinedEngine(SearchModels models) : models_(std::move(models)) {}
 

@@ -61,6 +61,7 @@ class TranslationOptions::Collector {
     if (forced != nullptr && forced->begin != begin) return;
     const int longest = std::min(all_.size(), begin + tables_.phrases().max_source_length());
     const int own_end = forced != nullptr ? forced->end : begin + 1;
+    PrefetchFrom(begin + 1);
     uint64_t key = 0;
     for (int end = begin + 1; end <= std::max(longest, own_end); ++end) {
       key = ExtendPhraseKey(key, all_.source_.ids[end - 1]);
@@ -80,6 +81,14 @@ class TranslationOptions::Collector {
   }
 
  private:
+  void PrefetchFrom(int begin) const {
+    const int longest = std::min(all_.size(), begin + tables_.phrases().max_source_length());
+    uint64_t key = 0;
+    for (int i = begin; i < longest; ++i) {
+      tables_.phrases().Prefetch(key = ExtendPhraseKey(key, all_.source_.ids[i]));
+    }
+  }
+
   // The best pairs that hold the target of every forced span inside [begin, end).
   void ChoosePairs(int begin, int end, PhraseTable::Range range) {
     chosen_.clear();
@@ -107,7 +116,12 @@ class TranslationOptions::Collector {
   void AddSpan(int begin, int end, bool add_literal, absl::Span<const std::string> literal) {
     Storage& storage = all_.storage_.emplace_back();
     size_t words = literal.size();
-    for (const uint32_t i : chosen_) words += tables_.phrases()[i].target_length;
+    for (const uint32_t i : chosen_) {
+      const WordSpan target = tables_.phrases().Target(tables_.phrases()[i]);
+      words += target.size();
+      __builtin_prefetch(target.data());
+      __builtin_prefetch(tables_.Pairs(tables_.Notes(i), end - begin).data());
+    }
     // The options point into these, so they must not grow again.
     storage.words.reserve(words);
     storage.features.reserve(chosen_.size() + 1);

@@ -8,7 +8,7 @@
 namespace weft {
 namespace {
 
-constexpr TuningPlan kCombinedTuning = {/*rounds=*/8, /*nbest=*/100, /*max_source_words=*/40'000};
+constexpr TuningPlan kCombinedTuning = {/*rounds=*/6, /*nbest=*/60, /*max_source_words=*/30'000};
 
 absl::Status MissingForCombined(absl::string_view what) {
   return absl::FailedPreconditionError(absl::StrCat("the combined engine needs ", what));
