@@ -14,6 +14,8 @@
 namespace weft {
 namespace {
 
+constexpr size_t kLargeRequestBytes = 512 << 10;
+
 // An exception fails its call, and not the process.
 template <typename Function>
 auto Contained(const Function& function) -> decltype(function()) {
@@ -63,6 +65,10 @@ absl::Status Dispatcher::Refuse(const Call& call, absl::Status status) {
 
 void Dispatcher::Handle(std::shared_ptr<const Call> call, bool first, absl::string_view request,
                         Done done) {
+  // A request can grow fifty times as it is decoded, and only then can the queue weigh it. So each
+  // format decodes one large request at a time.
+  std::unique_lock decoding(call->json ? decoding_json_ : decoding_binary_, std::defer_lock);
+  if (request.size() > kLargeRequestBytes) decoding.lock();
   const auto exchange = std::make_shared<Exchange>();
   exchange->stop = StopToken(&call->cancelled, call->deadline);
   exchange->task = call->method.new_task();
@@ -75,7 +81,7 @@ void Dispatcher::Handle(std::shared_ptr<const Call> call, bool first, absl::stri
   WorkerPool::Job job;
   job.caller = exchange->call.get();
   job.admitted = !first;
-  job.bytes = request.size();
+  job.bytes = DecodedSize(request, exchange->task->request());
   job.pieces = plan->pieces;
   job.run = [this, exchange](size_t piece) { return RunPiece(*exchange, piece); };
   job.done = [this, exchange](const absl::Status& status) { Complete(*exchange, status); };

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -51,8 +52,8 @@ class Dispatcher {
   // Checks the token and enters gate(), which the transport must leave once the call has ended.
   absl::Status Admit(const Call& call, const std::shared_ptr<StreamFlow>& stream = nullptr);
 
-  // Answers one request of an admitted call; `first` is false for a stream's later ones. Never
-  // waits. Calls `done` once, on a worker or before it returns.
+  // Answers one request of an admitted call; `first` is false for a stream's later ones. Does not
+  // wait for a worker. Calls `done` once, on a worker or before it returns.
   void Handle(std::shared_ptr<const Call> call, bool first, absl::string_view request, Done done);
 
   // Counts a call that its transport refused, and gives `status` back.
@@ -77,6 +78,8 @@ class Dispatcher {
   const Registry& registry_;
   const BearerTokens& tokens_;
   Metrics& metrics_;
+  std::mutex decoding_binary_;
+  std::mutex decoding_json_;
   CallGate gate_;
   WorkerPool pool_;  // Last, because its threads use the rest.
 };

@@ -205,6 +205,11 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
       SetBody(dispatcher_.RenderMetrics(request.get_header_value("Authorization")),
               "text/plain; version=0.0.4; charset=utf-8", response);
     });
+    set_error_handler(HandlerWithResponse([](const httplib::Request&, httplib::Response& response) {
+      if (response.status != 404 || !response.body.empty()) return HandlerResponse::Unhandled;
+      SetError(absl::NotFoundError("no such page"), response);
+      return HandlerResponse::Handled;
+    }));
     Get("/", [](const httplib::Request&, httplib::Response& response) {
       response.set_header(
           "Content-Security-Policy",

@@ -1,5 +1,6 @@
 #include <memory>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "base/parallel.h"
@@ -18,11 +19,15 @@ struct ServerFlags {
   std::string http;
   std::string log_format = "text";
   bool quiet = false;
+  std::vector<std::tuple<const char*, Flag, const std::string*>> security_files;
 };
 
-void AddSecurityFlags(Command program, ServerOptions& options) {
+void AddSecurityFlags(Command program, ServerFlags& flags) {
+  ServerOptions& options = flags.options;
   const auto add = [&](const char* name, std::string* path, const char* help) {
-    return program.Add(name, path, help).Shown("FILE").Group("Security");
+    const Flag flag = program.Add(name, path, help).Shown("FILE").Group("Security");
+    flags.security_files.emplace_back(name, flag, path);
+    return flag;
   };
   const Flag certificate =
       add("--tls-cert", &options.tls.certificate, "Serve TLS with this PEM certificate chain");
@@ -71,6 +76,12 @@ absl::Status ResolveFlags(ServerFlags& flags) {
   if (flags.models.empty() && options.config.empty()) {
     return absl::InvalidArgumentError("give --model NAME=PATH or --config FILE (see --help)");
   }
+  // An unset shell variable must not turn security off.
+  for (const auto& [name, flag, path] : flags.security_files) {
+    if (flag.Given() && path->empty()) {
+      return absl::InvalidArgumentError(std::string(name) + " names no file");
+    }
+  }
   for (const std::string& model : flags.models) {
     WEFT_RETURN_IF_ERROR(Annotate(AddModelSource(model, options.models), "--model"));
   }
@@ -100,7 +111,7 @@ void DefineServer(Command program) {
   program.Add("--http", &flags->http, "Address for JSON calls, the page, probes and metrics")
       .Shown("HOST:PORT");
   program.Add("--threads", &options.dispatch.threads, "Workers").Shown("N").Range(1, 1024);
-  AddSecurityFlags(program, options);
+  AddSecurityFlags(program, *flags);
   AddLimitFlags(program, options.dispatch.limits);
   AddOperationFlags(program, *flags);
   program.Footer(

@@ -35,6 +35,12 @@ absl::Status DecodeRequest(absl::string_view bytes, bool json, google::protobuf:
                                                  ", or one of its strings is not valid UTF-8"));
 }
 
+size_t DecodedSize(absl::string_view bytes, const google::protobuf::Message& request) {
+  // The arena holds all but the characters of long strings.
+  const google::protobuf::Arena* arena = request.GetArena();
+  return bytes.size() + (arena != nullptr ? arena->SpaceAllocated() : 0);
+}
+
 absl::StatusOr<std::string> EncodeResponse(const google::protobuf::Message& response, bool json) {
   std::string bytes;
   google::protobuf::util::JsonPrintOptions options;

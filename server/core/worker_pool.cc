@@ -22,6 +22,7 @@ WorkerPool::~WorkerPool() {
 }
 
 absl::Status WorkerPool::Submit(Job job) {
+  WEFT_RETURN_IF_ERROR(limits_.queue_bytes.Check("the memory for the request", job.bytes));
   const size_t threads_to_wake = std::min(job.pieces, threads_.size());
   {
     const std::lock_guard lock(mutex_);
@@ -31,7 +32,7 @@ absl::Status WorkerPool::Submit(Job job) {
           "the server is overloaded: the number of waiting calls", turns_.size() + 1));
     }
     WEFT_RETURN_IF_ERROR(limits_.queue_bytes.Check(
-        "the server is overloaded: the size of its requests", bytes_ + job.bytes));
+        "the server is overloaded: the memory for its requests", bytes_ + job.bytes));
     bytes_ += job.bytes;
     if (new_caller) turns_.push_back(job.caller);
     auto& jobs = waiting_[job.caller];
