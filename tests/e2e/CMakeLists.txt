@@ -1,8 +1,10 @@
 # Tests that run the real programs. Each subfolder is one test program.
-foreach(suite trainer service)
-  file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.cc)
-  if(sources)
-    weft_test(e2e_${suite}_test SOURCES ${sources} DEPS weft_text)
-    add_dependencies(e2e_${suite}_test weft-train)
-  endif()
-endforeach()
+file(GLOB sources CONFIGURE_DEPENDS trainer/*.cc)
+weft_test(e2e_trainer_test SOURCES ${sources} DEPS weft_text)
+add_dependencies(e2e_trainer_test weft-train weft-server weft)
+
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+file(GLOB sources CONFIGURE_DEPENDS service/*.cc)
+weft_test(e2e_service_test SOURCES ${sources}
+  DEPS weft::client weft_grpc weft_server_core PkgConfig::httplib)
+add_dependencies(e2e_service_test weft-train weft-server weft)
