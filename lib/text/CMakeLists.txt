@@ -2,8 +2,7 @@ find_package(EXPAT REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc i18n data)
 find_package(LibLZMA REQUIRED)
 find_package(ZLIB REQUIRED)
-# gRPC takes a cached re2_FOUND to mean that its own re2 target exists.
-unset(re2_FOUND CACHE)
+# Not under the name re2: gRPC takes re2_FOUND to mean that its own target exists.
 pkg_check_modules(regex REQUIRED IMPORTED_TARGET re2)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 weft_library(text

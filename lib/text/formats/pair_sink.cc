@@ -34,6 +34,7 @@ void PairSink::Skip(absl::string_view reason, uint64_t line) {
 }
 
 void PairSink::LogSkipped() const {
+  if (size() == 0) LogWarning(absl::StrCat(file(), ": the file holds no pairs"));
   for (const auto& [reason, skipped] : skipped_) {
     LogInfo(absl::StrCat(file(), ": skipped ", skipped.count, " ", reason,
                          skipped.count == 1 ? " (line " : " (lines ", skipped.lines, ")"));

@@ -118,8 +118,8 @@ bool IsNumeric(absl::string_view cell) {
 }
 
 // Without a header: the columns of text, which leaves out empty ones, numbers and keys.
-Columns GuessColumns(const Table& table, size_t first_row, const PairSink& sink) {
-  if (table.width == 2) return {0, 1, first_row};
+absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const PairSink& sink) {
+  if (table.width == 2 && table.rows.size() < first_row + 3) return Columns{0, 1, first_row};
   std::vector<size_t> texts;
   std::vector<size_t> phrases;
   bool has_header = false;
@@ -140,13 +140,13 @@ Columns GuessColumns(const Table& table, size_t first_row, const PairSink& sink)
     has_header |= !is_text && column < first.size() && !IsNumeric(first[column]);
   }
   const std::vector<size_t>& chosen = phrases.size() >= 2 ? phrases : texts;
-  if (chosen.size() < 2) return {0, 1, first_row};
+  if (chosen.size() < 2) return sink.Unsuitable("the table does not have two columns of text");
   if (texts.size() > 2) {
     LogWarning(absl::StrCat(sink.file(), ": no header names the languages, so columns ",
                             chosen[0] + 1, " and ", chosen[1] + 1,
                             " are taken as source and target"));
   }
-  return {chosen[0], chosen[1], first_row + (has_header ? 1 : 0), has_header};
+  return Columns{chosen[0], chosen[1], first_row + (has_header ? 1 : 0), has_header};
 }
 
 absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {

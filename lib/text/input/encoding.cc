@@ -56,13 +56,11 @@ bool LooksLikeUtf16(absl::string_view start, size_t high_byte) {
     reversed += low == 0 ? 1 : 0;
     newlines += high == 0 && low == '\n' ? 1 : 0;
   }
-  if (ascii == 0 || (ascii <= reversed && newlines == 0)) return false;
   const size_t newline_bytes = std::count(start.begin(), start.end(), '\n');
-  if (2 * newlines > newline_bytes && ascii > reversed) return true;
-  // Without newlines to go by, or in a script whose characters hold that byte.
-  if (CountUtf8Sequences(start)) return newline_bytes == 0 && 32 * ascii >= start.size();
-  return 2 * reversed < ascii ? 64 * ascii >= start.size()
-                              : newlines > 0 && high_byte == (start.find({"\n\0", 2}) + 1) % 2;
+  if (2 * newlines > newline_bytes) return true;
+  // There are no newlines to go by, or the script's own characters hold that byte.
+  if (newline_bytes > 0 && CountUtf8Sequences(start)) return false;
+  return ascii > 2 * reversed && 32 * ascii >= start.size();
 }
 
 bool HasOneByteCharacters(const std::string& encoding) {

@@ -33,6 +33,10 @@ class SpaceRestorer {
          (IsSpacedWord(source_[*left]) && IsSpacedWord(source_[*right])))) {
       return SpaceBefore(*right);
     }
+    if (left && right && *right == *left + 1 && right_kind == TokenKind::kSpan &&
+        source_[*right].space.empty() && !IsOpeningQuote(draft_[i - 1].token)) {
+      return "";  // Such a span may bring its own space, as the last in "'%s'%s" does.
+    }
     // Nothing else may touch a span, which could then read as a longer one.
     if (left_kind == TokenKind::kSpan && right_kind != TokenKind::kPunctuation) {
       return left ? SpaceAtSpan(*left + 1, *left + 1, i) : std::nullopt;
@@ -63,17 +67,21 @@ class SpaceRestorer {
     return space.empty() || IsAmong(space, "\u00A0 \u202F \u2009") ? space : " ";
   }
 
-  // Symbols are, and so is punctuation in the midst of code: "a:b", "file(s)", "%s,%d".
+  // Symbols are, and so is punctuation in the midst of code: "a:b", "file(s)", "x != y".
   bool IsFreelySpaced(size_t position) const {
     const Token& token = source_[position];
     if (token.kind != TokenKind::kPunctuation) return token.kind == TokenKind::kSymbol;
-    if (token.text.size() > 1 || position == 0 || position + 1 == source_.size()) return false;
+    if (position == 0 || position + 1 == source_.size()) return false;
+    if (token.text.size() > 1 && token.text != "...") return false;
+    const Token& next = source_[position + 1];
+    if (next.kind == TokenKind::kSymbol && next.space.empty() && IsAmong(token.text, "! : .")) {
+      return true;
+    }
     const auto touches = [](const Token& neighbor, const Token& later) {
       return later.space.empty() && (IsSpacedWord(neighbor) || neighbor.kind == TokenKind::kSymbol);
     };
     return touches(source_[position - 1], token) &&
-           (token.text == "(" ||
-            (token.text != ")" && touches(source_[position + 1], source_[position + 1])));
+           (token.text == "(" || (token.text != ")" && touches(next, next)));
   }
 
   // Between a span and word `i`, given the source's `neighbor` on that side and the `later` of the

@@ -70,10 +70,11 @@ CaseContext SentenceContext(absl::Span<const Token> sentence) {
   size_t upper = 0;
   size_t lower = 0;
   size_t capitalized = 0;
-  size_t long_lower = 0;  // Titles leave short words alone.
+  size_t long_lower = 0;                  // Titles leave short words alone.
+  CaseShape shape = CaseShape::kUncased;  // In the end, that of the last word.
   for (const Token& token : sentence) {
     if (token.kind != TokenKind::kWord) continue;
-    const CaseShape shape = ShapeOf(token.text);
+    shape = ShapeOf(token.text);
     upper += shape == CaseShape::kUpper ? 1 : 0;
     lower += shape == CaseShape::kLower ? 1 : 0;
     capitalized += shape == CaseShape::kCapitalized && token.text.size() > 2 ? 1 : 0;
@@ -81,7 +82,7 @@ CaseContext SentenceContext(absl::Span<const Token> sentence) {
   }
   if (upper >= 2 && capitalized == 0 && upper >= 3 * lower) return CaseContext::kCapitals;
   const bool title = capitalized >= 2 && long_lower == 0 && capitalized >= lower &&
-                     !IsAmong(sentence.back().text, ". ? ! ”");
+                     shape != CaseShape::kLower && !IsAmong(sentence.back().text, ". ? ! ”");
   return title ? CaseContext::kTitle : CaseContext::kNone;
 }
 

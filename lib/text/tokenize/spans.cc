@@ -45,7 +45,8 @@ class Pattern {
 constexpr size_t kLookahead = 1024;
 
 struct SpanPatterns {
-  const std::string printf = R"([-+#0']*(\d+|\*(\d+\$)?)?(\.(\d*|\*(\d+\$)?))?(hh|ll|[hlLqjzt])?)";
+  const std::string printf =
+      R"([-+#0'_^]*(\d+|\*(\d+\$)?)?(\.(\d*|\*(\d+\$)?))?(hh|ll|[hlLqjzt])?)";
   const std::string name = R"([\w\x80-\xFF+%{}$@*-])";  // A character of a file's name.
   const std::string part = R"([\w\x80-\xFF+%{}$@*.~#=-]+)";
   const std::string windows_part = R"([^\s\\/:"<>|?]+)";
@@ -210,13 +211,6 @@ size_t ExtendPlaceholder(absl::string_view text, size_t end, bool dollar_amounts
   }
 }
 
-// For what ends at the first `closer`, whatever lies between.
-size_t DelimitedLength(absl::string_view text, absl::string_view opener, absl::string_view closer) {
-  if (!absl::StartsWith(text, opener)) return 0;
-  const size_t end = text.find(closer, opener.size());
-  return end == absl::string_view::npos ? 0 : end + closer.size();
-}
-
 }  // namespace
 
 size_t SpanLength(absl::string_view text, size_t at, bool dollar_amounts) {
@@ -243,12 +237,17 @@ bool IsOrderedSpan(absl::string_view span) {
   return !absl::StrContains(span, "://") && Patterns().ordered.OccursIn(span);
 }
 
+size_t DelimitedLength(absl::string_view text, absl::string_view opener, absl::string_view closer) {
+  if (!absl::StartsWith(text, opener)) return 0;
+  const size_t end = text.substr(0, text.find(opener, 1)).find(closer, opener.size());
+  return end == absl::string_view::npos ? 0 : end + closer.size();
+}
+
 TagSyntax ParseTag(absl::string_view text) {
   TagSyntax tag;
-  text = text.substr(0, 8 * kLookahead);
   tag.size = DelimitedLength(text, "<!--", "-->") + DelimitedLength(text, "<?", "?>") +
              DelimitedLength(text, "<![CDATA[", "]]>");
-  if (tag.size == 0) tag.size = Patterns().tag.PrefixLength(text);
+  if (tag.size == 0) tag.size = Patterns().tag.PrefixLength(text.substr(0, 64 * kLookahead));
   if (tag.size == 0) return tag;
   const absl::string_view surface = text.substr(0, tag.size);
   tag.closes = surface[1] == '/';

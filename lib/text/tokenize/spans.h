@@ -16,6 +16,9 @@ size_t SpanLength(absl::string_view text, size_t at, bool dollar_amounts);
 // "{}" does, so that they must not change places.
 bool IsOrderedSpan(absl::string_view span);
 
+// Bytes from an `opener` that starts `text` to the first `closer`. 0 if another opener comes first.
+size_t DelimitedLength(absl::string_view text, absl::string_view opener, absl::string_view closer);
+
 // Something in angle brackets.
 struct TagSyntax {
   size_t size = 0;  // 0 if there is none.

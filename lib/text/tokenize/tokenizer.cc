@@ -129,10 +129,10 @@ class Scanner {
       return true;
     }
     if (paired && IsAmong(name, kVerbatimElements)) {
-      const std::string closer = absl::StrCat("</", syntax.name, ">");
-      const size_t end = text_.substr(at_, 1 << 14).find(closer);
-      if (end != absl::string_view::npos) {
-        Emit(end + closer.size(), std::string(kSpanToken));
+      const size_t size = DelimitedLength(text_.substr(at_), absl::StrCat("<", syntax.name),
+                                          absl::StrCat("</", syntax.name, ">"));
+      if (size > 0) {
+        Emit(size, std::string(kSpanToken));
         return true;
       }
     }
@@ -303,6 +303,12 @@ class Scanner {
 TokenizedText TokenizeText(absl::string_view text, const Language& language, bool dollar_amounts) {
   TokenizedText result = Scanner(text, language, dollar_amounts).Run();
   MarkSentences(language, result.tokens);
+  // In "Click <b>Save</b>", the capital marks a name and not a title.
+  for (const Tag& tag : result.tags) {
+    if (tag.position >= result.tags[tag.partner].position) continue;
+    CaseContext& context = result.tokens[tag.position].context;
+    if (context == CaseContext::kTitle) context = CaseContext::kNone;
+  }
   return result;
 }
 

@@ -115,8 +115,15 @@ void Truecaser::Apply(const Language& language, Token& token) const {
   const CaseShape shape = HasCase(token) ? ShapeOf(token.text) : CaseShape::kUncased;
   if (shape == CaseShape::kUncased || shape == CaseShape::kMixed) return;
   if (!ContextExplains(token.context, shape) && forms_.Find(token.text) != kUnknownWord) return;
-  const WordId word = words_.Find(ToLower(token.text, language.code));
-  if (word != kUnknownWord) token.text = std::string(forms_.Word(usual_[word]));
+  std::string lower = ToLower(token.text, language.code);
+  const WordId word = words_.Find(lower);
+  if (word == kUnknownWord) return;
+  const absl::string_view usual = forms_.Word(usual_[word]);
+  if (shape != CaseShape::kCapitalized || ShapeOf(usual) != CaseShape::kUpper) {
+    token.text = std::string(usual);
+  } else if (forms_.Find(token.text) == kUnknownWord) {
+    token.text = std::move(lower);  // "Hi" is not the acronym "HI".
+  }
 }
 
 }  // namespace weft
