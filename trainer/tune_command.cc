@@ -22,7 +22,7 @@ struct TuneFlags {
   std::vector<std::string> references;
   std::string out = "-";
   std::string start;
-  std::string optimizer = "mira";
+  std::string optimizer = "expected-bleu";
   OptimizerOptions options;
   std::string tokenize;
   bool lowercase = false;

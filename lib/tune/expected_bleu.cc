@@ -9,8 +9,7 @@
 namespace weft {
 namespace {
 
-constexpr double kExpectedL2 = 3;
-constexpr double kExpectedStartScale = 1;
+constexpr double kExpectedL2 = 10;  // Chosen by cross-validation on dev lists.
 
 void Softmax(std::vector<float>& scores) {
   constexpr float kNegligible = -20;
@@ -77,9 +76,7 @@ class ExpectedBleuLoss {
 
 std::vector<double> RunExpectedBleu(const TuningProblem& problem, int threads) {
   ExpectedBleuLoss loss(problem, threads);
-  std::vector<double> prior = problem.start;
-  for (double& weight : prior) weight *= kExpectedStartScale;
-  return MinimizeNear(prior, problem.spread.unit, kExpectedL2,
+  return MinimizeNear(problem.start, problem.spread.unit, kExpectedL2,
                       [&](absl::Span<const double> weights, absl::Span<double> gradient) {
                         return loss.Evaluate(weights, gradient);
                       });
