@@ -14,6 +14,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/pipeline.h"
+#include "client/cli/score_encoding.h"
 #include "client/cli/score_input.h"
 #include "client/cli/score_output.h"
 #include "feature/weights_file.h"
@@ -84,32 +85,14 @@ absl::StatusOr<FeatureChoice> ChooseFeatures(const v1::ModelDescription& model,
   return choice;
 }
 
-void AddHypothesis(const NBestEntry& entry, v1::NBestList& list) {
-  v1::Hypothesis& hypothesis = *list.add_hypotheses();
-  hypothesis.set_text(entry.target.text);
-  hypothesis.mutable_links()->Reserve(entry.links.size());
-  for (const Link link : entry.links) {
-    v1::Link& sent = *hypothesis.add_links();
-    sent.set_source(link.source);
-    sent.set_target(link.target);
-  }
-  hypothesis.mutable_segmentation()->Reserve(entry.segmentation.size());
-  for (const Segment& segment : entry.segmentation) {
-    v1::Segment& sent = *hypothesis.add_segmentation();
-    sent.set_source_begin(segment.source_begin);
-    sent.set_source_end(segment.source_end);
-    sent.set_target_begin(segment.target_begin);
-    sent.set_target_end(segment.target_end);
-  }
-}
-
 // The entries of a request, by list.
 using ScoreBatch = std::vector<std::vector<NBestEntry>>;
 
 // Cuts the input into requests.
 class ScoreSender {
  public:
-  explicit ScoreSender(ScoreInput& input) : input_(input) {}
+  ScoreSender(ScoreInput& input, bool keep_alignments)
+      : input_(input), keep_alignments_(keep_alignments) {}
 
   // The entry that will be sent next. Null at the end, and after an error.
   const NBestEntry* Peek() {
@@ -132,7 +115,11 @@ class ScoreSender {
         request.add_lists()->set_source(input_.source());
         bytes += input_.source().size();
       }
-      AddHypothesis(next_, *request.mutable_lists()->rbegin());
+      AddEncodedHypothesis(next_, *request.mutable_lists()->rbegin());
+      if (!keep_alignments_) {  // Memory is reused soonest if this thread frees it.
+        next_.links = Links();
+        next_.segmentation = Segmentation();
+      }
       ++hypotheses;
       bytes += std::max(next_.lines.size(), next_.target.text.size());
       batch.back().push_back(std::exchange(next_, {}));
@@ -145,6 +132,7 @@ class ScoreSender {
 
  private:
   ScoreInput& input_;
+  bool keep_alignments_;
   absl::StatusOr<bool> more_ = true;
   NBestEntry next_;
   bool has_next_ = false;
@@ -236,7 +224,8 @@ absl::StatusOr<std::unique_ptr<ScoreInput>> OpenScoreInput(const ScoreFlags& fla
   if (flags.source == "-" && (flags.target.empty() ? flags.nbest : flags.target) == "-") {
     return UsageError("the source and the translations cannot both be standard input");
   }
-  const NBestOptions options = {flags.encoding, !flags.keep_subwords};
+  NBestOptions options = {flags.encoding, !flags.keep_subwords};
+  options.keep_features = flags.to_moses || !flags.weights.empty();
   if (!flags.target.empty()) return ScoreInput::OpenPairs(flags.source, flags.target, options);
   return ScoreInput::OpenList(flags.source, flags.nbest, options, /*must_cover=*/flags.best);
 }
@@ -255,7 +244,7 @@ absl::Status RunScore(const ScoreFlags& flags) {
   WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<ScoreInput> input, OpenScoreInput(flags));
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection.Describe());
-  ScoreSender sender(*input);
+  ScoreSender sender(*input, /*keep_alignments=*/flags.to_moses);
   const NBestEntry* const first = sender.Peek();
   WEFT_RETURN_IF_ERROR(sender.status());
   WEFT_ASSIGN_OR_RETURN(const FeatureChoice choice,

@@ -9,6 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "text/named_values_visitor.h"
 #include "text/tokens.h"
 
 namespace weft {
@@ -79,13 +80,85 @@ absl::Status ParseTextField(absl::string_view text, bool join, NBestEntry& entry
   return absl::OkStatus();
 }
 
+// Reads an alignment in its usual spelling in one pass. A list has dozens of links a line, and
+// the general parsers, which are left to explain any fault, would take most of the time.
+class AlignmentScanner {
+ public:
+  explicit AlignmentScanner(absl::string_view field) : rest_(field) {}
+
+  bool Scan(Links& links) {
+    links.reserve(rest_.size() / 4 + 1);
+    do {
+      Link& link = links.emplace_back();
+      if (!Position(link.source) || !Skip('-') || !Position(link.target)) return false;
+    } while (Skip(' '));
+    return rest_.empty();
+  }
+
+  bool Scan(Segmentation& segmentation) {
+    segmentation.reserve(rest_.size() / 4 + 1);
+    do {
+      Segment& s = segmentation.emplace_back();
+      if (!Range(s.source_begin, s.source_end) || !Skip('=') ||
+          !Range(s.target_begin, s.target_end)) {
+        return false;
+      }
+    } while (Skip(' '));
+    return rest_.empty();
+  }
+
+ private:
+  bool Skip(char c) {
+    const bool found = !rest_.empty() && rest_.front() == c;
+    if (found) rest_.remove_prefix(1);
+    return found;
+  }
+
+  bool Position(int32_t& position) {
+    size_t digits = 0;
+    for (position = 0; digits < std::min<size_t>(rest_.size(), 9) && absl::ascii_isdigit(rest_[digits]); ++digits) {
+      position = 10 * position + (rest_[digits] - '0');
+    }
+    rest_.remove_prefix(digits);
+    return digits > 0;
+  }
+
+  bool Range(int32_t& begin, int32_t& end) {
+    if (!Position(begin)) return false;
+    end = begin;
+    if (Skip('-') && !Position(end)) return false;
+    return begin < ++end;
+  }
+
+  absl::string_view rest_;
+};
+
+absl::Status ParseFeaturesField(absl::string_view field, bool keep, NBestEntry& entry) {
+  std::optional<LabelStyle> style;
+  if (keep) {
+    WEFT_ASSIGN_OR_RETURN(ParsedValues parsed, ParseNamedValues(field));
+    if (!parsed.features.empty()) style = parsed.style;
+    entry.features = std::move(parsed.features);
+  } else {
+    const auto on_label = [&](absl::string_view /*name*/, LabelStyle its) { style = style.value_or(its); };
+    WEFT_RETURN_IF_ERROR(VisitNamedValues(field, on_label, [](double /*value*/) {}));
+  }
+  // Only lists of sparse features leave the field empty.
+  entry.layout.style = style.value_or(LabelStyle::kAttached);
+  return absl::OkStatus();
+}
+
 // A field after the total. One of another kind, such as a parse tree, is only passed on.
 absl::Status ParseTrailingField(absl::string_view field, NBestEntry& entry) {
   field = absl::StripAsciiWhitespace(field);
   if (field.empty() || !absl::ascii_isdigit(field.front())) return absl::OkStatus();
   if (absl::StrContains(field, '=')) {
+    entry.segmentation.clear();
+    if (AlignmentScanner(field).Scan(entry.segmentation)) return absl::OkStatus();
     WEFT_ASSIGN_OR_RETURN(entry.segmentation, ParseSegmentation(field));
   } else {
+    entry.links.clear();
+    if (AlignmentScanner(field).Scan(entry.links)) return absl::OkStatus();
     WEFT_ASSIGN_OR_RETURN(entry.links, ParseLinks(field));
   }
   return absl::OkStatus();
@@ -148,11 +221,8 @@ absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
     return absl::InvalidArgumentError(absl::StrCat(
         "the total is not a number: ", Quote(absl::StripAsciiWhitespace(fields[2]))));
   }
-  WEFT_ASSIGN_OR_RETURN(ParsedValues parsed, ParseNamedValues(fields[features_at]));
-  // Only lists of sparse features leave the field empty.
-  entry.layout.style = parsed.features.empty() ? LabelStyle::kAttached : parsed.style;
+  WEFT_RETURN_IF_ERROR(ParseFeaturesField(fields[features_at], options.keep_features, entry));
   entry.layout.features_end = EndOfContent(fields[features_at], line);
-  entry.features = std::move(parsed.features);
 
   // Any other field before the features is part of a text that holds "|||".
   size_t last = features_at - 1;

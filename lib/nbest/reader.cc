@@ -118,7 +118,9 @@ absl::Status NBestReader::Recognize(absl::string_view line) {
 }
 
 absl::Status NBestReader::ReadMoses(NBestEntry& entry) {
-  const absl::Status status = ParseMosesLine(lines_.line(), options_, entry);
+  NBestOptions options = options_;
+  options.keep_features = options.keep_features || !has_totals_.has_value();
+  const absl::Status status = ParseMosesLine(lines_.line(), options, entry);
   if (!status.ok()) return lines_.Error(status.message());
   if (!has_totals_) has_totals_ = entry.total.has_value();
   if (*has_totals_ != entry.total.has_value()) {

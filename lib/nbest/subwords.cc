@@ -23,8 +23,8 @@ bool IsContinued(absl::string_view token) {
 }  // namespace
 
 JoinedText JoinSubwords(absl::string_view text, bool join) {
-  std::vector<absl::string_view> tokens;
-  tokens.reserve(text.size() / 3);
+  thread_local std::vector<absl::string_view> tokens;
+  tokens.clear();
   AppendTokens(text, tokens);
   JoinedText joined;
   joined.tokens = tokens.size();

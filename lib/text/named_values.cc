@@ -5,59 +5,37 @@
 #include <iterator>
 
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
-#include "text/tokens.h"
+#include "text/named_values_visitor.h"
 
 namespace weft {
 namespace {
 
 // The feature that the values after a label go to.
-NamedValues& FeatureForLabel(absl::string_view name, LabelStyle style, ParsedValues& parsed) {
-  if (parsed.features.empty()) parsed.style = style;
+NamedValues& FeatureForLabel(absl::string_view name, LabelStyle style,
+                             std::vector<NamedValues>& features) {
   // Sparse features can number thousands a line, and are not searched.
   if (style != LabelStyle::kAttached && !absl::StrContains(name, '_')) {
-    for (NamedValues& feature : parsed.features) {
+    for (NamedValues& feature : features) {
       if (feature.name == name) return feature;
     }
   }
-  return parsed.features.emplace_back(NamedValues{std::string(name), {}});
+  return features.emplace_back(NamedValues{std::string(name), {}});
 }
 
 }  // namespace
 
 absl::StatusOr<ParsedValues> ParseNamedValues(absl::string_view text) {
-  std::vector<absl::string_view> items;
-  items.reserve(text.size() / 4);
-  AppendTokens(text, items);
   ParsedValues parsed;
+  parsed.features.reserve(std::count(text.begin(), text.end(), '='));
   NamedValues* current = nullptr;
-  bool awaits_value = false;
-  for (const absl::string_view item : items) {
-    const bool is_label = item.size() > 1 && (item.back() == '=' || item.back() == ':');
-    const size_t name_size = is_label ? item.size() - 1 : item.rfind('=');
-    const bool has_name = name_size != absl::string_view::npos && name_size > 0;
-    if (has_name) {
-      if (awaits_value) break;
-      const LabelStyle spaced = item.back() == '=' ? LabelStyle::kMoses : LabelStyle::kOldMoses;
-      current = &FeatureForLabel(item.substr(0, name_size),
-                                 is_label ? spaced : LabelStyle::kAttached, parsed);
-    }
-    awaits_value = is_label;
-    if (is_label) continue;
-    double value = 0;
-    if (!absl::SimpleAtod(has_name ? item.substr(name_size + 1) : item, &value)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(Quote(item), " is neither a number nor a feature such as \"LM0= -3.5\""));
-    }
-    if (current == nullptr) current = &FeatureForLabel(kUnnamedFeature, LabelStyle::kMoses, parsed);
-    current->values.push_back(value);
-  }
-  if (awaits_value) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("feature ", Quote(current->name), " has no value"));
-  }
+  const auto on_label = [&](absl::string_view name, LabelStyle style) {
+    if (current == nullptr) parsed.style = style;
+    current = &FeatureForLabel(name, style, parsed.features);
+  };
+  WEFT_RETURN_IF_ERROR(
+      VisitNamedValues(text, on_label, [&](double value) { current->values.push_back(value); }));
   return parsed;
 }
 

@@ -118,5 +118,40 @@ TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
   EXPECT_EQ(Score("x\n", zero, {"--features", "Nothing"}).status, 2);
 }
 
+// The command writes hypotheses in wire format itself.
+TEST(ScoreCommandOnAModel, SendsAlignmentsAsTheClientLibraryDoes) {
+  TestServer server({"--model", ToyModelFlag()});
+  const TempDir folder;
+  v1::ScoreNBestRequest request;
+  request.add_features("CrfReordered");
+  v1::NBestList& list = *request.add_lists();
+  list.set_source("red cat");
+  for (int i = 0; i < 3; ++i) list.add_hypotheses()->set_text("rouge chat");
+  for (int position = 0; position < 2; ++position) {
+    v1::Link& link = *list.mutable_hypotheses(1)->add_links();
+    link.set_source(1 - position);
+    link.set_target(position);
+    v1::Segment& segment = *list.mutable_hypotheses(2)->add_segmentation();
+    segment.set_source_begin(1 - position);
+    segment.set_source_end(2 - position);
+    segment.set_target_begin(position);
+    segment.set_target_end(position + 1);
+  }
+  const v1::ScoreNBestResult expected = Must(server.Connect().ScoreNBest(request)).results(0);
+
+  const Outcome outcome =
+      RunWeft({"weft", "score", "--server", server.address(), "--source",
+               folder.Write("source", "red cat"), "--features", "CrfReordered"},
+              "0 ||| rouge chat ||| ||| 0\n0 ||| rouge chat ||| ||| 0 ||| 1-0 0-1\n"
+              "0 ||| rouge chat ||| ||| 0 ||| 1=0 0=1\n");
+  const std::vector<std::string> lines = SplitLines(outcome.out);
+  ASSERT_EQ(lines.size(), 3) << outcome.err;
+  for (int i = 0; i < 3; ++i) {
+    const double value = expected.hypotheses(i).values(0);
+    EXPECT_NEAR(std::stod(lines[i].substr(lines[i].find('=') + 1)), value, 1e-4);
+    EXPECT_EQ(value == expected.hypotheses(0).values(0), i == 0);
+  }
+}
+
 }  // namespace
 }  // namespace weft

@@ -105,6 +105,23 @@ TEST(NBestReader, FindsMosesHiddenPenalty) {
   EXPECT_FALSE(ReadEntry("0 ||| a ||| F0= -300 ||| -300").hidden_penalty);
 }
 
+TEST(NBestReader, ReadsAlignmentsAsTheGeneralParsersDo) {
+  Random random(1);
+  for (int trial = 0; trial < 3000; ++trial) {
+    std::string field = "1";
+    for (uint64_t i = random.Below(5); i-- > 0;) field += {"--= "[random.Below(4)], "0129 "[random.Below(5)]};
+    const absl::StatusOr<WholeList> list = ReadList("0 ||| a ||| F= 1 ||| 1 ||| " + field + " ||| x");
+    if (field.find_first_of("-= ") >= field.find_last_not_of(' ') + 1) continue;  // A total.
+    if (field.find('=') != std::string::npos) {
+      ASSERT_EQ(list.ok(), ParseSegmentation(field).ok()) << field;
+      EXPECT_TRUE(!list.ok() || list->entries[0].segmentation == *ParseSegmentation(field)) << field;
+    } else {
+      ASSERT_EQ(list.ok(), ParseLinks(field).ok()) << field;
+      EXPECT_TRUE(!list.ok() || list->entries[0].links == *ParseLinks(field)) << field;
+    }
+  }
+}
+
 TEST(NBestReader, NamesTheLineOfEachFault) {
   const std::string good = "0 ||| a ||| F= 1 ||| 1\n";
   EXPECT_TRUE(FailsWith(ReadList("plain text\nmore\n"), {"list:1", "not an n-best list"}));
