@@ -21,7 +21,7 @@ void AddCrfFlags(Command build, BuildOptions* options) {
   add("--crf-reverse,!--no-crf-reverse", &crf.reverse, "Also train from target to source");
   add("--crf-passes", &crf.max_passes, "The most passes over the corpus").Range(1, 1000);
   add("--crf-tolerance", &crf.tolerance,
-      "Stop once a pass lowers the held-out loss by less than this share")
+      "Stop once a pass lowers held-out perplexity by less than this share")
       .Range(0, 1);
   add("--crf-rate", &crf.learning_rate, "AdaGrad's learning rate").Range(0.001, 1);
   add("--crf-l1", &crf.l1, "The L1 penalty").Range(0, 1000);

@@ -51,11 +51,11 @@ class CrfSearch {
     // Only the weights' ratios matter, but the beam is in the CRF's units.
     const Weights& weights = *options_.weights;
     const double unit =
-        std::max({std::abs(weights.Get("Crf")), std::abs(weights.Get("ClassLM")), 1e-9});
+        std::max({std::abs(weights.Get("Crf")), std::abs(weights.Get("StreamLm")), 1e-9});
     Reweigh(1 / unit);
     CompositionOptions composition;
-    composition.lm_scale = use_lms_ ? weights.Get("ClassLM") / unit : 0;
-    composition.word_penalty = weights.Get("WordPenalty") / unit;
+    composition.lm_scale = use_lms_ ? weights.Get("StreamLm") / unit : 0;
+    composition.word_penalty = weights.Get(PenaltyName()) / unit;
     composition.beam.states = options_.beam.value_or(kCrfBeamStates);
     composition.limits = limits_;
     return ComposeWithLm(classes_.lattice, parts_.class_lm, composition);
@@ -102,6 +102,9 @@ class CrfSearch {
     WordId word = kUnknownWord;
     float log_prob = 0;
   };
+
+  // Most of the word penalty makes up for the LMs, so search without them has its own.
+  const char* PenaltyName() const { return use_lms_ ? "WordPenalty" : "WordPenaltyWithoutLm"; }
 
   std::vector<int32_t> Order() const {
     Slots slots;
@@ -178,12 +181,12 @@ class CrfSearch {
         {"Crf", {crf}},
         {"CrfBigrams", {use_bigrams_ ? tandem_.hidden.BigramScore(classes) : 0}},
         {"CrfWords", {word_chain_.LogProb(tandem_.words, links_, places)}},
-        {"ClassLM", {use_lms_ ? SentenceLogProbability(parts_.class_lm, classes) : 0}},
-        {"LM",
+        {"StreamLm", {use_lms_ ? SentenceLogProbability(parts_.class_lm, classes) : 0}},
+        {"WordLm",
          {use_lms_
               ? SentenceLogProbability(lm.ngrams(), lm.words().FindAll(hypothesis.target.tokens))
               : 0}},
-        {"WordPenalty", {-static_cast<double>(classes.size())}}};
+        {PenaltyName(), {-static_cast<double>(classes.size())}}};
     return hypothesis;
   }
 
@@ -210,9 +213,10 @@ class CrfEngine : public Engine {
     return Weights({{"Crf", {1}},
                     {"CrfBigrams", {0.4}},
                     {"CrfWords", {0.6}},
-                    {"ClassLM", {0.3}},
-                    {"LM", {0.2}},
-                    {"WordPenalty", {-2}}});
+                    {"StreamLm", {0.3}},
+                    {"WordLm", {0.2}},
+                    {"WordPenalty", {-1.5}},
+                    {"WordPenaltyWithoutLm", {-0.7}}});
   }
 
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,

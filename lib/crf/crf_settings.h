@@ -6,7 +6,7 @@ namespace weft {
 // How the CRFs are trained.
 struct CrfSettings {
   // Source context: see ContextOptions.
-  int window = 5;
+  int window = 3;
   int ngram = 3;
   int affix_length = 4;
 
@@ -16,7 +16,7 @@ struct CrfSettings {
   bool reverse = true;     // Also train from target to source.
 
   int max_passes = 20;
-  double tolerance = 0.015;  // Stop once a pass lowers the held-out loss by less than this share.
+  double tolerance = 0.1;  // Stop once a pass lowers held-out perplexity by less than this share.
   double learning_rate = 0.12;
   double l1 = 0;
   double l2 = 0.1;

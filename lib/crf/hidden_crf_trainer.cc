@@ -43,7 +43,7 @@ float HiddenRate(const ContextTemplate& question) {
   switch (question.kind) {
     case ContextTemplate::kWords:
       if (question.length > 1) return 0.7F * near;
-      return distance == 0 ? 5 : near;
+      return distance == 0 ? 7 : near;
     case ContextTemplate::kClasses:
       return 0.7F * near;
     case ContextTemplate::kBag:

@@ -18,6 +18,7 @@ constexpr size_t kFewestBatches = 500;  // In a pass, so that a small corpus get
 constexpr size_t kPenaltiesPerPass = 4;
 constexpr float kFirstSquare = 0.01F;  // Keeps a small first gradient from making a full step.
 constexpr double kRateDecay = 0.3;
+constexpr float kNegligibleSlope = 1e-4F;
 
 // Weights under training, with their sums of squared gradients.
 class AdaGradTable {
@@ -98,6 +99,7 @@ class AdaGradTable {
         const float step = rate * rates_[slice.slot];
         for (uint32_t e = slice.begin; e < slice.end; ++e) {
           const float slope = values[entries_[e].column - event.first_column];
+          if (std::abs(slope) < kNegligibleSlope) continue;
           entry_squares_[e] += slope * slope;
           entries_[e].weight += step * slope / std::sqrt(entry_squares_[e]);
         }
@@ -176,8 +178,8 @@ class PassRunner {
         weights.Penalize(rate, static_cast<float>(settings.l1 / kPenaltiesPerPass),
                          static_cast<float>(settings.l2 / kPenaltiesPerPass));
       }
-      // How many passes there will be is not known; four is usual.
-      ShowProgress(passes <= 3 ? passes / 4 : 1 - 0.75 / passes);
+      // How many passes there will be is not known; two is usual.
+      ShowProgress(passes <= 2 ? 0.45 * passes : 1 - 0.2 / passes);
     }
   }
 
@@ -241,7 +243,7 @@ void TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objec
     runner.Run(passes, weights);
     const double loss = objective.held_out_loss();
     if (passes > 0 && loss > best_loss) break;
-    improving = passes == 0 || best_loss - loss > run.settings.tolerance * loss;
+    improving = passes == 0 || 1 - std::exp(loss - best_loss) > run.settings.tolerance;
     best = CrfWeights();  // Frees the last copy first.
     best = weights.table().Compact();
     best_loss = loss;

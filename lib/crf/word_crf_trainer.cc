@@ -18,7 +18,6 @@ ContextOptions WordContextOptions(const CrfSettings& settings) {
   options.ngram = std::min(settings.ngram, 2);
   options.ngram_window = std::min(settings.window, 1);
   options.bag_window = std::min(settings.window, 3);
-  options.class_window = std::min(settings.window, 1);
   options.class_ngram = 0;
   options.affix_length = settings.affix_length;
   options.max_spelled_count = kMostSpelledCount;
@@ -26,12 +25,12 @@ ContextOptions WordContextOptions(const CrfSettings& settings) {
   return options;
 }
 
+// A source word seen once must lift its translation above the frequent words of its class.
 float WordRate(const ContextTemplate& question) {
-  if (question.kind == ContextTemplate::kBag) return 2;
-  if (question.kind == ContextTemplate::kWords && question.length == 1 && question.offset == 0)
-    return 5;
-  if (question.kind == ContextTemplate::kWords) return 1;
-  return 1;
+  if (question.kind == ContextTemplate::kBag) return 3;
+  const bool itself =
+      question.kind == ContextTemplate::kWords && question.length == 1 && question.offset == 0;
+  return itself ? 15 : 1;
 }
 
 // For each target word, the features of the source word where the hidden CRF begins it. Pairs that

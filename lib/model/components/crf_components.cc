@@ -44,7 +44,7 @@ absl::Status LoadCrfPart(const PartReader& part, Assembly& assembly) {
   assembly.crf = std::make_shared<const CrfModel>(std::move(model));
   assembly.engines["crf"] = {
       MakeCrfEngine(assembly.crf, assembly.target_words, class_lm->transitions(), *word_lm),
-      {/*rounds=*/4, /*nbest=*/50, /*max_source_words=*/10'000}};
+      {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000}};
   assembly.scorers.push_back(MakeCrfScorer(
       assembly.crf, [aligner = assembly.aligner](const Sentence& source, const Sentence& target) {
         return aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
@@ -56,7 +56,7 @@ absl::Status LoadCrfPart(const PartReader& part, Assembly& assembly) {
 
 std::vector<Component> CrfComponents() {
   return {{"crf",
-           "conditional random fields",
+           "Conditional random fields",
            {"classes", "aligner", "lm"},
            TrainCrfPart,
            LoadCrfPart}};
