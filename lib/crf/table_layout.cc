@@ -71,9 +71,10 @@ class ColumnChooser {
   std::vector<uint32_t> columns_;
 };
 
-// A bit for each block that has so many of `columns` that a vector loop over all of it is quicker.
+// A bit for each block that has many of `columns`. A vector loop over all of it costs little more,
+// and lets the feature vote against the columns that it was never seen with.
 uint32_t FullBlocks(absl::Span<const uint32_t> columns, uint32_t block_width) {
-  const size_t enough = block_width / 12;
+  const size_t enough = std::max<size_t>(4, block_width / 12);
   if (block_width == 0 || columns.size() < enough) return 0;
   size_t counts[CrfWeights::kBlocks] = {};
   for (const uint32_t column : columns) ++counts[column / block_width];

@@ -105,14 +105,15 @@ void WordChain::Gradient(const WordCrf& model, absl::Span<const ChainLink> links
     const float any =
         MultiplyRows(link.distribution, backward_.data(), 1 / sums_[i], onward_.data(), width);
     backward_.assign(PadForKernels(links[i - 1].size), any);
-    float* value = bigram_values[i];
-    for (const auto& entry : model.weights.entries().Slice(link.bigrams.begin, link.bigrams.end)) {
+    const auto entries = model.weights.entries().Slice(link.bigrams.begin, link.bigrams.end);
+    for (const auto& entry : entries) {
       const auto [previous, next] = model.pairs[entry.column];
       const float factor = std::exp(entry.weight);
       backward_[previous] += onward_[next] * (factor - 1);
       const float expected =
           forward_[starts_[i - 1] + previous] / sums_[i - 1] * factor * onward_[next];
-      *value++ = (previous == places[i - 1] && next == places[i] ? 1.0F : 0.0F) - expected;
+      bigram_values[i][entry.column - entries[0].column] =
+          (previous == places[i - 1] && next == places[i] ? 1.0F : 0.0F) - expected;
     }
   }
 }

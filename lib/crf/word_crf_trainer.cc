@@ -151,11 +151,11 @@ double WordCrfLikelihood::Compute(const WordCrf& model, const FeatureId* feature
         {static_cast<uint32_t>(gradient.slices.size()), model.class_starts[classes[i]], values});
     values += PadForKernels(model.ClassSize(classes[i]));
     const auto bigrams = i == 0 ? CrfWeights::Slice() : model.Bigrams(classes[i - 1], classes[i]);
-    const bool any = bigrams.begin < bigrams.end;
-    if (any) gradient.slices.push_back(bigrams);
+    const auto pairs = model.weights.entries().Slice(bigrams.begin, bigrams.end);
+    if (!pairs.empty()) gradient.slices.push_back(bigrams);
     gradient.events.push_back({static_cast<uint32_t>(gradient.slices.size()),
-                               any ? model.weights.entries()[bigrams.begin].column : 0, values});
-    values += PadForKernels(bigrams.end - bigrams.begin);
+                               pairs.empty() ? 0 : pairs[0].column, values});
+    if (!pairs.empty()) values += PadForKernels(pairs.back().column - pairs[0].column + 1);
     links_.push_back({nullptr, model.ClassSize(classes[i]), bigrams});
     places_.push_back(model.places[target[i]]);
   }
