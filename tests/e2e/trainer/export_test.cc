@@ -17,7 +17,7 @@ namespace {
 constexpr char kStockDecoder[] = R"(cd "$0"
 awk 'NR == FNR { known[$1]; next }
      { for (i = 1; i <= NF; i++) print i - 1, i, ($i in known ? $i : "<unk>"); print NF }' source.syms - |
-  fstcompile --acceptor --isymbols=source.syms | fstcompose - transducer.fst |
+  fstcompile --acceptor --keep_isymbols --isymbols=source.syms | fstcompose - transducer.fst |
   fstshortestpath | fsttopsort | fstprint)";
 
 struct StockTranslation {
@@ -39,7 +39,8 @@ StockTranslation DecodeWithOpenFst(const std::string& folder, const std::string&
     if (fields.size() % 3 == 2 && absl::SimpleAtod(fields.back(), &cost)) total += cost;
     if (fields.size() < 4) continue;
     if (fields[2] != "<eps>") ++read;
-    if (fields[3] != "<eps>") words.push_back(fields[3] == "<unk>" ? source[read - 1] : fields[3]);
+    if (fields[3] != "<eps>")
+      words.push_back(fields[3] == "<unk>" ? source.at(read - 1) : fields[3]);
   }
   return {absl::StrJoin(words, " "), total};
 }
