@@ -46,12 +46,14 @@ struct GuessTable {
   std::vector<ClassId> classes;
 };
 
-// Gives each spelling key the class that most of `voters` with that key have, if `support` do.
+// Gives each spelling key the class that most of `voters` with that key have.
 void LearnGuesses(const Vocabulary& words, const ClassMap& map, absl::Span<const WordId> voters,
-                  size_t support, GuessTable& table) {
+                  bool by_suffix, GuessTable& table) {
+  // One word is proof of a suffix class, but only chance in a class that was learnt from context.
+  const size_t support = by_suffix ? 1 : 3;
   std::vector<std::pair<uint64_t, ClassId>> votes;
   for (const WordId word : voters) {
-    for (const uint64_t key : SpellingKeys(words.Word(word))) {
+    for (const uint64_t key : SpellingKeys(words.Word(word), !by_suffix)) {
       votes.emplace_back(key, map.ClassOf(word));
     }
   }
@@ -105,8 +107,7 @@ ClassMap ClassMap::FromNames(const Vocabulary& words, absl::Span<const uint64_t>
     table.keys.push_back(WholeWordKey(word));
     table.classes.push_back(id);
   }
-  // One word is proof of a suffix class, but only chance in a class that was learnt from context.
-  LearnGuesses(words, map, voters, map.by_suffix_ ? 1 : 3, table);
+  LearnGuesses(words, map, voters, map.by_suffix_, table);
   map.guess_index_ = KeyIndex(table.keys);
   map.guesses_ = Array<ClassId>(std::move(table.classes));
   return map;
@@ -195,7 +196,7 @@ Sentences ClassMap::ClassesOf(const Sentences& sentences) const {
 }
 
 ClassId ClassMap::GuessClass(absl::string_view spelling) const {
-  std::vector<uint64_t> keys = SpellingKeys(spelling);
+  std::vector<uint64_t> keys = SpellingKeys(spelling, !by_suffix_);
   keys.push_back(WholeWordKey(spelling));
   for (auto key = keys.rbegin(); key != keys.rend(); ++key) {
     const uint32_t position = guess_index_.Find(*key);

@@ -42,8 +42,8 @@ std::vector<absl::string_view> Endings(absl::string_view word, size_t limit) {
   return endings;
 }
 
-std::vector<uint64_t> SpellingKeys(absl::string_view word) {
-  const WordShape shape = ShapeOf(word);
+std::vector<uint64_t> SpellingKeys(absl::string_view word, bool by_shape) {
+  const WordShape shape = by_shape ? ShapeOf(word) : kPlain;
   std::vector<uint64_t> keys = {HashCombine(0, kAnyShape), HashCombine(0, shape)};
   for (const absl::string_view ending : Endings(word, kLongestEnding)) {
     keys.push_back(HashCombine(HashBytes(ending), shape));

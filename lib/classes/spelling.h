@@ -12,8 +12,9 @@ namespace weft {
 std::vector<absl::string_view> Endings(absl::string_view word, size_t limit);
 
 // Keys for ever closer descriptions of a word: nothing at all; its shape (digits, a capital); and
-// its shape with its last 1, 2, ... characters. Saved models hold these keys.
-std::vector<uint64_t> SpellingKeys(absl::string_view word);
+// its shape with its last 1, 2, ... characters. Unless `by_shape`, all words have one shape. Saved
+// models hold these keys.
+std::vector<uint64_t> SpellingKeys(absl::string_view word, bool by_shape = true);
 
 // The key of exactly this word.
 uint64_t WholeWordKey(absl::string_view word);

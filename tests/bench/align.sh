@@ -21,6 +21,8 @@ done
 paste "$work/en" "$work/fr" | sed 's/\t/ ||| /' >"$work/pairs"
 corpus=(--source "$work/en" --target "$work/fr" --gold "$data/gold.links.gz")
 
+measure weft "$weft_train" align "${corpus[@]}" --threads 2 --out "$work/weft.links" 2>&1
+
 cat >"$work/fast_align.sh" <<'END'
 "$1/fast_align" -i "$2/pairs" -d -o -v >"$2/forward" 2>"$2/log"
 "$1/fast_align" -i "$2/pairs" -d -o -v -r >"$2/reverse" 2>"$2/log"
@@ -28,4 +30,3 @@ cat >"$work/fast_align.sh" <<'END'
 END
 OMP_NUM_THREADS=2 measure fast_align bash -e "$work/fast_align.sh" "$peer" "$work"
 "$weft_train" align "${corpus[@]}" --links "$work/fast_align.links" 2>&1
-measure weft "$weft_train" align "${corpus[@]}" --threads 2 --out "$work/weft.links" 2>&1
