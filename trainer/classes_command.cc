@@ -21,9 +21,6 @@
 namespace weft {
 namespace {
 
-// Class bigram counts are a dense table.
-constexpr int kMostLearntClasses = 10000;
-
 constexpr uint64_t kHybridThresholds[] = {1,   2,    5,    10,   20,    50,    100,   200,
                                           500, 1000, 2000, 5000, 10000, 20000, 50000, 100000};
 

@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
+#include "base/log.h"
 #include "base/parallel.h"
 #include "base/progress.h"
 #include "base/random.h"
@@ -18,6 +19,9 @@ namespace {
 
 // A pass that gains less than this, in nats per token, is the last.
 constexpr double kConvergedGain = 2e-4;
+
+// Word types that must share an ending for it to say something of their classes.
+constexpr int kLeastGroupSize = 100;
 
 // Groups each word by the closest description of its spelling that `least` words share.
 SpellingGroups GroupBySpelling(const Vocabulary& words, int least, double weight) {
@@ -104,11 +108,15 @@ ClassMap LearnClasses(const Corpus& corpus, const ExchangeOptions& options) {
   const std::vector<uint64_t> counts = corpus.sentences.Counts(corpus.words.size());
   const std::vector<WordId> ranked = RankWords(counts, options.seed);
   if (ranked.empty()) return {};
-  const size_t class_count = kFirstClass + std::clamp<size_t>(options.classes, 1, ranked.size());
+  if (options.classes > kMostLearntClasses) {
+    LogWarning(absl::StrCat("at most ", kMostLearntClasses, " word classes are learnt"));
+  }
+  const size_t asked = std::clamp(options.classes, 1, kMostLearntClasses);
+  const size_t class_count = kFirstClass + std::min(asked, ranked.size());
 
   std::vector<SpellingGroups> spellings;
   if (options.spelling_weight > 0) {
-    spellings.push_back(GroupBySpelling(corpus.words, 100, options.spelling_weight));
+    spellings.push_back(GroupBySpelling(corpus.words, kLeastGroupSize, options.spelling_weight));
   }
   Clustering clustering(corpus, FirstClasses(ranked, class_count, options.start), class_count,
                         std::move(spellings));

@@ -8,6 +8,9 @@
 
 namespace weft {
 
+// Class bigram counts are a dense table. Asking for more gives this many, and a warning.
+inline constexpr int kMostLearntClasses = 10000;
+
 struct ExchangeOptions {
   int classes = 250;  // Not counting the markers'. At most one per word is made.
   int passes = 12;    // At most, over the vocabulary.
