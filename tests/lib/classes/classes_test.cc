@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_format.h"
 #include "base/random.h"
 #include "classes/class_map.h"
 #include "classes/clustering.h"
@@ -124,7 +125,7 @@ TEST(GainKernel, KeepsItsErrorBound) {
   }
 }
 
-TEST(Exchange, SeparatesTheKindsOfWordThatMadeTheText) {
+TEST(Exchange, PutsMisplacedWordsWithTheirKind) {
   Random random(2);
   std::vector<std::string> lines(300);
   for (std::string& line : lines) {
@@ -133,11 +134,19 @@ TEST(Exchange, SeparatesTheKindsOfWordThatMadeTheText) {
     }
   }
   const ClassedText text(lines);
+  std::string misplaced = "d0\tv\nn0\ta\nv0\td\na0\tn\n";
+  for (const std::string kind : {"d", "n", "v", "a"}) {
+    for (const char digit : {'1', '2', '3', '4', '5'}) {
+      misplaced += absl::StrFormat("%s%c\t%s\n", kind, digit, kind);
+    }
+  }
+  const ClassMap start = Must(text.Read(misplaced));
   ExchangeOptions options;
-  options.classes = 8;  // With exactly four, the search can stop at a local optimum.
+  options.classes = 4;
+  options.start = &start;
   options.spelling_weight = 0;
   const ClassMap map = LearnClasses(text.corpus, options);
-  ASSERT_EQ(map.size(), kFirstClass + 8);
+  ASSERT_EQ(map.size(), kFirstClass + 4);
   for (ClassId id = kFirstClass; id < map.size(); ++id) {
     std::set<char> kinds;
     for (const WordId word : map.WordsIn(id)) kinds.insert(text.corpus.words.Word(word)[0]);
