@@ -102,6 +102,27 @@ double ExchangePass(absl::Span<const WordId> ranked, int threads, Clustering& cl
   return gained;
 }
 
+// By word, the name of its class: "0" for the most frequent class, then "1", and so on.
+std::vector<std::string> NameByFrequency(absl::Span<const ClassId> classes, size_t class_count,
+                                         absl::Span<const uint64_t> counts) {
+  std::vector<uint64_t> totals(class_count);
+  std::vector<bool> seen(class_count);
+  std::vector<ClassId> order;
+  for (WordId word = kFirstWord; word < classes.size(); ++word) {
+    if (!seen[classes[word]]) order.push_back(classes[word]);
+    seen[classes[word]] = true;
+    totals[classes[word]] += counts[word];
+  }
+  std::stable_sort(order.begin(), order.end(),
+                   [&](ClassId a, ClassId b) { return totals[a] > totals[b]; });
+  std::vector<size_t> ranks(class_count);
+  for (size_t rank = 0; rank < order.size(); ++rank) ranks[order[rank]] = rank;
+  std::vector<std::string> names;
+  names.reserve(classes.size());
+  for (const ClassId id : classes) names.push_back(absl::StrCat(ranks[id]));
+  return names;
+}
+
 }  // namespace
 
 ClassMap LearnClasses(const Corpus& corpus, const ExchangeOptions& options) {
@@ -126,9 +147,8 @@ ClassMap LearnClasses(const Corpus& corpus, const ExchangeOptions& options) {
     if (ExchangePass(ranked, options.threads, clustering, progress) < enough) break;
   }
 
-  std::vector<std::string> names;
-  for (const ClassId id : clustering.classes()) names.push_back(absl::StrCat(id - kFirstClass));
-  return ClassMap::FromNames(corpus.words, counts, names);
+  return ClassMap::FromNames(corpus.words, counts,
+                             NameByFrequency(clustering.classes(), class_count, counts));
 }
 
 }  // namespace weft
