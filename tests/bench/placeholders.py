@@ -29,7 +29,9 @@ def read_catalogues(folder: Path) -> list[tuple[str, str]]:
     pairs = []
     for path in sorted(folder.rglob("*.mo")):
         with path.open("rb") as file:
-            messages: dict[object, str] = vars(gettext.GNUTranslations(file))["_catalog"]
+            messages: dict[object, str] = vars(gettext.GNUTranslations(file))[
+                "_catalog"
+            ]
         for key, target in messages.items():
             # Plural forms have tuples for keys, and the header has no source.
             if isinstance(key, str) and key:
@@ -47,7 +49,10 @@ def report(sources: list[str], outputs: list[str]) -> int:
     total = lost = added = disordered = harmed = 0
     for source, output in zip(sources, outputs, strict=True):
         wanted, found = PLACEHOLDER.findall(source), PLACEHOLDER.findall(output)
-        missing, extra = Counter(wanted) - Counter(found), Counter(found) - Counter(wanted)
+        missing, extra = (
+            Counter(wanted) - Counter(found),
+            Counter(found) - Counter(wanted),
+        )
         moved = not missing and not extra and in_sequence(wanted) != in_sequence(found)
         total += len(wanted)
         lost += missing.total()
@@ -81,9 +86,19 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         corpus, model = Path(scratch, "train.csv"), Path(scratch, "model")
         with corpus.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows([("en", "fr"), *(p for p in pairs if p[0] not in held_out)])
+            csv.writer(file).writerows(
+                [("en", "fr"), *(p for p in pairs if p[0] not in held_out)]
+            )
         languages = ["--source-lang", "en", "--target-lang", "fr"]
-        build = [args.weft_train, "build", "--corpus", corpus, *languages, "--out", model]
+        build = [
+            args.weft_train,
+            "build",
+            "--corpus",
+            corpus,
+            *languages,
+            "--out",
+            model,
+        ]
         subprocess.run(build + build_flags, check=True)
         translated = subprocess.run(
             [args.weft, "translate", "--load", model],
