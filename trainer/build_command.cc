@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "base/file.h"
 #include "base/progress.h"
+#include "classes/exchange.h"
 #include "model/builder.h"
 #include "model/component.h"
 #include "trainer/commands.h"
@@ -105,7 +106,7 @@ void AddBuildCommand(Command program) {
       .Shown("A,B")
       .CommaSeparated()
       .OneOf(engines);
-  build.Add("--classes", &options->classes, "Word classes on each side").Shown("N").Range(1, 65000);
+  build.Add("--classes", &options->classes, "Word classes on each side").Shown("N").Range(1, kMostLearntClasses);
   AddThreadsFlag(build, &options->threads);
   build.Add("--seed", &options->seed, "Seeds every random choice").Shown("N");
   const Flag reuse =
