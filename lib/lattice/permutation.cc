@@ -81,14 +81,14 @@ struct ChunkedTarget {
   std::vector<int32_t> starts;  // Of the chunks, and then the end.
 };
 
-ChunkedTarget CutIntoChunks(const Hypothesis& candidate, const Vocabulary* lm_words,
+ChunkedTarget CutIntoChunks(const Hypothesis& candidate, const Vocabulary& lm_words,
                             absl::flat_hash_map<absl::string_view, WordId>& unknown_labels) {
   const Sentence& target = candidate.target;
   std::vector<int32_t> owners(target.size(), INT32_MAX);
   for (const Link link : candidate.links) {
     owners[link.target] = std::min(owners[link.target], link.source);
   }
-  ChunkedTarget chunked = {lm_words == nullptr ? target.ids : lm_words->FindAll(target.tokens), {}};
+  ChunkedTarget chunked = {lm_words.FindAll(target.tokens), {}};
   int32_t owner = INT32_MAX;
   for (size_t i = 0; i < target.size(); ++i) {
     if (i == 0 || (owners[i] != INT32_MAX && owners[i] != owner)) {
@@ -161,9 +161,9 @@ absl::StatusOr<std::vector<Permutation>> BestPermutations(absl::Span<const WordS
   return permutations;
 }
 
-static absl::StatusOr<std::vector<Hypothesis>> PermuteByLmIds(
-    absl::Span<const Hypothesis> candidates, const NgramModel& lm, const Vocabulary* lm_words,
-    int default_window, const SearchOptions& options) {
+absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
+                                                          const WordLm& lm, int default_window,
+                                                          const SearchOptions& options) {
   struct Ranked {
     double total;
     size_t candidate;
@@ -174,8 +174,9 @@ static absl::StatusOr<std::vector<Hypothesis>> PermuteByLmIds(
   std::vector<ChunkedTarget> targets;
   std::vector<Ranked> ranking;
   for (size_t i = 0; i < candidates.size(); ++i) {
-    targets.push_back(CutIntoChunks(candidates[i], lm_words, unknown_labels));
-    WEFT_ASSIGN_OR_RETURN(auto permutations, BestPermutations(targets[i].Chunks(), lm, search));
+    targets.push_back(CutIntoChunks(candidates[i], lm.words(), unknown_labels));
+    WEFT_ASSIGN_OR_RETURN(auto permutations,
+                          BestPermutations(targets[i].Chunks(), lm.ngrams(), search));
     for (Permutation& permutation : permutations) {
       const double total = candidates[i].total + search.lm_weight * permutation.lm +
                            search.distortion_weight * permutation.distortion;
@@ -201,18 +202,6 @@ static absl::StatusOr<std::vector<Hypothesis>> PermuteByLmIds(
     hypothesis.total = entry.total;
   }
   return best;
-}
-
-absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
-                                                          const WordLm& lm, int default_window,
-                                                          const SearchOptions& options) {
-  return PermuteByLmIds(candidates, lm.ngrams(), &lm.words(), default_window, options);
-}
-
-absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
-                                                          const NgramModel& lm, int default_window,
-                                                          const SearchOptions& options) {
-  return PermuteByLmIds(candidates, lm, nullptr, default_window, options);
 }
 
 }  // namespace weft

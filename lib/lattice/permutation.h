@@ -52,11 +52,6 @@ absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypot
                                                           const WordLm& lm, int default_window,
                                                           const SearchOptions& options);
 
-// The same, for a model whose ids are those of the candidates.
-absl::StatusOr<std::vector<Hypothesis>> PermuteHypotheses(absl::Span<const Hypothesis> candidates,
-                                                          const NgramModel& lm, int default_window,
-                                                          const SearchOptions& options);
-
 }  // namespace weft
 
 #endif  // WEFT_LATTICE_PERMUTATION_H_
