@@ -145,7 +145,13 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
   }
   WEFT_ASSIGN_OR_RETURN(const BleuStats decoded, pool.Decode(weights, 1));
   history.push_back({weights, decoded.Bleu()});
-  const DecodedWeights& chosen = ChooseWeights(history);
+  DecodedWeights chosen = ChooseWeights(history);
+  if (chosen.weights != weights) {
+    // An engine that reranks may do better when it is asked for a list, so compare like with like.
+    WEFT_ASSIGN_OR_RETURN(const BleuStats again, pool.Decode(chosen.weights, 1));
+    chosen.bleu = again.Bleu();
+    if (chosen.bleu < history.back().bleu) chosen = history.back();
+  }
   LogInfo(absl::StrFormat("tuned: dev BLEU %.2f, from %.2f", chosen.bleu, history.front().bleu));
   return EngineTuning{space.Name(chosen.weights), chosen.bleu, round};
 }

@@ -76,7 +76,7 @@ class ExpectedBleuLoss {
 
 std::vector<double> RunExpectedBleu(const TuningProblem& problem, int threads) {
   ExpectedBleuLoss loss(problem, threads);
-  return MinimizeNear(problem.start, problem.spread.unit, kExpectedL2,
+  return MinimizeNear(problem.start, problem.spread.unit, kExpectedL2 / problem.Repeats(),
                       [&](absl::Span<const double> weights, absl::Span<double> gradient) {
                         return loss.Evaluate(weights, gradient);
                       });

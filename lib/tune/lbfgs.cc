@@ -58,7 +58,8 @@ std::vector<double> NewtonStep(const std::deque<LbfgsStep>& steps, std::vector<d
 std::vector<double> MinimizeNear(absl::Span<const double> prior, absl::Span<const double> unit,
                                  double l2, TuningLoss loss) {
   const auto evaluate = [&](std::vector<double> offset) {
-    LbfgsPoint at = {std::move(offset), {prior.begin(), prior.end()}, std::vector<double>(unit.size())};
+    LbfgsPoint at = {
+        std::move(offset), {prior.begin(), prior.end()}, std::vector<double>(unit.size())};
     for (size_t d = 0; d < unit.size(); ++d) {
       if (unit[d] > 0) at.weights[d] += at.offset[d] / unit[d];
     }

@@ -38,7 +38,8 @@ uint32_t TraceEnvelope(std::vector<ScoreLine>& lines, uint32_t list,
     double nearest = HUGE_VAL;
     ScoreLine next = lines.front();
     for (const ScoreLine line : lines) {
-      const double step = (double{top.intercept} - line.intercept) / (double{line.slope} - top.slope);
+      const double step =
+          (double{top.intercept} - line.intercept) / (double{line.slope} - top.slope);
       if (step < nearest || (step == nearest && line.slope > next.slope)) {
         nearest = step;
         next = line;

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kMertPasses = 20;
 constexpr size_t kMertAxes = 50;
-constexpr int kMertRandomDirections = 10;  // In each pass.
+constexpr int kMertRandomDirections = 10;   // In each pass.
 constexpr double kMertSmallestGain = 0.01;  // Of BLEU, in a pass.
 
 std::vector<double> RandomDirection(const FeatureSpread& spread, Random& random) {

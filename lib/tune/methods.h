@@ -1,6 +1,7 @@
 #ifndef WEFT_TUNE_METHODS_H_
 #define WEFT_TUNE_METHODS_H_
 
+#include <algorithm>
 #include <vector>
 
 #include "base/random.h"
@@ -12,6 +13,10 @@
 namespace weft {
 
 struct TuningProblem {
+  // How often each list counts. A set of under 100 sentences counts as 100, so that the pull
+  // towards the start cannot outweigh evidence on which they all agree.
+  double Repeats() const { return std::max(1.0, 100.0 / lists.size()); }
+
   TuningLists lists;
   FeatureSpread spread;
   std::vector<double> start;  // Scaled so that the scores of a typical list deviate by 1.

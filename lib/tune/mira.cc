@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
 #include "tune/methods.h"
 #include "tune/smooth_bleu.h"
@@ -87,8 +87,8 @@ class Mira {
 
 std::vector<double> RunMira(const TuningProblem& problem, Random random) {
   Mira mira(problem);
-  std::vector<size_t> order(problem.lists.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<size_t> order(std::lround(problem.lists.size() * problem.Repeats()));
+  for (size_t i = 0; i < order.size(); ++i) order[i] = i % problem.lists.size();
   for (int epoch = 0; epoch < kMiraEpochs; ++epoch) {
     if (epoch == kMiraWarmUpEpochs) mira.RestartAverage();
     random.Shuffle(order);

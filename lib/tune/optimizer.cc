@@ -10,8 +10,8 @@
 namespace weft {
 namespace {
 
-constexpr int kLengthSteps = 40;  // Either way.
-constexpr double kLengthReach = 2;  // In standard deviations of the scores.
+constexpr int kLengthSteps = 40;     // Either way.
+constexpr double kLengthReach = 2;   // In standard deviations of the scores.
 constexpr int kLengthSmoothing = 5;  // In steps.
 
 void ScaleBy(double factor, std::vector<double>& weights) {
@@ -44,8 +44,9 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
 // Optimisers that smooth the objective get the length of the first choices only roughly right. This
 // shifts the weights in the direction that rewards length alone, to the broad peak of BLEU.
 void FitLength(const TuningProblem& problem, std::vector<double>& weights) {
-  std::vector<double> step = FitWithinLists(
-      problem.lists, problem.spread, [](const TuningList& list, size_t i) { return list.Length(i); });
+  std::vector<double> step =
+      FitWithinLists(problem.lists, problem.spread,
+                     [](const TuningList& list, size_t i) { return list.Length(i); });
   const double length_spread = ScoreSpread(problem.lists, step);
   if (length_spread == 0) return;
   ScaleBy(kLengthReach / kLengthSteps * ScoreSpread(problem.lists, weights) / length_spread, step);
@@ -111,7 +112,10 @@ std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& 
 }  // namespace
 
 std::map<std::string, Optimizer> OptimizersByName() {
-  return {{"expected-bleu", Optimizer::kExpectedBleu}, {"mert", Optimizer::kMert}, {"mira", Optimizer::kMira}, {"pro", Optimizer::kPro}};
+  return {{"expected-bleu", Optimizer::kExpectedBleu},
+          {"mert", Optimizer::kMert},
+          {"mira", Optimizer::kMira},
+          {"pro", Optimizer::kPro}};
 }
 
 std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,

@@ -12,9 +12,9 @@
 namespace weft {
 
 enum class Optimizer {
-  kMira,  // Batch MIRA; the runs are averaged.
-  kPro,  // Pairwise ranking; the runs are averaged.
-  kMert,  // Exact line searches; the best run is kept.
+  kMira,          // Batch MIRA; the runs are averaged.
+  kPro,           // Pairwise ranking; the runs are averaged.
+  kMert,          // Exact line searches; the best run is kept.
   kExpectedBleu,  // Gradient ascent on the BLEU of the expected counts. It has no randomness.
 };
 

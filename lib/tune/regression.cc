@@ -89,9 +89,8 @@ std::vector<uint32_t> FeatureSpread::MostOftenVarying(size_t count) const {
   for (uint32_t d = 0; d < unit.size(); ++d) {
     if (unit[d] > 0) dimensions.push_back(d);
   }
-  std::stable_sort(dimensions.begin(), dimensions.end(), [&](uint32_t a, uint32_t b) {
-    return lists_varying[a] > lists_varying[b];
-  });
+  std::stable_sort(dimensions.begin(), dimensions.end(),
+                   [&](uint32_t a, uint32_t b) { return lists_varying[a] > lists_varying[b]; });
   dimensions.resize(std::min(dimensions.size(), count));
   return dimensions;
 }

@@ -120,7 +120,7 @@ TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
 
 // The command writes hypotheses in wire format itself.
 TEST(ScoreCommandOnAModel, SendsAlignmentsAsTheClientLibraryDoes) {
-  TestServer server({"--model", ToyModelFlag()});
+  TestServer server({ToyModelFlag()});
   const TempDir folder;
   v1::ScoreNBestRequest request;
   request.add_features("CrfReordered");
