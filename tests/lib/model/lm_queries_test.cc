@@ -1,10 +1,12 @@
 #include <cmath>
 
+#include "lm/arpa.h"
 #include "lm/class_lm.h"
 #include "lm/word_lm.h"
 #include "model/folder.h"
 #include "model/lm_loading.h"
 #include "model/model.h"
+#include "tests/lib/model/toy_model.h"
 #include "tests/support/toy_language.h"
 
 namespace weft {
@@ -118,6 +120,33 @@ TEST_F(LmQueriesTest, RefusesAnUnknownLmAndStopsWhenCancelled) {
   options_.lm = "wrod";
   EXPECT_TRUE(FailsWith(model_->Check(options_), {"wrod", "word, fullibm"}));
   EXPECT_TRUE(absl::IsNotFound(model_->QueryLm({{"a", ""}}, options_)[0].status()));
+}
+
+TEST(LmComponentTest, TakesFurtherTextAndAnArpaFile) {
+  const TempDir folder;
+  BuildOptions options = ToyBuildOptions(folder, 100);
+  options.engines = {"combined"};
+  options.lm.text = {folder.Write("more.fr", "la licorne voit le chat .\n")};
+  std::vector<std::string> lines = MakeToyText(100, 5).target;
+  lines.insert(lines.begin(), "le dragon voit une maison .");
+  const WordLm outside =
+      Must(WordLm::Estimate(MakeCorpus(lines), {3, Smoothing::kWittenBell, {}}, Workspace()));
+  options.lm.arpa = folder.Path("outside.arpa");
+  ASSERT_OK(WriteArpa(outside.ngrams(), outside.words(), options.lm.arpa));
+  ASSERT_OK(BuildModel(options));
+
+  const std::shared_ptr<const Model> model = Must(Model::Load(options.out));
+  const auto oovs = [&](const std::string& lm, absl::string_view text) {
+    LmOptions choice;
+    choice.lm = lm;
+    return Must(model->QueryLm({{text, ""}}, choice)[0]).oov_count;
+  };
+  EXPECT_EQ(model->info().lms[0].order, 3);
+  EXPECT_EQ(oovs("word", "dragon dragon licorne"), 1);
+  EXPECT_EQ(oovs("fullibm", "dragon dragon licorne"), 2);
+  EXPECT_EQ(oovs("mixture", "dragon dragon licorne"), 0);
+  EXPECT_EQ(Must(model->Translate("the red cat sees a house .", {})).nbest[0].text,
+            "le chat rouge voit une maison .");
 }
 
 }  // namespace
