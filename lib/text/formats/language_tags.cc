@@ -76,7 +76,7 @@ std::string LanguageOfLabel(absl::string_view label, absl::string_view source,
   }
   // The list has the two-letter codes first; many of the longer ones are everyday words.
   for (const char* const* next = uloc_getISOLanguages(); *next != nullptr; ++next) {
-    const std::string code = *next;
+    std::string code = *next;
     if (code.size() > 2) continue;
     if (may_be_tag && prefix == code) return name;
     if (name == LanguageName(code, "en")) return code;
