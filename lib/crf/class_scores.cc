@@ -20,7 +20,8 @@ void ClassScores::FinishRow() {
   float totals[kRoles];
   for (int role = 0; role < kRoles; ++role) {
     float* block = row + role * width_;
-    const float any = block[classes_];
+    // For the last class it would only say the opposite of the one for continuing.
+    const float any = role == kLastRole ? 0 : block[classes_];
     std::fill(block + classes_, block + width_, kNoScore);
     totals[role] = any + Softmax(block, width_);
   }

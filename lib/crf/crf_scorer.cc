@@ -41,7 +41,7 @@ constexpr CrfFeature kCrfFeatures[] = {
     {kMonotoneCrf, kLogProbMeasure, "CrfLogProb", "Hidden CRF: log p(target classes | source)",
      false},
     {kMonotoneCrf, kWordsMeasure, "CrfWords", "Word CRF: log p(target | its classes, source)",
-     true},
+     false},
     {kMonotoneCrf, kBigramsMeasure, "CrfBigrams", "Hidden CRF: its class bigram features", true},
     {kReorderedCrf, kLogProbMeasure, "CrfReordered",
      "CrfLogProb with the source in the order of its translation", true},
@@ -164,7 +164,7 @@ class ReverseListScorer {
   ReverseListScorer(const CrfModel& model, const Sentence& source)
       : hidden_(*model.reverse()),
         classes_(ClassesWithGuesses(model.source_classes(), source)),
-        scores_(hidden_.classes) {}
+        scores_(ThreadScores(hidden_.classes)) {}
 
   CrfMeasures Score(const Sentence& target, const PairAlignment& swapped) {
     constexpr size_t kMostCachedScores = 4 << 20;
@@ -172,32 +172,61 @@ class ReverseListScorer {
       scores_.Clear();
       known_.clear();
     }
-    const std::vector<FeatureId> features = hidden_.context.Extract(target.ids, target.tokens);
-    const size_t width = hidden_.context.templates().size();
-    rows_.clear();
-    for (size_t i = 0; i < target.size(); ++i)
-      rows_.push_back(RowOf({&features[i * width], width}));
+    FindRows(target);
     return measurer_.Measure(scores_, rows_, target.size(), classes_, &swapped,
                              WantedMeasures().set(kLogProbMeasure));
   }
 
  private:
-  int32_t RowOf(absl::Span<const FeatureId> features) {
-    const uint64_t key = HashBytes(
-        {reinterpret_cast<const char*>(features.data()), features.size() * sizeof(FeatureId)});
-    const auto [entry, added] = known_.try_emplace(key, static_cast<int32_t>(scores_.size()));
-    if (added) {
+  // A list's rows take about a megabyte, which is worth keeping for the thread's next list.
+  static ClassScores& ThreadScores(size_t classes) {
+    thread_local ClassScores scores(0);
+    if (scores.classes() != classes) scores = ClassScores(classes);
+    scores.Clear();
+    return scores;
+  }
+
+  void FindRows(const Sentence& target) {
+    const size_t reach = hidden_.context.reach();
+    symbols_.assign(reach, kBeginSentence);
+    for (size_t i = 0; i < target.size(); ++i) {
+      symbols_.push_back(target.ids[i] == kUnknownWord ? HashBytes(target.tokens[i])
+                                                       : target.ids[i]);
+    }
+    symbols_.insert(symbols_.end(), reach, kEndSentence);
+    rows_.clear();
+    size_t unscored = 0;  // New contexts just before word i.
+    for (size_t i = 0; i < target.size(); ++i) {
+      const uint64_t key = HashBytes(
+          {reinterpret_cast<const char*>(&symbols_[i]), (2 * reach + 1) * sizeof(uint64_t)});
+      const auto [entry, added] = known_.try_emplace(key, static_cast<int32_t>(known_.size()));
+      rows_.push_back(entry->second);
+      if (!added) ScoreWords(target, i - unscored, i);
+      unscored = added ? unscored + 1 : 0;
+    }
+    ScoreWords(target, target.size() - unscored, target.size());
+  }
+
+  void ScoreWords(const Sentence& target, size_t begin, size_t end) {
+    if (begin == end) return;
+    const size_t reach = hidden_.context.reach();
+    const size_t first = begin - std::min(begin, reach);
+    const std::vector<FeatureId> features =
+        hidden_.context.Extract(absl::MakeSpan(target.ids).subspan(first, end + reach - first),
+                                absl::MakeSpan(target.tokens).subspan(first, end + reach - first));
+    const size_t width = hidden_.context.templates().size();
+    for (size_t i = begin; i < end; ++i) {
       slices_.clear();
-      hidden_.weights.Locate(features, slices_);
+      hidden_.weights.Locate({&features[(i - first) * width], width}, slices_);
       hidden_.AddRow(slices_, 1, scores_);
     }
-    return entry->second;
   }
 
   const HiddenCrf& hidden_;
   const std::vector<ClassId> classes_;
-  ClassScores scores_;
-  absl::flat_hash_map<uint64_t, int32_t> known_;
+  ClassScores& scores_;
+  absl::flat_hash_map<uint64_t, int32_t> known_;  // Rows, by the words around.
+  std::vector<uint64_t> symbols_;
   std::vector<int32_t> rows_;
   std::vector<CrfWeights::Slice> slices_;
   SequenceMeasurer measurer_;

@@ -12,7 +12,7 @@ class CrfModel;
 
 // What the hidden CRF adds for each word beyond twice the length of the other side. The words
 // before it are scored as usual, and the hypothesis is flagged as unreachable.
-inline constexpr double kCrfSurplusWordScore = -10;
+inline constexpr double kCrfSurplusWordScore = -5;
 
 // Links for a hypothesis that brings neither links nor a segmentation. Must be thread-safe.
 using PairAligner = std::function<Links(const Sentence& source, const Sentence& target)>;

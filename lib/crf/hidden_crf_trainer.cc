@@ -174,6 +174,7 @@ double HiddenHeldOutLoss(const HiddenCrf& model, const CrfData& data) {
   for (size_t i = 0; i < data.held_out.source.size(); ++i) {
     if (!data.SetSlots(data.held_out, i, slots)) continue;
     std::vector<ClassId> target = data.target_classes.ClassesOf(data.held_out.target[i]);
+    std::replace(target.begin(), target.end(), kUnknownClass, data.target_classes.GuessClass(""));
     unused.Clear();
     total -= likelihood.Compute(model, model.context.Extract(data.held_out.source[i]).data(), slots,
                                 target, Dropout(), unused);

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
+
+#include "align/huge_vector.h"
 
 namespace weft {
 namespace {
@@ -29,9 +32,9 @@ struct FeatureOccurrences {
     return {events.data() + starts[feature], starts[feature + 1] - starts[feature]};
   }
 
-  std::vector<size_t> starts;
-  std::vector<uint32_t> events;
-  std::vector<uint16_t> slots;
+  HugeVector<size_t> starts;
+  HugeVector<uint32_t> events;
+  HugeVector<uint16_t> slots;
 };
 
 class ColumnChooser {

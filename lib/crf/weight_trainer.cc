@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
+#include <memory>
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "align/huge_vector.h"
 #include "base/log.h"
 #include "base/parallel.h"
 
@@ -26,13 +27,22 @@ class AdaGradTable {
   AdaGradTable(TableLayout layout, absl::Span<const float> rates, int shards)
       : rates_(rates),
         width_(layout.block_width),
-        entries_(std::move(layout.entries)),
-        entry_squares_(entries_.size(), kFirstSquare),
-        blocks_((layout.rows.back().blocks >> CrfWeights::kBlocks) * width_),
-        block_squares_(blocks_.size(), kFirstSquare),
-        table_(Array<CrfWeights::Row>(std::move(layout.rows)), {entries_, nullptr},
-               {blocks_, nullptr}, static_cast<uint32_t>(width_)),
-        shards_(shards) {}
+        rows_(layout.rows.begin(), layout.rows.end()),
+        entries_(layout.entries.begin(), layout.entries.end()),
+        shards_(shards) {
+    layout = TableLayout();
+    entry_squares_.assign(entries_.size(), kFirstSquare);
+    const size_t size = (rows_.back().blocks >> CrfWeights::kBlocks) * width_;
+    block_memory_.resize(2 * size + kKernelWidth);
+    void* start = block_memory_.data();
+    size_t room = block_memory_.size() * sizeof(float);
+    std::align(kKernelWidth * sizeof(float), 2 * size * sizeof(float), start, room);
+    blocks_ = {static_cast<float*>(start), size};
+    block_squares_ = {blocks_.end(), size};
+    std::fill(block_squares_.begin(), block_squares_.end(), kFirstSquare);
+    table_ = CrfWeights({rows_, nullptr}, {entries_, nullptr}, {blocks_, nullptr},
+                        static_cast<uint32_t>(width_));
+  }
 
   // A view that changes with every step.
   const CrfWeights& table() const { return table_; }
@@ -139,11 +149,13 @@ class AdaGradTable {
 
   const absl::Span<const float> rates_;
   const size_t width_;
-  std::vector<CrfWeights::Entry> entries_;
-  std::vector<float> entry_squares_;
-  AlignedFloats blocks_;
-  AlignedFloats block_squares_;
-  const CrfWeights table_;
+  const HugeVector<CrfWeights::Row> rows_;
+  HugeVector<CrfWeights::Entry> entries_;
+  HugeVector<float> entry_squares_;
+  HugeVector<float> block_memory_;
+  absl::Span<float> blocks_;
+  absl::Span<float> block_squares_;
+  CrfWeights table_;
   std::vector<Shard> shards_;
 };
 
@@ -249,9 +261,9 @@ void TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objec
     best_loss = loss;
     ++passes;
   }
-  LogInfo(absl::StrFormat("%s: %d weights, %d passes, held-out perplexity %.2f", objective.name,
-                          best.entries().size() + best.blocks().size(), passes,
-                          std::exp(best_loss)));
+  LogInfo(absl::StrFormat("  %s: %d weights, held-out perplexity %.2f after pass %d",
+                          objective.name, best.entries().size() + best.blocks().size(),
+                          std::exp(best_loss), passes));
   table = std::move(best);
 }
 

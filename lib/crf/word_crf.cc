@@ -7,6 +7,31 @@
 #include "base/hash.h"
 
 namespace weft {
+namespace {
+
+struct ChainPlace {
+  const float* forward;
+  float sum;
+  uint32_t place;
+};
+
+// Sets the forward values of a link and their sum, and returns what its word adds to the total.
+float StepChain(const WordCrf& model, const ChainLink& link, const ChainPlace& before,
+                uint32_t place, float* after, float& sum) {
+  const size_t width = PadForKernels(link.size);
+  std::copy_n(link.distribution, width, after);
+  float bigram = 0;
+  for (const auto& entry : model.weights.entries().Slice(link.bigrams.begin, link.bigrams.end)) {
+    const auto [previous, next] = model.pairs[entry.column];
+    const float share = before.forward[previous] / before.sum;
+    after[next] += link.distribution[next] * share * (std::exp(entry.weight) - 1);
+    if (previous == before.place && next == place) bigram = entry.weight;
+  }
+  sum = std::max(SumRow(after, width), kSoftmaxFloor);
+  return bigram + std::log(link.distribution[place] / sum);
+}
+
+}  // namespace
 
 absl::StatusOr<WordCrf> WordCrf::Load(const PartReader& part, const ClassMap& classes) {
   WEFT_ASSIGN_OR_RETURN(ContextFeatures context, ContextFeatures::Load(part.Scope("context")));
@@ -74,19 +99,11 @@ double WordChain::LogProb(const WordCrf& model, absl::Span<const ChainLink> link
   LayOut(links);
   sums_.resize(links.size());
   double total = 0;
+  ChainPlace before{forward_.data(), 1, 0};
   for (size_t i = 0; i < links.size(); ++i) {
-    const ChainLink& link = links[i];
-    const size_t width = PadForKernels(link.size);
     float* after = &forward_[starts_[i]];
-    std::copy_n(link.distribution, width, after);
-    for (const auto& entry : model.weights.entries().Slice(link.bigrams.begin, link.bigrams.end)) {
-      const auto [previous, next] = model.pairs[entry.column];
-      const float before = forward_[starts_[i - 1] + previous] / sums_[i - 1];
-      after[next] += link.distribution[next] * before * (std::exp(entry.weight) - 1);
-      if (previous == places[i - 1] && next == places[i]) total += entry.weight;
-    }
-    sums_[i] = std::max(SumRow(after, width), kSoftmaxFloor);
-    total += std::log(link.distribution[places[i]] / sums_[i]);
+    total += StepChain(model, links[i], before, places[i], after, sums_[i]);
+    before = {after, sums_[i], places[i]};
   }
   return total;
 }
@@ -187,15 +204,43 @@ void WordScores::MakeChain(absl::Span<const ClassId> classes, absl::Span<const i
   }
 }
 
+WordScores::Step WordScores::Advance(const Step& before, WordId previous, int32_t position,
+                                     WordId word) {
+  const ClassId id = model_.classes.ClassOf(word);
+  const ChainLink link{Distribution(position, id), model_.ClassSize(id),
+                       model_.Bigrams(model_.classes.ClassOf(previous), id)};
+  Step step;
+  step.forward = forward_.size();
+  forward_.resize(step.forward + PadForKernels(link.size));
+  float* after = &forward_[step.forward];
+  step.log_prob =
+      StepChain(model_, link, {&forward_[before.forward], before.sum, model_.places[previous]},
+                model_.places[word], after, step.sum);
+  if (word == kUnknownWord) step.log_prob += kUnknownWordLogProb;
+  step.key = HashCombine(
+      HashBytes({reinterpret_cast<const char*>(after), link.size * sizeof(float)}), word);
+  return step;
+}
+
 double WordScores::LogProb(WordSpan target, absl::Span<const int32_t> positions) {
-  places_.clear();
-  double unknown = 0;
-  for (const WordId word : target) {
-    places_.push_back(model_.places[word]);
-    if (word == kUnknownWord) unknown += kUnknownWordLogProb;
+  constexpr size_t kMostForwardValues = 4 << 20;
+  if (forward_.size() > kMostForwardValues) {
+    forward_.clear();
+    steps_.clear();
   }
-  MakeChain(model_.classes.ClassesOf(target), positions, links_);
-  return unknown + chain_.LogProb(model_, links_, places_);
+  double total = 0;
+  Step step;
+  for (size_t i = 0; i < target.size(); ++i) {
+    const uint64_t key =
+        HashCombine(step.key, static_cast<uint64_t>(positions[i]) << 32 | target[i]);
+    const auto [entry, added] = steps_.try_emplace(key);
+    if (added)
+      entry->second =
+          Advance(step, i == 0 ? kBeginSentence : target[i - 1], positions[i], target[i]);
+    step = entry->second;
+    total += step.log_prob;
+  }
+  return total;
 }
 
 }  // namespace weft

@@ -107,13 +107,23 @@ class WordScores {
   static constexpr float kUnknownWordLogProb = -10;
 
  private:
+  // The chain after some words. It soon forgets the earlier ones, so hypotheses that have differed
+  // come to share steps again: a step is known by its values, not by its history.
+  struct Step {
+    uint64_t key = 0;  // Of the forward values and the last word.
+    size_t forward = 0;
+    float sum = 1;
+    float log_prob = 0;
+  };
+
+  Step Advance(const Step& before, WordId previous, int32_t position, WordId word);
+
   const WordCrf& model_;
   std::vector<FeatureId> features_;
   absl::flat_hash_map<uint64_t, std::vector<float>> distributions_;
   std::vector<CrfWeights::Slice> slices_;
-  std::vector<ChainLink> links_;
-  std::vector<uint32_t> places_;
-  WordChain chain_;
+  absl::flat_hash_map<uint64_t, Step> steps_;
+  std::vector<float> forward_;
 };
 
 }  // namespace weft
