@@ -37,7 +37,14 @@ struct Client::Channel {
                                                status.error_message()));
   }
 
+  // gRPC makes a connection only while some thread waits on it, or else every five seconds, and a
+  // call that fails at once has not waited.
+  void HelpReconnect() const {
+    connections->WaitForConnected(std::chrono::system_clock::now() + std::chrono::milliseconds(50));
+  }
+
   ClientOptions options;
+  std::shared_ptr<grpc::Channel> connections;
   std::unique_ptr<v1::WeftService::Stub> stub;
 };
 
@@ -110,6 +117,7 @@ absl::Status CallWithRetries(const Client::Channel& channel, absl::Duration time
     const auto next = backoff.NextAttempt(status);
     if (!next || *next >= deadline) return status;
     std::this_thread::sleep_until(*next);
+    channel.HelpReconnect();
   }
 }
 
@@ -137,7 +145,10 @@ class GrpcAttempt final : public Attempt<Request, Response> {
     channel_->Authorize(context_);
   }
 
-  void Open() override { call_ = (*channel_->stub.*method_)(&context_); }
+  void Open() override {
+    if (channel_->options.retry_for > absl::ZeroDuration()) channel_->HelpReconnect();
+    call_ = (*channel_->stub.*method_)(&context_);
+  }
   bool Write(const Request& request) override { return call_->Write(request); }
   void Close() override { call_->WritesDone(); }
   bool Read(Response* response) override {
@@ -178,7 +189,8 @@ absl::StatusOr<Client> Client::Create(const ClientOptions& options) {
   if (!target.ok()) return target.status();
   const auto opened = client_internal::OpenChannel(options, *target);
   if (!opened.ok()) return opened.status();
-  auto channel = std::make_shared<Channel>(Channel{options, v1::WeftService::NewStub(*opened)});
+  auto channel =
+      std::make_shared<Channel>(Channel{options, *opened, v1::WeftService::NewStub(*opened)});
   // A socket that was handed over cannot be connected again.
   if (target->descriptor >= 0) channel->options.retry_for = absl::ZeroDuration();
   return Client(std::move(channel), options.timeout);

@@ -194,8 +194,7 @@ TEST(Calls, WhatWouldFailEveryItemFailsTheCallWithItsCode) {
 TEST(CallLimits, EachIsNamedAndAnItemPastOneFailsAlone) {
   const TestServer server({ToyModelFlag(), "--max-request-bytes=2000", "--max-response-bytes=3000",
                            "--max-batch=50", "--max-text-bytes=100", "--max-sentence-tokens=8",
-                           "--max-lm-tokens=9", "--max-list=2", "--max-nbest=5", "--max-beam=7",
-                           "--max-lattice-arcs=2"});
+                           "--max-lm-tokens=9", "--max-list=2", "--max-nbest=5", "--max-beam=7"});
   const Client client = server.Connect();
   const auto past = [](const absl::Status& status, const std::string& limit) {
     EXPECT_TRUE(absl::IsResourceExhausted(status)) << status;
@@ -204,6 +203,7 @@ TEST(CallLimits, EachIsNamedAndAnItemPastOneFailsAlone) {
   const std::string ten = "a a a a a a a a a a";
   const auto items = Must(client.Translate(TranslateOf({ten, kToySource, std::string(101, 'x')})));
   past(ItemStatus(items.results(0)), "max-sentence-tokens is 8");
+  ASSERT_OK(ItemStatus(items.results(1)));
   EXPECT_EQ(items.results(1).translations(0).text(), kToyTarget);
   past(ItemStatus(items.results(2)), "max-text-bytes is 100");
 
@@ -226,8 +226,11 @@ TEST(CallLimits, EachIsNamedAndAnItemPastOneFailsAlone) {
   past(client.Translate(TranslateOf(Texts(50, kToySource))).status(), "max-response-bytes is 3000");
   past(client.Translate(TranslateOf({std::string(5 << 20, 'x')})).status(), "larger than max");
   v1::TranslateRequest request = TranslateOf({kToySource});
-  request.set_engine("crf");
-  past(ItemStatus(Must(client.Translate(request)).results(0)), "max-lattice-arcs");
+  const TestServer narrow({ToyModelFlag(), "--max-lattice-arcs=2"});
+  for (const char* engine : {"crf", "fst", "combined"}) {
+    request.set_engine(engine);
+    past(ItemStatus(Must(narrow.Connect().Translate(request)).results(0)), "max-lattice-arcs");
+  }
   request.mutable_search()->set_beam(8);
   past(client.Translate(request).status(), "max-beam is 7");
   request.set_nbest(6);
