@@ -8,3 +8,9 @@ foreach(source ${sources})
   target_link_libraries(${name} PRIVATE weft_model weft_cli benchmark::benchmark)
   add_dependencies(benchmarks ${name})
 endforeach()
+
+# It runs the real server, as the tests do.
+if(WEFT_TESTS)
+  target_link_libraries(server_bench PRIVATE weft::client weft_grpc weft_test_support)
+  add_dependencies(server_bench weft-server)
+endif()
