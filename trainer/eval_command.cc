@@ -96,10 +96,12 @@ absl::StatusOr<EvalLists> ReadEvalLists(const References& references, const Eval
   bool unchecked = !flags.weights.empty();
   WEFT_RETURN_IF_ERROR(ForEachList(reader, references, [&](std::vector<NBestEntry>& entries) {
     if (std::exchange(unchecked, false)) {
-      WEFT_RETURN_IF_ERROR(Annotate(CheckWeightsFit(entries.front(), {}, weights.entries()), flags.weights));
+      WEFT_RETURN_IF_ERROR(
+          Annotate(CheckWeightsFit(entries.front(), {}, weights.entries()), flags.weights));
     }
     for (NBestEntry& entry : entries) {
-      for (NamedValues& implied : ImpliedFeatures(entry)) entry.features.push_back(std::move(implied));
+      for (NamedValues& implied : ImpliedFeatures(entry))
+        entry.features.push_back(std::move(implied));
       const absl::StatusOr<double> total = weights.Total(entry.features);
       if (!total.ok()) return reader.Error(entry.line_number, total.status().message());
       std::vector<std::string>& list = lists[entry.id];
@@ -117,8 +119,9 @@ absl::StatusOr<EvalLists> ReadEvalLists(const References& references, const Eval
 }
 
 void WarnIfTokenizedTwice(const EvalLists& lists, const EvalFlags& flags) {
-  const bool bleu = std::any_of(flags.metrics.begin(), flags.metrics.end(),
-                                [](const std::string& name) { return absl::EndsWith(name, "bleu"); });
+  const bool bleu =
+      std::any_of(flags.metrics.begin(), flags.metrics.end(),
+                  [](const std::string& name) { return absl::EndsWith(name, "bleu"); });
   const size_t tokenized = std::count_if(lists.begin(), lists.end(), [](const auto& list) {
     return absl::EndsWith(absl::StripTrailingAsciiWhitespace(list.front()), " .");
   });
@@ -155,12 +158,14 @@ std::vector<MetricStats> ChosenStats(const std::vector<std::vector<MetricStats>>
                                      const std::vector<size_t>& choices = {}) {
   std::vector<MetricStats> chosen;
   chosen.reserve(lists.size());
-  for (size_t s = 0; s < lists.size(); ++s) chosen.push_back(lists[s][choices.empty() ? 0 : choices[s]]);
+  for (size_t s = 0; s < lists.size(); ++s)
+    chosen.push_back(lists[s][choices.empty() ? 0 : choices[s]]);
   return chosen;
 }
 
-std::string FormatEvaluation(const std::string& name, const Metric& metric, const MetricStats& stats,
-                             const std::vector<EvalFigure>& figures, const EvalFlags& flags) {
+std::string FormatEvaluation(const std::string& name, const Metric& metric,
+                             const MetricStats& stats, const std::vector<EvalFigure>& figures,
+                             const EvalFlags& flags) {
   const std::string signature =
       absl::StrCat("nrefs:", flags.references.size(), "|", metric.Signature());
   if (flags.json) {
@@ -251,10 +256,11 @@ void AddEvalCommand(Command program) {
   eval.Add("--weights", &flags->weights, "Rerank the list by these weights first")
       .Shown("FILE")
       .Needs(nbest);
-  eval.Add("--keep-subwords", &flags->keep_subwords, "Do not join the list's subwords").Needs(nbest);
-  const Flag baseline =
-      eval.Add("--baseline", &flags->baseline, "Another output: test whether the difference is real")
-          .Shown("FILE");
+  eval.Add("--keep-subwords", &flags->keep_subwords, "Do not join the list's subwords")
+      .Needs(nbest);
+  const Flag baseline = eval.Add("--baseline", &flags->baseline,
+                                 "Another output: test whether the difference is real")
+                            .Shown("FILE");
   eval.Add("--trials", &flags->randomization.trials, "Trials of approximate randomisation")
       .Range(1, 1e9)
       .Needs(baseline);

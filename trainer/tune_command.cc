@@ -33,7 +33,8 @@ struct TuneFlags {
 WordOptions TuningWords(const TuneFlags& flags, const References& references) {
   WordOptions words;
   words.lowercase = flags.lowercase;
-  const bool split = flags.tokenize.empty() ? LooksUntokenized(references) : flags.tokenize == "13a";
+  const bool split =
+      flags.tokenize.empty() ? LooksUntokenized(references) : flags.tokenize == "13a";
   words.tokenizer = split ? MetricTokenizer::k13a : MetricTokenizer::kNone;
   return words;
 }
@@ -101,7 +102,8 @@ void AddTuneCommand(Command program) {
   const auto flags = std::make_shared<TuneFlags>();
   std::vector<std::string> optimizers;
   for (const auto& [name, optimizer] : OptimizersByName()) optimizers.push_back(name);
-  const Command tune = program.Subcommand("tune", "Fit feature weights to an n-best list, for BLEU");
+  const Command tune =
+      program.Subcommand("tune", "Fit feature weights to an n-best list, for BLEU");
   tune.Add("--nbest", &flags->nbest, "The dev set's list; - is standard input").Shown("FILE");
   tune.Add("--reference", &flags->references, "A file for each reference").Required().Shown("FILE");
   tune.Add("--out", &flags->out, "Where to write the weights; - is standard output").Shown("FILE");

@@ -54,12 +54,14 @@ double RandomizationPValue(const Metric& metric, absl::Span<const MetricStats> a
   ParallelFor(options.trials, options.threads, [&](size_t trial, int /*worker*/) {
     Random random(HashCombine(options.seed, trial));
     MetricStats moved(sum_a.size());
-    for (const MetricStats& swap : swaps) AddStats(swap, static_cast<double>(random.Below(2)), moved);
+    for (const MetricStats& swap : swaps)
+      AddStats(swap, static_cast<double>(random.Below(2)), moved);
     MetricStats left = sum_a;
     MetricStats right = sum_b;
     AddStats(moved, 1, left);
     AddStats(moved, -1, right);
-    if (std::abs(metric.Score(left) - metric.Score(right)) >= observed - kScoreTolerance) ++as_large;
+    if (std::abs(metric.Score(left) - metric.Score(right)) >= observed - kScoreTolerance)
+      ++as_large;
   });
   return (as_large + 1.0) / (options.trials + 1.0);
 }

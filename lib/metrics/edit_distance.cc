@@ -55,7 +55,8 @@ class ShiftSearch {
         ratio / 2 > kBandWidth ? static_cast<int>(std::ceil(ratio / 2 + kBandWidth)) : kBandWidth;
     for (int i = 0; i <= rows_; ++i) {
       const int diagonal = static_cast<int>(std::floor(i * ratio));
-      const int end = i == 0 || i == rows_ ? columns_ + 1 : std::min(columns_ + 1, diagonal + width);
+      const int end =
+          i == 0 || i == rows_ ? columns_ + 1 : std::min(columns_ + 1, diagonal + width);
       forward_[i].begin = std::max(0, diagonal - width);
       forward_[i].costs.resize(end - forward_[i].begin);
     }

@@ -208,8 +208,8 @@ MetricStats SumOfStats(absl::Span<const MetricStats> sentences) {
 }
 
 std::vector<Symbol> WordOptions::Symbols(absl::string_view text) const {
-  std::vector<std::string> words =
-      lowercase || stem ? MetricWords(MetricLowercase(text), tokenizer) : MetricWords(text, tokenizer);
+  std::vector<std::string> words = lowercase || stem ? MetricWords(MetricLowercase(text), tokenizer)
+                                                     : MetricWords(text, tokenizer);
   if (stem) std::transform(words.begin(), words.end(), words.begin(), stem);
   return WordSymbols(words);
 }

@@ -66,9 +66,9 @@ std::string SpacePairs(const std::string& text, Spaced spaced, Predicate matches
 std::string SpaceAs13a(absl::string_view line) {
   std::string plain(line);
   // One after the other: "&amp;lt;" ends as "<".
-  for (const auto& [from, to] : {std::pair("<skipped>", ""), std::pair("&quot;", "\""),
-                                 std::pair("&amp;", "&"), std::pair("&lt;", "<"),
-                                 std::pair("&gt;", ">")}) {
+  for (const auto& [from, to] :
+       {std::pair("<skipped>", ""), std::pair("&quot;", "\""), std::pair("&amp;", "&"),
+        std::pair("&lt;", "<"), std::pair("&gt;", ">")}) {
     absl::StrReplaceAll({{from, to}}, &plain);
   }
   std::string text = " ";

@@ -33,9 +33,9 @@ absl::Status CheckWeightsFit(const NBestEntry& entry, absl::Span<const std::stri
                          (weight.name == kTotalFeature && entry.total);
     const bool sparse = all_sparse || absl::StrContains(weight.name, '_');
     if (!present && !sparse && weight.name != kUnknownWordFeature) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          "there is a weight for ", Quote(weight.name), ", but no such feature in the list",
-          added.empty() ? "" : " or the model"));
+      return absl::InvalidArgumentError(absl::StrCat("there is a weight for ", Quote(weight.name),
+                                                     ", but no such feature in the list",
+                                                     added.empty() ? "" : " or the model"));
     }
     any_fits = any_fits || present;
   }

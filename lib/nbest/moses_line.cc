@@ -116,7 +116,9 @@ class AlignmentScanner {
 
   bool Position(int32_t& position) {
     size_t digits = 0;
-    for (position = 0; digits < std::min<size_t>(rest_.size(), 9) && absl::ascii_isdigit(rest_[digits]); ++digits) {
+    for (position = 0;
+         digits < std::min<size_t>(rest_.size(), 9) && absl::ascii_isdigit(rest_[digits]);
+         ++digits) {
       position = 10 * position + (rest_[digits] - '0');
     }
     rest_.remove_prefix(digits);
@@ -140,7 +142,9 @@ absl::Status ParseFeaturesField(absl::string_view field, bool keep, NBestEntry& 
     if (!parsed.features.empty()) style = parsed.style;
     entry.features = std::move(parsed.features);
   } else {
-    const auto on_label = [&](absl::string_view /*name*/, LabelStyle its) { style = style.value_or(its); };
+    const auto on_label = [&](absl::string_view /*name*/, LabelStyle its) {
+      style = style.value_or(its);
+    };
     WEFT_RETURN_IF_ERROR(VisitNamedValues(field, on_label, [](double /*value*/) {}));
   }
   // Only lists of sparse features leave the field empty.
@@ -218,8 +222,8 @@ absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
 
   const size_t features_at = FindTotal(fields, line, entry);
   if (!entry.total && fields.size() > 2 && !IsMarianExtra(fields[1])) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "the total is not a number: ", Quote(absl::StripAsciiWhitespace(fields[2]))));
+    return absl::InvalidArgumentError(
+        absl::StrCat("the total is not a number: ", Quote(absl::StripAsciiWhitespace(fields[2]))));
   }
   WEFT_RETURN_IF_ERROR(ParseFeaturesField(fields[features_at], options.keep_features, entry));
   entry.layout.features_end = EndOfContent(fields[features_at], line);

@@ -39,7 +39,8 @@ absl::Status ParseFairseqHypothesis(absl::string_view rest, bool join, NBestEntr
   const std::vector<absl::string_view> fields = absl::StrSplit(rest, absl::MaxSplits('\t', 2));
   double score = 0;
   if (!absl::SimpleAtod(fields[0], &score)) {
-    return absl::InvalidArgumentError(absl::StrCat("the score is not a number: ", Quote(fields[0])));
+    return absl::InvalidArgumentError(
+        absl::StrCat("the score is not a number: ", Quote(fields[0])));
   }
   entry.total = score * std::log(2.0);
   entry.target = JoinSubwords(fields.size() > 1 ? fields[1] : "", join);

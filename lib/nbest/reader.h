@@ -18,7 +18,7 @@ struct NBestOptions {
   std::string encoding;  // As in InputOptions.
   bool join_subwords = true;
   bool read_alignments = true;  // Links and segmentations take most of the time to read.
-  bool keep_features = true;  // False: after the first hypothesis they may be only checked.
+  bool keep_features = true;    // False: after the first hypothesis they may be only checked.
 };
 
 // Reads the n-best lists of Moses, old Moses, Marian, cdec, Joshua and fairseq, told apart by

@@ -50,7 +50,8 @@ absl::StatusOr<References> References::Read(absl::Span<const std::string> paths,
       references.sentences.resize(lines.size());
     }
     WEFT_RETURN_IF_ERROR(references.CheckLineCount(path, lines.size()));
-    for (size_t i = 0; i < lines.size(); ++i) references.sentences[i].push_back(std::move(lines[i]));
+    for (size_t i = 0; i < lines.size(); ++i)
+      references.sentences[i].push_back(std::move(lines[i]));
   }
   return references;
 }
@@ -80,9 +81,9 @@ absl::Status ForEachList(NBestReader& reader, const References& references,
     list.push_back(std::exchange(entry, {}));
   }
   if (highest_id >= listed.size()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(reader.name(), " has lists for ", highest_id + 1, " sentences, but ",
-                     references.name, " has ", listed.size(), " lines (ids start at 0)"));
+    return absl::InvalidArgumentError(absl::StrCat(reader.name(), " has lists for ", highest_id + 1,
+                                                   " sentences, but ", references.name, " has ",
+                                                   listed.size(), " lines (ids start at 0)"));
   }
   return CheckCoverage(reader.name(), references, listed);
 }

@@ -73,10 +73,9 @@ Segmentation SegmentationOfWords(Segmentation segmentation, const JoinedText& so
       continue;
     }
     Segment& last = joined.back();
-    last = {std::min(last.source_begin, next.source_begin),
-            std::max(last.source_end, next.source_end),
-            std::min(last.target_begin, next.target_begin),
-            std::max(last.target_end, next.target_end)};
+    last = {
+        std::min(last.source_begin, next.source_begin), std::max(last.source_end, next.source_end),
+        std::min(last.target_begin, next.target_begin), std::max(last.target_end, next.target_end)};
   }
   return joined;
 }

@@ -20,11 +20,12 @@ TEST(EvalCommand, PrintsJsonForEachMetric) {
       RunWeft({"weft-train", "eval", "--reference", folder.Write("ref", kCatReferences), "--metric",
                "stem-bleu,word-accuracy", "--language", "en", "--json"},
               "the cats sat on the mat\r\nall dog walks home slowly");
-  EXPECT_EQ(outcome.out,
-            R"({"metric": "stem-bleu", "score": 100.0000, )"
-            R"("signature": "nrefs:1|case:lc|tok:13a|stem:en|smooth:exp"})" "\n"
-            R"({"metric": "word-accuracy", "score": 72.7273, )"
-            R"("signature": "nrefs:1|case:mixed|tok:none"})" "\n");
+  EXPECT_EQ(outcome.out, R"({"metric": "stem-bleu", "score": 100.0000, )"
+                         R"("signature": "nrefs:1|case:lc|tok:13a|stem:en|smooth:exp"})"
+                         "\n"
+                         R"({"metric": "word-accuracy", "score": 72.7273, )"
+                         R"("signature": "nrefs:1|case:mixed|tok:none"})"
+                         "\n");
 }
 
 TEST(EvalCommand, ComparesWithABaseline) {
@@ -38,7 +39,8 @@ TEST(EvalCommand, ComparesWithABaseline) {
 TEST(EvalCommand, WarnsIfOnlyOneSideHasDecomposedAccents) {
   const TempDir folder;
   const std::string reference = folder.Write("ref", "caf\u00e9\n");
-  EXPECT_TRUE(Contains(RunWeft({"weft-train", "eval", "--reference", reference}, "cafe\u0301\n").err, "NFC"));
+  EXPECT_TRUE(Contains(
+      RunWeft({"weft-train", "eval", "--reference", reference}, "cafe\u0301\n").err, "NFC"));
   EXPECT_EQ(RunWeft({"weft-train", "eval", "--reference", reference}, "caf\u00e9\n").err, "");
 }
 
@@ -48,7 +50,8 @@ TEST(EvalCommand, RefusesWrongCallsAndLengths) {
   const Outcome uneven = RunWeft({"weft-train", "eval", "--reference", reference}, "a\nb\nc\n");
   EXPECT_EQ(uneven.status, 1);
   EXPECT_TRUE(Contains(uneven.err, "has 3 lines, but " + reference + " has 2"));
-  EXPECT_EQ(RunWeft({"weft-train", "eval", "--reference", reference, "--metric", "stem-bleu"}).status, 2);
+  EXPECT_EQ(
+      RunWeft({"weft-train", "eval", "--reference", reference, "--metric", "stem-bleu"}).status, 2);
 }
 
 TEST(TuneCommand, WeightsRerankTheListToItsOracle) {
@@ -56,8 +59,10 @@ TEST(TuneCommand, WeightsRerankTheListToItsOracle) {
   const std::string reference = folder.Write("ref", kCatReferences);
   const std::string list = folder.Write("list", kCatList);
   const std::string weights = folder.Path("weights");
-  EXPECT_TRUE(Contains(RunWeft({"weft-train", "eval", "--reference", reference, "--nbest", list, "--metric", "ter"}).out,
-                       "oracle best 0.0000\n  oracle worst 36.3636\n"));
+  EXPECT_TRUE(Contains(
+      RunWeft({"weft-train", "eval", "--reference", reference, "--nbest", list, "--metric", "ter"})
+          .out,
+      "oracle best 0.0000\n  oracle worst 36.3636\n"));
   for (const char* optimizer : {"mira", "pro", "mert", "expected-bleu"}) {
     const Outcome tuned = RunWeft({"weft-train", "tune", "--nbest", list, "--reference", reference,
                                    reference, "--optimizer", optimizer, "--out", weights});

@@ -79,7 +79,8 @@ TEST(Metrics, StemBleuIgnoresEndingsAndCase) {
   WordOptions stems;
   stems.stem = [](absl::string_view word) { return std::string(word.substr(0, 3)); };
   EXPECT_DOUBLE_EQ(
-      CorpusScore(MakeBleu(stems), {"Cats walked homewards slow"}, {{"cat walks home slowly"}}), 100);
+      CorpusScore(MakeBleu(stems), {"Cats walked homewards slow"}, {{"cat walks home slowly"}}),
+      100);
 }
 
 TEST(Metrics, WordAccuracyCountsEditsToTheClosestReference) {
@@ -131,7 +132,9 @@ TEST(Randomization, ApproachesTheExactSignTest) {
 
 TEST(Metrics, EqualSacreBleuOnMosesOutput) {
   WEFT_REQUIRE_SHARED_DATA();
-  const auto read = [](const char* name) { return Must(ReadLines(SharedData(name), {"", 1 << 20, false})); };
+  const auto read = [](const char* name) {
+    return Must(ReadLines(SharedData(name), {"", 1 << 20, false}));
+  };
   const Lines ted = read("ted-en-fr/moses.test.out.gz");
   const Lines french = read("ted-en-fr/test.fr.gz");
   EXPECT_NEAR(CorpusScore(MakeBleu(AsTokens()), ted, {french}), 26.5746, 5e-5);

@@ -47,7 +47,8 @@ void ExpectLine(const std::string& line, const std::string& added, const std::st
 
 TEST(NBestReader, ReadsMoses) {
   ExpectLine("3 ||| a b  ||| LM0= -36.10 TM0= -5 -1e1 wt_a= 1^ ||| -7 ||| 1=0 0=1 ||| 1-0 0-1 ",
-             " New= -1.5", "3 ||| a b ||| LM0= -36.1 TM0= -5 -10 wt_a= 1 ||| -7 ||| 1=0 0=1 ||| 1-0 0-1");
+             " New= -1.5",
+             "3 ||| a b ||| LM0= -36.1 TM0= -5 -10 wt_a= 1 ||| -7 ||| 1=0 0=1 ||| 1-0 0-1");
   ExpectLine("0||| this is |0-1| small |2-2||||F= 1^|||2", " New= -1.5",
              "0 ||| this is small ||| F= 1 ||| 2 ||| 0-1=0-1 2=2");
   ExpectLine("0 |||  ||| F= 1^ ||| 2 |||  ||| ", " New= -1.5", "0 |||  ||| F= 1 ||| 2");
@@ -68,7 +69,8 @@ TEST(NBestReader, ReadsMarian) {
 }
 
 TEST(NBestReader, ReadsCdecAndBareLists) {
-  ExpectLine("0 ||| a ||| Glue=1 R:x=y=-2^ ||| 3", " New=-1.5", "0 ||| a ||| Glue= 1 R:x=y= -2 ||| 3");
+  ExpectLine("0 ||| a ||| Glue=1 R:x=y=-2^ ||| 3", " New=-1.5",
+             "0 ||| a ||| Glue= 1 R:x=y= -2 ||| 3");
   ExpectLine("0 ||| a |||^  ||| 3", " New=-1.5", "0 ||| a ||| ||| 3");
   ExpectLine("0 ||| a^", " ||| New= -1.5", "0 ||| a ||| ||| 0");
   ExpectLine("0 ||| a ||| F= 2^", " New= -1.5", "0 ||| a ||| F= 2 ||| 0");
@@ -96,11 +98,12 @@ TEST(NBestReader, ReadsFairseqAmongItsLog) {
 }
 
 TEST(NBestReader, FindsMosesHiddenPenalty) {
-  const WholeList list = Must(ReadList(
-      "0 ||| a ||| WordPenalty0= -1 ||| -203\n0 ||| b ||| WordPenalty0= -1 ||| -209\n"
-      "0 ||| c ||| WordPenalty0= -1 ||| -301\n1 ||| d ||| WordPenalty0= -1 ||| -3\n"));
+  const WholeList list = Must(
+      ReadList("0 ||| a ||| WordPenalty0= -1 ||| -203\n0 ||| b ||| WordPenalty0= -1 ||| -209\n"
+               "0 ||| c ||| WordPenalty0= -1 ||| -301\n1 ||| d ||| WordPenalty0= -1 ||| -3\n"));
   std::vector<double> penalties;
-  for (const NBestEntry& entry : list.entries) penalties.push_back(entry.hidden_penalty.value_or(1));
+  for (const NBestEntry& entry : list.entries)
+    penalties.push_back(entry.hidden_penalty.value_or(1));
   EXPECT_EQ(penalties, (std::vector<double>{0, 0, -100, 0}));
   EXPECT_FALSE(ReadEntry("0 ||| a ||| F0= -300 ||| -300").hidden_penalty);
 }
@@ -109,12 +112,15 @@ TEST(NBestReader, ReadsAlignmentsAsTheGeneralParsersDo) {
   Random random(1);
   for (int trial = 0; trial < 3000; ++trial) {
     std::string field = "1";
-    for (uint64_t i = random.Below(5); i-- > 0;) field += {"--= "[random.Below(4)], "0129 "[random.Below(5)]};
-    const absl::StatusOr<WholeList> list = ReadList("0 ||| a ||| F= 1 ||| 1 ||| " + field + " ||| x");
+    for (uint64_t i = random.Below(5); i-- > 0;)
+      field += {"--= "[random.Below(4)], "0129 "[random.Below(5)]};
+    const absl::StatusOr<WholeList> list =
+        ReadList("0 ||| a ||| F= 1 ||| 1 ||| " + field + " ||| x");
     if (field.find_first_of("-= ") >= field.find_last_not_of(' ') + 1) continue;  // A total.
     if (field.find('=') != std::string::npos) {
       ASSERT_EQ(list.ok(), ParseSegmentation(field).ok()) << field;
-      EXPECT_TRUE(!list.ok() || list->entries[0].segmentation == *ParseSegmentation(field)) << field;
+      EXPECT_TRUE(!list.ok() || list->entries[0].segmentation == *ParseSegmentation(field))
+          << field;
     } else {
       ASSERT_EQ(list.ok(), ParseLinks(field).ok()) << field;
       EXPECT_TRUE(!list.ok() || list->entries[0].links == *ParseLinks(field)) << field;
@@ -136,7 +142,8 @@ TEST(NBestReader, NamesTheLineOfEachFault) {
 }
 
 TEST(Subwords, LinksAndPhrasesFollowTheWords) {
-  NBestEntry entry = ReadEntry("0 ||| x@@ y z ||| F= 1 ||| 1 ||| 0=0 1-2=1 3=2 ||| 0-0 1-1 2-1 3-2");
+  NBestEntry entry =
+      ReadEntry("0 ||| x@@ y z ||| F= 1 ||| 1 ||| 0=0 1-2=1 3=2 ||| 0-0 1-1 2-1 3-2");
   ASSERT_OK(AlignToWords(JoinSubwords("a b@@ c d"), entry));
   EXPECT_EQ(Described(entry), "0 ||| xy z ||| F= 1 ||| 1 ||| 0-1=0 2=1 ||| 0-0 1-0 2-1");
 }

@@ -51,8 +51,12 @@ std::vector<Hypothesis> ToyHypotheses(size_t sentence, size_t count) {
 }
 
 Weights ToyDecoderWeights() {
-  return Weights({{"Errors", {-100}}, {"Noise", {0.001, 0.5}}, {"Words", {-0.3}},
-                  {"bad_0", {0}}, {"bad_1", {0}}, {"bad_2", {0}}});
+  return Weights({{"Errors", {-100}},
+                  {"Noise", {0.001, 0.5}},
+                  {"Words", {-0.3}},
+                  {"bad_0", {0}},
+                  {"bad_1", {0}},
+                  {"bad_2", {0}}});
 }
 
 std::vector<Hypothesis> Ranked(std::vector<Hypothesis> hypotheses, const Weights& weights) {
@@ -73,8 +77,10 @@ TuningData ToyData(size_t first, size_t count, bool total_per_word = false) {
   for (size_t s = 0; s < count; ++s) {
     references.sentences.push_back({absl::StrJoin(ToyReference(first + s), " ")});
     for (const Hypothesis& h : Ranked(ToyHypotheses(first + s, 30), ToyDecoderWeights())) {
-      const double total = total_per_word ? std::sin(h.total * 9) / h.target.tokens.size() : h.total;
-      absl::StrAppend(&list, FormatMosesLine(s, absl::StrJoin(h.target.tokens, " "), h.features, total), "\n");
+      const double total =
+          total_per_word ? std::sin(h.total * 9) / h.target.tokens.size() : h.total;
+      absl::StrAppend(
+          &list, FormatMosesLine(s, absl::StrJoin(h.target.tokens, " "), h.features, total), "\n");
     }
   }
   return Must(DataFromText(list, references));
@@ -86,7 +92,9 @@ TEST(TuningList, ScoresAndSumsAsThePlainVectorsDo) {
   std::vector<double> weights(60);
   for (double& weight : weights) weight = random.Uniform() - 0.5;
   for (TuningHypothesis& h : hypotheses) {
-    h.features = {{static_cast<uint32_t>(2 + random.Below(58)), 1}, {1, random.Uniform()}, {0, 1e6 + random.Uniform()}};
+    h.features = {{static_cast<uint32_t>(2 + random.Below(58)), 1},
+                  {1, random.Uniform()},
+                  {0, 1e6 + random.Uniform()}};
   }
   TuningList list;
   list.Add(absl::MakeSpan(hypotheses).subspan(0, 20));
@@ -96,7 +104,8 @@ TEST(TuningList, ScoresAndSumsAsThePlainVectorsDo) {
   list.Score(weights, scores);
   double squares = 0;
   for (size_t h = 0; h < list.size(); ++h) {
-    const double expected = Dot(hypotheses[h].features, weights) - Dot(hypotheses[0].features, weights);
+    const double expected =
+        Dot(hypotheses[h].features, weights) - Dot(hypotheses[0].features, weights);
     EXPECT_NEAR(scores[h], expected, 1e-5);
     EXPECT_NEAR(Dot(list.Features(h), weights), expected, 1e-5);
     squares += expected * expected;
@@ -112,7 +121,8 @@ TEST(SmoothBleu, HasTheGradientOfFiniteDifferencesAndStaysNearBleu) {
     for (size_t i = 0; i < BleuStats::kSize; ++i) {
       BleuStats moved = stats;
       moved.counts[i] += 1e-3;
-      EXPECT_NEAR((SmoothBleu(moved).log_bleu - smooth.log_bleu) / 1e-3, smooth.gradient.counts[i], 1e-9);
+      EXPECT_NEAR((SmoothBleu(moved).log_bleu - smooth.log_bleu) / 1e-3, smooth.gradient.counts[i],
+                  1e-9);
     }
   }
 }
@@ -160,7 +170,8 @@ TEST(Optimizers, EachGainsOnNewSentencesAndIgnoresTheThreadCount) {
     EXPECT_NEAR(on_test(weights).LengthRatio(), 1, 0.04);
     EXPECT_LT(weights.Get("bad_1"), 0);
     EXPECT_EQ(weights.Get("Noise", 1), 0.5);  // It never varies.
-    const Weights threaded = Must(TuneLists(dev, ToyDecoderWeights(), {optimizer, 3, 3, 5})).weights;
+    const Weights threaded =
+        Must(TuneLists(dev, ToyDecoderWeights(), {optimizer, 3, 3, 5})).weights;
     EXPECT_EQ(Must(dev.space.Flatten(threaded)), Must(dev.space.Flatten(weights)));
   }
 }
@@ -168,7 +179,8 @@ TEST(Optimizers, EachGainsOnNewSentencesAndIgnoresTheThreadCount) {
 TEST(Optimizers, CopeWithOneSentenceAndNoStart) {
   const References references = {"ref", {{"a b c d e"}}};
   for (const auto& [name, optimizer] : OptimizersByName()) {
-    TuningData data = Must(DataFromText("0 ||| x y ||| F= 1 ||| 0\n0 ||| a b c d e ||| F= 2 ||| 0", references));
+    TuningData data =
+        Must(DataFromText("0 ||| x y ||| F= 1 ||| 0\n0 ||| a b c d e ||| F= 2 ||| 0", references));
     EXPECT_EQ(Must(TuneLists(data, {}, {optimizer, 0, 1, 1})).after.Bleu(), 100) << name;
   }
 }
@@ -192,9 +204,10 @@ TEST(RecoverWeights, TakesATotalThatIsNotLinearAsAFeature) {
 }
 
 TEST(TuningData, LeavesOutWhatMosesHiddenPenaltyRulesOut) {
-  TuningData data = Must(DataFromText(
-      "0 ||| a ||| WordPenalty0= -1 ||| -2\n0 ||| a b ||| WordPenalty0= -2 ||| -4\n"
-      "0 ||| x y z ||| WordPenalty0= -3 ||| -106\n", {"ref", {{"a b"}}}));
+  TuningData data = Must(
+      DataFromText("0 ||| a ||| WordPenalty0= -1 ||| -2\n0 ||| a b ||| WordPenalty0= -2 ||| -4\n"
+                   "0 ||| x y z ||| WordPenalty0= -3 ||| -106\n",
+                   {"ref", {{"a b"}}}));
   const Weights start = RecoverWeights(data);
   EXPECT_NEAR(start.Get("WordPenalty0"), 2, 1e-6);
   EXPECT_EQ(Must(TuneLists(data, start, {})).weights.Get("UnknownWordPenalty0"), 1);
@@ -205,7 +218,8 @@ TEST(TuningData, RefusesListsThatDoNotFit) {
   const std::string first = "0 ||| a ||| F= 1 ||| 1\n";
   EXPECT_TRUE(FailsWith(DataFromText(first, two), {"for 1 sentences", "ref has 2"}));
   EXPECT_TRUE(FailsWith(DataFromText(first + "4 ||| a ||| F= 1 ||| 1", two), {"for 5", "has 2"}));
-  EXPECT_TRUE(FailsWith(DataFromText(first + "1 ||| a ||| F= 1 2 ||| 1", two), {"list:2", "\"F\""}));
+  EXPECT_TRUE(
+      FailsWith(DataFromText(first + "1 ||| a ||| F= 1 2 ||| 1", two), {"list:2", "\"F\""}));
   EXPECT_TRUE(FailsWith(DataFromText(first + "1 ||| a ||| F= -inf ||| 1", two), {"list:2", "inf"}));
 }
 
@@ -224,7 +238,8 @@ class ToyEngine : public Engine {
 
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
                                                     const SearchOptions& options) const override {
-    std::vector<Hypothesis> nbest = Ranked(spaces_.at(std::stoul(source.tokens.at(0))), *options.weights);
+    std::vector<Hypothesis> nbest =
+        Ranked(spaces_.at(std::stoul(source.tokens.at(0))), *options.weights);
     nbest.resize(options.nbest);
     return nbest;
   }
