@@ -86,8 +86,7 @@ void LabelClassifier::PriorScores(WordId word, absl::Span<const uint64_t> keys,
 void LabelClassifier::StaticScores(WordId word, absl::Span<const uint64_t> keys,
                                    absl::Span<float> scores) const {
   PriorScores(word, keys, scores);
-  weights_.AddBiases(word, scores.data());
-  weights_.AddWeights(word, keys, scores.data());
+  weights_.AddScores(word, keys, scores.data());
 }
 
 void LabelClassifier::Normalize(absl::Span<float> scores) const {
@@ -135,8 +134,7 @@ LabelDistribution LabelScores::After(PairId previous, size_t position,
   } else if (const uint64_t model = classifier_->TransitionModel(word, previous);
              classifier_->transitions_.Has(model)) {
     classifier_->StaticKeys(&rows_[position * width], keys);
-    classifier_->transitions_.AddBiases(model, buffer.data());
-    classifier_->transitions_.AddWeights(model, keys, buffer.data());
+    classifier_->transitions_.AddScores(model, keys, buffer.data());
   }
   classifier_->Normalize(absl::MakeSpan(buffer));
   return {classifier_->outcomes_, word, buffer.data()};

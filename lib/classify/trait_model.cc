@@ -197,8 +197,7 @@ void TraitModel::Save(const PartWriter& part) const {
 void TraitModel::Add(WordId word, PairId first, absl::Span<const uint64_t> features,
                      absl::Span<float> scores) const {
   std::array<float, kKinds * kValues> sums{};
-  weights_.AddBiases(groups_[word], sums.data());
-  weights_.AddWeights(groups_[word], features, sums.data());
+  weights_.AddScores(groups_[word], features, sums.data());
   for (size_t k = 0; k < scores.size(); ++k) {
     for (size_t kind = 0; kind < kKinds; ++kind) {
       scores[k] += sums[kind * kValues + traits_[first + k][kind]];

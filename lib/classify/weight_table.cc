@@ -82,21 +82,19 @@ bool ClassifierWeights::Has(uint64_t model) const {
   return index_.Find(RowKey(ModelHash(model), kBiasFeature)) != KeyIndex::kAbsent;
 }
 
-void ClassifierWeights::AddBiases(uint64_t model, float* scores) const {
-  AddWeights(model, {kBiasFeature}, scores);
-}
-
 // A row is three dependent reads away. Each is started for a whole batch before any is awaited.
-void ClassifierWeights::AddWeights(uint64_t model, absl::Span<const uint64_t> features,
-                                   float* scores) const {
+void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
+                            float* scores) const {
   constexpr size_t kBatch = 64;
   const uint64_t model_hash = ModelHash(model);
   std::array<uint64_t, kBatch> keys;
   std::array<uint32_t, kBatch> rows;
-  for (size_t first = 0; first < features.size(); first += kBatch) {
-    const size_t count = std::min(kBatch, features.size() - first);
+  const size_t total = features.size() + (biases ? 1 : 0);
+  for (size_t first = 0; first < total; first += kBatch) {
+    const size_t count = std::min(kBatch, total - first);
     for (size_t i = 0; i < count; ++i) {
-      keys[i] = RowKey(model_hash, features[first + i]);
+      keys[i] =
+          RowKey(model_hash, first + i < features.size() ? features[first + i] : kBiasFeature);
       index_.Prefetch(keys[i]);
     }
     size_t found = 0;
@@ -106,7 +104,10 @@ void ClassifierWeights::AddWeights(uint64_t model, absl::Span<const uint64_t> fe
       __builtin_prefetch(&starts_[row]);
       rows[found++] = row;
     }
-    for (size_t i = 0; i < found; ++i) __builtin_prefetch(&cells_[starts_[rows[i]]]);
+    for (size_t i = 0; i < found; ++i) {
+      __builtin_prefetch(&cells_[starts_[rows[i]]]);
+      __builtin_prefetch(&cells_[starts_[rows[i] + 1] - 1]);
+    }
     for (size_t i = 0; i < found; ++i) {
       for (const Cell cell : cells_.Slice(starts_[rows[i]], starts_[rows[i] + 1])) {
         scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
