@@ -22,7 +22,7 @@ constexpr size_t kReorderingDevWords = 4'000;
 constexpr int kChoiceListSize = 20;
 
 // The share of the errors that reordering, and then each wider window, must remove.
-constexpr double kReorderingGain = 0.1;
+constexpr double kReorderingGain = 0.2;
 constexpr double kWiderWindowGain = 0.005;
 
 std::vector<Symbol> SpellingSymbols(const Sentence& sentence) {

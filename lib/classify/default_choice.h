@@ -17,7 +17,7 @@ struct DefaultChoiceOptions {
 };
 
 // The weights, window and reordering that give the best word accuracy on a sample of the dev set.
-// Reordering takes tens of times as long, so it is switched on only if it removes a tenth of the
+// Reordering takes several times as long, so it is switched on only if it removes a fifth of the
 // errors; its weights are tuned either way. A dev set too small to judge by changes nothing.
 absl::StatusOr<ClassifierDefaults> ChooseClassifierDefaults(const ClassifierEngine::Parts& parts,
                                                             absl::Span<const Sentence> sources,
