@@ -13,4 +13,5 @@ configure_file(page/page.cc.in page.cc @ONLY)
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(weft-server ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cc)
 target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_model weft_grpc
-  gRPC::grpc++_reflection OpenSSL::SSL PkgConfig::httplib PkgConfig::prometheus)
+  absl::synchronization gRPC::grpc++_reflection OpenSSL::SSL
+  PkgConfig::httplib PkgConfig::prometheus)

@@ -3,6 +3,7 @@
 #include <tuple>
 #include <vector>
 
+#include "absl/synchronization/mutex.h"
 #include "base/parallel.h"
 #include "base/status.h"
 #include "cli/command.h"
@@ -132,6 +133,8 @@ void DefineServer(Command program) {
 }  // namespace weft
 
 int main(int argc, char** argv) {
+  // Debian's Abseil tracks the order of every lock that gRPC takes, and aborts on a suspicion.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   return weft::RunProgram("weft-server", "Serves Weft's models over gRPC and HTTP.", argc, argv,
                           weft::DefineServer);
 }

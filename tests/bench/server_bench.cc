@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "absl/strings/str_format.h"
+#include "absl/synchronization/mutex.h"
 #include "base/parallel.h"
 #include "cli/command.h"
 #include "tests/support/process.h"
@@ -46,6 +47,7 @@ class EmptyService
 };
 
 absl::Status ServeEmptyCalls() {
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);  // As weft-server does.
   EmptyService service;
   int port = 0;
   const auto server = grpc::ServerBuilder()
