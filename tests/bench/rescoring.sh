@@ -32,7 +32,7 @@ score() {
 }
 
 tune() {
-  "$bin/weft-train" tune --reference "$set/dev.$target.gz" --out "$work/weights"
+  "$bin/weft-train" tune --reference "$set/dev.$target.gz" --out "$work/weights" "$@"
 }
 
 # Each row keeps some of these features. The lists are scored once.
@@ -47,7 +47,7 @@ table() {
       for (i = 1; i < NF; i++) {
         if ($i ~ /^Crf.*=$/ && !index(kept, "," substr($i, 1, length($i) - 1) ",")) $i = $(i + 1) = ""
       }
-    } 1' "$work/dev" | tune
+    } 1' "$work/dev" | tune --optimizer mira
     row "$kept" --nbest "$work/test" --weights "$work/weights"
   done
 }
