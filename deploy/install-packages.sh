@@ -7,9 +7,9 @@ packages_of() {
     build)
       echo g++ cmake ninja-build pkg-config libabsl-dev libgrpc++-dev libprotobuf-dev \
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
-        liblinear-dev libcli11-dev prometheus-cpp-dev libcpp-httplib-dev libexpat1-dev \
+        libcli11-dev prometheus-cpp-dev libcpp-httplib-dev libexpat1-dev \
         zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev ;;
-    test) echo libgtest-dev libgmock-dev libbenchmark-dev libfst-tools openssl curl ;;
+    test) echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time ;;
     lint) echo git clang-format clang-tidy shellcheck python3-venv ;;
     *)
       echo "usage: $0 build|test|lint..." >&2

@@ -8,7 +8,5 @@ foreach(folder
     crf classify transducer
     search rescore tune
     model)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()

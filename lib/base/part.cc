@@ -11,20 +11,21 @@
 #include "base/hash.h"
 
 namespace weft {
+
+// The index is a run of these, each followed by its name.
+struct PartIndexEntry {
+  uint64_t offset;
+  uint64_t bytes;
+  uint32_t element_size;
+  uint32_t name_size;
+};
+
 namespace {
 
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "parts are little-endian");
 
 constexpr size_t kPartAlignment = 64;
 constexpr uint64_t kPartMagic = 0x5452415054464557;  // "WEFTPART"
-
-// The index is a run of these, each followed by its name.
-struct IndexEntry {
-  uint64_t offset;
-  uint64_t bytes;
-  uint32_t element_size;
-  uint32_t name_size;
-};
 
 struct PartFooter {
   uint64_t index_offset;
@@ -42,7 +43,7 @@ struct PartWriter::State {
   std::unique_ptr<OutputFile> file;
   std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> checksum{XXH3_createState(),
                                                                     XXH3_freeState};
-  std::vector<std::pair<std::string, IndexEntry>> index;
+  std::vector<std::pair<std::string, PartIndexEntry>> index;
 
   void Write(absl::string_view bytes) const {
     file->Write(bytes);
@@ -68,8 +69,8 @@ void PartWriter::Begin(absl::string_view name, size_t element_size) const {
   state_->Write(std::string(-state_->file->size() % kPartAlignment, '\0'));
   const std::string full_name = absl::StrCat(prefix_, name);
   state_->index.emplace_back(
-      full_name, IndexEntry{state_->file->size(), 0, static_cast<uint32_t>(element_size),
-                            static_cast<uint32_t>(full_name.size())});
+      full_name, PartIndexEntry{state_->file->size(), 0, static_cast<uint32_t>(element_size),
+                                static_cast<uint32_t>(full_name.size())});
 }
 
 void PartWriter::AppendBytes(absl::string_view bytes) const {
@@ -92,7 +93,7 @@ absl::StatusOr<PartDigest> PartWriter::Finish() const {
 struct PartReader::State {
   std::string path;
   Array<char> file;
-  std::map<std::string, IndexEntry> index;
+  std::map<std::string, PartIndexEntry> index;
 
   bool ReadIndex() {
     PartFooter footer = {};
@@ -101,7 +102,7 @@ struct PartReader::State {
     std::memcpy(&footer, file.data() + end, sizeof footer);
     if (footer.magic != kPartMagic || footer.index_offset > end) return false;
     for (size_t at = footer.index_offset; at < end;) {
-      IndexEntry entry = {};
+      PartIndexEntry entry = {};
       if (end - at < sizeof entry) return false;
       std::memcpy(&entry, file.data() + at, sizeof entry);
       at += sizeof entry;
@@ -152,7 +153,7 @@ absl::StatusOr<absl::string_view> PartReader::GetBytes(absl::string_view name,
                                                        size_t element_size) const {
   const auto found = state_->index.find(absl::StrCat(prefix_, name));
   if (found == state_->index.end()) return Damaged(name);
-  const IndexEntry& entry = found->second;
+  const PartIndexEntry& entry = found->second;
   if (entry.element_size != element_size || entry.bytes % element_size != 0) return Damaged(name);
   return absl::string_view(state_->file.data() + entry.offset, entry.bytes);
 }

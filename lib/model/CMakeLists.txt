@@ -8,11 +8,8 @@ add_library(weft_manifest_proto STATIC ${manifest}.cc)
 target_include_directories(weft_manifest_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(weft_manifest_proto PUBLIC protobuf::libprotobuf)
 
-set(parts)
-foreach(part classes align metrics nbest context feature lm phrase bilanguage lattice crf classify
-        transducer search rescore tune)
-  if(TARGET weft_${part})
-    list(APPEND parts weft_${part})
-  endif()
-endforeach()
-weft_library(model PUBLIC ${parts} PRIVATE weft_manifest_proto)
+weft_library(model
+  PUBLIC weft_classes weft_align weft_metrics weft_nbest weft_context weft_feature weft_lm weft_phrase
+         weft_bilanguage weft_lattice weft_crf weft_classify weft_transducer weft_search
+         weft_rescore weft_tune
+  PRIVATE weft_manifest_proto)

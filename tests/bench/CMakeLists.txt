@@ -10,7 +10,5 @@ foreach(source ${sources})
 endforeach()
 
 # It runs the real server, as the tests do.
-if(WEFT_TESTS)
-  target_link_libraries(server_bench PRIVATE weft::client weft_grpc weft_test_support)
-  add_dependencies(server_bench weft-server)
-endif()
+target_link_libraries(server_bench PRIVATE weft::client weft_grpc weft_test_support)
+add_dependencies(server_bench weft-server)

@@ -80,8 +80,12 @@ ID;Français;English (US);Notes
 ;;;
 3;non;no;
 )",
-      "Title\n,Source text,Target text\n0,\"Yes, tea\",\"Oui, du thé\"\n"
-      "1,\"\"\"A\"\" & B; C\",« A » et B\n2,no,non\n",
+      R"(Title
+,Source text,Target text
+0,"Yes, tea","Oui, du thé"
+1,"""A"" & B; C",« A » et B
+2,no,non
+)",
       "7\tYes, tea\t\tOui, du thé\n8\t\"A\" & B; C\t\t« A » et B\n9\tno\t\tnon\n",
       R"(<?xml version="1.0" encoding="UTF-16"?><!DOCTYPE tmx SYSTEM "tmx14.dtd">
 <tmx version="1.4"><header srclang="en-US"/><body>

@@ -152,7 +152,8 @@ TEST(Tokenizing, ProtectsSpansAndNothingElse) {
                                  "<a b=\"c\">",
                                  "<code>the cat</code>",
                                  "`the cat`"}) {
-    EXPECT_EQ(Split("en", "See (" + span + "), or " + span + "."), "See ( # ) , or # .") << span;
+    EXPECT_EQ(Split("en", absl::StrCat("See (", span, "), or ", span, ".")), "See ( # ) , or # .")
+        << span;
     EXPECT_EQ(InFrench("The cat " + span + " NOW"), "Le chat " + span + " MAINTENANT");
   }
   EXPECT_EQ(Split("en", "and/or 50%off $25 a<b, 5 % d"), "and / or 50 % off $ 25 a < b , 5 % d");
