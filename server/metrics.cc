@@ -14,9 +14,6 @@
 #include <utility>
 
 namespace weft {
-namespace {
-
-using CounterFamily = prometheus::Family<prometheus::Counter>;
 
 // The series of one method and model.
 struct CallSeries {
@@ -27,6 +24,10 @@ struct CallSeries {
   prometheus::Counter& oov_words;
   std::map<absl::StatusCode, prometheus::Counter*> calls;
 };
+
+namespace {
+
+using CounterFamily = prometheus::Family<prometheus::Counter>;
 
 double ResidentBytes() {
   double all_pages = 0;

@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "align/huge_vector.h"
 #include "align/pair_model.h"
 #include "align/tables.h"
 #include "align/tally.h"
+#include "base/huge_vector.h"
 #include "text/corpus.h"
 
 namespace weft {

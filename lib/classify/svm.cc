@@ -29,7 +29,7 @@ class BinarySvm {
         weights_(problem.keys.size()),
         duals_(problem.size()) {}
 
-  void Train(std::vector<uint32_t> examples) {
+  void Train(const std::vector<uint32_t>& examples) {
     // Most examples lie far outside the margin, and a look at them now and then is enough.
     constexpr int kPassesPerFullPass = 4;
     constexpr float kFarOutside = 1.1F;
@@ -100,7 +100,7 @@ std::vector<Decision> CrossValidate(const Problem& problem, absl::Span<const flo
       (example % kSvmFolds == fold ? held_out : training).push_back(example);
     }
     BinarySvm svm(problem, emphasis, outcome, options);
-    svm.Train(std::move(training));
+    svm.Train(training);
     for (const uint32_t example : held_out) decisions.push_back(svm.Decide(example));
   }
   return decisions;

@@ -51,7 +51,7 @@ constexpr CrfFeature kCrfFeatures[] = {
     {kReorderedCrf, kBigramsMeasure, "CrfReorderedBigrams", "CrfBigrams with the source reordered",
      false},
     {kReverseCrf, kLogProbMeasure, "CrfReverse",
-     "Reverse hidden CRF, reordered: log p(source classes | target)", true},
+     "Reverse hidden CRF, reordered: log p(source classes | target)", false},
 };
 
 struct CrfMeasures {

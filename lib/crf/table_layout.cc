@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "align/huge_vector.h"
+#include "base/huge_vector.h"
 
 namespace weft {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "align/huge_vector.h"
+#include "base/huge_vector.h"
 #include "base/log.h"
 #include "base/parallel.h"
 

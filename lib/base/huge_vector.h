@@ -1,5 +1,5 @@
-#ifndef WEFT_ALIGN_HUGE_VECTOR_H_
-#define WEFT_ALIGN_HUGE_VECTOR_H_
+#ifndef WEFT_BASE_HUGE_VECTOR_H_
+#define WEFT_BASE_HUGE_VECTOR_H_
 
 #include <sys/mman.h>
 
@@ -35,4 +35,4 @@ using HugeVector = std::vector<T, HugePageAllocator<T>>;
 
 }  // namespace weft
 
-#endif  // WEFT_ALIGN_HUGE_VECTOR_H_
+#endif  // WEFT_BASE_HUGE_VECTOR_H_
