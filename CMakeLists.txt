@@ -19,6 +19,7 @@ endif()
 
 if(WEFT_TESTS)
   enable_testing()
+  include(GoogleTest)
   add_subdirectory(tests/support)
 endif()
 foreach(part proto lib cli client server trainer)

@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-include(GoogleTest)
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(weft_test_support STATIC ${sources})
 target_compile_options(weft_test_support PRIVATE -O0)
