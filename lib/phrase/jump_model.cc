@@ -277,7 +277,10 @@ void JumpModel::Save(const PartWriter& part) const {
   part.PutValue("reach", reach_);
 }
 
-JumpTable JumpModel::Predict(WordSpan words, absl::Span<const ClassId> classes) const {
+JumpTable JumpModel::Predict(WordSpan words, absl::Span<const std::string> spellings,
+                             const ClassMap& class_map) const {
+  std::vector<ClassId> classes(words.size());
+  for (size_t i = 0; i < words.size(); ++i) classes[i] = class_map.ClassOf(words[i], spellings[i]);
   const JumpFeatures features(words, classes, weights_.size(), reach_);
   const JumpScorer scorer(features, weights_.data());
   JumpTable table(features.size(), reach_, kUnlikelyJump);

@@ -2,6 +2,8 @@
 #define WEFT_PHRASE_JUMP_MODEL_H_
 
 #include <cstdint>
+#include <cstdlib>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -60,8 +62,9 @@ class JumpModel {
   static absl::StatusOr<JumpModel> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
-  // Natural log probabilities. `classes` has one for each word.
-  JumpTable Predict(WordSpan words, absl::Span<const ClassId> classes) const;
+  // Natural log probabilities. A word's spelling gives it a class if it is unknown.
+  JumpTable Predict(WordSpan words, absl::Span<const std::string> spellings,
+                    const ClassMap& class_map) const;
 
  private:
   Array<float> weights_;  // Found by hashing.

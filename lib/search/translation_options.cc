@@ -16,14 +16,6 @@ Sentence GuessUnknownWords(const SearchTables& tables, Sentence source) {
   return source;
 }
 
-JumpTable PredictJumps(const SearchModels& models, const Sentence& source) {
-  std::vector<ClassId> classes(source.size());
-  for (size_t i = 0; i < source.size(); ++i) {
-    classes[i] = models.source_classes->ClassOf(source.ids[i], source.tokens[i]);
-  }
-  return models.tables.jumps().Predict(source.ids, classes);
-}
-
 // What a copied or forced target has in place of a phrase pair: no scores, and a mild liking for
 // staying where it is.
 const PhrasePair& LiteralPair() {
@@ -237,7 +229,7 @@ TranslationOptions::TranslationOptions(const SearchModels& models, const Sentenc
       forced_(forced),
       weights_(weights),
       source_(GuessUnknownWords(models.tables, source)),
-      jumps_(PredictJumps(models, source_)),
+      jumps_(models.tables.jumps().Predict(source_.ids, source_.tokens, *models.source_classes)),
       spans_(source.size()) {
   for (const WordId id : source.ids) unknown_.push_back(id == kUnknownWord);
 }

@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "model/components/components.h"
 #include "search/combined_engine.h"
+#include "search/word_order_scorer.h"
 
 namespace weft {
 namespace {
@@ -59,8 +60,9 @@ absl::Status TrainCombined(const Training& training, const PartWriter& part) {
 }
 
 absl::Status LoadCombined(const PartReader& part, Assembly& assembly) {
-  if (!assembly.source_classes || !assembly.crf || !assembly.maxent) {
-    return MissingForCombined("word classes, the CRF and the maxent classifier");
+  if (!assembly.source_classes || !assembly.aligner || !assembly.bilanguage || !assembly.crf ||
+      !assembly.maxent) {
+    return MissingForCombined("word classes, the aligner, the CRF and the maxent classifier");
   }
   WEFT_ASSIGN_OR_RETURN(SearchTables tables, SearchTables::Load(part));
   WEFT_ASSIGN_OR_RETURN(SearchLms lms, FindSearchLms(assembly));
@@ -68,6 +70,8 @@ absl::Status LoadCombined(const PartReader& part, Assembly& assembly) {
       assembly.target_words, assembly.source_classes, std::move(tables), std::move(lms),
       assembly.crf,          assembly.maxent,         nullptr,           {}};
   WEFT_RETURN_IF_ERROR(FindReranker(assembly, models));
+  assembly.scorers.push_back(std::make_shared<WordOrderScorer>(
+      models.tables.jumps(), *assembly.source_classes, *assembly.bilanguage, *assembly.aligner));
   assembly.engines["combined"] = {std::make_shared<CombinedEngine>(std::move(models)),
                                   kCombinedTuning};
   return absl::OkStatus();

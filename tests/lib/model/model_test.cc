@@ -54,6 +54,18 @@ TEST(Model, ScoresAHypothesisTheSameAloneAndInAList) {
   EXPECT_TRUE(FailsWith(ToyModel().Score("the cat", list, options), {"hypothesis 2", "2-2"}));
 }
 
+TEST(Model, WordOrderPrefersTheOrderOfTheCorpus) {
+  ScoreOptions options;
+  options.features = {"WordOrder"};
+  const std::vector<Candidate> list = {{"le chat rouge", {}, {}, {{0, 0}, {1, 2}, {2, 1}}},
+                                       {"le chat rouge", {}, {}, {}},
+                                       {"le rouge chat", {}, {}, {{0, 0}, {1, 1}, {2, 2}}}};
+  const auto scored = Must(ToyModel().Score("the red cat", list, options)).candidates;
+  EXPECT_EQ(scored[0].values, scored[1].values);
+  EXPECT_GT(scored[0].values[0], scored[2].values[0] + 1);
+  EXPECT_OK(ToyModel().Score("", {{"le", {}, {}, {}}, {}}, {}));
+}
+
 TEST(ModelFolder, EachPartCutOrAlteredIsRefusedByName) {
   const TempDir folder;
   const BuildOptions options = ToyBuildOptions(folder, 40);

@@ -8,6 +8,7 @@
 #include "phrase/lexicon.h"
 #include "phrase/phrase_counts.h"
 #include "tests/support/support.h"
+#include "text/tokens.h"
 
 namespace weft {
 namespace {
@@ -108,7 +109,7 @@ TEST(JumpModel, LearnsWhichWordWaitsAndIsADistribution) {
   const JumpModel model =
       Must(JumpModel::Load(SaveAndOpen(JumpModel::Train(text.sentences, classes, orders, 4, 1))));
   for (const int i : {0, 1}) {
-    const JumpTable jumps = model.Predict(text.sentences[i], classes.ClassesOf(text.sentences[i]));
+    const JumpTable jumps = model.Predict(text.sentences[i], SplitTokens(lines[i]), classes);
     EXPECT_GT(jumps(0, orders[i][1]), std::log(0.7));
     for (int from = -1; from < 4; ++from) {
       double sum = 0;
