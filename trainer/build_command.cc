@@ -106,7 +106,9 @@ void AddBuildCommand(Command program) {
       .Shown("A,B")
       .CommaSeparated()
       .OneOf(engines);
-  build.Add("--classes", &options->classes, "Word classes on each side").Shown("N").Range(1, kMostLearntClasses);
+  build.Add("--classes", &options->classes, "Word classes on each side")
+      .Shown("N")
+      .Range(1, kMostLearntClasses);
   AddThreadsFlag(build, &options->threads);
   build.Add("--seed", &options->seed, "Seeds every random choice").Shown("N");
   const Flag reuse =

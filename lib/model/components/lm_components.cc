@@ -76,7 +76,7 @@ absl::Status TrainLms(const Training& training, const PartWriter& part) {
 }  // namespace
 
 std::vector<Component> LmComponents() {
-  return {{"lm", "language models", {"classes"}, TrainLms, LoadLmPart}};
+  return {{"lm", "Language models", {"classes"}, TrainLms, LoadLmPart}};
 }
 
 }  // namespace weft
