@@ -15,7 +15,7 @@ files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
 files '*.cc' '*.h' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
-"$venv/bin/buf" lint
+"$venv/bin/buf" lint proto
 "$venv/bin/ruff" check --quiet .
 "$venv/bin/ruff" format --check --quiet .
 files '*.py' ':!tests/e2e' | xargs -0 --no-run-if-empty "$venv/bin/mypy" --strict
