@@ -64,7 +64,7 @@ std::string LanguageOfLabel(absl::string_view label, absl::string_view source,
                             absl::string_view target) {
   constexpr size_t kLongestLabel = 40;
   if (label.size() > kLongestLabel) return "";
-  const std::string name = ToLower(TrimSpace(label.substr(0, label.find('('))), "");
+  std::string name = ToLower(TrimSpace(label.substr(0, label.find('('))), "");
   if (name.empty()) return "";
   const std::string prefix = name.substr(0, name.find_first_of("-_@"));
   const bool may_be_tag = prefix.size() <= 3 && name.size() <= 11 && !absl::StrContains(name, ' ');
