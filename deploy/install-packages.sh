@@ -9,7 +9,7 @@ packages_of() {
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
         libcli11-dev prometheus-cpp-dev libcpp-httplib-dev libexpat1-dev \
         zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev ;;
-    test) echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time ;;
+    test) echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time locales ;;
     lint) echo git clang-format clang-tidy shellcheck python3-venv ;;
     *)
       echo "usage: $0 build|test|lint..." >&2
