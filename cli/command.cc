@@ -3,8 +3,10 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cstdio>
+#include <filesystem>
 #include <iostream>
 #include <new>
+#include <set>
 #include <type_traits>
 #include <utility>
 
@@ -12,7 +14,13 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "base/file.h"
+#include "base/status.h"
 #include "base/utf8.h"
+#include "cli/completion.h"
+#include "cli/man_page.h"
 
 namespace weft {
 namespace {
@@ -22,6 +30,57 @@ constexpr absl::string_view kUsagePayload = "weft/usage";
 int Fail(const std::string& program, absl::string_view message, int exit_status) {
   std::fprintf(stderr, "%s: %s\n", program.c_str(), EscapeControls(message).c_str());
   return exit_status;
+}
+
+std::vector<std::string> SortedNames(const std::set<CLI::Option*>& options) {
+  std::set<std::string> names;
+  for (const CLI::Option* option : options) names.insert(option->get_name());
+  return {names.begin(), names.end()};
+}
+
+FlagSpec SpecOf(const CLI::Option& option) {
+  FlagSpec flag;
+  for (const std::string& name : option.get_snames()) flag.names.push_back("-" + name);
+  for (const std::string& name : option.get_lnames()) flag.names.push_back("--" + name);
+  flag.help = option.get_description();
+  flag.group = option.get_group();
+  flag.needs = SortedNames(option.get_needs());
+  flag.excludes = SortedNames(option.get_excludes());
+  flag.positional = option.get_positional();
+  flag.required = option.get_required();
+  if (option.get_items_expected_max() == 0) return flag;
+  // CLI11 shows a flag's choices only in its type's name: "TEXT:{a,b}".
+  const std::pair<std::string, std::string> type = absl::StrSplit(option.get_type_name(), ":{");
+  flag.value_name = type.first;
+  flag.choices = absl::StrSplit(absl::StripSuffix(type.second, "}"), ',', absl::SkipEmpty());
+  flag.default_value = option.get_default_str();
+  flag.many = option.get_expected_max() > 1;
+  flag.comma_separated = option.get_delimiter() == ',';
+  return flag;
+}
+
+CommandSpec SpecOf(const CLI::App& app) {
+  CommandSpec command = {app.get_name(), app.get_description(), app.get_footer(), {}, {}};
+  for (const CLI::Option* option : app.get_options()) {
+    if (!option->get_group().empty()) command.flags.push_back(SpecOf(*option));
+  }
+  for (const CLI::App* subcommand : app.get_subcommands({})) {
+    command.subcommands.push_back(SpecOf(*subcommand));
+  }
+  return command;
+}
+
+absl::Status WriteCompletion(const CommandSpec& program, const std::string& shell) {
+  return WriteFile("-", shell == "bash"  ? BashCompletion(program)
+                        : shell == "zsh" ? ZshCompletion(program)
+                                         : FishCompletion(program));
+}
+
+absl::Status WriteManPages(const CommandSpec& program, const std::filesystem::path& folder) {
+  for (const auto& [file, page] : ManPages(program, WEFT_VERSION)) {
+    WEFT_RETURN_IF_ERROR(WriteFile(folder / file, page));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -104,7 +163,15 @@ int RunProgram(const std::string& name, const std::string& help, int argc, const
   CLI::App app(help, name);
   app.set_version_flag("--version", name + " " WEFT_VERSION);
   std::function<absl::Status()> chosen;
-  define(Command(&app, &chosen));
+  const Command program(&app, &chosen);
+  std::string shell;
+  const Flag completion = program.Add("--completion", &shell, "Print a shell's completion script")
+                              .Shown("SHELL")
+                              .OneOf({"bash", "zsh", "fish"});
+  // For the build. A flag without a group is left out of the help.
+  std::string man_folder;
+  const Flag man_pages = program.Add("--man-pages", &man_folder, "").Group("");
+  define(program);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -112,6 +179,8 @@ int RunProgram(const std::string& name, const std::string& help, int argc, const
   } catch (const CLI::ParseError& error) {
     return Fail(name, absl::StrCat(error.what(), " (see --help)"), 2);
   }
+  if (completion.Given()) chosen = [&] { return WriteCompletion(SpecOf(app), shell); };
+  if (man_pages.Given()) chosen = [&] { return WriteManPages(SpecOf(app), man_folder); };
   if (!chosen) {
     std::cerr << app.help();
     return 2;

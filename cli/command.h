@@ -71,7 +71,8 @@ class Command {
 absl::Status UsageError(absl::string_view message);
 
 // Defines the command line, parses it and runs the action. Prints a failure as one line, and
-// returns the exit status: 0, 2 for a wrong call, or 1.
+// returns the exit status: 0, 2 for a wrong call, or 1. Every program gets --help, --version,
+// --completion and its man pages from the same definition.
 int RunProgram(const std::string& name, const std::string& help, int argc, const char* const* argv,
                const std::function<void(Command)>& define);
 

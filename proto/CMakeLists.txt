@@ -18,6 +18,11 @@ target_link_libraries(weft_proto PUBLIC protobuf::libprotobuf)
 add_library(weft_grpc STATIC ${stem}.grpc.pb.cc)
 target_link_libraries(weft_grpc PUBLIC weft_proto gRPC::grpc++)
 
+foreach(name proto grpc)
+  add_library(weft::${name} ALIAS weft_${name})
+  set_target_properties(weft_${name} PROPERTIES EXPORT_NAME ${name})
+endforeach()
+
 # Generated code is slow to optimise. The stubs only forward, so they gain nothing from it.
 target_compile_options(weft_proto PRIVATE -O1)
 target_compile_options(weft_grpc PRIVATE -O0)
