@@ -1,0 +1,15 @@
+#ifndef WEFT_SUPPORT_THREAD_RANKS_H_
+#define WEFT_SUPPORT_THREAD_RANKS_H_
+
+#include <functional>
+
+#include "base/team.h"
+
+namespace weft {
+
+// Runs `body` once for each rank of a team whose ranks are threads, and waits.
+void RunAsRanks(int size, const std::function<void(const Team&)>& body);
+
+}  // namespace weft
+
+#endif  // WEFT_SUPPORT_THREAD_RANKS_H_
