@@ -1,7 +1,10 @@
 #include "base/key_index.h"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
+
+#include "base/bounds.h"
 
 namespace weft {
 
@@ -22,7 +25,13 @@ absl::StatusOr<KeyIndex> KeyIndex::Load(const PartReader& part) {
   KeyIndex index;
   WEFT_ASSIGN_OR_RETURN(index.slots_, part.Get<Slot>("slots"));
   WEFT_ASSIGN_OR_RETURN(index.size_, part.GetValue<uint64_t>("size"));
-  if (index.slots_.size() <= index.size_) return part.Damaged("slots");
+  // A search ends at a free slot. Adding one takes kAbsent round to 0.
+  const auto is_free = [](const Slot& slot) { return slot.position == kAbsent; };
+  const auto successor = [](const Slot& slot) { return slot.position + 1; };
+  if (index.slots_.size() <= index.size_ || !AllBelow(index.slots_, index.size_ + 1, successor) ||
+      std::none_of(index.slots_.begin(), index.slots_.end(), is_free)) {
+    return part.Damaged("slots");
+  }
   return index;
 }
 

@@ -5,10 +5,12 @@
 #include <map>
 #include <utility>
 
+#include "absl/base/config.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/file.h"
 #include "base/hash.h"
+#include "base/kernels.h"
 
 namespace weft {
 
@@ -26,6 +28,13 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "parts are little-endia
 
 constexpr size_t kPartAlignment = 64;
 constexpr uint64_t kPartMagic = 0x5452415054464557;  // "WEFTPART"
+
+// AddressSanitizer sees a read past the end of an array only if the array is on the heap.
+#ifdef ABSL_HAVE_ADDRESS_SANITIZER
+constexpr bool kCopyArrays = true;
+#else
+constexpr bool kCopyArrays = false;
+#endif
 
 struct PartFooter {
   uint64_t index_offset;
@@ -94,6 +103,8 @@ struct PartReader::State {
   std::string path;
   Array<char> file;
   std::map<std::string, PartIndexEntry> index;
+  // By offset; see kCopyArrays.
+  std::map<uint64_t, std::vector<char, CacheLineAllocator<char>>> copies;
 
   bool ReadIndex() {
     PartFooter footer = {};
@@ -101,17 +112,21 @@ struct PartReader::State {
     const size_t end = file.size() - sizeof footer;
     std::memcpy(&footer, file.data() + end, sizeof footer);
     if (footer.magic != kPartMagic || footer.index_offset > end) return false;
+    uint64_t taken = 0;  // Arrays do not overlap, so a part is never larger than it seems.
     for (size_t at = footer.index_offset; at < end;) {
       PartIndexEntry entry = {};
       if (end - at < sizeof entry) return false;
       std::memcpy(&entry, file.data() + at, sizeof entry);
       at += sizeof entry;
       if (entry.name_size > end - at || entry.offset % kPartAlignment != 0 ||
-          entry.offset > footer.index_offset || entry.bytes > footer.index_offset - entry.offset ||
+          entry.offset < taken || entry.offset > footer.index_offset ||
+          entry.bytes > footer.index_offset - entry.offset ||
           !index.emplace(std::string(file.data() + at, entry.name_size), entry).second) {
         return false;
       }
       at += entry.name_size;
+      taken = entry.offset + entry.bytes;
+      if (kCopyArrays) copies[entry.offset].assign(file.data() + entry.offset, file.data() + taken);
     }
     return true;
   }
@@ -155,7 +170,9 @@ absl::StatusOr<absl::string_view> PartReader::GetBytes(absl::string_view name,
   if (found == state_->index.end()) return Damaged(name);
   const PartIndexEntry& entry = found->second;
   if (entry.element_size != element_size || entry.bytes % element_size != 0) return Damaged(name);
-  return absl::string_view(state_->file.data() + entry.offset, entry.bytes);
+  return absl::string_view(
+      kCopyArrays ? state_->copies.at(entry.offset).data() : state_->file.data() + entry.offset,
+      entry.bytes);
 }
 
 absl::StatusOr<std::string> PartReader::GetString(absl::string_view name) const {

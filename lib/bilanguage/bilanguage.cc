@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "base/bounds.h"
 #include "base/hash.h"
 
 namespace weft {
@@ -45,6 +46,14 @@ struct LabelCollector {
   std::vector<WordId> words;
   std::vector<uint32_t> offsets = {0, 0};
 };
+
+bool HasPairsBySource(const Bilanguage& bilanguage) {
+  for (PairId pair = kFirstWord; pair < bilanguage.pair_count(); ++pair) {
+    const PairRange range = bilanguage.PairsOf(bilanguage.SourceOf(pair));
+    if (pair < range.begin || pair >= range.end) return false;
+  }
+  return bilanguage.PairsOf(0).begin == kFirstWord;
+}
 
 void AppendProtected(absl::string_view word, std::string& name) {
   for (const char c : word) {
@@ -96,7 +105,8 @@ Bilanguage Bilanguage::Train(const ParallelCorpus& corpus, absl::Span<const Link
   return result;
 }
 
-absl::StatusOr<Bilanguage> Bilanguage::Load(const PartReader& part) {
+absl::StatusOr<Bilanguage> Bilanguage::Load(const PartReader& part, size_t source_words,
+                                            size_t target_words) {
   Bilanguage result;
   WEFT_ASSIGN_OR_RETURN(result.attachment_, Attachment::Load(part.Scope("attachment")));
   WEFT_ASSIGN_OR_RETURN(result.label_words_, part.Get<WordId>("label-words"));
@@ -105,12 +115,14 @@ absl::StatusOr<Bilanguage> Bilanguage::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(result.pairs_, part.Get<Pair>("pairs"));
   WEFT_ASSIGN_OR_RETURN(result.first_pairs_, part.Get<PairId>("first-pairs"));
   WEFT_ASSIGN_OR_RETURN(result.pair_index_, KeyIndex::Load(part.Scope("pair-index")));
-  if (result.label_offsets_.size() != result.label_index_.size() + 1 ||
-      result.label_offsets_.back() != result.label_words_.size()) {
+  if (!AllBelow(result.label_words_, target_words)) return part.Damaged("label-words");
+  if (!AreStarts(result.label_offsets_, result.label_index_.size(), result.label_words_.size())) {
     return part.Damaged("label-offsets");
   }
-  if (result.first_pairs_.empty() || result.first_pairs_.back() != result.pairs_.size() ||
-      result.pairs_.size() != result.pair_index_.size() + kFirstWord) {
+  if (!AreStarts(result.first_pairs_, source_words, result.pairs_.size()) ||
+      result.pairs_.size() != result.pair_index_.size() + kFirstWord ||
+      !AllBelow(result.pairs_, result.label_count(), &Pair::label) ||
+      !AllBelow(result.pairs_, source_words, &Pair::source) || !HasPairsBySource(result)) {
     return part.Damaged("pairs");
   }
   return result;

@@ -49,7 +49,9 @@ class Bilanguage {
   // `links` has one entry per sentence pair.
   static Bilanguage Train(const ParallelCorpus& corpus, absl::Span<const Links> links);
 
-  static absl::StatusOr<Bilanguage> Load(const PartReader& part);
+  // With the sizes of the vocabularies that it was trained on.
+  static absl::StatusOr<Bilanguage> Load(const PartReader& part, size_t source_words,
+                                         size_t target_words);
   void Save(const PartWriter& part) const;
 
   // Every label is below this.

@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
+#include "base/bounds.h"
 #include "base/file.h"
 #include "base/status.h"
 #include "classes/spelling.h"
@@ -39,6 +40,17 @@ bool NamesSuffixes(const Vocabulary& names) {
     any_suffix |= suffix;
   }
   return any_suffix;
+}
+
+// Whether no class is empty, each marker is alone in its own, and members are of their class.
+bool HasSoundMembers(const ClassMap& map) {
+  for (ClassId id = 0; id < map.size(); ++id) {
+    const WordSpan words = map.WordsIn(id);
+    const auto belongs = [&](WordId word) { return map.ClassOf(word) == id; };
+    if (words.empty() || !std::all_of(words.begin(), words.end(), belongs)) return false;
+    if (id < kFirstClass && (words.size() != 1 || words[0] != id)) return false;
+  }
+  return true;
 }
 
 struct GuessTable {
@@ -157,16 +169,12 @@ absl::StatusOr<ClassMap> ClassMap::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(map.starts_, part.Get<uint32_t>("starts"));
   WEFT_ASSIGN_OR_RETURN(map.guess_index_, KeyIndex::Load(part.Scope("guess-index")));
   WEFT_ASSIGN_OR_RETURN(map.guesses_, part.Get<ClassId>("guesses"));
-  const auto all_below = [](const Array<uint32_t>& values, size_t bound) {
-    return std::all_of(values.begin(), values.end(), [&](uint32_t id) { return id < bound; });
-  };
-  if (!all_below(map.classes_, map.size())) return part.Damaged("classes");
-  if (!all_below(map.members_, map.classes_.size())) return part.Damaged("members");
-  if (map.starts_.size() != map.size() + 1 || map.starts_.back() != map.members_.size() ||
-      !std::is_sorted(map.starts_.begin(), map.starts_.end())) {
-    return part.Damaged("starts");
+  if (!AllBelow(map.classes_, map.size())) return part.Damaged("classes");
+  if (!AreStarts(map.starts_, map.size(), map.members_.size())) return part.Damaged("starts");
+  if (!AllBelow(map.members_, map.classes_.size()) || !HasSoundMembers(map)) {
+    return part.Damaged("members");
   }
-  if (map.guesses_.size() != map.guess_index_.size() || !all_below(map.guesses_, map.size())) {
+  if (map.guesses_.size() != map.guess_index_.size() || !AllBelow(map.guesses_, map.size())) {
     return part.Damaged("guesses");
   }
   map.by_suffix_ = NamesSuffixes(map.names_);

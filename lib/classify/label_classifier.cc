@@ -18,12 +18,12 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Load(const PartReader& part,
                                                       const Bilanguage& bilanguage) {
   WEFT_ASSIGN_OR_RETURN(const auto form, part.GetValue<Form>("form"));
   WEFT_ASSIGN_OR_RETURN(const auto pairs, part.GetValue<uint64_t>("pair-count"));
-  if (form.max_outcomes < 1) return part.Damaged("form");
+  if (form.max_outcomes < 1 || form.max_outcomes > UINT16_MAX) return part.Damaged("form");
   if (pairs != bilanguage.pair_count()) return part.Damaged("pair-count");
   LabelClassifier classifier(form, bilanguage);
   if (form.kind == ClassifierKind::kFrequent) return classifier;
   WEFT_ASSIGN_OR_RETURN(classifier.context_, LabelContext::Load(part.Scope("context")));
-  WEFT_ASSIGN_OR_RETURN(classifier.traits_, TraitModel::Load(part.Scope("traits")));
+  WEFT_ASSIGN_OR_RETURN(classifier.traits_, TraitModel::Load(part.Scope("traits"), pairs));
   WEFT_ASSIGN_OR_RETURN(classifier.weights_, ClassifierWeights::Load(part.Scope("weights")));
   WEFT_ASSIGN_OR_RETURN(classifier.transitions_,
                         ClassifierWeights::Load(part.Scope("transitions")));
@@ -86,7 +86,7 @@ void LabelClassifier::PriorScores(WordId word, absl::Span<const uint64_t> keys,
 void LabelClassifier::StaticScores(WordId word, absl::Span<const uint64_t> keys,
                                    absl::Span<float> scores) const {
   PriorScores(word, keys, scores);
-  weights_.AddScores(word, keys, scores.data());
+  weights_.AddScores(word, keys, scores);
 }
 
 void LabelClassifier::Normalize(absl::Span<float> scores) const {
@@ -130,11 +130,11 @@ LabelDistribution LabelScores::After(PairId previous, size_t position,
   keys.reserve(width);
   if (classifier_->form_.kind == ClassifierKind::kMaxentDynamic) {
     classifier_->AppendDynamicKeys(previous, keys);
-    classifier_->weights_.AddWeights(word, keys, buffer.data());
+    classifier_->weights_.AddWeights(word, keys, absl::MakeSpan(buffer));
   } else if (const uint64_t model = classifier_->TransitionModel(word, previous);
              classifier_->transitions_.Has(model)) {
     classifier_->StaticKeys(&rows_[position * width], keys);
-    classifier_->transitions_.AddScores(model, keys, buffer.data());
+    classifier_->transitions_.AddScores(model, keys, absl::MakeSpan(buffer));
   }
   classifier_->Normalize(absl::MakeSpan(buffer));
   return {classifier_->outcomes_, word, buffer.data()};

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/bounds.h"
 #include "base/hash.h"
 #include "base/parallel.h"
 #include "base/progress.h"
@@ -180,11 +181,18 @@ TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcom
   return model;
 }
 
-absl::StatusOr<TraitModel> TraitModel::Load(const PartReader& part) {
+absl::StatusOr<TraitModel> TraitModel::Load(const PartReader& part, size_t pair_count) {
   TraitModel model;
   WEFT_ASSIGN_OR_RETURN(model.groups_, part.Get<uint32_t>("groups"));
   WEFT_ASSIGN_OR_RETURN(model.traits_, part.Get<Traits>("traits"));
   WEFT_ASSIGN_OR_RETURN(model.weights_, ClassifierWeights::Load(part.Scope("weights")));
+  const auto largest = [](const Traits& traits) {
+    return *std::max_element(traits.begin(), traits.end());
+  };
+  if (!model.groups_.empty() &&
+      (model.traits_.size() != pair_count || !AllBelow(model.traits_, kValues, largest))) {
+    return part.Damaged("traits");
+  }
   return model;
 }
 
@@ -197,7 +205,7 @@ void TraitModel::Save(const PartWriter& part) const {
 void TraitModel::Add(WordId word, PairId first, absl::Span<const uint64_t> features,
                      absl::Span<float> scores) const {
   std::array<float, kKinds * kValues> sums{};
-  weights_.AddScores(groups_[word], features, sums.data());
+  weights_.AddScores(groups_[word], features, absl::MakeSpan(sums));
   for (size_t k = 0; k < scores.size(); ++k) {
     for (size_t kind = 0; kind < kKinds; ++kind) {
       scores[k] += sums[kind * kValues + traits_[first + k][kind]];

@@ -36,7 +36,7 @@ class TraitModel {
   static TraitModel Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
                           const LabelContext& context, const LabelExamples& examples, int threads);
 
-  static absl::StatusOr<TraitModel> Load(const PartReader& part);
+  static absl::StatusOr<TraitModel> Load(const PartReader& part, size_t pair_count);
   void Save(const PartWriter& part) const;
 
   // False for a word with one label, or with examples enough of its own.

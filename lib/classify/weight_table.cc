@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/bounds.h"
 #include "base/hash.h"
 
 namespace weft {
@@ -65,8 +66,9 @@ absl::StatusOr<ClassifierWeights> ClassifierWeights::Load(const PartReader& part
   WEFT_ASSIGN_OR_RETURN(table.index_, KeyIndex::Load(part.Scope("index")));
   WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint64_t>("starts"));
   WEFT_ASSIGN_OR_RETURN(table.cells_, part.Get<Cell>("cells"));
-  if (table.starts_.size() != table.index_.size() + 1 ||
-      table.starts_.back() != table.cells_.size()) {
+  // The first row is not empty, so every row has a cell before its end.
+  if (!AreStarts(table.starts_, table.index_.size(), table.cells_.size()) ||
+      (table.starts_.size() > 1 && table.starts_[1] == 0)) {
     return part.Damaged("starts");
   }
   return table;
@@ -84,7 +86,7 @@ bool ClassifierWeights::Has(uint64_t model) const {
 
 // A row is three dependent reads away. Each is started for a whole batch before any is awaited.
 void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
-                            float* scores) const {
+                            absl::Span<float> scores) const {
   constexpr size_t kBatch = 64;
   const uint64_t model_hash = ModelHash(model);
   std::array<uint64_t, kBatch> keys;
@@ -110,6 +112,8 @@ void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64
     }
     for (size_t i = 0; i < found; ++i) {
       for (const Cell cell : cells_.Slice(starts_[rows[i]], starts_[rows[i] + 1])) {
+        // Only the caller knows the model's outcomes, so loading could not check this.
+        if (cell.outcome >= scores.size()) break;
         scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
       }
     }

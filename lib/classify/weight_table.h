@@ -56,17 +56,20 @@ class ClassifierWeights {
 
   // Add the features' weights to `scores`, which has an element for each outcome of the model.
   // AddScores() adds the biases too.
-  void AddScores(uint64_t model, absl::Span<const uint64_t> features, float* scores) const {
+  void AddScores(uint64_t model, absl::Span<const uint64_t> features,
+                 absl::Span<float> scores) const {
     Add(model, true, features, scores);
   }
-  void AddWeights(uint64_t model, absl::Span<const uint64_t> features, float* scores) const {
+  void AddWeights(uint64_t model, absl::Span<const uint64_t> features,
+                  absl::Span<float> scores) const {
     Add(model, false, features, scores);
   }
 
   size_t weight_count() const { return cells_.size(); }
 
  private:
-  void Add(uint64_t model, bool biases, absl::Span<const uint64_t> features, float* scores) const;
+  void Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
+           absl::Span<float> scores) const;
 
   KeyIndex index_;
   Array<uint64_t> starts_;

@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
+#include "base/bounds.h"
 #include "base/hash.h"
 #include "base/parallel.h"
 #include "context/spelling.h"
@@ -17,6 +18,16 @@ absl::string_view SpellingAnswer(const ContextTemplate& question, absl::string_v
   if (question.kind == ContextTemplate::kPrefix) return WordPrefix(word, question.length);
   if (question.kind == ContextTemplate::kSuffix) return WordSuffix(word, question.length);
   return WordShape(word);
+}
+
+bool HasFewTemplates(const ContextOptions& options) {
+  constexpr int32_t kMost = 64;  // Several times what the trainer allows.
+  for (const int32_t size :
+       {options.window, options.ngram, options.ngram_window, options.bag_window,
+        options.class_window, options.class_ngram, options.affix_length}) {
+    if (size < 0 || size > kMost) return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -108,6 +119,7 @@ bool ContextFeatures::NumberFeatures() {
 
 absl::StatusOr<ContextFeatures> ContextFeatures::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(const auto options, part.GetValue<ContextOptions>("options"));
+  if (!HasFewTemplates(options)) return part.Damaged("options");
   WEFT_ASSIGN_OR_RETURN(Array<uint32_t> word_classes, part.Get<uint32_t>("classes"));
   ContextFeatures features(options, std::move(word_classes));
   for (size_t g = 0; g < features.groups_.size(); ++g) {
@@ -116,6 +128,11 @@ absl::StatusOr<ContextFeatures> ContextFeatures::Load(const PartReader& part) {
   }
   WEFT_ASSIGN_OR_RETURN(features.spellings_, part.Get<FeatureId>("spellings"));
   if (!features.NumberFeatures()) return part.Damaged("options");
+  const auto successor = [](FeatureId feature) { return feature + 1; };  // 0 for kNoFeature.
+  if (features.spellings_.size() % std::max<size_t>(1, features.spelling_templates_) != 0 ||
+      !AllBelow(features.spellings_, features.size() + 1, successor)) {
+    return part.Damaged("spellings");
+  }
   return features;
 }
 

@@ -118,9 +118,10 @@ std::vector<int32_t> AlignmentSum::BestAlignment(const Input& input) const {
   for (size_t j = input.order.size(); j > 0; --j) {
     StepWays way = ModelWays(input)(j - 1)(count);
     for (int n = 0; n <= kMaxFertility; ++n) way[n] *= forward_[Cell(j - 1, count) - n];
-    for (auto n = std::max_element(way.begin(), way.end()) - way.begin(); n > 0; --n) {
-      rows[--count] = input.order[j - 1];
-    }
+    // Scores that have overflowed may favour a way that does not exist.
+    const auto best = static_cast<int>(std::max_element(way.begin(), way.end()) - way.begin());
+    const int before = std::clamp(count - best, input.slots.fewest(j - 1), input.slots.most(j - 1));
+    while (count > before) rows[--count] = input.order[j - 1];
   }
   return rows;
 }

@@ -66,6 +66,9 @@ class CrfSearch {
     WEFT_ASSIGN_OR_RETURN(
         const std::vector<LatticePath> paths,
         ShortestPaths(composed, std::max(options_.nbest, kCrfCandidates), limits_));
+    if (paths.empty()) {
+      return absl::InvalidArgumentError("every path has an infinite cost; is a weight too large?");
+    }
     std::vector<Hypothesis> hypotheses;
     absl::flat_hash_set<std::vector<std::string>> seen;
     for (const LatticePath& path : paths) {

@@ -1,11 +1,13 @@
 #include "crf/crf_weights.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
+#include "base/bounds.h"
 #include "base/kernels.h"
 
 namespace weft {
@@ -36,9 +38,17 @@ absl::StatusOr<CrfWeights> CrfWeights::Load(const PartReader& part, size_t rows)
   WEFT_ASSIGN_OR_RETURN(table.entries_, part.Get<Entry>("entries"));
   WEFT_ASSIGN_OR_RETURN(table.blocks_, part.Get<float>("blocks"));
   WEFT_ASSIGN_OR_RETURN(table.block_width_, part.GetValue<uint32_t>("block_width"));
-  if (table.rows_.size() != rows + 1 || table.rows_.back().first_entry != table.entries_.size() ||
-      size_t{table.rows_.back().blocks >> kBlocks} * table.block_width_ != table.blocks_.size()) {
+  if (!AreStarts(table.rows_, rows, table.entries_.size(), &Row::first_entry)) {
     return part.Damaged("rows");
+  }
+  const size_t blocks = table.rows_.back().blocks >> kBlocks;
+  const auto end_of_blocks = [](const Row& row) {
+    constexpr std::array<uint32_t, 1 << kBlocks> kBitsSet = {0, 1, 1, 2, 1, 2, 2, 3};
+    return (row.blocks >> kBlocks) + kBitsSet[row.blocks % kBitsSet.size()];
+  };
+  if (blocks * table.block_width_ != table.blocks_.size() ||
+      (table.block_width_ > 0 && !AllBelow(table.rows_, blocks + 1, end_of_blocks))) {
+    return part.Damaged("blocks");
   }
   return table;
 }
@@ -72,7 +82,8 @@ void CrfWeights::Locate(absl::Span<const FeatureId> features, uint32_t begin, ui
     Slice slice = slices[s];
     slice.begin = FirstEntryFrom(entries_.data(), slice.begin, slice.end, begin);
     uint32_t last = slice.begin;
-    while (last < slice.end && entries_[last].column < end) ++last;
+    // This stops at a lower column too, which only a damaged row has.
+    while (last < slice.end && entries_[last].column - begin < end - begin) ++last;
     slice.end = last;
     if (slice.begin < slice.end) slices[kept++] = slice;
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/bounds.h"
+
 namespace weft {
 
 absl::StatusOr<HiddenCrf> HiddenCrf::Load(const PartReader& part) {
@@ -15,6 +17,9 @@ absl::StatusOr<HiddenCrf> HiddenCrf::Load(const PartReader& part) {
   if (prior.size() != kRoles * RoleWidth(classes) || weights.block_width() != RoleWidth(classes) ||
       (!bigrams.empty() && bigrams.size() != classes * classes)) {
     return part.Damaged("classes");
+  }
+  if (!AllBelow(weights.entries(), prior.size(), &CrfWeights::Entry::column)) {
+    return part.Damaged("weights/entries");
   }
   return HiddenCrf{classes, std::move(context), std::move(prior), std::move(weights),
                    std::move(bigrams)};

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/bounds.h"
 #include "base/hash.h"
 
 namespace weft {
@@ -11,6 +12,7 @@ namespace {
 
 struct ChainPlace {
   const float* forward;
+  uint32_t size;
   float sum;
   uint32_t place;
 };
@@ -23,12 +25,28 @@ float StepChain(const WordCrf& model, const ChainLink& link, const ChainPlace& b
   float bigram = 0;
   for (const auto& entry : model.weights.entries().Slice(link.bigrams.begin, link.bigrams.end)) {
     const auto [previous, next] = model.pairs[entry.column];
+    if (previous >= before.size || next >= link.size) continue;  // See WordCrf::pairs.
     const float share = before.forward[previous] / before.sum;
     after[next] += link.distribution[next] * share * (std::exp(entry.weight) - 1);
     if (previous == before.place && next == place) bigram = entry.weight;
   }
   sum = std::max(SumRow(after, width), kSoftmaxFloor);
   return bigram + std::log(link.distribution[place] / sum);
+}
+
+bool HasColumnForEachWord(const WordCrf& model) {
+  const ClassMap& classes = model.classes;
+  if (!AreStarts(model.class_starts, classes.size(), model.prior.size()) ||
+      model.places.size() != classes.vocabulary_size()) {
+    return false;
+  }
+  for (ClassId id = 0; id < classes.size(); ++id) {
+    if (model.ClassSize(id) != classes.WordsIn(id).size()) return false;
+  }
+  for (WordId word = 0; word < model.places.size(); ++word) {
+    if (model.places[word] >= model.ClassSize(classes.ClassOf(word))) return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -44,10 +62,13 @@ absl::StatusOr<WordCrf> WordCrf::Load(const PartReader& part, const ClassMap& cl
   WEFT_ASSIGN_OR_RETURN(
       model.weights,
       CrfWeights::Load(part.Scope("weights"), model.context.size() + model.class_pairs.size()));
-  if (model.class_starts.size() != classes.size() + 1 ||
-      model.places.size() != classes.vocabulary_size() ||
-      model.prior.size() != model.class_starts.back()) {
-    return part.Damaged("class_starts");
+  if (!HasColumnForEachWord(model)) return part.Damaged("class_starts");
+  const CrfWeights& weights = model.weights;
+  const auto bigrams = weights.entries().Slice(weights.rows()[model.context.size()].first_entry,
+                                               weights.entries().size());
+  if (weights.block_width() != 0 ||
+      !AllBelow(bigrams, model.pairs.size(), &CrfWeights::Entry::column)) {
+    return part.Damaged("weights");
   }
   return model;
 }
@@ -99,11 +120,11 @@ double WordChain::LogProb(const WordCrf& model, absl::Span<const ChainLink> link
   LayOut(links);
   sums_.resize(links.size());
   double total = 0;
-  ChainPlace before{forward_.data(), 1, 0};
+  ChainPlace before{forward_.data(), 0, 1, 0};
   for (size_t i = 0; i < links.size(); ++i) {
     float* after = &forward_[starts_[i]];
     total += StepChain(model, links[i], before, places[i], after, sums_[i]);
-    before = {after, sums_[i], places[i]};
+    before = {after, links[i].size, sums_[i], places[i]};
   }
   return total;
 }
@@ -149,14 +170,18 @@ std::vector<uint32_t> WordChain::Best(const WordCrf& model, absl::Span<const Cha
     std::copy_n(link.distribution, link.size, after);
     std::fill_n(&from[starts_[i]], link.size, top);
     const auto entries = model.weights.entries().Slice(link.bigrams.begin, link.bigrams.end);
+    const auto previous_of = [&](size_t e) {
+      return std::min(model.pairs[entries[e].column].previous, links[i - 1].size - 1);
+    };
     for (size_t e = 0; e < entries.size();) {
       const float* previous_scores = &forward_[starts_[i - 1]];
       const uint32_t next = model.pairs[entries[e].column].next;
+      if (next >= link.size) break;  // See WordCrf::pairs.
       const size_t first = e;
       float best = 0;
       bool top_is_listed = false;
       for (; e < entries.size() && model.pairs[entries[e].column].next == next; ++e) {
-        const uint32_t previous = model.pairs[entries[e].column].previous;
+        const uint32_t previous = previous_of(e);
         const float score = previous_scores[previous] * std::exp(entries[e].weight);
         top_is_listed |= previous == top;
         if (score > best) std::tie(best, from[starts_[i] + next]) = std::pair(score, previous);
@@ -165,7 +190,7 @@ std::vector<uint32_t> WordChain::Best(const WordCrf& model, absl::Span<const Cha
         std::tie(best, from[starts_[i] + next]) = std::pair(1.0F, top);
       } else if (best < 1) {
         before.assign(previous_scores, previous_scores + links[i - 1].size);
-        for (size_t k = first; k < e; ++k) before[model.pairs[entries[k].column].previous] = 0;
+        for (size_t k = first; k < e; ++k) before[previous_of(k)] = 0;
         const auto other = std::max_element(before.begin(), before.end());
         if (*other > best)
           std::tie(best, from[starts_[i] + next]) = std::pair(*other, other - before.begin());
@@ -207,15 +232,16 @@ void WordScores::MakeChain(absl::Span<const ClassId> classes, absl::Span<const i
 WordScores::Step WordScores::Advance(const Step& before, WordId previous, int32_t position,
                                      WordId word) {
   const ClassId id = model_.classes.ClassOf(word);
-  const ChainLink link{Distribution(position, id), model_.ClassSize(id),
-                       model_.Bigrams(model_.classes.ClassOf(previous), id)};
+  const ClassId last = model_.classes.ClassOf(previous);
+  const ChainLink link{Distribution(position, id), model_.ClassSize(id), model_.Bigrams(last, id)};
   Step step;
   step.forward = forward_.size();
   forward_.resize(step.forward + PadForKernels(link.size));
   float* after = &forward_[step.forward];
-  step.log_prob =
-      StepChain(model_, link, {&forward_[before.forward], before.sum, model_.places[previous]},
-                model_.places[word], after, step.sum);
+  step.log_prob = StepChain(
+      model_, link,
+      {&forward_[before.forward], model_.ClassSize(last), before.sum, model_.places[previous]},
+      model_.places[word], after, step.sum);
   if (word == kUnknownWord) step.log_prob += kUnknownWordLogProb;
   step.key = HashCombine(
       HashBytes({reinterpret_cast<const char*>(after), link.size * sizeof(float)}), word);

@@ -51,6 +51,7 @@ struct WordCrf {
   Array<uint32_t> places;        // Of each word in its class.
   Array<float> prior;            // log p(word | class), by column.
   KeyIndex class_pairs;          // Those with bigrams; their rows follow the context features'.
+  // A pair's classes are known only by their hash, so its places are checked where they are used.
   Array<WordPair> pairs;
   CrfWeights weights;
 };

@@ -43,7 +43,10 @@ absl::StatusOr<ClassLm> ClassLm::LoadTables(const PartReader& part, LmForm form)
   WEFT_ASSIGN_OR_RETURN(NgramModel transitions, NgramModel::Load(part.Scope("transitions")));
   WEFT_ASSIGN_OR_RETURN(Emissions emissions, Emissions::Load(part.Scope("emissions")));
   if (transitions.vocabulary_size() != classes.size()) return part.Damaged("transitions");
-  if (emissions.vocabulary_size() != words.size() || emissions.class_count() != classes.size()) {
+  if (classes.vocabulary_size() != words.size()) return part.Damaged("classes");
+  const size_t ngrams = transitions.NgramLimit();
+  if (emissions.vocabulary_size() != words.size() || emissions.class_count() != classes.size() ||
+      (form == LmForm::kFullibm && (ngrams == 0 || ngrams > emissions.ngram_limit()))) {
     return part.Damaged("emissions");
   }
   return ClassLm(form, guess_classes != 0, std::move(words), std::move(classes),

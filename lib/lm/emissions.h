@@ -30,6 +30,7 @@ class Emissions {
 
   size_t vocabulary_size() const { return in_class_.size(); }
   size_t class_count() const { return unseen_.size(); }
+  size_t ngram_limit() const { return blocks_by_ngram_.size(); }
 
   // Given the class alone. A word outside the vocabulary is as likely as its class's rarest.
   float InClass(WordId word) const { return in_class_[word]; }
@@ -38,7 +39,9 @@ class Emissions {
   // Given the transition whose NgramScore::ngram is `ngram`.
   float InContext(uint32_t ngram, WordId word) const {
     float log10 = 0;
-    for (uint32_t at = blocks_by_ngram_[ngram]; at != 0; at = blocks_[at + kShorter]) {
+    size_t end = blocks_.size();
+    for (uint32_t at = blocks_by_ngram_[ngram]; at != 0 && EndsBy(at, end);
+         end = at, at = blocks_[at + kShorter]) {
       const uint32_t size = blocks_[at + kSize];
       const uint32_t* found = &blocks_[at + kWords];
       for (uint32_t count = size; count > 1; count -= count / 2) {
@@ -59,6 +62,11 @@ class Emissions {
  private:
   // A block is these three cells, its sorted words, and their log10s. Block 0 stands for InClass().
   enum Cell : uint32_t { kSize, kBackoff, kShorter, kWords };
+
+  // A block lies before the one that leads to it. Checking that here spares loading a walk of all.
+  bool EndsBy(size_t at, size_t end) const {
+    return at + kWords < end && at + kWords + 2 * size_t{blocks_[at + kSize]} <= end;
+  }
 
   static float AsFloat(uint32_t bits) {
     float value = 0;

@@ -161,10 +161,26 @@ absl::StatusOr<NgramAutomaton> NgramAutomaton::Load(const PartReader& part,
   NgramAutomaton automaton;
   automaton.vocabulary_size_ = vocabulary_size;
   WEFT_ASSIGN_OR_RETURN(automaton.slots_, part.Get<Slot>("slots"));
-  if (automaton.slots_.size() < vocabulary_size + 3 || automaton.slots_.back().key != kHeader) {
+  if (vocabulary_size > kMaxWords || !automaton.HasSoundEnds()) {
     return part.Damaged("slots");
   }
   return automaton;
+}
+
+bool NgramAutomaton::HasSoundEnds() const {
+  const size_t size = slots_.size();
+  if (size < vocabulary_size_ + 3 || size > UINT32_MAX) return false;
+  for (WordId word = 0; word < vocabulary_size_; ++word) {
+    if (slots_[word + 1].key != KeyOf(word)) return false;
+  }
+  return slots_[0].key == kHeader && slots_[0].next == kEmptyState &&
+         slots_[size - 2].key == kHeader && slots_[size - 1].key == kHeader;
+}
+
+uint32_t NgramAutomaton::NgramLimit() const {
+  uint32_t limit = slots_.size();
+  while (slots_[limit - 1].key >= kGap) --limit;
+  return limit;
 }
 
 void NgramAutomaton::Save(const PartWriter& part) const { part.Put("slots", slots_); }
@@ -208,10 +224,11 @@ void NgramAutomaton::ScoreBatch(NgramState start, WordSpan words, absl::Span<con
       const uint32_t found = slots[at].key == lane.key;
       const Slot& step = slots[lane.state + ((at - lane.state) & (0U - found))];
       const float log10 = lane.backoff + step.log10;
-      scores[lane.position] = {log10, step.next, LengthOf(slots[lane.state]) + 1, at};
+      const NgramState next = std::min(Inside(step.next), (lane.state - 1) | (0U - found));
+      scores[lane.position] = {log10, next, LengthOf(slots[lane.state]) + 1, at};
       lane.backoff = log10 * static_cast<float>(1 - found);
       lane.position += found;
-      lane.state = step.next;
+      lane.state = next;
       PrefetchState(lane.state);
       lanes[kept] = lane;
       kept += lane.position < lane.end;
@@ -223,7 +240,8 @@ void NgramAutomaton::ScoreBatch(NgramState start, WordSpan words, absl::Span<con
 std::vector<NgramArc> NgramAutomaton::Arcs(NgramState state) const {
   std::vector<NgramArc> arcs;
   for (const Slot* slot = &slots_[state + 1]; slot->key < kHeader; ++slot) {
-    if (slot->key != kGap) arcs.push_back({(slot->key * kInverse) & kGap, slot->log10, slot->next});
+    const WordId word = (slot->key * kInverse) & kGap;  // A gap's is above every id.
+    if (word < vocabulary_size_) arcs.push_back({word, slot->log10, Inside(slot->next)});
   }
   if (state != kEmptyState) {
     std::sort(arcs.begin(), arcs.end(), [](auto a, auto b) { return a.word < b.word; });

@@ -1,6 +1,7 @@
 #ifndef WEFT_LM_NGRAM_AUTOMATON_H_
 #define WEFT_LM_NGRAM_AUTOMATON_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -31,21 +32,21 @@ class NgramAutomaton {
   static absl::StatusOr<NgramAutomaton> Load(const PartReader& part, uint64_t vocabulary_size);
   void Save(const PartWriter& part) const;
 
-  NgramScore Score(NgramState state, WordId word) const {
+  [[gnu::always_inline]] NgramScore Score(NgramState state, WordId word) const {
     word = Known(word);
     const uint32_t key = KeyOf(word);
     float log10 = 0;
     while (state != kEmptyState) {
       const Slot& header = slots_[state];
-      uint32_t at = state + 1 + Home(key, header.key & kSpreadMask);
+      uint32_t at = Inside(state + 1 + Home(key, header.key & kSpreadMask));
       while (slots_[at].key < key) ++at;
       if (slots_[at].key == key) {
-        return {log10 + slots_[at].log10, slots_[at].next, LengthOf(header) + 1, at};
+        return {log10 + slots_[at].log10, Inside(slots_[at].next), LengthOf(header) + 1, at};
       }
       log10 += header.log10;
-      state = header.next;
+      state = Backoff(state).next;
     }
-    return {log10 + slots_[word + 1].log10, slots_[word + 1].next, 1, word + 1};
+    return {log10 + slots_[word + 1].log10, Inside(slots_[word + 1].next), 1, word + 1};
   }
 
   void Prefetch(NgramState state, WordId word) const {
@@ -60,8 +61,11 @@ class NgramAutomaton {
                   absl::Span<NgramScore> scores) const;
 
   std::vector<NgramArc> Arcs(NgramState state) const;
-  NgramBackoff Backoff(NgramState state) const { return {slots_[state].log10, slots_[state].next}; }
+  NgramBackoff Backoff(NgramState state) const {
+    return {slots_[state].log10, std::min(slots_[state].next, state - 1)};
+  }
   int Length(NgramState state) const { return LengthOf(slots_[state]); }
+  uint32_t NgramLimit() const;
 
  private:
   class Builder;
@@ -88,10 +92,17 @@ class NgramAutomaton {
   static int LengthOf(const Slot& header) { return (header.key & ~kHeader) >> kSpreadBits; }
 
   WordId Known(WordId word) const { return word < vocabulary_size_ ? word : kUnknownWord; }
+  // Checking every slot would make loading five times slower. Instead, each step is kept inside the
+  // array as it is taken, and each backoff goes to an earlier slot, so that every search ends.
+  uint32_t Inside(uint32_t slot) const { return std::min<uint32_t>(slot, slots_.size() - 2); }
+
   uint32_t FirstSlot(NgramState state, WordId word) const {
     const uint32_t home = Home(KeyOf(word), slots_[state].key & kSpreadMask);
-    return state + 1 + (state == kEmptyState ? word : home);
+    return Inside(state + 1 + (state == kEmptyState ? word : home));
   }
+
+  // Whether the empty state has every word, and the array ends as it must.
+  bool HasSoundEnds() const;
 
   Array<Slot> slots_;  // Ends in two headers, to stop every search and every prefetch.
   uint32_t vocabulary_size_ = 0;

@@ -61,11 +61,14 @@ class NgramModel {
   // How many n-grams there are of each length, from 1.
   absl::Span<const uint64_t> counts() const { return counts_; }
 
+  // Every NgramScore::ngram is below this. In the compact layout they are not unique, and it is 0.
+  uint32_t NgramLimit() const { return packed_ == nullptr ? automaton_.NgramLimit() : 0; }
+
   // The state after <s>. The one without a history is kEmptyState.
   NgramState BeginState() const { return begin_; }
 
   // An id outside the vocabulary scores as <unk>.
-  NgramScore Score(NgramState state, WordId word) const {
+  [[gnu::always_inline]] NgramScore Score(NgramState state, WordId word) const {
     return packed_ == nullptr ? automaton_.Score(state, word) : ScorePacked(state, word);
   }
 

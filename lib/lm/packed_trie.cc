@@ -32,11 +32,14 @@ absl::StatusOr<PackedTrie::Column> PackedTrie::Column::Build(
   return column;
 }
 
-absl::StatusOr<PackedTrie::Column> PackedTrie::Column::Load(const PartReader& part, size_t size) {
+absl::StatusOr<PackedTrie::Column> PackedTrie::Column::Load(const PartReader& part, size_t size,
+                                                            uint64_t limit) {
   Column column;
+  column.largest_ = limit - 1;
   WEFT_ASSIGN_OR_RETURN(column.bits_, part.GetValue<uint32_t>("bits"));
   WEFT_ASSIGN_OR_RETURN(column.bytes_, part.Get<char>("bytes"));
-  if (column.bits_ > 32 || column.bytes_.size() != ColumnBytes(size, column.bits_)) {
+  if (column.bits_ > 32 || column.bytes_.size() != ColumnBytes(size, column.bits_) ||
+      (size > 0 && limit == 0)) {
     return part.Damaged("bytes");
   }
   return column;
@@ -87,16 +90,17 @@ absl::StatusOr<PackedTrie> PackedTrie::Load(const PartReader& part,
     const PartReader scope = part.Scope(absl::StrCat(i + 1));
     const size_t contexts = i == 0 ? 1 : counts[i - 1];
     Layer& layer = trie.layers_.emplace_back();
-    WEFT_ASSIGN_OR_RETURN(layer.begin, Column::Load(scope.Scope("begin"), contexts + 1));
-    WEFT_ASSIGN_OR_RETURN(layer.backoff, Column::Load(scope.Scope("backoff"), contexts));
-    WEFT_ASSIGN_OR_RETURN(layer.backoff_values, scope.Get<float>("backoff-values"));
-    WEFT_ASSIGN_OR_RETURN(layer.suffix, Column::Load(scope.Scope("suffix"), counts[i]));
     WEFT_ASSIGN_OR_RETURN(layer.log10, scope.Get<float>("log10"));
-    if (layer.log10.size() != counts[i] || layer.begin[contexts] != counts[i]) {
-      return scope.Damaged("log10");
-    }
+    if (layer.log10.size() != counts[i]) return scope.Damaged("log10");
+    WEFT_ASSIGN_OR_RETURN(layer.begin,
+                          Column::Load(scope.Scope("begin"), contexts + 1, counts[i] + 1));
+    if (layer.begin[contexts] != counts[i]) return scope.Damaged("begin");
+    WEFT_ASSIGN_OR_RETURN(layer.backoff_values, scope.Get<float>("backoff-values"));
+    WEFT_ASSIGN_OR_RETURN(
+        layer.backoff, Column::Load(scope.Scope("backoff"), contexts, layer.backoff_values.size()));
+    WEFT_ASSIGN_OR_RETURN(layer.suffix, Column::Load(scope.Scope("suffix"), counts[i], contexts));
   }
-  WEFT_RETURN_IF_ERROR(trie.NumberStates());
+  if (!trie.NumberStates().ok()) return part.Damaged("counts");
   return trie;
 }
 
@@ -148,7 +152,7 @@ NgramScore PackedTrie::Score(NgramState state, WordId word) const {
   for (; matched <= length; ++matched) {
     const Layer& layer = layers_[matched];
     uint32_t first = layer.begin[contexts[matched]];
-    uint32_t count = layer.begin[contexts[matched] + 1] - first;
+    uint32_t count = std::max(layer.begin[contexts[matched] + 1], first) - first;
     for (; count > 1; count -= count / 2) {
       first += layer.suffix[first + count / 2] <= ngram ? count / 2 : 0;
     }

@@ -1,6 +1,7 @@
 #ifndef WEFT_LM_PACKED_TRIE_H_
 #define WEFT_LM_PACKED_TRIE_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <vector>
@@ -35,18 +36,20 @@ class PackedTrie {
    public:
     static absl::StatusOr<Column> Build(size_t size, const Workspace& workspace,
                                         absl::FunctionRef<uint32_t(size_t)> value);
-    static absl::StatusOr<Column> Load(const PartReader& part, size_t size);
+    // Values are read as below `limit` whatever the part holds, which spares loading a pass.
+    static absl::StatusOr<Column> Load(const PartReader& part, size_t size, uint64_t limit);
     void Save(const PartWriter& part) const;
 
     uint32_t operator[](size_t i) const {
       uint64_t word = 0;
       std::memcpy(&word, bytes_.data() + i * bits_ / 8, sizeof word);
-      return (word >> (i * bits_ % 8)) & ((uint64_t{1} << bits_) - 1);
+      return std::min((word >> (i * bits_ % 8)) & ((uint64_t{1} << bits_) - 1), largest_);
     }
 
    private:
     Array<char> bytes_;
     uint32_t bits_ = 0;
+    uint64_t largest_ = UINT32_MAX;
   };
 
   struct Layer {

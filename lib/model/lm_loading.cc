@@ -44,9 +44,9 @@ absl::Status AddMixtureOfAll(const PartReader& part, Assembly& assembly) {
   for (const NamedLm& entry : assembly.lms) {
     if (entry.lm->form() != LmForm::kStream) parts.push_back(entry.lm);
   }
-  WEFT_ASSIGN_OR_RETURN(MixtureLm mixture, MixtureLm::Create(std::move(parts)));
-  if (!mixture.SetWeights(weights).ok()) return part.Damaged(kMixtureWeights);
-  AddNamedLm(std::make_shared<MixtureLm>(std::move(mixture)), false, assembly);
+  absl::StatusOr<MixtureLm> mixture = MixtureLm::Create(std::move(parts));
+  if (!mixture.ok() || !mixture->SetWeights(weights).ok()) return part.Damaged(kMixtureWeights);
+  AddNamedLm(std::make_shared<MixtureLm>(*std::move(mixture)), false, assembly);
   return absl::OkStatus();
 }
 

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cstring>
+#include <set>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "base/file.h"
 #include "base/hash.h"
+#include "model/folder.h"
 #include "weft/v1/manifest.pb.h"
 
 namespace weft {
@@ -110,10 +112,13 @@ absl::StatusOr<Manifest> ReadManifest(const std::filesystem::path& folder) {
         absl::StrCat(path, ": the model has format version ", message.format_version(),
                      ", and this Weft reads up to ", kFormatVersion, "; upgrade Weft"));
   }
+  // A part is checked against those before it, so none may come twice, or before the vocabularies.
+  std::set<std::string> names;
   for (const auto& part : message.parts()) {
-    if (!IsPartName(part.name())) {
+    if (!IsPartName(part.name()) || names.empty() != (part.name() == kTextPart) ||
+        !names.insert(part.name()).second) {
       return absl::DataLossError(
-          absl::StrCat(path, ": damaged: a part is named ", Quote(part.name())));
+          absl::StrCat(path, ": damaged: the part ", Quote(part.name()), " cannot be where it is"));
     }
   }
   return FromMessage(message);

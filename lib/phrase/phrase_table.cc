@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "base/bounds.h"
+
 namespace weft {
 
 PackedLog::PackedLog(double value)
@@ -26,15 +28,17 @@ PhraseTable::PhraseTable(absl::Span<const uint64_t> keys, std::vector<uint32_t> 
       target_words_(std::move(target_words)),
       max_source_length_(max_source_length) {}
 
-absl::StatusOr<PhraseTable> PhraseTable::Load(const PartReader& part) {
+absl::StatusOr<PhraseTable> PhraseTable::Load(const PartReader& part, size_t target_words) {
   PhraseTable table;
   WEFT_ASSIGN_OR_RETURN(table.index_, KeyIndex::Load(part.Scope("index")));
   WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint32_t>("starts"));
   WEFT_ASSIGN_OR_RETURN(table.pairs_, part.Get<PhrasePair>("pairs"));
   WEFT_ASSIGN_OR_RETURN(table.target_words_, part.Get<WordId>("target_words"));
   WEFT_ASSIGN_OR_RETURN(table.max_source_length_, part.GetValue<int32_t>("max_source_length"));
-  if (table.starts_.size() != table.index_.size() + 1 || table.starts_.back() != table.size()) {
-    return part.Damaged("starts");
+  if (!AreStarts(table.starts_, table.index_.size(), table.size())) return part.Damaged("starts");
+  const auto after_markers = [](WordId word) { return word - kFirstWord; };
+  if (!AllBelow(table.target_words_, target_words - kFirstWord, after_markers)) {
+    return part.Damaged("target_words");
   }
   if (table.max_source_length_ < 1 || table.max_source_length_ > kMaxPhraseLength) {
     return part.Damaged("max_source_length");
@@ -48,6 +52,15 @@ void PhraseTable::Save(const PartWriter& part) const {
   part.Put("pairs", pairs_);
   part.Put("target_words", target_words_);
   part.PutValue("max_source_length", max_source_length_);
+}
+
+bool PhraseTable::Fits(const PhrasePair& pair, int source_length) const {
+  static_assert(kMaxPhraseLength == 8, "a source word's links are a byte");
+  if (pair.target_length > kMaxPhraseLength) return false;
+  const uint64_t each_source = 0x0101010101010101U >> 8 * (kMaxPhraseLength - source_length);
+  const uint64_t inside = each_source * ((1U << pair.target_length) - 1);
+  return (pair.links.bits() & ~inside) == 0 &&
+         size_t{pair.target_offset} + pair.target_length <= target_words_.size();
 }
 
 PhraseTable::Range PhraseTable::Find(WordSpan source) const {

@@ -95,7 +95,8 @@ class PhraseTable {
               std::vector<PhrasePair> pairs, std::vector<WordId> target_words,
               int max_source_length);
 
-  static absl::StatusOr<PhraseTable> Load(const PartReader& part);
+  // With the size of the target vocabulary.
+  static absl::StatusOr<PhraseTable> Load(const PartReader& part, size_t target_words);
   void Save(const PartWriter& part) const;
 
   Range Find(uint64_t key) const {
@@ -110,6 +111,10 @@ class PhraseTable {
   WordSpan Target(const PhrasePair& pair) const {
     return target_words_.Slice(pair.target_offset, pair.target_offset + pair.target_length);
   }
+
+  // Whether a pair's target lies inside the table, and its links inside a phrase of this length,
+  // which is at most kMaxPhraseLength. Only one that was damaged does not.
+  bool Fits(const PhrasePair& pair, int source_length) const;
 
   int max_source_length() const { return max_source_length_; }
 

@@ -142,6 +142,14 @@ void SearchTables::IndexStems(const Corpus& source) {
   stem_words_ = Array<WordId>(std::move(words));
 }
 
+bool SearchTables::Fits(uint32_t pair, int source_length) const {
+  if (source_length > kMaxPhraseLength) return false;
+  const PairNotes& notes = notes_[pair];
+  bool fits = size_t{notes.pairs_offset} + source_length <= pairs_.size();
+  for (int turn = 0; turn < source_length; ++turn) fits &= notes.SourceAt(turn) < source_length;
+  return fits && phrases_.Fits(phrases_[pair], source_length);
+}
+
 WordId SearchTables::SameStem(absl::string_view word) const {
   if (!stemmer_) return kUnknownWord;
   const std::string stem = stemmer_->Stem(word);
@@ -150,9 +158,9 @@ WordId SearchTables::SameStem(absl::string_view word) const {
   return found == KeyIndex::kAbsent ? kUnknownWord : stem_words_[found];
 }
 
-absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part) {
+absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part, size_t target_words) {
   SearchTables tables;
-  WEFT_ASSIGN_OR_RETURN(tables.phrases_, PhraseTable::Load(part.Scope("phrases")));
+  WEFT_ASSIGN_OR_RETURN(tables.phrases_, PhraseTable::Load(part.Scope("phrases"), target_words));
   WEFT_ASSIGN_OR_RETURN(tables.jumps_, JumpModel::Load(part.Scope("jumps")));
   WEFT_ASSIGN_OR_RETURN(tables.distortion_limit_, part.GetValue<int32_t>("distortion_limit"));
   WEFT_ASSIGN_OR_RETURN(tables.notes_, part.Get<PairNotes>("notes"));
@@ -163,6 +171,7 @@ absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part) {
   tables.SetLanguage(std::move(language));
   WEFT_ASSIGN_OR_RETURN(tables.stem_index_, KeyIndex::Load(part.Scope("stem_index")));
   WEFT_ASSIGN_OR_RETURN(tables.stem_words_, part.Get<WordId>("stem_words"));
+  if (tables.distortion_limit_ < 0) return part.Damaged("distortion_limit");
   const size_t classes = tables.affinity_classes_;
   if (tables.notes_.size() != tables.phrases_.size()) return part.Damaged("notes");
   if (classes == 0 || tables.affinities_.size() != classes * classes)

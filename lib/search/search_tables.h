@@ -52,12 +52,17 @@ class SearchTables {
  public:
   static SearchTables Train(const ParallelCorpus& corpus, absl::Span<const Links> links,
                             const SearchTableInputs& inputs, const SearchTableOptions& options);
-  static absl::StatusOr<SearchTables> Load(const PartReader& part);
+  // With the size of the target vocabulary.
+  static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);
   void Save(const PartWriter& part) const;
 
   const PhraseTable& phrases() const { return phrases_; }
   const JumpModel& jumps() const { return jumps_; }
   int distortion_limit() const { return distortion_limit_; }
+
+  // Whether a pair is safe to use for a source phrase of this length. Phrases are known only by
+  // their hash, so loading could not tell.
+  bool Fits(uint32_t pair, int source_length) const;
 
   const PairNotes& Notes(uint32_t pair) const { return notes_[pair]; }
 

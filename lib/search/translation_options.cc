@@ -86,6 +86,7 @@ class TranslationOptions::Collector {
     chosen_.clear();
     for (uint32_t i = range.begin; i < range.end && static_cast<int>(chosen_.size()) < per_span_;
          ++i) {
+      if (!tables_.Fits(i, end - begin)) continue;
       const auto satisfied = [&](const ForcedSpan* span) {
         if (span == nullptr) return true;
         const WordSpan target = tables_.phrases().Target(tables_.phrases()[i]);

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "base/bounds.h"
 #include "base/hash.h"
 
 namespace weft {
@@ -24,10 +25,7 @@ absl::StatusOr<Vocabulary> Vocabulary::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(Array<char> text, part.Get<char>("text"));
   WEFT_ASSIGN_OR_RETURN(Array<uint64_t> offsets, part.Get<uint64_t>("offsets"));
   WEFT_ASSIGN_OR_RETURN(KeyIndex index, KeyIndex::Load(part.Scope("index")));
-  if (offsets.size() != index.size() + kFirstWord + 1 || offsets.back() != text.size() ||
-      !std::is_sorted(offsets.begin(), offsets.end())) {
-    return part.Damaged("offsets");
-  }
+  if (!AreStarts(offsets, index.size() + kFirstWord, text.size())) return part.Damaged("offsets");
   return Vocabulary(std::move(text), std::move(offsets), std::move(index));
 }
 

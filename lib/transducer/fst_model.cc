@@ -31,6 +31,9 @@ absl::StatusOr<FstModel> FstModel::Load(const PartReader& part, const Bilanguage
   WEFT_ASSIGN_OR_RETURN(PairTransducer target_order,
                         PairTransducer::Load(part.Scope("target-order"), table));
   WEFT_ASSIGN_OR_RETURN(const auto setting, part.GetValue<ReorderingSetting>("reordering"));
+  if (setting.reordering < Reordering::kNone || setting.reordering > Reordering::kSource) {
+    return part.Damaged("reordering");
+  }
   return FstModel{std::move(table), std::move(source_order), std::move(target_order), setting};
 }
 

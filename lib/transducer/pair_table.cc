@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "align/word_aligner.h"
+#include "base/bounds.h"
 
 namespace weft {
 namespace {
@@ -68,13 +69,13 @@ absl::StatusOr<PairTable> PairTable::Load(const PartReader& part, const Bilangua
   WEFT_ASSIGN_OR_RETURN(table.first_choices_, part.Get<ChoiceId>("first-choices"));
   WEFT_ASSIGN_OR_RETURN(table.pairs_, part.Get<PairId>("pairs"));
   WEFT_ASSIGN_OR_RETURN(table.scores_, part.Get<Scores>("scores"));
-  if (table.first_choices_.size() != bilanguage.source_count() + 1 ||
-      table.first_choices_.back() != table.size()) {
+  const Array<ChoiceId>& firsts = table.first_choices_;
+  const auto too_many = [](ChoiceId begin, ChoiceId end) { return end - begin > kMostChoices; };
+  if (!AreStarts(firsts, bilanguage.source_count(), table.size()) || firsts[0] == kCopyChoice ||
+      std::adjacent_find(firsts.begin(), firsts.end(), too_many) != firsts.end()) {
     return part.Damaged("first-choices");
   }
-  if (table.pairs_.empty() || table.pairs_.back() >= bilanguage.pair_count()) {
-    return part.Damaged("pairs");
-  }
+  if (!AllBelow(table.pairs_, bilanguage.pair_count())) return part.Damaged("pairs");
   if (table.scores_.size() != table.size()) return part.Damaged("scores");
   return table;
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "base/bounds.h"
 #include "lattice/lm_automaton.h"
 
 namespace weft {
@@ -35,6 +36,17 @@ class StateNumbering {
   absl::flat_hash_map<NgramState, PairTransducer::StateId> ids_;
 };
 
+// Whether each state's arcs are sorted by choice, and it backs off to an earlier state.
+bool IsInOrder(const PairTransducer& transducer) {
+  const auto out_of_order = [](const auto& a, const auto& b) { return a.choice >= b.choice; };
+  for (PairTransducer::StateId id = 0; id < transducer.state_count(); ++id) {
+    const absl::Span<const PairTransducer::Arc> arcs = transducer.Arcs(id);
+    if (std::adjacent_find(arcs.begin(), arcs.end(), out_of_order) != arcs.end()) return false;
+    if (id != PairTransducer::kRoot && transducer.state(id).backoff >= id) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 PairTransducer PairTransducer::Build(const NgramModel& ngrams, const PairTable& table) {
@@ -63,9 +75,14 @@ absl::StatusOr<PairTransducer> PairTransducer::Load(const PartReader& part,
   WEFT_ASSIGN_OR_RETURN(transducer.arcs_, part.Get<Arc>("arcs"));
   WEFT_ASSIGN_OR_RETURN(transducer.start_, part.GetValue<StateId>("start"));
   if (transducer.states_.size() < transducer.start_ + size_t{2} ||
-      transducer.states_.back().first_arc != transducer.arcs_.size() ||
-      transducer.Arcs(kRoot).size() != table.size()) {
+      !AreStarts(transducer.states_, transducer.state_count(), transducer.arcs_.size(),
+                 &State::first_arc) ||
+      transducer.state(kRoot).first_arc != 0 || transducer.Arcs(kRoot).size() != table.size()) {
     return part.Damaged("states");
+  }
+  if (!AllBelow(transducer.arcs_, transducer.state_count(), &Arc::next) ||
+      !AllBelow(transducer.arcs_, table.size(), &Arc::choice) || !IsInOrder(transducer)) {
+    return part.Damaged("arcs");
   }
   return transducer;
 }

@@ -29,6 +29,8 @@ absl::Status TrainClassMaps(const Training& training, const PartWriter& part) {
 absl::Status LoadClassMaps(const PartReader& part, Assembly& assembly) {
   WEFT_ASSIGN_OR_RETURN(ClassMap source, ClassMap::Load(part.Scope("source")));
   WEFT_ASSIGN_OR_RETURN(ClassMap target, ClassMap::Load(part.Scope("target")));
+  if (source.vocabulary_size() != assembly.source_words.size()) return part.Damaged("source");
+  if (target.vocabulary_size() != assembly.target_words.size()) return part.Damaged("target");
   assembly.source_classes = std::make_shared<const ClassMap>(std::move(source));
   assembly.target_classes = std::make_shared<const ClassMap>(std::move(target));
   return absl::OkStatus();

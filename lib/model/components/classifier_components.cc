@@ -39,7 +39,8 @@ absl::Status TrainBilanguage(const Training& training, const PartWriter& part) {
 }
 
 absl::Status LoadBilanguage(const PartReader& part, Assembly& assembly) {
-  WEFT_ASSIGN_OR_RETURN(Bilanguage bilanguage, Bilanguage::Load(part));
+  WEFT_ASSIGN_OR_RETURN(Bilanguage bilanguage, Bilanguage::Load(part, assembly.source_words.size(),
+                                                                assembly.target_words.size()));
   assembly.bilanguage = std::make_shared<const Bilanguage>(std::move(bilanguage));
   return absl::OkStatus();
 }

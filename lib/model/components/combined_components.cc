@@ -64,7 +64,8 @@ absl::Status LoadCombined(const PartReader& part, Assembly& assembly) {
       !assembly.maxent) {
     return MissingForCombined("word classes, the aligner, the CRF and the maxent classifier");
   }
-  WEFT_ASSIGN_OR_RETURN(SearchTables tables, SearchTables::Load(part));
+  WEFT_ASSIGN_OR_RETURN(SearchTables tables,
+                        SearchTables::Load(part, assembly.target_words.size()));
   WEFT_ASSIGN_OR_RETURN(SearchLms lms, FindSearchLms(assembly));
   SearchModels models = {
       assembly.target_words, assembly.source_classes, std::move(tables), std::move(lms),

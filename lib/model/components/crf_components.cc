@@ -34,13 +34,13 @@ absl::Status TrainCrfPart(const Training& training, const PartWriter& part) {
 }
 
 absl::Status LoadCrfPart(const PartReader& part, Assembly& assembly) {
+  if (assembly.source_classes == nullptr) return part.Damaged("classes");
+  if (assembly.aligner == nullptr) return part.Damaged("aligner");
   WEFT_ASSIGN_OR_RETURN(CrfModel model,
                         CrfModel::Load(part, *assembly.source_classes, *assembly.target_classes));
   const auto word_lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
   const auto class_lm = std::dynamic_pointer_cast<const ClassLm>(assembly.FindLm("fullibm"));
-  if (word_lm == nullptr || class_lm == nullptr) {
-    return absl::DataLossError("the crf engine needs the LMs \"word\" and \"fullibm\"");
-  }
+  if (word_lm == nullptr || class_lm == nullptr) return part.Damaged("lm");
   assembly.crf = std::make_shared<const CrfModel>(std::move(model));
   assembly.engines["crf"] = {
       MakeCrfEngine(assembly.crf, assembly.target_words, class_lm->transitions(), *word_lm),

@@ -111,7 +111,8 @@ TEST(Bilanguage, LosesNoWordUnderRandomLinks) {
     }
   }
   const Bilanguage bilanguage =
-      Must(Bilanguage::Load(SaveAndOpen(Bilanguage::Train(corpus, text.links))));
+      Must(Bilanguage::Load(SaveAndOpen(Bilanguage::Train(corpus, text.links)),
+                            corpus.source.words.size(), corpus.target.words.size()));
   const Sentences by_source = bilanguage.PairSentences(corpus, text.links, PairOrder::kSource);
   const Sentences by_target = bilanguage.PairSentences(corpus, text.links, PairOrder::kTarget);
   for (size_t n = 0; n < corpus.size(); ++n) {

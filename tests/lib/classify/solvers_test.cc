@@ -184,8 +184,8 @@ TEST(ClassifierWeights, ScoresAsTheModelDoes) {
   std::vector<uint64_t> keys(60, 999);
   keys.insert(keys.end(), examples.keys.begin(), examples.keys.end());
   std::vector<float> scores(kTestOutcomes);
-  table.AddScores(7, keys, scores.data());
-  table.AddWeights(8, keys, scores.data());
+  table.AddScores(7, keys, absl::MakeSpan(scores));
+  table.AddWeights(8, keys, absl::MakeSpan(scores));
   for (size_t k = 0; k < kTestOutcomes; ++k) {
     double expected = ours.biases[k];
     for (size_t f = 0; f < examples.keys.size(); ++f) expected += ours.Weight(f, k);
