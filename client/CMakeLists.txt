@@ -1,5 +1,5 @@
 # The library needs only gRPC, Protocol Buffers and Abseil.
-add_library(weft_client STATIC src/client.cc src/target.cc)
+add_library(weft_client STATIC src/addresses.cc src/client.cc src/target.cc)
 add_library(weft::client ALIAS weft_client)
 target_include_directories(weft_client
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

@@ -1,5 +1,8 @@
 #include "server/endpoint.h"
 
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -9,19 +12,21 @@
 namespace weft {
 
 absl::StatusOr<Endpoint> Endpoint::Parse(absl::string_view text) {
-  if (absl::StartsWith(text, "unix:") && text != "unix:") {
+  if (absl::StartsWith(text, "unix:") && text != "unix:" && !absl::StrContains(text, '\0')) {
     return Endpoint{Kind::kUnix, std::string(absl::StripPrefix(text, "unix:")), 0};
   }
   const size_t colon = text.rfind(':');
   const bool has_host = colon != absl::string_view::npos && colon > 0;
+  absl::string_view host = has_host ? text.substr(0, colon) : "127.0.0.1";
+  if (absl::StrContains(host, ':')) host = absl::StripSuffix(absl::StripPrefix(host, "["), "]");
+  const auto fits = [](char c) { return absl::ascii_isalnum(c) || absl::StrContains(".-_:%", c); };
   int number = 0;
-  if (!absl::SimpleAtoi(text.substr(colon + 1), &number) || number < 0 || number > 65535) {
+  if (!absl::SimpleAtoi(text.substr(colon + 1), &number) || number < 0 || number > 65535 ||
+      !std::all_of(host.begin(), host.end(), fits)) {
     return absl::InvalidArgumentError(absl::StrCat("expected HOST:PORT, not ", Quote(text)));
   }
-  const absl::string_view host = has_host ? text.substr(0, colon) : "127.0.0.1";
   if (host == "fd") return Endpoint{Kind::kDescriptor, "", number};
-  return Endpoint{Kind::kTcp, std::string(absl::StripSuffix(absl::StripPrefix(host, "["), "]")),
-                  number};
+  return Endpoint{Kind::kTcp, std::string(host), number};
 }
 
 std::string Endpoint::ToString() const {
@@ -31,8 +36,9 @@ std::string Endpoint::ToString() const {
 }
 
 bool Endpoint::IsPublic() const {
+  const bool numeric = host.find_first_not_of("0123456789.") == std::string::npos;
   return kind == Kind::kTcp && host != "localhost" && host != "::1" &&
-         !absl::StartsWith(host, "127.");
+         !(numeric && absl::StartsWith(host, "127."));
 }
 
 }  // namespace weft
