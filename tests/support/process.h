@@ -17,6 +17,7 @@ struct Outcome {
 };
 
 // A child process whose output goes to files. It is killed with this object or with the test.
+// A sanitizer's report from it, or from any process that it starts, fails the test.
 class Process {
  public:
   // arguments[0] is a path, or a name to look for on PATH.
