@@ -1,6 +1,5 @@
 // QueryLm and PredictNext.
 
-#include "absl/strings/str_replace.h"
 #include "server/batch_task.h"
 
 namespace weft {
@@ -11,16 +10,10 @@ LmOptions LmOptionsFromWire(const Request& request, const Limits& limits, const 
   LmOptions options;
   options.stop = stop;
   options.max_sentence_tokens = limits.lm_tokens.value;
+  options.limit_name = limits.lm_tokens.name;
   options.lm = request.lm();
   options.begin_sentence = !request.has_begin_sentence() || request.begin_sentence();
   return options;
-}
-
-// The model knows one limit on length, by the name that it has for translation.
-absl::Status WithLmLimitName(const absl::Status& status, const Limits& limits) {
-  if (!absl::IsResourceExhausted(status)) return status;
-  return absl::ResourceExhaustedError(absl::StrReplaceAll(
-      status.message(), {{limits.sentence_tokens.name, limits.lm_tokens.name}}));
 }
 
 void LmResultToWire(LmResult& result, v1::QueryLmResult& wire) {
@@ -90,8 +83,7 @@ class QueryLmTask final : public BatchTask<v1::QueryLmRequest, v1::QueryLmRespon
         usage.oov_words += results[i]->oov_count;
         LmResultToWire(*results[i], *response_.mutable_results(items[i]));
       }
-      WEFT_RETURN_IF_ERROR(
-          Conclude(items[i], WithLmLimitName(results[i].status(), limits()), usage));
+      WEFT_RETURN_IF_ERROR(Conclude(items[i], results[i].status(), usage));
     }
     return usage;
   }
@@ -115,9 +107,8 @@ class PredictNextTask final : public ItemwiseTask<v1::PredictNextRequest, v1::Pr
     const std::string& context = request_.contexts(item);
     WEFT_RETURN_IF_ERROR(CheckSize(context));
     const int count = request_.count() == 0 ? kDefaultCount : request_.count();
-    auto predictions = model().PredictNext(context, count, options_);
-    if (!predictions.ok()) return WithLmLimitName(predictions.status(), limits());
-    for (Prediction& prediction : *predictions) {
+    WEFT_ASSIGN_OR_RETURN(auto predictions, model().PredictNext(context, count, options_));
+    for (Prediction& prediction : predictions) {
       v1::Prediction* added = response_.mutable_results(item)->add_predictions();
       added->set_word(WireText(std::move(prediction.word)));
       added->set_log10(prediction.log10);

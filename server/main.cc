@@ -41,7 +41,7 @@ void AddSecurityFlags(Command program, ServerFlags& flags) {
 void AddLimitFlags(Command program, Limits& limits) {
   for (Limit* limit :
        {&limits.request_bytes, &limits.response_bytes, &limits.batch, &limits.text_bytes,
-        &limits.sentence_tokens, &limits.lm_tokens, &limits.list, &limits.nbest, &limits.beam,
+        &limits.sentence_tokens, &limits.lm_tokens, &limits.hypotheses, &limits.nbest, &limits.beam,
         &limits.lattice_arcs, &limits.queue, &limits.queue_bytes, &limits.streams}) {
     // No message may pass 2 GiB.
     program.Add(std::string("--") + limit->name, &limit->value, limit->help)
@@ -66,7 +66,9 @@ void AddOperationFlags(Command program, ServerFlags& flags) {
       .Shown("SECONDS")
       .Range(0, 86400)
       .Group(group);
-  program.Add("--drain-seconds", &options.drain_seconds, "Then wait this long for calls in flight")
+  program
+      .Add("--drain-timeout", &options.drain_timeout_seconds,
+           "Then wait this long for calls in flight")
       .Shown("SECONDS")
       .Range(0, 86400)
       .Group(group);

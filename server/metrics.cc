@@ -73,7 +73,7 @@ struct Metrics::Families {
       AddCounters(registry, "weft_calls_total", "Requests answered; each of a stream counts.");
   prometheus::Family<prometheus::Histogram>& seconds =
       prometheus::BuildHistogram()
-          .Name("weft_call_seconds")
+          .Name("weft_call_duration_seconds")
           .Help("From a request's arrival to its response, for those that succeeded.")
           .Register(registry);
   CounterFamily& items = AddCounters(registry, "weft_items_total", "Texts, lists and queries.");

@@ -100,8 +100,8 @@ class ServerProcess {
     LogInfo("draining");
     std::this_thread::sleep_for(FromSeconds(options_.drain_delay_seconds));
     dispatcher_->gate().Close();
-    if (!dispatcher_->gate().AwaitIdle(FromSeconds(options_.drain_seconds))) {
-      LogWarning("cancelling the calls that did not finish within --drain-seconds");
+    if (!dispatcher_->gate().AwaitIdle(FromSeconds(options_.drain_timeout_seconds))) {
+      LogWarning("cancelling the calls that did not finish within --drain-timeout");
     }
     LogInfo("stopping");
   }

@@ -21,7 +21,7 @@ struct ServerOptions {
   TlsFiles tls;
   Dispatcher::Options dispatch;
   double drain_delay_seconds = 0;
-  double drain_seconds = 25;
+  double drain_timeout_seconds = 25;
 };
 
 // Loads the models and serves them until SIGTERM or SIGINT. Call it before any thread is started.

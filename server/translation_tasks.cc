@@ -4,6 +4,8 @@
 #include <optional>
 
 #include "absl/strings/match.h"
+#include "model/list_scorer.h"
+#include "model/translator.h"
 #include "server/batch_task.h"
 
 namespace weft {
@@ -73,29 +75,28 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
   absl::Status ReadOptions(const StopToken& stop) override {
     WEFT_RETURN_IF_ERROR(CheckCount("nbest", request_.nbest(), limits().nbest));
     WEFT_RETURN_IF_ERROR(CheckCount("beam", request_.search().beam(), limits().beam));
-    options_.stop = stop;
-    options_.max_sentence_tokens = limits().sentence_tokens.value;
-    options_.engine = request_.engine();
-    WEFT_ASSIGN_OR_RETURN(options_.search, SearchFromWire(request_.search()));
-    options_.search.nbest = std::max(1, request_.nbest());
-    options_.search.max_lattice_arcs = limits().lattice_arcs.value;
-    options_.weights = FeaturesFromWire(request_.weights());
+    TranslateOptions options;
+    options.stop = stop;
+    options.max_sentence_tokens = limits().sentence_tokens.value;
+    options.engine = request_.engine();
+    WEFT_ASSIGN_OR_RETURN(options.search, SearchFromWire(request_.search()));
+    options.search.nbest = std::max(1, request_.nbest());
+    options.search.max_lattice_arcs = limits().lattice_arcs.value;
+    options.weights = FeaturesFromWire(request_.weights());
     for (const v1::GlossaryTerm& term : request_.glossary()) {
-      options_.glossary.push_back({term.source(), term.target()});
+      options.glossary.push_back({term.source(), term.target()});
     }
-    options_.input_is_lattice = request_.input_is_lattice();
-    options_.want_lattice = request_.want_lattice();
-    WEFT_RETURN_IF_ERROR(model().Check(options_));
-    // Check() has refused a model without engines.
-    response_.set_engine(options_.engine.empty() ? model().info().engines.at(0).name
-                                                 : options_.engine);
+    options.input_is_lattice = request_.input_is_lattice();
+    options.want_lattice = request_.want_lattice();
+    WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), std::move(options)));
+    response_.set_engine(translator_->engine_name());
     return absl::OkStatus();
   }
 
   absl::Status Answer(int item, Usage& usage) override {
     const std::string& text = request_.texts(item);
-    if (!options_.input_is_lattice) WEFT_RETURN_IF_ERROR(CheckSize(text));
-    absl::StatusOr<TranslateResult> answer = model().Translate(text, options_);
+    if (!request_.input_is_lattice()) WEFT_RETURN_IF_ERROR(CheckSize(text));
+    absl::StatusOr<TranslateResult> answer = translator_->Translate(text);
     if (!answer.ok()) return WithArcLimitName(answer.status(), limits().lattice_arcs);
     TranslateResult& result = *answer;
     v1::TranslateResult& wire = *response_.mutable_results(item);
@@ -105,7 +106,7 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
       added.set_total(translation.total);
       if (!request_.text_only()) DetailsToWire(translation, added);
     }
-    if (options_.want_lattice) wire.set_lattice(std::move(result.lattice));
+    if (request_.want_lattice()) wire.set_lattice(std::move(result.lattice));
     wire.set_token_count(result.source_tokens);
     wire.set_oov_count(result.unknown_tokens);
     usage.words = result.source_tokens;
@@ -113,7 +114,7 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     return absl::OkStatus();
   }
 
-  TranslateOptions options_;
+  std::optional<Translator> translator_;
 };
 
 Candidate CandidateFromWire(const v1::Hypothesis& wire, bool with_features) {
@@ -136,24 +137,27 @@ class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::Scor
   int Items() const override { return request_.lists_size(); }
 
   absl::Status ReadOptions(const StopToken& stop) override {
-    options_.stop = stop;
-    options_.max_sentence_tokens = limits().sentence_tokens.value;
-    options_.features.assign(request_.features().begin(), request_.features().end());
-    options_.weights = FeaturesFromWire(request_.weights());
-    return model().Check(options_);
+    ScoreOptions options;
+    options.stop = stop;
+    options.max_sentence_tokens = limits().sentence_tokens.value;
+    options.features.assign(request_.features().begin(), request_.features().end());
+    options.weights = FeaturesFromWire(request_.weights());
+    WEFT_ASSIGN_OR_RETURN(scorer_, ListScorer::Create(model(), options));
+    return absl::OkStatus();
   }
 
   absl::Status Answer(int item, Usage& usage) override {
     const v1::NBestList& list = request_.lists(item);
-    WEFT_RETURN_IF_ERROR(limits().list.Check("the number of hypotheses", list.hypotheses_size()));
+    WEFT_RETURN_IF_ERROR(
+        limits().hypotheses.Check("the number of hypotheses", list.hypotheses_size()));
     WEFT_RETURN_IF_ERROR(CheckSize(list.source()));
     std::vector<Candidate> candidates;
     candidates.reserve(list.hypotheses_size());
     for (const v1::Hypothesis& hypothesis : list.hypotheses()) {
       WEFT_RETURN_IF_ERROR(CheckSize(hypothesis.text()));
-      candidates.push_back(CandidateFromWire(hypothesis, !options_.weights.empty()));
+      candidates.push_back(CandidateFromWire(hypothesis, !request_.weights().empty()));
     }
-    WEFT_ASSIGN_OR_RETURN(ScoredList scored, model().Score(list.source(), candidates, options_));
+    WEFT_ASSIGN_OR_RETURN(ScoredList scored, scorer_->Score(list.source(), candidates));
     v1::ScoreNBestResult& wire = *response_.mutable_results(item);
     for (std::string& name : scored.features) wire.add_features(WireText(std::move(name)));
     for (const ScoredCandidate& candidate : scored.candidates) {
@@ -167,7 +171,7 @@ class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::Scor
     return absl::OkStatus();
   }
 
-  ScoreOptions options_;
+  std::optional<ListScorer> scorer_;
 };
 
 }  // namespace

@@ -69,7 +69,7 @@ void AddConnectionFlags(Command command, ConnectionFlags* flags) {
   add("--timeout", &flags->timeout_seconds, "How long to wait for each response")
       .Shown("SECONDS")
       .Range(0.001, 1e7);
-  add("--retry-seconds", &flags->retry_seconds, "How long to keep trying while no server is up")
+  add("--retry-for", &flags->retry_seconds, "How long to keep trying while no server is up")
       .Shown("SECONDS")
       .Range(0, 1e7);
 

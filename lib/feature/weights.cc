@@ -24,6 +24,17 @@ Weights::Weights(std::vector<NamedValues> entries) {
   for (NamedValues& entry : entries) Set(entry.name, std::move(entry.values));
 }
 
+absl::Status Weights::CheckFinite(absl::Span<const NamedValues> entries) {
+  for (const NamedValues& entry : entries) {
+    if (!std::all_of(entry.values.begin(), entry.values.end(),
+                     [](double value) { return std::isfinite(value); })) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("a weight of ", Quote(entry.name), " is not a finite number"));
+    }
+  }
+  return absl::OkStatus();
+}
+
 const std::vector<double>* Weights::Find(absl::string_view name) const {
   const auto found = positions_.find(name);
   return found == positions_.end() ? nullptr : &entries_[found->second].values;
@@ -41,6 +52,7 @@ void Weights::Set(absl::string_view name, std::vector<double> values) {
 }
 
 absl::StatusOr<Weights> Weights::With(absl::Span<const NamedValues> changes) const {
+  WEFT_RETURN_IF_ERROR(CheckFinite(changes));
   Weights changed = *this;
   for (const NamedValues& change : changes) {
     const std::vector<double>* old = Find(change.name);
@@ -52,11 +64,6 @@ absl::StatusOr<Weights> Weights::With(absl::Span<const NamedValues> changes) con
     }
     if (old->size() != change.values.size()) {
       return CountMismatch(change.name, old->size(), change.values.size());
-    }
-    if (!std::all_of(change.values.begin(), change.values.end(),
-                     [](double value) { return std::isfinite(value); })) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("a weight of ", Quote(change.name), " is not a finite number"));
     }
     changed.Set(change.name, change.values);
   }

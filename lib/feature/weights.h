@@ -18,6 +18,9 @@ class Weights {
   Weights() = default;
   explicit Weights(std::vector<NamedValues> entries);
 
+  // Fails, naming the feature, if a weight is infinite or not a number.
+  static absl::Status CheckFinite(absl::Span<const NamedValues> entries);
+
   const std::vector<NamedValues>& entries() const { return entries_; }
 
   // Null if the feature has no weight.

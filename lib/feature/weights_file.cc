@@ -1,7 +1,6 @@
 #include "feature/weights_file.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -34,14 +33,10 @@ absl::Status AddWeightLine(absl::string_view line, Weights& weights) {
   }
   if (!absl::StrContains(first, '=') && first.back() != ':') text.insert(name_end, "=");
   WEFT_ASSIGN_OR_RETURN(ParsedValues parsed, ParseNamedValues(text));
+  WEFT_RETURN_IF_ERROR(Weights::CheckFinite(parsed.features));
   for (NamedValues& entry : parsed.features) {
     if (weights.Find(entry.name) != nullptr) {
       return absl::InvalidArgumentError(absl::StrCat(Quote(entry.name), " is given twice"));
-    }
-    if (!std::all_of(entry.values.begin(), entry.values.end(),
-                     [](double value) { return std::isfinite(value); })) {
-      return absl::InvalidArgumentError(
-          absl::StrCat("a weight of ", Quote(entry.name), " is not a finite number"));
     }
     weights.Set(entry.name, std::move(entry.values));
   }

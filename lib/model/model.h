@@ -27,17 +27,14 @@ class Model {
   const ModelInfo& info() const { return info_; }
   const Assembly& assembly() const { return *assembly_; }
 
-  // The errors that would fail every item: NOT_FOUND for an unknown engine, feature or LM, and
-  // INVALID_ARGUMENT for a bad setting or weight.
-  absl::Status Check(const TranslateOptions& options) const;
-  absl::Status Check(const ScoreOptions& options) const;
-  absl::Status Check(const LmOptions& options) const;
-
+  // For one text or list. Translator and ListScorer take many.
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,
                                             const TranslateOptions& options) const;
-
   absl::StatusOr<ScoredList> Score(absl::string_view source, absl::Span<const Candidate> candidates,
                                    const ScoreOptions& options) const;
+
+  // The error that would fail every query: NOT_FOUND for an unknown LM.
+  absl::Status Check(const LmOptions& options) const;
 
   // A result for each query. The queries are walked side by side, so a batch is much faster.
   std::vector<absl::StatusOr<LmResult>> QueryLm(absl::Span<const LmQuery> queries,

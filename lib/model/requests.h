@@ -45,6 +45,7 @@ struct ModelInfo {
 struct CallOptions {
   // A longer sentence is refused with RESOURCE_EXHAUSTED, never cut.
   size_t max_sentence_tokens = SIZE_MAX;
+  const char* limit_name = "max-sentence-tokens";  // What the refusal calls that limit.
   StopToken stop;
 };
 

@@ -9,8 +9,8 @@ namespace weft {
 
 inline absl::Status CheckSentenceLength(size_t tokens, const CallOptions& options) {
   if (tokens <= options.max_sentence_tokens) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat("a sentence has ", tokens,
-                                                   " tokens; the limit max-sentence-tokens is ",
+  return absl::ResourceExhaustedError(absl::StrCat("a sentence has ", tokens, " tokens; the limit ",
+                                                   options.limit_name, " is ",
                                                    options.max_sentence_tokens));
 }
 

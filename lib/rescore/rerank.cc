@@ -9,13 +9,19 @@
 
 namespace weft {
 
-Reranker::Reranker(const Weights& weights, absl::Span<const std::string> computed) {
-  for (const std::string& name : computed) computed_weights_.push_back(weights.Get(name));
+absl::StatusOr<Reranker> Reranker::Create(const Weights& weights,
+                                          absl::Span<const std::string> computed) {
+  Reranker reranker;
+  for (const std::string& name : computed) {
+    WEFT_ASSIGN_OR_RETURN(const double weight, weights.Total({NamedValues{name, {1}}}));
+    reranker.computed_weights_.push_back(weight);
+  }
   for (const NamedValues& entry : weights.entries()) {
     if (std::find(computed.begin(), computed.end(), entry.name) == computed.end()) {
-      own_weights_.Set(entry.name, entry.values);
+      reranker.own_weights_.Set(entry.name, entry.values);
     }
   }
+  return reranker;
 }
 
 absl::StatusOr<double> Reranker::Total(absl::Span<const NamedValues> own,

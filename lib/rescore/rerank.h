@@ -14,14 +14,17 @@ namespace weft {
 // replaces one of the same name, so scoring a list twice does not count it twice.
 class Reranker {
  public:
-  // Each of `computed` has one value, and at most one weight.
-  Reranker(const Weights& weights, absl::Span<const std::string> computed);
+  // Each of `computed` has one value. Fails, naming the feature, if it has more or fewer weights.
+  static absl::StatusOr<Reranker> Create(const Weights& weights,
+                                         absl::Span<const std::string> computed);
 
   // Fails, naming the feature, if one has the wrong number of values or is not finite.
   absl::StatusOr<double> Total(absl::Span<const NamedValues> own,
                                absl::Span<const double> computed) const;
 
  private:
+  Reranker() = default;
+
   Weights own_weights_;
   std::vector<double> computed_weights_;
 };

@@ -17,8 +17,6 @@ class Coverage {
   int first_gap() const { return first_gap_; }
   uint64_t bits() const { return bits_; }
 
-  bool Has(int position) const { return position < first_gap_ || (From(position) & 1) != 0; }
-
   // The first translated word from `position`, which is at or past the first gap; else `limit`.
   int NextCovered(int position, int limit) const {
     const uint64_t rest = From(position);

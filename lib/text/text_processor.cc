@@ -237,10 +237,20 @@ void TextProcessor::AppendForScoring(Side side, absl::string_view text, TokenBat
 }
 
 PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term> glossary) const {
+  return PrepareWithIndex(text, TermIndex(glossary, impl_->source));
+}
+
+std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
+    absl::Span<const Term> glossary) const {
+  return std::make_shared<TermIndex>(glossary, impl_->source);
+}
+
+PreparedText TextProcessor::PrepareWithIndex(absl::string_view text,
+                                             const TermIndex& glossary) const {
   auto layout = std::make_shared<TextLayout>();
   impl_->source.Analyze(text, layout->source);
   std::vector<TermMatch> matches;
-  TermIndex(glossary, impl_->source).Find(layout->source.tokens, impl_->source, matches);
+  glossary.Find(layout->source.tokens, impl_->source, matches);
   impl_->term_index.Find(layout->source.tokens, impl_->source, matches);
   layout->Arrange(matches, impl_->target);
   PreparedText prepared;

@@ -48,6 +48,7 @@ struct PreparedSentence {
   std::vector<ForcedSpan> forced;  // In order, not overlapping.
 };
 
+class TermIndex;
 struct TextLayout;
 
 // A text on its way through translation. It also keeps what Finish() puts back.
@@ -100,6 +101,10 @@ class TextProcessor {
 
   // Splits source text into sentences. A term of `glossary` wins over the model's own.
   PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {}) const;
+
+  // The same for many texts with one glossary, which must outlive its index.
+  std::shared_ptr<const TermIndex> IndexGlossary(absl::Span<const Term> glossary) const;
+  PreparedText PrepareWithIndex(absl::string_view text, const TermIndex& glossary) const;
 
   // Joins one translation per sentence into finished text. Whatever the engine did, each protected
   // span and forced term comes out once, and tags stay well formed.

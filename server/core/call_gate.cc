@@ -15,8 +15,7 @@ absl::Status CallGate::Enter(const std::shared_ptr<StreamFlow>& stream) {
   const std::lock_guard lock(mutex_);
   if (closed_) return ShuttingDown();
   if (stream != nullptr) {
-    WEFT_RETURN_IF_ERROR(
-        max_streams_.Check("the server is overloaded: the number of streams", streams_.size() + 1));
+    WEFT_RETURN_IF_ERROR(max_streams_.CheckLoad("the number of streams", streams_.size() + 1));
     streams_.insert(stream);
   }
   ++calls_;

@@ -4,10 +4,18 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/string_view.h"
 
 namespace weft {
+
+// How a refusal starts if the same call may succeed later. Clients rely on these words.
+inline constexpr char kOverloaded[] = "the server is overloaded: ";
+
+inline bool IsOverload(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) && absl::StartsWith(status.message(), kOverloaded);
+}
 
 // One limit. Its name is its flag, and what a refusal calls it.
 struct Limit {
@@ -21,6 +29,11 @@ struct Limit {
     return absl::ResourceExhaustedError(
         absl::StrCat(what, " is ", amount, "; the limit ", name, " is ", value));
   }
+
+  // The same for an amount that all calls share.
+  absl::Status CheckLoad(absl::string_view what, uint64_t amount) const {
+    return amount <= value ? absl::OkStatus() : Check(absl::StrCat(kOverloaded, what), amount);
+  }
 };
 
 struct Limits {
@@ -30,7 +43,7 @@ struct Limits {
   Limit text_bytes{"max-text-bytes", "Size of one text, such as a paragraph", 1 << 20};
   Limit sentence_tokens{"max-sentence-tokens", "Tokens in a sentence to translate or score", 1000};
   Limit lm_tokens{"max-lm-tokens", "Tokens in an LM query", 100'000};
-  Limit list{"max-list", "Hypotheses in a list to score", 100'000};
+  Limit hypotheses{"max-hypotheses", "Hypotheses in a list to score", 100'000};
   Limit nbest{"max-nbest", "Translations or predictions for one text", 10'000};
   Limit beam{"max-beam", "Beam that a request may ask for", 5000};
   Limit lattice_arcs{"max-lattice-arcs", "Arcs in a lattice", 10'000'000};

@@ -28,11 +28,11 @@ absl::Status WorkerPool::Submit(Job job) {
     const std::lock_guard lock(mutex_);
     const bool new_caller = !waiting_.contains(job.caller);
     if (new_caller && !job.admitted) {
-      WEFT_RETURN_IF_ERROR(limits_.queue.Check(
-          "the server is overloaded: the number of waiting calls", turns_.size() + 1));
+      WEFT_RETURN_IF_ERROR(
+          limits_.queue.CheckLoad("the number of waiting calls", turns_.size() + 1));
     }
-    WEFT_RETURN_IF_ERROR(limits_.queue_bytes.Check(
-        "the server is overloaded: the memory for its requests", bytes_ + job.bytes));
+    WEFT_RETURN_IF_ERROR(
+        limits_.queue_bytes.CheckLoad("the memory for its requests", bytes_ + job.bytes));
     bytes_ += job.bytes;
     if (new_caller) turns_.push_back(job.caller);
     auto& jobs = waiting_[job.caller];

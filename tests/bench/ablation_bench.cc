@@ -6,7 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "cli/command.h"
-#include "model/model.h"
+#include "model/translator.h"
 #include "tests/bench/translation_support.h"
 #include "tune/engine_tuner.h"
 
@@ -59,7 +59,7 @@ absl::Status RunAblationBench(const AblationBench& bench) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(bench.model));
   TranslateOptions combined;
   combined.engine = "combined";
-  WEFT_RETURN_IF_ERROR(model->Check(combined));
+  WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
   const Assembly& assembly = model->assembly();
   const Weights& start = assembly.weights.at("combined");
   WEFT_ASSIGN_OR_RETURN(const TestSet dev,

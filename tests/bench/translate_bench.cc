@@ -5,7 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "cli/command.h"
-#include "model/model.h"
+#include "model/translator.h"
 #include "tests/bench/translation_support.h"
 
 namespace weft {
@@ -41,7 +41,7 @@ absl::Status RunTranslateBench(const TranslateBench& bench) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(bench.model));
   TranslateOptions combined;
   combined.engine = "combined";
-  WEFT_RETURN_IF_ERROR(model->Check(combined));
+  WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
   const Assembly& assembly = model->assembly();
   const Engine& engine = *assembly.engines.at("combined").engine;
   WEFT_ASSIGN_OR_RETURN(const TestSet set, ReadTestSet(assembly, bench.source, bench.reference));

@@ -194,7 +194,8 @@ TEST(Calls, WhatWouldFailEveryItemFailsTheCallWithItsCode) {
 TEST(CallLimits, EachIsNamedAndAnItemPastOneFailsAlone) {
   const TestServer server({ToyModelFlag(), "--max-request-bytes=2000", "--max-response-bytes=3000",
                            "--max-batch=50", "--max-text-bytes=100", "--max-sentence-tokens=8",
-                           "--max-lm-tokens=9", "--max-list=2", "--max-nbest=5", "--max-beam=7"});
+                           "--max-lm-tokens=9", "--max-hypotheses=2", "--max-nbest=5",
+                           "--max-beam=7"});
   const Client client = server.Connect();
   const auto past = [](const absl::Status& status, const std::string& limit) {
     EXPECT_TRUE(absl::IsResourceExhausted(status)) << status;
@@ -216,7 +217,7 @@ TEST(CallLimits, EachIsNamedAndAnItemPastOneFailsAlone) {
   *lists.add_lists() = lists.lists(0);
   lists.mutable_lists(0)->add_hypotheses();
   const v1::ScoreNBestResponse scored = Must(client.ScoreNBest(lists));
-  past(ItemStatus(scored.results(0)), "max-list is 2");
+  past(ItemStatus(scored.results(0)), "max-hypotheses is 2");
   EXPECT_EQ(scored.results(1).hypotheses_size(), 2);
 
   using Texts = std::vector<std::string>;

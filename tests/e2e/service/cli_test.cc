@@ -144,8 +144,8 @@ TEST(Cli, BadInputIsOneClearLine) {
     };
     EXPECT_TRUE(
         IsOneLineFailure(run("--server=" + server.address(), "--model=x"), 1, "no model \"x\""));
-    EXPECT_TRUE(IsOneLineFailure(run("--server=unix:" + folder.Path("none"), "--retry-seconds=0"),
-                                 1, "no server is available at unix:"));
+    EXPECT_TRUE(IsOneLineFailure(run("--server=unix:" + folder.Path("none"), "--retry-for=0"), 1,
+                                 "no server is available at unix:"));
     EXPECT_TRUE(IsOneLineFailure(run("--load=" + folder.Path("none")), 1,
                                  "weft: " + folder.Path("none") + ": No such file"));
   }

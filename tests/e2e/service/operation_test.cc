@@ -244,7 +244,7 @@ TEST(Shutdown, ReportsNotServingAnswersWhatItHasAndExitsWithZero) {
 }
 
 TEST(Shutdown, CancelsWhatOutlastsTheDrain) {
-  TestServer server({ToyModelFlag(), kSlowFlag, "--drain-seconds=0.05"});
+  TestServer server({ToyModelFlag(), kSlowFlag, "--drain-timeout=0.05"});
   SlowCall running(server.Connect());
   ASSERT_TRUE(AwaitMetric(server, "weft_busy_workers", 1));
   server.process().Signal(SIGTERM);
@@ -307,7 +307,7 @@ TEST_P(ReplicaLoss, TheOutputOfAFileStaysWholeAndInOrder) {
 TEST(Replicas, AClientWaitsForAServerThatIsStarting) {
   const TempDir folder;
   const std::string address = "unix:" + folder.Path("socket");
-  Process weft({ProgramPath("weft"), "lm", "--server", address, "--retry-seconds=60"}, "a b\n");
+  Process weft({ProgramPath("weft"), "lm", "--server", address, "--retry-for=60"}, "a b\n");
   std::this_thread::sleep_for(std::chrono::milliseconds(200));
   const Process server({ProgramPath("weft-server"), "--listen", address,
                         "--model=a=" + folder.Write("a", TinyArpa())});
@@ -354,7 +354,7 @@ TEST(Observing, MetricsAndLogsCountCallsAndHoldNoUserText) {
 
   EXPECT_EQ(server.Metric("weft_calls_total", R"(code="OK",method="Translate",model="toy")"), 1);
   EXPECT_EQ(server.Metric("weft_calls_total", R"(code="NOT_FOUND")"), 2);
-  EXPECT_EQ(server.Metric("weft_call_seconds_count"), 1);
+  EXPECT_EQ(server.Metric("weft_call_duration_seconds_count"), 1);
   EXPECT_EQ(server.Metric("weft_items_total"), 2);
   EXPECT_EQ(server.Metric("weft_words_total"), 4);
   EXPECT_EQ(server.Metric("weft_oov_rate"), 0.25);

@@ -45,7 +45,7 @@ class SecurityTest : public testing::Test {
 
   // Whether `weft lm` gets its answer. If not, it must say so in one line.
   static bool GetsIn(const TestServer& server, std::vector<std::string> flags) {
-    flags.insert(flags.begin(), {"weft", "lm", "--retry-seconds=0", "--server", server.address()});
+    flags.insert(flags.begin(), {"weft", "lm", "--retry-for=0", "--server", server.address()});
     const Outcome outcome = RunWeft(flags, "a b\n");
     EXPECT_EQ(outcome.out, outcome.status == 0 ? "-1.500000\n" : "");
     EXPECT_TRUE(outcome.status == 0 || (outcome.status == 1 && SplitLines(outcome.err).size() == 1))

@@ -1,7 +1,9 @@
 #include <cmath>
 #include <filesystem>
 
+#include "base/parallel.h"
 #include "model/folder.h"
+#include "model/translator.h"
 #include "tests/lib/model/toy_model.h"
 
 namespace weft {
@@ -12,12 +14,38 @@ namespace fs = std::filesystem;
 TEST(Model, NamesWhatItDoesNotHave) {
   TranslateOptions options;
   options.engine = "svm";
-  EXPECT_TRUE(FailsWith(ToyModel().Check(options), {"\"svm\"", "combined, crf"}));
+  EXPECT_TRUE(FailsWith(ToyModel().Translate("", options), {"\"svm\"", "combined, crf"}));
   options = {};
   options.weights = {{"TranslationModel0", {1}}};
-  EXPECT_TRUE(FailsWith(ToyModel().Check(options), {"TranslationModel0", "8 values and 1 weight"}));
+  EXPECT_TRUE(
+      FailsWith(ToyModel().Translate("", options), {"TranslationModel0", "8 values and 1 weight"}));
   EXPECT_TRUE(FailsWith(Model::Load("/no/such/model"), {"/no/such/model", "No such file"}));
   EXPECT_TRUE(FailsWith(Model::Load(TempDir().Path()), {"not a model folder"}));
+}
+
+TEST(Model, RefusesWhatALatticeWouldIgnore) {
+  TranslateOptions options;
+  options.input_is_lattice = options.want_lattice = true;
+  EXPECT_TRUE(FailsWith(Translator::Create(ToyModel(), options), {"gives no lattice"}));
+  options.want_lattice = false;
+  options.glossary = {{"cat", "matou"}};
+  EXPECT_TRUE(FailsWith(Translator::Create(ToyModel(), options), {"no glossary"}));
+}
+
+TEST(Model, OneTranslatorServesManyThreadsWithItsGlossary) {
+  TranslateOptions options;
+  options.glossary = {{"cat", "matou"}};
+  const Translator translator = Must(Translator::Create(ToyModel(), options));
+  const ToyText text = MakeToyText(16, 5);
+  std::vector<std::string> outputs(text.source.size());
+  ParallelFor(outputs.size(), 4, [&](size_t i, int /*worker*/) {
+    outputs[i] = Must(translator.Translate("the cat " + text.source[i])).nbest[0].text;
+  });
+  for (size_t i = 0; i < outputs.size(); ++i) {
+    EXPECT_TRUE(Contains(outputs[i], "matou"));
+    EXPECT_EQ(outputs[i],
+              Must(ToyModel().Translate("the cat " + text.source[i], options)).nbest[0].text);
+  }
 }
 
 TEST(Model, BlankTextGivesOneEmptyTranslation) {

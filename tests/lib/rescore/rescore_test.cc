@@ -47,7 +47,9 @@ TEST(Rescorer, DefaultsGrowByWhatTheWeightsName) {
 }
 
 TEST(Reranker, AComputedFeatureReplacesTheListsOwn) {
-  const Reranker reranker(Weights({{"TM", {1, 2}}, {"Ten", {0.5}}}), {"Ten", "Length"});
+  const Weights weights({{"TM", {1, 2}}, {"Ten", {0.5}}});
+  EXPECT_TRUE(FailsWith(Reranker::Create(weights, {"TM"}), {"\"TM\" has 1 value and 2 weights"}));
+  const Reranker reranker = Must(Reranker::Create(weights, {"Ten", "Length"}));
   EXPECT_EQ(Must(reranker.Total({{"TM", {3, 4}}, {"Ten", {100}}, {"Other", {7}}}, {10, 2})), 16);
   EXPECT_TRUE(FailsWith(reranker.Total({{"TM", {1, 2, 3, 4, 5}}}, {0, 0}),
                         {"TM", "5 values and 2 weights"}));

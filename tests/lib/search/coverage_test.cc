@@ -36,7 +36,10 @@ TEST(Coverage, AgreesWithAPlainVector) {
       coverage = coverage.With(previous_begin = begin, previous_end = end);
       std::fill(plain.begin() + begin, plain.begin() + end, true);
       ASSERT_EQ(coverage.first_gap(), next(0, false));
-      for (int i = 0; i < 600; i += 7) ASSERT_EQ(coverage.Has(i), plain[i]) << i;
+      for (int i = coverage.first_gap(); i < 600; i += 7) {
+        ASSERT_EQ(coverage.NextGap(i), next(i, false)) << i;
+        ASSERT_EQ(coverage.NextCovered(i, 600), next(i, true)) << i;
+      }
     }
   }
 }

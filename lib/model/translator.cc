@@ -1,25 +1,20 @@
-// Model::Translate: text to sentences, each through an engine, and back to text.
+#include "model/translator.h"
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "model/assembly.h"
-#include "model/model.h"
 #include "model/sentence_limit.h"
 
 namespace weft {
 namespace {
 
 constexpr char kPhraseEngine[] = "combined";
-
-struct ChosenEngine {
-  const Engine* engine = nullptr;
-  Weights weights;
-};
 
 absl::Status CheckSettings(const SearchSettings& search) {
   if (search.nbest < 1) return absl::InvalidArgumentError("nbest must be at least 1");
@@ -33,26 +28,17 @@ absl::Status CheckSettings(const SearchSettings& search) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<ChosenEngine> ChooseEngine(const Model& model, const TranslateOptions& options) {
+absl::StatusOr<std::string> ChooseEngine(const Model& model, const std::string& name) {
   const std::vector<EngineInfo>& engines = model.info().engines;
   if (engines.empty()) {
     return absl::FailedPreconditionError("this model holds only LMs, and cannot translate");
   }
-  const Assembly& assembly = model.assembly();
-  const std::string& name = options.engine.empty() ? engines[0].name : options.engine;
-  const auto entry = assembly.engines.find(name);
-  if (entry == assembly.engines.end()) {
-    const auto spell = [](std::string* out, const EngineInfo& engine) { *out += engine.name; };
-    return absl::NotFoundError(absl::StrCat("this model has no engine ", Quote(name),
-                                            "; it has: ", absl::StrJoin(engines, ", ", spell)));
+  for (const EngineInfo& engine : engines) {
+    if (name.empty() || engine.name == name) return engine.name;
   }
-  WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
-  if (options.search.reordering == Reordering::kPhrase &&
-      assembly.engines.count(kPhraseEngine) == 0) {
-    return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
-  }
-  WEFT_ASSIGN_OR_RETURN(Weights weights, assembly.weights.at(name).With(options.weights));
-  return ChosenEngine{entry->second.engine.get(), std::move(weights)};
+  const auto spell = [](std::string* out, const EngineInfo& engine) { *out += engine.name; };
+  return absl::NotFoundError(absl::StrCat("this model has no engine ", Quote(name),
+                                          "; it has: ", absl::StrJoin(engines, ", ", spell)));
 }
 
 // The best ways to pick one hypothesis for each sentence, best first.
@@ -152,58 +138,114 @@ absl::StatusOr<TranslateResult> TranslateSourceLattice(const TextProcessor& text
 
 }  // namespace
 
-absl::Status Model::Check(const TranslateOptions& options) const {
-  return ChooseEngine(*this, options).status();
+// Text to sentences, each through the engine, and back to text.
+class Translator::Impl {
+ public:
+  Impl(const Assembly& assembly, TranslateOptions options, std::string engine_name, Weights weights)
+      : assembly_(assembly),
+        options_(std::move(options)),
+        engine_name_(std::move(engine_name)),
+        engine_(*assembly.engines.at(engine_name_).engine),
+        weights_(std::move(weights)) {
+    static_cast<SearchSettings&>(search_) = options_.search;
+    search_.weights = &weights_;
+    search_.stop = options_.stop;
+  }
+
+  const std::string& engine_name() const { return engine_name_; }
+
+  absl::StatusOr<TranslateResult> Translate(absl::string_view text) const {
+    if (options_.input_is_lattice) {
+      return TranslateSourceLattice(assembly_.text, text, engine_, search_);
+    }
+    WEFT_ASSIGN_OR_RETURN(const PreparedText prepared, Prepare(text));
+    TranslateResult result;
+    std::vector<std::vector<Hypothesis>> lists;
+    for (const PreparedSentence& sentence : prepared.sentences) {
+      WEFT_RETURN_IF_ERROR(options_.stop.Check());
+      WEFT_ASSIGN_OR_RETURN(lists.emplace_back(), TranslateSentence(sentence, result));
+    }
+    absl::flat_hash_set<std::string> seen;
+    for (const auto& pick : BestPicks(lists, search_.nbest)) {
+      WEFT_RETURN_IF_ERROR(options_.stop.Check());
+      Translation translation = JoinSentences(assembly_.text, prepared, pick, weights_);
+      if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
+    }
+    return result;
+  }
+
+ private:
+  absl::StatusOr<PreparedText> Prepare(absl::string_view text) const {
+    // Not in Create(): a large glossary is real work, and a server leaves that to its workers.
+    std::call_once(indexed_, [&] { glossary_ = assembly_.text.IndexGlossary(options_.glossary); });
+    PreparedText prepared = assembly_.text.PrepareWithIndex(text, *glossary_);
+    for (const PreparedSentence& sentence : prepared.sentences) {
+      WEFT_RETURN_IF_ERROR(CheckSentenceLength(sentence.tokens.size(), options_));
+    }
+    if (options_.want_lattice && prepared.sentences.size() > 1) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("a lattice is for one sentence; this text has ", prepared.sentences.size()));
+    }
+    return prepared;
+  }
+
+  // Also adds the sentence's counts, and its lattice if that is wanted, to `result`.
+  absl::StatusOr<std::vector<Hypothesis>> TranslateSentence(const PreparedSentence& sentence,
+                                                            TranslateResult& result) const {
+    const Sentence source(sentence.tokens, assembly_.source_words);
+    result.source_tokens += source.size();
+    result.unknown_tokens += std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
+    SearchOptions search = search_;
+    search.forced = sentence.forced;
+    Segmentation phrases;
+    if (search.reordering == Reordering::kPhrase && engine_name_ != kPhraseEngine) {
+      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(assembly_, source, search));
+      search.phrase_order = phrases;
+    }
+    if (options_.want_lattice) {
+      WEFT_ASSIGN_OR_RETURN(result.lattice, engine_.Lattice(source, search));
+    }
+    return engine_.Translate(source, search);
+  }
+
+  const Assembly& assembly_;
+  const TranslateOptions options_;
+  const std::string engine_name_;
+  const Engine& engine_;
+  const Weights weights_;
+  SearchOptions search_;
+  mutable std::once_flag indexed_;
+  mutable std::shared_ptr<const TermIndex> glossary_;
+};
+
+absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptions options) {
+  WEFT_ASSIGN_OR_RETURN(std::string engine, ChooseEngine(model, options.engine));
+  WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
+  if (options.input_is_lattice && (options.want_lattice || !options.glossary.empty())) {
+    return absl::InvalidArgumentError("a source lattice takes no glossary, and gives no lattice");
+  }
+  const Assembly& assembly = model.assembly();
+  if (options.search.reordering == Reordering::kPhrase &&
+      assembly.engines.count(kPhraseEngine) == 0) {
+    return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
+  }
+  WEFT_ASSIGN_OR_RETURN(Weights weights, assembly.weights.at(engine).With(options.weights));
+  Translator translator;
+  translator.impl_ =
+      std::make_shared<Impl>(assembly, std::move(options), std::move(engine), std::move(weights));
+  return translator;
+}
+
+const std::string& Translator::engine_name() const { return impl_->engine_name(); }
+
+absl::StatusOr<TranslateResult> Translator::Translate(absl::string_view text) const {
+  return impl_->Translate(text);
 }
 
 absl::StatusOr<TranslateResult> Model::Translate(absl::string_view text,
                                                  const TranslateOptions& options) const {
-  WEFT_ASSIGN_OR_RETURN(const ChosenEngine chosen, ChooseEngine(*this, options));
-  SearchOptions search;
-  static_cast<SearchSettings&>(search) = options.search;
-  search.weights = &chosen.weights;
-  search.stop = options.stop;
-  if (options.input_is_lattice) {
-    return TranslateSourceLattice(assembly_->text, text, *chosen.engine, search);
-  }
-
-  const PreparedText prepared = assembly_->text.Prepare(text, options.glossary);
-  for (const PreparedSentence& sentence : prepared.sentences) {
-    WEFT_RETURN_IF_ERROR(CheckSentenceLength(sentence.tokens.size(), options));
-  }
-  if (options.want_lattice && prepared.sentences.size() > 1) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("a lattice is for one sentence; this text has ", prepared.sentences.size()));
-  }
-  const bool follow_phrases = search.reordering == Reordering::kPhrase &&
-                              chosen.engine != assembly_->engines.at(kPhraseEngine).engine.get();
-  TranslateResult result;
-  std::vector<std::vector<Hypothesis>> lists;
-  for (const PreparedSentence& sentence : prepared.sentences) {
-    WEFT_RETURN_IF_ERROR(options.stop.Check());
-    const Sentence source(sentence.tokens, assembly_->source_words);
-    result.source_tokens += source.size();
-    result.unknown_tokens += std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
-    SearchOptions sentence_search = search;
-    sentence_search.forced = sentence.forced;
-    Segmentation phrases;
-    if (follow_phrases) {
-      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(*assembly_, source, sentence_search));
-      sentence_search.phrase_order = phrases;
-    }
-    WEFT_ASSIGN_OR_RETURN(lists.emplace_back(), chosen.engine->Translate(source, sentence_search));
-    if (options.want_lattice) {
-      WEFT_ASSIGN_OR_RETURN(result.lattice, chosen.engine->Lattice(source, sentence_search));
-    }
-  }
-
-  absl::flat_hash_set<std::string> seen;
-  for (const auto& pick : BestPicks(lists, search.nbest)) {
-    WEFT_RETURN_IF_ERROR(options.stop.Check());
-    Translation translation = JoinSentences(assembly_->text, prepared, pick, chosen.weights);
-    if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
-  }
-  return result;
+  WEFT_ASSIGN_OR_RETURN(const Translator translator, Translator::Create(*this, options));
+  return translator.Translate(text);
 }
 
 }  // namespace weft

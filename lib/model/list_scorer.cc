@@ -1,13 +1,10 @@
-// Model::Score: callers' text to hypotheses, then the rescorer.
+#include "model/list_scorer.h"
 
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "model/assembly.h"
-#include "model/model.h"
 #include "model/sentence_limit.h"
-#include "rescore/rerank.h"
-#include "rescore/rescorer.h"
 #include "text/tokens.h"
 
 namespace weft {
@@ -20,19 +17,9 @@ size_t CountTokens(absl::string_view text) {
   return tokens.size();
 }
 
-absl::StatusOr<Rescorer> MakeRescorer(const Assembly& assembly, const ScoreOptions& options) {
-  WEFT_RETURN_IF_ERROR(Weights(options.weights).With(options.weights).status());  // All finite?
-  WEFT_ASSIGN_OR_RETURN(Rescorer rescorer,
-                        Rescorer::Create(assembly.scorers, options.features, options.weights));
-  std::vector<NamedValues> shape;
-  for (const std::string& name : rescorer.names()) shape.push_back({name, {0}});
-  WEFT_RETURN_IF_ERROR(Weights(options.weights).Total(shape).status());
-  return rescorer;
-}
-
 absl::StatusOr<Hypothesis> ToHypothesis(const Assembly& assembly, const Candidate& candidate,
                                         size_t source_positions, const Sentence& source,
-                                        const ScoreOptions& options) {
+                                        const CallOptions& options) {
   Hypothesis hypothesis;
   hypothesis.target = Sentence(assembly.text.TokenizeForScoring(Side::kTarget, candidate.text),
                                assembly.target_words);
@@ -58,33 +45,41 @@ absl::StatusOr<Hypothesis> ToHypothesis(const Assembly& assembly, const Candidat
 
 }  // namespace
 
-absl::Status Model::Check(const ScoreOptions& options) const {
-  return MakeRescorer(*assembly_, options).status();
+absl::StatusOr<ListScorer> ListScorer::Create(const Model& model, const ScoreOptions& options) {
+  WEFT_RETURN_IF_ERROR(Weights::CheckFinite(options.weights));
+  ListScorer scorer;
+  scorer.assembly_ = &model.assembly();
+  scorer.call_ = static_cast<const CallOptions&>(options);
+  WEFT_ASSIGN_OR_RETURN(scorer.rescorer_, Rescorer::Create(model.assembly().scorers,
+                                                           options.features, options.weights));
+  if (!options.weights.empty()) {
+    WEFT_ASSIGN_OR_RETURN(scorer.reranker_,
+                          Reranker::Create(Weights(options.weights), scorer.rescorer_.names()));
+  }
+  return scorer;
 }
 
-absl::StatusOr<ScoredList> Model::Score(absl::string_view source_text,
-                                        absl::Span<const Candidate> candidates,
-                                        const ScoreOptions& options) const {
-  WEFT_ASSIGN_OR_RETURN(const Rescorer rescorer, MakeRescorer(*assembly_, options));
+absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
+                                             absl::Span<const Candidate> candidates) const {
   const Sentence source(assembly_->text.TokenizeForScoring(Side::kSource, source_text),
                         assembly_->source_words);
-  WEFT_RETURN_IF_ERROR(CheckSentenceLength(source.size(), options));
+  WEFT_RETURN_IF_ERROR(CheckSentenceLength(source.size(), call_));
   const size_t source_positions = CountTokens(source_text);
   const auto blame = [](const absl::Status& status, size_t i) {
     return Annotate(status, absl::StrCat("hypothesis ", i + 1));
   };
 
   ScoredList list;
-  list.features = rescorer.names();
+  list.features = rescorer_.names();
   std::vector<Hypothesis> hypotheses;
   hypotheses.reserve(candidates.size());
   for (const Candidate& candidate : candidates) {
-    auto hypothesis = ToHypothesis(*assembly_, candidate, source_positions, source, options);
+    auto hypothesis = ToHypothesis(*assembly_, candidate, source_positions, source, call_);
     if (!hypothesis.ok()) return blame(hypothesis.status(), hypotheses.size());
     list.target_tokens += hypothesis->target.size();
     hypotheses.push_back(*std::move(hypothesis));
   }
-  WEFT_ASSIGN_OR_RETURN(const auto columns, rescorer.Score(source, hypotheses, options.stop));
+  WEFT_ASSIGN_OR_RETURN(const auto columns, rescorer_.Score(source, hypotheses, call_.stop));
   list.candidates.resize(candidates.size());
   for (size_t i = 0; i < candidates.size(); ++i) {
     ScoredCandidate& scored = list.candidates[i];
@@ -94,17 +89,23 @@ absl::StatusOr<ScoredList> Model::Score(absl::string_view source_text,
       scored.unreachable |= !column.unreachable.empty() && column.unreachable[i];
     }
   }
-  if (options.weights.empty()) return list;
+  if (!reranker_) return list;
 
-  const Reranker reranker(Weights(options.weights), list.features);
   std::vector<double> totals;
   for (size_t i = 0; i < candidates.size(); ++i) {
-    const auto total = reranker.Total(candidates[i].features, list.candidates[i].values);
+    const auto total = reranker_->Total(candidates[i].features, list.candidates[i].values);
     if (!total.ok()) return blame(total.status(), i);
     totals.push_back(list.candidates[i].total = *total);
   }
   list.ranking = RankByTotal(totals);
   return list;
+}
+
+absl::StatusOr<ScoredList> Model::Score(absl::string_view source,
+                                        absl::Span<const Candidate> candidates,
+                                        const ScoreOptions& options) const {
+  WEFT_ASSIGN_OR_RETURN(const ListScorer scorer, ListScorer::Create(*this, options));
+  return scorer.Score(source, candidates);
 }
 
 }  // namespace weft

@@ -1,0 +1,35 @@
+#ifndef WEFT_MODEL_TRANSLATOR_H_
+#define WEFT_MODEL_TRANSLATOR_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "model/model.h"
+
+namespace weft {
+
+// Translates any number of texts with one set of options, which it checks and resolves once.
+// Thread-safe and cheap to copy. The model must outlive it.
+class Translator {
+ public:
+  // Fails with what would fail every text: NOT_FOUND for an unknown engine, INVALID_ARGUMENT for a
+  // bad setting or weight, and FAILED_PRECONDITION if the model has no engine.
+  static absl::StatusOr<Translator> Create(const Model& model, TranslateOptions options);
+
+  const std::string& engine_name() const;
+
+  absl::StatusOr<TranslateResult> Translate(absl::string_view text) const;
+
+ private:
+  class Impl;
+
+  Translator() = default;
+
+  std::shared_ptr<const Impl> impl_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_TRANSLATOR_H_
