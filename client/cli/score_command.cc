@@ -178,7 +178,8 @@ class ScoreReceiver {
                         std::string& out) {
     EntryScores scores;
     if (result.has_error()) {
-      failures_.Report(entries.front().line_number, ItemStatus(result));
+      scores.status = ItemStatus(result);
+      failures_.Report(entries.front().line_number, scores.status);
     } else {
       if (static_cast<size_t>(result.hypotheses_size()) != entries.size()) return WrongShape();
       for (const std::string& label : labels_) scores.added.push_back({label, {0}});

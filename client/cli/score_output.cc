@@ -7,10 +7,18 @@
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "cli/json.h"
+#include "client/cli/output.h"
 #include "nbest/writer.h"
 
 namespace weft {
 namespace {
+
+// A long list goes in several requests, and one alone may be refused. Its totals then lack the
+// model's features, and would beat all the others.
+using EntryRank = std::pair<bool, double>;
+EntryRank RankOf(const EntryScores& scores) {
+  return {scores.status.ok(), scores.total.value_or(0)};
+}
 
 class ListOutput final : public ScoreOutput {
  public:
@@ -20,7 +28,7 @@ class ListOutput final : public ScoreOutput {
     if (entry.id != id_) WriteSorted(out);
     id_ = entry.id;
     if (!as_moses_) out += entry.preamble;
-    std::string& lines = sorted_ ? waiting_.emplace_back(scores.total.value_or(0), "").second : out;
+    std::string& lines = sorted_ ? waiting_.emplace_back(RankOf(scores), "").second : out;
     if (!as_moses_) {
       AppendWithFeatures(entry, scores.added, scores.total, lines);
       return absl::OkStatus();
@@ -44,21 +52,20 @@ class ListOutput final : public ScoreOutput {
   void WriteSorted(std::string& out) {
     std::stable_sort(waiting_.begin(), waiting_.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
-    for (const auto& [total, lines] : waiting_) out += lines;
+    for (const auto& [rank, lines] : waiting_) out += lines;
     waiting_.clear();
   }
 
   bool as_moses_;
   bool sorted_;
   uint64_t id_ = 0;
-  std::vector<std::pair<double, std::string>> waiting_;
+  std::vector<std::pair<EntryRank, std::string>> waiting_;
 };
 
 class BestOutput final : public ScoreOutput {
  public:
   absl::Status Add(const NBestEntry& entry, const EntryScores& scores, std::string& out) override {
-    const double total = scores.total.value_or(0);
-    if (id_ == entry.id && total <= best_total_) return absl::OkStatus();
+    if (id_ == entry.id && RankOf(scores) <= best_) return absl::OkStatus();
     if (id_ != entry.id) {
       while (!waiting_.empty() && waiting_.begin()->first == written_) WriteNext(out);
       if (entry.id < written_ || waiting_.count(entry.id) != 0) {
@@ -67,7 +74,7 @@ class BestOutput final : public ScoreOutput {
       }
     }
     id_ = entry.id;
-    best_total_ = total;
+    best_ = RankOf(scores);
     waiting_[entry.id] = entry.target.text;
     return absl::OkStatus();
   }
@@ -87,7 +94,7 @@ class BestOutput final : public ScoreOutput {
   }
 
   std::optional<uint64_t> id_;
-  double best_total_ = 0;
+  EntryRank best_;
   std::map<uint64_t, std::string> waiting_;  // For the sentences before them.
   uint64_t written_ = 0;
 };
@@ -98,9 +105,13 @@ class PairOutput final : public ScoreOutput {
 
   absl::Status Add(const NBestEntry& /*entry*/, const EntryScores& scores,
                    std::string& out) override {
+    if (!scores.status.ok()) {
+      out += json_ ? JsonErrorLine(scores.status) : "\n";
+      return absl::OkStatus();
+    }
     if (json_) {
       AppendJson(scores, out);
-    } else if (scores.total && !scores.added.empty()) {
+    } else if (scores.total) {
       AppendFeatureValue(*scores.total, out);
     } else {
       for (const NamedValues& feature : scores.added) {
@@ -114,10 +125,6 @@ class PairOutput final : public ScoreOutput {
 
  private:
   static void AppendJson(const EntryScores& scores, std::string& out) {
-    if (scores.added.empty()) {
-      out += R"({"error": {"message": "the pair could not be scored"}})";
-      return;
-    }
     out += R"({"features": {)";
     for (const NamedValues& feature : scores.added) {
       absl::StrAppend(&out, &feature != scores.added.data() ? ", " : "", JsonString(feature.name),

@@ -14,7 +14,8 @@ namespace weft {
 
 // What has been found out about one hypothesis.
 struct EntryScores {
-  std::vector<NamedValues> added;  // Empty if the server could not score it.
+  absl::Status status;  // Why the server could not score it, and `added` is empty.
+  std::vector<NamedValues> added;
   bool unreachable = false;
   std::optional<double> total;  // With weights.
 };

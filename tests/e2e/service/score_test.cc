@@ -101,6 +101,26 @@ TEST_F(ScoreCommand, ASentenceThatIsRefusedFailsAlone) {
                                       kGoodScore, " ||| 1\n"));
 }
 
+TEST_F(ScoreCommand, ARefusedPartOfALongListDoesNotWin) {
+  std::string list;
+  for (int i = 0; i < 1500; ++i) list += i == 7 ? "0 ||| a b ||| ||| 0\n" : "0 ||| b a ||| ||| 0\n";
+  list += "0 ||| a a a a ||| ||| 0\n";
+  std::vector<std::string> flags = Best("WordLm= 1\n");
+  flags.emplace_back("--server-flag=--max-sentence-tokens=3");
+  const Outcome best = Score("x\n", list, flags);
+  EXPECT_EQ(best.status, 1);
+  EXPECT_EQ(best.out, "a b\n");
+  flags.erase(flags.begin());
+  EXPECT_TRUE(Contains(SplitLines(Score("x\n", list, flags).out).at(0), "a b"));
+}
+
+TEST_F(ScoreCommand, ARefusedPairGetsItsCauseInJson) {
+  const Outcome outcome = Score(
+      "x\n", "a a a a\n", {"--target", "-", "--json", "--server-flag=--max-sentence-tokens=3"});
+  EXPECT_TRUE(Contains(outcome.out, R"({"error": {"code": 8, )"));
+  EXPECT_TRUE(Contains(outcome.out, "max-sentence-tokens is 3"));
+}
+
 TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
   const auto expect_error = [](const Outcome& outcome, const std::string& message) {
     EXPECT_EQ(outcome.status, 1);
