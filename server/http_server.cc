@@ -8,6 +8,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "base/status.h"
 #include "cli/json.h"
 #include "server/http_connection.h"
@@ -24,8 +25,13 @@ constexpr int kHttpThreads = 128;
 constexpr int kMostHttpCalls = 96;
 constexpr size_t kMostHeaderBytes = 32 << 10;
 
-// With a charset, cpp-httplib does not compress; its Brotli takes longer than a translation.
 constexpr char kJsonType[] = "application/json; charset=utf-8";
+
+// The page may load its own files and make calls. It cannot turn a string into markup or script.
+constexpr char kPagePolicy[] =
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'; trusted-types 'none'";
 
 struct Route {
   const char* path;
@@ -42,8 +48,8 @@ constexpr Route kModelsRoute = {"/v1/models", {"ListModels", NewListModelsTask}}
 // The connection that this thread is serving.
 thread_local HttpConnection* this_connection = nullptr;
 
-int HttpStatusOf(absl::StatusCode code) {
-  switch (code) {
+int HttpStatusOf(const absl::Status& status) {
+  switch (status.code()) {
     case absl::StatusCode::kInvalidArgument:
     case absl::StatusCode::kFailedPrecondition:
     case absl::StatusCode::kOutOfRange:
@@ -53,7 +59,7 @@ int HttpStatusOf(absl::StatusCode code) {
     case absl::StatusCode::kNotFound:
       return 404;
     case absl::StatusCode::kResourceExhausted:
-      return 429;
+      return IsOverload(status) ? 429 : 413;  // HTTP libraries retry a 429.
     case absl::StatusCode::kCancelled:
     case absl::StatusCode::kUnavailable:
       return 503;
@@ -65,7 +71,8 @@ int HttpStatusOf(absl::StatusCode code) {
 }
 
 void SetError(const absl::Status& status, httplib::Response& response) {
-  response.status = HttpStatusOf(status.code());
+  response.status = HttpStatusOf(status);
+  if (IsOverload(status)) response.set_header("Retry-After", "1");
   if (absl::IsUnauthenticated(status)) response.set_header("WWW-Authenticate", "Bearer");
   response.set_content(absl::StrCat(R"({"error":{"code":)", status.raw_code(), R"(,"message":)",
                                     JsonString(status.message()), "}}\n"),
@@ -77,6 +84,16 @@ void SetBody(absl::StatusOr<std::string> body, const char* type, httplib::Respon
   response.body = *std::move(body);
   if (response.body.back() != '\n') response.body += '\n';
   response.set_header("Content-Type", type);
+}
+
+// All else belongs in the body, and would be ignored here.
+absl::Status CheckParameters(const httplib::Request& request) {
+  for (const auto& [name, value] : request.params) {
+    if (name == "timeout" || (name == "model" && request.path == kModelsRoute.path)) continue;
+    return absl::InvalidArgumentError(
+        absl::StrCat("this call's URL takes no parameter ", Quote(name)));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status ReadTimeout(const httplib::Request& request, Call& call) {
@@ -115,6 +132,8 @@ httplib::Server::HandlerResponse Screen(const httplib::Request& request,
                                         httplib::Response& response) {
   // Ranges would let a small request ask for a response many times over.
   const_cast<httplib::Request&>(request).ranges.clear();
+  // cpp-httplib's Brotli takes longer than a translation.
+  const_cast<httplib::Request&>(request).headers.erase("Accept-Encoding");
   const bool get = request.method == "GET" || request.method == "HEAD";
   this_connection->out_of_step =
       !get || request.has_header("Content-Length") || request.has_header("Transfer-Encoding");
@@ -151,7 +170,8 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
       }
     });
     AddCalls();
-    AddPages();
+    AddProbes();
+    AddPage();
   }
 
   ~RunningHttpServer() override {
@@ -192,7 +212,7 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
     });
   }
 
-  void AddPages() {
+  void AddProbes() {
     Get("/healthz", [](const httplib::Request&, httplib::Response& response) {
       response.set_content("ok\n", "text/plain");
     });
@@ -205,21 +225,24 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
       SetBody(dispatcher_.RenderMetrics(request.get_header_value("Authorization")),
               "text/plain; version=0.0.4; charset=utf-8", response);
     });
+  }
+
+  void AddPage() {
+    for (const PageFile& file : PageFiles()) {
+      Get(absl::StrReplaceAll(file.path, {{".", "\\."}}),
+          [&file](const httplib::Request&, httplib::Response& response) {
+            response.set_header("Content-Security-Policy", kPagePolicy);
+            response.set_content(file.content, file.type);
+          });
+    }
     set_error_handler(HandlerWithResponse([](const httplib::Request&, httplib::Response& response) {
       if (response.status != 404 || !response.body.empty()) return HandlerResponse::Unhandled;
       SetError(absl::NotFoundError("no such page"), response);
       return HandlerResponse::Handled;
     }));
-    Get("/", [](const httplib::Request&, httplib::Response& response) {
-      response.set_header(
-          "Content-Security-Policy",
-          "default-src 'none'; script-src 'unsafe-inline'; style-src "
-          "'unsafe-inline'; img-src data:; connect-src 'self'; frame-ancestors 'none'");
-      response.set_content(std::string(IndexPage()), "text/html; charset=utf-8");
-    });
   }
 
-  // `reader` is null for a call without a body.
+  // `reader` is null for ListModels, which has no body.
   absl::StatusOr<std::string> Answer(Method method, const httplib::Request& request,
                                      const httplib::ContentReader* reader) {
     const auto call = std::make_shared<Call>();
@@ -233,11 +256,14 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
     };
     const auto receive = [&]() -> absl::StatusOr<std::string> {
       if (++calls_ > kMostHttpCalls) {
-        return absl::ResourceExhaustedError(absl::StrCat("the server is overloaded: it takes ",
-                                                         kMostHttpCalls, " HTTP calls at a time"));
+        return absl::ResourceExhaustedError(
+            absl::StrCat(kOverloaded, "it takes ", kMostHttpCalls, " HTTP calls at a time"));
       }
+      WEFT_RETURN_IF_ERROR(CheckParameters(request));
       WEFT_RETURN_IF_ERROR(ReadTimeout(request, *call));
-      if (reader == nullptr) return "{}";
+      if (reader == nullptr) {
+        return absl::StrCat(R"({"model":)", JsonString(request.get_param_value("model")), "}");
+      }
       return ReadBody(request, *reader, dispatcher_.options().limits.request_bytes);
     };
     const absl::StatusOr<std::string> body = receive();

@@ -1,12 +1,18 @@
 #ifndef WEFT_SERVER_PAGE_H_
 #define WEFT_SERVER_PAGE_H_
 
-#include "absl/strings/string_view.h"
+#include <vector>
 
 namespace weft {
 
-// server/page/index.html, which the build compiles in.
-absl::string_view IndexPage();
+// A file of server/page, which the build compiles in.
+struct PageFile {
+  const char* path;  // In a URL.
+  const char* type;
+  const char* content;
+};
+
+const std::vector<PageFile>& PageFiles();
 
 }  // namespace weft
 

@@ -8,3 +8,8 @@ file(GLOB sources CONFIGURE_DEPENDS service/*.cc)
 weft_test(e2e_service_test SOURCES ${sources}
   DEPS weft::client weft_grpc weft_server_core PkgConfig::httplib)
 add_dependencies(e2e_service_test weft-train weft-server weft)
+
+# Debian's own Python, which has its Selenium.
+add_test(NAME e2e_page_test
+  COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/page/page_test.py $<TARGET_FILE_DIR:weft-server>)
+set_tests_properties(e2e_page_test PROPERTIES TIMEOUT 600)

@@ -71,6 +71,7 @@ TEST(Http, EachCallGivesWhatGrpcGives) {
   same(server.Post("/v1/predict-next", json),
        Must(client.PredictNext(FromJson<v1::PredictNextRequest>(json))));
   same(server.Get("/v1/models"), Must(client.ListModels()));
+  same(server.Get("/v1/models?model=toy"), Must(client.ListModels()));
   EXPECT_TRUE(Contains(server.Get("/").body, "<title>"));
 }
 
@@ -88,9 +89,12 @@ TEST(Http, AFailureHasAStatusAndAJsonBody) {
   fails(server.Post(path, "{\"texts\": [\"caf\xe9\"]}"), 400, "UTF-8");
   fails(server.Post(path, R"({"texts": ["\ud800"]})"), 400, "JSON");
   fails(server.Post(path, "{\"texts\":" + std::string(9000, '[')), 400, "JSON");
-  fails(server.Post(path, R"({"nbest": 4})"), 429, "max-nbest is 3");
-  fails(server.Post(path, std::string(1 << 20, ' ')), 429, "max-request-bytes is 10000");
+  fails(server.Post(path, R"({"nbest": 4})"), 413, "max-nbest is 3");
+  fails(server.Post(path, std::string(1 << 20, ' ')), 413, "max-request-bytes is 10000");
   fails(server.Post(path + "?timeout=soon", "{}"), 400, "timeout");
+  fails(server.Post(path + "?model=toy", "{}"), 400, "no parameter");
+  fails(server.Get("/v1/models?model=%22none"), 404, "this server has toy");
+  fails(server.Get("/page/none.js"), 404, "no such page");
   fails(server.Get(path), 405, "POST");
   fails(server.Post("/v1/other", "{}"), 404, "no such call");
   fails(server.Get("/../../etc/passwd"), 404, "no such");
