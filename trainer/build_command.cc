@@ -9,6 +9,7 @@
 #include "model/builder.h"
 #include "model/component.h"
 #include "trainer/commands.h"
+#include "trainer/memory_flags.h"
 
 namespace weft {
 namespace {
@@ -79,7 +80,7 @@ void AddBuildInputFlags(Command build, BuildOptions* options) {
       .Range(1, 1000);
 }
 
-absl::Status RunBuild(Command build, BuildOptions& options) {
+absl::Status RunBuild(Command build, const MemoryFlags& memory, BuildOptions& options) {
   if (options.source.empty() && options.corpus.empty()) {
     return UsageError("give --source and --target, or --corpus");
   }
@@ -87,10 +88,12 @@ absl::Status RunBuild(Command build, BuildOptions& options) {
   if (std::count(options.engines.begin(), options.engines.end(), "all") != 0) {
     options.engines = EngineNames();
   }
-  options.description =
-      absl::StrCat(build.Describe({"--out", "--threads"}), "--threads=", options.threads, "\n");
-  WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
-  return WriteFile("-", FormatBuildReport(report, options.out));
+  options.description = absl::StrCat(build.Describe({"--out", "--threads", "--memory", "--temp"}),
+                                     "--threads=", options.threads, "\n");
+  return memory.Run(options.out, [&]() -> absl::Status {
+    WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
+    return WriteFile("-", FormatBuildReport(report, options.out));
+  });
 }
 
 }  // namespace
@@ -110,6 +113,8 @@ void AddBuildCommand(Command program) {
       .Shown("N")
       .Range(1, kMostLearntClasses);
   AddThreadsFlag(build, &options->threads);
+  const auto memory = std::make_shared<MemoryFlags>();
+  memory->AddTo(build);
   build.Add("--seed", &options->seed, "Seeds every random choice").Shown("N");
   const Flag reuse =
       build.Add("--reuse", &options->reuse, "Take parts from this model of the same text")
@@ -126,7 +131,7 @@ void AddBuildCommand(Command program) {
   AddClassifierFlags(build, options.get());
   AddTransducerFlags(build, options.get());
   AddCombinedFlags(build, options.get());
-  build.Action([build, options] { return RunBuild(build, *options); });
+  build.Action([build, memory, options] { return RunBuild(build, *memory, *options); });
 }
 
 }  // namespace weft

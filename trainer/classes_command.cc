@@ -66,10 +66,10 @@ absl::StatusOr<ClassMap> MakeBrownClasses(const CountedText& text, const Classes
 // best with a class for every word.
 absl::StatusOr<double> MixedPerplexity(const Corpus& text, const ClassMap& classes,
                                        const std::shared_ptr<const LanguageModel>& word_lm,
-                                       const Corpus& dev, const Workspace& workspace) {
+                                       const Corpus& dev, int threads) {
   ClassLmOptions options;
   options.form = LmForm::kClass;
-  WEFT_ASSIGN_OR_RETURN(ClassLm class_lm, ClassLm::Estimate(text, classes, options, workspace));
+  WEFT_ASSIGN_OR_RETURN(ClassLm class_lm, ClassLm::Estimate(text, classes, options, threads));
   WEFT_ASSIGN_OR_RETURN(
       MixtureLm mixture,
       MixtureLm::Create({word_lm, std::make_shared<const ClassLm>(std::move(class_lm))}));
@@ -82,13 +82,13 @@ absl::StatusOr<uint64_t> SearchHybridThreshold(const CountedText& text,
                                                absl::Span<const std::string> suffixes,
                                                const ClassesFlags& flags) {
   WEFT_ASSIGN_OR_RETURN(const CountedText dev, ReadCountedText(flags.dev, flags.file.input));
-  const Workspace workspace(flags.exchange.threads);
-  WEFT_ASSIGN_OR_RETURN(WordLm estimated, WordLm::Estimate(text.corpus, {}, workspace));
+  const int threads = flags.exchange.threads;
+  WEFT_ASSIGN_OR_RETURN(WordLm estimated, WordLm::Estimate(text.corpus, {}, threads));
   const auto word_lm = std::make_shared<const WordLm>(std::move(estimated));
   const auto measure = [&](uint64_t threshold) -> absl::StatusOr<double> {
     const ClassMap classes = SuffixClasses(text.corpus.words, text.counts, suffixes, threshold);
     WEFT_ASSIGN_OR_RETURN(const double perplexity,
-                          MixedPerplexity(text.corpus, classes, word_lm, dev.corpus, workspace));
+                          MixedPerplexity(text.corpus, classes, word_lm, dev.corpus, threads));
     LogInfo(absl::StrFormat("threshold %d: %d classes, dev perplexity %.2f", threshold,
                             classes.size() - kFirstClass, perplexity));
     return perplexity;

@@ -1,8 +1,6 @@
 #include <memory>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
@@ -15,6 +13,7 @@
 #include "model/folder.h"
 #include "model/lm_loading.h"
 #include "trainer/commands.h"
+#include "trainer/memory_flags.h"
 
 namespace weft {
 namespace {
@@ -34,37 +33,13 @@ struct LmCall {
   std::string class_format = "auto";
   std::optional<int> classes;
   bool compact = false;
-  std::string memory;
-  std::string temp;
+  MemoryFlags memory;
   int threads = 1;
   std::string out;
   std::string arpa;
 };
 
 constexpr int kDefaultLmClasses = 600;
-
-absl::StatusOr<Workspace> WorkspaceFor(const LmCall& call) {
-  if (call.memory.empty()) return Workspace(call.threads);
-  const size_t unit = absl::string_view("KMGT").find(absl::ascii_toupper(call.memory.back()));
-  double amount = 0;
-  if (unit == absl::string_view::npos ||
-      !absl::SimpleAtod(call.memory.substr(0, call.memory.size() - 1), &amount) ||
-      !(amount >= 0.001 && amount <= 1e6)) {
-    return UsageError(
-        absl::StrCat("--memory takes a size such as 500M or 2G, not ", Quote(call.memory)));
-  }
-  std::filesystem::path folder = call.temp;
-  if (folder.empty()) {
-    // Beside the output, because /tmp is often memory too.
-    std::error_code error;
-    folder =
-        std::filesystem::absolute(call.out.empty() ? call.arpa : call.out, error).parent_path();
-    while (folder.has_relative_path() && !std::filesystem::is_directory(folder, error)) {
-      folder = folder.parent_path();
-    }
-  }
-  return Workspace(call.threads, amount * static_cast<double>(uint64_t{1024} << 10 * unit), folder);
-}
 
 absl::StatusOr<NgramOptions> NgramOptionsFor(const LmCall& call) {
   NgramOptions options;
@@ -132,31 +107,29 @@ absl::StatusOr<ClassMap> ClassesForLm(const LmCall& call, const Corpus& text) {
 }
 
 absl::StatusOr<std::unique_ptr<LanguageModel>> MakeLm(const LmCall& call,
-                                                      const Workspace& workspace,
                                                       TextProcessor& processor) {
   WEFT_ASSIGN_OR_RETURN(const NgramOptions options, NgramOptionsFor(call));
   if (!call.from_arpa.empty()) {
     WEFT_ASSIGN_OR_RETURN(WordLm lm,
-                          ReadArpa(call.from_arpa, options.layout, workspace, call.input));
+                          ReadArpa(call.from_arpa, options.layout, call.threads, call.input));
     return std::make_unique<WordLm>(std::move(lm));
   }
   WEFT_ASSIGN_OR_RETURN(const Corpus text, ReadTrainingText(call, options, processor));
   const LmForm form = ParseLmForm(call.form).value_or(LmForm::kWord);
   if (form == LmForm::kWord) {
-    WEFT_ASSIGN_OR_RETURN(WordLm lm, WordLm::Estimate(text, options, workspace));
+    WEFT_ASSIGN_OR_RETURN(WordLm lm, WordLm::Estimate(text, options, call.threads));
     return std::make_unique<WordLm>(std::move(lm));
   }
   WEFT_ASSIGN_OR_RETURN(const ClassMap classes, ClassesForLm(call, text));
-  WEFT_ASSIGN_OR_RETURN(ClassLm lm, ClassLm::Estimate(text, classes, {form, options}, workspace));
+  WEFT_ASSIGN_OR_RETURN(ClassLm lm,
+                        ClassLm::Estimate(text, classes, {form, options}, call.threads));
   return std::make_unique<ClassLm>(std::move(lm));
 }
 
 absl::Status RunLmCommand(const LmCall& call, const std::string& description) {
-  WEFT_RETURN_IF_ERROR(CheckLmCall(call));
-  WEFT_ASSIGN_OR_RETURN(const Workspace workspace, WorkspaceFor(call));
   const Stopwatch stopwatch;
   TextProcessor processor;
-  WEFT_ASSIGN_OR_RETURN(const auto lm, MakeLm(call, workspace, processor));
+  WEFT_ASSIGN_OR_RETURN(const auto lm, MakeLm(call, processor));
   const ClassLm* class_lm = lm->class_lm();
   const NgramModel& ngrams =
       class_lm != nullptr ? class_lm->transitions() : static_cast<const WordLm&>(*lm).ngrams();
@@ -170,9 +143,6 @@ absl::Status RunLmCommand(const LmCall& call, const std::string& description) {
     if (class_lm != nullptr) LogInfo("the ARPA file holds the n-grams of classes, and no words");
     WEFT_RETURN_IF_ERROR(WriteArpa(
         ngrams, class_lm != nullptr ? class_lm->classes().names() : lm->words(), call.arpa));
-  }
-  if (workspace.spilled_bytes() > 0) {
-    LogInfo(absl::StrCat("spilled ", (workspace.spilled_bytes() >> 20) + 1, " MiB to disk"));
   }
   LogInfo(absl::StrCat("made a ", lm->order(), "-gram ", call.form, " LM in ",
                        FormatSeconds(stopwatch.Seconds()),
@@ -209,10 +179,6 @@ std::vector<Flag> AddLmEstimationFlags(Command command, LmCall& call) {
           .CommaSeparated(),
       command.Add("--vocabulary", &call.vocabulary, "The model's words; others count as <unk>")
           .Shown("FILE"),
-      command.Add("--memory", &call.memory, "Spill to disk to stay within this, such as 2G")
-          .Shown("SIZE"),
-      command.Add("--temp", &call.temp, "Where to spill; by default beside the output")
-          .Shown("DIR"),
   };
 }
 
@@ -232,11 +198,15 @@ void AddLmCommand(Command program) {
   command.Add("--out", &call->out, "The model folder to write").Shown("DIR");
   command.Add("--arpa", &call->arpa, "An ARPA file to write").Shown("FILE");
   AddThreadsFlag(command, &call->threads);
+  call->memory.AddTo(command);
   AddEncodingFlag(command, &call->input);
   command.Footer("Example: weft-train lm --text train.ru.gz --tokenized --order 5 --out ru.lm");
   command.Action([call, command] {
-    return RunLmCommand(*call,
-                        command.Describe({"--out", "--arpa", "--threads", "--memory", "--temp"}));
+    WEFT_RETURN_IF_ERROR(CheckLmCall(*call));
+    const std::string description =
+        command.Describe({"--out", "--arpa", "--threads", "--memory", "--temp"});
+    return call->memory.Run(call->out.empty() ? call->arpa : call->out,
+                            [&] { return RunLmCommand(*call, description); });
   });
 }
 

@@ -1,22 +1,43 @@
 #include "base/file.h"
 
 #include <fcntl.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/memory.h"
 #include "base/status.h"
 
 namespace weft {
 namespace {
 
 constexpr size_t kOutputBufferBytes = 1 << 20;
+
+constexpr char kDescriptorFolder[] = "/proc/self/fd/";
+
+std::string TemporaryName(const std::string& path) { return absl::StrCat(path, ".tmp", getpid()); }
+
+// The regular file, there or not, that `path` leads to. Empty for a device, a pipe or /dev/stdout.
+std::filesystem::path FileToReplace(std::filesystem::path path) {
+  constexpr int kMostLinks = 40;
+  for (int links = 0; links < kMostLinks && !absl::StartsWith(path.string(), "/proc/"); ++links) {
+    struct stat facts = {};
+    if (lstat(path.c_str(), &facts) != 0 || S_ISREG(facts.st_mode)) return path;
+    if (!S_ISLNK(facts.st_mode) || absl::StartsWith(path.string(), "/dev/fd/")) break;
+    std::error_code error;
+    path = path.parent_path() / std::filesystem::read_symlink(path, error);
+    if (error) break;
+  }
+  return {};
+}
 
 absl::Status SyncDirectory(const std::filesystem::path& path) {
   const int descriptor = open(path.empty() ? "." : path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -40,33 +61,45 @@ absl::StatusOr<Array<char>> MapFile(const std::filesystem::path& path) {
   }
   const size_t size = facts.st_size;
   if (size == 0) return Array<char>();
-  void* start = mmap(nullptr, size, PROT_READ, MAP_SHARED | MAP_POPULATE, descriptor, 0);
-  if (start == MAP_FAILED) return ErrnoError(errno, path.string());
+  void* start = MapReadOnly(descriptor, size);
+  if (start == nullptr) return ErrnoError(errno, path.string());
   return Array<char>({static_cast<const char*>(start), size},
-                     std::shared_ptr<void>(start, [size](void* p) { munmap(p, size); }));
+                     std::shared_ptr<void>(start, Deallocate));
+}
+
+int OpenNamelessFile(const std::filesystem::path& folder) {
+  int descriptor = open(folder.c_str(), O_RDWR | O_TMPFILE | O_CLOEXEC, 0600);
+  if (descriptor >= 0) return descriptor;
+  std::string name = folder / ".weft-spill-XXXXXX";
+  descriptor = mkostemp(name.data(), O_CLOEXEC);
+  if (descriptor >= 0) unlink(name.c_str());
+  return descriptor;
 }
 
 absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Create(const std::filesystem::path& path) {
-  std::string name = path.string();
-  std::string temporary;
-  int descriptor = -1;
-  struct stat facts = {};
-  if (name == "-") {
-    name = "standard output";
-    descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
-  } else if (lstat(name.c_str(), &facts) == 0 && !S_ISREG(facts.st_mode)) {
-    descriptor = open(name.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  std::unique_ptr<OutputFile> file(new OutputFile(path == "-" ? "standard output" : path.string()));
+  if (path == "-") {
+    file->descriptor_ = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+  } else if (const std::filesystem::path destination = FileToReplace(path); destination.empty()) {
+    file->descriptor_ = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
   } else {
-    temporary = absl::StrCat(name, ".tmp", getpid());
-    descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    file->OpenToReplace(destination);
   }
-  if (descriptor < 0) return ErrnoError(errno, name);
-  return std::unique_ptr<OutputFile>(
-      new OutputFile(descriptor, std::move(name), std::move(temporary)));
+  if (file->descriptor_ < 0) return ErrnoError(errno, file->path_);
+  return file;
 }
 
-OutputFile::OutputFile(int descriptor, std::string path, std::string temporary)
-    : descriptor_(descriptor), path_(std::move(path)), temporary_(std::move(temporary)) {}
+void OutputFile::OpenToReplace(const std::filesystem::path& destination) {
+  destination_ = destination;
+  if (access(kDescriptorFolder, X_OK) == 0) {
+    const std::filesystem::path folder = destination.parent_path();
+    descriptor_ =
+        open(folder.empty() ? "." : folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    if (descriptor_ >= 0) return;
+  }
+  temporary_ = TemporaryName(destination_);
+  descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+}
 
 OutputFile::~OutputFile() {
   if (descriptor_ >= 0) close(descriptor_);
@@ -82,7 +115,8 @@ void OutputFile::Write(absl::string_view bytes) {
 
 void OutputFile::WriteThrough(absl::string_view bytes) {
   while (status_.ok() && !bytes.empty()) {
-    const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
+    const ssize_t written =
+        write(descriptor_, bytes.data(), std::min(bytes.size(), LargestWrite()));
     if (written >= 0) {
       bytes.remove_prefix(written);
     } else if (errno != EINTR) {
@@ -99,9 +133,18 @@ absl::Status OutputFile::Flush() {
 
 absl::Status OutputFile::Close() {
   WEFT_RETURN_IF_ERROR(Flush());
-  if (!temporary_.empty() && fsync(descriptor_) != 0) return ErrnoError(errno, path_);
+  if (!destination_.empty() && fsync(descriptor_) != 0) return ErrnoError(errno, path_);
+  if (!destination_.empty() && temporary_.empty()) {
+    // A link cannot replace a file, and a rename can.
+    temporary_ = TemporaryName(destination_);
+    unlink(temporary_.c_str());
+    if (linkat(AT_FDCWD, absl::StrCat(kDescriptorFolder, descriptor_).c_str(), AT_FDCWD,
+               temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+      return ErrnoError(errno, path_);
+    }
+  }
   if (close(std::exchange(descriptor_, -1)) != 0) return ErrnoError(errno, path_);
-  if (!temporary_.empty() && rename(temporary_.c_str(), path_.c_str()) != 0) {
+  if (!temporary_.empty() && rename(temporary_.c_str(), destination_.c_str()) != 0) {
     return ErrnoError(errno, path_);
   }
   temporary_.clear();

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
@@ -15,8 +16,12 @@ namespace weft {
 // Maps a whole regular file, read-only and shared between processes.
 absl::StatusOr<Array<char>> MapFile(const std::filesystem::path& path);
 
-// A buffered file that appears whole or not at all: it is written under a temporary name, and
-// Close() syncs and renames it. "-" is standard output; a device or pipe is written directly.
+// An empty file in `folder`, to read and write, that goes when it is closed or the process ends.
+// Returns its descriptor, or -1 with errno set.
+int OpenNamelessFile(const std::filesystem::path& folder);
+
+// A buffered file that appears whole or not at all: it has no name (on NFS, a temporary one) until
+// Close() has synced it. "-" is standard output; a device or pipe is written directly.
 class OutputFile {
  public:
   static absl::StatusOr<std::unique_ptr<OutputFile>> Create(const std::filesystem::path& path);
@@ -35,12 +40,14 @@ class OutputFile {
   uint64_t size() const { return size_; }
 
  private:
-  OutputFile(int descriptor, std::string path, std::string temporary);
+  explicit OutputFile(std::string path) : path_(std::move(path)) {}
+  void OpenToReplace(const std::filesystem::path& destination);
   void WriteThrough(absl::string_view bytes);
 
-  int descriptor_;
+  int descriptor_ = -1;
   std::string path_;
-  std::string temporary_;  // Empty when writing directly.
+  std::string destination_;  // Empty when writing directly.
+  std::string temporary_;    // Empty while the file has no name.
   std::string buffer_;
   uint64_t size_ = 0;
   absl::Status status_;

@@ -1,15 +1,14 @@
 #ifndef WEFT_BASE_HUGE_VECTOR_H_
 #define WEFT_BASE_HUGE_VECTOR_H_
 
-#include <sys/mman.h>
-
 #include <cstddef>
 #include <memory>
 #include <vector>
 
+#include "base/memory.h"
+
 namespace weft {
 
-// Asks for huge pages, without which most random reads of a large table miss the TLB too.
 template <typename T>
 struct HugePageAllocator : std::allocator<T> {
   template <typename U>
@@ -18,18 +17,14 @@ struct HugePageAllocator : std::allocator<T> {
   };
 
   T* allocate(size_t count) {
-    constexpr size_t kHugePage = size_t{2} << 20;
-    T* values = std::allocator<T>::allocate(count);
-    void* begin = values;
-    size_t bytes = count * sizeof(T);
-    // Only advice: a kernel that refuses it gives ordinary pages.
-    if (std::align(kHugePage, kHugePage, begin, bytes) != nullptr) {
-      madvise(begin, bytes - bytes % kHugePage, MADV_HUGEPAGE);
-    }
-    return values;
+    static_assert(alignof(T) <= alignof(std::max_align_t));
+    return static_cast<T*>(AllocateZeroed(count * sizeof(T), Residence::kStaysInMemory));
   }
+  void deallocate(T* values, size_t /*count*/) { Deallocate(values); }
 };
 
+// For a large table that is read at random, again and again. It never spills, and it asks for huge
+// pages, without which most reads miss the TLB too.
 template <typename T>
 using HugeVector = std::vector<T, HugePageAllocator<T>>;
 

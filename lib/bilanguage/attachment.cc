@@ -36,7 +36,7 @@ struct Attachment::Counts {
 };
 
 // Expectation maximisation: each target word is shared among its possible owners by affinity.
-Attachment Attachment::Train(const ParallelCorpus& corpus, absl::Span<const Links> links) {
+Attachment Attachment::Train(const ParallelCorpus& corpus, const CorpusLinks& links) {
   const auto scaled_counts = [](const Corpus& side, double scale) {
     std::vector<float> values;
     for (const uint64_t count : side.sentences.Counts(side.words.size())) {

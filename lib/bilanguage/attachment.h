@@ -11,6 +11,7 @@
 #include "base/part.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -20,7 +21,7 @@ namespace weft {
 // particle the word before, without either being told. Immutable and thread-safe.
 class Attachment {
  public:
-  static Attachment Train(const ParallelCorpus& corpus, absl::Span<const Links> links);
+  static Attachment Train(const ParallelCorpus& corpus, const CorpusLinks& links);
 
   static absl::StatusOr<Attachment> Load(const PartReader& part);
   void Save(const PartWriter& part) const;

@@ -64,7 +64,7 @@ void AppendProtected(absl::string_view word, std::string& name) {
 
 }  // namespace
 
-Bilanguage Bilanguage::Train(const ParallelCorpus& corpus, absl::Span<const Links> links) {
+Bilanguage Bilanguage::Train(const ParallelCorpus& corpus, const CorpusLinks& links) {
   Bilanguage result;
   result.attachment_ = Attachment::Train(corpus, links);
 
@@ -177,7 +177,7 @@ std::vector<PairId> Bilanguage::Pairs(WordSpan source, WordSpan target,
   return reordered;
 }
 
-Sentences Bilanguage::PairSentences(const ParallelCorpus& corpus, absl::Span<const Links> links,
+Sentences Bilanguage::PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links,
                                     PairOrder order) const {
   Sentences sentences;
   for (size_t n = 0; n < corpus.size(); ++n) {

@@ -12,6 +12,7 @@
 #include "bilanguage/attachment.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -47,7 +48,7 @@ enum class PairOrder {
 class Bilanguage {
  public:
   // `links` has one entry per sentence pair.
-  static Bilanguage Train(const ParallelCorpus& corpus, absl::Span<const Links> links);
+  static Bilanguage Train(const ParallelCorpus& corpus, const CorpusLinks& links);
 
   // With the sizes of the vocabularies that it was trained on.
   static absl::StatusOr<Bilanguage> Load(const PartReader& part, size_t source_words,
@@ -92,7 +93,7 @@ class Bilanguage {
                             PairOrder order) const;
 
   // Pairs() of every sentence pair.
-  Sentences PairSentences(const ParallelCorpus& corpus, absl::Span<const Links> links,
+  Sentences PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links,
                           PairOrder order) const;
 
   // The pairs as a vocabulary under the same ids, spelt "not:ne_pas" and "do:". A backslash

@@ -24,12 +24,8 @@ absl::Status TrainTandem(const std::string& name, const CrfData& data, const Tra
 
 absl::Status TrainReverse(const CrfCorpus& corpus, TrainingRun run,
                           std::optional<HiddenCrf>& reverse) {
-  const auto swap_all = [](std::vector<Links> all) {
-    for (Links& links : all) links = SwapSides(std::move(links));
-    return all;
-  };
-  const std::vector<Links> links = swap_all(corpus.links);
-  const std::vector<Links> held_out_links = swap_all(corpus.held_out_links);
+  const CorpusLinks links = corpus.links.WithSidesSwapped();
+  const CorpusLinks held_out_links = corpus.held_out_links.WithSidesSwapped();
   const CrfData data{corpus.training.target,
                      corpus.target_classes,
                      corpus.source_classes,

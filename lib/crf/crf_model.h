@@ -12,6 +12,7 @@
 #include "crf/word_crf.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -21,16 +22,16 @@ struct CrfTandem {
   WordCrf words;
 };
 
-// What the CRFs learn from. The links need not be sorted.
+// What the CRFs learn from.
 struct CrfCorpus {
   const ParallelCorpus& training;
-  const std::vector<Links>& links;
+  CorpusLinks links;
   const ClassMap& source_classes;
   const ClassMap& target_classes;
   // Training stops when these pairs, in the ids of `training`, no longer become more likely.
   const Sentences& held_out_source;
   const Sentences& held_out_target;
-  const std::vector<Links>& held_out_links;
+  CorpusLinks held_out_links;
 };
 
 // All the CRFs of a translation model. Immutable, mappable and thread-safe.

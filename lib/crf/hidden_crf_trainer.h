@@ -11,6 +11,7 @@
 #include "crf/weight_trainer.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -18,7 +19,7 @@ namespace weft {
 struct LinkedPairs {
   const Sentences& source;
   const Sentences& target;
-  const std::vector<Links>& links;
+  CorpusLinks links;
 };
 
 // What both CRFs of one direction learn from.

@@ -12,8 +12,7 @@ namespace weft {
 // Reads the ARPA files of SRILM, IRSTLM, Sphinx and KenLM, and gives the scores that their text
 // defines. Without <unk>, an unknown word has log10 -100, as in KenLM.
 absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path,
-                                NgramLayout layout = NgramLayout::kFast,
-                                const Workspace& workspace = Workspace(),
+                                NgramLayout layout = NgramLayout::kFast, int threads = 1,
                                 const InputOptions& input = {});
 
 // `names` spells the ids of `ngrams`. A word that is spelt like a marker is written with &lt; and

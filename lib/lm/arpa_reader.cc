@@ -63,7 +63,7 @@ class ArpaReader {
  public:
   explicit ArpaReader(LineReader reader) : reader_(std::move(reader)) {}
 
-  absl::StatusOr<WordLm> Read(NgramLayout layout, const Workspace& workspace) {
+  absl::StatusOr<WordLm> Read(NgramLayout layout, int threads) {
     WEFT_RETURN_IF_ERROR(SkipPreamble());
     WEFT_RETURN_IF_ERROR(ReadCounts());
     progress_.emplace(absl::StrCat("reading ", reader_.name()),
@@ -83,8 +83,8 @@ class ArpaReader {
       LogWarning(absl::StrCat(reader_.name(), ": ", positive_,
                               " log probabilities are above 0; they are used as written"));
     }
-    WEFT_ASSIGN_OR_RETURN(const NgramTable table, std::move(*builder_).Build(workspace));
-    WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Compile(table, layout, workspace));
+    const NgramTable table = std::move(*builder_).Build(threads);
+    WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Compile(table, layout, threads));
     return WordLm(WithComposedAccents(words_), std::move(ngrams));
   }
 
@@ -282,12 +282,12 @@ class ArpaReader {
 
 }  // namespace
 
-absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path, NgramLayout layout,
-                                const Workspace& workspace, const InputOptions& input) {
+absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path, NgramLayout layout, int threads,
+                                const InputOptions& input) {
   InputOptions options = input;
   options.normalize = false;
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));
-  return ArpaReader(std::move(reader)).Read(layout, workspace);
+  return ArpaReader(std::move(reader)).Read(layout, threads);
 }
 
 }  // namespace weft

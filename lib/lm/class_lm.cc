@@ -16,8 +16,7 @@ ClassLm::ClassLm(LmForm form, bool guess_classes, Vocabulary words, ClassMap cla
       emissions_(std::move(emissions)) {}
 
 absl::StatusOr<ClassLm> ClassLm::Estimate(const Corpus& text, const ClassMap& classes,
-                                          const ClassLmOptions& options,
-                                          const Workspace& workspace) {
+                                          const ClassLmOptions& options, int threads) {
   const bool fullibm = options.form == LmForm::kFullibm;
   if (fullibm && options.ngrams.layout == NgramLayout::kCompact) {
     return absl::InvalidArgumentError("the fullibm form has no compact layout");
@@ -26,12 +25,12 @@ absl::StatusOr<ClassLm> ClassLm::Estimate(const Corpus& text, const ClassMap& cl
   for (WordId word = 0; word < by_word.size(); ++word) by_word[word] = classes.ClassOf(word);
   WEFT_ASSIGN_OR_RETURN(const ClassTables tables,
                         EstimateClassTables(text.sentences, by_word, classes.size(), fullibm,
-                                            options.ngrams, workspace));
+                                            options.ngrams, threads));
   std::vector<Buffer<uint32_t>> ids;
   WEFT_ASSIGN_OR_RETURN(NgramModel transitions,
-                        NgramModel::Compile(tables.transitions, options.ngrams.layout, workspace,
+                        NgramModel::Compile(tables.transitions, options.ngrams.layout, threads,
                                             fullibm ? &ids : nullptr));
-  WEFT_ASSIGN_OR_RETURN(Emissions emissions, Emissions::Build(tables, ids, workspace));
+  WEFT_ASSIGN_OR_RETURN(Emissions emissions, Emissions::Build(tables, ids, threads));
   return ClassLm(options.form, options.guess_classes, text.words, classes, std::move(transitions),
                  std::move(emissions));
 }

@@ -24,8 +24,7 @@ class ClassLm final : public LanguageModel {
  public:
   // `classes` is over the vocabulary of `text`. Fullibm has no compact layout.
   static absl::StatusOr<ClassLm> Estimate(const Corpus& text, const ClassMap& classes,
-                                          const ClassLmOptions& options,
-                                          const Workspace& workspace);
+                                          const ClassLmOptions& options, int threads);
   static absl::StatusOr<ClassLm> LoadTables(const PartReader& part, LmForm form);
 
   // The same tables as kStream or kClass.

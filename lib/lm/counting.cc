@@ -20,8 +20,8 @@ void ToStarts(std::vector<uint32_t>& counts) {
 // longer ones, and tells each one's suffix.
 class OccurrenceSorter {
  public:
-  OccurrenceSorter(size_t symbol_count, const Workspace& workspace)
-      : symbol_count_(symbol_count), workspace_(workspace) {}
+  OccurrenceSorter(size_t symbol_count, int threads)
+      : symbol_count_(symbol_count), threads_(threads) {}
 
   // Counts the first layer, in which a word is at `ranks[word]`.
   absl::Status Start(const Sentences& sentences, WordSpan symbols, WordSpan ranks,
@@ -31,10 +31,10 @@ class OccurrenceSorter {
       return absl::ResourceExhaustedError(
           absl::StrCat("an LM is estimated from at most ", UINT32_MAX, " tokens, not ", size));
     }
-    WEFT_ASSIGN_OR_RETURN(text_, workspace_.Allocate<uint32_t>(size));
-    WEFT_ASSIGN_OR_RETURN(sorted_, workspace_.Allocate<Occurrence>(size));
-    WEFT_ASSIGN_OR_RETURN(spare_, workspace_.Allocate<Occurrence>(size));
-    WEFT_ASSIGN_OR_RETURN(before_, workspace_.Allocate<uint32_t>(size));
+    text_ = Buffer<uint32_t>(size);
+    sorted_ = Buffer<Occurrence>(size);
+    spare_ = Buffer<Occurrence>(size);
+    before_ = Buffer<uint32_t>(size);
     for (const WordId word : sentences.words()) ++layer.count[ranks[word]];
     layer.count[ranks[kEndSentence]] = sentences.size();
     std::vector<uint32_t> next(layer.count.begin(), layer.count.end());
@@ -54,7 +54,7 @@ class OccurrenceSorter {
   }
 
   // Counts the layer above the last one, all but its `begin`.
-  absl::Status Extend(const CountedLayer& below, CountedLayer& layer) {
+  void Extend(const CountedLayer& below, CountedLayer& layer) {
     // What starts with <s> cannot grow.
     if (!runs_.empty() && runs_[kBeginSentence] < runs_[kBeginSentence + 1]) {
       std::move_backward(sorted_.begin(), sorted_.begin() + runs_[kBeginSentence],
@@ -62,7 +62,7 @@ class OccurrenceSorter {
       first_ = runs_[kBeginSentence + 1] - runs_[kBeginSentence];
     }
     SortBySymbolBefore();
-    return Merge(below, layer);
+    Merge(below, layer);
   }
 
  private:
@@ -75,7 +75,7 @@ class OccurrenceSorter {
   void SortBySymbolBefore() {
     // Each worker has a count for every symbol, so a small text gets few workers.
     const size_t count = size_ - first_;
-    const int workers = std::clamp<size_t>(count / (symbol_count_ + 4096), 1, workspace_.threads());
+    const int workers = std::clamp<size_t>(count / (symbol_count_ + 4096), 1, threads_);
     const auto share = [&](int worker) { return first_ + count * worker / workers; };
     std::vector<std::vector<uint32_t>> next(workers, std::vector<uint32_t>(symbol_count_));
     RunWorkers(workers, [&](int worker) {
@@ -104,7 +104,7 @@ class OccurrenceSorter {
   }
 
   // Makes an n-gram of each stretch with one first symbol and one suffix.
-  absl::Status Merge(const CountedLayer& below, CountedLayer& layer) {
+  void Merge(const CountedLayer& below, CountedLayer& layer) {
     layer.starts.assign(symbol_count_, 0);
     ForEachRun([&](size_t symbol, size_t begin, size_t end) {
       uint32_t distinct = 1;
@@ -112,9 +112,9 @@ class OccurrenceSorter {
       layer.starts[symbol] = distinct;
     });
     ToStarts(layer.starts);
-    WEFT_ASSIGN_OR_RETURN(layer.suffix, workspace_.Allocate<uint32_t>(layer.starts.back()));
-    WEFT_ASSIGN_OR_RETURN(layer.count, workspace_.Allocate<uint32_t>(layer.starts.back()));
-    WEFT_ASSIGN_OR_RETURN(layer.word, workspace_.Allocate<WordId>(layer.starts.back()));
+    layer.suffix = Buffer<uint32_t>(layer.starts.back());
+    layer.count = Buffer<uint32_t>(layer.starts.back());
+    layer.word = Buffer<WordId>(layer.starts.back());
     ForEachRun([&](size_t symbol, size_t begin, size_t end) {
       uint32_t ngram = layer.starts[symbol];
       uint32_t suffix = sorted_[begin].ngram;
@@ -124,16 +124,15 @@ class OccurrenceSorter {
         ++layer.count[ngram];
       }
     });
-    ParallelRanges(layer.size(), workspace_, [&](size_t begin, size_t end) {
+    ParallelRanges(layer.size(), threads_, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i) layer.word[i] = below.word[layer.suffix[i]];
     });
-    return absl::OkStatus();
   }
 
   // Calls body(symbol, begin, end) for each symbol that starts an occurrence.
   template <typename Body>
   void ForEachRun(Body body) const {
-    ParallelRanges(size_, workspace_, [&](size_t begin, size_t end) {
+    ParallelRanges(size_, threads_, [&](size_t begin, size_t end) {
       size_t symbol = std::lower_bound(runs_.begin(), runs_.end(), begin) - runs_.begin();
       for (; runs_[symbol] < end; ++symbol) {
         if (runs_[symbol] < runs_[symbol + 1]) body(symbol, runs_[symbol], runs_[symbol + 1]);
@@ -142,7 +141,7 @@ class OccurrenceSorter {
   }
 
   const size_t symbol_count_;
-  const Workspace& workspace_;
+  const int threads_;
   Buffer<uint32_t> text_;
   Buffer<Occurrence> sorted_;  // In use from first_ to size_.
   Buffer<Occurrence> spare_;
@@ -154,10 +153,10 @@ class OccurrenceSorter {
 
 // Finds where each context's n-grams begin. Among those with one first symbol, the contexts and
 // the n-grams are both in order of their suffixes, which `below` has already matched.
-absl::Status LinkToContexts(const CountedLayer& contexts, const CountedLayer& below,
-                            const Workspace& workspace, CountedLayer& layer) {
-  WEFT_ASSIGN_OR_RETURN(layer.begin, workspace.Allocate<uint32_t>(contexts.size() + 1));
-  ParallelRanges(contexts.size(), workspace, [&](size_t begin, size_t end) {
+void LinkToContexts(const CountedLayer& contexts, const CountedLayer& below, int threads,
+                    CountedLayer& layer) {
+  layer.begin = Buffer<uint32_t>(contexts.size() + 1);
+  ParallelRanges(contexts.size(), threads, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) layer.begin[i] = below.begin[contexts.suffix[i]];
     const std::vector<uint32_t>& starts = contexts.starts;
     size_t symbol = std::upper_bound(starts.begin(), starts.end(), begin) - starts.begin() - 1;
@@ -172,17 +171,15 @@ absl::Status LinkToContexts(const CountedLayer& contexts, const CountedLayer& be
     }
   });
   layer.begin[contexts.size()] = layer.size();
-  return absl::OkStatus();
 }
 
 // A first layer of `words`, with contexts that begin at `begin`.
-absl::StatusOr<CountedLayer> FirstLayer(WordSpan words, absl::Span<const uint32_t> begin,
-                                        const Workspace& workspace) {
+CountedLayer FirstLayer(WordSpan words, absl::Span<const uint32_t> begin) {
   CountedLayer layer;
-  WEFT_ASSIGN_OR_RETURN(layer.begin, workspace.Allocate<uint32_t>(begin.size()));
-  WEFT_ASSIGN_OR_RETURN(layer.word, workspace.Allocate<WordId>(words.size()));
-  WEFT_ASSIGN_OR_RETURN(layer.suffix, workspace.Allocate<uint32_t>(words.size()));
-  WEFT_ASSIGN_OR_RETURN(layer.count, workspace.Allocate<uint32_t>(words.size()));
+  layer.begin = Buffer<uint32_t>(begin.size());
+  layer.word = Buffer<WordId>(words.size());
+  layer.suffix = Buffer<uint32_t>(words.size());
+  layer.count = Buffer<uint32_t>(words.size());
   std::copy(begin.begin(), begin.end(), layer.begin.begin());
   std::copy(words.begin(), words.end(), layer.word.begin());
   return layer;
@@ -191,27 +188,26 @@ absl::StatusOr<CountedLayer> FirstLayer(WordSpan words, absl::Span<const uint32_
 }  // namespace
 
 absl::StatusOr<CountedTable> CountNgrams(const Sentences& sentences, WordSpan symbols,
-                                         size_t symbol_count, int order, const Workspace& workspace,
+                                         size_t symbol_count, int order, int threads,
                                          Progress& progress) {
   std::vector<uint32_t> all(symbol_count + 1);
   std::iota(all.begin(), all.end(), 0);
   CountedTable table(order);
-  WEFT_ASSIGN_OR_RETURN(table[0],
-                        FirstLayer({all.data(), symbol_count}, {0, all.back()}, workspace));
+  table[0] = FirstLayer({all.data(), symbol_count}, {0, all.back()});
   table[0].starts = std::move(all);
-  OccurrenceSorter sorter(symbol_count, workspace);
+  OccurrenceSorter sorter(symbol_count, threads);
   WEFT_RETURN_IF_ERROR(sorter.Start(sentences, symbols, symbols, table[0]));
   progress.Advance();
   for (int i = 1; i < order; ++i) {
-    WEFT_RETURN_IF_ERROR(sorter.Extend(table[i - 1], table[i]));
-    WEFT_RETURN_IF_ERROR(LinkToContexts(table[i - 1], table[i - 1], workspace, table[i]));
+    sorter.Extend(table[i - 1], table[i]);
+    LinkToContexts(table[i - 1], table[i - 1], threads, table[i]);
     progress.Advance();
   }
   return table;
 }
 
 absl::StatusOr<CountedTable> CountEmissions(const Sentences& sentences, WordSpan symbols,
-                                            const CountedTable& classes, const Workspace& workspace,
+                                            const CountedTable& classes, int threads,
                                             Progress& progress) {
   std::vector<uint32_t> begin(classes[0].size());
   for (const uint32_t symbol : symbols) ++begin[symbol];
@@ -224,14 +220,14 @@ absl::StatusOr<CountedTable> CountEmissions(const Sentences& sentences, WordSpan
     words[ranks[word]] = word;
   }
   CountedTable table(classes.size());
-  WEFT_ASSIGN_OR_RETURN(table[0], FirstLayer(words, begin, workspace));
+  table[0] = FirstLayer(words, begin);
   table[0].starts = begin;
-  OccurrenceSorter sorter(classes[0].size(), workspace);
+  OccurrenceSorter sorter(classes[0].size(), threads);
   WEFT_RETURN_IF_ERROR(sorter.Start(sentences, symbols, ranks, table[0]));
   progress.Advance();
   for (size_t i = 1; i < table.size(); ++i) {
-    WEFT_RETURN_IF_ERROR(sorter.Extend(table[i - 1], table[i]));
-    WEFT_RETURN_IF_ERROR(LinkToContexts(classes[i], table[i - 1], workspace, table[i]));
+    sorter.Extend(table[i - 1], table[i]);
+    LinkToContexts(classes[i], table[i - 1], threads, table[i]);
     progress.Advance();
   }
   return table;

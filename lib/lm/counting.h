@@ -23,13 +23,13 @@ using CountedTable = std::vector<CountedLayer>;
 // its place, and keeps the markers' ids; every symbol is below `symbol_count`. Each layer advances
 // `progress` by one.
 absl::StatusOr<CountedTable> CountNgrams(const Sentences& sentences, WordSpan symbols,
-                                         size_t symbol_count, int order, const Workspace& workspace,
+                                         size_t symbol_count, int order, int threads,
                                          Progress& progress);
 
 // Counts each word under every n-gram of `classes` that ends at it, where `classes` is what
 // CountNgrams() gave for `symbols`. The contexts of layer i are the n-grams of classes[i].
 absl::StatusOr<CountedTable> CountEmissions(const Sentences& sentences, WordSpan symbols,
-                                            const CountedTable& classes, const Workspace& workspace,
+                                            const CountedTable& classes, int threads,
                                             Progress& progress);
 
 }  // namespace weft

@@ -8,8 +8,7 @@
 namespace weft {
 
 absl::StatusOr<Emissions> Emissions::Build(const ClassTables& tables,
-                                           const std::vector<Buffer<uint32_t>>& ids,
-                                           const Workspace& workspace) {
+                                           const std::vector<Buffer<uint32_t>>& ids, int threads) {
   const NgramLayer& layer = tables.emissions[0];
   std::vector<float> in_class(layer.size());
   std::vector<float> unseen(layer.contexts());
@@ -22,13 +21,12 @@ absl::StatusOr<Emissions> Emissions::Build(const ClassTables& tables,
   Emissions emissions;
   emissions.in_class_ = Array<float>(std::move(in_class));
   emissions.unseen_ = Array<float>(std::move(unseen));
-  if (!ids.empty()) WEFT_RETURN_IF_ERROR(emissions.BuildBlocks(tables, ids, workspace));
+  if (!ids.empty()) WEFT_RETURN_IF_ERROR(emissions.BuildBlocks(tables, ids, threads));
   return emissions;
 }
 
 absl::Status Emissions::BuildBlocks(const ClassTables& tables,
-                                    const std::vector<Buffer<uint32_t>>& ids,
-                                    const Workspace& workspace) {
+                                    const std::vector<Buffer<uint32_t>>& ids, int threads) {
   // A context needs no block if it has no words, or if its class has only one.
   const Buffer<uint32_t>& classes = tables.emissions[0].begin;
   const auto cells = [&](size_t length, size_t context) -> uint64_t {
@@ -48,13 +46,13 @@ absl::Status Emissions::BuildBlocks(const ClassTables& tables,
   if (size > UINT32_MAX) {
     return absl::ResourceExhaustedError("too many n-grams for one fullibm model; prune it");
   }
-  WEFT_ASSIGN_OR_RETURN(const auto by_ngram, workspace.Allocate<uint32_t>(last_id + size_t{1}));
-  WEFT_ASSIGN_OR_RETURN(const auto blocks, workspace.Allocate<uint32_t>(size));
+  const Buffer<uint32_t> by_ngram(last_id + size_t{1});
+  const Buffer<uint32_t> blocks(size);
   uint32_t at = 1;
   for (size_t length = 1; length < ids.size(); ++length) {
     const NgramLayer& layer = tables.emissions[length];
     const Buffer<uint32_t>& suffix = tables.transitions[length].suffix;
-    ParallelRanges(layer.contexts(), workspace, [&](size_t begin, size_t end) {
+    ParallelRanges(layer.contexts(), threads, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i) {
         by_ngram[ids[length][i]] = by_ngram[ids[length - 1][suffix[i]]];
       }

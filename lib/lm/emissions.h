@@ -8,8 +8,8 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "base/array.h"
+#include "base/buffer.h"
 #include "base/part.h"
-#include "lm/workspace.h"
 #include "text/vocabulary.h"
 
 namespace weft {
@@ -23,8 +23,7 @@ class Emissions {
   // `ids` is what NgramModel::Compile() gave for the transitions; it may be empty if the emissions
   // have one layer.
   static absl::StatusOr<Emissions> Build(const ClassTables& tables,
-                                         const std::vector<Buffer<uint32_t>>& ids,
-                                         const Workspace& workspace);
+                                         const std::vector<Buffer<uint32_t>>& ids, int threads);
   static absl::StatusOr<Emissions> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
@@ -75,7 +74,7 @@ class Emissions {
   }
 
   absl::Status BuildBlocks(const ClassTables& tables, const std::vector<Buffer<uint32_t>>& ids,
-                           const Workspace& workspace);
+                           int threads);
 
   Array<float> in_class_;
   Array<float> unseen_;

@@ -36,10 +36,8 @@ std::optional<Discounts> EstimateDiscounts(const Buffer<uint32_t>& counts) {
 }
 
 // Kneser-Ney's counts: how many symbols an n-gram follows, unless it starts with <s>.
-absl::StatusOr<Buffer<uint32_t>> ContinuationCounts(const CountedLayer& layer,
-                                                    const CountedLayer& above,
-                                                    const Workspace& workspace) {
-  WEFT_ASSIGN_OR_RETURN(Buffer<uint32_t> counts, workspace.Allocate<uint32_t>(layer.size()));
+Buffer<uint32_t> ContinuationCounts(const CountedLayer& layer, const CountedLayer& above) {
+  Buffer<uint32_t> counts(layer.size());
   for (const uint32_t suffix : above.suffix) ++counts[suffix];
   std::copy(layer.count.begin() + layer.starts[kBeginSentence],
             layer.count.begin() + layer.starts[kBeginSentence + 1],
@@ -85,53 +83,48 @@ void Interpolate(const Interpolation& how, size_t begin, size_t end, const Count
   }
 }
 
-void TakeLogs(const Buffer<float>& values, const Workspace& workspace) {
-  ParallelRanges(values.size(), workspace, [&](size_t begin, size_t end) {
+void TakeLogs(const Buffer<float>& values, int threads) {
+  ParallelRanges(values.size(), threads, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) values[i] = std::log10(values[i]);
   });
 }
 
 // Smooths the layers from `first` on, over the probabilities `lowest`, and takes every layer's log.
-absl::Status Smooth(size_t first, const float* lowest, const NgramOptions& options,
-                    const Workspace& workspace, Progress& progress, CountedTable& table) {
+void Smooth(size_t first, const float* lowest, const NgramOptions& options, int threads,
+            Progress& progress, CountedTable& table) {
   std::vector<size_t> fallbacks;
   for (size_t i = first; i < table.size(); ++i) {
     CountedLayer& layer = table[i];
     Interpolation how = {layer.count, std::nullopt, PruneThreshold(options, i),
                          i == first ? lowest : table[i - 1].log10.data()};
     if (options.smoothing == Smoothing::kKneserNey) {
-      if (i + 1 < table.size()) {
-        WEFT_ASSIGN_OR_RETURN(how.counts, ContinuationCounts(layer, table[i + 1], workspace));
-      }
+      if (i + 1 < table.size()) how.counts = ContinuationCounts(layer, table[i + 1]);
       how.discounts = EstimateDiscounts(how.counts);
       if (!how.discounts && layer.size() > 0) fallbacks.push_back(i + 1);
       how.discounts = how.discounts.value_or(kFallbackDiscounts);
     }
-    WEFT_ASSIGN_OR_RETURN(layer.log10, workspace.Allocate<float>(layer.size()));
-    WEFT_ASSIGN_OR_RETURN(layer.backoff, workspace.Allocate<float>(layer.contexts()));
-    ParallelRanges(layer.contexts(), workspace,
+    layer.log10 = Buffer<float>(layer.size());
+    layer.backoff = Buffer<float>(layer.contexts());
+    ParallelRanges(layer.contexts(), threads,
                    [&](size_t begin, size_t end) { Interpolate(how, begin, end, layer); });
-    if (i > 0) TakeLogs(table[i - 1].log10, workspace);
+    if (i > 0) TakeLogs(table[i - 1].log10, threads);
     if (options.prune.empty()) layer.count = {};
     progress.Advance();
   }
-  TakeLogs(table.back().log10, workspace);
+  TakeLogs(table.back().log10, threads);
   if (!fallbacks.empty()) {
     LogInfo(absl::StrCat("the counts leave Kneser-Ney's discounts undefined at order ",
                          absl::StrJoin(fallbacks, ", "), "; using the fallback 0.5, 1 and 1.5"));
   }
-  return absl::OkStatus();
 }
 
 // For each n-gram, and one past the last, how many before it are kept.
 using Survivors = Buffer<uint32_t>;
 
-absl::StatusOr<std::vector<Survivors>> FindSurvivors(const CountedTable& table,
-                                                     const NgramOptions& options,
-                                                     const Workspace& workspace) {
+std::vector<Survivors> FindSurvivors(const CountedTable& table, const NgramOptions& options) {
   std::vector<Survivors> survivors(table.size());
   for (size_t i = 0; i < table.size(); ++i) {
-    WEFT_ASSIGN_OR_RETURN(survivors[i], workspace.Allocate<uint32_t>(table[i].size() + 1));
+    survivors[i] = Buffer<uint32_t>(table[i].size() + 1);
     const uint64_t threshold = PruneThreshold(options, i);
     for (size_t j = 0; j < table[i].size(); ++j) {
       survivors[i][j + 1] = survivors[i][j] + (i == 0 || table[i].count[j] > threshold ? 1 : 0);
@@ -140,17 +133,16 @@ absl::StatusOr<std::vector<Survivors>> FindSurvivors(const CountedTable& table,
   return survivors;
 }
 
-absl::StatusOr<NgramLayer> PruneLayer(const NgramLayer& from, const Survivors& contexts,
-                                      const Survivors& ngrams, const Survivors& below,
-                                      const Workspace& workspace) {
+NgramLayer PruneLayer(const NgramLayer& from, const Survivors& contexts, const Survivors& ngrams,
+                      const Survivors& below) {
   const size_t context_count = contexts[from.contexts()];
   const size_t size = ngrams[from.size()];
   NgramLayer to;
-  WEFT_ASSIGN_OR_RETURN(to.begin, workspace.Allocate<uint32_t>(context_count + 1));
-  WEFT_ASSIGN_OR_RETURN(to.backoff, workspace.Allocate<float>(context_count));
-  WEFT_ASSIGN_OR_RETURN(to.word, workspace.Allocate<WordId>(size));
-  WEFT_ASSIGN_OR_RETURN(to.suffix, workspace.Allocate<uint32_t>(size));
-  WEFT_ASSIGN_OR_RETURN(to.log10, workspace.Allocate<float>(size));
+  to.begin = Buffer<uint32_t>(context_count + 1);
+  to.backoff = Buffer<float>(context_count);
+  to.word = Buffer<WordId>(size);
+  to.suffix = Buffer<uint32_t>(size);
+  to.log10 = Buffer<float>(size);
   for (size_t i = 0; i < from.contexts(); ++i) {
     if (contexts[i] == contexts[i + 1]) continue;
     to.begin[contexts[i]] = ngrams[from.begin[i]];
@@ -166,35 +158,31 @@ absl::StatusOr<NgramLayer> PruneLayer(const NgramLayer& from, const Survivors& c
   return to;
 }
 
-absl::Status Prune(const NgramOptions& options, const Workspace& workspace,
-                   CountedTable& transitions, CountedTable& emissions) {
-  if (options.prune.empty()) return absl::OkStatus();
-  WEFT_ASSIGN_OR_RETURN(const auto ngrams, FindSurvivors(transitions, options, workspace));
-  WEFT_ASSIGN_OR_RETURN(const auto words, FindSurvivors(emissions, options, workspace));
+void Prune(const NgramOptions& options, CountedTable& transitions, CountedTable& emissions) {
+  if (options.prune.empty()) return;
+  const auto ngrams = FindSurvivors(transitions, options);
+  const auto words = FindSurvivors(emissions, options);
   for (size_t i = 1; i < transitions.size(); ++i) {
     NgramLayer& layer = transitions[i];
-    WEFT_ASSIGN_OR_RETURN(layer,
-                          PruneLayer(layer, ngrams[i - 1], ngrams[i], ngrams[i - 1], workspace));
+    layer = PruneLayer(layer, ngrams[i - 1], ngrams[i], ngrams[i - 1]);
   }
   for (size_t i = 1; i < emissions.size(); ++i) {
     NgramLayer& layer = emissions[i];
-    WEFT_ASSIGN_OR_RETURN(layer, PruneLayer(layer, ngrams[i], words[i], words[i - 1], workspace));
+    layer = PruneLayer(layer, ngrams[i], words[i], words[i - 1]);
   }
-  return absl::OkStatus();
 }
 
-absl::Status SmoothNgrams(const NgramOptions& options, const Workspace& workspace,
-                          Progress& progress, CountedTable& table) {
+void SmoothNgrams(const NgramOptions& options, int threads, Progress& progress,
+                  CountedTable& table) {
   const float uniform = 1.0F / static_cast<float>(table[0].size() - 1);
-  WEFT_RETURN_IF_ERROR(Smooth(0, &uniform, options, workspace, progress, table));
+  Smooth(0, &uniform, options, threads, progress, table);
   table[0].log10[kBeginSentence] = kLog10Zero;
-  return absl::OkStatus();
 }
 
-absl::Status SmoothEmissions(const NgramOptions& options, const Workspace& workspace,
-                             Progress& progress, CountedTable& table) {
+void SmoothEmissions(const NgramOptions& options, int threads, Progress& progress,
+                     CountedTable& table) {
   CountedLayer& layer = table[0];
-  WEFT_ASSIGN_OR_RETURN(layer.log10, workspace.Allocate<float>(layer.size()));
+  layer.log10 = Buffer<float>(layer.size());
   for (size_t id = 0; id < layer.contexts(); ++id) {
     double total = 0;
     for (size_t i = layer.begin[id]; i < layer.begin[id + 1]; ++i) {
@@ -205,7 +193,7 @@ absl::Status SmoothEmissions(const NgramOptions& options, const Workspace& works
     }
   }
   progress.Advance();
-  return Smooth(1, layer.log10.data(), options, workspace, progress, table);
+  Smooth(1, layer.log10.data(), options, threads, progress, table);
 }
 
 absl::Status CheckText(const Sentences& sentences, size_t vocabulary_size) {
@@ -249,38 +237,37 @@ absl::StatusOr<std::vector<uint64_t>> ParsePruning(const std::vector<std::string
 }
 
 absl::StatusOr<NgramTable> EstimateTable(const Sentences& sentences, size_t vocabulary_size,
-                                         const NgramOptions& options, const Workspace& workspace) {
+                                         const NgramOptions& options, int threads) {
   WEFT_RETURN_IF_ERROR(CheckNgramOptions(options));
   WEFT_RETURN_IF_ERROR(CheckText(sentences, vocabulary_size));
   Progress progress("estimating n-grams", 2 * options.order);
   std::vector<WordId> words(vocabulary_size);
   std::iota(words.begin(), words.end(), 0);
   WEFT_ASSIGN_OR_RETURN(CountedTable table, CountNgrams(sentences, words, vocabulary_size,
-                                                        options.order, workspace, progress));
-  WEFT_RETURN_IF_ERROR(SmoothNgrams(options, workspace, progress, table));
+                                                        options.order, threads, progress));
+  SmoothNgrams(options, threads, progress, table);
   CountedTable no_emissions;
-  WEFT_RETURN_IF_ERROR(Prune(options, workspace, table, no_emissions));
+  Prune(options, table, no_emissions);
   return NgramTable(table.begin(), table.end());
 }
 
 absl::StatusOr<ClassTables> EstimateClassTables(const Sentences& sentences, WordSpan classes,
                                                 size_t class_count, bool all_emissions,
-                                                const NgramOptions& options,
-                                                const Workspace& workspace) {
+                                                const NgramOptions& options, int threads) {
   WEFT_RETURN_IF_ERROR(CheckNgramOptions(options));
   WEFT_RETURN_IF_ERROR(CheckText(sentences, classes.size()));
   const int emission_order = all_emissions ? options.order : 1;
   Progress progress("estimating class n-grams", 2 * (options.order + emission_order));
   WEFT_ASSIGN_OR_RETURN(CountedTable transitions, CountNgrams(sentences, classes, class_count,
-                                                              options.order, workspace, progress));
+                                                              options.order, threads, progress));
   WEFT_ASSIGN_OR_RETURN(
       CountedTable emissions,
       CountEmissions(sentences, classes,
                      CountedTable(transitions.begin(), transitions.begin() + emission_order),
-                     workspace, progress));
-  WEFT_RETURN_IF_ERROR(SmoothNgrams(options, workspace, progress, transitions));
-  WEFT_RETURN_IF_ERROR(SmoothEmissions(options, workspace, progress, emissions));
-  WEFT_RETURN_IF_ERROR(Prune(options, workspace, transitions, emissions));
+                     threads, progress));
+  SmoothNgrams(options, threads, progress, transitions);
+  SmoothEmissions(options, threads, progress, emissions);
+  Prune(options, transitions, emissions);
   return ClassTables{{transitions.begin(), transitions.end()},
                      {emissions.begin(), emissions.end()}};
 }

@@ -19,7 +19,7 @@ absl::StatusOr<std::vector<uint64_t>> ParsePruning(const std::vector<std::string
 
 // See NgramModel::Estimate().
 absl::StatusOr<NgramTable> EstimateTable(const Sentences& sentences, size_t vocabulary_size,
-                                         const NgramOptions& options, const Workspace& workspace);
+                                         const NgramOptions& options, int threads);
 
 struct ClassTables {
   NgramTable transitions;
@@ -31,8 +31,7 @@ struct ClassTables {
 // `classes` is by word id. Without `all_emissions` there is only their first layer.
 absl::StatusOr<ClassTables> EstimateClassTables(const Sentences& sentences, WordSpan classes,
                                                 size_t class_count, bool all_emissions,
-                                                const NgramOptions& options,
-                                                const Workspace& workspace);
+                                                const NgramOptions& options, int threads);
 
 }  // namespace weft
 

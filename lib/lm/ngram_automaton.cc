@@ -12,19 +12,19 @@ namespace weft {
 // Places every state, and then fills the slots in.
 class NgramAutomaton::Builder {
  public:
-  Builder(const NgramTable& table, const Workspace& workspace)
-      : table_(table), workspace_(workspace), states_(table.size()) {}
+  Builder(const NgramTable& table, int threads)
+      : table_(table), threads_(threads), states_(table.size()) {}
 
   absl::StatusOr<Array<Slot>> Build(std::vector<Buffer<uint32_t>>* ids) {
-    WEFT_ASSIGN_OR_RETURN(states_[0], workspace_.Allocate<NgramState>(1));
+    states_[0] = Buffer<NgramState>(1);
     size_ = 1 + table_[0].size();
     for (size_t length = 1; length < table_.size(); ++length) WEFT_RETURN_IF_ERROR(Place(length));
-    WEFT_ASSIGN_OR_RETURN(slots_, workspace_.Allocate<Slot>(size_ + 2));
+    slots_ = Buffer<Slot>(size_ + 2);
     slots_[0] = slots_[size_] = slots_[size_ + 1] = {kHeader, 0, kEmptyState};
     for (size_t length = 0; length < table_.size(); ++length) {
       Buffer<uint32_t> layer_ids;
       if (ids != nullptr) {
-        WEFT_ASSIGN_OR_RETURN(layer_ids, workspace_.Allocate<uint32_t>(table_[length].size()));
+        layer_ids = Buffer<uint32_t>(table_[length].size());
         ids->push_back(layer_ids);
       }
       length == 0 ? FillEmptyState(layer_ids) : Fill(length, layer_ids);
@@ -62,9 +62,9 @@ class NgramAutomaton::Builder {
   // Gives each context of this length its own state, or else that of its suffix.
   absl::Status Place(size_t length) {
     const NgramLayer& layer = table_[length];
-    WEFT_ASSIGN_OR_RETURN(states_[length], workspace_.Allocate<NgramState>(layer.contexts()));
+    states_[length] = Buffer<NgramState>(layer.contexts());
     const Buffer<NgramState>& states = states_[length];
-    ParallelRanges(layer.contexts(), workspace_, [&](size_t begin, size_t end) {
+    ParallelRanges(layer.contexts(), threads_, [&](size_t begin, size_t end) {
       std::vector<uint32_t> homes;
       for (size_t i = begin; i < end; ++i) {
         states[i] = IsState(layer, i) ? 1 + ArcSlots(layer, i, homes) : SuffixState(length - 1, i);
@@ -94,7 +94,7 @@ class NgramAutomaton::Builder {
 
   void Fill(size_t length, const Buffer<uint32_t>& ids) {
     const NgramLayer& layer = table_[length];
-    ParallelRanges(layer.contexts(), workspace_, [&](size_t begin, size_t end) {
+    ParallelRanges(layer.contexts(), threads_, [&](size_t begin, size_t end) {
       std::vector<uint32_t> homes;
       for (size_t i = begin; i < end; ++i) {
         if (i + kLookAhead < end) {
@@ -137,14 +137,13 @@ class NgramAutomaton::Builder {
   }
 
   const NgramTable& table_;
-  const Workspace& workspace_;
+  const int threads_;
   std::vector<Buffer<NgramState>> states_;  // By layer and context.
   uint64_t size_ = 0;
   Buffer<Slot> slots_;
 };
 
-absl::StatusOr<NgramAutomaton> NgramAutomaton::Build(const NgramTable& table,
-                                                     const Workspace& workspace,
+absl::StatusOr<NgramAutomaton> NgramAutomaton::Build(const NgramTable& table, int threads,
                                                      std::vector<Buffer<uint32_t>>* ids) {
   if (table[0].size() > kMaxWords) {
     return absl::ResourceExhaustedError(
@@ -152,7 +151,7 @@ absl::StatusOr<NgramAutomaton> NgramAutomaton::Build(const NgramTable& table,
   }
   NgramAutomaton automaton;
   automaton.vocabulary_size_ = table[0].size();
-  WEFT_ASSIGN_OR_RETURN(automaton.slots_, Builder(table, workspace).Build(ids));
+  WEFT_ASSIGN_OR_RETURN(automaton.slots_, Builder(table, threads).Build(ids));
   return automaton;
 }
 

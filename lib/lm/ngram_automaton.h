@@ -8,9 +8,9 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "base/array.h"
+#include "base/buffer.h"
 #include "base/part.h"
 #include "lm/ngram_state.h"
-#include "lm/workspace.h"
 #include "text/corpus.h"
 
 namespace weft {
@@ -26,8 +26,7 @@ struct NgramLayer;
 // size suggests. The empty state's arcs are in order of id.
 class NgramAutomaton {
  public:
-  static absl::StatusOr<NgramAutomaton> Build(const std::vector<NgramLayer>& table,
-                                              const Workspace& workspace,
+  static absl::StatusOr<NgramAutomaton> Build(const std::vector<NgramLayer>& table, int threads,
                                               std::vector<Buffer<uint32_t>>* ids);
   static absl::StatusOr<NgramAutomaton> Load(const PartReader& part, uint64_t vocabulary_size);
   void Save(const PartWriter& part) const;

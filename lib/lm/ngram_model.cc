@@ -9,29 +9,22 @@ namespace weft {
 
 absl::StatusOr<NgramModel> NgramModel::Estimate(const Sentences& sentences, size_t vocabulary_size,
                                                 const NgramOptions& options, int threads) {
-  return Estimate(sentences, vocabulary_size, options, Workspace(threads));
-}
-
-absl::StatusOr<NgramModel> NgramModel::Estimate(const Sentences& sentences, size_t vocabulary_size,
-                                                const NgramOptions& options,
-                                                const Workspace& workspace) {
   WEFT_ASSIGN_OR_RETURN(const NgramTable table,
-                        EstimateTable(sentences, vocabulary_size, options, workspace));
-  return Compile(table, options.layout, workspace);
+                        EstimateTable(sentences, vocabulary_size, options, threads));
+  return Compile(table, options.layout, threads);
 }
 
 absl::StatusOr<NgramModel> NgramModel::Compile(const NgramTable& table, NgramLayout layout,
-                                               const Workspace& workspace,
-                                               std::vector<Buffer<uint32_t>>* ids) {
+                                               int threads, std::vector<Buffer<uint32_t>>* ids) {
   NgramModel model;
   std::vector<uint64_t> counts;
   for (const NgramLayer& layer : table) counts.push_back(layer.size());
   model.counts_ = Array<uint64_t>(std::move(counts));
   if (layout == NgramLayout::kCompact) {
-    WEFT_ASSIGN_OR_RETURN(PackedTrie trie, PackedTrie::Build(table, workspace));
+    WEFT_ASSIGN_OR_RETURN(PackedTrie trie, PackedTrie::Build(table));
     model.packed_ = std::make_shared<PackedTrie>(std::move(trie));
   } else {
-    WEFT_ASSIGN_OR_RETURN(model.automaton_, NgramAutomaton::Build(table, workspace, ids));
+    WEFT_ASSIGN_OR_RETURN(model.automaton_, NgramAutomaton::Build(table, threads, ids));
   }
   model.begin_ = model.Score(kEmptyState, kBeginSentence).next;
   return model;

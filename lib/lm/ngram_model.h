@@ -42,14 +42,11 @@ class NgramModel {
   // is interpolated with the uniform distribution over all ids but <s>.
   static absl::StatusOr<NgramModel> Estimate(const Sentences& sentences, size_t vocabulary_size,
                                              const NgramOptions& options, int threads = 1);
-  static absl::StatusOr<NgramModel> Estimate(const Sentences& sentences, size_t vocabulary_size,
-                                             const NgramOptions& options,
-                                             const Workspace& workspace);
 
   // If `ids` is not null, it gets NgramScore::ngram for each n-gram of each layer. That needs the
   // fast layout.
   static absl::StatusOr<NgramModel> Compile(const std::vector<NgramLayer>& table,
-                                            NgramLayout layout, const Workspace& workspace,
+                                            NgramLayout layout, int threads,
                                             std::vector<Buffer<uint32_t>>* ids = nullptr);
 
   static absl::StatusOr<NgramModel> Load(const PartReader& part);

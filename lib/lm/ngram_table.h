@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "base/buffer.h"
 #include "base/parallel.h"
-#include "lm/workspace.h"
 #include "text/vocabulary.h"
 
 namespace weft {
@@ -32,11 +32,11 @@ struct NgramLayer {
 using NgramTable = std::vector<NgramLayer>;
 
 // Calls body(begin, end) on ranges that cover [0, count), in parallel.
-inline void ParallelRanges(size_t count, const Workspace& workspace,
+inline void ParallelRanges(size_t count, int threads,
                            absl::FunctionRef<void(size_t begin, size_t end)> body) {
   constexpr size_t kRange = 1 << 14;
   const size_t ranges = (count + kRange - 1) / kRange;
-  ParallelFor(ranges, ranges > 1 ? workspace.threads() : 1,
+  ParallelFor(ranges, threads,
               [&](size_t i, int) { body(i * kRange, std::min(count, (i + 1) * kRange)); });
 }
 

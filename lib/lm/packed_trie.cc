@@ -14,14 +14,13 @@ size_t ColumnBytes(size_t size, uint32_t bits) { return size * bits / 8 + sizeof
 
 }  // namespace
 
-absl::StatusOr<PackedTrie::Column> PackedTrie::Column::Build(
-    size_t size, const Workspace& workspace, absl::FunctionRef<uint32_t(size_t)> value) {
+PackedTrie::Column PackedTrie::Column::Build(size_t size,
+                                             absl::FunctionRef<uint32_t(size_t)> value) {
   uint64_t largest = 0;
   for (size_t i = 0; i < size; ++i) largest |= value(i);
   Column column;
   while (largest >> column.bits_ != 0) ++column.bits_;
-  WEFT_ASSIGN_OR_RETURN(const Buffer<char> bytes,
-                        workspace.Allocate<char>(ColumnBytes(size, column.bits_)));
+  const Buffer<char> bytes(ColumnBytes(size, column.bits_));
   uint64_t pending = 0;
   for (size_t i = 0, bit = 0; i < size; ++i, bit += column.bits_) {
     pending |= uint64_t{value(i)} << (bit % 8);
@@ -50,7 +49,7 @@ void PackedTrie::Column::Save(const PartWriter& part) const {
   part.Put("bytes", bytes_);
 }
 
-absl::StatusOr<PackedTrie> PackedTrie::Build(const NgramTable& table, const Workspace& workspace) {
+absl::StatusOr<PackedTrie> PackedTrie::Build(const NgramTable& table) {
   PackedTrie trie;
   for (const NgramLayer& from : table) {
     Layer& layer = trie.layers_.emplace_back();
@@ -61,12 +60,10 @@ absl::StatusOr<PackedTrie> PackedTrie::Build(const NgramTable& table, const Work
       if (added) values.push_back(from.backoff[i]);
       return entry->second;
     };
-    WEFT_ASSIGN_OR_RETURN(layer.backoff, Column::Build(from.contexts(), workspace, backoff));
+    layer.backoff = Column::Build(from.contexts(), backoff);
     layer.backoff_values = Array<float>(std::move(values));
-    WEFT_ASSIGN_OR_RETURN(layer.begin, Column::Build(from.begin.size(), workspace,
-                                                     [&](size_t i) { return from.begin[i]; }));
-    WEFT_ASSIGN_OR_RETURN(layer.suffix, Column::Build(from.size(), workspace,
-                                                      [&](size_t i) { return from.suffix[i]; }));
+    layer.begin = Column::Build(from.begin.size(), [&](size_t i) { return from.begin[i]; });
+    layer.suffix = Column::Build(from.size(), [&](size_t i) { return from.suffix[i]; });
     layer.log10 = from.log10.Freeze();
   }
   WEFT_RETURN_IF_ERROR(trie.NumberStates());

@@ -22,7 +22,7 @@ namespace weft {
 // for the n-gram that it has just found. Backoffs take few values, and are indices into a list.
 class PackedTrie {
  public:
-  static absl::StatusOr<PackedTrie> Build(const NgramTable& table, const Workspace& workspace);
+  static absl::StatusOr<PackedTrie> Build(const NgramTable& table);
   static absl::StatusOr<PackedTrie> Load(const PartReader& part, absl::Span<const uint64_t> counts);
   void Save(const PartWriter& part) const;
 
@@ -34,8 +34,7 @@ class PackedTrie {
  private:
   class Column {
    public:
-    static absl::StatusOr<Column> Build(size_t size, const Workspace& workspace,
-                                        absl::FunctionRef<uint32_t(size_t)> value);
+    static Column Build(size_t size, absl::FunctionRef<uint32_t(size_t)> value);
     // Values are read as below `limit` whatever the part holds, which spares loading a pass.
     static absl::StatusOr<Column> Load(const PartReader& part, size_t size, uint64_t limit);
     void Save(const PartWriter& part) const;

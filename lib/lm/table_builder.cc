@@ -87,13 +87,13 @@ std::optional<size_t> TableBuilder::Add(int length, WordSpan words,
   return std::nullopt;
 }
 
-absl::Status TableBuilder::SortLayer(const std::vector<Entry>& entries, const Workspace& workspace,
-                                     std::vector<uint32_t>& ranks, NgramLayer& to) {
-  WEFT_ASSIGN_OR_RETURN(to.begin, workspace.Allocate<uint32_t>(ranks.size() + 1));
-  WEFT_ASSIGN_OR_RETURN(to.word, workspace.Allocate<WordId>(entries.size()));
-  WEFT_ASSIGN_OR_RETURN(to.suffix, workspace.Allocate<uint32_t>(entries.size()));
-  WEFT_ASSIGN_OR_RETURN(to.log10, workspace.Allocate<float>(entries.size()));
-  WEFT_ASSIGN_OR_RETURN(const auto sorted, workspace.Allocate<uint64_t>(entries.size()));
+void TableBuilder::SortLayer(const std::vector<Entry>& entries, int threads,
+                             std::vector<uint32_t>& ranks, NgramLayer& to) {
+  to.begin = Buffer<uint32_t>(ranks.size() + 1);
+  to.word = Buffer<WordId>(entries.size());
+  to.suffix = Buffer<uint32_t>(entries.size());
+  to.log10 = Buffer<float>(entries.size());
+  const Buffer<uint64_t> sorted(entries.size());
   std::vector<uint32_t> own(entries.size());  // First the context's rank, and then its own.
   for (size_t i = 0; i < entries.size(); ++i) own[i] = ranks[entries[i].context];
   for (const uint32_t context : own) ++to.begin[context];
@@ -101,7 +101,7 @@ absl::Status TableBuilder::SortLayer(const std::vector<Entry>& entries, const Wo
   for (size_t i = 0; i < entries.size(); ++i) {
     sorted[--to.begin[own[i]]] = uint64_t{entries[i].word} << 32 | i;
   }
-  ParallelRanges(ranks.size(), workspace, [&](size_t begin, size_t end) {
+  ParallelRanges(ranks.size(), threads, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
       std::sort(sorted.begin() + to.begin[i], sorted.begin() + to.begin[i + 1]);
     }
@@ -114,19 +114,18 @@ absl::Status TableBuilder::SortLayer(const std::vector<Entry>& entries, const Wo
     }
   });
   ranks = std::move(own);
-  return absl::OkStatus();
 }
 
-absl::StatusOr<NgramTable> TableBuilder::Build(const Workspace& workspace) && {
+NgramTable TableBuilder::Build(int threads) && {
   for (Entries& entries : layers_) entries.DropIndex();
   NgramTable table(layers_.size());
-  WEFT_ASSIGN_OR_RETURN(table[0].backoff, workspace.Allocate<float>(1));
+  table[0].backoff = Buffer<float>(1);
   std::vector<uint32_t> ranks = {0};
   for (size_t i = 0; i < table.size(); ++i) {
     const std::vector<Entry> entries = std::move(layers_[i].list);
-    WEFT_RETURN_IF_ERROR(SortLayer(entries, workspace, ranks, table[i]));
+    SortLayer(entries, threads, ranks, table[i]);
     if (i + 1 == table.size()) break;
-    WEFT_ASSIGN_OR_RETURN(table[i + 1].backoff, workspace.Allocate<float>(entries.size()));
+    table[i + 1].backoff = Buffer<float>(entries.size());
     for (size_t j = 0; j < entries.size(); ++j) {
       table[i + 1].backoff[ranks[j]] = entries[j].scores.backoff;
     }

@@ -5,7 +5,6 @@
 #include <optional>
 #include <vector>
 
-#include "absl/status/statusor.h"
 #include "lm/ngram_table.h"
 #include "text/corpus.h"
 
@@ -27,7 +26,7 @@ class TableBuilder {
   // already there with other scores, and returns its position.
   std::optional<size_t> Add(int length, WordSpan words, absl::Span<const Scores> scores);
 
-  absl::StatusOr<NgramTable> Build(const Workspace& workspace) &&;
+  NgramTable Build(int threads) &&;
 
  private:
   struct Entry {
@@ -65,8 +64,8 @@ class TableBuilder {
 
   // Fills `to` from a layer's entries. `ranks` maps the layer below's positions to sorted ones, and
   // is replaced by this layer's.
-  static absl::Status SortLayer(const std::vector<Entry>& entries, const Workspace& workspace,
-                                std::vector<uint32_t>& ranks, NgramLayer& to);
+  static void SortLayer(const std::vector<Entry>& entries, int threads,
+                        std::vector<uint32_t>& ranks, NgramLayer& to);
 
   std::vector<Entries> layers_;
 };

@@ -3,9 +3,9 @@
 namespace weft {
 
 absl::StatusOr<WordLm> WordLm::Estimate(const Corpus& text, const NgramOptions& options,
-                                        const Workspace& workspace) {
-  WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Estimate(text.sentences, text.words.size(),
-                                                                options, workspace));
+                                        int threads) {
+  WEFT_ASSIGN_OR_RETURN(NgramModel ngrams,
+                        NgramModel::Estimate(text.sentences, text.words.size(), options, threads));
   return WordLm(text.words, std::move(ngrams));
 }
 

@@ -17,7 +17,7 @@ class WordLm final : public LanguageModel {
       : words_(std::move(words)), ngrams_(std::move(ngrams)) {}
 
   static absl::StatusOr<WordLm> Estimate(const Corpus& text, const NgramOptions& options,
-                                         const Workspace& workspace);
+                                         int threads);
   static absl::StatusOr<WordLm> LoadTables(const PartReader& part);
 
   const NgramModel& ngrams() const { return ngrams_; }

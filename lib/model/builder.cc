@@ -8,9 +8,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/log.h"
+#include "base/memory_budget.h"
 #include "base/progress.h"
 #include "model/component.h"
-#include "model/components/aligner_links.h"
 #include "model/folder.h"
 #include "model/training_data.h"
 #include "tune/engine_tuner.h"
@@ -91,7 +91,7 @@ class Builder {
     if (reuse) reused_parts_.insert(component.name);
     WEFT_ASSIGN_OR_RETURN(const PartReader part, Open(component.name));
     if (component.name == "aligner") {
-      WEFT_ASSIGN_OR_RETURN(data_.links, LoadCorpusLinks(part));
+      WEFT_ASSIGN_OR_RETURN(data_.links, CorpusLinks::Load(part));
     }
     return component.load(part, assembly_);
   }
@@ -176,6 +176,7 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
   BuildReport report;
   const auto timed = [&](size_t number, const std::string& title, const auto& work) {
     LogInfo(absl::StrFormat("[%d/%d] %s", number, stages.size() + 1, title));
+    MemoryBudget::BeginStage(title);
     const Stopwatch stopwatch;
     absl::Status status = work();
     report.stage_seconds.emplace_back(title, stopwatch.Seconds());

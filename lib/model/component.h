@@ -8,8 +8,8 @@
 #include "base/part.h"
 #include "model/assembly.h"
 #include "model/build_options.h"
-#include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -17,7 +17,7 @@ namespace weft {
 struct Training {
   const BuildOptions& options;
   const ParallelCorpus& corpus;             // No side of a pair is empty.
-  const std::vector<Links>& links;          // One per pair, for a component that needs "aligner".
+  const CorpusLinks& links;                 // One per pair, for a component that needs "aligner".
   const std::vector<Sentence>& dev_source;  // Never empty.
   const std::vector<Sentence>& dev_target;
   const Assembly& loaded;

@@ -61,14 +61,14 @@ std::vector<bool> ChooseHeldOut(const Sentences& source, uint64_t seed) {
   return held_out;
 }
 
-absl::StatusOr<std::vector<Links>> ReadUserLinks(const BuildOptions& options, size_t pairs_read,
-                                                 const CleanCorpus& clean) {
+absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options, size_t pairs_read,
+                                          const CleanCorpus& clean) {
   WEFT_ASSIGN_OR_RETURN(const auto lines, ReadLines(options.links, options.input));
   if (lines.size() != pairs_read) {
     return absl::InvalidArgumentError(absl::StrCat(
         options.links, " has ", lines.size(), " lines, and the corpus has ", pairs_read, " pairs"));
   }
-  std::vector<Links> all;
+  CorpusLinks::Builder all;
   for (size_t i = 0; i < clean.origins.size(); ++i) {
     absl::StatusOr<Links> links = ParseLinks(lines[clean.origins[i]]);
     const absl::Status status = !links.ok()
@@ -77,11 +77,9 @@ absl::StatusOr<std::vector<Links>> ReadUserLinks(const BuildOptions& options, si
                                                  clean.corpus.target.sentences[i].size());
     if (!status.ok())
       return Annotate(status, absl::StrCat(options.links, ":", clean.origins[i] + 1));
-    std::sort(links->begin(), links->end());
-    links->erase(std::unique(links->begin(), links->end()), links->end());
-    all.push_back(*std::move(links));
+    all.Add(*links);
   }
-  return all;
+  return std::move(all).Build();
 }
 
 absl::StatusOr<CleanCorpus> CleanOrFail(const ParallelText& text, const TextProcessor& processor,
@@ -103,14 +101,14 @@ void HoldOut(uint64_t seed, TrainingData& data) {
   const ParallelCorpus all = std::move(data.corpus);
   const std::vector<bool> held_out = ChooseHeldOut(all.source.sentences, seed);
   std::vector<size_t> kept;
-  std::vector<Links> links;
+  CorpusLinks::Builder links;
   for (size_t i = 0; i < all.size(); ++i) {
     if (held_out[i]) continue;
     kept.push_back(i);
-    if (!data.links.empty()) links.push_back(std::move(data.links[i]));
+    if (!data.links.empty()) links.Add(data.links[i]);
   }
   data.corpus = {SelectSentences(all.source, kept), SelectSentences(all.target, kept)};
-  data.links = std::move(links);
+  data.links = std::move(links).Build();
   const bool too_small = kept.size() == all.size();
   for (size_t i = 0; i < all.size(); ++i) {
     if (held_out[i] || too_small) AddDevPair(all, i, data);
@@ -136,7 +134,9 @@ uint64_t TrainingData::Fingerprint() const {
       hash = HashCombine(hash, HashBytes(absl::StrJoin(sentence.tokens, " ")));
     }
   }
-  for (const Links& pair : links) hash = HashCombine(hash, HashBytes(FormatLinks(pair)));
+  for (size_t i = 0; i < links.size(); ++i) {
+    hash = HashCombine(hash, HashBytes(FormatLinks(links[i])));
+  }
   return hash | 1;
 }
 

@@ -8,6 +8,7 @@
 #include "feature/sentence.h"
 #include "model/build_options.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 #include "text/text_processor.h"
 
 namespace weft {
@@ -16,7 +17,7 @@ namespace weft {
 struct TrainingData {
   TextProcessor text;
   ParallelCorpus corpus;
-  std::vector<Links> links;  // The user's own, or empty.
+  CorpusLinks links;  // The user's own, or empty.
   std::vector<Sentence> dev_source;
   std::vector<Sentence> dev_target;
   uint64_t pairs_read = 0;

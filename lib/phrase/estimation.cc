@@ -111,7 +111,7 @@ void SetModel1Scores(const WordAligner& aligner, WordSpan source, WordSpan targe
 
 class PairScorer {
  public:
-  PairScorer(const ParallelCorpus& corpus, absl::Span<const Links> links,
+  PairScorer(const ParallelCorpus& corpus, const CorpusLinks& links,
              const std::vector<CountedPair>& pairs, const PhraseEvidence& evidence, int threads)
       : corpus_(corpus),
         pairs_(pairs),
@@ -237,7 +237,7 @@ float Promise(const PhrasePair& pair, float fluency) {
 
 }  // namespace
 
-EstimatedPhrases EstimatePhrases(const ParallelCorpus& corpus, absl::Span<const Links> links,
+EstimatedPhrases EstimatePhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
                                  const PhraseEvidence& evidence, const PhraseOptions& options) {
   const std::vector<CountedPair> counted = CountPhrasePairs(
       corpus, links, options.max_source_length, options.max_target_length, options.threads);

@@ -10,6 +10,7 @@
 #include "phrase/phrase_table.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -36,7 +37,7 @@ struct EstimatedPhrases {
 
 // Extracts and scores the corpus' phrase pairs. Every source word that has a link gets a pair of
 // its own. The result does not depend on the number of threads.
-EstimatedPhrases EstimatePhrases(const ParallelCorpus& corpus, absl::Span<const Links> links,
+EstimatedPhrases EstimatePhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
                                  const PhraseEvidence& evidence, const PhraseOptions& options);
 
 }  // namespace weft

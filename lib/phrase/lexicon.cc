@@ -12,7 +12,7 @@ uint64_t LexiconKey(WordId source, WordId target) { return uint64_t{source} << 3
 
 }  // namespace
 
-LinkLexicon::LinkLexicon(const ParallelCorpus& corpus, absl::Span<const Links> links)
+LinkLexicon::LinkLexicon(const ParallelCorpus& corpus, const CorpusLinks& links)
     : source_totals_(corpus.source.words.size()), target_totals_(corpus.target.words.size()) {
   for (size_t i = 0; i < corpus.size(); ++i) {
     const WordSpan source = corpus.source.sentences[i];

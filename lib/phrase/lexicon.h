@@ -10,13 +10,14 @@
 #include "phrase/phrase_table.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
 // Word translation probabilities by relative frequency of links. Immutable and thread-safe.
 class LinkLexicon {
  public:
-  LinkLexicon(const ParallelCorpus& corpus, absl::Span<const Links> links);
+  LinkLexicon(const ParallelCorpus& corpus, const CorpusLinks& links);
 
   // Koehn's lexical weights as natural logs: each word's mean probability given the words that it
   // is linked to, or given no word. The pair's links must have been seen in the corpus.

@@ -40,7 +40,7 @@ uint64_t KeyOf(WordSpan words) {
   return std::accumulate(words.begin(), words.end(), uint64_t{0}, ExtendPhraseKey);
 }
 
-void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, const Links& links,
+void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<const Link> links,
                     int max_source_length, int max_target_length, Buckets& buckets) {
   const WordSpan source = corpus.source.sentences[sentence];
   const WordSpan target = corpus.target.sentences[sentence];
@@ -119,9 +119,9 @@ void OrientationCounts::Add(const OrientationCounts& other) {
   }
 }
 
-std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus,
-                                          absl::Span<const Links> links, int max_source_length,
-                                          int max_target_length, int threads) {
+std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
+                                          int max_source_length, int max_target_length,
+                                          int threads) {
   std::vector<Buckets> found(threads, Buckets(1 << kBucketBits));
   ParallelFor(corpus.size() / kSentencesPerTask + 1, threads, [&](size_t task, int worker) {
     const size_t end = std::min(corpus.size(), (task + 1) * kSentencesPerTask);

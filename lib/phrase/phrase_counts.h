@@ -9,6 +9,7 @@
 #include "phrase/phrase_table.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -44,9 +45,9 @@ struct CountedPair {
 };
 
 // The corpus' phrase pairs, sorted by source key and then target key.
-std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus,
-                                          absl::Span<const Links> links, int max_source_length,
-                                          int max_target_length, int threads);
+std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
+                                          int max_source_length, int max_target_length,
+                                          int threads);
 
 }  // namespace weft
 

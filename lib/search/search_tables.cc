@@ -23,7 +23,7 @@ constexpr int kReachPastLimit = 2;
 
 }  // namespace
 
-SearchTables SearchTables::Train(const ParallelCorpus& corpus, absl::Span<const Links> links,
+SearchTables SearchTables::Train(const ParallelCorpus& corpus, const CorpusLinks& links,
                                  const SearchTableInputs& inputs,
                                  const SearchTableOptions& options) {
   SearchTables tables;

@@ -17,6 +17,7 @@
 #include "phrase/jump_model.h"
 #include "phrase/phrase_table.h"
 #include "search/search_lms.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -50,7 +51,7 @@ struct SearchTableInputs {
 // All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
 class SearchTables {
  public:
-  static SearchTables Train(const ParallelCorpus& corpus, absl::Span<const Links> links,
+  static SearchTables Train(const ParallelCorpus& corpus, const CorpusLinks& links,
                             const SearchTableInputs& inputs, const SearchTableOptions& options);
   // With the size of the target vocabulary.
   static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);

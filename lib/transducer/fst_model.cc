@@ -7,8 +7,7 @@
 namespace weft {
 
 absl::StatusOr<FstModel> FstModel::Train(const Bilanguage& bilanguage, const WordAligner* aligner,
-                                         const ParallelCorpus& corpus,
-                                         absl::Span<const Links> links,
+                                         const ParallelCorpus& corpus, const CorpusLinks& links,
                                          const FstTraining& training) {
   const PairTable table = PairTable::Build(bilanguage, aligner, training.choices);
   const auto train = [&](PairOrder order) -> absl::StatusOr<PairTransducer> {

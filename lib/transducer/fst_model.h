@@ -6,6 +6,7 @@
 #include "absl/status/statusor.h"
 #include "base/part.h"
 #include "feature/engine.h"
+#include "text/corpus_links.h"
 #include "transducer/pair_table.h"
 #include "transducer/pair_transducer.h"
 
@@ -26,7 +27,7 @@ struct ReorderingSetting {
 struct FstModel {
   // `aligner` may be null; see PairTable::Build().
   static absl::StatusOr<FstModel> Train(const Bilanguage& bilanguage, const WordAligner* aligner,
-                                        const ParallelCorpus& corpus, absl::Span<const Links> links,
+                                        const ParallelCorpus& corpus, const CorpusLinks& links,
                                         const FstTraining& training);
 
   static absl::StatusOr<FstModel> Load(const PartReader& part, const Bilanguage& bilanguage);

@@ -41,7 +41,7 @@ absl::StatusOr<std::vector<double>> FitLmMixture(const WordLm& word, const Class
 
 absl::Status TrainLms(const Training& training, const PartWriter& part) {
   const LmBuildOptions& options = training.options.lm;
-  const Workspace workspace(training.options.threads);
+  const int threads = training.options.threads;
   std::optional<Corpus> further;
   if (!options.text.empty()) {
     WEFT_ASSIGN_OR_RETURN(further, TargetWithFurtherText(training));
@@ -52,9 +52,9 @@ absl::Status TrainLms(const Training& training, const PartWriter& part) {
   word_options.order = options.order;
   WEFT_ASSIGN_OR_RETURN(word_options.prune, ParsePruning(options.prune));
   WEFT_ASSIGN_OR_RETURN(const WordLm word, options.arpa.empty()
-                                               ? WordLm::Estimate(text, word_options, workspace)
-                                               : ReadArpa(options.arpa, NgramLayout::kFast,
-                                                          workspace, training.options.input));
+                                               ? WordLm::Estimate(text, word_options, threads)
+                                               : ReadArpa(options.arpa, NgramLayout::kFast, threads,
+                                                          training.options.input));
 
   ClassMap classes = *training.loaded.target_classes;
   if (further) classes = classes.Extend(text.words, text.sentences.Counts(text.words.size()));
@@ -66,7 +66,7 @@ absl::Status TrainLms(const Training& training, const PartWriter& part) {
   }
   class_options.guess_classes = true;
   WEFT_ASSIGN_OR_RETURN(const ClassLm fullibm,
-                        ClassLm::Estimate(text, classes, class_options, workspace));
+                        ClassLm::Estimate(text, classes, class_options, threads));
 
   WEFT_ASSIGN_OR_RETURN(const auto weights, FitLmMixture(word, fullibm, training.dev_target));
   SaveLmPart({&word, &fullibm}, part, weights);

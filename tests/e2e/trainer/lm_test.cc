@@ -31,12 +31,6 @@ TEST_F(LmCommandTest, AnExportCompilesToTheSameModel) {
   EXPECT_GT(ReadBytes(folder_.Path("a/lm.part")).size(), 1000);
 }
 
-TEST_F(LmCommandTest, SpillingGivesTheSameArpa) {
-  const Outcome spilt = Lm({"--arpa", "-", "--memory", "1K", "--temp", folder_.Path()});
-  ExpectOutcome(spilt, 0, "spilled");
-  EXPECT_TRUE(spilt.out == Lm({"--arpa", "-"}).out);
-}
-
 TEST_F(LmCommandTest, AClosedVocabularyHasJustItsWords) {
   const std::string words = folder_.Write("words", "<s>\nle\nchat\nlicorne\n");
   const Outcome outcome = Lm({"--order", "1", "--vocabulary", words, "--arpa", "-"});

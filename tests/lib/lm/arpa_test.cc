@@ -104,8 +104,7 @@ TEST(ArpaTest, AnExportReadsBackAsTheSameModel) {
   const LmBatch batch = MakeLmBatch(MakeCorpus(RandomLines(50, 90, 2)), text.words);
   for (const NgramLayout layout : {NgramLayout::kFast, NgramLayout::kCompact}) {
     for (const int order : {1, 3, 14}) {
-      const WordLm lm =
-          Must(WordLm::Estimate(text, {order, Smoothing::kKneserNey, {}, layout}, Workspace()));
+      const WordLm lm = Must(WordLm::Estimate(text, {order, Smoothing::kKneserNey, {}, layout}, 1));
       ASSERT_OK(WriteArpa(lm.ngrams(), lm.words(), folder.Path("lm.arpa")));
       const WordLm read = Must(ReadArpa(folder.Path("lm.arpa")));
       EXPECT_EQ(read.ngrams().counts(), lm.ngrams().counts());
@@ -118,8 +117,7 @@ TEST(ArpaTest, AnExportReadsBackAsTheSameModel) {
 
 TEST(ArpaTest, WordsSpeltLikeMarkersStayWords) {
   const TempDir folder;
-  const WordLm lm =
-      Must(WordLm::Estimate(MakeCorpus({"<s> </s> <unk> &lt;s&gt; \\end\\"}), {}, Workspace()));
+  const WordLm lm = Must(WordLm::Estimate(MakeCorpus({"<s> </s> <unk> &lt;s&gt; \\end\\"}), {}, 1));
   ASSERT_OK(WriteArpa(lm.ngrams(), lm.words(), folder.Path("lm.arpa")));
   const WordLm read = Must(ReadArpa(folder.Path("lm.arpa")));
   EXPECT_EQ(read.words().size(), lm.words().size());

@@ -24,9 +24,8 @@ ClassMap RoundRobinClasses(const Corpus& text) {
 }
 
 SharedLm MakeFormLm(const Corpus& text, LmForm form, const NgramOptions& options) {
-  if (form == LmForm::kWord) return Reloaded(Must(WordLm::Estimate(text, options, Workspace())));
-  return Reloaded(
-      Must(ClassLm::Estimate(text, RoundRobinClasses(text), {form, options}, Workspace())));
+  if (form == LmForm::kWord) return Reloaded(Must(WordLm::Estimate(text, options, 1)));
+  return Reloaded(Must(ClassLm::Estimate(text, RoundRobinClasses(text), {form, options}, 1)));
 }
 
 // After every prefix of `text`, the distribution sums to 1 and agrees with the batch's score.
@@ -113,7 +112,7 @@ TEST(ClassLmTest, AnUnknownWordCanTakeAGuessedClass) {
   const Corpus unseen = MakeCorpus({"he stalked home"});
   for (const bool guess : {false, true}) {
     const SharedLm lm =
-        Reloaded(Must(ClassLm::Estimate(text, map, {LmForm::kClass, {}, guess}, Workspace())));
+        Reloaded(Must(ClassLm::Estimate(text, map, {LmForm::kClass, {}, guess}, 1)));
     EXPECT_EQ(MeasurePerplexity(*lm, seen).including_oovs ==
                   MeasurePerplexity(*lm, unseen).including_oovs,
               guess);
@@ -183,12 +182,12 @@ TEST(LmFormsTest, MatchTheExpectedScoresOnRussianProse) {
   const Corpus text = Must(ReadTokenizedCorpus(SharedData("ru-prose/train.ru.gz")));
   const Corpus test = Must(ReadTokenizedCorpus(SharedData("ru-prose/test.ru.gz")));
   const LmBatch batch = MakeLmBatch(test, text.words);
-  const Workspace workspace(2);
+  const int threads = 2;
   std::vector<std::vector<WordScore>> scores = {
-      Must(WordLm::Estimate(text, {}, workspace)).ScoreBatch(batch)};
+      Must(WordLm::Estimate(text, {}, threads)).ScoreBatch(batch)};
   const ClassMap map = Must(ClassMap::Read(SharedData("ru-prose/classes600.tsv.gz"), text.words,
                                            text.sentences.Counts(text.words.size())));
-  const ClassLm fullibm = Must(ClassLm::Estimate(text, map, {}, workspace));
+  const ClassLm fullibm = Must(ClassLm::Estimate(text, map, {}, threads));
   scores.push_back(fullibm.InSimplerForm(LmForm::kStream).ScoreBatch(batch));
   scores.push_back(fullibm.InSimplerForm(LmForm::kClass).ScoreBatch(batch));
   scores.push_back(fullibm.ScoreBatch(batch));

@@ -1,8 +1,5 @@
 #include "lm/ngram_model.h"
 
-#include <sys/resource.h>
-
-#include <csignal>
 #include <tuple>
 
 #include "lm/lm_text.h"
@@ -116,33 +113,14 @@ std::string SavedBytes(const WordLm& lm) {
   return ReadBytes(folder.Path("lm"));
 }
 
-TEST(NgramEstimateTest, ThreadsAndSpillingChangeNoByte) {
+TEST(NgramEstimateTest, ThreadsChangeNoByte) {
   const Corpus text = MakeCorpus(RandomLines(30000, 3000, 3));
-  const TempDir folder;
-  const Workspace tight(3, 1 << 20, folder.Path());
-  const std::string expected = SavedBytes(Must(WordLm::Estimate(text, {}, Workspace(1))));
-  EXPECT_TRUE(SavedBytes(Must(WordLm::Estimate(text, {}, tight))) == expected);
-  EXPECT_GT(tight.spilled_bytes(), expected.size());
-  EXPECT_TRUE(std::filesystem::is_empty(folder.Path()));
-}
-
-TEST(NgramEstimateTest, NoRoomToSpillIsAnErrorThatNamesTheFolder) {
-  const Corpus text = MakeCorpus(RandomLines(3000, 300, 3));
-  const TempDir folder;
-  rlimit before = {};
-  getrlimit(RLIMIT_FSIZE, &before);
-  const rlimit small = {4096, before.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &small);
-  const absl::Status status = WordLm::Estimate(text, {}, Workspace(1, 1, folder.Path())).status();
-  setrlimit(RLIMIT_FSIZE, &before);
-  std::signal(SIGXFSZ, handler);
-  EXPECT_TRUE(FailsWith(status, {"cannot spill", folder.Path()}));
-  EXPECT_TRUE(std::filesystem::is_empty(folder.Path()));
+  EXPECT_TRUE(SavedBytes(Must(WordLm::Estimate(text, {}, 3))) ==
+              SavedBytes(Must(WordLm::Estimate(text, {}, 1))));
 }
 
 TEST(NgramEstimateTest, OneEmptySentenceIsEnough) {
-  const WordLm lm = Must(WordLm::Estimate(MakeCorpus({""}), {}, Workspace()));
+  const WordLm lm = Must(WordLm::Estimate(MakeCorpus({""}), {}, 1));
   EXPECT_NEAR(SumOfPowers(lm.ngrams().Distribution(lm.ngrams().BeginState())), 1, 1e-6);
 }
 

@@ -21,8 +21,8 @@ class LmQueriesTest : public testing::Test {
     for (WordId id = kFirstWord; id < initials.size(); ++id) initials[id] = text.words.Word(id)[0];
     const ClassMap classes =
         ClassMap::FromNames(text.words, text.sentences.Counts(initials.size()), initials);
-    const WordLm word = Must(WordLm::Estimate(text, {}, Workspace()));
-    const ClassLm fullibm = Must(ClassLm::Estimate(text, classes, {}, Workspace()));
+    const WordLm word = Must(WordLm::Estimate(text, {}, 1));
+    const ClassLm fullibm = Must(ClassLm::Estimate(text, classes, {}, 1));
     ASSERT_OK(SaveLmModel(folder_.Path("lm"), TextProcessor(), "", [&](const PartWriter& part) {
       SaveLmPart({&word, &fullibm}, part, {0.5, 0.25, 0.25});
       return absl::OkStatus();
@@ -130,7 +130,7 @@ TEST(LmComponentTest, TakesFurtherTextAndAnArpaFile) {
   std::vector<std::string> lines = MakeToyText(100, 5).target;
   lines.insert(lines.begin(), "le dragon voit une maison .");
   const WordLm outside =
-      Must(WordLm::Estimate(MakeCorpus(lines), {3, Smoothing::kWittenBell, {}}, Workspace()));
+      Must(WordLm::Estimate(MakeCorpus(lines), {3, Smoothing::kWittenBell, {}}, 1));
   options.lm.arpa = folder.Path("outside.arpa");
   ASSERT_OK(WriteArpa(outside.ngrams(), outside.words(), options.lm.arpa));
   ASSERT_OK(BuildModel(options));

@@ -1,0 +1,76 @@
+#include "trainer/memory_flags.h"
+
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <new>
+
+#include "absl/strings/str_cat.h"
+#include "base/log.h"
+#include "base/memory_budget.h"
+#include "base/status.h"
+#include "base/utf8.h"
+
+namespace weft {
+namespace {
+
+// Files have no name until they are whole, so there is nothing to tidy. Safe in a signal handler.
+[[noreturn]] void ExitWithLine(absl::string_view line) {
+  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, line.data(), line.size());
+  std::_Exit(1);
+}
+
+void StopTraining(absl::string_view message) {
+  ShowTransientLine("");
+  ExitWithLine(absl::StrCat("weft-train: ", EscapeControls(message), "\n"));
+}
+
+// Beside the output, because /tmp is often memory too.
+std::filesystem::path FolderBeside(const std::string& out) {
+  std::error_code error;
+  std::filesystem::path folder = std::filesystem::absolute(out.empty() ? "-" : out, error);
+  if (!folder.has_filename()) folder = folder.parent_path();
+  do {
+    folder = folder.parent_path();
+  } while (folder.has_relative_path() && !std::filesystem::is_directory(folder, error));
+  return folder == "/dev" || folder == "/dev/fd" ? "." : folder;
+}
+
+}  // namespace
+
+void MemoryFlags::AddTo(Command command) {
+  const Flag budget =
+      command.Add("--memory", &memory, "Spill to disk to stay within this, such as 2G")
+          .Shown("SIZE");
+  command.Add("--temp", &temp, "Where to spill; by default beside the output")
+      .Shown("DIR")
+      .Needs(budget);
+}
+
+absl::Status MemoryFlags::Run(const std::string& out,
+                              absl::FunctionRef<absl::Status()> work) const {
+  // An exception would abort the process from any thread but the first.
+  std::set_new_handler(
+      [] { ExitWithLine("weft-train: out of memory; a smaller --memory spills more to disk\n"); });
+  if (memory.empty()) return work();
+  const absl::StatusOr<uint64_t> bytes = ParseByteSize(memory);
+  if (!bytes.ok()) return UsageError(absl::StrCat("--memory ", bytes.status().message()));
+  const std::filesystem::path folder = temp.empty() ? FolderBeside(out).string() : temp;
+  WEFT_ASSIGN_OR_RETURN(const auto budget, MemoryBudget::Start({*bytes, folder, StopTraining}));
+  // A file system that copies on write can run out of room even for blocks that a file has.
+  static auto* const lost_page = new std::string;
+  *lost_page = absl::StrCat("weft-train: a page of a mapped file was lost; is the disk of ",
+                            EscapeControls(folder.string()), " full?\n");
+  std::signal(SIGBUS, [](int) { ExitWithLine(*lost_page); });
+  WEFT_RETURN_IF_ERROR(work());
+  if (budget->peak_spilled_bytes() > 0) {
+    LogInfo(absl::StrCat("spilled up to ", (budget->peak_spilled_bytes() >> 20) + 1, " MiB to ",
+                         folder.string()));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace weft
