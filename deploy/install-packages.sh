@@ -9,10 +9,16 @@ packages_of() {
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
         libcli11-dev prometheus-cpp-dev libcpp-httplib-dev libexpat1-dev \
         zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev ;;
-    test) echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time locales ;;
-    lint) echo git clang-format clang-tidy shellcheck python3-venv ;;
+    mpi) echo libopenmpi-dev openmpi-bin ;;
+    test)
+      echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time \
+        locales git groff-base zsh fish chromium chromium-driver python3-selenium \
+        fonts-dejavu-core "$(packages_of mpi)" ;;
+    lint) echo git clang-format clang-tidy shellcheck python3-venv systemd ;;
+    package) echo dpkg-dev file ;;
+    image) echo buildah debootstrap debian-archive-keyring curl iproute2 jq ;;
     *)
-      echo "usage: $0 build|test|lint..." >&2
+      echo "usage: $0 build|mpi|test|lint|package|image..." >&2
       return 2 ;;
   esac
 }

@@ -15,4 +15,4 @@ fi
 
 mkdir -p build/python
 PATH=$PWD/$venv/bin:$PATH python -m grpc_tools.protoc -I proto weft/v1/weft.proto \
-  --{python,grpc_python,mypy,mypy_grpc}_out=build/python
+  --{python,grpc_python}_out=build/python --{mypy,mypy_grpc}_out=quiet:build/python

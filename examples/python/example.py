@@ -26,13 +26,17 @@ def translate(weft: WeftServiceStub, model: str, text: str) -> list[str]:
 
 
 def score(weft: WeftServiceStub, model: str, source: str, texts: list[str]) -> None:
-    nbest = pb.NBestList(source=source, hypotheses=[pb.Hypothesis(text=text) for text in texts])
+    nbest = pb.NBestList(
+        source=source, hypotheses=[pb.Hypothesis(text=text) for text in texts]
+    )
     request = pb.ScoreNBestRequest(model=model, lists=[nbest])
     result = weft.ScoreNBest(request, timeout=TIMEOUT_SECONDS).results[0]
     check(result)
     for text, scored in zip(texts, result.hypotheses, strict=True):
         features = zip(result.features, scored.values, strict=True)
-        print(f"ScoreNBest  {text} ", *(f"{name}={value:.2f}" for name, value in features))
+        print(
+            f"ScoreNBest  {text} ", *(f"{name}={value:.2f}" for name, value in features)
+        )
 
 
 def query_lm(weft: WeftServiceStub, model: str, text: str) -> None:
@@ -47,7 +51,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("text")
     parser.add_argument("--server", default="127.0.0.1:50051")
-    parser.add_argument("--model", default="", help="needless when the server has one model")
+    parser.add_argument(
+        "--model", default="", help="needless when the server has one model"
+    )
     args = parser.parse_args()
 
     # gRPC refuses a response over 4 MB by default, which a large batch passes.

@@ -88,23 +88,8 @@ const std::vector<Keys>& KeysToTry() {
   return keys;
 }
 
-// Types each line of standard input and a tab into the shell $1, after running $2 in it.
-constexpr char kTypist[] = R"(
-zmodload zsh/zpty
-zpty shell "TERM=dumb HISTFILE=/dev/null INPUTRC=/dev/null $1"
-zpty -w shell "$2"
-for program in weft weft-server weft-train; do
-  zpty -w shell "function $program { printf '%s%s\n' '<' \"<$program \$*>>\"; }"
-done
-zpty -w shell 'weft ready'
-zpty -r shell reply '*<<*>>'
-while read -r typed; do
-  zpty -w shell "$typed"$'\t'
-  zpty -r shell reply '*<<*>>'
-  print -r -- ${${reply##*<<}%%>>*}
-done
-zpty -d shell
-)";
+// Types $2 into the shell $1, on a terminal, and waits for it to end.
+constexpr char kTypist[] = R"(zmodload zsh/zpty; zpty shell $1; zpty -w shell $2; zpty -r shell)";
 
 class Completion : public testing::Test {
  protected:
@@ -126,11 +111,18 @@ class Completion : public testing::Test {
     EXPECT_EQ(line.substr(0, line.find_last_not_of("/=,") + 1), keys.completed);
   }
 
-  static void Type(const std::string& shell, const std::string& setup) {
-    std::string input;
-    for (const Keys& keys : KeysToTry()) input += keys.typed + "\n";
-    const std::vector<std::string> lines = absl::StrSplit(
-        Output({"zsh", "-fc", kTypist, "zsh", shell, setup}, input), '\n', absl::SkipEmpty());
+  // `shell` must read .zshrc, where the programs become functions that note how they are called.
+  void Type(const std::string& shell, std::string setup) {
+    for (const char* program : {"weft", "weft-server", "weft-train"}) {
+      absl::StrAppend(&setup, "\nfunction ", program, " { echo ", program, " \"$@\" >>calls; }");
+    }
+    folder_.Write(".zshrc", setup + "\n");
+    std::string typed;
+    for (const Keys& keys : KeysToTry()) typed += keys.typed + "\t\n";
+    Output({"env", "-i", "TERM=dumb", "HOME=" + folder_.Path(), "timeout", "120", "zsh", "-fc",
+            kTypist, "zsh", shell, typed + "exit"});
+    const std::vector<std::string> lines =
+        absl::StrSplit(ReadBytes(folder_.Path("calls")), '\n', absl::SkipEmpty());
     ASSERT_EQ(lines.size(), KeysToTry().size());
     for (size_t i = 0; i < lines.size(); ++i) Expect(KeysToTry()[i], lines[i]);
   }
@@ -138,16 +130,16 @@ class Completion : public testing::Test {
   TempDir folder_;
 };
 
-TEST_F(Completion, Bash) { Type("bash --norc -i", Prepare("bash")); }
+TEST_F(Completion, Bash) { Type("bash --rcfile ~/.zshrc -i", Prepare("bash")); }
 
 TEST_F(Completion, ZshFromSource) {
-  Type("zsh -fi", "autoload compinit; compinit -uD; " + Prepare("zsh"));
+  Type("zsh -di", "autoload compinit; compinit -u -D; " + Prepare("zsh"));
 }
 
 TEST_F(Completion, ZshFromItsPath) {
   Prepare("zsh");
-  Type("zsh -fi",
-       "cd " + folder_.Path() + "; fpath=($PWD $fpath); autoload compinit; compinit -uD");
+  Type("zsh -di",
+       "cd " + folder_.Path() + "; fpath=($PWD $fpath); autoload compinit; compinit -u -D");
 }
 
 TEST_F(Completion, Fish) {

@@ -34,7 +34,10 @@ KUBERNETES = "---\n".join(
 
 
 def instructions(name: str) -> list[list[str]]:
-    return [json.loads(found) for found in re.findall(rf"^{name} (\[.*)", DOCKERFILE, re.MULTILINE)]
+    return [
+        json.loads(found)
+        for found in re.findall(rf"^{name} (\[.*)", DOCKERFILE, re.MULTILINE)
+    ]
 
 
 def objects(kind: str) -> list[Any]:
@@ -47,7 +50,9 @@ def flag(command: list[str], name: str) -> str:
 
 
 (ENTRYPOINT,) = instructions("ENTRYPOINT")
-GRPC_PORT, HTTP_PORT = (int(flag(ENTRYPOINT, f).split(":")[1]) for f in ("--listen", "--http"))
+GRPC_PORT, HTTP_PORT = (
+    int(flag(ENTRYPOINT, f).split(":")[1]) for f in ("--listen", "--http")
+)
 (DEPLOYMENT,) = objects("Deployment")
 POD = DEPLOYMENT["spec"]["template"]
 (CONTAINER,) = POD["spec"]["containers"]
@@ -55,7 +60,9 @@ SERVICE = yaml.safe_load(COMPOSE)["services"]["weft"]
 
 
 class Schemas(unittest.TestCase):
-    def check(self, validator: list[str | Path], name: str, text: str, *mistakes: str) -> None:
+    def check(
+        self, validator: list[str | Path], name: str, text: str, *mistakes: str
+    ) -> None:
         """Each mistake is "right>wrong"."""
 
         def complaints(text: str) -> str:
@@ -63,26 +70,44 @@ class Schemas(unittest.TestCase):
                 path = Path(folder, name)
                 path.write_text(text)
                 result = subprocess.run(
-                    [*validator, path], capture_output=True, text=True, check=False, cwd=CHECKOUT
+                    [*validator, path],
+                    capture_output=True,
+                    text=True,
+                    check=False,
+                    cwd=CHECKOUT,
                 )
             # For an unknown key, systemd-analyze only warns.
             warned = "ignoring" in result.stderr
-            return result.stdout + result.stderr if result.returncode != 0 or warned else ""
+            return (
+                result.stdout + result.stderr
+                if result.returncode != 0 or warned
+                else ""
+            )
 
         self.assertEqual(complaints(text), "")
         for mistake in mistakes:
-            self.assertNotEqual(complaints(text.replace(*mistake.split(">"))), "", mistake)
+            self.assertNotEqual(
+                complaints(text.replace(*mistake.split(">"))), "", mistake
+            )
 
     def test_dockerfile(self) -> None:
-        self.check([TOOLS / "hadolint"], "Dockerfile", DOCKERFILE, "USER 10001:10001>USER root")
+        self.check(
+            [TOOLS / "hadolint"], "Dockerfile", DOCKERFILE, "USER 10001:10001>USER root"
+        )
 
     def test_compose(self) -> None:
-        validator: list[str | Path] = [TOOLS / "check-jsonschema", "--builtin-schema=compose-spec"]
+        validator: list[str | Path] = [
+            TOOLS / "check-jsonschema",
+            "--builtin-schema=compose-spec",
+        ]
         self.check(validator, "compose.yaml", COMPOSE, "cap_drop>drop_caps")
 
     def test_kubernetes(self) -> None:
         validator: list[str | Path] = [TOOLS / "kubernetes-validate", "--strict"]
-        mistakes = "readOnlyRootFilesystem>readOnlyRoot", "maxReplicas: 10>maxReplicas: ten"
+        mistakes = (
+            "readOnlyRootFilesystem>readOnlyRoot",
+            "maxReplicas: 10>maxReplicas: ten",
+        )
         self.check(validator, "all.yaml", KUBERNETES, *mistakes)
 
     def test_systemd(self) -> None:
@@ -122,7 +147,10 @@ class Agreement(unittest.TestCase):
             self.assertEqual(name, objects(kind)[0]["metadata"]["name"])
 
     def test_calls_drain_before_the_kill(self) -> None:
-        drain = sum(int(flag(CONTAINER["args"], f)) for f in ("--drain-delay", "--drain-timeout"))
+        drain = sum(
+            int(flag(CONTAINER["args"], f))
+            for f in ("--drain-delay", "--drain-timeout")
+        )
         self.assertGreater(POD["spec"]["terminationGracePeriodSeconds"], drain)
         grace = int(SERVICE["stop_grace_period"].removesuffix("s"))
         self.assertGreater(grace, int(flag(SERVICE["command"], "--drain-timeout")))
@@ -137,13 +165,17 @@ class Flags(unittest.TestCase):
             text = re.sub(r"/models/default|/usr/share/weft/demo", str(MODEL), text)
             text = re.sub(r"[\d.]+:\d+$", "127.0.0.1:0", text)
             text = re.sub(r"^--drain-delay=\d+$", "--drain-delay=0", text)
-            return text.replace("/etc/weft/models", config.name).replace("$(CORES)", "2")
+            return text.replace("/etc/weft/models", config.name).replace(
+                "$(CORES)", "2"
+            )
 
         with tempfile.NamedTemporaryFile("w") as config:
             config.write(localise(objects("ConfigMap")[0]["data"]["models"]))
             config.flush()
             arguments = [str(BIN / command[0]), *map(localise, command[1:])]
-            with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as server:
+            with subprocess.Popen(
+                arguments, stderr=subprocess.PIPE, text=True
+            ) as server:
                 assert server.stderr
                 log = ""
                 while "ready, with" not in log and (line := server.stderr.readline()):
@@ -158,8 +190,13 @@ class Flags(unittest.TestCase):
     def check(self, command: list[str]) -> None:
         (health_check,) = instructions(" +CMD")
         with self.serve(command) as address:
-            settings = {"PATH": f"{BIN}:{os.defpath}", "WEFT_HEALTH_FLAGS": f"--server {address}"}
-            self.assertEqual(subprocess.run(health_check, env=settings, check=False).returncode, 0)
+            settings = {
+                "PATH": f"{BIN}:{os.defpath}",
+                "WEFT_HEALTH_FLAGS": f"--server {address}",
+            }
+            self.assertEqual(
+                subprocess.run(health_check, env=settings, check=False).returncode, 0
+            )
 
     def test_images(self) -> None:
         runtime, demo = instructions("CMD")
