@@ -13,8 +13,8 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "text/corpus_builder.h"
 #include "text/parallel_text.h"
-#include "text/tokens.h"
 #include "trainer/commands.h"
 
 namespace weft {
@@ -34,27 +34,18 @@ struct AlignFlags {
   InputOptions input;
 };
 
-Corpus TokenizedSide(const ParallelText& text, std::string TextPair::*side) {
-  Corpus corpus;
-  VocabularyBuilder words;
-  std::vector<absl::string_view> tokens;
-  std::vector<WordId> ids;
-  for (const TextPair& pair : text.pairs) {
-    tokens.clear();
-    ids.clear();
-    AppendTokens(pair.*side, tokens);
-    for (const absl::string_view token : tokens) ids.push_back(words.Add(token));
-    corpus.sentences.Add(ids);
-  }
-  corpus.words = words.Build();
-  return corpus;
-}
-
 absl::StatusOr<ParallelCorpus> ReadPairsToAlign(const AlignFlags& flags) {
-  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
-                        ReadLinePairs(flags.source, flags.target, flags.input));
-  return ParallelCorpus{TokenizedSide(text, &TextPair::source),
-                        TokenizedSide(text, &TextPair::target)};
+  WEFT_ASSIGN_OR_RETURN(const PairSpool text,
+                        SpoolLinePairs(flags.source, flags.target, flags.input, ""));
+  CorpusBuilder source;
+  CorpusBuilder target;
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
+    for (const TextPair& pair : pairs) {
+      source.AddLine(pair.source);
+      target.AddLine(pair.target);
+    }
+  });
+  return ParallelCorpus{std::move(source).Build(), std::move(target).Build()};
 }
 
 void WarnOfOddPairs(const ParallelCorpus& corpus) {

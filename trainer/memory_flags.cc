@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/memory_budget.h"
+#include "base/spool.h"
 #include "base/status.h"
 #include "base/utf8.h"
 
@@ -26,17 +27,6 @@ namespace {
 void StopTraining(absl::string_view message) {
   ShowTransientLine("");
   ExitWithLine(absl::StrCat("weft-train: ", EscapeControls(message), "\n"));
-}
-
-// Beside the output, because /tmp is often memory too.
-std::filesystem::path FolderBeside(const std::string& out) {
-  std::error_code error;
-  std::filesystem::path folder = std::filesystem::absolute(out.empty() ? "-" : out, error);
-  if (!folder.has_filename()) folder = folder.parent_path();
-  do {
-    folder = folder.parent_path();
-  } while (folder.has_relative_path() && !std::filesystem::is_directory(folder, error));
-  return folder == "/dev" || folder == "/dev/fd" ? "." : folder;
 }
 
 }  // namespace
@@ -58,7 +48,7 @@ absl::Status MemoryFlags::Run(const std::string& out,
   if (memory.empty()) return work();
   const absl::StatusOr<uint64_t> bytes = ParseByteSize(memory);
   if (!bytes.ok()) return UsageError(absl::StrCat("--memory ", bytes.status().message()));
-  const std::filesystem::path folder = temp.empty() ? FolderBeside(out).string() : temp;
+  const std::filesystem::path folder = temp.empty() ? SpillFolderFor(out).string() : temp;
   WEFT_ASSIGN_OR_RETURN(const auto budget, MemoryBudget::Start({*bytes, folder, StopTraining}));
   // A file system that copies on write can run out of room even for blocks that a file has.
   static auto* const lost_page = new std::string;

@@ -76,6 +76,15 @@ int OpenNamelessFile(const std::filesystem::path& folder) {
   return descriptor;
 }
 
+bool WriteAll(int descriptor, absl::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), std::min(bytes.size(), LargestWrite()));
+    if (written < 0 && errno != EINTR) return false;
+    bytes.remove_prefix(std::max<ssize_t>(written, 0));
+  }
+  return true;
+}
+
 absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Create(const std::filesystem::path& path) {
   std::unique_ptr<OutputFile> file(new OutputFile(path == "-" ? "standard output" : path.string()));
   if (path == "-") {
@@ -114,15 +123,7 @@ void OutputFile::Write(absl::string_view bytes) {
 }
 
 void OutputFile::WriteThrough(absl::string_view bytes) {
-  while (status_.ok() && !bytes.empty()) {
-    const ssize_t written =
-        write(descriptor_, bytes.data(), std::min(bytes.size(), LargestWrite()));
-    if (written >= 0) {
-      bytes.remove_prefix(written);
-    } else if (errno != EINTR) {
-      status_ = ErrnoError(errno, path_);
-    }
-  }
+  if (status_.ok() && !WriteAll(descriptor_, bytes)) status_ = ErrnoError(errno, path_);
 }
 
 absl::Status OutputFile::Flush() {

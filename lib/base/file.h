@@ -20,6 +20,9 @@ absl::StatusOr<Array<char>> MapFile(const std::filesystem::path& path);
 // Returns its descriptor, or -1 with errno set.
 int OpenNamelessFile(const std::filesystem::path& folder);
 
+// False, with errno set, if a write fails.
+bool WriteAll(int descriptor, absl::string_view bytes);
+
 // A buffered file that appears whole or not at all: it has no name (on NFS, a temporary one) until
 // Close() has synced it. "-" is standard output; a device or pipe is written directly.
 class OutputFile {

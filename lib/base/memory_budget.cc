@@ -2,7 +2,10 @@
 
 #include <fcntl.h>
 #include <linux/magic.h>
+#include <sched.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -58,6 +61,20 @@ uint64_t FixedBytes() {
   return kProgramBytes +
          std::max(ReadResidentBytes().anonymous,
                   mappings.bytes(Mappings::kMaySpill) + mappings.bytes(Mappings::kStaysInMemory));
+}
+
+// From Linux 6.12 on, a thread that asks for short turns runs as soon as it wakes, however busy the
+// cores are. Older kernels ignore the request.
+void AskForShortTurns() {
+  struct {
+    uint32_t size, policy;
+    uint64_t flags;
+    int32_t nice;
+    uint32_t priority;
+    uint64_t turn_nanoseconds, deadline, period;
+  } attributes = {sizeof attributes, SCHED_OTHER, 0, getpriority(PRIO_PROCESS, 0), 0,
+                  100'000,           0,           0};
+  if (sched_getscheduler(0) == SCHED_OTHER) syscall(SYS_sched_setattr, 0, &attributes, 0);
 }
 
 std::string Mebibytes(uint64_t bytes) { return absl::StrCat((bytes + (1 << 20) - 1) >> 20, "M"); }
@@ -146,10 +163,8 @@ void* MemoryBudget::MapSpillFile(size_t bytes) {
   }
   // Were the file sparse, a full disk would show as SIGBUS on some later store.
   static std::array<char, 64 << 10> zeros = {};
-  for (size_t left = bytes; left > 0;) {
-    const ssize_t written = write(descriptor, zeros.data(), std::min(left, zeros.size()));
-    if (written < 0 && errno != EINTR) stop(errno);
-    left -= std::max<ssize_t>(written, 0);
+  for (size_t done = 0; done < bytes; done += zeros.size()) {
+    if (!WriteAll(descriptor, {zeros.data(), std::min(bytes - done, zeros.size())})) stop(errno);
   }
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
   if (start == MAP_FAILED) stop(errno);
@@ -162,6 +177,7 @@ void* MemoryBudget::MapSpillFile(size_t bytes) {
 }
 
 void MemoryBudget::Watch() {
+  AskForShortTurns();
   while (true) {
     const std::chrono::microseconds pause(
         std::clamp<uint64_t>(1000 * Enforce() / kBytesPerMillisecond, 250, 20'000));
@@ -196,8 +212,9 @@ void MemoryBudget::NoteHandedBack(uint64_t bytes) {
   const Mappings& mappings = Mappings::Get();
   const uint64_t all =
       FixedBytes() + mappings.bytes(Mappings::kSpilled) + mappings.bytes(Mappings::kReadOnlyFile);
-  LogWarning(absl::StrCat(stage_, "slowed by reading more at random than --memory holds; ",
-                          Mebibytes(all + all / 3), " would hold everything"));
+  LogWarning(absl::StrCat(
+      stage_, "slowed by reading more at random than --memory holds; its tables now take ",
+      Mebibytes(all)));
 }
 
 void MemoryBudget::Stop(absl::string_view message) {

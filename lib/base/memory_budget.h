@@ -47,6 +47,8 @@ class MemoryBudget {
   // follows in any message.
   static void BeginStage(absl::string_view name);
 
+  const std::filesystem::path& spill_folder() const { return options_.spill_folder; }
+
   // The most that the spill files have held at once.
   uint64_t peak_spilled_bytes() const;
 

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
-#include "absl/container/flat_hash_map.h"
 #include "base/hash.h"
+#include "base/record_sorter.h"
 
 namespace weft {
 namespace {
@@ -31,12 +32,19 @@ void ForEachGap(const std::vector<int32_t>& owners, Visit visit) {
 
 }  // namespace
 
-struct Attachment::Counts {
-  absl::flat_hash_map<uint64_t, double> joint;
+// The part of one target word that goes to one source word.
+struct Attachment::Share {
+  uint64_t key = 0;
+  float amount = 0;
+
+  uint64_t Key() const { return key; }
+  bool operator<(const Share& other) const {
+    return std::tie(key, amount) < std::tie(other.key, other.amount);
+  }
 };
 
 // Expectation maximisation: each target word is shared among its possible owners by affinity.
-Attachment Attachment::Train(const ParallelCorpus& corpus, const CorpusLinks& links) {
+Attachment Attachment::Train(const ParallelCorpus& corpus, const CorpusLinks& links, int threads) {
   const auto scaled_counts = [](const Corpus& side, double scale) {
     std::vector<float> values;
     for (const uint64_t count : side.sentences.Counts(side.words.size())) {
@@ -49,28 +57,44 @@ Attachment Attachment::Train(const ParallelCorpus& corpus, const CorpusLinks& li
       corpus.target, 1 / static_cast<double>(corpus.target.sentences.words().size() + 1));
 
   for (int round = 0; round < kAttachmentRounds; ++round) {
-    Counts counts;
-    for (size_t n = 0; n < corpus.size(); ++n) {
-      result.Count(corpus.source.sentences[n], corpus.target.sentences[n], links[n], counts);
-    }
-    std::vector<uint64_t> keys;
-    for (const auto& [key, count] : counts.joint) {
-      if (count > 1) keys.push_back(key);
-    }
-    std::sort(keys.begin(), keys.end());
-    std::vector<float> values;
-    values.reserve(keys.size());
-    for (const uint64_t key : keys) values.push_back(static_cast<float>(counts.joint[key] - 1));
-    result.joint_index_ = KeyIndex(keys);
-    result.joint_counts_ = Array<float>(std::move(values));
+    result.Reestimate(corpus, links, threads);
     // Without these the first round shares equally.
     if (round == 0) result.source_counts_ = scaled_counts(corpus.source, 1);
   }
   return result;
 }
 
-void Attachment::Count(WordSpan source, WordSpan target, absl::Span<const Link> links,
-                       Counts& counts) const {
+void Attachment::Reestimate(const ParallelCorpus& corpus, const CorpusLinks& links, int threads) {
+  RecordSorter<Share> sorter(threads);
+  ParallelFor(corpus.size(), threads, [&](size_t n, int worker) {
+    for (const Share& share :
+         Shares(corpus.source.sentences[n], corpus.target.sentences[n], links[n])) {
+      sorter.Add(worker, share);
+    }
+  });
+  const auto add_up = [](absl::Span<const Share> sorted, int /*worker*/) {
+    std::vector<Share> sums;
+    ForEachKey(sorted, [&](absl::Span<const Share> shares) {
+      double sum = 0;
+      for (const Share& share : shares) sum += share.amount;
+      if (sum > 1) sums.push_back({shares[0].key, static_cast<float>(sum - 1)});
+    });
+    return sums;
+  };
+  std::vector<uint64_t> keys;
+  std::vector<float> counts;
+  sorter.Merge(add_up, [&](const std::vector<Share>& sums) {
+    for (const Share& sum : sums) {
+      keys.push_back(sum.key);
+      counts.push_back(sum.amount);
+    }
+  });
+  joint_index_ = KeyIndex(keys);
+  joint_counts_ = Array<float>(std::move(counts));
+}
+
+std::vector<Attachment::Share> Attachment::Shares(WordSpan source, WordSpan target,
+                                                  absl::Span<const Link> links) const {
   Links choices(links.begin(), links.end());
   const std::vector<int32_t> owners = LinkedOwners(source, target, links);
   ForEachGap(owners, [&](size_t begin, size_t end) {
@@ -79,16 +103,17 @@ void Attachment::Count(WordSpan source, WordSpan target, absl::Span<const Link> 
       if (end < owners.size()) choices.push_back({owners[end], static_cast<int32_t>(j)});
     }
   });
-  std::vector<float> affinities(choices.size());
+  std::vector<Share> shares;
+  shares.reserve(choices.size());
   std::vector<float> totals(target.size());
-  for (size_t k = 0; k < choices.size(); ++k) {
-    affinities[k] = Affinity(source[choices[k].source], target[choices[k].target]);
-    totals[choices[k].target] += affinities[k];
+  for (const Link choice : choices) {
+    const WordId from = source[choice.source];
+    const WordId to = target[choice.target];
+    shares.push_back({JointKey(from, to), Affinity(from, to)});
+    totals[choice.target] += shares.back().amount;
   }
-  for (size_t k = 0; k < choices.size(); ++k) {
-    counts.joint[JointKey(source[choices[k].source], target[choices[k].target])] +=
-        affinities[k] / totals[choices[k].target];
-  }
+  for (size_t k = 0; k < choices.size(); ++k) shares[k].amount /= totals[choices[k].target];
+  return shares;
 }
 
 absl::StatusOr<Attachment> Attachment::Load(const PartReader& part) {

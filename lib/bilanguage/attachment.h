@@ -21,7 +21,7 @@ namespace weft {
 // particle the word before, without either being told. Immutable and thread-safe.
 class Attachment {
  public:
-  static Attachment Train(const ParallelCorpus& corpus, const CorpusLinks& links);
+  static Attachment Train(const ParallelCorpus& corpus, const CorpusLinks& links, int threads = 1);
 
   static absl::StatusOr<Attachment> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
@@ -30,7 +30,7 @@ class Attachment {
   std::vector<int32_t> Owners(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
 
  private:
-  struct Counts;
+  struct Share;
 
   // Estimates the chance that `source` brings `target` with it.
   float Affinity(WordId source, WordId target) const;
@@ -45,7 +45,8 @@ class Attachment {
   // How many of the unlinked words `gap` go to `before`; the rest go to `after`.
   size_t Split(WordId before, WordSpan gap, WordId after) const;
 
-  void Count(WordSpan source, WordSpan target, absl::Span<const Link> links, Counts& counts) const;
+  void Reestimate(const ParallelCorpus& corpus, const CorpusLinks& links, int threads);
+  std::vector<Share> Shares(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
 
   Array<float> source_counts_;
   Array<float> target_shares_;

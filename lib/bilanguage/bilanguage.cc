@@ -9,11 +9,13 @@
 #include "absl/container/flat_hash_map.h"
 #include "base/bounds.h"
 #include "base/hash.h"
+#include "base/record_sorter.h"
 
 namespace weft {
 namespace {
 
 constexpr uint64_t kEmptyLabelKey = Mix64(1);
+constexpr size_t kSentencesPerTask = 512;
 
 uint64_t PairKey(WordId source, LabelId label) { return Mix64((uint64_t{source} << 32) | label); }
 
@@ -55,6 +57,40 @@ bool HasPairsBySource(const Bilanguage& bilanguage) {
   return bilanguage.PairsOf(0).begin == kFirstWord;
 }
 
+struct LabelledWord {
+  WordId source = 0;
+  LabelId label = 0;
+
+  uint64_t Key() const { return PairKey(source, label); }
+  bool operator<(const LabelledWord& other) const { return Key() < other.Key(); }
+};
+
+// Gives `labels` and `words` each source word of the corpus, in order.
+void LabelCorpus(const ParallelCorpus& corpus, const CorpusLinks& links,
+                 const Attachment& attachment, int threads, LabelCollector& labels,
+                 RecordSorter<LabelledWord>& words) {
+  using Owners = std::vector<std::vector<int32_t>>;
+  const auto find_owners = [&](size_t begin, size_t end, int /*worker*/) {
+    Owners owners;
+    for (size_t n = begin; n < end; ++n) {
+      owners.push_back(
+          attachment.Owners(corpus.source.sentences[n], corpus.target.sentences[n], links[n]));
+    }
+    return owners;
+  };
+  size_t next = 0;
+  ParallelInOrder(corpus.size(), kSentencesPerTask, threads, find_owners, [&](const Owners& some) {
+    for (const std::vector<int32_t>& owners : some) {
+      const WordSpan source = corpus.source.sentences[next];
+      const WordSpan target = corpus.target.sentences[next++];
+      const std::vector<uint64_t> keys = LabelKeys(source.size(), target, owners);
+      for (size_t i = 0; i < source.size(); ++i) {
+        words.Add(0, {source[i], labels.Add(keys[i], static_cast<int32_t>(i), target, owners)});
+      }
+    }
+  });
+}
+
 void AppendProtected(absl::string_view word, std::string& name) {
   for (const char c : word) {
     if (c == ':' || c == '_' || c == '\\') name += '\\';
@@ -64,24 +100,24 @@ void AppendProtected(absl::string_view word, std::string& name) {
 
 }  // namespace
 
-Bilanguage Bilanguage::Train(const ParallelCorpus& corpus, const CorpusLinks& links) {
+Bilanguage Bilanguage::Train(const ParallelCorpus& corpus, const CorpusLinks& links, int threads) {
   Bilanguage result;
-  result.attachment_ = Attachment::Train(corpus, links);
+  result.attachment_ = Attachment::Train(corpus, links, threads);
 
   LabelCollector labels;
-  absl::flat_hash_map<std::pair<WordId, LabelId>, uint32_t> counts;
-  for (size_t n = 0; n < corpus.size(); ++n) {
-    const WordSpan source = corpus.source.sentences[n];
-    const WordSpan target = corpus.target.sentences[n];
-    const std::vector<int32_t> owners = result.Owners(source, target, links[n]);
-    const std::vector<uint64_t> keys = LabelKeys(source.size(), target, owners);
-    for (size_t i = 0; i < source.size(); ++i) {
-      ++counts[{source[i], labels.Add(keys[i], static_cast<int32_t>(i), target, owners)}];
-    }
-  }
-
+  RecordSorter<LabelledWord> words(threads);
+  LabelCorpus(corpus, links, result.attachment_, threads, labels, words);
+  const auto count = [](absl::Span<const LabelledWord> sorted, int /*worker*/) {
+    std::vector<Pair> counted;
+    ForEachKey(sorted, [&](absl::Span<const LabelledWord> same) {
+      counted.push_back({same[0].source, same[0].label, static_cast<uint32_t>(same.size())});
+    });
+    return counted;
+  };
   std::vector<Pair> pairs(kFirstWord, Pair{kUnknownWord, kEmptyLabel, 0});
-  for (const auto& [pair, count] : counts) pairs.push_back({pair.first, pair.second, count});
+  words.Merge(count, [&](const std::vector<Pair>& some) {
+    pairs.insert(pairs.end(), some.begin(), some.end());
+  });
   // Among equally frequent labels, one that was seen early is likely to be common elsewhere.
   std::sort(pairs.begin() + kFirstWord, pairs.end(), [](const Pair& a, const Pair& b) {
     return std::tie(a.source, b.count, a.label) < std::tie(b.source, a.count, b.label);
@@ -178,11 +214,18 @@ std::vector<PairId> Bilanguage::Pairs(WordSpan source, WordSpan target,
 }
 
 Sentences Bilanguage::PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links,
-                                    PairOrder order) const {
+                                    PairOrder order, int threads) const {
+  const auto label = [&](size_t begin, size_t end, int /*worker*/) {
+    Sentences some;
+    for (size_t n = begin; n < end; ++n) {
+      some.Add(Pairs(corpus.source.sentences[n], corpus.target.sentences[n], links[n], order));
+    }
+    return some;
+  };
   Sentences sentences;
-  for (size_t n = 0; n < corpus.size(); ++n) {
-    sentences.Add(Pairs(corpus.source.sentences[n], corpus.target.sentences[n], links[n], order));
-  }
+  ParallelInOrder(corpus.size(), kSentencesPerTask, threads, label, [&](const Sentences& some) {
+    for (size_t i = 0; i < some.size(); ++i) sentences.Add(some[i]);
+  });
   return sentences;
 }
 

@@ -48,7 +48,7 @@ enum class PairOrder {
 class Bilanguage {
  public:
   // `links` has one entry per sentence pair.
-  static Bilanguage Train(const ParallelCorpus& corpus, const CorpusLinks& links);
+  static Bilanguage Train(const ParallelCorpus& corpus, const CorpusLinks& links, int threads = 1);
 
   // With the sizes of the vocabularies that it was trained on.
   static absl::StatusOr<Bilanguage> Load(const PartReader& part, size_t source_words,
@@ -93,8 +93,8 @@ class Bilanguage {
                             PairOrder order) const;
 
   // Pairs() of every sentence pair.
-  Sentences PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links,
-                          PairOrder order) const;
+  Sentences PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links, PairOrder order,
+                          int threads = 1) const;
 
   // The pairs as a vocabulary under the same ids, spelt "not:ne_pas" and "do:". A backslash
   // protects ':', '_' and itself within a word, so that no two are spelt alike.

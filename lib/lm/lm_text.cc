@@ -3,42 +3,39 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "base/parallel.h"
-#include "text/tokens.h"
+#include "base/parallel_in_order.h"
 
 namespace weft {
 
 LmTextReader::LmTextReader(const TextProcessor& processor, const Corpus& start, int threads)
-    : processor_(processor), threads_(threads), words_(start.words), sentences_(start.sentences) {}
+    : processor_(processor), threads_(threads), corpus_(start) {}
 
 LmTextReader::LmTextReader(std::string language, int threads)
     : language_(std::move(language)), threads_(threads) {}
 
 absl::Status LmTextReader::Read(const std::string& path, const InputOptions& input) {
-  constexpr size_t kPieceBytes = 8 << 20;
+  constexpr size_t kBytesToLearnFrom = 8 << 20;
+  constexpr size_t kPieceBytes = 1 << 20;
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, input));
   WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
-  const size_t words_before = sentences_.words().size();
+  const size_t words_before = corpus_.sentences().words().size();
   const bool tokenized = processor_ && processor_->settings().tokenized;
-  std::vector<absl::string_view> tokens;
   std::vector<TextPair> lines;
   size_t bytes = 0;
   while (reader.Next()) {
     if (tokenized) {
-      tokens.clear();
-      AppendTokens(reader.line(), tokens);
-      AddSentence(tokens);
+      corpus_.AddLine(reader.line());
       continue;
     }
     lines.emplace_back().target = std::string(reader.line());
     bytes += reader.line().size() + 1;
-    if (bytes < kPieceBytes) continue;
+    if (bytes < (processor_ ? kPieceBytes : kBytesToLearnFrom)) continue;
     WEFT_RETURN_IF_ERROR(AddPiece(lines));
     bytes = 0;
   }
   WEFT_RETURN_IF_ERROR(reader.status());
   if (!lines.empty()) WEFT_RETURN_IF_ERROR(AddPiece(lines));
-  if (sentences_.words().size() > words_before) return absl::OkStatus();
+  if (corpus_.sentences().words().size() > words_before) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(reader.name(), ": the file has no words"));
 }
 
@@ -47,24 +44,25 @@ absl::Status LmTextReader::AddPiece(std::vector<TextPair>& lines) {
     WEFT_ASSIGN_OR_RETURN(processor_,
                           TextProcessor::Train({language_, language_, false}, lines, {}, threads_));
   }
-  std::vector<std::vector<std::string>> tokens(lines.size());
-  ParallelFor(lines.size(), threads_, [&](size_t i, int) {
-    tokens[i] = processor_->Tokenize(Side::kTarget, lines[i].target);
-  });
-  for (const std::vector<std::string>& sentence : tokens) {
-    AddSentence(std::vector<absl::string_view>(sentence.begin(), sentence.end()));
-  }
+  constexpr size_t kLinesPerTask = 256;
+  using Tokenized = std::vector<std::vector<std::string>>;
+  ParallelInOrder(
+      lines.size(), kLinesPerTask, threads_,
+      [&](size_t begin, size_t end, int /*worker*/) {
+        Tokenized sentences;
+        for (size_t i = begin; i < end; ++i) {
+          sentences.push_back(processor_->Tokenize(Side::kTarget, lines[i].target));
+        }
+        return sentences;
+      },
+      [&](const Tokenized& sentences) {
+        for (const std::vector<std::string>& tokens : sentences) corpus_.Add(tokens);
+      });
   lines.clear();
   return absl::OkStatus();
 }
 
-void LmTextReader::AddSentence(absl::Span<const absl::string_view> tokens) {
-  ids_.resize(tokens.size());
-  words_.AddAll(tokens, absl::MakeSpan(ids_));
-  sentences_.Add(ids_);
-}
-
-Corpus LmTextReader::Finish() && { return {words_.Build(), std::move(sentences_)}; }
+Corpus LmTextReader::Finish() && { return std::move(corpus_).Build(); }
 
 absl::StatusOr<Vocabulary> ReadWordList(const std::string& path, const InputOptions& input) {
   LmTextReader reader(TextProcessor(), Corpus(), 1);

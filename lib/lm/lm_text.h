@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "text/corpus.h"
+#include "text/corpus_builder.h"
 #include "text/line_reader.h"
 #include "text/text_processor.h"
 
@@ -31,14 +31,11 @@ class LmTextReader {
 
  private:
   absl::Status AddPiece(std::vector<TextPair>& lines);
-  void AddSentence(absl::Span<const absl::string_view> tokens);
 
   std::string language_;
   std::optional<TextProcessor> processor_;
   int threads_;
-  VocabularyBuilder words_;
-  Sentences sentences_;
-  std::vector<WordId> ids_;
+  CorpusBuilder corpus_;
 };
 
 // The words of a file that has any number on a line. Markers among them are ignored.

@@ -10,7 +10,9 @@
 #include "base/hash.h"
 #include "base/log.h"
 #include "base/random.h"
+#include "base/spool.h"
 #include "text/cleaning.h"
+#include "text/corpus_builder.h"
 #include "text/glossary.h"
 #include "text/parallel_text.h"
 
@@ -33,15 +35,14 @@ std::vector<std::string> Spell(const Corpus& corpus, size_t sentence) {
 
 // The chosen sentences under a vocabulary of only their words.
 Corpus SelectSentences(const Corpus& corpus, const std::vector<size_t>& chosen) {
-  VocabularyBuilder words;
-  Sentences sentences;
-  std::vector<WordId> ids;
+  CorpusBuilder selected;
+  std::vector<absl::string_view> tokens;
   for (const size_t i : chosen) {
-    ids.clear();
-    for (const WordId id : corpus.sentences[i]) ids.push_back(words.Add(corpus.words.Word(id)));
-    sentences.Add(ids);
+    tokens.clear();
+    for (const WordId id : corpus.sentences[i]) tokens.push_back(corpus.words.Word(id));
+    selected.Add(tokens);
   }
-  return {words.Build(), std::move(sentences)};
+  return std::move(selected).Build();
 }
 
 // Prefers pairs whose source occurs once: tuning on text that training also saw would teach the
@@ -63,32 +64,37 @@ std::vector<bool> ChooseHeldOut(const Sentences& source, uint64_t seed) {
 
 absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options, size_t pairs_read,
                                           const CleanCorpus& clean) {
-  WEFT_ASSIGN_OR_RETURN(const auto lines, ReadLines(options.links, options.input));
-  if (lines.size() != pairs_read) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        options.links, " has ", lines.size(), " lines, and the corpus has ", pairs_read, " pairs"));
-  }
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(options.links, options.input));
   CorpusLinks::Builder all;
-  for (size_t i = 0; i < clean.origins.size(); ++i) {
-    absl::StatusOr<Links> links = ParseLinks(lines[clean.origins[i]]);
+  absl::Status fault;
+  size_t lines = 0;
+  for (size_t i = 0; reader.Next(); ++lines) {
+    if (!fault.ok() || i == clean.origins.size() || clean.origins[i] != lines) continue;
+    const absl::StatusOr<Links> links = ParseLinks(reader.line());
     const absl::Status status = !links.ok()
                                     ? links.status()
                                     : CheckLinks(*links, clean.corpus.source.sentences[i].size(),
                                                  clean.corpus.target.sentences[i].size());
-    if (!status.ok())
-      return Annotate(status, absl::StrCat(options.links, ":", clean.origins[i] + 1));
-    all.Add(*links);
+    status.ok() ? all.Add(*links) : fault.Update(reader.Error(status.message()));
+    ++i;
   }
+  WEFT_RETURN_IF_ERROR(reader.status());
+  // A lost line is the likelier cause of links that do not fit, so it is told first.
+  if (lines != pairs_read) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        options.links, " has ", lines, " lines, and the corpus has ", pairs_read, " pairs"));
+  }
+  WEFT_RETURN_IF_ERROR(fault);
   return std::move(all).Build();
 }
 
-absl::StatusOr<CleanCorpus> CleanOrFail(const ParallelText& text, const TextProcessor& processor,
+absl::StatusOr<CleanCorpus> CleanOrFail(const PairSpool& text, const TextProcessor& processor,
                                         const BuildOptions& options) {
   CleanCorpus clean = TokenizeAndClean(text, processor, options.cleaning, options.threads);
   if (clean.corpus.size() > 0) return clean;
-  return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(text.files, ", "),
-                                                 ": no usable sentence pairs among ",
-                                                 text.pairs.size(), " read"));
+  return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(text.files(), ", "),
+                                                 ": no usable sentence pairs among ", text.size(),
+                                                 " read"));
 }
 
 void AddDevPair(const ParallelCorpus& from, size_t i, TrainingData& data) {
@@ -142,15 +148,16 @@ uint64_t TrainingData::Fingerprint() const {
 
 absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
   const TextSettings& settings = options.text;
-  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
+  const std::filesystem::path folder = SpillFolderFor(options.out);
+  WEFT_ASSIGN_OR_RETURN(const PairSpool text,
                         options.corpus.empty()
-                            ? ReadLinePairs(options.source, options.target, options.input)
-                            : ReadParallelFiles(options.corpus, settings.source_language,
-                                                settings.target_language, options.input));
-  ParallelText dev_text;
+                            ? SpoolLinePairs(options.source, options.target, options.input, folder)
+                            : SpoolParallelFiles(options.corpus, settings.source_language,
+                                                 settings.target_language, options.input, folder));
+  PairSpool dev_text(folder);
   if (!options.dev_source.empty()) {
-    WEFT_ASSIGN_OR_RETURN(dev_text,
-                          ReadLinePairs(options.dev_source, options.dev_target, options.input));
+    WEFT_ASSIGN_OR_RETURN(
+        dev_text, SpoolLinePairs(options.dev_source, options.dev_target, options.input, folder));
   }
   std::vector<Term> glossary;
   if (!options.glossary.empty()) {
@@ -159,12 +166,11 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
   }
 
   TrainingData data;
-  data.pairs_read = text.pairs.size();
-  WEFT_ASSIGN_OR_RETURN(data.text,
-                        TextProcessor::Train(settings, text.pairs, glossary, options.threads));
+  data.pairs_read = text.size();
+  WEFT_ASSIGN_OR_RETURN(data.text, TextProcessor::Train(settings, text, glossary, options.threads));
   WEFT_ASSIGN_OR_RETURN(CleanCorpus clean, CleanOrFail(text, data.text, options));
   if (!options.links.empty()) {
-    WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.pairs.size(), clean));
+    WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.size(), clean));
   }
   data.corpus = std::move(clean.corpus);
   if (options.dev_source.empty()) {

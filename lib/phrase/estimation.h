@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "align/word_aligner.h"
 #include "classes/class_map.h"
@@ -37,8 +38,10 @@ struct EstimatedPhrases {
 
 // Extracts and scores the corpus' phrase pairs. Every source word that has a link gets a pair of
 // its own. The result does not depend on the number of threads.
-EstimatedPhrases EstimatePhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
-                                 const PhraseEvidence& evidence, const PhraseOptions& options);
+absl::StatusOr<EstimatedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
+                                                 const CorpusLinks& links,
+                                                 const PhraseEvidence& evidence,
+                                                 const PhraseOptions& options);
 
 }  // namespace weft
 

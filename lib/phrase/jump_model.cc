@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 #include <numeric>
 #include <utility>
 
 #include "base/hash.h"
+#include "base/huge_vector.h"
 #include "base/progress.h"
 #include "base/random.h"
 
@@ -170,7 +172,7 @@ class JumpTrainer {
   explicit JumpTrainer(size_t weight_count)
       : weights_(weight_count), squares_(weight_count, kJumpFirstSquares) {}
 
-  void Learn(const JumpFeatures& features, const SourceOrder& order) {
+  void Learn(const JumpFeatures& features, absl::Span<const int32_t> order) {
     const int size = features.size();
     const JumpScorer scorer(features, weights_.data());
     to_gradients_.assign(size + 1, {});
@@ -192,7 +194,10 @@ class JumpTrainer {
     }
   }
 
-  std::vector<float> TakeWeights() { return std::move(weights_); }
+  Array<float> TakeWeights() {
+    const auto owner = std::make_shared<const HugeVector<float>>(std::move(weights_));
+    return {{owner->data(), owner->size()}, owner};
+  }
 
  private:
   void LearnStep(const JumpFeatures& features, int from, int next) {
@@ -222,8 +227,8 @@ class JumpTrainer {
     weights_[slot] += kJumpLearningRate * gradient / std::sqrt(squares_[slot]);
   }
 
-  std::vector<float> weights_;
-  std::vector<float> squares_;
+  HugeVector<float> weights_;
+  HugeVector<float> squares_;
   std::vector<KindRow> to_gradients_;
   std::vector<std::array<float, 2>> crossing_changes_;  // Differences, to be summed.
   std::vector<int> targets_;
@@ -240,7 +245,7 @@ JumpTable JumpTable::Times(float factor) const {
 }
 
 JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
-                           absl::Span<const SourceOrder> orders, int reach, uint64_t seed) {
+                           const SourceOrders& orders, int reach, uint64_t seed) {
   size_t weight_count = 1 << 10;
   while (weight_count < std::min<size_t>(6 * source.words().size(), 1 << 24)) weight_count *= 2;
   JumpTrainer trainer(weight_count);
@@ -257,7 +262,7 @@ JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
     }
   }
   JumpModel model;
-  model.weights_ = Array<float>(trainer.TakeWeights());
+  model.weights_ = trainer.TakeWeights();
   model.reach_ = reach;
   return model;
 }
@@ -296,13 +301,14 @@ JumpTable JumpModel::Predict(WordSpan words, absl::Span<const std::string> spell
   return table;
 }
 
-int ChooseDistortionLimit(absl::Span<const SourceOrder> orders) {
+int ChooseDistortionLimit(const SourceOrders& orders) {
   constexpr int kLeast = 6;
   constexpr int kMost = 12;
   constexpr double kOften = 0.05;
   std::array<double, kMost + 1> pairs = {};
   std::array<double, kMost + 1> exchanged = {};
-  for (const SourceOrder& order : orders) {
+  for (size_t sentence = 0; sentence < orders.size(); ++sentence) {
+    const absl::Span<const int32_t> order = orders[sentence];
     std::vector<size_t> turn(order.size());
     for (size_t i = 0; i < order.size(); ++i) turn[order[i]] = i;
     for (size_t distance = kLeast; distance <= kMost; ++distance) {

@@ -18,6 +18,24 @@ namespace weft {
 // A sentence's source positions in the order in which they are translated.
 using SourceOrder = std::vector<int32_t>;
 
+// One for each sentence of a corpus, stored end to end.
+class SourceOrders {
+ public:
+  void Add(const SourceOrder& order) {
+    positions_.insert(positions_.end(), order.begin(), order.end());
+    starts_.push_back(positions_.size());
+  }
+
+  absl::Span<const int32_t> operator[](size_t i) const {
+    return {positions_.data() + starts_[i], starts_[i + 1] - starts_[i]};
+  }
+  size_t size() const { return starts_.size() - 1; }
+
+ private:
+  std::vector<int32_t> positions_;
+  std::vector<size_t> starts_ = {0};
+};
+
 // A value for each jump within one sentence: from a position or -1, the start, to a position or
 // size(), the end.
 class JumpTable {
@@ -57,7 +75,7 @@ class JumpModel {
 
   // `reach` is the longest jump that it tells apart.
   static JumpModel Train(const Sentences& source, const ClassMap& classes,
-                         absl::Span<const SourceOrder> orders, int reach, uint64_t seed);
+                         const SourceOrders& orders, int reach, uint64_t seed);
 
   static absl::StatusOr<JumpModel> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
@@ -73,7 +91,7 @@ class JumpModel {
 
 // A distortion limit that suits the corpus: the distance up to which two source words often
 // change places, from 6 to 12.
-int ChooseDistortionLimit(absl::Span<const SourceOrder> orders);
+int ChooseDistortionLimit(const SourceOrders& orders);
 
 }  // namespace weft
 

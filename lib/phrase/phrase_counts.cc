@@ -4,14 +4,13 @@
 #include <numeric>
 #include <tuple>
 
-#include "base/parallel.h"
+#include "base/progress.h"
+#include "base/record_sorter.h"
 #include "phrase/extraction.h"
 
 namespace weft {
 namespace {
 
-// Occurrences are sorted in buckets by the top bits of the source key, so in order overall.
-constexpr int kBucketBits = 8;
 constexpr size_t kSentencesPerTask = 256;
 
 struct Occurrence {
@@ -32,16 +31,17 @@ struct Occurrence {
     return std::tuple(source_key, stand_in, target_key, links.bits(), sentence, source_begin,
                       target_begin);
   }
+  uint64_t Key() const { return source_key; }
+  bool operator<(const Occurrence& other) const { return Rank() < other.Rank(); }
 };
-
-using Buckets = std::vector<std::vector<Occurrence>>;
 
 uint64_t KeyOf(WordSpan words) {
   return std::accumulate(words.begin(), words.end(), uint64_t{0}, ExtendPhraseKey);
 }
 
 void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<const Link> links,
-                    int max_source_length, int max_target_length, Buckets& buckets) {
+                    int max_source_length, int max_target_length, int worker,
+                    RecordSorter<Occurrence>& sorter) {
   const WordSpan source = corpus.source.sentences[sentence];
   const WordSpan target = corpus.target.sentences[sentence];
   const auto add = [&](const ExtractedPhrase& phrase, bool stand_in) {
@@ -49,10 +49,10 @@ void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<
     const auto source_length = static_cast<uint8_t>(span.source_end - span.source_begin);
     const auto target_length = static_cast<uint8_t>(span.target_end - span.target_begin);
     const uint64_t key = KeyOf(source.subspan(span.source_begin, source_length));
-    buckets[key >> (64 - kBucketBits)].push_back(
-        {key, KeyOf(target.subspan(span.target_begin, target_length)), phrase.links, sentence,
-         static_cast<uint16_t>(span.source_begin), static_cast<uint16_t>(span.target_begin),
-         source_length, target_length, phrase.after_previous, phrase.before_next, stand_in});
+    sorter.Add(worker, {key, KeyOf(target.subspan(span.target_begin, target_length)), phrase.links,
+                        sentence, static_cast<uint16_t>(span.source_begin),
+                        static_cast<uint16_t>(span.target_begin), source_length, target_length,
+                        phrase.after_previous, phrase.before_next, stand_in});
   };
   std::vector<bool> alone(source.size());
   for (const ExtractedPhrase& phrase :
@@ -71,9 +71,7 @@ void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<
   }
 }
 
-std::vector<CountedPair> MergeOccurrences(std::vector<Occurrence> all) {
-  std::sort(all.begin(), all.end(),
-            [](const Occurrence& a, const Occurrence& b) { return a.Rank() < b.Rank(); });
+std::vector<CountedPair> MergeOccurrences(absl::Span<const Occurrence> all, int /*worker*/) {
   std::vector<CountedPair> pairs;
   size_t links_run = 0;
   size_t longest_links_run = 0;
@@ -108,10 +106,6 @@ std::vector<CountedPair> MergeOccurrences(std::vector<Occurrence> all) {
 
 }  // namespace
 
-float OrientationCounts::Total() const {
-  return std::accumulate(after_previous.begin(), after_previous.end(), 0.0F);
-}
-
 void OrientationCounts::Add(const OrientationCounts& other) {
   for (int i = 0; i < kOrientations; ++i) {
     after_previous[i] += other.after_previous[i];
@@ -122,30 +116,21 @@ void OrientationCounts::Add(const OrientationCounts& other) {
 std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
                                           int max_source_length, int max_target_length,
                                           int threads) {
-  std::vector<Buckets> found(threads, Buckets(1 << kBucketBits));
+  RecordSorter<Occurrence> sorter(threads);
+  Progress progress("extracting phrase pairs", corpus.size());
   ParallelFor(corpus.size() / kSentencesPerTask + 1, threads, [&](size_t task, int worker) {
-    const size_t end = std::min(corpus.size(), (task + 1) * kSentencesPerTask);
-    for (size_t i = task * kSentencesPerTask; i < end; ++i) {
-      AddOccurrences(corpus, i, links[i], max_source_length, max_target_length, found[worker]);
+    const size_t begin = task * kSentencesPerTask;
+    const size_t end = std::min(corpus.size(), begin + kSentencesPerTask);
+    for (size_t i = begin; i < end; ++i) {
+      AddOccurrences(corpus, i, links[i], max_source_length, max_target_length, worker, sorter);
     }
+    progress.Advance(end - begin);
   });
-  std::vector<std::vector<CountedPair>> merged(1 << kBucketBits);
-  ParallelFor(merged.size(), threads, [&](size_t bucket, int /*worker*/) {
-    std::vector<Occurrence> all;
-    for (Buckets& buckets : found) {
-      const std::vector<Occurrence> some = std::move(buckets[bucket]);
-      all.insert(all.end(), some.begin(), some.end());
-    }
-    merged[bucket] = MergeOccurrences(std::move(all));
-  });
-  size_t total = 0;
-  for (const auto& bucket : merged) total += bucket.size();
   std::vector<CountedPair> pairs;
-  pairs.reserve(total);
-  for (auto& bucket : merged) {
-    const std::vector<CountedPair> some = std::move(bucket);
+  pairs.reserve(sorter.size());
+  sorter.Merge(MergeOccurrences, [&](const std::vector<CountedPair>& some) {
     pairs.insert(pairs.end(), some.begin(), some.end());
-  }
+  });
   return pairs;
 }
 

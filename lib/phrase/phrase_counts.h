@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "absl/types/span.h"
@@ -15,10 +16,14 @@ namespace weft {
 
 // How often something was extracted, by its two orientations.
 struct OrientationCounts {
-  std::array<float, kOrientations> after_previous = {};
-  std::array<float, kOrientations> before_next = {};
+  using Side = std::array<uint32_t, kOrientations>;
+  Side after_previous = {};
+  Side before_next = {};
 
-  float Total() const;
+  uint32_t Count() const {
+    return std::accumulate(after_previous.begin(), after_previous.end(), 0U);
+  }
+  float Total() const { return static_cast<float>(Count()); }
   void Add(const OrientationCounts& other);
 };
 

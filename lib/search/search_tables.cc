@@ -23,9 +23,10 @@ constexpr int kReachPastLimit = 2;
 
 }  // namespace
 
-SearchTables SearchTables::Train(const ParallelCorpus& corpus, const CorpusLinks& links,
-                                 const SearchTableInputs& inputs,
-                                 const SearchTableOptions& options) {
+absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
+                                                 const CorpusLinks& links,
+                                                 const SearchTableInputs& inputs,
+                                                 const SearchTableOptions& options) {
   SearchTables tables;
   const int threads = options.phrases.threads;
   const auto fluency = [&](WordSpan target) {
@@ -33,26 +34,31 @@ SearchTables SearchTables::Train(const ParallelCorpus& corpus, const CorpusLinks
     for (size_t i = 0; i < target.size(); ++i) words[i] = inputs.lms.Word(target[i]);
     return inputs.lms.Estimate(kWordLm, {{words.data(), target.size()}, {}});
   };
-  const auto train_phrases = [&] {
-    EstimatedPhrases estimated = EstimatePhrases(
-        corpus, links, {inputs.source_classes, inputs.target_classes, inputs.aligner, fluency},
-        options.phrases);
+  const auto train_phrases = [&]() -> absl::Status {
+    WEFT_ASSIGN_OR_RETURN(
+        EstimatedPhrases estimated,
+        EstimatePhrases(corpus, links,
+                        {inputs.source_classes, inputs.target_classes, inputs.aligner, fluency},
+                        options.phrases));
     tables.phrases_ = std::move(estimated.table);
     tables.NotePairs(estimated.sources, inputs, threads);
+    return absl::OkStatus();
   };
   const auto train_order = [&] {
-    std::vector<SourceOrder> orders;
+    SourceOrders orders;
     for (size_t i = 0; i < corpus.size(); ++i) {
       const WordSpan source = corpus.source.sentences[i];
-      orders.push_back(TargetOrder(
+      orders.Add(TargetOrder(
           source.size(), inputs.bilanguage.Owners(source, corpus.target.sentences[i], links[i])));
     }
     tables.distortion_limit_ = options.distortion_limit.value_or(ChooseDistortionLimit(orders));
     tables.jumps_ = JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
                                      tables.distortion_limit_ + kReachPastLimit, options.seed);
+    return absl::OkStatus();
   };
-  ParallelFor(2, threads,
-              [&](size_t task, int /*worker*/) { task == 0 ? train_phrases() : train_order(); });
+  WEFT_RETURN_IF_ERROR(ParallelTry(2, threads, [&](size_t task, int /*worker*/) {
+    return task == 0 ? train_phrases() : train_order();
+  }));
   tables.CountAffinities(corpus.target.sentences, inputs.lms);
   tables.SetLanguage(options.source_language);
   tables.IndexStems(corpus.source);

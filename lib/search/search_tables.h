@@ -51,8 +51,9 @@ struct SearchTableInputs {
 // All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
 class SearchTables {
  public:
-  static SearchTables Train(const ParallelCorpus& corpus, const CorpusLinks& links,
-                            const SearchTableInputs& inputs, const SearchTableOptions& options);
+  static absl::StatusOr<SearchTables> Train(const ParallelCorpus& corpus, const CorpusLinks& links,
+                                            const SearchTableInputs& inputs,
+                                            const SearchTableOptions& options);
   // With the size of the target vocabulary.
   static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);
   void Save(const PartWriter& part) const;

@@ -12,23 +12,26 @@
 #include "base/log.h"
 #include "base/parallel.h"
 #include "base/progress.h"
+#include "text/corpus_builder.h"
 #include "text/step_check.h"
 
 namespace weft {
 namespace {
 
-std::string PlaceOfPair(const ParallelText& text, size_t index) {
-  const TextPair& pair = text.pairs[index];
-  if (pair.file >= text.files.size()) return absl::StrCat("pair ", index + 1);
-  return absl::StrCat(text.files[pair.file], ":", pair.line);
+std::string PlaceOfPair(const PairSpool& text, size_t index) {
+  std::string place;
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t first) {
+    if (index - first < pairs.size()) place = text.Place(pairs[index - first], index);
+  });
+  return place;
 }
 
 // Counts pairs, and remembers where the first few are.
 class PairTally {
  public:
-  void Add(const ParallelText& text, size_t index) {
+  void Add(const PairSpool& text, const TextPair& pair, size_t index) {
     constexpr size_t kExamples = 3;
-    if (++count_ <= kExamples) places_.push_back(PlaceOfPair(text, index));
+    if (++count_ <= kExamples) places_.push_back(text.Place(pair, index));
   }
   size_t count() const { return count_; }
   std::string Examples() const {
@@ -45,35 +48,20 @@ struct TokenizedPair {
   std::vector<std::string> target;
 };
 
-class CorpusSideBuilder {
- public:
-  void Add(const std::vector<std::string>& tokens) {
-    ids_.clear();
-    for (const std::string& token : tokens) ids_.push_back(words_.Add(token));
-    sentences_.Add(ids_);
-  }
-  Corpus Build() { return {words_.Build(), std::move(sentences_)}; }
-
- private:
-  VocabularyBuilder words_;
-  Sentences sentences_;
-  std::vector<WordId> ids_;
-};
-
 class PairFilter {
  public:
-  PairFilter(const ParallelText& text, const CleaningOptions& options)
+  PairFilter(const PairSpool& text, const CleaningOptions& options)
       : text_(text), options_(options) {}
 
-  bool Keep(size_t index, const TokenizedPair& pair) {
+  bool Keep(const TextPair& raw, size_t index, const TokenizedPair& pair) {
     const size_t shorter = std::min(pair.source.size(), pair.target.size());
     const size_t longer = std::max(pair.source.size(), pair.target.size());
     if (shorter == 0) {
-      empty_.Add(text_, index);
+      empty_.Add(text_, raw, index);
     } else if (longer > static_cast<size_t>(options_.max_tokens)) {
-      too_long_.Add(text_, index);
+      too_long_.Add(text_, raw, index);
     } else if (static_cast<double>(longer) > options_.max_length_ratio * shorter) {
-      mismatched_.Add(text_, index);
+      mismatched_.Add(text_, raw, index);
     } else {
       return true;
     }
@@ -90,21 +78,21 @@ class PairFilter {
  private:
   void Report(const PairTally& tally, absl::string_view reason) const {
     if (tally.count() == 0) return;
-    const bool many = 10 * tally.count() > text_.pairs.size();
+    const bool many = 10 * tally.count() > text_.size();
     Log(many ? Severity::kWarning : Severity::kInfo,
-        absl::StrCat("skipped ", tally.count(), " of ", text_.pairs.size(), " pairs ", reason, ": ",
+        absl::StrCat("skipped ", tally.count(), " of ", text_.size(), " pairs ", reason, ": ",
                      tally.Examples()));
   }
 
-  const ParallelText& text_;
+  const PairSpool& text_;
   const CleaningOptions& options_;
   PairTally empty_;
   PairTally too_long_;
   PairTally mismatched_;
 };
 
-void WarnIfOutOfStep(const ParallelText& text) {
-  const std::optional<StepFault> fault = FindStepFault(text.pairs);
+void WarnIfOutOfStep(const PairSpool& text) {
+  const std::optional<StepFault> fault = FindStepFault(text);
   if (!fault) return;
   const int lines = std::abs(fault->shift);
   const std::string detail = lines == 0 ? "the lengths of sources and targets are unrelated"
@@ -117,47 +105,52 @@ void WarnIfOutOfStep(const ParallelText& text) {
 
 }  // namespace
 
-CleanCorpus TokenizeAndClean(const ParallelText& text, const TextProcessor& processor,
+CleanCorpus TokenizeAndClean(const PairSpool& text, const TextProcessor& processor,
                              const CleaningOptions& options, int threads) {
-  constexpr size_t kBatch = 4096;
-  Progress progress("tokenising", text.pairs.size());
+  Progress progress("tokenising", text.size());
   PairFilter filter(text, options);
-  CorpusSideBuilder source;
-  CorpusSideBuilder target;
+  CorpusBuilder source;
+  CorpusBuilder target;
   std::vector<size_t> origins;
-  std::vector<TokenizedPair> batch;
-  for (size_t begin = 0; begin < text.pairs.size(); begin += kBatch) {
-    batch.resize(std::min(kBatch, text.pairs.size() - begin));
-    ParallelFor(batch.size(), threads, [&](size_t i, int) {
-      const TextPair& pair = text.pairs[begin + i];
-      batch[i] = {processor.Tokenize(Side::kSource, pair.source),
-                  processor.Tokenize(Side::kTarget, pair.target)};
+  std::vector<TokenizedPair> tokens;
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t first) {
+    tokens.resize(pairs.size());
+    ParallelFor(pairs.size(), threads, [&](size_t i, int) {
+      tokens[i] = {processor.Tokenize(Side::kSource, pairs[i].source),
+                   processor.Tokenize(Side::kTarget, pairs[i].target)};
     });
-    for (size_t i = 0; i < batch.size(); ++i) {
-      if (!filter.Keep(begin + i, batch[i])) continue;
-      source.Add(batch[i].source);
-      target.Add(batch[i].target);
-      origins.push_back(begin + i);
+    for (size_t i = 0; i < pairs.size(); ++i) {
+      if (!filter.Keep(pairs[i], first + i, tokens[i])) continue;
+      source.Add(tokens[i].source);
+      target.Add(tokens[i].target);
+      origins.push_back(first + i);
     }
-    progress.Advance(batch.size());
-  }
+    progress.Advance(pairs.size());
+  });
   filter.Report();
   WarnIfOutOfStep(text);
-  return {{source.Build(), target.Build()}, std::move(origins)};
+  return {{std::move(source).Build(), std::move(target).Build()}, std::move(origins)};
 }
 
-void WarnOfDevOverlap(const ParallelText& training, const ParallelText& dev) {
-  absl::flat_hash_set<absl::string_view> unseen;
-  for (const TextPair& pair : dev.pairs) unseen.insert(absl::StripAsciiWhitespace(pair.source));
-  for (const TextPair& pair : training.pairs) unseen.erase(absl::StripAsciiWhitespace(pair.source));
+void WarnOfDevOverlap(const PairSpool& training, const PairSpool& dev) {
+  const auto for_each_source = [](const PairSpool& text, auto visit) {
+    text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t index) {
+      for (const TextPair& pair : pairs)
+        visit(absl::StripAsciiWhitespace(pair.source), pair, index++);
+    });
+  };
+  absl::flat_hash_set<std::string> unseen;
+  for_each_source(
+      dev, [&](absl::string_view source, const TextPair&, size_t) { unseen.emplace(source); });
+  for_each_source(training,
+                  [&](absl::string_view source, const TextPair&, size_t) { unseen.erase(source); });
   PairTally seen;
-  for (size_t i = 0; i < dev.pairs.size(); ++i) {
-    const absl::string_view source = absl::StripAsciiWhitespace(dev.pairs[i].source);
-    if (!source.empty() && !unseen.contains(source)) seen.Add(dev, i);
-  }
+  for_each_source(dev, [&](absl::string_view source, const TextPair& pair, size_t index) {
+    if (!source.empty() && !unseen.contains(source)) seen.Add(dev, pair, index);
+  });
   if (seen.count() == 0) return;
   LogWarning(
-      absl::StrCat(seen.count(), " of ", dev.pairs.size(),
+      absl::StrCat(seen.count(), " of ", dev.size(),
                    " dev sentences are also in the training text, which flatters dev scores: ",
                    seen.Examples()));
 }

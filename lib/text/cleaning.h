@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "text/corpus.h"
-#include "text/parallel_text.h"
+#include "text/pair_spool.h"
 #include "text/text_processor.h"
 
 namespace weft {
@@ -24,11 +24,11 @@ struct CleanCorpus {
 
 // Tokenises `text`, and leaves out empty, over-long and badly mismatched pairs. Logs their counts
 // by reason with example lines, and warns if the sides seem to be out of step.
-CleanCorpus TokenizeAndClean(const ParallelText& text, const TextProcessor& processor,
+CleanCorpus TokenizeAndClean(const PairSpool& text, const TextProcessor& processor,
                              const CleaningOptions& options, int threads);
 
 // Warns, with a count and example lines, if dev sentences are in the training text.
-void WarnOfDevOverlap(const ParallelText& training, const ParallelText& dev);
+void WarnOfDevOverlap(const PairSpool& training, const PairSpool& dev);
 
 }  // namespace weft
 

@@ -13,10 +13,10 @@
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/utf8.h"
+#include "text/corpus_builder.h"
 #include "text/input/byte_stream.h"
 #include "text/input/encoding.h"
 #include "text/normalize.h"
-#include "text/tokens.h"
 
 namespace weft {
 namespace {
@@ -266,19 +266,10 @@ absl::StatusOr<Corpus> ReadTokenizedCorpus(const std::filesystem::path& path,
                                            const InputOptions& options) {
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));
   WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
-  VocabularyBuilder words;
-  Sentences sentences;
-  std::vector<absl::string_view> tokens;
-  std::vector<WordId> ids;
-  while (reader.Next()) {
-    tokens.clear();
-    AppendTokens(reader.line(), tokens);
-    ids.resize(tokens.size());
-    words.AddAll(tokens, absl::MakeSpan(ids));
-    sentences.Add(ids);
-  }
+  CorpusBuilder corpus;
+  while (reader.Next()) corpus.AddLine(reader.line());
   WEFT_RETURN_IF_ERROR(reader.status());
-  return Corpus{words.Build(), std::move(sentences)};
+  return std::move(corpus).Build();
 }
 
 }  // namespace weft

@@ -13,14 +13,28 @@
 namespace weft {
 namespace {
 
-absl::StatusOr<std::vector<std::string>> ReadOneSide(const std::string& path,
-                                                     const InputOptions& options) {
+// Adds each line to one side of `text`, and returns their number.
+absl::StatusOr<size_t> SpoolOneSide(const std::string& path, bool is_source,
+                                    const InputOptions& options, PairSpool& text) {
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));
   WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
-  std::vector<std::string> lines;
-  while (reader.Next()) lines.emplace_back(reader.line());
+  size_t lines = 0;
+  while (reader.Next()) {
+    ++lines;
+    is_source ? text.AddSource(reader.line(), lines) : text.AddTarget(reader.line());
+  }
   WEFT_RETURN_IF_ERROR(reader.status());
   return lines;
+}
+
+absl::StatusOr<ParallelText> HoldWhole(const absl::StatusOr<PairSpool>& spool) {
+  WEFT_RETURN_IF_ERROR(spool.status());
+  ParallelText text = {spool->files(), {}};
+  text.pairs.reserve(spool->size());
+  spool->ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
+    text.pairs.insert(text.pairs.end(), pairs.begin(), pairs.end());
+  });
+  return text;
 }
 
 absl::Status ReadByFormat(LineReader& reader, bool named, const InputOptions& options,
@@ -63,7 +77,7 @@ absl::StatusOr<std::vector<std::string>> ListCorpusFiles(const std::string& fold
 
 absl::Status ReadFolder(const std::string& folder, const std::string& source_language,
                         const std::string& target_language, const InputOptions& options,
-                        ParallelText& text) {
+                        PairSpool& text) {
   constexpr size_t kMostWarnings = 10;
   WEFT_ASSIGN_OR_RETURN(const std::vector<std::string> files, ListCorpusFiles(folder));
   size_t unsuitable = 0;
@@ -87,29 +101,29 @@ absl::Status ReadFolder(const std::string& folder, const std::string& source_lan
 
 }  // namespace
 
-absl::StatusOr<ParallelText> ReadLinePairs(const std::string& source_path,
-                                           const std::string& target_path,
-                                           const InputOptions& options) {
-  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> source, ReadOneSide(source_path, options));
-  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> target, ReadOneSide(target_path, options));
-  if (source.size() != target.size()) {
+absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
+                                         const std::string& target_path,
+                                         const InputOptions& options,
+                                         const std::filesystem::path& folder) {
+  PairSpool text(folder);
+  text.AddFile(source_path);
+  WEFT_ASSIGN_OR_RETURN(const size_t sources, SpoolOneSide(source_path, true, options, text));
+  WEFT_ASSIGN_OR_RETURN(const size_t targets, SpoolOneSide(target_path, false, options, text));
+  if (sources != targets) {
     return absl::InvalidArgumentError(
-        absl::StrCat(source_path, " has ", source.size(), " lines but ", target_path, " has ",
-                     target.size(), "; each source line needs its translation on the same line"));
+        absl::StrCat(source_path, " has ", sources, " lines but ", target_path, " has ", targets,
+                     "; each source line needs its translation on the same line"));
   }
-  ParallelText text = {{source_path}, {}};
-  text.pairs.reserve(source.size());
-  for (uint32_t i = 0; i < source.size(); ++i) {
-    text.pairs.push_back({std::move(source[i]), std::move(target[i]), 0, i + 1});
-  }
+  WEFT_RETURN_IF_ERROR(text.Close());
   return text;
 }
 
-absl::StatusOr<ParallelText> ReadParallelFiles(const std::vector<std::string>& paths,
-                                               const std::string& source_language,
-                                               const std::string& target_language,
-                                               const InputOptions& options) {
-  ParallelText text;
+absl::StatusOr<PairSpool> SpoolParallelFiles(const std::vector<std::string>& paths,
+                                             const std::string& source_language,
+                                             const std::string& target_language,
+                                             const InputOptions& options,
+                                             const std::filesystem::path& folder) {
+  PairSpool text(folder);
   for (const std::string& path : paths) {
     std::error_code ignored;
     if (std::filesystem::is_directory(path, ignored)) {
@@ -121,7 +135,21 @@ absl::StatusOr<ParallelText> ReadParallelFiles(const std::vector<std::string>& p
     if (absl::IsFailedPrecondition(status)) return absl::InvalidArgumentError(status.message());
     WEFT_RETURN_IF_ERROR(status);
   }
+  WEFT_RETURN_IF_ERROR(text.Close());
   return text;
+}
+
+absl::StatusOr<ParallelText> ReadLinePairs(const std::string& source_path,
+                                           const std::string& target_path,
+                                           const InputOptions& options) {
+  return HoldWhole(SpoolLinePairs(source_path, target_path, options, ""));
+}
+
+absl::StatusOr<ParallelText> ReadParallelFiles(const std::vector<std::string>& paths,
+                                               const std::string& source_language,
+                                               const std::string& target_language,
+                                               const InputOptions& options) {
+  return HoldWhole(SpoolParallelFiles(paths, source_language, target_language, options, ""));
 }
 
 }  // namespace weft

@@ -13,11 +13,15 @@ constexpr size_t kUnrelatedWindow = 400;
 
 class PairLengths {
  public:
-  explicit PairLengths(absl::Span<const TextPair> pairs) {
-    for (const TextPair& pair : pairs) {
-      source_.push_back(std::sqrt(pair.source.size()));
-      target_.push_back(std::sqrt(pair.target.size()));
-    }
+  explicit PairLengths(const PairSpool& text) {
+    source_.reserve(text.size());
+    target_.reserve(text.size());
+    text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
+      for (const TextPair& pair : pairs) {
+        source_.push_back(std::sqrt(pair.source.size()));
+        target_.push_back(std::sqrt(pair.target.size()));
+      }
+    });
   }
 
   // Of source i and target i + shift, over [begin, end). Nothing if lengths hardly vary.
@@ -88,9 +92,9 @@ class PairLengths {
 
 }  // namespace
 
-std::optional<StepFault> FindStepFault(absl::Span<const TextPair> pairs) {
-  const PairLengths lengths(pairs);
-  const size_t size = pairs.size();
+std::optional<StepFault> FindStepFault(const PairSpool& text) {
+  const PairLengths lengths(text);
+  const size_t size = text.size();
   for (size_t begin = 0; begin < size; begin += kStepWindow / 2) {
     const size_t end = std::min(size, begin + kStepWindow);
     if (const int shift = lengths.BetterShift(begin, end); shift != 0) {

@@ -4,8 +4,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "absl/types/span.h"
-#include "text/parallel_text.h"
+#include "text/pair_spool.h"
 
 namespace weft {
 
@@ -16,7 +15,7 @@ struct StepFault {
 
 // The first stretch in which the lengths of sources and their targets stop going together, as
 // they do after a line is lost on one side.
-std::optional<StepFault> FindStepFault(absl::Span<const TextPair> pairs);
+std::optional<StepFault> FindStepFault(const PairSpool& text);
 
 }  // namespace weft
 

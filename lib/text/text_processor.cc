@@ -23,7 +23,7 @@ namespace weft {
 namespace {
 
 // "$1" is money if translators often reword it, and a placeholder if they copy it.
-bool HasDollarAmounts(absl::Span<const TextPair> pairs) {
+bool HasDollarAmounts(const PairSpool& pairs) {
   size_t copied = 0;
   size_t reworded = 0;
   const auto count = [&](absl::string_view text, absl::string_view translation) {
@@ -31,10 +31,12 @@ bool HasDollarAmounts(absl::Span<const TextPair> pairs) {
     if (at == absl::string_view::npos || !IsDigit(CharacterAt(text, at + 1).code)) return;
     ++(absl::StrContains(translation, text.substr(at, 2)) ? copied : reworded);
   };
-  for (const TextPair& pair : pairs) {
-    count(pair.source, pair.target);
-    count(pair.target, pair.source);
-  }
+  pairs.ForEachBatch([&](absl::Span<const TextPair> batch, size_t /*first*/) {
+    for (const TextPair& pair : batch) {
+      count(pair.source, pair.target);
+      count(pair.target, pair.source);
+    }
+  });
   return reworded > copied / 2;
 }
 
@@ -100,7 +102,7 @@ class TextProcessor::Impl {
   Impl(const Impl&) = delete;
   Impl& operator=(const Impl&) = delete;
 
-  void Learn(absl::Span<const TextPair> pairs, int threads) {
+  void Learn(const PairSpool& pairs, int threads) {
     source.accelerator_marks = target.accelerator_marks = LearnAcceleratorMarks(pairs);
     source.dollar_amounts = target.dollar_amounts = HasDollarAmounts(pairs);
     struct Counts {
@@ -108,20 +110,21 @@ class TextProcessor::Impl {
       Truecaser::Counts target_cases;
       Typography::Counts typography;
     };
-    constexpr size_t kBatch = 256;
+    constexpr size_t kTask = 128;
     std::vector<Counts> counts(std::max(1, threads));
     Progress progress("learning case and spacing", pairs.size());
-    ParallelFor((pairs.size() + kBatch - 1) / kBatch, counts.size(), [&](size_t batch, int worker) {
-      AnalyzedText text;
-      const absl::Span<const TextPair> own = pairs.subspan(batch * kBatch, kBatch);
-      for (const TextPair& pair : own) {
-        source.Analyze(pair.source, text);
-        counts[worker].source_cases.Add(text.tokens, pair.target);
-        target.Analyze(pair.target, text);
-        counts[worker].target_cases.Add(text.tokens, pair.source);
-        counts[worker].typography.Add(text.tokens);
-      }
-      progress.Advance(own.size());
+    pairs.ForEachBatch([&](absl::Span<const TextPair> batch, size_t /*first*/) {
+      ParallelFor((batch.size() + kTask - 1) / kTask, counts.size(), [&](size_t task, int worker) {
+        AnalyzedText text;
+        for (const TextPair& pair : batch.subspan(task * kTask, kTask)) {
+          source.Analyze(pair.source, text);
+          counts[worker].source_cases.Add(text.tokens, pair.target);
+          target.Analyze(pair.target, text);
+          counts[worker].target_cases.Add(text.tokens, pair.source);
+          counts[worker].typography.Add(text.tokens);
+        }
+      });
+      progress.Advance(batch.size());
     });
     Counts& sum = counts.front();
     for (size_t i = 1; i < counts.size(); ++i) {
@@ -170,6 +173,12 @@ TextProcessor::TextProcessor() : impl_(std::make_shared<Impl>(TextSettings{"", "
 
 absl::StatusOr<TextProcessor> TextProcessor::Train(const TextSettings& settings,
                                                    absl::Span<const TextPair> pairs,
+                                                   absl::Span<const Term> glossary, int threads) {
+  return Train(settings, PairSpool::Of(pairs), glossary, threads);
+}
+
+absl::StatusOr<TextProcessor> TextProcessor::Train(const TextSettings& settings,
+                                                   const PairSpool& pairs,
                                                    absl::Span<const Term> glossary, int threads) {
   for (const Term& term : glossary) {
     if (!TrimSpace(term.source).empty() && !TrimSpace(term.target).empty()) continue;

@@ -85,6 +85,8 @@ class TextProcessor {
   static absl::StatusOr<TextProcessor> Train(const TextSettings& settings,
                                              absl::Span<const TextPair> pairs,
                                              absl::Span<const Term> glossary, int threads);
+  static absl::StatusOr<TextProcessor> Train(const TextSettings& settings, const PairSpool& pairs,
+                                             absl::Span<const Term> glossary, int threads);
   static absl::StatusOr<TextProcessor> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 

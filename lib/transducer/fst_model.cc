@@ -13,9 +13,10 @@ absl::StatusOr<FstModel> FstModel::Train(const Bilanguage& bilanguage, const Wor
   const auto train = [&](PairOrder order) -> absl::StatusOr<PairTransducer> {
     NgramOptions options;
     options.order = training.order;
-    WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
-                          NgramModel::Estimate(bilanguage.PairSentences(corpus, links, order),
-                                               bilanguage.pair_count(), options, training.threads));
+    WEFT_ASSIGN_OR_RETURN(
+        const NgramModel ngrams,
+        NgramModel::Estimate(bilanguage.PairSentences(corpus, links, order, training.threads),
+                             bilanguage.pair_count(), options, training.threads));
     return PairTransducer::Build(ngrams, table);
   };
   WEFT_ASSIGN_OR_RETURN(PairTransducer source_order, train(PairOrder::kSource));

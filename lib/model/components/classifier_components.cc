@@ -34,7 +34,7 @@ constexpr std::array<ClassifierEntry, 6> kClassifiers = {{
 constexpr TuningPlan kClassifierBleuTuning = {3, 30, 10'000};
 
 absl::Status TrainBilanguage(const Training& training, const PartWriter& part) {
-  Bilanguage::Train(training.corpus, training.links).Save(part);
+  Bilanguage::Train(training.corpus, training.links, training.options.threads).Save(part);
   return absl::OkStatus();
 }
 
@@ -81,8 +81,8 @@ absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& train
       ClassOfEachWord(loaded.source_classes.get(), loaded.source_words);
   const std::vector<uint32_t> target_classes =
       ClassOfEachWord(loaded.target_classes.get(), loaded.target_words);
-  const Sentences pairs =
-      loaded.bilanguage->PairSentences(training.corpus, training.links, PairOrder::kSource);
+  const Sentences pairs = loaded.bilanguage->PairSentences(
+      training.corpus, training.links, PairOrder::kSource, training.options.threads);
   WEFT_ASSIGN_OR_RETURN(
       LabelClassifier classifier,
       LabelClassifier::Train(entry.kind, {training.corpus, source_classes, target_classes},

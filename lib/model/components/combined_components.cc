@@ -51,11 +51,12 @@ absl::Status TrainCombined(const Training& training, const PartWriter& part) {
   options.distortion_limit = chosen.distortion_limit;
   options.source_language = training.options.text.source_language;
   options.seed = training.options.seed;
-  SearchTables::Train(
-      training.corpus, training.links,
-      {*loaded.source_classes, *loaded.target_classes, *loaded.aligner, *loaded.bilanguage, lms},
-      options)
-      .Save(part);
+  WEFT_ASSIGN_OR_RETURN(const SearchTables tables,
+                        SearchTables::Train(training.corpus, training.links,
+                                            {*loaded.source_classes, *loaded.target_classes,
+                                             *loaded.aligner, *loaded.bilanguage, lms},
+                                            options));
+  tables.Save(part);
   return absl::OkStatus();
 }
 

@@ -9,6 +9,7 @@
 #include "lm/mixture_lm.h"
 #include "model/components/components.h"
 #include "model/lm_loading.h"
+#include "text/corpus_builder.h"
 
 namespace weft {
 namespace {
@@ -23,19 +24,13 @@ absl::StatusOr<Corpus> TargetWithFurtherText(const Training& training) {
 
 absl::StatusOr<std::vector<double>> FitLmMixture(const WordLm& word, const ClassLm& fullibm,
                                                  const std::vector<Sentence>& dev) {
-  VocabularyBuilder words;
-  Sentences sentences;
-  for (const Sentence& sentence : dev) {
-    std::vector<WordId> ids;
-    ids.reserve(sentence.size());
-    for (const std::string& token : sentence.tokens) ids.push_back(words.Add(token));
-    sentences.Add(ids);
-  }
+  CorpusBuilder text;
+  for (const Sentence& sentence : dev) text.Add(sentence.tokens);
   WEFT_ASSIGN_OR_RETURN(
       MixtureLm mixture,
       MixtureLm::Create({std::make_shared<WordLm>(word), std::make_shared<ClassLm>(fullibm),
                          std::make_shared<ClassLm>(fullibm.InSimplerForm(LmForm::kClass))}));
-  WEFT_RETURN_IF_ERROR(mixture.Fit({words.Build(), std::move(sentences)}, /*per_class=*/false));
+  WEFT_RETURN_IF_ERROR(mixture.Fit(std::move(text).Build(), /*per_class=*/false));
   return mixture.weights();
 }
 

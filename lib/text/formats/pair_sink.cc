@@ -9,18 +9,18 @@
 namespace weft {
 
 PairSink::PairSink(std::string file, std::string source_language, std::string target_language,
-                   ParallelText& text)
+                   PairSpool& text)
     : source_language(std::move(source_language)),
       target_language(std::move(target_language)),
       text_(text),
-      first_(text.pairs.size()) {
-  text.files.push_back(std::move(file));
+      first_(text.size()) {
+  text.AddFile(std::move(file));
 }
 
 void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t line) {
-  text_.pairs.push_back({Normalize(source), Normalize(target),
-                         static_cast<uint32_t>(text_.files.size() - 1),
-                         static_cast<uint32_t>(line)});
+  std::string storage;
+  text_.AddSource(Normalize(source, storage), line);
+  text_.AddTarget(Normalize(target, storage));
 }
 
 void PairSink::Skip(absl::string_view reason, uint64_t line) {

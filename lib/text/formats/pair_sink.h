@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
-#include "text/parallel_text.h"
+#include "text/pair_spool.h"
 
 namespace weft {
 
@@ -16,7 +16,7 @@ class PairSink {
  public:
   // Adds `file` to `text`. An empty language is whichever the file has.
   PairSink(std::string file, std::string source_language, std::string target_language,
-           ParallelText& text);
+           PairSpool& text);
 
   // Composes accents.
   void Add(absl::string_view source, absl::string_view target, uint64_t line);
@@ -33,8 +33,9 @@ class PairSink {
   absl::Status Unsuitable(absl::string_view cause) const;
   absl::Status WrongLanguages(absl::string_view found) const;
 
-  size_t size() const { return text_.pairs.size() - first_; }
-  const std::string& file() const { return text_.files.back(); }
+  size_t size() const { return text_.size() - first_; }
+  const std::string& file() const { return text_.files().back(); }
+  const std::filesystem::path& spill_folder() const { return text_.folder(); }
 
   const std::string source_language;
   const std::string target_language;
@@ -45,7 +46,7 @@ class PairSink {
     std::string lines;  // The first few.
   };
 
-  ParallelText& text_;
+  PairSpool& text_;
   const size_t first_;
   std::map<std::string, Skipped> skipped_;
 };

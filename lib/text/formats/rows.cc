@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
+#include "base/status.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
@@ -29,38 +30,30 @@ struct QuotingSigns {
 
 class RowSplitter {
  public:
-  RowSplitter(absl::string_view text, absl::string_view separator, bool quotes)
-      : text_(text), separator_(separator), quotes_(quotes) {
-    table.separator = std::string(separator);
-    while (at_ < text_.size() && table.unclosed_quote == 0) TakeRow();
-    std::map<size_t, size_t> widths;
-    for (const TableRow& row : table.rows) {
-      // A title says nothing of the table below it.
-      if (row.cells.size() > 1 || !widths.empty()) ++widths[row.cells.size()];
+  RowSplitter(const Spool& spool, const Table& table)
+      : spool_(spool), text_(table.text), separator_(table.separator), quotes_(table.quotes) {}
+
+  // False at the end, or after a quoted cell that does not end.
+  bool Next(TableRow& row) {
+    while (at_ < text_.size() && unclosed_quote == 0) {
+      spool_.NoteReadTo(text_.data() + at_);
+      TakeRow(row);
+      const auto is_empty = [](const std::string& cell) { return cell.empty(); };
+      if (!std::all_of(row.cells.begin(), row.cells.end(), is_empty)) return true;
     }
-    size_t total = 0;
-    size_t most = 0;
-    for (const auto& [width, count] : widths) {
-      total += count;
-      if (width > 1 && count > most) {
-        most = count;
-        table.width = width;
-      }
-    }
-    constexpr size_t kLongestTitle = 5;
-    const size_t above = table.rows.size() - total;
-    regularity =
-        most == 0 ? 0 : 1.0 * most / (total + (above > kLongestTitle ? above : 0.1 * above));
+    return false;
   }
 
-  Table table;
+  size_t bytes_read() const { return at_; }
+
   QuotingSigns signs;
-  double regularity = 0;  // The share of rows that have the table's width.
+  uint64_t unclosed_quote = 0;
 
  private:
-  void TakeRow() {
+  void TakeRow(TableRow& row) {
     constexpr size_t kMostCells = 20000;  // More than a spreadsheet has; the rest stay as one.
-    TableRow row = {{}, line_};
+    row.cells.clear();
+    row.line = line_;
     line_end_ = text_.find('\n', at_);
     for (bool more = true; more;) {
       const bool last = row.cells.size() == kMostCells;
@@ -69,9 +62,6 @@ class RowSplitter {
       at_ += more ? separator_.size() : 1;
     }
     ++line_;
-    const auto is_empty = [](const std::string& cell) { return cell.empty(); };
-    if (!std::all_of(row.cells.begin(), row.cells.end(), is_empty))
-      table.rows.push_back(std::move(row));
   }
 
   void TakeBareCell(TableRow& row, bool to_line_end) {
@@ -94,7 +84,7 @@ class RowSplitter {
         close == absl::string_view::npos ? 0 : text_.find_first_not_of(' ', close + 1);
     if (end == 0 || (text_[end] != '\n' && !absl::StartsWith(text_.substr(end), separator_))) {
       ++signs.malformed;
-      if (close > line_end_) table.unclosed_quote = line_;
+      if (close > line_end_) unclosed_quote = line_;
       return false;
     }
     const absl::string_view cell = text_.substr(open + 1, close - open - 1);
@@ -111,6 +101,7 @@ class RowSplitter {
     return true;
   }
 
+  const Spool& spool_;
   const absl::string_view text_;
   const absl::string_view separator_;
   const bool quotes_;
@@ -119,12 +110,50 @@ class RowSplitter {
   uint64_t line_ = 1;
 };
 
-RowSplitter SplitRows(absl::string_view text, absl::string_view separator) {
-  if (separator == "|||") return {text, separator, false};
-  RowSplitter quoted(text, separator, true);
+// What one way of cutting a text gives.
+struct TableSurvey {
+  TableSurvey(const Spool& spool, absl::string_view text, absl::string_view separator, bool quotes)
+      : table{text, separator, quotes, {}} {
+    constexpr size_t kLeastHeadRows = 16;
+    constexpr size_t kMostHeadRows = 2000;
+    constexpr size_t kHeadBytes = 1 << 20;
+    RowSplitter rows(spool, table);
+    std::map<size_t, size_t> widths;
+    for (TableRow row; rows.Next(row); ++table.size) {
+      if (table.size < (rows.bytes_read() < kHeadBytes ? kMostHeadRows : kLeastHeadRows)) {
+        table.head.push_back(row);
+      }
+      // A title says nothing of the table below it.
+      if (row.cells.size() > 1 || !widths.empty()) ++widths[row.cells.size()];
+    }
+    signs = rows.signs;
+    table.unclosed_quote = rows.unclosed_quote;
+    size_t total = 0;
+    size_t most = 0;
+    for (const auto& [width, count] : widths) {
+      total += count;
+      if (width > 1 && count > most) {
+        most = count;
+        table.width = width;
+      }
+    }
+    constexpr size_t kLongestTitle = 5;
+    const size_t above = table.size - total;
+    regularity =
+        most == 0 ? 0 : 1.0 * most / (total + (above > kLongestTitle ? above : 0.1 * above));
+  }
+
+  Table table;
+  QuotingSigns signs;
+  double regularity = 0;  // The share of rows that have the table's width.
+};
+
+TableSurvey SurveyRows(const Spool& spool, absl::string_view text, absl::string_view separator) {
+  if (separator == "|||") return {spool, text, separator, false};
+  TableSurvey quoted(spool, text, separator, true);
   const QuotingSigns& signs = quoted.signs;
   if (separator != "\t" || signs.quoted + signs.malformed == 0) return quoted;
-  RowSplitter plain(text, separator, false);
+  TableSurvey plain(spool, text, separator, false);
   const bool is_quoted = signs.malformed == 0 && signs.LookLikeQuoting() &&
                          quoted.regularity >= plain.regularity &&
                          !(signs.swallowing > 0 && plain.regularity == 1);
@@ -133,10 +162,11 @@ RowSplitter SplitRows(absl::string_view text, absl::string_view separator) {
 
 }  // namespace
 
-std::optional<Table> SplitTable(absl::string_view text) {
+std::optional<Table> FindTable(const Spool& spool) {
+  const absl::string_view text = spool.bytes();
   // Excel's way of naming the separator.
   if (absl::StartsWithIgnoreCase(text, "sep=") && text.size() > 5 && text[5] == '\n') {
-    Table table = SplitRows(text.substr(5), text.substr(4, 1)).table;
+    Table table = SurveyRows(spool, text.substr(5), text.substr(4, 1)).table;
     return table.width > 1 ? std::optional(std::move(table)) : std::nullopt;
   }
   constexpr size_t kSampleBytes = 256 << 10;
@@ -145,7 +175,7 @@ std::optional<Table> SplitTable(absl::string_view text) {
   absl::string_view best;
   double best_fit = 0;
   for (const absl::string_view separator : {"|||", "\t", ";", ",", "|"}) {
-    const RowSplitter split = SplitRows(sample, separator);
+    const TableSurvey split = SurveyRows(spool, sample, separator);
     // Prose has commas in many lines, but seldom tabs; and a wrong separator cuts quoted cells.
     const bool rare_in_prose = separator == "|||" || separator == "\t";
     const double fit =
@@ -156,7 +186,14 @@ std::optional<Table> SplitTable(absl::string_view text) {
     }
   }
   if (best.empty()) return std::nullopt;
-  return SplitRows(text, best).table;
+  return SurveyRows(spool, text, best).table;
+}
+
+absl::Status ForEachRow(const Spool& text, const Table& table,
+                        absl::FunctionRef<absl::Status(const TableRow&)> visit) {
+  RowSplitter rows(text, table);
+  for (TableRow row; rows.Next(row);) WEFT_RETURN_IF_ERROR(visit(row));
+  return absl::OkStatus();
 }
 
 }  // namespace weft

@@ -81,7 +81,7 @@ size_t FilledCells(const TableRow& row) {
 absl::StatusOr<std::optional<Columns>> ParseHeader(const Table& table, size_t index,
                                                    bool after_data, const PairSink& sink) {
   constexpr size_t kMostColumns = 200;
-  const std::vector<std::string>& cells = table.rows[index].cells;
+  const std::vector<std::string>& cells = table.head[index].cells;
   std::vector<std::string> languages;
   std::vector<std::string> named;
   std::optional<size_t> source;
@@ -119,16 +119,16 @@ bool IsNumeric(absl::string_view cell) {
 
 // Without a header: the columns of text, which leaves out empty ones, numbers and keys.
 absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const PairSink& sink) {
-  if (table.width == 2 && table.rows.size() < first_row + 3) return Columns{0, 1, first_row};
+  if (table.width == 2 && table.head.size() < first_row + 3) return Columns{0, 1, first_row};
   std::vector<size_t> texts;
   std::vector<size_t> phrases;
   bool has_header = false;
   for (size_t column = 0; column < table.width; ++column) {
     bool is_text = false;
     bool has_spaces = false;
-    const size_t skipped = table.rows.size() > first_row + 2 ? 1 : 0;  // It may be a header.
-    for (size_t i = first_row + skipped; i < table.rows.size() && !has_spaces; ++i) {
-      const std::vector<std::string>& cells = table.rows[i].cells;
+    const size_t skipped = table.head.size() > first_row + 2 ? 1 : 0;  // It may be a header.
+    for (size_t i = first_row + skipped; i < table.head.size() && !has_spaces; ++i) {
+      const std::vector<std::string>& cells = table.head[i].cells;
       if (column >= cells.size() || IsNumeric(cells[column])) continue;
       is_text = true;
       has_spaces = std::any_of(cells[column].begin(), cells[column].end(),
@@ -136,7 +136,7 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
     }
     if (is_text) texts.push_back(column);
     if (has_spaces) phrases.push_back(column);
-    const std::vector<std::string>& first = table.rows[first_row].cells;
+    const std::vector<std::string>& first = table.head[first_row].cells;
     has_header |= !is_text && column < first.size() && !IsNumeric(first[column]);
   }
   const std::vector<size_t>& chosen = phrases.size() >= 2 ? phrases : texts;
@@ -153,8 +153,8 @@ absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {
   constexpr size_t kLowestHeader = 10;
   if (table.separator == "|||") return Columns();
   std::optional<size_t> first_data;
-  for (size_t i = 0; i < std::min(table.rows.size(), kLowestHeader); ++i) {
-    if (FilledCells(table.rows[i]) < 2) continue;
+  for (size_t i = 0; i < std::min(table.head.size(), kLowestHeader); ++i) {
+    if (FilledCells(table.head[i]) < 2) continue;
     WEFT_ASSIGN_OR_RETURN(const std::optional<Columns> columns,
                           ParseHeader(table, i, first_data.has_value(), sink));
     if (columns) return *columns;
@@ -164,26 +164,37 @@ absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {
 }
 
 // With a newline after each line.
-absl::StatusOr<std::string> ReadWholeText(LineReader& reader) {
-  std::string text;
-  while (reader.Next()) absl::StrAppend(&text, reader.line(), "\n");
-  WEFT_RETURN_IF_ERROR(reader.status());
+absl::StatusOr<Spool> SpoolLines(LineReader& reader, const std::filesystem::path& folder) {
+  Spool text(folder);
+  std::string first = reader.Next() ? std::string(reader.line()) : "";
+  bool more = reader.Next();
   // Excel's "CSV (Macintosh)" ends its lines with carriage returns.
-  if (reader.line_number() == 1) std::replace(text.begin(), text.end(), '\r', '\n');
+  if (!more) std::replace(first.begin(), first.end(), '\r', '\n');
+  text.Append(first + "\n");
+  for (; more; more = reader.Next()) {
+    text.Append(reader.line());
+    text.Append("\n");
+  }
+  WEFT_RETURN_IF_ERROR(reader.status());
+  WEFT_RETURN_IF_ERROR(text.Close());
   return text;
 }
 
-absl::Status AddRows(const Table& table, const Columns& columns, PairSink& sink) {
+absl::Status AddRows(const Spool& text, const Table& table, const Columns& columns,
+                     PairSink& sink) {
   const bool bars = table.separator == "|||";
-  const TableRow* header = columns.has_header ? &table.rows[columns.first_row - 1] : nullptr;
+  const TableRow* header = columns.has_header ? &table.head[columns.first_row - 1] : nullptr;
   const size_t width = bars ? 2 : header != nullptr ? header->cells.size() : table.width;
   for (size_t i = 0; i + (header != nullptr ? 1 : 0) < columns.first_row; ++i) {
-    sink.Skip("above the table", table.rows[i].line);
+    sink.Skip("above the table", table.head[i].line);
   }
-  size_t tolerated = table.rows.size() / 100;  // Of a large corpus, a few rows are always bad.
-  for (size_t i = columns.first_row; i < table.rows.size(); ++i) {
-    const auto& [cells, line] = table.rows[i];
-    if (header != nullptr && cells == header->cells) continue;
+  size_t tolerated = table.size / 100;  // Of a large corpus, a few rows are always bad.
+  size_t rows = 0;
+  return ForEachRow(text, table, [&](const TableRow& row) {
+    const auto& [cells, line] = row;
+    if (rows++ < columns.first_row || (header != nullptr && cells == header->cells)) {
+      return absl::OkStatus();
+    }
     size_t size = cells.size();
     while (size > width && cells[size - 1].empty()) --size;
     if (size <= width && (!bars || size == width)) {
@@ -199,30 +210,28 @@ absl::Status AddRows(const Table& table, const Columns& columns, PairSink& sink)
                        bars ? "write \"source ||| target\", or use TSV if the text holds \"|||\""
                             : "a field that holds the separator needs double quotes"));
     }
-  }
-  return absl::OkStatus();
+    return absl::OkStatus();
+  });
 }
 
 }  // namespace
 
 absl::Status ReadTable(LineReader& reader, bool named, PairSink& sink) {
-  WEFT_ASSIGN_OR_RETURN(const std::string text, ReadWholeText(reader));
-  if (absl::StripAsciiWhitespace(text).empty()) return absl::OkStatus();
-  const std::optional<Table> table = SplitTable(text);
-  const bool doubtful = table && !named && IsAmong(table->separator, ", ; |") &&
-                        table->rows.size() < 3 &&
+  WEFT_ASSIGN_OR_RETURN(const Spool text, SpoolLines(reader, sink.spill_folder()));
+  if (absl::StripAsciiWhitespace(text.bytes()).empty()) return absl::OkStatus();
+  const std::optional<Table> table = FindTable(text);
+  const bool doubtful = table && !named && IsAmong(table->separator, ", ; |") && table->size < 3 &&
                         !absl::StrContains(absl::AsciiStrToLower(sink.file()), ".csv");
   if (!table || doubtful) {
     return sink.Unsuitable(
         "not TMX, XLIFF, PO, MO, \"source ||| target\", or TSV or CSV with the same columns in "
-        "every "
-        "row; for a file in each language, use --source and --target");
+        "every row; for a file in each language, use --source and --target");
   }
   if (table->unclosed_quote > 0) {
     return sink.Error(table->unclosed_quote, "a quoted field starts here and is not closed");
   }
   WEFT_ASSIGN_OR_RETURN(const Columns columns, FindColumns(*table, sink));
-  return AddRows(*table, columns, sink);
+  return AddRows(text, *table, columns, sink);
 }
 
 }  // namespace weft

@@ -36,14 +36,17 @@ bool IsInnerAccelerator(absl::string_view text, size_t at, size_t tokens) {
 
 }  // namespace
 
-std::string LearnAcceleratorMarks(absl::Span<const TextPair> pairs) {
+std::string LearnAcceleratorMarks(const PairSpool& text) {
   std::string marks;
   for (const char mark : {'_', '~', '&'}) {
-    const size_t count = std::count_if(pairs.begin(), pairs.end(), [mark](const TextPair& pair) {
-      return (HasPlainAccelerator(pair.source, mark) && absl::StrContains(pair.target, mark)) ||
-             (HasPlainAccelerator(pair.target, mark) && absl::StrContains(pair.source, mark));
+    size_t count = 0;
+    text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
+      count += std::count_if(pairs.begin(), pairs.end(), [mark](const TextPair& pair) {
+        return (HasPlainAccelerator(pair.source, mark) && absl::StrContains(pair.target, mark)) ||
+               (HasPlainAccelerator(pair.target, mark) && absl::StrContains(pair.source, mark));
+      });
     });
-    if (count >= 2 && 1000 * count >= pairs.size()) marks += mark;
+    if (count >= 2 && 1000 * count >= text.size()) marks += mark;
   }
   return marks;
 }

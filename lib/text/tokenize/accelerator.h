@@ -21,7 +21,7 @@ struct Accelerator {
 };
 
 // The marks that this corpus uses so, which for most is none.
-std::string LearnAcceleratorMarks(absl::Span<const TextPair> pairs);
+std::string LearnAcceleratorMarks(const PairSpool& text);
 
 // `tokenized` is of `text`. A text has one accelerator at most, and "file_name" or "R&D" none.
 std::optional<Accelerator> FindAccelerator(absl::string_view text, const TokenizedText& tokenized,

@@ -99,10 +99,10 @@ TEST(LinkLexicon, GivesKoehnsWeights) {
 
 TEST(JumpModel, LearnsWhichWordWaitsAndIsADistribution) {
   std::vector<std::string> lines;
-  std::vector<SourceOrder> orders;
+  SourceOrders orders;
   for (int i = 0; i < 100; ++i) {
     lines.emplace_back(i % 2 == 0 ? "the red cat sleeps" : "the big cat sleeps");
-    orders.push_back(i % 2 == 0 ? SourceOrder{0, 2, 1, 3} : SourceOrder{0, 1, 2, 3});
+    orders.Add(i % 2 == 0 ? SourceOrder{0, 2, 1, 3} : SourceOrder{0, 1, 2, 3});
   }
   const Corpus text = MakeCorpus(lines);
   const ClassMap classes;
@@ -124,7 +124,9 @@ TEST(ChooseDistortionLimit, FollowsHowFarWordsMove) {
     SourceOrder order(16);
     std::iota(order.begin(), order.end(), 0);
     std::rotate(order.begin(), order.begin() + 1, order.begin() + count);
-    return std::vector<SourceOrder>{order};
+    SourceOrders orders;
+    orders.Add(order);
+    return orders;
   };
   EXPECT_EQ(ChooseDistortionLimit(rotating_first(2)), 6);
   EXPECT_EQ(ChooseDistortionLimit(rotating_first(9)), 9);

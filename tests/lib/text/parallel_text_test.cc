@@ -274,20 +274,21 @@ TEST_F(CorpusFiles, ReadsAGlossary) {
 }
 
 TEST_F(CorpusFiles, CleaningCountsByReason) {
-  const ParallelText text = {{"f"},
-                             {{"a b", "c", 0, 1},
-                              {"a", " ", 0, 2},
-                              {"a a a a a a", "b b b b", 0, 3},
-                              {"a", "b b b b", 0, 4},
-                              {"", "b", 0, 5},
-                              {"b", "d", 0, 6}}};
+  const PairSpool text = PairSpool::Of({{"a b", "c", 0, 1},
+                                        {"a", " ", 0, 2},
+                                        {"a a a a a a", "b b b b", 0, 3},
+                                        {"a", "b b b b", 0, 4},
+                                        {"", "b", 0, 5},
+                                        {"b", "d", 0, 6}},
+                                       {"f"});
   const CleanCorpus clean = TokenizeAndClean(text, TextProcessor(), {5, 3}, 2);
   EXPECT_EQ(clean.origins, (std::vector<size_t>{0, 5}));
   EXPECT_EQ(clean.corpus.source.sentences.words(), (std::vector<WordId>{3, 4, 4}));
   EXPECT_TRUE(Contains(log_, "2 of 6 pairs with an empty side: f:2, f:5"));
   EXPECT_TRUE(Contains(log_, "1 of 6 pairs too long (over 5 tokens): f:3"));
   EXPECT_TRUE(Contains(log_, "3 times the other): f:4"));
-  WarnOfDevOverlap(text, {{"dev"}, {{"new", "x", 0, 1}, {"a b", "y", 0, 2}, {"", "", 0, 3}}});
+  WarnOfDevOverlap(
+      text, PairSpool::Of({{"new", "x", 0, 1}, {"a b", "y", 0, 2}, {"", "", 0, 3}}, {"dev"}));
   EXPECT_TRUE(Contains(log_, "1 of 3 dev sentences"));
   EXPECT_TRUE(Contains(log_, "dev:2"));
 }
@@ -300,15 +301,15 @@ TEST_F(CorpusFiles, WarnsOfSidesOutOfStep) {
     text.pairs.push_back(
         {std::string(size, 'a'), std::string(size + random.Below(9), 'b'), 0, line});
   }
-  TokenizeAndClean(text, TextProcessor(), {}, 1);
+  TokenizeAndClean(PairSpool::Of(text.pairs, text.files), TextProcessor(), {}, 1);
   EXPECT_EQ(log_, "");
   for (size_t i = 300; i + 1 < text.pairs.size(); ++i)
     text.pairs[i].target = text.pairs[i + 1].target;
-  TokenizeAndClean(text, TextProcessor(), {}, 1);
+  TokenizeAndClean(PairSpool::Of(text.pairs, text.files), TextProcessor(), {}, 1);
   EXPECT_TRUE(Contains(log_, "out of step from about f:30"));
   EXPECT_TRUE(Contains(log_, "1 line above"));
   for (TextPair& pair : text.pairs) pair.target.assign(10 + random.Below(150), 'b');
-  TokenizeAndClean(text, TextProcessor(), {}, 1);
+  TokenizeAndClean(PairSpool::Of(text.pairs, text.files), TextProcessor(), {}, 1);
   EXPECT_TRUE(Contains(log_, "unrelated"));
 }
 
