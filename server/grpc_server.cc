@@ -258,7 +258,8 @@ class RunningGrpcServer final : public GrpcServer {
     server_->Shutdown(std::chrono::system_clock::now() + std::chrono::milliseconds(500));
   }
 
-  absl::Status Listen(const TlsIdentity& tls, const Limits& limits) {
+  absl::Status Listen(const TlsIdentity& tls, std::optional<double> max_age_seconds,
+                      const Limits& limits) {
     gpr_set_log_function(LogFromGrpc);
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
@@ -271,6 +272,10 @@ class RunningGrpcServer final : public GrpcServer {
     int port = 0;
     if (!connected) {
       ConfigureListener(builder);
+      if (max_age_seconds) {
+        builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
+                                   static_cast<int>(*max_age_seconds * 1000));
+      }
       builder.AddListeningPort(endpoint_.ToString(), MakeServerCredentials(tls), &port);
     } else if (fcntl(endpoint_.number, F_SETFL, O_NONBLOCK) != 0) {
       return ErrnoError(errno, endpoint_.ToString());
@@ -312,9 +317,10 @@ class RunningGrpcServer final : public GrpcServer {
 
 absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Endpoint& endpoint,
                                                               const TlsIdentity& tls,
+                                                              std::optional<double> max_age_seconds,
                                                               Dispatcher* dispatcher) {
   auto server = std::make_unique<RunningGrpcServer>(endpoint, dispatcher);
-  WEFT_RETURN_IF_ERROR(server->Listen(tls, dispatcher->options().limits));
+  WEFT_RETURN_IF_ERROR(server->Listen(tls, max_age_seconds, dispatcher->options().limits));
   return server;
 }
 

@@ -2,6 +2,7 @@
 #define WEFT_SERVER_GRPC_SERVER_H_
 
 #include <memory>
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "server/dispatcher.h"
@@ -13,8 +14,10 @@ namespace weft {
 // weft.v1.WeftService, with gRPC's health checking and reflection.
 class GrpcServer {
  public:
+  // A connection that reaches `max_age_seconds` takes no new calls, and ends with its last one.
   static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Endpoint& endpoint,
                                                            const TlsIdentity& tls,
+                                                           std::optional<double> max_age_seconds,
                                                            Dispatcher* dispatcher);
 
   // Cancels the calls that are left.

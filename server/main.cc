@@ -114,6 +114,11 @@ void DefineServer(Command program) {
   program.Add("--http", &flags->http, "Address for JSON calls, the page, probes and metrics")
       .Shown("HOST:PORT");
   program.Add("--threads", &options.dispatch.threads, "Workers").Shown("N").Range(1, 1024);
+  program
+      .Add("--max-connection-age", &options.max_connection_age_seconds,
+           "Have gRPC clients reconnect this often, so that they find new replicas")
+      .Shown("SECONDS")
+      .Range(0.1, 1e6);
   AddSecurityFlags(program, *flags);
   AddLimitFlags(program, options.dispatch.limits);
   AddOperationFlags(program, *flags);

@@ -73,7 +73,9 @@ class ServerProcess {
 
   absl::Status Listen() {
     dispatcher_ = std::make_unique<Dispatcher>(options_.dispatch, &registry_, &tokens_, &metrics_);
-    WEFT_ASSIGN_OR_RETURN(grpc_, GrpcServer::Start(options_.listen, tls_, dispatcher_.get()));
+    WEFT_ASSIGN_OR_RETURN(
+        grpc_, GrpcServer::Start(options_.listen, tls_, options_.max_connection_age_seconds,
+                                 dispatcher_.get()));
     if (options_.http) {
       WEFT_ASSIGN_OR_RETURN(http_, HttpServer::Start(*options_.http, tls_, dispatcher_.get()));
       Announce("HTTP", http_->endpoint());

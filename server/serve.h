@@ -20,6 +20,7 @@ struct ServerOptions {
   std::optional<Endpoint> http;
   TlsFiles tls;
   Dispatcher::Options dispatch;
+  std::optional<double> max_connection_age_seconds;
   double drain_delay_seconds = 0;
   double drain_timeout_seconds = 25;
 };
