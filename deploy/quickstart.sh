@@ -10,7 +10,7 @@ step() { printf '\n== %s\n' "$*"; }
 
 step "Building"
 deploy/install-packages.sh build
-WEFT_TESTS=OFF tools/build.sh release weft weft-server weft-train
+WEFT_TESTS=OFF tools/build.sh release
 
 if $bin/weft models --load "$demo/model" >/dev/null 2>&1; then
   step "Reusing the model in $demo/model"

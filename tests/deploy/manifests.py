@@ -86,9 +86,8 @@ class Schemas(unittest.TestCase):
 
         self.assertEqual(complaints(text), "")
         for mistake in mistakes:
-            self.assertNotEqual(
-                complaints(text.replace(*mistake.split(">"))), "", mistake
-            )
+            right, wrong = mistake.split(">")
+            self.assertNotEqual(complaints(text.replace(right, wrong)), "", mistake)
 
     def test_dockerfile(self) -> None:
         self.check(

@@ -43,7 +43,7 @@ wait "$server"
 
 add /packages/libweft-dev_*.deb g++ cmake ninja-build git
 serve_tiny_model /usr/bin
-try_example
+try_example -DCMAKE_BUILD_TYPE=Debug
 [[ ! -e /usr/include/fst ]] || fail "OpenFst's headers are installed"
 /weft/tests/deploy/fetched.sh /usr
 
