@@ -31,6 +31,7 @@ struct AlignFlags {
   double threshold = std::round(100.0 * SymmetrizeOptions().threshold) / 100;
   double grow_threshold = std::round(100.0 * SymmetrizeOptions().grow_threshold) / 100;
   AlignerOptions aligner;
+  int threads = 1;
   InputOptions input;
 };
 
@@ -109,7 +110,8 @@ absl::Status RunAlign(const AlignFlags& flags) {
   options.symmetrize = {SymmetrizationsByName().at(flags.symmetrize),
                         static_cast<float>(flags.threshold),
                         static_cast<float>(flags.grow_threshold)};
-  const std::vector<Links> links = TrainAligner(corpus, options).links;
+  WEFT_ASSIGN_OR_RETURN(const AlignedCorpus aligned, TrainAligner(corpus, options, flags.threads));
+  const auto& links = aligned.links;
   if (!gold.empty()) LogInfo(DescribeQuality(links, gold));
   return WriteLinkLines(links, *out);
 }
@@ -147,7 +149,7 @@ void AddAlignCommand(Command program) {
   command.Add("--links", &flags->links, "Only compare these links with --gold")
       .Shown("FILE")
       .Needs(gold);
-  AddThreadsFlag(command, &flags->aligner.threads);
+  AddThreadsFlag(command, &flags->threads);
   AddEncodingFlag(command, &flags->input);
   command.Action([=] {
     if (flags->symmetrize != "posterior" && (threshold.Given() || grow_threshold.Given())) {

@@ -24,6 +24,7 @@ struct TuneFlags {
   std::string start;
   std::string optimizer = "expected-bleu";
   OptimizerOptions options;
+  int threads = 1;
   std::string tokenize;
   bool lowercase = false;
   bool keep_subwords = false;
@@ -86,6 +87,7 @@ absl::Status RunTune(const TuneFlags& flags) {
   }
 
   OptimizerOptions options = flags.options;
+  options.team = flags.threads;
   options.optimizer = OptimizersByName().at(flags.optimizer);
   WEFT_ASSIGN_OR_RETURN(const ListTuning tuning, TuneLists(data, start, options));
   LogInfo(absl::StrFormat("%s: dev BLEU %.2f -> %.2f, length ratio %.3f -> %.3f (%s)",
@@ -120,7 +122,7 @@ void AddTuneCommand(Command program) {
       .OneOf({"none", "13a"});
   tune.Add("--lowercase", &flags->lowercase, "Ignore case");
   tune.Add("--keep-subwords", &flags->keep_subwords, "Do not join the list's subwords");
-  AddThreadsFlag(tune, &flags->options.threads);
+  AddThreadsFlag(tune, &flags->threads);
   AddEncodingFlag(tune, &flags->text);
   tune.Footer("Example:\n  weft-train tune --nbest dev.scored --reference dev.fr --out weights");
   tune.Action([flags] { return RunTune(*flags); });

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 #include <utility>
-
-#include "align/tally.h"
 
 namespace weft {
 namespace {
@@ -67,15 +66,27 @@ void JumpTrainer::Count(WordSpan given, DirectionalModel& model, int worker) {
   }
 }
 
-void JumpTrainer::Estimate() {
-  std::vector<Sums> by_word(weights_.size());
-  Sums all;
-  for (std::vector<Sums>& worker : sums_) {
-    for (size_t row = 0; row < worker.size(); ++row) {
-      by_word[row].Add(worker[row]);
-      all.Add(std::exchange(worker[row], {}));
+std::vector<JumpTrainer::Sums>& JumpTrainer::PoolSums() {
+  for (size_t worker = 1; worker < sums_.size(); ++worker) {
+    for (size_t row = 0; row < weights_.size(); ++row) {
+      sums_[0][row].Add(std::exchange(sums_[worker][row], {}));
     }
   }
+  return sums_[0];
+}
+
+void JumpTrainer::VisitCounts(CountVisitor visit) {
+  std::vector<Sums>& sums = PoolSums();
+  std::vector<int64_t> units(sums.size() * sizeof(Sums) / sizeof(int64_t));
+  std::memcpy(units.data(), sums.data(), sums.size() * sizeof(Sums));
+  visit(absl::MakeSpan(units));
+  std::memcpy(static_cast<void*>(sums.data()), units.data(), sums.size() * sizeof(Sums));
+}
+
+void JumpTrainer::Estimate() {
+  const std::vector<Sums> by_word = std::exchange(PoolSums(), std::vector<Sums>(weights_.size()));
+  Sums all;
+  for (const Sums& sums : by_word) all.Add(sums);
   const auto smooth = [&](const Sums& sums, const JumpWeights& broader) {
     JumpWeights weights;
     for (size_t i = 0; i < kJumpWidths; ++i) {

@@ -7,6 +7,7 @@
 
 #include "align/hmm.h"
 #include "align/tables.h"
+#include "align/tally.h"
 #include "text/corpus.h"
 
 namespace weft {
@@ -21,6 +22,8 @@ class JumpTrainer {
   // After InferHmm() over `given`. Thread-safe between workers.
   void Count(WordSpan given, DirectionalModel& model, int worker);
 
+  void VisitCounts(CountVisitor visit);
+
   // Turns the counts into weights, and clears them.
   void Estimate();
 
@@ -34,6 +37,9 @@ class JumpTrainer {
 
     void Add(const Sums& other);
   };
+
+  // Moves the other workers' sums to the first's.
+  std::vector<Sums>& PoolSums();
 
   absl::Span<const AlignerWord> words_;
   std::vector<JumpWeights> weights_;

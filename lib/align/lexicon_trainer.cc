@@ -173,6 +173,21 @@ void LexiconTrainer::Count(const TrainingPiece& piece, PairModel& model) {
   for (const auto& [tally, count] : links) tally->Add(count);
 }
 
+void LexiconTrainer::VisitCounts(CountVisitor visit) {
+  constexpr size_t kPiece = 1 << 18;
+  std::vector<int64_t> units;
+  for (const absl::Span<Tally> all : {absl::MakeSpan(counts_), absl::MakeSpan(source_.unlinked),
+                                      absl::MakeSpan(target_.unlinked)}) {
+    for (size_t begin = 0; begin < all.size(); begin += kPiece) {
+      const absl::Span<Tally> piece = all.subspan(begin, kPiece);
+      units.resize(piece.size());
+      for (size_t i = 0; i < piece.size(); ++i) units[i] = piece[i].units();
+      visit(absl::MakeSpan(units));
+      for (size_t i = 0; i < piece.size(); ++i) piece[i].set_units(units[i]);
+    }
+  }
+}
+
 void LexiconTrainer::AddSpellingCounts() {
   const AlignerTables tables = View();
   for (const auto& [source, target, count] : cognates_) {

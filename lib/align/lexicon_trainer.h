@@ -30,6 +30,8 @@ class LexiconTrainer {
   // Counts each link by the product of its two posteriors. Thread-safe.
   void Count(const TrainingPiece& piece, PairModel& model);
 
+  void VisitCounts(CountVisitor visit);
+
   // Turns the counts into probabilities, and clears them.
   void Estimate();
 

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <memory>
 
+#include "absl/strings/str_cat.h"
 #include "align/jump_trainer.h"
 #include "align/lexicon_trainer.h"
 #include "align/pair_model.h"
-#include "base/parallel.h"
+#include "base/log.h"
 #include "base/progress.h"
 
 namespace weft {
@@ -39,21 +40,27 @@ void OwnStorage(Array<T>& array) {
 
 class AgreementTrainer {
  public:
-  AgreementTrainer(const ParallelCorpus& corpus, const AlignerOptions& options)
+  AgreementTrainer(const ParallelCorpus& corpus, const AlignerOptions& options, const Team& team)
       : corpus_(corpus),
         options_(options),
+ team_(team),
         pieces_(TrainingPieces(corpus)),
         progress_("Aligning words",
                   (options.model1_passes + kHmmPassCost * options.hmm_passes) * pieces_.size() +
                       kHmmPassCost * corpus.size()),
-        lexicon_(corpus, pieces_, options.threads),
-        source_jumps_(corpus.source, lexicon_.source_words(), options.threads),
-        target_jumps_(corpus.target, lexicon_.target_words(), options.threads),
-        models_(options.threads) {}
+        lexicon_(corpus, pieces_, team.threads()),
+        source_jumps_(corpus.source, lexicon_.source_words(), team.threads()),
+        target_jumps_(corpus.target, lexicon_.target_words(), team.threads()),
+        models_(team.threads()) {}
 
-  AlignedCorpus Train() {
-    for (int pass = 0; pass < options_.model1_passes; ++pass) Model1Pass();
-    for (int pass = 0; pass < options_.hmm_passes; ++pass) HmmPass();
+  absl::StatusOr<AlignedCorpus> Train(const Checkpoints& checkpoints) {
+    WEFT_ASSIGN_OR_RETURN(const int finished, Resume(checkpoints));
+    for (int pass = finished; pass < options_.model1_passes + options_.hmm_passes; ++pass) {
+      IsHmm(pass) ? CountByHmms() : CountByModel1();
+      if (team_.size() > 1) VisitCounts([&](absl::Span<int64_t> units) { team_.Sum(units); });
+      if (team_.leads()) WEFT_RETURN_IF_ERROR(Keep(pass, checkpoints));
+      Estimate(pass);
+    }
     std::vector<Links> links = AlignCorpus();
     lexicon_.Prune(kLeastKeptProbability);
     auto tables = std::make_shared<AlignerTables>(View());
@@ -63,7 +70,7 @@ class AgreementTrainer {
     }
     OwnStorage(tables->starts);
     OwnStorage(tables->slots);
-    return {WordAligner(std::move(tables)), std::move(links)};
+    return AlignedCorpus{WordAligner(std::move(tables)), std::move(links)};
   }
 
  private:
@@ -75,17 +82,62 @@ class AgreementTrainer {
     return tables;
   }
 
-  void InBatches(size_t count, uint64_t cost, absl::FunctionRef<void(size_t, int)> body) {
-    const size_t batches = (count + kPairsPerBatch - 1) / kPairsPerBatch;
-    ParallelFor(batches, options_.threads, [&](size_t batch, int worker) {
-      const size_t begin = batch * kPairsPerBatch;
-      const size_t end = std::min(count, begin + kPairsPerBatch);
-      for (size_t i = begin; i < end; ++i) body(i, worker);
-      progress_.Advance(cost * (end - begin));
+  bool IsHmm(int pass) const { return pass >= options_.model1_passes; }
+
+  void VisitCounts(CountVisitor visit) {
+    lexicon_.VisitCounts(visit);
+    source_jumps_.VisitCounts(visit);
+    target_jumps_.VisitCounts(visit);
+  }
+
+  // The result depends on the counts alone, so they are all that a checkpoint needs.
+  void Estimate(int pass) {
+    lexicon_.Estimate();
+    if (!IsHmm(pass)) return;
+    source_jumps_.Estimate();
+    target_jumps_.Estimate();
+  }
+
+  absl::Status Keep(int pass, const Checkpoints& checkpoints) {
+    return checkpoints.SaveIfDue("pass", [&](const PartWriter& part) {
+      part.PutValue<int32_t>("pass", pass);
+      part.Put("counts", absl::Span<const int64_t>());
+      VisitCounts([&](absl::Span<int64_t> units) { part.Append(units); });
     });
   }
 
-  void Model1Pass() {
+  // Returns how many passes an earlier run has finished.
+  absl::StatusOr<int> Resume(const Checkpoints& checkpoints) {
+    const std::optional<PartReader> kept = checkpoints.Find("pass");
+    if (!kept) return 0;
+    WEFT_ASSIGN_OR_RETURN(const auto pass, kept->GetValue<int32_t>("pass"));
+    WEFT_ASSIGN_OR_RETURN(const auto counts, kept->Get<int64_t>("counts"));
+    size_t used = 0;
+    VisitCounts([&](absl::Span<int64_t> units) {
+      used += units.size();
+      if (used > counts.size()) return;
+      std::copy(counts.begin() + (used - units.size()), counts.begin() + used, units.begin());
+    });
+    if (used != counts.size()) return kept->Damaged("counts");
+    Estimate(pass);
+    for (int done = 0; done <= pass; ++done) {
+      progress_.Advance((IsHmm(done) ? kHmmPassCost : 1) * pieces_.size());
+    }
+    LogInfo(absl::StrCat("  going on after pass ", pass + 1));
+    return pass + 1;
+  }
+
+  // Over this rank's batches.
+  void InBatches(size_t count, uint64_t cost, absl::FunctionRef<void(size_t, int)> body) {
+    team_.ForOwn((count + kPairsPerBatch - 1) / kPairsPerBatch, [&](size_t batch, int worker) {
+      const size_t begin = batch * kPairsPerBatch;
+      const size_t end = std::min(count, begin + kPairsPerBatch);
+      for (size_t i = begin; i < end; ++i) body(i, worker);
+      progress_.Advance(cost * (end - begin) * team_.size());
+    });
+  }
+
+  void CountByModel1() {
     const AlignerTables tables = View();
     InBatches(pieces_.size(), 1, [&](size_t i, int worker) {
       PairModel& model = models_[worker];
@@ -94,10 +146,9 @@ class AgreementTrainer {
       model.backward().InferModel1();
       lexicon_.Count(pieces_[i], model);
     });
-    lexicon_.Estimate();
   }
 
-  void HmmPass() {
+  void CountByHmms() {
     const AlignerTables tables = View();
     InBatches(pieces_.size(), kHmmPassCost, [&](size_t i, int worker) {
       const TrainingPiece& piece = pieces_[i];
@@ -108,23 +159,26 @@ class AgreementTrainer {
       source_jumps_.Count(piece.source, model.forward(), worker);
       target_jumps_.Count(piece.target, model.backward(), worker);
     });
-    lexicon_.Estimate();
-    source_jumps_.Estimate();
-    target_jumps_.Estimate();
   }
 
   std::vector<Links> AlignCorpus() {
     const AlignerTables tables = View();
-    std::vector<Links> links(corpus_.size());
-    InBatches(corpus_.size(), kHmmPassCost, [&](size_t i, int worker) {
-      links[i] =
-          models_[worker].Align(tables, corpus_.source.sentences[i], corpus_.target.sentences[i]);
-    });
+    std::vector<Links> links;
+    MapInOrder<Link>(
+        team_, corpus_.size(),
+        [&](size_t i, int worker, Links& pair) {
+          pair = models_[worker].Align(tables, corpus_.source.sentences[i], corpus_.target.sentences[i]);
+        },
+        [&](size_t /*i*/, absl::Span<const Link> pair) {
+          links.emplace_back(pair.begin(), pair.end());
+          progress_.Advance(kHmmPassCost);
+        });
     return links;
   }
 
   const ParallelCorpus& corpus_;
   const AlignerOptions& options_;
+  const Team& team_;
   const std::vector<TrainingPiece> pieces_;
   Progress progress_;
   LexiconTrainer lexicon_;
@@ -135,8 +189,9 @@ class AgreementTrainer {
 
 }  // namespace
 
-AlignedCorpus TrainAligner(const ParallelCorpus& corpus, const AlignerOptions& options) {
-  return AgreementTrainer(corpus, options).Train();
+absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus, const AlignerOptions& options,
+   const Team& team, const Checkpoints& checkpoints) {
+  return AgreementTrainer(corpus, options, team).Train(checkpoints);
 }
 
 }  // namespace weft

@@ -3,8 +3,11 @@
 
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "align/symmetrize.h"
 #include "align/word_aligner.h"
+#include "base/checkpoints.h"
+#include "base/team.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
 
@@ -14,7 +17,6 @@ struct AlignerOptions {
   int model1_passes = 2;
   int hmm_passes = 4;
   SymmetrizeOptions symmetrize;
-  int threads = 1;  // The result does not depend on it.
 };
 
 struct AlignedCorpus {
@@ -23,8 +25,10 @@ struct AlignedCorpus {
 };
 
 // Trains IBM Model 1 and then an HMM, each in both directions at once and by agreement: a link
-// counts as far as both directions believe in it.
-AlignedCorpus TrainAligner(const ParallelCorpus& corpus, const AlignerOptions& options);
+// counts as far as both directions believe in it. The ranks divide the pairs and sum their counts;
+// the result does not depend on the team. Only keeping a checkpoint can fail.
+absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus, const AlignerOptions& options,
+   const Team& team = {}, const Checkpoints& checkpoints = {});
 
 }  // namespace weft
 

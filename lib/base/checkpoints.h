@@ -1,6 +1,7 @@
 #ifndef WEFT_BASE_CHECKPOINTS_H_
 #define WEFT_BASE_CHECKPOINTS_H_
 
+#include <algorithm>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -48,6 +49,15 @@ class Checkpoints {
   double seconds_ = 0;
   std::shared_ptr<Stopwatch> unsaved_;
 };
+
+// Copies a checkpoint's array over `values`. Fails unless they are of one size.
+template <typename T>
+absl::Status RestoreArray(const PartReader& part, absl::string_view name, absl::Span<T> values) {
+  WEFT_ASSIGN_OR_RETURN(const Array<T> kept, part.Get<T>(name));
+  if (kept.size() != values.size()) return part.Damaged(name);
+  std::copy(kept.begin(), kept.end(), values.begin());
+  return absl::OkStatus();
+}
 
 }  // namespace weft
 

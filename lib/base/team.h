@@ -1,6 +1,7 @@
 #ifndef WEFT_BASE_TEAM_H_
 #define WEFT_BASE_TEAM_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -100,6 +101,20 @@ void Team::Share(std::vector<T>& items) const {
     if (rank == rank_) continue;
     const char* bytes = all[rank].data();
     for (size_t i = rank; i < items.size(); i += size_) Unpack(bytes, items[i]);
+  }
+}
+
+// Has the team fill a vector for each of `count` small items, by compute(item, worker, vector), and
+// calls take(item, span) for each in order on every rank. Few are held at once. Collective.
+template <typename T, typename Compute, typename Take>
+void MapInOrder(const Team& team, size_t count, Compute compute, Take take) {
+  constexpr size_t kItemsAtOnce = 1 << 14;
+  std::vector<std::vector<T>> results;
+  for (size_t first = 0; first < count; first += kItemsAtOnce) {
+    results.assign(std::min(kItemsAtOnce, count - first), {});
+    team.ForOwn(results.size(), [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
+    team.Share(results);
+    for (size_t i = 0; i < results.size(); ++i) take(first + i, absl::Span<const T>(results[i]));
   }
 }
 

@@ -9,7 +9,6 @@
 #include "absl/strings/str_format.h"
 #include "base/hash.h"
 #include "base/log.h"
-#include "base/parallel.h"
 #include "classify/label_examples.h"
 #include "metrics/edit_distance.h"
 
@@ -36,8 +35,8 @@ std::vector<Symbol> SpellingSymbols(const Sentence& sentence) {
 class DevSample {
  public:
   DevSample(const ClassifierEngine::Parts& parts, absl::Span<const Sentence> sources,
-            absl::Span<const Sentence> references, size_t max_words, int threads)
-      : parts_(parts), threads_(threads) {
+            absl::Span<const Sentence> references, size_t max_words, const Team& team)
+      : parts_(parts), team_(team) {
     size_t words = 1;
     for (const Sentence& source : sources) words += source.size();
     const size_t wanted = std::max(kFewestDevPairs, sources.size() * max_words / words);
@@ -60,20 +59,26 @@ class DevSample {
     options.weights = &weights;
     options.nbest = nbest;
     std::vector<size_t> errors(items_.size());
+    std::vector<std::vector<Seen>> seen(items_.size());
     WEFT_RETURN_IF_ERROR(
-        ParallelTry(items_.size(), threads_, [&](size_t i, int /*worker*/) -> absl::Status {
-          Item& item = items_[i];
+        team_.TryOwn(items_.size(), [&](size_t i, int /*worker*/) -> absl::Status {
+          const Item& item = items_[i];
           WEFT_ASSIGN_OR_RETURN(const auto list, engine.Translate(*item.source, options));
           errors[i] = EditDistance(SpellingSymbols(list[0].target), item.reference);
           if (nbest == 1) return absl::OkStatus();
           for (const Hypothesis& hypothesis : list) {
-            item.seen.push_back({Values(hypothesis.features, weights),
+            seen[i].push_back({Values(hypothesis.features, weights),
                                  EditDistance(SpellingSymbols(hypothesis.target), item.reference)});
           }
           return absl::OkStatus();
         }));
+    team_.Share(errors);
+    team_.Share(seen);
     double total = 0;
-    for (const size_t count : errors) total += static_cast<double>(count);
+    for (size_t i = 0; i < items_.size(); ++i) {
+      total += static_cast<double>(errors[i]);
+      items_[i].seen.insert(items_[i].seen.end(), seen[i].begin(), seen[i].end());
+    }
     return total;
   }
 
@@ -94,6 +99,7 @@ class DevSample {
         }
       }
     }
+    team_.Follow(best);
     return best;
   }
 
@@ -147,7 +153,7 @@ class DevSample {
   }
 
   const ClassifierEngine::Parts& parts_;
-  const int threads_;
+  const Team& team_;
   std::vector<Item> items_;
   double reference_words_ = 0;
 };
@@ -207,11 +213,11 @@ absl::StatusOr<ClassifierDefaults> ChooseClassifierDefaults(const ClassifierEngi
     defaults.window = options.window.value_or(defaults.window);
     return defaults;
   }
-  DevSample large(parts, sources, references, kPlainDevWords, options.threads);
+  DevSample large(parts, sources, references, kPlainDevWords, options.team);
   WEFT_RETURN_IF_ERROR(ChooseWordPenalty(large, defaults));
   if (parts.lm == nullptr) return defaults;
 
-  DevSample small(parts, sources, references, kReorderingDevWords, options.threads);
+  DevSample small(parts, sources, references, kReorderingDevWords, options.team);
   WEFT_ASSIGN_OR_RETURN(const double plain, small.Decode(defaults));
   defaults.reorder = 1;
   WEFT_ASSIGN_OR_RETURN(const double reordered, ChooseWindow(small, options.window, defaults));

@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
+#include "base/team.h"
 #include "classify/classifier_engine.h"
 
 namespace weft {
@@ -13,7 +14,7 @@ namespace weft {
 struct DefaultChoiceOptions {
   std::optional<bool> reorder;
   std::optional<int> window;
-  int threads = 1;  // The result does not depend on it.
+  Team team;  // Its ranks divide the sentences. The result does not depend on it.
 };
 
 // The weights, window and reordering that give the best word accuracy on a sample of the dev set.

@@ -26,10 +26,11 @@ class LabelScores;
 // word, over the labels seen with it. Immutable and thread-safe.
 class LabelClassifier {
  public:
-  // `pairs` is the corpus in PairOrder::kSource. The result does not depend on `threads`.
+  // `pairs` is the corpus in PairOrder::kSource. The ranks divide the source words, each with its
+  // examples; the result does not depend on the team.
   static absl::StatusOr<LabelClassifier> Train(ClassifierKind kind, const ClassedCorpus& corpus,
                                                const Bilanguage& bilanguage, const Sentences& pairs,
-                                               const ClassifierOptions& options, int threads);
+                                               const ClassifierOptions& options, const Team& team);
 
   // `bilanguage` is the one it was trained with.
   static absl::StatusOr<LabelClassifier> Load(const PartReader& part, const Bilanguage& bilanguage);

@@ -1,12 +1,10 @@
 // LabelClassifier::Train().
 
 #include <algorithm>
-#include <iterator>
 #include <map>
 #include <utility>
 #include <vector>
 
-#include "base/parallel.h"
 #include "base/progress.h"
 #include "classify/label_classifier.h"
 #include "classify/label_examples.h"
@@ -42,12 +40,12 @@ std::vector<float> KernelEmphasis(const Problem& problem) {
 class LabelClassifier::Trainer {
  public:
   Trainer(LabelClassifier& classifier, const LabelExamples& examples,
-          const ClassifierOptions& options, int threads)
-      : classifier_(classifier), examples_(examples), options_(options), threads_(threads) {
+          const ClassifierOptions& options, const Team& team)
+      : classifier_(classifier), examples_(examples), options_(options), team_(team) {
     for (WordId word = kFirstWord; word < classifier.bilanguage().source_count(); ++word) {
       if (classifier.outcomes_.Count(word) > 1) words_.push_back(word);
     }
-    // Largest first, so that the threads finish together.
+    // Largest first, so that the threads and ranks finish together.
     std::stable_sort(words_.begin(), words_.end(), [&](WordId a, WordId b) {
       return examples.Of(a).size() > examples.Of(b).size();
     });
@@ -71,13 +69,11 @@ class LabelClassifier::Trainer {
     for (const WordId word : words_) total += work(word);
     Progress progress(task, total);
     std::vector<Shards> by_word(words_.size());
-    ParallelFor(words_.size(), threads_, [&](size_t i, int /*worker*/) {
+    team_.ForOwn(words_.size(), [&](size_t i, int /*worker*/) {
       by_word[i] = (this->*train)(words_[i]);
-      progress.Advance(work(words_[i]));
+      progress.Advance(work(words_[i]) * team_.size());
     });
-    Shards all;
-    for (Shards& shards : by_word) std::move(shards.begin(), shards.end(), std::back_inserter(all));
-    return ClassifierWeights(std::move(all));
+    return ClassifierWeights(std::move(by_word), team_);
   }
 
   Shards TrainWord(WordId word) const {
@@ -134,13 +130,13 @@ class LabelClassifier::Trainer {
   LabelClassifier& classifier_;
   const LabelExamples& examples_;
   const ClassifierOptions& options_;
-  const int threads_;
+  const Team& team_;
   std::vector<WordId> words_;  // Those with a choice to make.
 };
 
 absl::StatusOr<LabelClassifier> LabelClassifier::Train(
     ClassifierKind kind, const ClassedCorpus& corpus, const Bilanguage& bilanguage,
-    const Sentences& pairs, const ClassifierOptions& options, int threads) {
+    const Sentences& pairs, const ClassifierOptions& options, const Team& team) {
   if (kind == ClassifierKind::kFrequent) return LabelClassifier({kind, 0, 1}, bilanguage);
 
   LabelClassifier classifier({kind, 0, options.max_outcomes}, bilanguage);
@@ -151,14 +147,14 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
   }
   WEFT_ASSIGN_OR_RETURN(
       const LabelContext context,
-      LabelContext::Build(corpus.text.source, corpus.source_classes, options.window, threads));
+      LabelContext::Build(corpus.text.source, corpus.source_classes, options.window, team.threads()));
   classifier.context_ = context;
-  const LabelExamples examples(corpus.text.source, pairs, context, options.max_examples, threads);
+  const LabelExamples examples(corpus.text.source, pairs, context, options.max_examples, team.threads());
   if (!classifier.IsSvm()) {
     classifier.traits_ =
-        TraitModel::Train(corpus, classifier.outcomes_, context, examples, threads);
+        TraitModel::Train(corpus, classifier.outcomes_, context, examples, team);
   }
-  Trainer(classifier, examples, options, threads).Run();
+  Trainer(classifier, examples, options, team).Run();
   return classifier;
 }
 

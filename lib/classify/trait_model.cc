@@ -8,7 +8,6 @@
 
 #include "base/bounds.h"
 #include "base/hash.h"
-#include "base/parallel.h"
 #include "base/progress.h"
 #include "context/spelling.h"
 
@@ -146,7 +145,7 @@ class TraitModel::GroupTrainer {
 
 TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
                              const LabelContext& context, const LabelExamples& examples,
-                             int threads) {
+                             const Team& team) {
   const Bilanguage& bilanguage = outcomes.bilanguage();
   const std::vector<uint64_t> target_counts =
       corpus.text.target.sentences.Counts(corpus.text.target.words.size());
@@ -165,19 +164,31 @@ TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcom
   }
 
   std::vector<Traits> traits(bilanguage.pair_count());
-  std::vector<ClassifierWeights::Shard> shards(members.size());
+  std::vector<std::vector<ClassifierWeights::Shard>> shards(members.size());
+  std::vector<std::vector<Traits>> traits_by_group(members.size());
+  const auto for_each_pair = [&](size_t group, const auto& visit) {
+    for (const WordId word : members[group]) {
+      const PairRange pairs = bilanguage.PairsOf(word);
+      for (PairId pair = pairs.begin; pair < pairs.end; ++pair) visit(traits[pair]);
+    }
+  };
   Progress progress("label traits", members.size());
-  ParallelFor(members.size(), threads, [&](size_t group, int /*worker*/) {
-    shards[group] = ClassifierWeights::Shard(group);
+  team.ForOwn(members.size(), [&](size_t group, int /*worker*/) {
     GroupTrainer(outcomes, context, examples, members[group], traits)
-        .Train(label_keys, shards[group]);
-    progress.Advance();
+        .Train(label_keys, shards[group].emplace_back(group));
+    for_each_pair(group, [&](Traits own) { traits_by_group[group].push_back(own); });
+    progress.Advance(team.size());
   });
+  team.Share(traits_by_group);
+  for (size_t group = 0; group < members.size(); ++group) {
+    auto next = traits_by_group[group].begin();
+    for_each_pair(group, [&](Traits& shared) { shared = *next++; });
+  }
 
   TraitModel model;
   model.groups_ = Array<uint32_t>(std::move(groups));
   model.traits_ = Array<Traits>(std::move(traits));
-  model.weights_ = ClassifierWeights(std::move(shards));
+  model.weights_ = ClassifierWeights(std::move(shards), team);
   return model;
 }
 

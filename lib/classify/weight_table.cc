@@ -39,15 +39,22 @@ void ClassifierWeights::Shard::Add(const Problem& problem, const LinearModel& mo
   }
 }
 
-ClassifierWeights::ClassifierWeights(std::vector<Shard> shards) {
+ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item, const Team& team) {
+  std::vector<std::vector<Shard::Entry>> sorted(by_item.size());
+  team.ForOwn(by_item.size(), [&](size_t item, int /*worker*/) {
+    for (Shard& shard : std::exchange(by_item[item], {})) {
+      std::stable_sort(shard.entries_.begin(), shard.entries_.end(),
+                       [](const Shard::Entry& a, const Shard::Entry& b) { return a.key < b.key; });
+      sorted[item].insert(sorted[item].end(), shard.entries_.begin(), shard.entries_.end());
+    }
+  });
+  team.Share(sorted);
+
   std::vector<uint64_t> keys;
   std::vector<uint64_t> starts;
   std::vector<Cell> cells;
-  for (Shard& shard : shards) {
-    std::vector<Shard::Entry> entries = std::move(shard.entries_);
-    std::stable_sort(entries.begin(), entries.end(),
-                     [](const Shard::Entry& a, const Shard::Entry& b) { return a.key < b.key; });
-    for (const Shard::Entry& entry : entries) {
+  for (std::vector<Shard::Entry>& entries : sorted) {
+    for (const Shard::Entry& entry : std::exchange(entries, {})) {
       if (keys.empty() || keys.back() != entry.key) {
         keys.push_back(entry.key);
         starts.push_back(cells.size());

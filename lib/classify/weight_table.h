@@ -9,6 +9,7 @@
 #include "base/array.h"
 #include "base/key_index.h"
 #include "base/part.h"
+#include "base/team.h"
 #include "classify/problem.h"
 
 namespace weft {
@@ -44,10 +45,11 @@ class ClassifierWeights {
     std::vector<Entry> entries_;
   };
 
-  ClassifierWeights() : ClassifierWeights(std::vector<Shard>()) {}
+  ClassifierWeights() : ClassifierWeights(std::vector<std::vector<Shard>>()) {}
 
-  // Each shard is of a different model.
-  explicit ClassifierWeights(std::vector<Shard> shards);
+  // Each shard is of a different model. Each rank gives those of the items that it owns, and gets
+  // the table of all. Collective.
+  explicit ClassifierWeights(std::vector<std::vector<Shard>> by_item, const Team& team = {});
 
   static absl::StatusOr<ClassifierWeights> Load(const PartReader& part);
   void Save(const PartWriter& part) const;

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "crf/weight_trainer.h"
+#include "base/checkpoints.h"
+#include "crf/adagrad_table.h"
 
 namespace weft {
 namespace {
@@ -113,7 +114,34 @@ BigramTrainer::BigramTrainer(size_t classes)
     : weights_(classes * classes),
       factors_(weights_.size(), 1),
       squares_(weights_.size(), 0.3),
-      sums_(weights_.size()) {}
+      sums_(weights_.size()) { StartMixer(); }
+
+void BigramTrainer::StartMixer() {
+  mixer_.Start([&](size_t pair) { return weights_[pair]; }, squares_);
+}
+
+void BigramTrainer::SetFactors() {
+  for (size_t pair = 0; pair < weights_.size(); ++pair) factors_[pair] = std::exp(weights_[pair]);
+}
+
+void BigramTrainer::Mix(const Team& team) {
+  if (team.size() == 1) return;
+  mixer_.Mix(team, [&](size_t pair) -> float& { return weights_[pair]; }, absl::MakeSpan(squares_));
+  SetFactors();
+}
+
+void BigramTrainer::Save(const PartWriter& part) const {
+  part.Put("weights", weights_);
+  part.Put("squares", squares_);
+}
+
+absl::Status BigramTrainer::Restore(const PartReader& part) {
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "weights", absl::MakeSpan(weights_)));
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "squares", absl::MakeSpan(squares_)));
+  SetFactors();
+  StartMixer();
+  return absl::OkStatus();
+}
 
 void BigramTrainer::Step(absl::Span<const BigramGradient> batch) {
   for (const BigramGradient& gradient : batch) {

@@ -6,9 +6,12 @@
 #include <vector>
 
 #include "absl/types/span.h"
+#include "base/part.h"
 #include "base/random.h"
+#include "base/team.h"
 #include "crf/class_scores.h"
 #include "crf/crf_settings.h"
+#include "crf/weight_mixer.h"
 
 namespace weft {
 
@@ -71,15 +74,24 @@ class BigramTrainer {
 
   void Step(absl::Span<const BigramGradient> batch);
 
+  // As those of AdaGradTable.
+  void Mix(const Team& team);
+  void Save(const PartWriter& part) const;
+  absl::Status Restore(const PartReader& part);
+
   // The weights, by previous class * classes + class, after the penalty.
   std::vector<float> Finish(const CrfSettings& settings) const;
 
  private:
+  void StartMixer();
+  void SetFactors();
+
   std::vector<float> weights_;
   std::vector<float> factors_;
   std::vector<float> squares_;
   std::vector<float> sums_;
   std::vector<uint32_t> touched_;
+  WeightMixer mixer_;
 };
 
 }  // namespace weft

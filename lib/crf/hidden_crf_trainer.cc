@@ -68,45 +68,55 @@ std::vector<float> HiddenPrior(const Sentences& target, size_t classes) {
 }
 
 // The columns that each source word is likely to need, by the links.
-Sentences LikelyColumns(const CrfData& data, const Sentences& target) {
+Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team& team) {
   constexpr float kLikely = 0.2;
-  const size_t classes = data.target_classes.size();
-  const size_t width = RoleWidth(classes);
-  Sentences result;
-  Slots slots;
-  AlignmentSum alignments;
-  std::vector<Label> labels;
-  std::vector<std::vector<uint32_t>> columns;
-  for (size_t i = 0; i < target.size(); ++i) {
-    const size_t size = data.training.source[i].size();
-    if (columns.size() < size) columns.resize(size);
+  struct Likely {
+    uint32_t word;
+    uint32_t column;
+  };
+  struct Worker {
+    Slots slots;
+    AlignmentSum alignments;
+    std::vector<Label> labels;
+  };
+  const size_t width = RoleWidth(data.target_classes.size());
+  const Sentences& source = data.training.source;
+  std::vector<Worker> workers(team.threads());
+  const auto find = [&](size_t i, int worker, std::vector<Likely>& likely) {
+    auto& [slots, alignments, labels] = workers[worker];
+    if (!data.SetSlots(data.training, i, slots)) return;
     labels.clear();
-    if (data.SetSlots(data.training, i, slots)) {
-      alignments.GuessLabels(slots, target[i], data.training.links[i], labels);
-    }
+    alignments.GuessLabels(slots, target[i], data.training.links[i], labels);
     for (const Label& label : labels) {
       if (label.posterior < kLikely) continue;
-      columns[label.row].push_back(static_cast<uint32_t>(label.role * width + label.id));
+      likely.push_back({static_cast<uint32_t>(label.row),
+                        static_cast<uint32_t>(label.role * width + label.id)});
     }
-    for (size_t j = 0; j < size; ++j) {
+  };
+  Sentences result;
+  std::vector<std::vector<uint32_t>> columns;
+  MapInOrder<Likely>(team, source.size(), find, [&](size_t i, absl::Span<const Likely> likely) {
+    if (columns.size() < source[i].size()) columns.resize(source[i].size());
+    for (const auto [word, column] : likely) columns[word].push_back(column);
+    for (size_t j = 0; j < source[i].size(); ++j) {
       result.Add(columns[j]);
       columns[j].clear();
     }
-  }
+  });
   return result;
 }
 
 // Trains the bigrams beside the first pass, when each sentence is still new to the unigram
 // weights. Later they would explain it too well, and leave the bigrams nothing to learn.
-class BigramStage {
+class BigramStage : public SideWeights {
  public:
   BigramStage(size_t classes, const TrainingRun& run)
-      : classes_(classes),
+      : team_(run.team), classes_(classes),
         threshold_(static_cast<float>(std::exp(-run.settings.bigram_beam))),
         trainer_(classes),
-        workers_(run.threads) {}
+        workers_(run.team.threads()) {}
 
-  void BeginBatch(size_t size) {
+  void BeginBatch(size_t size) override {
     if (batch_.size() < size) batch_.resize(size);
     for (BigramGradient& gradient : batch_) gradient.clear();
   }
@@ -127,7 +137,10 @@ class BigramStage {
     gradient.emplace_back(previous * classes_ + kEndClass, 1);
   }
 
-  void EndBatch() { trainer_.Step(batch_); }
+  void EndBatch() override { trainer_.Step(batch_); }
+  void Mix() override { trainer_.Mix(team_); }
+  void Save(const PartWriter& part) const override { trainer_.Save(part); }
+  absl::Status Restore(const PartReader& part) override { return trainer_.Restore(part); }
 
   const BigramTrainer& trainer() const { return trainer_; }
 
@@ -158,30 +171,13 @@ class BigramStage {
     }
   }
 
+  const Team& team_;
   const size_t classes_;
   const float threshold_;
   BigramTrainer trainer_;
   std::vector<Worker> workers_;
   std::vector<BigramGradient> batch_;
 };
-
-double HiddenHeldOutLoss(const HiddenCrf& model, const CrfData& data) {
-  HiddenCrfLikelihood likelihood(model.classes);
-  Slots slots;
-  SentenceGradient unused;
-  double total = 0;
-  size_t words = 0;
-  for (size_t i = 0; i < data.held_out.source.size(); ++i) {
-    if (!data.SetSlots(data.held_out, i, slots)) continue;
-    std::vector<ClassId> target = data.target_classes.ClassesOf(data.held_out.target[i]);
-    std::replace(target.begin(), target.end(), kUnknownClass, data.target_classes.GuessClass(""));
-    unused.Clear();
-    total -= likelihood.Compute(model, model.context.Extract(data.held_out.source[i]).data(), slots,
-                                target, Dropout(), unused);
-    words += target.size();
-  }
-  return total / static_cast<double>(std::max<size_t>(words, 1));
-}
 
 }  // namespace
 
@@ -252,8 +248,8 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   const Sentences& source = data.training.source;
   const Sentences target = data.target_classes.ClassesOf(data.training.target);
   WEFT_ASSIGN_OR_RETURN(const ContextFeatures context,
-                        BuildContext(data, HiddenContextOptions(run.settings), run.threads));
-  const std::vector<FeatureId> features = context.ExtractAll(source, run.threads);
+                        BuildContext(data, HiddenContextOptions(run.settings), run.team.threads()));
+  const std::vector<FeatureId> features = context.ExtractAll(source, run.team.threads());
   std::vector<PairRule> rules;
   std::vector<float> rates;
   for (const ContextTemplate& question : context.templates()) {
@@ -263,14 +259,14 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   const auto width = static_cast<uint32_t>(RoleWidth(classes));
   WEFT_ASSIGN_OR_RETURN(TableLayout layout,
                         LayOutSeenPairs(features, context.size(), rules,
-                                        LikelyColumns(data, target), kRoles * width, width));
+                                        LikelyColumns(data, target, run.team), kRoles * width, width));
   HiddenCrf model{classes, context, Array<float>(HiddenPrior(target, classes)), {}, {}};
 
   struct Worker {
     Slots slots;
     HiddenCrfLikelihood likelihood;
   };
-  std::vector<Worker> workers(run.threads, {Slots(), HiddenCrfLikelihood(classes)});
+  std::vector<Worker> workers(run.team.threads(), {Slots(), HiddenCrfLikelihood(classes)});
   std::optional<BigramStage> bigrams;
   Objective objective;
   objective.name = name;
@@ -292,13 +288,18 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
     }
     likelihood.AddObserved(slots, reference, gradient);
   };
-  objective.held_out_loss = [&] { return HiddenHeldOutLoss(model, data); };
-  if (run.settings.bigrams) {
-    bigrams.emplace(classes, run);
-    objective.begin_batch = [&](size_t size) { bigrams->BeginBatch(size); };
-    objective.end_batch = [&] { bigrams->EndBatch(); };
-  }
-  TrainWeights(std::move(layout), rates, objective, run, model.weights);
+  objective.held_out_sentences = data.held_out.source.size();
+  objective.held_out = [&](size_t i, int worker) -> Objective::Likelihood {
+    auto& [slots, likelihood] = workers[worker];
+    if (!data.SetSlots(data.held_out, i, slots)) return {};
+    std::vector<ClassId> reference = data.target_classes.ClassesOf(data.held_out.target[i]);
+    std::replace(reference.begin(), reference.end(), kUnknownClass, data.target_classes.GuessClass(""));
+    SentenceGradient unused;
+    return {likelihood.Compute(model, context.Extract(data.held_out.source[i]).data(), slots,
+                               reference, Dropout(), unused), reference.size()};
+  };
+  if (run.settings.bigrams) objective.side = &bigrams.emplace(classes, run);
+  WEFT_RETURN_IF_ERROR(TrainWeights(std::move(layout), rates, objective, run, model.weights));
   if (bigrams) model.bigrams = Array<float>(bigrams->trainer().Finish(run.settings));
   return model;
 }

@@ -3,38 +3,21 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <string>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "absl/types/span.h"
-#include "base/kernels.h"
+#include "base/checkpoints.h"
 #include "base/progress.h"
 #include "base/random.h"
+#include "base/team.h"
+#include "crf/adagrad_table.h"
 #include "crf/crf_settings.h"
 #include "crf/crf_weights.h"
 #include "crf/table_layout.h"
 
 namespace weft {
-
-// The gradient of one sentence's log likelihood. Each event has slices of the table that share a
-// row of values, one for each column from `first_column` on.
-struct SentenceGradient {
-  struct Event {
-    uint32_t slices_end = 0;  // They begin where the last event's end.
-    uint32_t first_column = 0;
-    size_t first_value = 0;
-  };
-
-  void Clear() {
-    events.clear();
-    slices.clear();
-  }
-
-  std::vector<Event> events;
-  std::vector<CrfWeights::Slice> slices;
-  AlignedFloats values;
-};
 
 // Leaves features out of a training step at random. The default leaves none out.
 class Dropout {
@@ -53,17 +36,29 @@ class Dropout {
   Random random_{0};
 };
 
-// The weight after a step of size `step` against the penalty l1 |w| + l2 w^2 / 2.
-float Shrink(float weight, float step, float l1, float l2);
-
-// What all the training of a model shares.
+// How one CRF is trained, and by whom.
 struct TrainingRun {
   CrfSettings settings;
-  int threads = 1;
+  Team team;
+  Checkpoints checkpoints;
   uint64_t seed = 1;
-  Progress* progress = nullptr;  // Advances by kProgressPerTable for each table. May be null.
+  Progress* progress = nullptr;  // May be null.
+  uint64_t progress_due = 0;  // How far to advance it.
+};
 
-  static constexpr uint64_t kProgressPerTable = 1000;
+// Weights outside the table that learn from the same batches.
+class SideWeights {
+ public:
+  virtual ~SideWeights() = default;
+
+  // Before the gradients of a batch of this size, and after them.
+  virtual void BeginBatch(size_t size) = 0;
+  virtual void EndBatch() = 0;
+
+  // As those of AdaGradTable.
+  virtual void Mix() = 0;
+  virtual void Save(const PartWriter& part) const = 0;
+  virtual absl::Status Restore(const PartReader& part) = 0;
 };
 
 // The likelihood to maximise.
@@ -75,20 +70,24 @@ struct Objective {
     int worker = 0;
   };
 
+  struct Likelihood {
+    double log_prob = 0;
+    uint64_t words = 0;
+  };
+
   std::string name;
   std::vector<uint32_t> lengths;  // Of the training sentences; 0 for one to leave out.
   std::function<void(const Step&, Dropout, SentenceGradient&)> gradient;
-  std::function<double()> held_out_loss;  // Per word.
-  // If set, called with the size of each batch before its gradients, and after them.
-  std::function<void(size_t)> begin_batch;
-  std::function<void()> end_batch;
+  size_t held_out_sentences = 0;
+  std::function<Likelihood(size_t sentence, int worker)> held_out;
+  SideWeights* side = nullptr;
 };
 
-// AdaGrad on small batches: their gradients in parallel by sentence, then the updates in parallel
-// by feature, so that no result depends on timing. `rates` scales the learning rate for each slot
-// of a feature list. While it runs, `table` holds the current weights for the objective to read;
-// afterwards, those of the pass with the lowest held-out loss.
-void TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objective& objective,
+// AdaGrad on small batches, whose gradients are computed in parallel by sentence. Ranks take the
+// batches in turn, each on its own copy of the weights, and mix those several times a pass. `rates`
+// is as for AdaGradTable. While it runs, `table` holds the current weights for the objective to
+// read; afterwards, those of the pass with the lowest held-out loss.
+absl::Status TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objective& objective,
                   const TrainingRun& run, CrfWeights& table);
 
 }  // namespace weft

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "base/parallel.h"
 #include "crf/alignment_sum.h"
 #include "crf/table_layout.h"
 
@@ -37,12 +36,12 @@ float WordRate(const ContextTemplate& question) {
 // it cannot align have no features, and length 0.
 struct AlignedFeatures {
   AlignedFeatures(const CrfData& data, const LinkedPairs& pairs, const HiddenCrf& hidden,
-                  const ContextFeatures& context, int threads)
+                  const ContextFeatures& context, const Team& team)
       : width(context.templates().size()),
         rows(pairs.target.words().size() * width, kNoFeature),
         lengths(pairs.target.size()) {
-    std::vector<AlignmentSum> alignments(threads);
-    ParallelFor(lengths.size(), threads, [&](size_t i, int worker) {
+    std::vector<AlignmentSum> alignments(team.threads());
+    const auto align = [&](size_t i, int worker, std::vector<FeatureId>& aligned) {
       Slots slots;
       if (!data.SetSlots(pairs, i, slots)) return;
       Sentence source;
@@ -52,11 +51,14 @@ struct AlignedFeatures {
       const AlignmentSum::Input input{scores, slots.order(), slots, target};
       alignments[worker].LogMax(input);
       const std::vector<FeatureId> features = context.Extract(source.ids);
-      FeatureId* row = rows.data() + pairs.target.Offset(i) * width;
       for (const int32_t position : alignments[worker].BestAlignment(input)) {
-        row = std::copy_n(&features[position * width], width, row);
+        const FeatureId* row = &features[position * width];
+        aligned.insert(aligned.end(), row, row + width);
       }
-      lengths[i] = static_cast<uint32_t>(target.size());
+    };
+    MapInOrder<FeatureId>(team, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
+      std::copy(aligned.begin(), aligned.end(), rows.data() + pairs.target.Offset(i) * width);
+      lengths[i] = static_cast<uint32_t>(aligned.size() / width);
     });
   }
 
@@ -181,12 +183,12 @@ double WordCrfLikelihood::Compute(const WordCrf& model, const FeatureId* feature
 absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& data,
                                      const HiddenCrf& hidden, const TrainingRun& run) {
   WEFT_ASSIGN_OR_RETURN(ContextFeatures context,
-                        BuildContext(data, WordContextOptions(run.settings), run.threads));
+                        BuildContext(data, WordContextOptions(run.settings), run.team.threads()));
   WordCrf model{data.target_classes, std::move(context), {}, {}, {}, {}, {}, {}};
   const Sentences& target = data.training.target;
   NumberColumns(target, model);
-  const AlignedFeatures training(data, data.training, hidden, model.context, run.threads);
-  const AlignedFeatures held_out(data, data.held_out, hidden, model.context, run.threads);
+  const AlignedFeatures training(data, data.training, hidden, model.context, run.team);
+  const AlignedFeatures held_out(data, data.held_out, hidden, model.context, run.team);
   WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutWords(model, target, training));
   if (run.settings.bigrams) LayOutWordPairs(target, model, layout);
   std::vector<float> rates;
@@ -194,7 +196,7 @@ absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& dat
     rates.push_back(WordRate(question));
   rates.push_back(1);  // For the bigrams.
 
-  std::vector<WordCrfLikelihood> workers(run.threads);
+  std::vector<WordCrfLikelihood> workers(run.team.threads());
   Objective objective;
   objective.name = name;
   objective.lengths = training.lengths;
@@ -204,21 +206,14 @@ absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& dat
                                  &training.rows[target.Offset(step.sentence) * training.width],
                                  target[step.sentence], dropout, gradient);
   };
-  objective.held_out_loss = [&] {
+  objective.held_out_sentences = held_out.lengths.size();
+  objective.held_out = [&](size_t i, int worker) -> Objective::Likelihood {
+    if (held_out.lengths[i] == 0) return {};
     SentenceGradient unused;
-    double total = 0;
-    size_t words = 0;
-    for (size_t i = 0; i < held_out.lengths.size(); ++i) {
-      if (held_out.lengths[i] == 0) continue;
-      unused.Clear();
-      total -=
-          workers[0].Compute(model, &held_out.rows[data.held_out.target.Offset(i) * held_out.width],
-                             data.held_out.target[i], Dropout(), unused);
-      words += held_out.lengths[i];
-    }
-    return total / static_cast<double>(std::max<size_t>(words, 1));
+    return {workers[worker].Compute(model, &held_out.rows[data.held_out.target.Offset(i) * held_out.width],
+                             data.held_out.target[i], Dropout(), unused), held_out.lengths[i]};
   };
-  TrainWeights(std::move(layout), rates, objective, run, model.weights);
+  WEFT_RETURN_IF_ERROR(TrainWeights(std::move(layout), rates, objective, run, model.weights));
   return model;
 }
 

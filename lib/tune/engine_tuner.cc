@@ -8,9 +8,9 @@
 #include "absl/strings/str_format.h"
 #include "base/hash.h"
 #include "base/log.h"
-#include "base/parallel.h"
 #include "base/progress.h"
 #include "base/status.h"
+#include "tune/dev_pool.h"
 #include "tune/optimizer.h"
 
 namespace weft {
@@ -21,68 +21,6 @@ constexpr int kFirstAveragedRound = 3;
 // In BLEU: a change that is worth no further round, and a lead that is more than luck.
 constexpr double kSettledChange = 0.1;
 constexpr double kClearLead = 0.3;
-
-// The dev set, and every hypothesis that the engine has given for it.
-class DevPool {
- public:
-  DevPool(const Engine& engine, const FeatureSpace& space, const EngineTuningOptions& options)
-      : engine_(engine), space_(space), options_(options) {}
-
-  void AddPair(const Sentence& source, const Sentence& reference) {
-    sources_.push_back(&source);
-    references_.emplace_back().Add(WordSymbols(reference.tokens));
-    lists_.emplace_back();
-  }
-
-  // Adds the hypotheses to the pool, and returns the statistics of the best.
-  absl::StatusOr<BleuStats> Decode(absl::Span<const double> flat_weights, int nbest) {
-    const Weights weights = space_.Name(flat_weights);
-    SearchOptions search;
-    static_cast<SearchSettings&>(search) = options_.search;
-    search.nbest = nbest;
-    search.weights = &weights;
-    std::vector<BleuStats> best(sources_.size());
-    Progress progress("decoding the dev set", sources_.size());
-    WEFT_RETURN_IF_ERROR(ParallelTry(sources_.size(), options_.threads, [&](size_t i, int) {
-      const absl::StatusOr<BleuStats> stats = DecodeSentence(i, search);
-      if (stats.ok()) best[i] = *stats;
-      progress.Advance();
-      return Annotate(stats.status(), absl::StrCat("dev sentence ", i + 1));
-    }));
-    BleuStats corpus;
-    for (const BleuStats& stats : best) corpus.Add(stats);
-    return corpus;
-  }
-
-  TuningLists lists() const { return lists_; }
-
-  size_t CountHypotheses() const {
-    size_t count = 0;
-    for (const TuningList& list : lists_) count += list.size();
-    return count;
-  }
-
- private:
-  absl::StatusOr<BleuStats> DecodeSentence(size_t i, const SearchOptions& search) {
-    WEFT_ASSIGN_OR_RETURN(const std::vector<Hypothesis> nbest,
-                          engine_.Translate(*sources_[i], search));
-    if (nbest.empty()) return absl::InternalError("the engine gave no translation");
-    std::vector<TuningHypothesis> added(nbest.size());
-    for (size_t h = 0; h < nbest.size(); ++h) {
-      WEFT_ASSIGN_OR_RETURN(added[h].features, space_.Flatten(nbest[h].features));
-      added[h].stats = references_[i].Compare(WordSymbols(nbest[h].target.tokens));
-    }
-    lists_[i].Add(added);
-    return added.front().stats;
-  }
-
-  const Engine& engine_;
-  const FeatureSpace& space_;
-  const EngineTuningOptions& options_;
-  std::vector<const Sentence*> sources_;
-  std::vector<BleuReferences> references_;
-  std::vector<TuningList> lists_;
-};
 
 struct DecodedWeights {
   std::vector<double> weights;
@@ -127,7 +65,7 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
     history.push_back({weights, decoded.Bleu()});
 
     OptimizerOptions optimizer;
-    optimizer.threads = options.threads;
+    optimizer.team = options.team;
     optimizer.seed = HashCombine(options.seed, round);
     const std::vector<double> optimum = Optimize(pool.lists(), weights, optimizer);
     const double promised = StatsOfBest(pool.lists(), optimum).Bleu();

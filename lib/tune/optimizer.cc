@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/parallel.h"
 #include "tune/methods.h"
 #include "tune/smooth_bleu.h"
 
@@ -72,7 +71,7 @@ std::vector<std::vector<double>> RunSeveral(const TuningProblem& problem,
                                             const OptimizerOptions& options) {
   const int usual = options.optimizer == Optimizer::kMira ? 4 : 10;
   std::vector<std::vector<double>> runs(options.runs > 0 ? options.runs : usual);
-  ParallelFor(runs.size(), options.threads, [&](size_t run, int /*worker*/) {
+  options.team.ForOwn(runs.size(), [&](size_t run, int /*worker*/) {
     const Random random(HashCombine(options.seed, run));
     if (options.optimizer == Optimizer::kMert) {
       runs[run] = RunMert(problem, /*restart=*/run > 0, random);
@@ -80,6 +79,7 @@ std::vector<std::vector<double>> RunSeveral(const TuningProblem& problem,
       runs[run] = (options.optimizer == Optimizer::kPro ? RunPro : RunMira)(problem, random);
     }
   });
+  options.team.Share(runs);
   return runs;
 }
 
@@ -103,7 +103,7 @@ std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& 
     return BestRun(problem.lists, RunSeveral(problem, options));
   }
   std::vector<double> weights = options.optimizer == Optimizer::kExpectedBleu
-                                    ? RunExpectedBleu(problem, options.threads)
+                                    ? RunExpectedBleu(problem, options.team.threads())
                                     : MeanRun(RunSeveral(problem, options));
   FitLength(problem, weights);
   return weights;
@@ -133,6 +133,7 @@ std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,
   for (size_t d = 0; d < weights.size(); ++d) {
     if (problem.spread.unit[d] == 0) weights[d] = start[d];
   }
+  options.team.Follow(weights);  // Unlike processors may round differently.
   return weights;
 }
 

@@ -74,7 +74,7 @@ absl::Status RunAblationBench(const AblationBench& bench) {
     EngineTuningOptions tuning;
     tuning.rounds = bench.rounds;
     tuning.nbest = 40;
-    tuning.threads = bench.threads;
+    tuning.team = bench.threads;
     tuning.search.beam = bench.beam;
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
                           TuneEngine(engine, dev.sources, dev.references, tuning));

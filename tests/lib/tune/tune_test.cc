@@ -267,7 +267,7 @@ TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
   engine.references.emplace_back();
   EngineTuningOptions options;
   options.nbest = 20;
-  options.threads = 2;
+  options.team = 2;
   const EngineTuning tuning = Must(TuneEngine(engine, engine.sources, engine.references, options));
   EXPECT_DOUBLE_EQ(tuning.bleu, engine.Bleu(tuning.weights));
   EXPECT_GT(tuning.bleu, engine.Bleu(engine.DefaultWeights()) + 25);
