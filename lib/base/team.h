@@ -108,7 +108,7 @@ void Team::Share(std::vector<T>& items) const {
 // calls take(item, span) for each in order on every rank. Few are held at once. Collective.
 template <typename T, typename Compute, typename Take>
 void MapInOrder(const Team& team, size_t count, Compute compute, Take take) {
-  constexpr size_t kItemsAtOnce = 1 << 14;
+  constexpr size_t kItemsAtOnce = 4096;
   std::vector<std::vector<T>> results;
   for (size_t first = 0; first < count; first += kItemsAtOnce) {
     results.assign(std::min(kItemsAtOnce, count - first), {});
