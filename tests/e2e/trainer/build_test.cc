@@ -1,77 +1,10 @@
-#include <csignal>
 #include <filesystem>
 
-#include "tests/support/process.h"
-#include "tests/support/toy_language.h"
+#include "tests/e2e/trainer/build_command.h"
 #include "text/alignment.h"
 
 namespace weft {
 namespace {
-
-class BuildCommand : public testing::Test {
- protected:
-  void WriteCorpus(size_t pairs) {
-    text_ = MakeToyText(pairs, 1);
-    folder_.Write("en", JoinLines(text_.source));
-    folder_.Write("fr", JoinLines(text_.target));
-  }
-
-  std::vector<std::string> Call(const std::string& out,
-                                const std::vector<std::string>& more = {}) const {
-    std::vector<std::string> call = {ProgramPath("weft-train"),
-                                     "build",
-                                     "--source",
-                                     folder_.Path("en"),
-                                     "--target",
-                                     folder_.Path("fr"),
-                                     "--source-lang",
-                                     "en",
-                                     "--target-lang",
-                                     "fr",
-                                     "--tokenized",
-                                     "--classes",
-                                     "12",
-                                     "--out",
-                                     folder_.Path(out)};
-    call.insert(call.end(), more.begin(), more.end());
-    return call;
-  }
-
-  Outcome Build(const std::string& out, const std::vector<std::string>& more = {}) const {
-    return Process(Call(out, more)).Wait();
-  }
-
-  // It holds every part's checksum.
-  std::string ManifestOf(const std::string& out) const {
-    return ReadBytes(folder_.Path(out + "/manifest.pb"));
-  }
-
-  TempDir folder_;
-  ToyText text_;
-};
-
-TEST_F(BuildCommand, AKilledBuildLeavesTheOldModelAndResumesToTheSameNewOne) {
-  WriteCorpus(30);
-  ASSERT_EQ(Build("model").status, 0);
-  const std::string old = ManifestOf("model");
-  WriteCorpus(2000);
-  const Outcome whole = Build("whole");
-  ASSERT_EQ(whole.status, 0) << whole.err;
-  EXPECT_TRUE(Contains(whole.err, "holding out 100 pairs"));
-  EXPECT_TRUE(Contains(whole.out, "Dev BLEU"));
-
-  Process killed(Call("model"));
-  ASSERT_TRUE(killed.AwaitError("[4/"));
-  killed.Signal(SIGKILL);
-  ASSERT_EQ(killed.Wait().status, 128 + SIGKILL);
-  EXPECT_TRUE(ManifestOf("model") == old);
-
-  const Outcome resumed = Build("model");
-  ASSERT_EQ(resumed.status, 0) << resumed.err;
-  EXPECT_TRUE(Contains(resumed.err, "Resuming"));
-  EXPECT_TRUE(ManifestOf("model") == ManifestOf("whole"));
-  EXPECT_FALSE(std::filesystem::exists(folder_.Path("model.partial")));
-}
 
 TEST_F(BuildCommand, EveryEngineTrainsOnOnePair) {
   WriteCorpus(1);

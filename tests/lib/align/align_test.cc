@@ -9,7 +9,9 @@
 #include "align/training.h"
 #include "align/word_forms.h"
 #include "base/random.h"
+#include "tests/support/checksum.h"
 #include "tests/support/support.h"
+#include "tests/support/thread_ranks.h"
 #include "tests/support/toy_language.h"
 
 namespace weft {
@@ -109,33 +111,42 @@ TEST(Symmetrize, FollowsEachHeuristic) {
             "0-0");
 }
 
-TEST(Aligner, LearnsTheToyLanguageWithAnyThreads) {
+TEST(Aligner, LearnsTheToyLanguageWithAnyTeam) {
   const ToyText text = MakeToyText(400, 1);
   std::vector<GoldLinks> gold;
   for (Links links : text.links) {
     std::sort(links.begin(), links.end());
     gold.push_back({links, links});
   }
-  AlignerOptions options;
-  const AlignedCorpus one = TrainAligner(text.ToCorpus(), options);
+  const ParallelCorpus corpus = text.ToCorpus();
+  const AlignedCorpus one = Must(TrainAligner(corpus, {}));
   EXPECT_LT(CompareWithGold(one.links, gold).error_rate, 0.05);
 
-  options.threads = 3;
-  const AlignedCorpus three = TrainAligner(text.ToCorpus(), options);
-  EXPECT_TRUE(one.links == three.links);
-  const auto checksum = [](const WordAligner& aligner) {
-    const TempDir folder;
-    const PartWriter part = Must(PartWriter::Create(folder.Path("part")));
-    aligner.Save(part);
-    return Must(part.Finish()).checksum;
+  const auto expect_the_same = [&](const Team& team) {
+    const AlignedCorpus other = Must(TrainAligner(corpus, {}, team));
+    EXPECT_EQ(ChecksumOf(other.links), ChecksumOf(one.links));
+    EXPECT_EQ(ChecksumOf(other.aligner), ChecksumOf(one.aligner));
   };
-  EXPECT_EQ(checksum(one.aligner), checksum(three.aligner));
+  expect_the_same(3);
+  RunAsRanks(3, expect_the_same);
+}
+
+TEST(Aligner, GoesOnFromAnyPass) {
+  const ParallelCorpus corpus = MakeToyText(200, 1).ToCorpus();
+  const uint64_t unbroken = ChecksumOf(Must(TrainAligner(corpus, {})).aligner);
+  for (const AlignerOptions& first : {AlignerOptions{1, 0, {}}, {2, 1, {}}, {2, 4, {}}}) {
+    const TempDir folder;
+    const Checkpoints checkpoints(folder.Path(), 0);
+    ASSERT_OK(TrainAligner(corpus, first, 1, checkpoints));
+    EXPECT_TRUE(FailsWith(TrainAligner(MakeToyText(3, 1).ToCorpus(), {}, 1, checkpoints), {"counts"}));
+    EXPECT_EQ(ChecksumOf(Must(TrainAligner(corpus, {}, 2, checkpoints)).aligner), unbroken);
+  }
 }
 
 TEST(Aligner, AlignsNewPairsAfterLoading) {
   const ParallelCorpus corpus = MakeToyText(400, 2).ToCorpus();
   const WordAligner aligner =
-      Must(WordAligner::Load(SaveAndOpen(TrainAligner(corpus, {}).aligner)));
+      Must(WordAligner::Load(SaveAndOpen(Must(TrainAligner(corpus, {})).aligner)));
   const auto align = [&](const std::vector<std::string>& source,
                          const std::vector<std::string>& target) {
     return FormatLinks(aligner.Align(corpus.source.words.FindAll(source),
@@ -168,12 +179,12 @@ TEST(Aligner, TakesEmptyAndVeryLongPairs) {
   }
   const ParallelCorpus corpus = {MakeCorpus({"", "a", numbers, "b", ""}),
                                  MakeCorpus({"x", "", numbers, numbers, ""})};
-  const std::vector<Links> links = TrainAligner(corpus, {}).links;
+  const CorpusLinks links = Must(TrainAligner(corpus, {})).links;
   ASSERT_EQ(links.size(), 5U);
   EXPECT_TRUE(links[0].empty() && links[1].empty() && links[4].empty());
   EXPECT_EQ(FormatLinks(links[2]), FormatLinks(diagonal));
   EXPECT_OK(CheckLinks(links[3], 1, 300));
-  EXPECT_TRUE(TrainAligner({}, {}).links.empty());
+  EXPECT_TRUE(Must(TrainAligner({}, {})).links.empty());
 }
 
 TEST(WordForms, SeeThroughCaseAccentsAndScript) {

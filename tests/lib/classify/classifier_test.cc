@@ -13,7 +13,9 @@
 #include "classify/classifier_scorer.h"
 #include "classify/default_choice.h"
 #include "lm/word_lm.h"
+#include "tests/support/checksum.h"
 #include "tests/support/support.h"
+#include "tests/support/thread_ranks.h"
 #include "tests/support/toy_language.h"
 #include "text/tokens.h"
 
@@ -31,10 +33,10 @@ struct Workshop {
             Must(NgramModel::Estimate(corpus.target.sentences, corpus.target.words.size(), {})))) {}
 
   LabelClassifier Train(ClassifierKind kind, const ClassifierOptions& options = {},
-                        int threads = 1) const {
+                        const Team& team = {}) const {
     return Must(LabelClassifier::Train(
         kind, {corpus, {}, {}}, bilanguage,
-        bilanguage.PairSentences(corpus, text.links, PairOrder::kSource), options, threads));
+        bilanguage.PairSentences(corpus, text.links, PairOrder::kSource), options, team));
   }
 
   // Saved and loaded, as a server has it.
@@ -211,14 +213,13 @@ TEST_P(EveryKind, TheScorerRepeatsTheEnginesScore) {
       Must(scorer.Score(Sentence(), {Hypothesis{source, {}, {}, {}}}, {0}, {}))[0].unreachable[0]);
 }
 
-TEST_P(EveryKind, IsTheSameOnAnyNumberOfThreads) {
-  const TempDir folder;
-  const auto checksum = [&](int threads) {
-    const PartWriter part = Must(PartWriter::Create(folder.Path(absl::StrCat(threads))));
-    shop_.Train(GetParam().kind, Options(), threads).Save(part);
-    return Must(part.Finish()).checksum;
+TEST_P(EveryKind, IsTheSameWithAnyTeam) {
+  const uint64_t alone = ChecksumOf(shop_.Train(GetParam().kind, Options()));
+  const auto expect_the_same = [&](const Team& team) {
+    EXPECT_EQ(ChecksumOf(shop_.Train(GetParam().kind, Options(), team)), alone);
   };
-  EXPECT_EQ(checksum(1), checksum(3));
+  expect_the_same(3);
+  RunAsRanks(3, expect_the_same);
 }
 
 TEST_P(EveryKind, TrainsOnOnePair) {

@@ -6,13 +6,17 @@
 #include <set>
 
 #include "absl/strings/str_join.h"
+#include "base/log.h"
 #include "classes/exchange.h"
 #include "crf/crf_engine.h"
 #include "crf/crf_model.h"
 #include "crf/crf_scorer.h"
+#include "crf/hidden_crf_trainer.h"
 #include "crf/phrase_scorer.h"
 #include "lm/word_lm.h"
+#include "tests/support/checksum.h"
 #include "tests/support/support.h"
+#include "tests/support/thread_ranks.h"
 #include "tests/support/toy_language.h"
 #include "text/tokens.h"
 
@@ -38,10 +42,10 @@ struct ToyCrfData {
     return {SplitTokens(line), corpus.target.words};
   }
 
-  CrfModel Train(const CrfSettings& settings = {}, int threads = 1) const {
+  CrfModel Train(const CrfSettings& settings = {}, const Team& team = {}, const Checkpoints& checkpoints = {}) const {
     return Must(CrfModel::Train(
         {corpus, text.links, source_classes, target_classes, dev_source, dev_target, dev.links},
-        settings, threads, 1));
+        settings, 1, team, checkpoints));
   }
 
   ToyText text;
@@ -53,19 +57,66 @@ struct ToyCrfData {
   Sentences dev_target;
 };
 
-std::string BytesOf(const CrfModel& model) {
-  const TempDir folder;
-  const PartWriter writer = Must(PartWriter::Create(folder.Path("part")));
-  model.Save(writer);
-  Must(writer.Finish());
-  return ReadBytes(folder.Path("part"));
-}
-
 TEST(CrfTrainingTest, ThreadsDoNotChangeTheBytes) {
   const ToyCrfData data(20);
   CrfSettings settings;
   settings.max_passes = 3;
-  EXPECT_TRUE(BytesOf(data.Train(settings, 1)) == BytesOf(data.Train(settings, 6)));
+  EXPECT_EQ(ChecksumOf(data.Train(settings, 1)), ChecksumOf(data.Train(settings, 6)));
+}
+
+TEST(CrfTrainingTest, GoesOnFromAPassAndFromAFinishedCrf) {
+  const ToyCrfData data(40);
+  CrfSettings settings;
+  settings.tolerance = 0;
+  settings.max_passes = 4;
+  const uint64_t unbroken = ChecksumOf(data.Train(settings));
+  const TempDir folder;
+  const Checkpoints checkpoints(folder.Path(), 0);
+
+  // As a run leaves it that is killed in the third pass of the first CRF.
+  TrainingRun first{settings, 1, checkpoints.Scope("monotone-classes").Scope("passes")};
+  first.settings.max_passes = 3;
+  const CrfData pairs{data.corpus.source,
+                      data.source_classes,
+                      data.target_classes,
+                      {data.corpus.source.sentences, data.corpus.target.sentences, data.text.links},
+                      {data.dev_source, data.dev_target, data.dev.links}};
+  ASSERT_OK(TrainHiddenCrf("first", pairs, first));
+
+  std::string log;
+  SetLogSink([&](Severity, absl::string_view line) { log += std::string(line); });
+  EXPECT_EQ(ChecksumOf(data.Train(settings, 1, checkpoints)), unbroken);
+  EXPECT_TRUE(Contains(std::exchange(log, ""), "going on after pass 2"));
+  EXPECT_EQ(ChecksumOf(data.Train(settings, 1, checkpoints)), unbroken);
+  EXPECT_FALSE(Contains(log, "perplexity"));
+  SetLogSink(nullptr);
+}
+
+TEST(CrfTrainingTest, RanksAgreeOnAModelThatIsNearlyAsGood) {
+  const ToyCrfData data(150);
+  const auto dev_log_prob = [&](const CrfModel& model) {
+    HiddenCrfLikelihood likelihood(model.monotone().hidden.classes);
+    double total = 0;
+    for (size_t i = 0; i < data.dev_source.size(); ++i) {
+      Slots slots;
+      slots.SetMonotone(data.dev_source[i].size(), data.dev_target[i].size());
+      SentenceGradient unused;
+      const HiddenCrf& hidden = model.monotone().hidden;
+      total += likelihood.Compute(hidden, hidden.context.Extract(data.dev_source[i]).data(), slots,
+                                  data.target_classes.ClassesOf(data.dev_target[i]), {}, unused);
+    }
+    return total / static_cast<double>(data.dev_target.words().size());
+  };
+  const double alone = dev_log_prob(data.Train());
+  const TempDir folder;
+  std::vector<uint64_t> checksums(5);
+  RunAsRanks(5, [&](const Team& team) {
+    const CrfModel model = data.Train({}, team, Checkpoints(folder.Path(), 3600));
+    checksums[team.rank()] = ChecksumOf(model);
+    EXPECT_NE(dev_log_prob(model), alone);
+    EXPECT_NEAR(dev_log_prob(model), alone, 0.1);
+  });
+  EXPECT_EQ(std::count(checksums.begin(), checksums.end(), checksums[0]), 5);
 }
 
 TEST(CrfTrainingTest, PenaltiesShrinkTheWeights) {

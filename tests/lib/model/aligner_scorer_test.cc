@@ -25,7 +25,7 @@ double Model1ByDefinition(const Sentence& emitted, const Sentence& given, Probab
 
 TEST(LexicalScorer, GivesModel1InBothDirections) {
   const ParallelCorpus corpus = MakeToyText(200, 1).ToCorpus();
-  const WordAligner aligner = TrainAligner(corpus, {}).aligner;
+  const WordAligner aligner = Must(TrainAligner(corpus, {})).aligner;
   const Sentence source(SplitTokens("the red cat Xa ."), corpus.source.words);
   std::vector<Hypothesis> list;
   for (const char* text : {"le chat rouge Yb .", "une maison voit .", "", "le chat rouge Xa ."}) {

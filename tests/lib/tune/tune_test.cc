@@ -8,6 +8,7 @@
 #include "base/random.h"
 #include "nbest/writer.h"
 #include "tests/support/support.h"
+#include "tests/support/thread_ranks.h"
 #include "tune/engine_tuner.h"
 #include "tune/lbfgs.h"
 #include "tune/line_search.h"
@@ -277,6 +278,28 @@ TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
   options.nbest = 2;
   EXPECT_GE(Must(TuneEngine(engine, engine.sources, engine.references, options)).bleu, tuning.bleu);
   EXPECT_TRUE(FailsWith(TuneEngine(engine, engine.sources, {}, options), {"26 sources", "0 ref"}));
+}
+
+TEST(TuneEngine, GivesTheSameWeightsOnRanksAndFromKeptRounds) {
+  const ToyEngine engine(7);
+  const auto tune = [&](const Engine& decoder, const Team& team, const Checkpoints& checkpoints) {
+    EngineTuningOptions options;
+    options.nbest = 10;
+    options.rounds = 2;
+    options.team = team;
+    options.checkpoints = checkpoints;
+    const EngineTuning tuned = Must(TuneEngine(decoder, engine.sources, engine.references, options));
+    std::vector<double> all = {tuned.bleu};
+    for (const NamedValues& entry : tuned.weights.entries()) {
+      all.insert(all.end(), entry.values.begin(), entry.values.end());
+    }
+    return all;
+  };
+  const TempDir folder;
+  const std::vector<double> alone = tune(engine, 1, Checkpoints(folder.Path(), 0));
+  RunAsRanks(3, [&](const Team& team) { EXPECT_EQ(tune(engine, team, {}), alone); });
+  // An engine that knows no sentence would throw if it were asked.
+  EXPECT_EQ(tune(ToyEngine(0), 1, Checkpoints(folder.Path(), 0)), alone);
 }
 
 }  // namespace

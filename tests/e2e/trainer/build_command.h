@@ -1,0 +1,57 @@
+#ifndef WEFT_E2E_TRAINER_BUILD_COMMAND_H_
+#define WEFT_E2E_TRAINER_BUILD_COMMAND_H_
+
+#include <string>
+#include <vector>
+
+#include "tests/support/process.h"
+#include "tests/support/toy_language.h"
+
+namespace weft {
+
+// Runs `weft-train build` on the toy language.
+class BuildCommand : public testing::Test {
+ protected:
+  void WriteCorpus(size_t pairs) {
+    text_ = MakeToyText(pairs, 1);
+    folder_.Write("en", JoinLines(text_.source));
+    folder_.Write("fr", JoinLines(text_.target));
+  }
+
+  std::vector<std::string> Call(const std::string& out,
+                                const std::vector<std::string>& more = {}) const {
+    std::vector<std::string> call = {ProgramPath("weft-train"),
+                                     "build",
+                                     "--source",
+                                     folder_.Path("en"),
+                                     "--target",
+                                     folder_.Path("fr"),
+                                     "--source-lang",
+                                     "en",
+                                     "--target-lang",
+                                     "fr",
+                                     "--tokenized",
+                                     "--classes",
+                                     "12",
+                                     "--out",
+                                     folder_.Path(out)};
+    call.insert(call.end(), more.begin(), more.end());
+    return call;
+  }
+
+  Outcome Build(const std::string& out, const std::vector<std::string>& more = {}) const {
+    return Process(Call(out, more)).Wait();
+  }
+
+  // It holds every part's checksum.
+  std::string ManifestOf(const std::string& out) const {
+    return ReadBytes(folder_.Path(out + "/manifest.pb"));
+  }
+
+  TempDir folder_;
+  ToyText text_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_E2E_TRAINER_BUILD_COMMAND_H_
