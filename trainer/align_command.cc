@@ -69,12 +69,12 @@ void WarnOfOddPairs(const ParallelCorpus& corpus) {
   warn(cut, absl::StrCat("pairs of over ", kLongestPiece, " words, which are aligned in pieces"));
 }
 
-absl::Status WriteLinkLines(const std::vector<Links>& links, OutputFile& out) {
-  for (const Links& line : links) out.Write(FormatLinks(line) + "\n");
+absl::Status WriteLinkLines(const CorpusLinks& links, OutputFile& out) {
+  for (size_t i = 0; i < links.size(); ++i) out.Write(FormatLinks(links[i]) + "\n");
   return out.Close();
 }
 
-std::string DescribeQuality(const std::vector<Links>& links, const std::vector<GoldLinks>& gold) {
+std::string DescribeQuality(const CorpusLinks& links, const std::vector<GoldLinks>& gold) {
   const AlignmentQuality quality = CompareWithGold(links, gold);
   return absl::StrFormat("alignment error rate %.2f, precision %.2f, recall %.2f on %d pairs",
                          100 * quality.error_rate, 100 * quality.precision, 100 * quality.recall,

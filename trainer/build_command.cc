@@ -10,6 +10,7 @@
 #include "model/component.h"
 #include "trainer/commands.h"
 #include "trainer/memory_flags.h"
+#include "trainer/mpi_job.h"
 
 namespace weft {
 namespace {
@@ -80,7 +81,18 @@ void AddBuildInputFlags(Command build, BuildOptions* options) {
       .Range(1, 1000);
 }
 
-absl::Status RunBuild(Command build, const MemoryFlags& memory, BuildOptions& options) {
+// All that the model depends on, but for the text.
+std::string DescribeBuild(Command build, const Team& team) {
+  int threads = team.threads();
+  team.Follow(threads);
+  return absl::StrCat(
+      build.Describe({"--out", "--threads", "--memory", "--temp", "--checkpoint-every"}),
+      "--threads=", threads, "\n",
+      team.size() == 1 ? "" : absl::StrCat("ranks=", team.size(), "\n"));
+}
+
+absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFlags& memory,
+                      BuildOptions& options) {
   if (options.source.empty() && options.corpus.empty()) {
     return UsageError("give --source and --target, or --corpus");
   }
@@ -88,11 +100,14 @@ absl::Status RunBuild(Command build, const MemoryFlags& memory, BuildOptions& op
   if (std::count(options.engines.begin(), options.engines.end(), "all") != 0) {
     options.engines = EngineNames();
   }
-  options.description = absl::StrCat(build.Describe({"--out", "--threads", "--memory", "--temp"}),
-                                     "--threads=", options.threads, "\n");
-  return memory.Run(options.out, [&]() -> absl::Status {
-    WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
-    return WriteFile("-", FormatBuildReport(report, options.out));
+  return RunAsTeam(threads, [&](const Team& team) {
+    options.team = team;
+    options.description = DescribeBuild(build, team);
+    return memory.Run(options.out, [&]() -> absl::Status {
+      WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
+      return team.leads() ? WriteFile("-", FormatBuildReport(report, options.out))
+                          : absl::OkStatus();
+    });
   });
 }
 
@@ -112,7 +127,15 @@ void AddBuildCommand(Command program) {
   build.Add("--classes", &options->classes, "Word classes on each side")
       .Shown("N")
       .Range(1, kMostLearntClasses);
-  AddThreadsFlag(build, &options->threads);
+  const auto threads = std::make_shared<std::optional<int>>();
+  build.Add("--threads", threads.get(), "Threads of each process (default: its share of the cores)")
+      .Shown("N")
+      .Range(1, 1024);
+  build
+      .Add("--checkpoint-every", &options->checkpoint_seconds,
+           "Keep a finished pass on disk once this much work could be lost")
+      .Shown("SECONDS")
+      .Range(0, 1e9);
   const auto memory = std::make_shared<MemoryFlags>();
   memory->AddTo(build);
   build.Add("--seed", &options->seed, "Seeds every random choice").Shown("N");
@@ -131,7 +154,8 @@ void AddBuildCommand(Command program) {
   AddClassifierFlags(build, options.get());
   AddTransducerFlags(build, options.get());
   AddCombinedFlags(build, options.get());
-  build.Action([build, memory, options] { return RunBuild(build, *memory, *options); });
+  build.Action(
+      [build, threads, memory, options] { return RunBuild(build, *threads, *memory, *options); });
 }
 
 }  // namespace weft

@@ -57,7 +57,7 @@ absl::StatusOr<std::vector<GoldLinks>> ReadGoldLinks(const std::filesystem::path
   return gold;
 }
 
-AlignmentQuality CompareWithGold(absl::Span<const Links> links, absl::Span<const GoldLinks> gold) {
+AlignmentQuality CompareWithGold(const CorpusLinks& links, absl::Span<const GoldLinks> gold) {
   double made = 0;
   double sure = 0;
   double made_sure = 0;

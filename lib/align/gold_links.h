@@ -8,6 +8,7 @@
 #include "absl/types/span.h"
 #include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 #include "text/line_reader.h"
 
 namespace weft {
@@ -32,7 +33,7 @@ struct AlignmentQuality {
 };
 
 // Of the first gold.size() of `links`.
-AlignmentQuality CompareWithGold(absl::Span<const Links> links, absl::Span<const GoldLinks> gold);
+AlignmentQuality CompareWithGold(const CorpusLinks& links, absl::Span<const GoldLinks> gold);
 
 }  // namespace weft
 

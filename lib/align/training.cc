@@ -43,7 +43,7 @@ class AgreementTrainer {
   AgreementTrainer(const ParallelCorpus& corpus, const AlignerOptions& options, const Team& team)
       : corpus_(corpus),
         options_(options),
- team_(team),
+        team_(team),
         pieces_(TrainingPieces(corpus)),
         progress_("Aligning words",
                   (options.model1_passes + kHmmPassCost * options.hmm_passes) * pieces_.size() +
@@ -61,7 +61,7 @@ class AgreementTrainer {
       if (team_.leads()) WEFT_RETURN_IF_ERROR(Keep(pass, checkpoints));
       Estimate(pass);
     }
-    std::vector<Links> links = AlignCorpus();
+    CorpusLinks links = AlignCorpus();
     lexicon_.Prune(kLeastKeptProbability);
     auto tables = std::make_shared<AlignerTables>(View());
     for (AlignerSide* side : {&tables->source, &tables->target}) {
@@ -161,19 +161,20 @@ class AgreementTrainer {
     });
   }
 
-  std::vector<Links> AlignCorpus() {
+  CorpusLinks AlignCorpus() {
     const AlignerTables tables = View();
-    std::vector<Links> links;
+    CorpusLinks::Builder links;
     MapInOrder<Link>(
         team_, corpus_.size(),
         [&](size_t i, int worker, Links& pair) {
-          pair = models_[worker].Align(tables, corpus_.source.sentences[i], corpus_.target.sentences[i]);
+          pair = models_[worker].Align(tables, corpus_.source.sentences[i],
+                                       corpus_.target.sentences[i]);
         },
         [&](size_t /*i*/, absl::Span<const Link> pair) {
-          links.emplace_back(pair.begin(), pair.end());
+          links.Add(pair);
           progress_.Advance(kHmmPassCost);
         });
-    return links;
+    return std::move(links).Build();
   }
 
   const ParallelCorpus& corpus_;
@@ -189,8 +190,9 @@ class AgreementTrainer {
 
 }  // namespace
 
-absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus, const AlignerOptions& options,
-   const Team& team, const Checkpoints& checkpoints) {
+absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus,
+                                           const AlignerOptions& options, const Team& team,
+                                           const Checkpoints& checkpoints) {
   return AgreementTrainer(corpus, options, team).Train(checkpoints);
 }
 

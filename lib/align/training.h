@@ -1,15 +1,13 @@
 #ifndef WEFT_ALIGN_TRAINING_H_
 #define WEFT_ALIGN_TRAINING_H_
 
-#include <vector>
-
 #include "absl/status/statusor.h"
 #include "align/symmetrize.h"
 #include "align/word_aligner.h"
 #include "base/checkpoints.h"
 #include "base/team.h"
-#include "text/alignment.h"
 #include "text/corpus.h"
+#include "text/corpus_links.h"
 
 namespace weft {
 
@@ -21,14 +19,15 @@ struct AlignerOptions {
 
 struct AlignedCorpus {
   WordAligner aligner;
-  std::vector<Links> links;  // Sorted, for each pair; none for a pair with an empty side.
+  CorpusLinks links;  // None for a pair with an empty side.
 };
 
 // Trains IBM Model 1 and then an HMM, each in both directions at once and by agreement: a link
 // counts as far as both directions believe in it. The ranks divide the pairs and sum their counts;
 // the result does not depend on the team. Only keeping a checkpoint can fail.
-absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus, const AlignerOptions& options,
-   const Team& team = {}, const Checkpoints& checkpoints = {});
+absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus,
+                                           const AlignerOptions& options, const Team& team = {},
+                                           const Checkpoints& checkpoints = {});
 
 }  // namespace weft
 

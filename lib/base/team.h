@@ -112,7 +112,8 @@ void MapInOrder(const Team& team, size_t count, Compute compute, Take take) {
   std::vector<std::vector<T>> results;
   for (size_t first = 0; first < count; first += kItemsAtOnce) {
     results.assign(std::min(kItemsAtOnce, count - first), {});
-    team.ForOwn(results.size(), [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
+    team.ForOwn(results.size(),
+                [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
     team.Share(results);
     for (size_t i = 0; i < results.size(); ++i) take(first + i, absl::Span<const T>(results[i]));
   }

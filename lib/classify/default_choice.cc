@@ -60,18 +60,17 @@ class DevSample {
     options.nbest = nbest;
     std::vector<size_t> errors(items_.size());
     std::vector<std::vector<Seen>> seen(items_.size());
-    WEFT_RETURN_IF_ERROR(
-        team_.TryOwn(items_.size(), [&](size_t i, int /*worker*/) -> absl::Status {
-          const Item& item = items_[i];
-          WEFT_ASSIGN_OR_RETURN(const auto list, engine.Translate(*item.source, options));
-          errors[i] = EditDistance(SpellingSymbols(list[0].target), item.reference);
-          if (nbest == 1) return absl::OkStatus();
-          for (const Hypothesis& hypothesis : list) {
-            seen[i].push_back({Values(hypothesis.features, weights),
-                                 EditDistance(SpellingSymbols(hypothesis.target), item.reference)});
-          }
-          return absl::OkStatus();
-        }));
+    WEFT_RETURN_IF_ERROR(team_.TryOwn(items_.size(), [&](size_t i, int /*worker*/) -> absl::Status {
+      const Item& item = items_[i];
+      WEFT_ASSIGN_OR_RETURN(const auto list, engine.Translate(*item.source, options));
+      errors[i] = EditDistance(SpellingSymbols(list[0].target), item.reference);
+      if (nbest == 1) return absl::OkStatus();
+      for (const Hypothesis& hypothesis : list) {
+        seen[i].push_back({Values(hypothesis.features, weights),
+                           EditDistance(SpellingSymbols(hypothesis.target), item.reference)});
+      }
+      return absl::OkStatus();
+    }));
     team_.Share(errors);
     team_.Share(seen);
     double total = 0;

@@ -34,7 +34,8 @@ class TraitModel {
   TraitModel() = default;
 
   static TraitModel Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
-                          const LabelContext& context, const LabelExamples& examples, const Team& team);
+                          const LabelContext& context, const LabelExamples& examples,
+                          const Team& team);
 
   static absl::StatusOr<TraitModel> Load(const PartReader& part, size_t pair_count);
   void Save(const PartWriter& part) const;

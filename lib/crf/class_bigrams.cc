@@ -114,7 +114,9 @@ BigramTrainer::BigramTrainer(size_t classes)
     : weights_(classes * classes),
       factors_(weights_.size(), 1),
       squares_(weights_.size(), 0.3),
-      sums_(weights_.size()) { StartMixer(); }
+      sums_(weights_.size()) {
+  StartMixer();
+}
 
 void BigramTrainer::StartMixer() {
   mixer_.Start([&](size_t pair) { return weights_[pair]; }, squares_);
@@ -126,7 +128,8 @@ void BigramTrainer::SetFactors() {
 
 void BigramTrainer::Mix(const Team& team) {
   if (team.size() == 1) return;
-  mixer_.Mix(team, [&](size_t pair) -> float& { return weights_[pair]; }, absl::MakeSpan(squares_));
+  mixer_.Mix(
+      team, [&](size_t pair) -> float& { return weights_[pair]; }, absl::MakeSpan(squares_));
   SetFactors();
 }
 

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "base/checkpoints.h"
 #include "base/part.h"
+#include "base/team.h"
 #include "classes/class_map.h"
 #include "crf/crf_settings.h"
 #include "crf/hidden_crf.h"
@@ -37,8 +39,10 @@ struct CrfCorpus {
 // All the CRFs of a translation model. Immutable, mappable and thread-safe.
 class CrfModel {
  public:
+  // Several ranks need `checkpoints` in a folder that they share.
   static absl::StatusOr<CrfModel> Train(const CrfCorpus& corpus, const CrfSettings& settings,
-                                        int threads, uint64_t seed);
+                                        uint64_t seed, const Team& team = {},
+                                        const Checkpoints& checkpoints = {});
 
   // With the classes that it was trained on.
   static absl::StatusOr<CrfModel> Load(const PartReader& part, const ClassMap& source_classes,

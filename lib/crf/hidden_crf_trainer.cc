@@ -89,8 +89,8 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team
     alignments.GuessLabels(slots, target[i], data.training.links[i], labels);
     for (const Label& label : labels) {
       if (label.posterior < kLikely) continue;
-      likely.push_back({static_cast<uint32_t>(label.row),
-                        static_cast<uint32_t>(label.role * width + label.id)});
+      likely.push_back(
+          {static_cast<uint32_t>(label.row), static_cast<uint32_t>(label.role * width + label.id)});
     }
   };
   Sentences result;
@@ -111,7 +111,8 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team
 class BigramStage : public SideWeights {
  public:
   BigramStage(size_t classes, const TrainingRun& run)
-      : team_(run.team), classes_(classes),
+      : team_(run.team),
+        classes_(classes),
         threshold_(static_cast<float>(std::exp(-run.settings.bigram_beam))),
         trainer_(classes),
         workers_(run.team.threads()) {}
@@ -257,9 +258,9 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
     rates.push_back(HiddenRate(question));
   }
   const auto width = static_cast<uint32_t>(RoleWidth(classes));
-  WEFT_ASSIGN_OR_RETURN(TableLayout layout,
-                        LayOutSeenPairs(features, context.size(), rules,
-                                        LikelyColumns(data, target, run.team), kRoles * width, width));
+  WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutSeenPairs(features, context.size(), rules,
+                                                            LikelyColumns(data, target, run.team),
+                                                            kRoles * width, width));
   HiddenCrf model{classes, context, Array<float>(HiddenPrior(target, classes)), {}, {}};
 
   struct Worker {
@@ -293,10 +294,12 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
     auto& [slots, likelihood] = workers[worker];
     if (!data.SetSlots(data.held_out, i, slots)) return {};
     std::vector<ClassId> reference = data.target_classes.ClassesOf(data.held_out.target[i]);
-    std::replace(reference.begin(), reference.end(), kUnknownClass, data.target_classes.GuessClass(""));
+    std::replace(reference.begin(), reference.end(), kUnknownClass,
+                 data.target_classes.GuessClass(""));
     SentenceGradient unused;
     return {likelihood.Compute(model, context.Extract(data.held_out.source[i]).data(), slots,
-                               reference, Dropout(), unused), reference.size()};
+                               reference, Dropout(), unused),
+            reference.size()};
   };
   if (run.settings.bigrams) objective.side = &bigrams.emplace(classes, run);
   WEFT_RETURN_IF_ERROR(TrainWeights(std::move(layout), rates, objective, run, model.weights));

@@ -36,7 +36,10 @@ class WeightMixer {
       for (size_t k = 0, i = begin; k < size; ++k, ++i) {
         const float gathered = squares[i] - squares_[i];
         sums[3 * k] = gathered;
-        sums[3 * k + 1] = (rule == 0 || rule == 3 ? gathered : rule == 1 ? std::sqrt(gathered) : std::sqrt(squares[i])) * (weight(i) - weights_[i]);
+        sums[3 * k + 1] = (rule == 0 || rule == 3 ? gathered
+                           : rule == 1            ? std::sqrt(gathered)
+                                                  : std::sqrt(squares[i])) *
+                          (weight(i) - weights_[i]);
         sums[3 * k + 2] = gathered * gathered;
       }
       team.Sum(absl::MakeSpan(sums));
@@ -44,7 +47,9 @@ class WeightMixer {
         const float all = sums[3 * k];
         if (all > 0) {
           squares_[i] += rule == 3 ? sums[3 * k + 2] / all : all;
-          weights_[i] += sums[3 * k + 1] / (rule == 0 || rule == 3 ? all : rule == 1 ? std::sqrt(all) : std::sqrt(squares_[i]));
+          weights_[i] += sums[3 * k + 1] / (rule == 0 || rule == 3 ? all
+                                            : rule == 1            ? std::sqrt(all)
+                                                                   : std::sqrt(squares_[i]));
         }
         weight(i) = weights_[i];
         squares[i] = squares_[i];

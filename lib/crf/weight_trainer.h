@@ -43,7 +43,7 @@ struct TrainingRun {
   Checkpoints checkpoints;
   uint64_t seed = 1;
   Progress* progress = nullptr;  // May be null.
-  uint64_t progress_due = 0;  // How far to advance it.
+  uint64_t progress_due = 0;     // How far to advance it.
 };
 
 // Weights outside the table that learn from the same batches.
@@ -87,8 +87,8 @@ struct Objective {
 // batches in turn, each on its own copy of the weights, and mix those several times a pass. `rates`
 // is as for AdaGradTable. While it runs, `table` holds the current weights for the objective to
 // read; afterwards, those of the pass with the lowest held-out loss.
-absl::Status TrainWeights(TableLayout layout, absl::Span<const float> rates, const Objective& objective,
-                  const TrainingRun& run, CrfWeights& table);
+absl::Status TrainWeights(TableLayout layout, absl::Span<const float> rates,
+                          const Objective& objective, const TrainingRun& run, CrfWeights& table);
 
 }  // namespace weft
 

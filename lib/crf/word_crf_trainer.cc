@@ -56,10 +56,11 @@ struct AlignedFeatures {
         aligned.insert(aligned.end(), row, row + width);
       }
     };
-    MapInOrder<FeatureId>(team, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
-      std::copy(aligned.begin(), aligned.end(), rows.data() + pairs.target.Offset(i) * width);
-      lengths[i] = static_cast<uint32_t>(aligned.size() / width);
-    });
+    MapInOrder<FeatureId>(
+        team, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
+          std::copy(aligned.begin(), aligned.end(), rows.data() + pairs.target.Offset(i) * width);
+          lengths[i] = static_cast<uint32_t>(aligned.size() / width);
+        });
   }
 
   size_t width;
@@ -210,8 +211,10 @@ absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& dat
   objective.held_out = [&](size_t i, int worker) -> Objective::Likelihood {
     if (held_out.lengths[i] == 0) return {};
     SentenceGradient unused;
-    return {workers[worker].Compute(model, &held_out.rows[data.held_out.target.Offset(i) * held_out.width],
-                             data.held_out.target[i], Dropout(), unused), held_out.lengths[i]};
+    return {workers[worker].Compute(model,
+                                    &held_out.rows[data.held_out.target.Offset(i) * held_out.width],
+                                    data.held_out.target[i], Dropout(), unused),
+            held_out.lengths[i]};
   };
   WEFT_RETURN_IF_ERROR(TrainWeights(std::move(layout), rates, objective, run, model.weights));
   return model;

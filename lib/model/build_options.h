@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/team.h"
 #include "model/components/classifier_options.h"
 #include "model/components/combined_options.h"
 #include "model/components/crf_options.h"
@@ -38,7 +39,8 @@ struct BuildOptions {
   TransducerBuildOptions transducer;
   CombinedBuildOptions combined;
 
-  int threads = 1;
+  Team team;
+  double checkpoint_seconds = 30;  // The work after which a finished pass is worth keeping.
   uint64_t seed = 1;
   std::string out;
   // A model of the same text whose parts to take, but for `retrain` and what depends on those.

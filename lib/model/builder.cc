@@ -1,7 +1,6 @@
 #include "model/builder.h"
 
 #include <algorithm>
-#include <memory>
 #include <optional>
 #include <set>
 
@@ -11,7 +10,7 @@
 #include "base/memory_budget.h"
 #include "base/progress.h"
 #include "model/component.h"
-#include "model/folder.h"
+#include "model/team_folder.h"
 #include "model/training_data.h"
 #include "tune/engine_tuner.h"
 
@@ -64,32 +63,34 @@ class Builder {
             absl::StrCat(options_.reuse, ": cannot be reused, as it was trained on other text"));
       }
     }
-    WEFT_ASSIGN_OR_RETURN(writer_, FolderWriter::Open(options_.out, std::move(start)));
-    if (writer_->manifest().FindPart(kTextPart) != nullptr) {
-      LogInfo(absl::StrCat("Resuming from ", writer_->work_folder().string()));
-    } else {
-      WEFT_RETURN_IF_ERROR(writer_->AddPart(kTextPart, [&](const PartWriter& part) {
-        SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
-        return absl::OkStatus();
-      }));
-    }
-    WEFT_ASSIGN_OR_RETURN(const PartReader part, Open(kTextPart));
+    const auto save_text = [&](const PartWriter& part) {
+      SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
+      return absl::OkStatus();
+    };
+    WEFT_ASSIGN_OR_RETURN(folder_, TeamFolder::Open(options_.out, start, save_text, options_.team,
+                                                    options_.checkpoint_seconds));
+    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(kTextPart));
     return LoadTextPart(part, assembly_);
   }
 
   // Trains the component, unless its part is there already or can be reused, and loads it.
   absl::Status Run(const Component& component) {
     const bool reuse = CanReuse(component);
-    if (writer_->manifest().FindPart(component.name) == nullptr) {
-      const Training training = {options_,         data_.corpus,     data_.links,
-                                 data_.dev_source, data_.dev_target, assembly_};
+    if (folder_->manifest().FindPart(component.name) == nullptr) {
+      const Training training = {options_,
+                                 data_.corpus,
+                                 data_.links,
+                                 data_.dev_source,
+                                 data_.dev_target,
+                                 assembly_,
+                                 folder_->CheckpointsOf(component.name)};
       const auto train = [&](const PartWriter& part) { return component.train(training, part); };
       WEFT_RETURN_IF_ERROR(
-          reuse ? writer_->CopyPart(options_.reuse, *reused_.FindPart(component.name))
-                : writer_->AddPart(component.name, train));
+          reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(component.name))
+                : folder_->AddPart(component.name, train, component.ranked == Ranked::kAll));
     }
     if (reuse) reused_parts_.insert(component.name);
-    WEFT_ASSIGN_OR_RETURN(const PartReader part, Open(component.name));
+    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(component.name));
     if (component.name == "aligner") {
       WEFT_ASSIGN_OR_RETURN(data_.links, CorpusLinks::Load(part));
     }
@@ -104,9 +105,9 @@ class Builder {
   }
 
   absl::Status Tune(const std::string& name, const EngineEntry& entry) {
-    if (writer_->manifest().tunings.count(name) != 0) return absl::OkStatus();
+    if (folder_->manifest().tunings.count(name) != 0) return absl::OkStatus();
     if (reused_parts_.count(name) != 0 && reused_.tunings.count(name) != 0) {
-      return writer_->AddTuning(name, reused_.tunings.at(name));
+      return folder_->AddTuning(name, reused_.tunings.at(name));
     }
     const bool dev_is_training =
         options_.dev_source.empty() && data_.dev_source.size() == data_.corpus.size();
@@ -121,23 +122,20 @@ class Builder {
     EngineTuningOptions options;
     options.rounds = entry.tuning.rounds;
     options.nbest = entry.tuning.nbest;
-    options.threads = options_.threads;
+    options.team = options_.team;
+    options.checkpoints = folder_->CheckpointsOf("tuning").Scope(name);
     options.seed = options_.seed;
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
                           TuneEngine(*entry.engine, sources, references, options));
-    return writer_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});
+    return folder_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});
   }
 
   absl::StatusOr<Manifest> Finish() {
-    WEFT_RETURN_IF_ERROR(writer_->Commit());
-    return writer_->manifest();
+    WEFT_RETURN_IF_ERROR(folder_->Commit());
+    return folder_->manifest();
   }
 
  private:
-  absl::StatusOr<PartReader> Open(absl::string_view name) const {
-    return OpenPart(writer_->work_folder(), *writer_->manifest().FindPart(name));
-  }
-
   bool CanReuse(const Component& component) const {
     const auto& retrain = options_.retrain;
     return reused_.FindPart(component.name) != nullptr &&
@@ -164,7 +162,7 @@ class Builder {
   TrainingData data_;
   Manifest reused_;
   std::set<std::string> reused_parts_;
-  std::unique_ptr<FolderWriter> writer_;
+  std::optional<TeamFolder> folder_;
   Assembly assembly_;
 };
 
@@ -172,7 +170,7 @@ class Builder {
 
 absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
   WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(options.engines));
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
+  if (options.team.leads()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
   BuildReport report;
   const auto timed = [&](size_t number, const std::string& title, const auto& work) {
     LogInfo(absl::StrFormat("[%d/%d] %s", number, stages.size() + 1, title));
@@ -185,8 +183,11 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
 
   std::optional<Builder> builder;
   WEFT_RETURN_IF_ERROR(timed(1, "Reading the text", [&]() -> absl::Status {
-    WEFT_ASSIGN_OR_RETURN(TrainingData data, ReadTrainingData(options));
-    return builder.emplace(options, std::move(data)).Start();
+    absl::StatusOr<TrainingData> data = ReadTrainingData(options);
+    // A fault that all ranks meet is the leader's to report: its failure ends those that wait.
+    if (data.ok() || !options.team.leads()) options.team.Wait();
+    WEFT_RETURN_IF_ERROR(data.status());
+    return builder.emplace(options, *std::move(data)).Start();
   }));
   for (size_t i = 0; i < stages.size(); ++i) {
     const Component& stage = *stages[i];

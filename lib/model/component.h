@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "base/checkpoints.h"
 #include "base/part.h"
 #include "model/assembly.h"
 #include "model/build_options.h"
@@ -21,7 +22,11 @@ struct Training {
   const std::vector<Sentence>& dev_source;  // Never empty.
   const std::vector<Sentence>& dev_target;
   const Assembly& loaded;
+  Checkpoints checkpoints;
 };
+
+// Which ranks of `options.team` call a component's `train`.
+enum class Ranked { kLeader, kAll };
 
 // One stage of a build, and the one part of the model folder that it writes. The builder loads
 // each part as soon as it is written, so later stages see exactly what a server will.
@@ -31,6 +36,7 @@ struct Component {
   std::vector<std::string> needs;  // Names of components that must come first.
   absl::Status (*train)(const Training& training, const PartWriter& part);
   absl::Status (*load)(const PartReader& part, Assembly& assembly);
+  Ranked ranked = Ranked::kLeader;
 };
 
 // Every component, each after those it needs. An engine's component has the engine's name.

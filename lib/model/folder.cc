@@ -10,7 +10,9 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/checkpoints.h"
 #include "base/file.h"
+#include "base/log.h"
 #include "model/assembly.h"
 
 namespace weft {
@@ -23,7 +25,8 @@ std::string PartFile(const std::string& name) { return name + ".part"; }
 // Whether Weft could have written a file of this name into a model folder.
 bool IsModelFile(const std::string& name) {
   const absl::string_view final_name = absl::string_view(name).substr(0, name.rfind(".tmp"));
-  return final_name == kManifestFile || absl::EndsWith(final_name, ".part");
+  return final_name == kManifestFile || absl::EndsWith(final_name, ".part") ||
+         Checkpoints::IsCheckpointFile(final_name);
 }
 
 absl::Status FileError(const std::error_code& error, const fs::path& path) {
@@ -107,8 +110,12 @@ void FolderWriter::AdoptEarlierWork() {
     manifest_ = *earlier;
     kept.insert(kManifestFile);
     for (const Manifest::Part& part : manifest_.parts) kept.insert(PartFile(part.name));
+  } else if (earlier.ok() && earlier->parts.size() > 1) {
+    LogWarning(absl::StrCat(work_.string(),
+                            ": starting afresh, as it is of other text or flags, or damaged"));
   }
   for (const std::string& name : FileNames(work_).value_or(std::vector<std::string>())) {
+    if (!kept.empty() && Checkpoints::IsCheckpointFile(name)) continue;
     std::error_code ignored;
     if (kept.count(name) == 0) fs::remove(work_ / name, ignored);
   }

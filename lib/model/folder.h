@@ -26,9 +26,9 @@ absl::StatusOr<PartReader> OpenPart(const std::filesystem::path& folder,
 // Call it before long work.
 absl::Status CheckModelDestination(const std::filesystem::path& out);
 
-// Writes a model into "OUT.partial", and moves it to OUT when it is whole. The finished parts of a
-// run that failed or was killed stay there, and the next run with the same options, text and
-// format starts with them.
+// Writes a model into "OUT.partial", and moves it to OUT when it is whole. The finished parts and
+// checkpoints of a run that failed or was killed stay there, and the next run with the same
+// options, text and format starts with them.
 class FolderWriter {
  public:
   // `start` has no parts yet. Fails if another process is writing to `out`.

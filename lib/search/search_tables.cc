@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/hash.h"
+#include "base/jobs.h"
 #include "base/log.h"
 #include "base/parallel.h"
 #include "base/progress.h"
@@ -26,7 +27,8 @@ constexpr int kReachPastLimit = 2;
 absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
                                                  const CorpusLinks& links,
                                                  const SearchTableInputs& inputs,
-                                                 const SearchTableOptions& options) {
+                                                 const SearchTableOptions& options,
+                                                 const Team& team, const Checkpoints& checkpoints) {
   SearchTables tables;
   const int threads = options.phrases.threads;
   const auto fluency = [&](WordSpan target) {
@@ -34,7 +36,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
     for (size_t i = 0; i < target.size(); ++i) words[i] = inputs.lms.Word(target[i]);
     return inputs.lms.Estimate(kWordLm, {{words.data(), target.size()}, {}});
   };
-  const auto train_phrases = [&]() -> absl::Status {
+  const auto train_phrases = [&](const Team&, const Checkpoints&) -> absl::Status {
     WEFT_ASSIGN_OR_RETURN(
         EstimatedPhrases estimated,
         EstimatePhrases(corpus, links,
@@ -44,7 +46,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
     tables.NotePairs(estimated.sources, inputs, threads);
     return absl::OkStatus();
   };
-  const auto train_order = [&] {
+  const auto train_order = [&](const Team&, const Checkpoints&) {
     SourceOrders orders;
     for (size_t i = 0; i < corpus.size(); ++i) {
       const WordSpan source = corpus.source.sentences[i];
@@ -56,9 +58,12 @@ absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
                                      tables.distortion_limit_ + kReachPastLimit, options.seed);
     return absl::OkStatus();
   };
-  WEFT_RETURN_IF_ERROR(ParallelTry(2, threads, [&](size_t task, int /*worker*/) {
-    return task == 0 ? train_phrases() : train_order();
-  }));
+  const Job phrases = {
+      "phrases", train_phrases, [&](const PartWriter& part) { tables.SavePhrases(part); },
+      [&](const PartReader& part) { return tables.LoadPhrases(part, corpus.target.words.size()); }};
+  const Job order = {"order", train_order, [&](const PartWriter& part) { tables.SaveOrder(part); },
+                     [&](const PartReader& part) { return tables.LoadOrder(part); }};
+  WEFT_RETURN_IF_ERROR(RunJobs({phrases, order}, team, checkpoints));
   tables.CountAffinities(corpus.target.sentences, inputs.lms);
   tables.SetLanguage(options.source_language);
   tables.IndexStems(corpus.source);
@@ -164,34 +169,50 @@ WordId SearchTables::SameStem(absl::string_view word) const {
   return found == KeyIndex::kAbsent ? kUnknownWord : stem_words_[found];
 }
 
+absl::Status SearchTables::LoadPhrases(const PartReader& part, size_t target_words) {
+  WEFT_ASSIGN_OR_RETURN(phrases_, PhraseTable::Load(part.Scope("phrases"), target_words));
+  WEFT_ASSIGN_OR_RETURN(notes_, part.Get<PairNotes>("notes"));
+  WEFT_ASSIGN_OR_RETURN(pairs_, part.Get<PairId>("pairs"));
+  return notes_.size() == phrases_.size() ? absl::OkStatus() : part.Damaged("notes");
+}
+
+absl::Status SearchTables::LoadOrder(const PartReader& part) {
+  WEFT_ASSIGN_OR_RETURN(jumps_, JumpModel::Load(part.Scope("jumps")));
+  WEFT_ASSIGN_OR_RETURN(distortion_limit_, part.GetValue<int32_t>("distortion_limit"));
+  return distortion_limit_ >= 0 ? absl::OkStatus() : part.Damaged("distortion_limit");
+}
+
 absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part, size_t target_words) {
   SearchTables tables;
-  WEFT_ASSIGN_OR_RETURN(tables.phrases_, PhraseTable::Load(part.Scope("phrases"), target_words));
-  WEFT_ASSIGN_OR_RETURN(tables.jumps_, JumpModel::Load(part.Scope("jumps")));
-  WEFT_ASSIGN_OR_RETURN(tables.distortion_limit_, part.GetValue<int32_t>("distortion_limit"));
-  WEFT_ASSIGN_OR_RETURN(tables.notes_, part.Get<PairNotes>("notes"));
-  WEFT_ASSIGN_OR_RETURN(tables.pairs_, part.Get<PairId>("pairs"));
+  WEFT_RETURN_IF_ERROR(tables.LoadPhrases(part, target_words));
+  WEFT_RETURN_IF_ERROR(tables.LoadOrder(part));
   WEFT_ASSIGN_OR_RETURN(tables.affinity_classes_, part.GetValue<uint32_t>("affinity_classes"));
   WEFT_ASSIGN_OR_RETURN(tables.affinities_, part.Get<float>("affinities"));
   WEFT_ASSIGN_OR_RETURN(std::string language, part.GetString("source_language"));
   tables.SetLanguage(std::move(language));
   WEFT_ASSIGN_OR_RETURN(tables.stem_index_, KeyIndex::Load(part.Scope("stem_index")));
   WEFT_ASSIGN_OR_RETURN(tables.stem_words_, part.Get<WordId>("stem_words"));
-  if (tables.distortion_limit_ < 0) return part.Damaged("distortion_limit");
   const size_t classes = tables.affinity_classes_;
-  if (tables.notes_.size() != tables.phrases_.size()) return part.Damaged("notes");
   if (classes == 0 || tables.affinities_.size() != classes * classes)
     return part.Damaged("affinities");
   if (tables.stem_words_.size() != tables.stem_index_.size()) return part.Damaged("stem_words");
   return tables;
 }
 
-void SearchTables::Save(const PartWriter& part) const {
+void SearchTables::SavePhrases(const PartWriter& part) const {
   phrases_.Save(part.Scope("phrases"));
-  jumps_.Save(part.Scope("jumps"));
-  part.PutValue("distortion_limit", distortion_limit_);
   part.Put("notes", notes_);
   part.Put("pairs", pairs_);
+}
+
+void SearchTables::SaveOrder(const PartWriter& part) const {
+  jumps_.Save(part.Scope("jumps"));
+  part.PutValue("distortion_limit", distortion_limit_);
+}
+
+void SearchTables::Save(const PartWriter& part) const {
+  SavePhrases(part);
+  SaveOrder(part);
   part.PutValue("affinity_classes", affinity_classes_);
   part.Put("affinities", affinities_);
   part.Put("source_language", source_language_);

@@ -10,7 +10,9 @@
 
 #include "absl/status/statusor.h"
 #include "align/word_aligner.h"
+#include "base/checkpoints.h"
 #include "base/key_index.h"
+#include "base/team.h"
 #include "bilanguage/bilanguage.h"
 #include "classes/stemmer.h"
 #include "phrase/estimation.h"
@@ -51,9 +53,11 @@ struct SearchTableInputs {
 // All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
 class SearchTables {
  public:
+  // The phrase pairs and the word order are learnt side by side, as jobs of the team.
   static absl::StatusOr<SearchTables> Train(const ParallelCorpus& corpus, const CorpusLinks& links,
                                             const SearchTableInputs& inputs,
-                                            const SearchTableOptions& options);
+                                            const SearchTableOptions& options, const Team& team,
+                                            const Checkpoints& checkpoints);
   // With the size of the target vocabulary.
   static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);
   void Save(const PartWriter& part) const;
@@ -86,6 +90,10 @@ class SearchTables {
  private:
   void NotePairs(const std::vector<WordSpan>& sources, const SearchTableInputs& inputs,
                  int threads);
+  void SavePhrases(const PartWriter& part) const;
+  void SaveOrder(const PartWriter& part) const;
+  absl::Status LoadPhrases(const PartReader& part, size_t target_words);
+  absl::Status LoadOrder(const PartReader& part);
   void CountAffinities(const Sentences& target, const SearchLms& lms);
   void IndexStems(const Corpus& source);
   void SetLanguage(std::string language);

@@ -14,7 +14,7 @@ namespace weft {
 struct EngineTuningOptions {
   int rounds = 6;  // At most. One more decoding, of the best only, measures the result.
   int nbest = 100;
-  Team team;  // Its ranks divide the sentences to decode.
+  Team team;                // Its ranks divide the sentences to decode.
   Checkpoints checkpoints;  // For each round's hypotheses.
   uint64_t seed = 1;
   SearchSettings search;

@@ -15,7 +15,7 @@ namespace {
 struct MeetingPlace {
   std::mutex mutex;
   std::condition_variable arrived;
-  std::map<int, std::map<int, std::string>> bytes;  // By call, then by rank.
+  std::map<int, std::map<int, std::string>> bytes;                      // By call, then by rank.
   std::map<std::pair<int, int>, std::shared_ptr<MeetingPlace>> groups;  // By call and group.
 };
 

@@ -8,11 +8,11 @@ namespace weft {
 namespace {
 
 absl::Status TrainAlignerPart(const Training& training, const PartWriter& part) {
-  AlignerOptions options;
-  options.threads = training.options.threads;
-  const AlignedCorpus aligned = TrainAligner(training.corpus, options);
+  WEFT_ASSIGN_OR_RETURN(
+      const AlignedCorpus aligned,
+      TrainAligner(training.corpus, {}, training.options.team, training.checkpoints));
   aligned.aligner.Save(part.Scope("model"));
-  (training.links.empty() ? CorpusLinks(aligned.links) : training.links).Save(part);
+  (training.links.empty() ? aligned.links : training.links).Save(part);
   return absl::OkStatus();
 }
 
@@ -26,7 +26,7 @@ absl::Status LoadAlignerPart(const PartReader& part, Assembly& assembly) {
 }  // namespace
 
 std::vector<Component> AlignerComponents() {
-  return {{"aligner", "Word alignment", {}, TrainAlignerPart, LoadAlignerPart}};
+  return {{"aligner", "Word alignment", {}, TrainAlignerPart, LoadAlignerPart, Ranked::kAll}};
 }
 
 }  // namespace weft

@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <memory>
+#include <optional>
 
+#include "base/jobs.h"
 #include "classes/class_map.h"
 #include "classes/exchange.h"
 #include "model/components/components.h"
@@ -11,18 +13,28 @@ namespace {
 // With fewer words than this to a class, on average, classes would not generalise.
 constexpr size_t kLeastWordsPerClass = 3;
 
-ClassMap LearnSideClasses(const Corpus& corpus, const BuildOptions& build) {
+Job SideClassesJob(const char* side, const Corpus& corpus, const BuildOptions& build,
+                   std::optional<ClassMap>& classes) {
   const size_t most = std::max<size_t>(1, (corpus.words.size() - kFirstWord) / kLeastWordsPerClass);
-  ExchangeOptions options;
-  options.classes = static_cast<int>(std::min<size_t>(build.classes, most));
-  options.threads = build.threads;
-  options.seed = build.seed;
-  return LearnClasses(corpus, options);
+  const auto learn = [&corpus, &build, most](const Team& team, const Checkpoints&) {
+    ExchangeOptions options;
+    options.classes = static_cast<int>(std::min<size_t>(build.classes, most));
+    options.threads = team.threads();
+    options.seed = build.seed;
+    return LearnClasses(corpus, options);
+  };
+  return MakeJob(side, classes, learn, ClassMap::Load);
 }
 
 absl::Status TrainClassMaps(const Training& training, const PartWriter& part) {
-  LearnSideClasses(training.corpus.source, training.options).Save(part.Scope("source"));
-  LearnSideClasses(training.corpus.target, training.options).Save(part.Scope("target"));
+  std::optional<ClassMap> source;
+  std::optional<ClassMap> target;
+  WEFT_RETURN_IF_ERROR(
+      RunJobs({SideClassesJob("source", training.corpus.source, training.options, source),
+               SideClassesJob("target", training.corpus.target, training.options, target)},
+              training.options.team, training.checkpoints));
+  source->Save(part.Scope("source"));
+  target->Save(part.Scope("target"));
   return absl::OkStatus();
 }
 
@@ -39,7 +51,7 @@ absl::Status LoadClassMaps(const PartReader& part, Assembly& assembly) {
 }  // namespace
 
 std::vector<Component> ClassComponents() {
-  return {{"classes", "Word classes", {}, TrainClassMaps, LoadClassMaps}};
+  return {{"classes", "Word classes", {}, TrainClassMaps, LoadClassMaps, Ranked::kAll}};
 }
 
 }  // namespace weft

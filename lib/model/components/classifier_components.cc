@@ -34,7 +34,7 @@ constexpr std::array<ClassifierEntry, 6> kClassifiers = {{
 constexpr TuningPlan kClassifierBleuTuning = {3, 30, 10'000};
 
 absl::Status TrainBilanguage(const Training& training, const PartWriter& part) {
-  Bilanguage::Train(training.corpus, training.links, training.options.threads).Save(part);
+  Bilanguage::Train(training.corpus, training.links, training.options.team.threads()).Save(part);
   return absl::OkStatus();
 }
 
@@ -82,15 +82,15 @@ absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& train
   const std::vector<uint32_t> target_classes =
       ClassOfEachWord(loaded.target_classes.get(), loaded.target_words);
   const Sentences pairs = loaded.bilanguage->PairSentences(
-      training.corpus, training.links, PairOrder::kSource, training.options.threads);
+      training.corpus, training.links, PairOrder::kSource, training.options.team.threads());
   WEFT_ASSIGN_OR_RETURN(
       LabelClassifier classifier,
       LabelClassifier::Train(entry.kind, {training.corpus, source_classes, target_classes},
                              *loaded.bilanguage, pairs, ClassifierOptionsFrom(given),
-                             training.options.threads));
+                             training.options.team));
   classifier.Save(part);
 
-  DefaultChoiceOptions choice = {std::nullopt, given.window, training.options.threads};
+  DefaultChoiceOptions choice = {std::nullopt, given.window, training.options.team};
   if (given.reordering != "auto") {
     choice.reorder = given.reordering == "output";
   } else if (entry.kind == ClassifierKind::kFrequent) {
@@ -138,13 +138,16 @@ Component ClassifierComponent() {
   const ClassifierEntry& entry = kClassifiers[kIndex];
   std::vector<std::string> needs = {"aligner", "bilanguage", "lm"};
   if (entry.kind != ClassifierKind::kFrequent) needs.emplace_back("classes");
-  return {entry.engine, absl::StrCat("Training ", entry.method), std::move(needs),
+  return {entry.engine,
+          absl::StrCat("Training ", entry.method),
+          std::move(needs),
           [](const Training& training, const PartWriter& part) {
             return TrainClassifier(kClassifiers[kIndex], training, part);
           },
           [](const PartReader& part, Assembly& assembly) {
             return LoadClassifier(kClassifiers[kIndex], part, assembly);
-          }};
+          },
+          Ranked::kAll};
 }
 
 }  // namespace

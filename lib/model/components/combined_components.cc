@@ -47,7 +47,7 @@ absl::Status TrainCombined(const Training& training, const PartWriter& part) {
   SearchTableOptions options;
   options.phrases = {chosen.max_phrase_length,
                      std::min(chosen.max_phrase_length + 2, kMaxPhraseLength), chosen.table_limit,
-                     training.options.threads};
+                     training.options.team.threads()};
   options.distortion_limit = chosen.distortion_limit;
   options.source_language = training.options.text.source_language;
   options.seed = training.options.seed;
@@ -55,7 +55,7 @@ absl::Status TrainCombined(const Training& training, const PartWriter& part) {
                         SearchTables::Train(training.corpus, training.links,
                                             {*loaded.source_classes, *loaded.target_classes,
                                              *loaded.aligner, *loaded.bilanguage, lms},
-                                            options));
+                                            options, training.options.team, training.checkpoints));
   tables.Save(part);
   return absl::OkStatus();
 }
@@ -86,7 +86,8 @@ std::vector<Component> CombinedComponents() {
            "Phrase pairs and word order",
            {"classes", "aligner", "lm", "crf", "bilanguage", "maxent", "pair-ngrams"},
            TrainCombined,
-           LoadCombined}};
+           LoadCombined,
+           Ranked::kAll}};
 }
 
 }  // namespace weft

@@ -27,8 +27,8 @@ absl::Status TrainCrfPart(const Training& training, const PartWriter& part) {
       training.corpus, training.links, *loaded.source_classes, *loaded.target_classes, source,
       target,          links};
   const BuildOptions& options = training.options;
-  WEFT_ASSIGN_OR_RETURN(const CrfModel model,
-                        CrfModel::Train(corpus, options.crf, options.threads, options.seed));
+  WEFT_ASSIGN_OR_RETURN(const CrfModel model, CrfModel::Train(corpus, options.crf, options.seed,
+                                                              options.team, training.checkpoints));
   model.Save(part);
   return absl::OkStatus();
 }
@@ -59,7 +59,8 @@ std::vector<Component> CrfComponents() {
            "Conditional random fields",
            {"classes", "aligner", "lm"},
            TrainCrfPart,
-           LoadCrfPart}};
+           LoadCrfPart,
+           Ranked::kAll}};
 }
 
 }  // namespace weft

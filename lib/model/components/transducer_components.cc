@@ -18,10 +18,10 @@ constexpr TuningPlan kFstTuning = {4, 50, 10'000};
 absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Bilanguage& bilanguage = *training.loaded.bilanguage;
   const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
-                                                   PairOrder::kTarget, training.options.threads);
+                                                   PairOrder::kTarget, training.options.team.threads());
   WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
                         NgramModel::Estimate(pairs, bilanguage.pair_count(), NgramOptions(),
-                                             training.options.threads));
+                                             training.options.team.threads()));
   ngrams.Save(part);
   return absl::OkStatus();
 }
@@ -56,7 +56,7 @@ absl::Status TrainFst(const Training& training, const PartWriter& part) {
   FstTraining settings;
   settings.order = options.order.value_or(settings.order);
   settings.choices = options.choices.value_or(settings.choices);
-  settings.threads = training.options.threads;
+  settings.threads = training.options.team.threads();
   WEFT_ASSIGN_OR_RETURN(FstModel model,
                         FstModel::Train(*training.loaded.bilanguage, training.loaded.aligner.get(),
                                         training.corpus, training.links, settings));

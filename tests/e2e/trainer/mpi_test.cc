@@ -23,10 +23,12 @@ class MpiBuild : public BuildCommand {
   // The ranks talk through shared memory and loopback, however few the cores.
   std::vector<std::string> MpiCall(int ranks, const std::string& out,
                                    const std::vector<std::string>& more = {}) const {
-    std::vector<std::string> call =
-        absl::StrSplit(absl::StrCat("mpirun --allow-run-as-root --oversubscribe --bind-to none "
-                                    "--timeout 300 --mca plm isolated --mca pml ob1 --mca btl self,vader "
-                                    "--mca oob_tcp_if_include lo -n ", ranks), ' ');
+    std::vector<std::string> call = absl::StrSplit(
+        absl::StrCat("mpirun --allow-run-as-root --oversubscribe --bind-to none "
+                     "--timeout 300 --mca plm isolated --mca pml ob1 --mca btl self,vader "
+                     "--mca oob_tcp_if_include lo -n ",
+                     ranks),
+        ' ');
     for (const std::string& argument : Call(out, more)) call.push_back(argument);
     call.insert(call.end(), {"--threads", "1"});
     return call;
@@ -62,8 +64,8 @@ TEST_F(MpiBuild, TwoRanksMakeTheSamePartsAsOneProcessButForTheCrfs) {
   ASSERT_EQ(Build("alone", engines).status, 0);
   const Outcome outcome = MpiRun(2, "model", engines);
   ASSERT_EQ(outcome.status, 0) << outcome.err;
-  for (const char* part : {"text", "classes", "aligner", "lm", "maxent", "memm", "svm", "fst",
-                           "combined"}) {
+  for (const char* part :
+       {"text", "classes", "aligner", "lm", "maxent", "memm", "svm", "fst", "combined"}) {
     EXPECT_TRUE(SamePart(part)) << part;
   }
   EXPECT_FALSE(SamePart("crf"));

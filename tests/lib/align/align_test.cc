@@ -138,7 +138,8 @@ TEST(Aligner, GoesOnFromAnyPass) {
     const TempDir folder;
     const Checkpoints checkpoints(folder.Path(), 0);
     ASSERT_OK(TrainAligner(corpus, first, 1, checkpoints));
-    EXPECT_TRUE(FailsWith(TrainAligner(MakeToyText(3, 1).ToCorpus(), {}, 1, checkpoints), {"counts"}));
+    EXPECT_TRUE(
+        FailsWith(TrainAligner(MakeToyText(3, 1).ToCorpus(), {}, 1, checkpoints), {"counts"}));
     EXPECT_EQ(ChecksumOf(Must(TrainAligner(corpus, {}, 2, checkpoints)).aligner), unbroken);
   }
 }

@@ -38,7 +38,9 @@ TEST(Team, MapsManyItemsInOrder) {
     std::vector<size_t> taken;
     MapInOrder<size_t>(
         team, 9000, [](size_t i, int, std::vector<size_t>& result) { result.push_back(i); },
-        [&](size_t i, absl::Span<const size_t> result) { taken.push_back(result[0] == i ? i : 0); });
+        [&](size_t i, absl::Span<const size_t> result) {
+          taken.push_back(result[0] == i ? i : 0);
+        });
     std::vector<size_t> expected(9000);
     std::iota(expected.begin(), expected.end(), 0);
     EXPECT_TRUE(taken == expected);

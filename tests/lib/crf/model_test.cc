@@ -42,7 +42,8 @@ struct ToyCrfData {
     return {SplitTokens(line), corpus.target.words};
   }
 
-  CrfModel Train(const CrfSettings& settings = {}, const Team& team = {}, const Checkpoints& checkpoints = {}) const {
+  CrfModel Train(const CrfSettings& settings = {}, const Team& team = {},
+                 const Checkpoints& checkpoints = {}) const {
     return Must(CrfModel::Train(
         {corpus, text.links, source_classes, target_classes, dev_source, dev_target, dev.links},
         settings, 1, team, checkpoints));

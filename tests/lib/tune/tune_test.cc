@@ -288,7 +288,8 @@ TEST(TuneEngine, GivesTheSameWeightsOnRanksAndFromKeptRounds) {
     options.rounds = 2;
     options.team = team;
     options.checkpoints = checkpoints;
-    const EngineTuning tuned = Must(TuneEngine(decoder, engine.sources, engine.references, options));
+    const EngineTuning tuned =
+        Must(TuneEngine(decoder, engine.sources, engine.references, options));
     std::vector<double> all = {tuned.bleu};
     for (const NamedValues& entry : tuned.weights.entries()) {
       all.insert(all.end(), entry.values.begin(), entry.values.end());

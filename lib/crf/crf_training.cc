@@ -1,0 +1,145 @@
+// CrfModel::Train().
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_format.h"
+#include "base/jobs.h"
+#include "base/log.h"
+#include "crf/crf_model.h"
+#include "crf/hidden_crf_trainer.h"
+#include "crf/word_crf_trainer.h"
+
+namespace weft {
+namespace {
+
+void NoteLongTargets(const ParallelCorpus& corpus) {
+  size_t count = 0;
+  for (size_t i = 0; i < corpus.size(); ++i) {
+    count += corpus.target.sentences[i].size() > kMaxFertility * corpus.source.sentences[i].size();
+  }
+  if (count == 0) return;
+  Log(count * 4 > corpus.size() ? Severity::kWarning : Severity::kInfo,
+      absl::StrFormat("the CRFs leave out %d of %d pairs, whose target is over twice as long as "
+                      "their source",
+                      count, corpus.size()));
+}
+
+// CRFs that can be trained side by side.
+class CrfPhase {
+ public:
+  CrfPhase(const char* task, size_t count, const TrainingRun& run)
+      : progress_(task, count * kProgressPerCrf), run_(run) {
+    run_.progress = &progress_;
+    // The leader shows the progress, and sees only its own share.
+    run_.progress_due = kProgressPerCrf * std::min<size_t>(count, run.team.size());
+  }
+
+  template <typename Crf, typename Train, typename Load>
+  void Add(const std::string& name, std::optional<Crf>& crf, Train train, Load load) {
+    const auto train_with = [this, train](const Team& team, const Checkpoints& checkpoints) {
+      TrainingRun run = run_;
+      run.team = team;
+      run.checkpoints = checkpoints;
+      return train(run);
+    };
+    jobs_.push_back(MakeJob(name, crf, train_with, load));
+  }
+
+  absl::Status Run() const { return RunJobs(jobs_, run_.team, run_.checkpoints); }
+
+ private:
+  static constexpr uint64_t kProgressPerCrf = 1000;
+
+  Progress progress_;
+  TrainingRun run_;
+  std::vector<Job> jobs_;
+};
+
+struct TandemUnderWay {
+  TandemUnderWay(const CrfCorpus& corpus, bool reordered)
+      : name(reordered ? "reordered" : "monotone"),
+        data{corpus.training.source,
+             corpus.source_classes,
+             corpus.target_classes,
+             {corpus.training.source.sentences, corpus.training.target.sentences, corpus.links},
+             {corpus.held_out_source, corpus.held_out_target, corpus.held_out_links},
+             reordered} {}
+
+  std::string name;
+  CrfData data;
+  std::optional<HiddenCrf> hidden;
+  std::optional<WordCrf> words;
+};
+
+absl::Status TrainHiddenCrfs(std::vector<TandemUnderWay>& tandems, const TrainingRun& shared) {
+  CrfPhase phase("CRFs of classes", tandems.size(), shared);
+  for (TandemUnderWay& tandem : tandems) {
+    const auto train = [&tandem](const TrainingRun& run) {
+      return TrainHiddenCrf(tandem.name + " CRF, classes", tandem.data, run);
+    };
+    phase.Add(tandem.name + "-classes", tandem.hidden, train, HiddenCrf::Load);
+  }
+  return phase.Run();
+}
+
+absl::Status TrainWordCrfs(std::vector<TandemUnderWay>& tandems, const TrainingRun& shared) {
+  CrfPhase phase("CRFs of words", tandems.size(), shared);
+  for (TandemUnderWay& tandem : tandems) {
+    const auto train = [&tandem](const TrainingRun& run) {
+      return TrainWordCrf(tandem.name + " CRF, words", tandem.data, *tandem.hidden, run);
+    };
+    const auto load = [&tandem](const PartReader& part) {
+      return WordCrf::Load(part, tandem.data.target_classes);
+    };
+    phase.Add(tandem.name + "-words", tandem.words, train, load);
+  }
+  return phase.Run();
+}
+
+absl::Status TrainReverseCrf(const CrfCorpus& corpus, TrainingRun shared,
+                             std::optional<HiddenCrf>& reverse) {
+  const CrfData data{
+      corpus.training.target,
+      corpus.target_classes,
+      corpus.source_classes,
+      {corpus.training.target.sentences, corpus.training.source.sentences,
+       corpus.links.WithSidesSwapped()},
+      {corpus.held_out_target, corpus.held_out_source, corpus.held_out_links.WithSidesSwapped()},
+      /*reordered=*/true};
+  // Its context is each hypothesis: the narrower it is, the more of their scores a list shares.
+  shared.settings.window = std::min(shared.settings.window, 2);
+  shared.settings.bigrams = false;  // They would be the same for a whole list.
+  const auto train = [&data](const TrainingRun& run) {
+    return TrainHiddenCrf("reverse CRF, classes", data, run);
+  };
+  CrfPhase phase("reverse CRF", 1, shared);
+  phase.Add("reverse-classes", reverse, train, HiddenCrf::Load);
+  return phase.Run();
+}
+
+}  // namespace
+
+absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfSettings& settings,
+                                         uint64_t seed, const Team& team,
+                                         const Checkpoints& checkpoints) {
+  NoteLongTargets(corpus.training);
+  const TrainingRun run{settings, team, checkpoints, seed};
+  std::vector<TandemUnderWay> tandems = {{corpus, false}};
+  if (settings.reordered) tandems.emplace_back(corpus, true);
+  WEFT_RETURN_IF_ERROR(TrainHiddenCrfs(tandems, run));
+  WEFT_RETURN_IF_ERROR(TrainWordCrfs(tandems, run));
+
+  CrfModel model;
+  model.source_classes_ = corpus.source_classes;
+  for (const TandemUnderWay& tandem : tandems) {
+    (tandem.data.reordered ? model.reordered_ : model.monotone_) = {*tandem.hidden, *tandem.words};
+  }
+  if (settings.reverse) WEFT_RETURN_IF_ERROR(TrainReverseCrf(corpus, run, model.reverse_));
+  return model;
+}
+
+}  // namespace weft
