@@ -174,7 +174,7 @@ void LexiconTrainer::Count(const TrainingPiece& piece, PairModel& model) {
 }
 
 void LexiconTrainer::VisitCounts(CountVisitor visit) {
-  constexpr size_t kPiece = 1 << 18;
+  constexpr size_t kPiece = 1 << 20;
   std::vector<int64_t> units;
   for (const absl::Span<Tally> all : {absl::MakeSpan(counts_), absl::MakeSpan(source_.unlinked),
                                       absl::MakeSpan(target_.unlinked)}) {

@@ -18,8 +18,8 @@ constexpr size_t kPenaltiesPerPass = 4;
 constexpr double kRateDecay = 0.3;
 
 // A pass is cut into legs, after each of which the ranks mix their weights.
-const size_t kLegsPerPass = getenv("LEGS") ? atoi(getenv("LEGS")) : 8;
-const size_t kLegsPerPenalty = kLegsPerPass / kPenaltiesPerPass;
+constexpr size_t kLegsPerPass = 8;
+constexpr size_t kLegsPerPenalty = kLegsPerPass / kPenaltiesPerPass;
 
 class PassRunner {
  public:
