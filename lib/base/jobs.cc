@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "base/memory_budget.h"
 #include "base/parallel.h"
 
 namespace weft {
@@ -32,7 +33,8 @@ absl::Status RunJobs(absl::Span<const Job> jobs, const Team& team, const Checkpo
   const int groups = std::clamp(static_cast<int>(jobs.size()), 1, team.size());
   const int group = team.rank() % groups;
   const int per_group = (static_cast<int>(jobs.size()) + groups - 1) / groups;
-  const int at_once = std::clamp(per_group, 1, team.threads());
+  const int at_once =
+      MemoryBudget::Current() != nullptr ? 1 : std::clamp(per_group, 1, team.threads());
   std::vector<const Job*> own;
   std::vector<const Job*> foreign;
   for (size_t i = 0; i < jobs.size(); ++i) {

@@ -14,7 +14,8 @@
 
 namespace weft {
 
-// Makes one model, and needs nothing from the jobs beside it.
+// Makes one model, and needs nothing from the jobs beside it. The model must not depend on how
+// many threads the job is given.
 struct Job {
   std::string name;  // Of its checkpoints.
   std::function<absl::Status(const Team&, const Checkpoints&)> train;
@@ -37,8 +38,9 @@ Job MakeJob(std::string name, std::optional<Model>& model, Train train, Load loa
 }
 
 // Ranks, and then threads, go to different jobs first, where they never wait for each other; those
-// left over share a job. Afterwards every rank has every result: they pass through `checkpoints`,
-// as do the results of an earlier run. Collective.
+// left over share a job. Under a memory budget a process does one job at a time. Afterwards every
+// rank has every result: they pass through `checkpoints`, as do the results of an earlier run.
+// Collective.
 absl::Status RunJobs(absl::Span<const Job> jobs, const Team& team, const Checkpoints& checkpoints);
 
 }  // namespace weft

@@ -16,6 +16,9 @@
 namespace weft {
 namespace {
 
+// More threads than this need larger batches to keep busy.
+constexpr int kThreadsPerBatch = 4;
+
 void NoteLongTargets(const ParallelCorpus& corpus) {
   size_t count = 0;
   for (size_t i = 0; i < corpus.size(); ++i) {
@@ -127,7 +130,9 @@ absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfSetti
                                          uint64_t seed, const Team& team,
                                          const Checkpoints& checkpoints) {
   NoteLongTargets(corpus.training);
-  const TrainingRun run{settings, team, checkpoints, seed};
+  TrainingRun run{settings, team, checkpoints, seed};
+  run.batch_words *= (team.threads() + kThreadsPerBatch - 1) / kThreadsPerBatch;
+  team.Follow(run.batch_words);
   std::vector<TandemUnderWay> tandems = {{corpus, false}};
   if (settings.reordered) tandems.emplace_back(corpus, true);
   WEFT_RETURN_IF_ERROR(TrainHiddenCrfs(tandems, run));

@@ -12,7 +12,6 @@
 namespace weft {
 namespace {
 
-constexpr size_t kBatchWordsPerTwoThreads = 256;
 constexpr size_t kFewestBatches = 500;  // In a pass, so that a small corpus gets enough steps.
 constexpr size_t kPenaltiesPerPass = 4;
 constexpr double kRateDecay = 0.3;
@@ -29,9 +28,7 @@ class PassRunner {
       if (objective.lengths[i] > 0) order_.push_back(i);
       words_ += objective.lengths[i];
     }
-    batch_words_ = std::clamp<size_t>(words_ / kFewestBatches, 1,
-                                      kBatchWordsPerTwoThreads * ((run.team.threads() + 1) / 2));
-    run.team.Follow(batch_words_);
+    batch_words_ = std::clamp<size_t>(words_ / kFewestBatches, 1, run.batch_words);
   }
   PassRunner(const PassRunner&) = delete;
   PassRunner& operator=(const PassRunner&) = delete;

@@ -42,6 +42,7 @@ struct TrainingRun {
   Team team;
   Checkpoints checkpoints;
   uint64_t seed = 1;
+  size_t batch_words = 256;      // The same on all ranks. A small corpus gets smaller batches.
   Progress* progress = nullptr;  // May be null.
   uint64_t progress_due = 0;     // How far to advance it.
 };

@@ -167,7 +167,8 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
 
   TrainingData data;
   data.pairs_read = text.size();
-  WEFT_ASSIGN_OR_RETURN(data.text, TextProcessor::Train(settings, text, glossary, options.team.threads()));
+  WEFT_ASSIGN_OR_RETURN(data.text,
+                        TextProcessor::Train(settings, text, glossary, options.team.threads()));
   WEFT_ASSIGN_OR_RETURN(CleanCorpus clean, CleanOrFail(text, data.text, options));
   if (!options.links.empty()) {
     WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.size(), clean));

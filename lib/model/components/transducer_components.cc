@@ -17,8 +17,8 @@ constexpr TuningPlan kFstTuning = {4, 50, 10'000};
 
 absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Bilanguage& bilanguage = *training.loaded.bilanguage;
-  const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
-                                                   PairOrder::kTarget, training.options.team.threads());
+  const Sentences pairs = bilanguage.PairSentences(
+      training.corpus, training.links, PairOrder::kTarget, training.options.team.threads());
   WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
                         NgramModel::Estimate(pairs, bilanguage.pair_count(), NgramOptions(),
                                              training.options.team.threads()));
