@@ -210,8 +210,8 @@ TEST(GoldLinks, GiveOchAndNeysErrorRate) {
   const auto read = [&](const std::string& bytes) {
     return ReadGoldLinks(folder.Write("gold", bytes), corpus);
   };
-  const AlignmentQuality quality =
-      CompareWithGold({Links{{0, 0}, {1, 2}, {2, 0}}}, Must(read("1-1 0-0 1?2 2p2 0-0\n")));
+  const AlignmentQuality quality = CompareWithGold(std::vector<Links>{{{0, 0}, {1, 2}, {2, 0}}},
+                                                   Must(read("1-1 0-0 1?2 2p2 0-0\n")));
   EXPECT_DOUBLE_EQ(quality.precision, 2.0 / 3);
   EXPECT_DOUBLE_EQ(quality.recall, 0.5);
   EXPECT_DOUBLE_EQ(quality.error_rate, 0.4);
