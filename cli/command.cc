@@ -88,6 +88,7 @@ absl::Status WriteManPages(const CommandSpec& program, const std::filesystem::pa
 Flag Flag::Required() const { return Flag(option_->required()); }
 Flag Flag::Needs(Flag other) const { return Flag(option_->needs(other.option_)); }
 Flag Flag::Excludes(Flag other) const { return Flag(option_->excludes(other.option_)); }
+Flag Flag::OneValueEach() const { return Flag(option_->allow_extra_args(false)); }
 Flag Flag::CommaSeparated() const { return Flag(option_->delimiter(',')); }
 Flag Flag::Group(const std::string& heading) const { return Flag(option_->group(heading)); }
 Flag Flag::Shown(const std::string& value_name) const {

@@ -29,6 +29,9 @@ class Flag {
   Flag Range(double lowest, double highest) const;
   Flag Needs(Flag other) const;
   Flag Excludes(Flag other) const;
+  // A list takes every argument up to the next flag. With this it takes one, and may be repeated,
+  // so that a file's name can follow it.
+  Flag OneValueEach() const;
   Flag CommaSeparated() const;
   Flag Shown(const std::string& value_name) const;  // In the help: FILE, DIR, N.
   Flag Group(const std::string& heading) const;

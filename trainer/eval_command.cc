@@ -242,6 +242,7 @@ void AddEvalCommand(Command program) {
   eval.Add("--reference", &flags->references, "A file for each reference").Required().Shown("FILE");
   eval.Add("--metric", &flags->metrics, "One or more, separated by commas")
       .CommaSeparated()
+      .OneValueEach()
       .OneOf({"bleu", "chrf", "ter", "word-accuracy", "stem-bleu"});
   eval.Add("--tokenize", &flags->tokenize,
            "How BLEU (default 13a) and word accuracy (default none) find words")

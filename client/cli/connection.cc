@@ -60,10 +60,12 @@ void AddConnectionFlags(Command command, ConnectionFlags* flags) {
       .Needs(load);
   add("--server-flag", &flags->server_flags, "For --load, as in --server-flag=--max-beam=9000")
       .Shown("FLAG")
+      .OneValueEach()
       .Needs(load);
   add("--server", &flags->servers, "Servers, separated by commas; 127.0.0.1:50051 by default")
       .Shown("HOST:PORT")
       .CommaSeparated()
+      .OneValueEach()
       .Excludes(load);
   add("--model", &flags->model, "Needless when the server has one model").Shown("NAME");
   add("--timeout", &flags->timeout_seconds, "How long to wait for each response")

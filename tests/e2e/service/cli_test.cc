@@ -31,6 +31,18 @@ TEST(Cli, TranslateGivesALineForEachLine) {
   EXPECT_EQ(outcome.err, "");
 }
 
+TEST(Cli, AFileMayFollowAFlagThatIsAList) {
+  const TempDir folder;
+  const TestServer server({ToyModelFlag()});
+  const std::string file = folder.Write("in", kToySource);
+  const std::string expected = absl::StrCat(kToyTarget, "\n");
+  EXPECT_EQ(RunWeft({"weft", "translate", "--server", server.address(), file}).out, expected);
+  EXPECT_EQ(TranslateToy({"--server-flag=--quiet", file}, "").out, expected);
+  const Outcome scored =
+      RunWeft({"weft-train", "eval", "--reference", file, "--metric", "chrf", file});
+  EXPECT_TRUE(Contains(scored.out, "100.0"));
+}
+
 TEST(Cli, NBestListsAreInMosesFormat) {
   const Outcome outcome = TranslateToy({"--nbest=2"}, absl::StrCat(kToySource, "\n\nthe |||\n"));
   const std::vector<std::string> lines = SplitLines(outcome.out);
