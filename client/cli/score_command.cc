@@ -321,7 +321,7 @@ void AddScoreCommand(Command program) {
   score.Footer(
       "Examples:\n"
       "  weft score --source dev.en --nbest dev.nbest > dev.scored\n"
-      "  weft score --source test.en --nbest test.nbest --weights weights --best > test.fr\n"
+      "  weft score --source test.en --nbest test.nbest --weights weights --best > test.out\n"
       "  weft score --source corpus.en --target corpus.fr > corpus.scores");
   score.Action([flags] { return RunScore(*flags); });
 }
