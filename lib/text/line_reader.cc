@@ -29,8 +29,9 @@ std::string DescribeInvalidUtf8(absl::string_view line) {
   if (absl::StrContains(line, '\0')) return "this is binary data, not text";
   size_t at = 0;
   while (const size_t length = Utf8Length(line.substr(at))) at += length;
-  return absl::StrCat("not valid UTF-8 at byte ", at + 1, " (", EscapeControls(line.substr(at, 1)),
-                      "); name the file's encoding with --encoding, such as windows-1252");
+  return absl::StrCat(
+      "not valid UTF-8 at byte ", at + 1, " (", EscapeControls(line.substr(at, 1)),
+      "); save the file as UTF-8, or name its encoding with --encoding, such as windows-1252");
 }
 
 }  // namespace
@@ -43,6 +44,12 @@ class LineReader::Impl {
 
   bool Next() {
     while (!HasLine() && !Exhausted() && Unread() <= options_.max_line_bytes + 1) Fill();
+    // Classic Mac OS, and Excel's "CSV (Macintosh)" to this day.
+    if (line_number == 0 && !HasLine() && absl::StrContains(text_, '\r')) {
+      newline_ = '\r';
+      scanned_ = 0;
+      HasLine();
+    }
     if (!Take(scanned_)) return false;
     absl::ConsumeSuffix(&line, "\n");
     while (absl::ConsumeSuffix(&line, "\r")) {
@@ -120,14 +127,16 @@ class LineReader::Impl {
 
   // Moves `scanned_` to the next newline, or else to the end of the text.
   bool HasLine() {
-    scanned_ = std::min(text_.find('\n', scanned_), text_.size());
+    scanned_ = std::min(
+        newline_ == '\n' ? text_.find('\n', scanned_) : text_.find_first_of("\r\n", scanned_),
+        text_.size());
     return scanned_ < text_.size();
   }
 
   // Makes `line` the text up to `end`, with the newline that is there.
   bool Take(size_t end) {
     if (!status.ok()) return false;
-    const bool whole = end < text_.size() && text_[end] == '\n';
+    const bool whole = end < text_.size() && (text_[end] == '\n' || text_[end] == newline_);
     line = absl::string_view(text_).substr(begin_, end - begin_ + (whole ? 1 : 0));
     if (!whole && !deferred_.ok()) {
       const bool started = line_number > 0 || !line.empty();
@@ -191,6 +200,7 @@ class LineReader::Impl {
   size_t begin_ = 0;
   size_t scanned_ = 0;  // There is no newline from `begin_` up to here.
   bool inside_line_ = false;
+  char newline_ = '\n';  // What else ends a line.
   std::string normalized_;
 };
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
@@ -13,19 +14,44 @@
 namespace weft {
 namespace {
 
-// Adds each line to one side of `text`, and returns their number.
-absl::StatusOr<size_t> SpoolOneSide(const std::string& path, bool is_source,
-                                    const InputOptions& options, PairSpool& text) {
-  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));
-  WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
-  size_t lines = 0;
-  while (reader.Next()) {
-    ++lines;
-    is_source ? text.AddSource(reader.line(), lines) : text.AddTarget(reader.line());
+// Adds lines to one side of a text. Editors leave blank lines at the end of a file, so those are
+// held back until it is known how many the other side needs.
+class SideSpooler {
+ public:
+  SideSpooler(bool is_source, PairSpool& text) : is_source_(is_source), text_(text) {}
+
+  absl::Status Read(const std::string& path, const InputOptions& options) {
+    WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));
+    WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
+    while (reader.Next()) {
+      if (!absl::StripAsciiWhitespace(reader.line()).empty()) {
+        PadTo(lines_);
+        Add(reader.line());
+      }
+      ++lines_;
+    }
+    return reader.status();
   }
-  WEFT_RETURN_IF_ERROR(reader.status());
-  return lines;
-}
+
+  // With empty lines. False if there are more already.
+  bool PadTo(size_t size) {
+    while (added_ < size) Add("");
+    return added_ == size;
+  }
+
+  size_t lines() const { return lines_; }
+
+ private:
+  void Add(absl::string_view line) {
+    ++added_;
+    is_source_ ? text_.AddSource(line, added_) : text_.AddTarget(line);
+  }
+
+  const bool is_source_;
+  PairSpool& text_;
+  size_t lines_ = 0;
+  size_t added_ = 0;
+};
 
 absl::StatusOr<ParallelText> HoldWhole(const absl::StatusOr<PairSpool>& spool) {
   WEFT_RETURN_IF_ERROR(spool.status());
@@ -107,12 +133,15 @@ absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
                                          const std::filesystem::path& folder) {
   PairSpool text(folder);
   text.AddFile(source_path);
-  WEFT_ASSIGN_OR_RETURN(const size_t sources, SpoolOneSide(source_path, true, options, text));
-  WEFT_ASSIGN_OR_RETURN(const size_t targets, SpoolOneSide(target_path, false, options, text));
-  if (sources != targets) {
+  SideSpooler sources(true, text);
+  SideSpooler targets(false, text);
+  WEFT_RETURN_IF_ERROR(sources.Read(source_path, options));
+  WEFT_RETURN_IF_ERROR(targets.Read(target_path, options));
+  const size_t pairs = std::min(sources.lines(), targets.lines());
+  if (!sources.PadTo(pairs) || !targets.PadTo(pairs)) {
     return absl::InvalidArgumentError(
-        absl::StrCat(source_path, " has ", sources, " lines but ", target_path, " has ", targets,
-                     "; each source line needs its translation on the same line"));
+        absl::StrCat(source_path, " has ", sources.lines(), " lines but ", target_path, " has ",
+                     targets.lines(), "; each source line needs its translation on the same line"));
   }
   WEFT_RETURN_IF_ERROR(text.Close());
   return text;

@@ -168,7 +168,7 @@ absl::StatusOr<Spool> SpoolLines(LineReader& reader, const std::filesystem::path
   Spool text(folder);
   std::string first = reader.Next() ? std::string(reader.line()) : "";
   bool more = reader.Next();
-  // Excel's "CSV (Macintosh)" ends its lines with carriage returns.
+  // Lines that end in carriage returns, to which a tool has added a last newline.
   if (!more) std::replace(first.begin(), first.end(), '\r', '\n');
   text.Append(first + "\n");
   for (; more; more = reader.Next()) {

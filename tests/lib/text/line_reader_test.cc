@@ -70,6 +70,15 @@ TEST(LineReader, TakesMarksLineEndingsAndDecomposedAccents) {
   EXPECT_EQ(Must(LinesOf("e\u0301", verbatim)), Lines{"e\u0301"});
 }
 
+TEST(LineReader, CarriageReturnsEndTheLinesOfAFileWithoutNewlines) {
+  EXPECT_EQ(Must(LinesOf("café\r\rthé\r")), (Lines{"café", "", "thé"}));
+  std::string text;
+  for (int i = 0; i < 30'000; ++i) text += "a cat\r";
+  InputOptions options;
+  options.max_line_bytes = 10;
+  EXPECT_EQ(Must(LinesOf(text + "a cat", options)), Lines(30'001, "a cat"));
+}
+
 TEST(LineReader, OnlyANewlineEndsALine) {
   const std::string line =
       "a\u2028b\xC2\x85"

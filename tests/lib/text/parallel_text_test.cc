@@ -264,6 +264,12 @@ TEST_F(CorpusFiles, RefusesSidesOfDifferentLengths) {
                         {"s has 3 lines", "t has 2"}));
 }
 
+TEST_F(CorpusFiles, BlankLinesAtTheEndOfOneSideDoNotCount) {
+  const std::string source = folder_.Write("s", "a\nb\n");
+  EXPECT_EQ(Must(ReadLinePairs(source, folder_.Write("t", "a\nb\n\n \n"))).pairs.size(), 2U);
+  EXPECT_TRUE(FailsWith(ReadLinePairs(source, folder_.Write("t", "a\n\nb\n\n")), {"t has 4"}));
+}
+
 TEST_F(CorpusFiles, ReadsAGlossary) {
   const std::vector<Term> terms = Must(
       ReadGlossary(folder_.Write("g", "Term;Translation\nhard disk;disque dur\n"), "en", "fr"));
