@@ -10,6 +10,23 @@
 #include "base/utf8.h"
 
 namespace weft {
+namespace {
+
+// Without a comment after the path, or quotes around it.
+std::string WithBarePath(absl::string_view line) {
+  const size_t start = line.find('=') + 1;
+  const absl::string_view path = absl::StripLeadingAsciiWhitespace(line.substr(start));
+  if (start > 0 && !path.empty() && (path[0] == '"' || path[0] == '\'')) {
+    const size_t close = path.find(path[0], 1);
+    const absl::string_view rest = absl::StripLeadingAsciiWhitespace(path.substr(close + 1));
+    if (close != path.npos && (rest.empty() || rest[0] == '#')) {
+      return absl::StrCat(line.substr(0, start), path.substr(1, close - 1));
+    }
+  }
+  return std::string(line.substr(0, std::min(line.find(" #"), line.find("\t#"))));
+}
+
+}  // namespace
 
 absl::Status AddModelSource(absl::string_view text, ModelList& list) {
   const size_t equals = std::min(text.find('='), text.size());
@@ -36,7 +53,7 @@ absl::Status ReadModelList(LineReader& reader, ModelList& list) {
   while (reader.Next()) {
     const absl::string_view line = absl::StripAsciiWhitespace(reader.line());
     if (line.empty() || line.front() == '#') continue;
-    if (const absl::Status status = AddModelSource(line, list); !status.ok()) {
+    if (const absl::Status status = AddModelSource(WithBarePath(line), list); !status.ok()) {
       return reader.Error(status.message());
     }
     list.back().path = folder / list.back().path;

@@ -20,8 +20,9 @@ using ModelList = std::vector<ModelSource>;
 // Appends "NAME=PATH". Fails if the name is in the list already.
 absl::Status AddModelSource(absl::string_view text, ModelList& list);
 
-// Appends a config file's models: NAME=PATH lines, blank lines, and comment lines that start with
-// "#". A relative path starts at the file's folder. Fails if the list ends up empty.
+// Appends a config file's models: NAME=PATH lines, in which the path may be in quotes, and "#" at
+// the start or after a space begins a comment. A relative path starts at the file's folder. Fails
+// if the list ends up empty.
 absl::Status ReadModelList(LineReader& reader, ModelList& list);
 
 }  // namespace weft

@@ -107,6 +107,13 @@ TEST(ModelList, ReadsNamesAndPaths) {
   EXPECT_EQ(list[1].path, "/abs/#2");
 }
 
+TEST(ModelList, TakesQuotesAndCommentsAfterAPath) {
+  const ModelList list = Must(ParseConfig("a=/x  # Checked\nb = \"/y #1\" # New\nc='/z'\nd=/it's"));
+  std::vector<std::string> paths;
+  for (const ModelSource& model : list) paths.push_back(model.path);
+  EXPECT_EQ(paths, (std::vector<std::string>{"/x", "/y #1", "/z", "/it's"}));
+}
+
 TEST(ModelList, NamesTheLineThatIsWrong) {
   EXPECT_TRUE(FailsWith(ParseConfig("a=x\njust/a/path\n"), {"models:2", "NAME=PATH"}));
   EXPECT_TRUE(FailsWith(ParseConfig("a=\n"), {"models:1", "NAME=PATH"}));
