@@ -14,11 +14,12 @@ packages_of() {
       echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time \
         locales git groff-base zsh fish chromium chromium-driver python3-selenium \
         fonts-dejavu-core "$(packages_of mpi)" ;;
+    sanitize) echo clang libclang-rt-dev llvm ;;
     lint) echo git clang-format clang-tidy shellcheck python3-venv systemd ;;
     package) echo dpkg-dev file ;;
     image) echo buildah debootstrap debian-archive-keyring curl iproute2 jq ;;
     *)
-      echo "usage: $0 build|mpi|test|lint|package|image..." >&2
+      echo "usage: $0 build|mpi|test|lint|sanitize|package|image..." >&2
       return 2 ;;
   esac
 }

@@ -1,0 +1,128 @@
+// The text processor from tokenising to restoring, and the metrics' tokeniser. The input is a text,
+// and after a form feed perhaps a glossary of "source<TAB>target" lines.
+
+#include <algorithm>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "base/hash.h"
+#include "base/random.h"
+#include "base/utf8.h"
+#include "metrics/tokenizer.h"
+#include "tests/fuzz/fuzz.h"
+#include "text/text_processor.h"
+#include "text/tokens.h"
+
+namespace weft {
+namespace {
+
+std::vector<TextProcessor> TrainFuzzProcessors() {
+  const std::vector<TextPair> pairs = {
+      {"_Open the file in Paris.", "_Ouvrez le fichier à Paris."},
+      {"_Save \"it\" for the US, not for us!", "_Enregistrez « ça » pour l’ONU !"},
+      {"_Quit: it costs $5...", "_Quitter : cela coûte 5 $…"}};
+  std::vector<TextProcessor> processors;
+  for (const TextSettings& settings : {TextSettings{"en", "fr", false},
+                                       {"fr", "de", false},
+                                       {"de", "ja", false},
+                                       {"ja", "tr", false},
+                                       {"tr", "en", false},
+                                       {"en", "fr", true}}) {
+    // Some learn from text, and the others have only their languages' conventions.
+    const auto own =
+        absl::MakeConstSpan(pairs).first(processors.size() % 2 == 0 ? pairs.size() : 0);
+    processors.push_back(Must(TextProcessor::Train(settings, own, {{"red boat", "Weft"}}, 1)));
+  }
+  return processors;
+}
+
+// Tokens are stored with spaces between them, so none may be empty or hold one.
+void CheckTokens(const std::vector<std::string>& tokens, bool from_utf8) {
+  const std::string joined = absl::StrJoin(tokens, " ");
+  FUZZ_CHECK(SplitTokens(joined) == tokens);
+  FUZZ_CHECK(!from_utf8 || IsValidUtf8(joined));
+}
+
+void CheckPrepared(const PreparedSentence& sentence, bool from_utf8) {
+  FUZZ_CHECK(!sentence.tokens.empty());
+  CheckTokens(sentence.tokens, from_utf8);
+  int32_t end = 0;
+  for (const ForcedSpan& span : sentence.forced) {
+    FUZZ_CHECK(span.begin >= end && span.end > span.begin && !span.target.empty());
+    end = span.end;
+  }
+  FUZZ_CHECK(static_cast<size_t>(end) <= sentence.tokens.size());
+}
+
+// An engine that copies its input; with `random`, one that drops, repeats and moves words too.
+TranslatedSentence PlayEngine(const PreparedSentence& sentence, Random* random) {
+  std::vector<int32_t> order;
+  for (size_t i = 0; i < sentence.tokens.size(); ++i) {
+    order.insert(order.end(), random == nullptr ? 1 : random->Below(3), i);
+  }
+  if (random != nullptr && random->Below(2) == 0) random->Shuffle(order);
+  TranslatedSentence translation;
+  for (const int32_t source : order) {
+    const auto target = static_cast<int32_t>(translation.tokens.size());
+    translation.tokens.push_back(sentence.tokens[source]);
+    if (random == nullptr || random->Below(4) > 0) translation.links.push_back({source, target});
+  }
+  return translation;
+}
+
+std::string FinishWith(const TextProcessor& processor, const PreparedText& prepared, Random* random,
+                       bool from_utf8) {
+  std::vector<TranslatedSentence> translations;
+  translations.reserve(prepared.sentences.size());
+  for (const PreparedSentence& sentence : prepared.sentences) {
+    translations.push_back(PlayEngine(sentence, random));
+  }
+  const FinishedText out = processor.Finish(prepared, translations);
+  FUZZ_CHECK(CheckLinks(out.links, out.source_tokens.size(), out.target_tokens.size()).ok());
+  // The server cannot send anything else.
+  for (const std::string& text :
+       {out.text, absl::StrJoin(out.source_tokens, " "), absl::StrJoin(out.target_tokens, " ")}) {
+    FUZZ_CHECK(!from_utf8 || IsValidUtf8(text));
+  }
+  return out.text;
+}
+
+// Case, spacing and punctuation may be restyled, but digits never are.
+std::string DigitsOf(absl::string_view text) {
+  std::string digits;
+  std::copy_if(text.begin(), text.end(), std::back_inserter(digits), absl::ascii_isdigit);
+  std::sort(digits.begin(), digits.end());
+  return digits;
+}
+
+}  // namespace
+
+void FuzzText(absl::string_view input) {
+  static const std::vector<TextProcessor> processors = TrainFuzzProcessors();
+  const TextProcessor& processor = processors[TakeChoice(input, processors.size())];
+  const bool utf8 = IsValidUtf8(input);
+  const auto [text, glossary_file] = SplitFiles(input);
+  std::vector<Term> glossary;
+  for (const absl::string_view line : absl::StrSplit(glossary_file, '\n', absl::SkipEmpty())) {
+    const std::pair<std::string, std::string> sides = absl::StrSplit(line, '\t');
+    glossary.push_back({sides.first, sides.second});
+  }
+
+  const std::vector<std::string> tokens = processor.TokenizeForScoring(Side::kTarget, text);
+  CheckTokens(tokens, utf8);
+  FUZZ_CHECK(!utf8 || IsValidUtf8(processor.Detokenize(tokens)));
+  CheckTokens(MetricWords(MetricLowercase(text), MetricTokenizer::k13a), utf8);
+
+  const PreparedText prepared = processor.Prepare(text, glossary);
+  for (const PreparedSentence& sentence : prepared.sentences) CheckPrepared(sentence, utf8);
+  const std::string copied = DigitsOf(FinishWith(processor, prepared, nullptr, utf8));
+  const std::string digits = DigitsOf(text);
+  FUZZ_CHECK(!glossary.empty() ||
+             std::includes(copied.begin(), copied.end(), digits.begin(), digits.end()));
+  Random random(HashBytes(input));
+  FinishWith(processor, prepared, &random, utf8);
+}
+
+}  // namespace weft

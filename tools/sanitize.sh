@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# tools/sanitize.sh [asan|tsan]...: runs the server's tests and the fuzzers' saved inputs under ASan
+# and UBSan, and the tests of Weft's own concurrent code under TSan. Both by default.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+presets=("$@")
+((${#presets[@]} > 0)) || presets=(tsan asan)
+deploy/install-packages.sh build test sanitize
+
+export UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS=halt_on_error=1
+for preset in "${presets[@]}"; do
+  case $preset in
+    asan) tests=(e2e_service_test server_core_test client_test fuzz_test) ;;
+    # Debian's gRPC is not instrumented, so TSan would take its locking for races.
+    tsan) tests=(base_test server_core_test client_test) ;;
+    *)
+      echo "usage: $0 [asan|tsan]..." >&2
+      exit 2 ;;
+  esac
+  tools/build.sh "$preset" "${tests[@]}"
+  names=$(IFS='|' && echo "${tests[*]}")
+  ctest --test-dir "build-$preset" --tests-regex "^($names)[._]" --parallel "$(nproc)" \
+    --output-on-failure --no-tests=error
+done
