@@ -19,5 +19,8 @@ if(WEFT_SANITIZE)
   if(WEFT_SANITIZE MATCHES fuzzer)
     # Tracing every comparison makes the parsers several times slower; dictionaries stand in for it.
     add_compile_options(-fno-sanitize-coverage=trace-cmp,indirect-calls,stack-depth)
+    # Only the libraries are fuzzed, and only their speed matters.
+    add_compile_options(
+      "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:-O0;-fno-sanitize=fuzzer-no-link>")
   endif()
 endif()

@@ -1,6 +1,9 @@
 // Sends every large allocation of weft-train through the memory budget, so that any container can
 // spill. The library's array and nothrow forms call these. A sanitizer needs its own.
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+
+#include "absl/base/config.h"
+
+#if !defined(ABSL_HAVE_ADDRESS_SANITIZER) && !defined(ABSL_HAVE_THREAD_SANITIZER)
 
 #include <algorithm>
 #include <cstdlib>

@@ -12,12 +12,16 @@ function(weft_fuzzer name function)
   endif()
   add_executable(fuzz_${name} EXCLUDE_FROM_ALL main.cc fuzz.cc ${name}_fuzzer.cc ${ARG_SOURCES})
   target_compile_definitions(fuzz_${name} PRIVATE WEFT_FUZZ_FUNCTION=${function})
-  # Only the product's coverage guides the search.
-  target_compile_options(fuzz_${name} PRIVATE -fno-sanitize=fuzzer-no-link)
+  target_compile_options(fuzz_${name} PRIVATE -O1)
   target_link_libraries(fuzz_${name} PRIVATE ${ARG_DEPS} weft_test_support -fsanitize=fuzzer)
   set_target_properties(fuzz_${name} PROPERTIES
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 endfunction()
+
+# Apart from the server and the client, so that a fuzzer links nothing that could connect.
+add_library(weft_address_parsers STATIC
+  ${PROJECT_SOURCE_DIR}/server/endpoint.cc ${PROJECT_SOURCE_DIR}/client/src/addresses.cc)
+target_link_libraries(weft_address_parsers PUBLIC weft_base)
 
 weft_test(fuzz_test SOURCES fuzz.cc replay_test.cc)
 weft_fuzzer(lines FuzzLines DEPS weft_text ZLIB::ZLIB)
@@ -25,6 +29,5 @@ weft_fuzzer(corpus FuzzCorpus DEPS weft_text)
 weft_fuzzer(text FuzzText DEPS weft_metrics)
 weft_fuzzer(lists FuzzLists DEPS weft_align weft_feature weft_nbest)
 weft_fuzzer(lm FuzzLm DEPS weft_lattice)
-weft_fuzzer(settings FuzzSettings DEPS weft_server_core
-  SOURCES ${PROJECT_SOURCE_DIR}/server/endpoint.cc ${PROJECT_SOURCE_DIR}/client/src/addresses.cc)
+weft_fuzzer(settings FuzzSettings DEPS weft_server_core weft_address_parsers)
 weft_fuzzer(model FuzzModel SOURCES forged_model.cc DEPS weft_model)

@@ -8,6 +8,7 @@
 #include "base/hash.h"
 #include "lm/class_lm.h"
 #include "lm/mixture_lm.h"
+#include "lm/word_lm.h"
 #include "model/component.h"
 #include "model/folder.h"
 #include "model/lm_loading.h"

@@ -1,3 +1,4 @@
+#include "absl/base/config.h"
 #include "tests/support/process.h"
 #include "tests/support/toy_language.h"
 
@@ -35,7 +36,7 @@ TEST(Environment, ASmallCorpusTakesLittleMemory) {
                "fr", "--threads", "2", "--out", folder.Path("model")})
           .Wait();
   ASSERT_EQ(outcome.status, 0) << outcome.err;
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#if defined(ABSL_HAVE_ADDRESS_SANITIZER) || defined(ABSL_HAVE_THREAD_SANITIZER)
   GTEST_SKIP() << "skipped: a sanitizer's own memory hides the program's";
 #endif
   EXPECT_LT(std::stol(ReadBytes(folder.Path("peak"))), 150 * 1024) << "KiB";
