@@ -138,7 +138,7 @@ TEST(ModelFolder, HasOneWriterAtATimeAndKeepsOnlyFinishedParts) {
   };
   auto writer = Must(FolderWriter::Open(folder.Path("m"), start));
   EXPECT_TRUE(FailsWith(FolderWriter::Open(folder.Path("m/"), start), {"another process"}));
-  ASSERT_OK(writer->AddPart("good", fill));
+  ASSERT_OK(writer->AddPart(kTextPart, fill));
   EXPECT_FALSE(
       writer->AddPart("bad", [](const PartWriter&) { return absl::InternalError(""); }).ok());
   writer.reset();
