@@ -1,10 +1,16 @@
 # shellcheck shell=bash
-# Sourced by the scripts of this folder. It sets $checkout, and $work, which is removed on exit.
+# Sourced by the scripts of this folder. It sets $checkout, and $work, which is removed on exit
+# unless $WEFT_KEEP is set.
 
 checkout=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
 work=$(mktemp -d)
 server=
-trap '[[ -z $server ]] || kill "$server" 2>/dev/null; wait; rm -rf --one-file-system "$work"' EXIT
+clean_up() {
+  if [[ -n $server ]]; then kill "$server" 2>/dev/null || true; fi
+  wait
+  if [[ -n ${WEFT_KEEP-} ]]; then echo "Kept $work" >&2; else rm -rf --one-file-system "$work"; fi
+}
+trap clean_up EXIT
 
 # A tiny model, and what it answers.
 tiny_model=$checkout/tests/models/format-1/translation
