@@ -1,18 +1,15 @@
 #ifndef WEFT_CLASSIFY_CLASSIFIER_SCORER_H_
 #define WEFT_CLASSIFY_CLASSIFIER_SCORER_H_
 
-#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
 
 #include "classify/label_classifier.h"
+#include "feature/pair_aligner.h"
 #include "feature/scorer.h"
 
 namespace weft {
-
-// Links a sentence pair, of which neither side is empty. Must be thread-safe.
-using PairLinker = std::function<Links(const Sentence& source, const Sentence& target)>;
 
 // The log probability of the labels that a hypothesis gives its source words. A label that was
 // never seen with its word counts as LabelDistribution::kFloor.
@@ -20,7 +17,7 @@ class ClassifierScorer : public Scorer {
  public:
   // `link` serves hypotheses that come without links.
   ClassifierScorer(FeatureInfo feature, std::shared_ptr<const LabelClassifier> classifier,
-                   PairLinker link)
+                   PairAligner link)
       : feature_(std::move(feature)), classifier_(std::move(classifier)), link_(std::move(link)) {}
 
   std::vector<FeatureInfo> Features() const override { return {feature_}; }
@@ -33,7 +30,7 @@ class ClassifierScorer : public Scorer {
  private:
   FeatureInfo feature_;
   std::shared_ptr<const LabelClassifier> classifier_;
-  PairLinker link_;
+  PairAligner link_;
 };
 
 }  // namespace weft

@@ -1,9 +1,9 @@
 #ifndef WEFT_CRF_CRF_SCORER_H_
 #define WEFT_CRF_CRF_SCORER_H_
 
-#include <functional>
 #include <memory>
 
+#include "feature/pair_aligner.h"
 #include "feature/scorer.h"
 
 namespace weft {
@@ -13,9 +13,6 @@ class CrfModel;
 // What the hidden CRF adds for each word beyond twice the length of the other side. The words
 // before it are scored as usual, and the hypothesis is flagged as unreachable.
 inline constexpr double kCrfSurplusWordScore = -5;
-
-// Links for a hypothesis that brings neither links nor a segmentation. Must be thread-safe.
-using PairAligner = std::function<Links(const Sentence& source, const Sentence& target)>;
 
 // The features CrfSum, CrfMax, CrfLogProb and CrfWords, and those of the models that were trained
 // besides: CrfBigrams, CrfReordered and its kin, and CrfReverse.

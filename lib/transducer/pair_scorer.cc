@@ -13,7 +13,7 @@ namespace {
 class PairScorer final : public Scorer {
  public:
   PairScorer(std::shared_ptr<const Bilanguage> bilanguage, std::shared_ptr<const NgramModel> ngrams,
-             AlignPair align)
+             PairAligner align)
       : bilanguage_(std::move(bilanguage)), ngrams_(std::move(ngrams)), align_(std::move(align)) {}
 
   std::vector<FeatureInfo> Features() const override {
@@ -39,14 +39,14 @@ class PairScorer final : public Scorer {
  private:
   const std::shared_ptr<const Bilanguage> bilanguage_;
   const std::shared_ptr<const NgramModel> ngrams_;
-  const AlignPair align_;
+  const PairAligner align_;
 };
 
 }  // namespace
 
 std::shared_ptr<const Scorer> MakePairScorer(std::shared_ptr<const Bilanguage> bilanguage,
                                              std::shared_ptr<const NgramModel> ngrams,
-                                             AlignPair align) {
+                                             PairAligner align) {
   return std::make_shared<PairScorer>(std::move(bilanguage), std::move(ngrams), std::move(align));
 }
 

@@ -1,9 +1,9 @@
 #ifndef WEFT_TRANSDUCER_PAIR_SCORER_H_
 #define WEFT_TRANSDUCER_PAIR_SCORER_H_
 
-#include <functional>
 #include <memory>
 
+#include "feature/pair_aligner.h"
 #include "feature/scorer.h"
 
 namespace weft {
@@ -11,14 +11,11 @@ namespace weft {
 class Bilanguage;
 class NgramModel;
 
-// Links a sentence pair. Must be thread-safe.
-using AlignPair = std::function<Links(const Sentence& source, const Sentence& target)>;
-
 // Scores a hypothesis by `ngrams`, a model of pairs in target order. It follows the hypothesis' own
 // links, and asks `align` if there are none.
 std::shared_ptr<const Scorer> MakePairScorer(std::shared_ptr<const Bilanguage> bilanguage,
                                              std::shared_ptr<const NgramModel> ngrams,
-                                             AlignPair align);
+                                             PairAligner align);
 
 }  // namespace weft
 

@@ -113,4 +113,10 @@ std::shared_ptr<const Scorer> MakeLexicalScorer(WordAligner aligner) {
   return std::make_shared<LexicalScorer>(std::move(aligner));
 }
 
+PairAligner AsPairAligner(WordAligner aligner) {
+  return [aligner = std::move(aligner)](const Sentence& source, const Sentence& target) {
+    return aligner.Align(source.ids, target.ids, source.tokens, target.tokens);
+  };
+}
+
 }  // namespace weft

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "align/word_aligner.h"
+#include "feature/pair_aligner.h"
 #include "feature/scorer.h"
 
 namespace weft {
@@ -11,6 +12,9 @@ namespace weft {
 // LexicalForward and LexicalBackward, the IBM Model 1 log probabilities of either side given the
 // other, and LexicalMatch, which can be compared between pairs.
 std::shared_ptr<const Scorer> MakeLexicalScorer(WordAligner aligner);
+
+// For the scorers that need links.
+PairAligner AsPairAligner(WordAligner aligner);
 
 }  // namespace weft
 

@@ -9,6 +9,7 @@
 #include "classify/classifier_scorer.h"
 #include "classify/default_choice.h"
 #include "lm/word_lm.h"
+#include "model/components/aligner_scorer.h"
 #include "model/components/components.h"
 
 namespace weft {
@@ -126,10 +127,7 @@ absl::Status LoadClassifier(const ClassifierEntry& entry, const PartReader& part
       FeatureInfo{entry.feature,
                   absl::StrCat("ln p of each source word's translation, by ", entry.method),
                   is_maxent},
-      parts.classifier,
-      [aligner = assembly.aligner](const Sentence& source, const Sentence& target) {
-        return aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
-      }));
+      parts.classifier, AsPairAligner(*assembly.aligner)));
   return absl::OkStatus();
 }
 

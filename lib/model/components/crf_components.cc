@@ -7,6 +7,7 @@
 #include "crf/crf_scorer.h"
 #include "lm/class_lm.h"
 #include "lm/word_lm.h"
+#include "model/components/aligner_scorer.h"
 #include "model/components/components.h"
 
 namespace weft {
@@ -45,10 +46,7 @@ absl::Status LoadCrfPart(const PartReader& part, Assembly& assembly) {
   assembly.engines["crf"] = {
       MakeCrfEngine(assembly.crf, assembly.target_words, class_lm->transitions(), *word_lm),
       {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000}};
-  assembly.scorers.push_back(MakeCrfScorer(
-      assembly.crf, [aligner = assembly.aligner](const Sentence& source, const Sentence& target) {
-        return aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
-      }));
+  assembly.scorers.push_back(MakeCrfScorer(assembly.crf, AsPairAligner(*assembly.aligner)));
   return absl::OkStatus();
 }
 

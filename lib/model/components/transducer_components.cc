@@ -5,6 +5,7 @@
 #include "align/word_aligner.h"
 #include "bilanguage/bilanguage.h"
 #include "lm/word_lm.h"
+#include "model/components/aligner_scorer.h"
 #include "model/components/components.h"
 #include "transducer/fst_engine.h"
 #include "transducer/pair_scorer.h"
@@ -33,10 +34,7 @@ absl::Status LoadPairNgrams(const PartReader& part, Assembly& assembly) {
   WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Load(part));
   assembly.pair_ngrams = std::make_shared<const NgramModel>(std::move(ngrams));
   assembly.scorers.push_back(
-      MakePairScorer(assembly.bilanguage, assembly.pair_ngrams,
-                     [aligner = assembly.aligner](const Sentence& source, const Sentence& target) {
-                       return aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
-                     }));
+      MakePairScorer(assembly.bilanguage, assembly.pair_ngrams, AsPairAligner(*assembly.aligner)));
   return absl::OkStatus();
 }
 
