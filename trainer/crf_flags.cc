@@ -4,7 +4,7 @@
 namespace weft {
 
 void AddCrfFlags(Command build, BuildOptions* options) {
-  CrfBuildOptions& crf = options->crf;
+  CrfSettings& crf = options->crf;
   const auto add = [&build](const std::string& name, auto* value, const std::string& help) {
     return build.Add(name, value, help).Group("CRFs");
   };

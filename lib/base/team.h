@@ -104,14 +104,15 @@ void Team::Share(std::vector<T>& items) const {
   }
 }
 
-// Has the team fill a vector for each of `count` small items, by compute(item, worker, vector), and
-// calls take(item, span) for each in order on every rank. Few are held at once. Collective.
+// Has each item's owner fill a vector for each of `count` small items, by compute(item, worker,
+// vector), and calls take(item, span) for each in order on every rank. Few are held at once.
+// Collective.
 template <typename T, typename Compute, typename Take>
 void MapInOrder(const Team& team, size_t count, Compute compute, Take take) {
-  constexpr size_t kItemsAtOnce = 4096;
+  const size_t at_once = size_t{1024} * team.size();
   std::vector<std::vector<T>> results;
-  for (size_t first = 0; first < count; first += kItemsAtOnce) {
-    results.assign(std::min(kItemsAtOnce, count - first), {});
+  for (size_t first = 0; first < count; first += at_once) {
+    results.assign(std::min(at_once, count - first), {});
     team.ForOwn(results.size(),
                 [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
     team.Share(results);

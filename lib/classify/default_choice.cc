@@ -82,24 +82,22 @@ class DevSample {
   }
 
   // The reordering weights under which the kept hypotheses have the fewest errors, on a grid.
-  ClassifierDefaults Optimize(ClassifierDefaults best) const {
-    double fewest = Rerank(best);
-    ClassifierDefaults trial = best;
+  ClassifierDefaults Optimize(const ClassifierDefaults& start) const {
+    std::vector<ClassifierDefaults> trials = {start};
     for (const double lm : {0.1, 0.2, 0.35, 0.6, 1.0, 1.5}) {
       for (const double distortion : {0.05, 0.15, 0.3, 0.6, 1.0, 2.0}) {
         for (const double bonus : {0.0, 1.0, 2.0, 3.0}) {
+          ClassifierDefaults& trial = trials.emplace_back(start);
           trial.lm = lm;
           trial.distortion = lm * distortion;
           trial.lm_word_bonus = lm * bonus;
-          const double errors = Rerank(trial);
-          if (errors >= fewest) continue;
-          fewest = errors;
-          best = trial;
         }
       }
     }
-    team_.Follow(best);
-    return best;
+    std::vector<double> errors(trials.size());
+    team_.ForOwn(trials.size(), [&](size_t i, int /*worker*/) { errors[i] = Rerank(trials[i]); });
+    team_.Share(errors);
+    return trials[std::min_element(errors.begin(), errors.end()) - errors.begin()];
   }
 
  private:

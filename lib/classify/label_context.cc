@@ -49,7 +49,7 @@ LabelContext::LabelContext(ContextFeatures words, ContextFeatures endings)
 
 absl::StatusOr<LabelContext> LabelContext::Build(const Corpus& source,
                                                  absl::Span<const uint32_t> classes, int window,
-                                                 int threads) {
+                                                 const Team& team) {
   ContextOptions options;
   options.window = window;
   options.ngram = 3;
@@ -59,13 +59,12 @@ absl::StatusOr<LabelContext> LabelContext::Build(const Corpus& source,
   options.affix_length = 0;
   options.shape = 0;
   WEFT_ASSIGN_OR_RETURN(ContextFeatures words,
-                        ContextFeatures::Build(source, classes, options, threads));
+                        ContextFeatures::Build(source, classes, options, team));
   options.ngram = 0;
   options.class_window = 1;
   options.class_ngram = 1;
-  WEFT_ASSIGN_OR_RETURN(
-      ContextFeatures endings,
-      ContextFeatures::Build(source, EndingClasses(source.words), options, threads));
+  WEFT_ASSIGN_OR_RETURN(ContextFeatures endings,
+                        ContextFeatures::Build(source, EndingClasses(source.words), options, team));
   return LabelContext(std::move(words), std::move(endings));
 }
 

@@ -145,9 +145,9 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
     classifier.target_classes_ = Array<uint32_t>(
         std::vector<uint32_t>(corpus.target_classes.begin(), corpus.target_classes.end()));
   }
-  WEFT_ASSIGN_OR_RETURN(const LabelContext context,
-                        LabelContext::Build(corpus.text.source, corpus.source_classes,
-                                            options.window, team.threads()));
+  WEFT_ASSIGN_OR_RETURN(
+      const LabelContext context,
+      LabelContext::Build(corpus.text.source, corpus.source_classes, options.window, team));
   classifier.context_ = context;
   const LabelExamples examples(corpus.text.source, pairs, context, options.max_examples,
                                team.threads());

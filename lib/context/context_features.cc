@@ -58,13 +58,18 @@ ContextFeatures::ContextFeatures(const ContextOptions& options, Array<uint32_t> 
 
 absl::StatusOr<ContextFeatures> ContextFeatures::Build(const Corpus& corpus,
                                                        absl::Span<const uint32_t> word_classes,
-                                                       const ContextOptions& options, int threads) {
+                                                       const ContextOptions& options,
+                                                       const Team& team) {
   ContextFeatures features(
       options, Array<uint32_t>(std::vector<uint32_t>(word_classes.begin(), word_classes.end())));
   const std::vector<uint64_t> counts = corpus.sentences.Counts(corpus.words.size());
-  ParallelFor(features.groups_.size(), threads, [&](size_t g, int /*worker*/) {
-    Group& group = features.groups_[g];
-    group.answers = KeyIndex(features.CountAnswers(group, corpus, counts));
+  std::vector<std::vector<uint64_t>> answers(features.groups_.size());
+  team.ForOwn(answers.size(), [&](size_t g, int /*worker*/) {
+    answers[g] = features.CountAnswers(features.groups_[g], corpus, counts);
+  });
+  team.Share(answers);
+  ParallelFor(answers.size(), team.threads(), [&](size_t g, int /*worker*/) {
+    features.groups_[g].answers = KeyIndex(std::exchange(answers[g], {}));
   });
   if (!features.NumberFeatures()) {
     return absl::ResourceExhaustedError(

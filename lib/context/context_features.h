@@ -11,6 +11,7 @@
 #include "base/array.h"
 #include "base/key_index.h"
 #include "base/part.h"
+#include "base/team.h"
 #include "text/corpus.h"
 
 namespace weft {
@@ -46,10 +47,11 @@ struct ContextTemplate {
 class ContextFeatures {
  public:
   // `word_classes` is empty, or has a class for every id of `corpus.words`, the markers too.
-  // Fails if there would be 2^32 features or more.
+  // Fails if there would be 2^32 features or more. Collective.
   static absl::StatusOr<ContextFeatures> Build(const Corpus& corpus,
                                                absl::Span<const uint32_t> word_classes,
-                                               const ContextOptions& options, int threads = 1);
+                                               const ContextOptions& options,
+                                               const Team& team = {});
 
   static absl::StatusOr<ContextFeatures> Load(const PartReader& part);
   void Save(const PartWriter& part) const;

@@ -195,11 +195,11 @@ bool CrfData::SetSlots(const LinkedPairs& pairs, size_t i, Slots& slots) const {
 }
 
 absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextOptions& options,
-                                             int threads) {
+                                             const Team& team) {
   std::vector<uint32_t> classes(data.source.words.size());
   for (WordId word = 0; word < classes.size(); ++word)
     classes[word] = data.source_classes.ClassOf(word);
-  return ContextFeatures::Build(data.source, classes, options, threads);
+  return ContextFeatures::Build(data.source, classes, options, team);
 }
 
 double HiddenCrfLikelihood::Compute(const HiddenCrf& model, const FeatureId* features,
@@ -249,7 +249,7 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   const Sentences& source = data.training.source;
   const Sentences target = data.target_classes.ClassesOf(data.training.target);
   WEFT_ASSIGN_OR_RETURN(const ContextFeatures context,
-                        BuildContext(data, HiddenContextOptions(run.settings), run.team.threads()));
+                        BuildContext(data, HiddenContextOptions(run.settings), run.team));
   const std::vector<FeatureId> features = context.ExtractAll(source, run.team.threads());
   std::vector<PairRule> rules;
   std::vector<float> rates;
@@ -260,7 +260,7 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   const auto width = static_cast<uint32_t>(RoleWidth(classes));
   WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutSeenPairs(features, context.size(), rules,
                                                             LikelyColumns(data, target, run.team),
-                                                            kRoles * width, width));
+                                                            kRoles * width, width, run.team));
   HiddenCrf model{classes, context, Array<float>(HiddenPrior(target, classes)), {}, {}};
 
   struct Worker {

@@ -9,19 +9,28 @@
 namespace weft {
 namespace {
 
-// The events in which each feature occurs.
+// Features are dealt to the ranks in runs of this many.
+constexpr size_t kFeaturesPerRun = 256;
+
+// The events in which each of this rank's features occurs.
 struct FeatureOccurrences {
-  FeatureOccurrences(absl::Span<const FeatureId> features, size_t feature_count, size_t width)
+  FeatureOccurrences(absl::Span<const FeatureId> features, size_t feature_count, size_t width,
+                     const Team& team)
       : starts(feature_count + 2), slots(feature_count) {
+    std::vector<uint8_t> own_runs(feature_count / kFeaturesPerRun + 1);
+    for (size_t run = 0; run < own_runs.size(); ++run) own_runs[run] = team.Owns(run) ? 1 : 0;
+    const auto is_own = [&](FeatureId feature) {
+      return feature != kNoFeature && own_runs[feature / kFeaturesPerRun] != 0;
+    };
     for (const FeatureId feature : features) {
-      if (feature != kNoFeature) ++starts[feature + 2];
+      if (is_own(feature)) ++starts[feature + 2];
     }
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     events.resize(starts.back());
     for (size_t event = 0; event * width < features.size(); ++event) {
       for (size_t slot = 0; slot < width; ++slot) {
         const FeatureId feature = features[event * width + slot];
-        if (feature == kNoFeature) continue;
+        if (!is_own(feature)) continue;
         events[starts[feature + 1]++] = static_cast<uint32_t>(event);
         slots[feature] = static_cast<uint16_t>(slot);
       }
@@ -93,9 +102,25 @@ uint32_t FullBlocks(absl::Span<const uint32_t> columns, uint32_t block_width) {
 absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features,
                                             size_t feature_count, absl::Span<const PairRule> rules,
                                             const Sentences& labels, uint32_t column_count,
-                                            uint32_t block_width) {
-  const FeatureOccurrences occurrences(features, feature_count, rules.size());
-  ColumnChooser chooser(labels, column_count);
+                                            uint32_t block_width, const Team& team) {
+  const FeatureOccurrences occurrences(features, feature_count, rules.size(), team);
+  std::vector<ColumnChooser> choosers(team.threads(), ColumnChooser(labels, column_count));
+  // For each feature of a run: its full blocks, how many other columns it has, and those.
+  const auto describe = [&](size_t run, int worker, std::vector<uint32_t>& rows) {
+    const size_t end = std::min(feature_count, (run + 1) * kFeaturesPerRun);
+    for (size_t feature = run * kFeaturesPerRun; feature < end; ++feature) {
+      const auto columns =
+          choosers[worker].Choose(occurrences.Of(feature), rules[occurrences.slots[feature]]);
+      const uint32_t full = FullBlocks(columns, block_width);
+      rows.insert(rows.end(), {full, 0});
+      const size_t first = rows.size();
+      for (const uint32_t column : columns) {
+        if (full == 0 || (full >> column / block_width & 1) == 0) rows.push_back(column);
+      }
+      rows[first - 1] = static_cast<uint32_t>(rows.size() - first);
+    }
+  };
+
   TableLayout layout;
   layout.block_width = block_width;
   layout.rows.reserve(feature_count + 1);
@@ -105,18 +130,17 @@ absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features
         {static_cast<uint32_t>(layout.entries.size()), blocks << CrfWeights::kBlocks | full});
     blocks += __builtin_popcount(full);
   };
-  for (size_t feature = 0; feature < feature_count; ++feature) {
-    const auto columns = chooser.Choose(occurrences.Of(feature), rules[occurrences.slots[feature]]);
-    const uint32_t full = FullBlocks(columns, block_width);
-    add_row(full);
-    for (const uint32_t column : columns) {
-      if (full == 0 || (full >> column / block_width & 1) == 0)
-        layout.entries.push_back({column, 0});
+  const auto add_run = [&](size_t /*run*/, absl::Span<const uint32_t> rows) {
+    for (; !rows.empty() && layout.entries.size() <= INT32_MAX; rows.remove_prefix(2 + rows[1])) {
+      add_row(rows[0]);
+      for (const uint32_t column : rows.subspan(2, rows[1])) layout.entries.push_back({column, 0});
     }
-    if (layout.entries.size() > INT32_MAX) {
-      return absl::ResourceExhaustedError(
-          "a CRF would have over 2^31 weights; use a narrower window or less text");
-    }
+  };
+  MapInOrder<uint32_t>(team, (feature_count + kFeaturesPerRun - 1) / kFeaturesPerRun, describe,
+                       add_run);
+  if (layout.entries.size() > INT32_MAX) {
+    return absl::ResourceExhaustedError(
+        "a CRF would have over 2^31 weights; use a narrower window or less text");
   }
   add_row(0);
   layout.entries.shrink_to_fit();

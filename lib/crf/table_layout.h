@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
+#include "base/team.h"
 #include "context/context_features.h"
 #include "crf/crf_weights.h"
 #include "text/corpus.h"
@@ -28,11 +29,11 @@ struct PairRule {
 };
 
 // Event e has the e-th row of `features`, one for each rule, and the columns labels[e]. With a
-// `block_width`, a block in which a feature would have many columns is stored in full.
+// `block_width`, a block in which a feature would have many columns is stored in full. Collective.
 absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features,
                                             size_t feature_count, absl::Span<const PairRule> rules,
                                             const Sentences& labels, uint32_t column_count,
-                                            uint32_t block_width);
+                                            uint32_t block_width, const Team& team = {});
 
 }  // namespace weft
 

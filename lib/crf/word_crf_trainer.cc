@@ -92,7 +92,7 @@ void NumberColumns(const Sentences& target, WordCrf& model) {
 }
 
 absl::StatusOr<TableLayout> LayOutWords(const WordCrf& model, const Sentences& target,
-                                        const AlignedFeatures& features) {
+                                        const AlignedFeatures& features, const Team& team) {
   Sentences labels;
   for (const WordId word : target.words()) {
     const ClassId id = model.classes.ClassOf(word);
@@ -103,7 +103,7 @@ absl::StatusOr<TableLayout> LayOutWords(const WordCrf& model, const Sentences& t
   std::vector<PairRule> rules(features.width);
   for (PairRule& rule : rules) rule.min_lift = 3;
   return LayOutSeenPairs(features.rows, model.context.size(), rules, labels,
-                         model.class_starts.back(), 0);
+                         model.class_starts.back(), 0, team);
 }
 
 // Adds a row for each pair of classes, with the pairs of their words that occur repeatedly.
@@ -184,13 +184,13 @@ double WordCrfLikelihood::Compute(const WordCrf& model, const FeatureId* feature
 absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& data,
                                      const HiddenCrf& hidden, const TrainingRun& run) {
   WEFT_ASSIGN_OR_RETURN(ContextFeatures context,
-                        BuildContext(data, WordContextOptions(run.settings), run.team.threads()));
+                        BuildContext(data, WordContextOptions(run.settings), run.team));
   WordCrf model{data.target_classes, std::move(context), {}, {}, {}, {}, {}, {}};
   const Sentences& target = data.training.target;
   NumberColumns(target, model);
   const AlignedFeatures training(data, data.training, hidden, model.context, run.team);
   const AlignedFeatures held_out(data, data.held_out, hidden, model.context, run.team);
-  WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutWords(model, target, training));
+  WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutWords(model, target, training, run.team));
   if (run.settings.bigrams) LayOutWordPairs(target, model, layout);
   std::vector<float> rates;
   for (const ContextTemplate& question : model.context.templates())

@@ -8,6 +8,7 @@
 
 #include "feature/engine.h"
 #include "feature/scorer.h"
+#include "text/corpus_links.h"
 #include "text/text_processor.h"
 #include "text/vocabulary.h"
 
@@ -47,6 +48,7 @@ struct Assembly {
   std::shared_ptr<const ClassMap> source_classes;
   std::shared_ptr<const ClassMap> target_classes;
   std::shared_ptr<const WordAligner> aligner;
+  CorpusLinks corpus_links;  // Of the training text, for the stages that learn from them.
   std::vector<NamedLm> lms;  // The default first. A translation model has "word" and "fullibm".
   std::shared_ptr<const CrfModel> crf;
   std::shared_ptr<const Bilanguage> bilanguage;

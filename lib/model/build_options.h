@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "base/team.h"
+#include "crf/crf_settings.h"
 #include "model/components/classifier_options.h"
 #include "model/components/combined_options.h"
-#include "model/components/crf_options.h"
 #include "model/components/lm_options.h"
 #include "model/components/transducer_options.h"
 #include "text/cleaning.h"
@@ -34,7 +34,7 @@ struct BuildOptions {
   std::vector<std::string> engines = {"combined", "crf"};
   int classes = 250;  // Per side, and fewer if the vocabulary is small.
   LmBuildOptions lm;
-  CrfBuildOptions crf;
+  CrfSettings crf;
   ClassifierBuildOptions classifier;
   TransducerBuildOptions transducer;
   CombinedBuildOptions combined;

@@ -91,10 +91,9 @@ class Builder {
     }
     if (reuse) reused_parts_.insert(component.name);
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(component.name));
-    if (component.name == "aligner") {
-      WEFT_ASSIGN_OR_RETURN(data_.links, CorpusLinks::Load(part));
-    }
-    return component.load(part, assembly_);
+    WEFT_RETURN_IF_ERROR(component.load(part, assembly_));
+    if (!assembly_.corpus_links.empty()) data_.links = assembly_.corpus_links;
+    return absl::OkStatus();
   }
 
   // The engine of that name, if there is one and it asks for tuning.

@@ -19,21 +19,23 @@ void ScaleBy(double factor, std::vector<double>& weights) {
 
 // Log BLEU at weights + i * step, for i from -kLengthSteps to kLengthSteps.
 std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weights,
-                              absl::Span<const double> step) {
+                              absl::Span<const double> step, const Team& team) {
   std::vector<BleuStats> corpora(2 * kLengthSteps + 1);
-  std::vector<float> scores;
-  std::vector<float> slopes;
-  std::vector<float> shifted;
-  for (const TuningList& list : lists) {
-    list.Score(weights, scores);
-    list.Score(step, slopes);
-    shifted.resize(scores.size());
+  const auto choose = [&](size_t s, int /*worker*/, std::vector<size_t>& best) {
+    std::vector<float> scores;
+    std::vector<float> slopes;
+    lists[s].Score(weights, scores);
+    lists[s].Score(step, slopes);
+    std::vector<float> shifted(scores.size());
     for (size_t i = 0; i < corpora.size(); ++i) {
       const float steps = static_cast<float>(i) - kLengthSteps;
       for (size_t h = 0; h < scores.size(); ++h) shifted[h] = scores[h] + steps * slopes[h];
-      corpora[i].Add(list.Stats(BestOf(shifted)));
+      best.push_back(BestOf(shifted));
     }
-  }
+  };
+  MapInOrder<size_t>(team, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
+    for (size_t i = 0; i < corpora.size(); ++i) corpora[i].Add(lists[s].Stats(best[i]));
+  });
   std::vector<double> curve;
   curve.reserve(corpora.size());
   for (const BleuStats& corpus : corpora) curve.push_back(SmoothBleu(corpus).log_bleu);
@@ -42,14 +44,14 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
 
 // Optimisers that smooth the objective get the length of the first choices only roughly right. This
 // shifts the weights in the direction that rewards length alone, to the broad peak of BLEU.
-void FitLength(const TuningProblem& problem, std::vector<double>& weights) {
+void FitLength(const TuningProblem& problem, const Team& team, std::vector<double>& weights) {
   std::vector<double> step =
       FitWithinLists(problem.lists, problem.spread,
                      [](const TuningList& list, size_t i) { return list.Length(i); });
   const double length_spread = ScoreSpread(problem.lists, step);
   if (length_spread == 0) return;
   ScaleBy(kLengthReach / kLengthSteps * ScoreSpread(problem.lists, weights) / length_spread, step);
-  const std::vector<double> curve = BleuAlong(problem.lists, weights, step);
+  const std::vector<double> curve = BleuAlong(problem.lists, weights, step, team);
   const auto smoothed = [&](int steps) {
     double sum = 0;
     for (int i = -kLengthSmoothing; i <= kLengthSmoothing; ++i) {
@@ -105,7 +107,7 @@ std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& 
   std::vector<double> weights = options.optimizer == Optimizer::kExpectedBleu
                                     ? RunExpectedBleu(problem, options.team.threads())
                                     : MeanRun(RunSeveral(problem, options));
-  FitLength(problem, weights);
+  FitLength(problem, options.team, weights);
   return weights;
 }
 

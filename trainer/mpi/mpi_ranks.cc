@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstring>
 #include <thread>
 
 #include "trainer/mpi/module.h"
@@ -31,13 +32,20 @@ class MpiRanks : public Ranks {
     });
   }
 
-  // An all-reduce may round differently on different ranks, so one rank's sum goes to all.
+  // An all-reduce may round differently on different ranks, so each sum is made by one for all.
   void Sum(absl::Span<float> values) const override {
     AwaitAll();
     InPieces(values, [&](float* piece, int count) {
-      MPI_Reduce(rank_ == 0 ? MPI_IN_PLACE : piece, rank_ == 0 ? piece : nullptr, count, MPI_FLOAT,
-                 MPI_SUM, 0, ranks_);
-      MPI_Bcast(piece, count, MPI_FLOAT, 0, ranks_);
+      std::vector<int> starts(size_);
+      std::vector<int> counts(size_);
+      for (int owner = size_ - 1, end = count; owner >= 0; end = starts[owner--]) {
+        starts[owner] = count / size_ * owner;
+        counts[owner] = end - starts[owner];
+      }
+      MPI_Reduce_scatter(MPI_IN_PLACE, piece, counts.data(), MPI_FLOAT, MPI_SUM, ranks_);
+      std::memmove(piece + starts[rank_], piece, counts[rank_] * sizeof(float));
+      MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, piece, counts.data(), starts.data(),
+                     MPI_FLOAT, ranks_);
     });
   }
 

@@ -19,6 +19,7 @@ absl::Status TrainAlignerPart(const Training& training, const PartWriter& part) 
 absl::Status LoadAlignerPart(const PartReader& part, Assembly& assembly) {
   WEFT_ASSIGN_OR_RETURN(const WordAligner aligner, WordAligner::Load(part.Scope("model")));
   assembly.aligner = std::make_shared<const WordAligner>(aligner);
+  WEFT_ASSIGN_OR_RETURN(assembly.corpus_links, CorpusLinks::Load(part));
   assembly.scorers.push_back(MakeLexicalScorer(aligner));
   return absl::OkStatus();
 }
