@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <memory>
 #include <utility>
 
@@ -137,7 +138,8 @@ void AdaGradTable::StepBlocks(float rate, Shard& shard) {
     if (k < shard.keys.size()) PrefetchBlock(shard.keys[k] >> 32);
     const float* sum = shard.rows[0];
     if (shard.rows.size() > 1) {
-      shard.sum.assign(width_, 0);
+      shard.sum.resize(width_);
+      std::memset(shard.sum.data(), 0, width_ * sizeof(float));
       AddRows(shard.rows, 1, shard.sum.data(), width_);
       sum = shard.sum.data();
     }

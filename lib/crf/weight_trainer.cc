@@ -48,8 +48,9 @@ class PassRunner {
       const uint64_t seed = random_.Next();
       if (run_.team.Owns(batch)) weights_.Step(Gradients(begin, end, seed), rate);
       while ((legs + 1) * words_ <= kLegsPerPass * done) EndLeg(++legs, rate);
-      // How many passes there will be is not known; two is usual.
-      ShowProgress(passes <= 2 ? 0.45 * passes : 1 - 0.2 / passes);
+      // The layout has taken about a fifth. How many passes there will be is not known; two is
+      // usual.
+      ShowProgress(passes <= 2 ? 0.2 + 0.35 * passes : 1 - 0.2 / passes);
     }
     ++passes_;
   }
