@@ -104,10 +104,13 @@ class PassRunner {
   }
 
   void EndLeg(size_t leg, float rate) {
+    // Never at the very end of a pass, so that the data has the last word.
+    const bool penalty = leg % kLegsPerPenalty == kLegsPerPenalty / 2;
+    // Two ranks drift apart slowly, and mix only where they must.
+    if (!penalty && leg < kLegsPerPass && run_.team.size() <= 2) return;
     weights_.Mix();
     if (objective_.side != nullptr) objective_.side->Mix();
-    // Never at the very end of a pass, so that the data has the last word.
-    if (leg % kLegsPerPenalty != kLegsPerPenalty / 2) return;
+    if (!penalty) return;
     weights_.Penalize(rate, static_cast<float>(run_.settings.l1 / kPenaltiesPerPass),
                       static_cast<float>(run_.settings.l2 / kPenaltiesPerPass));
   }

@@ -19,23 +19,38 @@ void DevPool::AddPair(const Sentence& source, const Sentence& reference) {
 }
 
 absl::StatusOr<BleuStats> DevPool::Decode(absl::Span<const double> weights, int nbest) {
-  const std::string name = absl::StrCat("decoding-", ++decodings_);
-  const std::optional<PartReader> kept = options_.checkpoints.Find(name);
-  WEFT_ASSIGN_OR_RETURN(const auto all, kept ? ReadRows(*kept) : DecodeAll(weights, nbest));
-  if (kept) {
-    LogInfo(absl::StrCat("  going on with the hypotheses of round ", decodings_));
-  } else if (options_.team.leads()) {
-    WEFT_RETURN_IF_ERROR(options_.checkpoints.SaveIfDue(name, [&](const PartWriter& part) {
-      for (size_t i = 0; i < all.size(); ++i) part.Put(absl::StrCat(i), all[i]);
-    }));
-  }
+  WEFT_ASSIGN_OR_RETURN(const std::vector<Rows> all, DecodeOnce(weights, nbest));
   ParallelFor(all.size(), options_.team.threads(),
               [&](size_t i, int /*worker*/) { lists_[i].Add(Hypotheses(all[i])); });
+  return StatsOfFirst(all);
+}
+
+absl::StatusOr<BleuStats> DevPool::Measure(absl::Span<const double> weights) {
+  WEFT_ASSIGN_OR_RETURN(const std::vector<Rows> all, DecodeOnce(weights, 1));
+  return StatsOfFirst(all);
+}
+
+BleuStats DevPool::StatsOfFirst(const std::vector<Rows>& all) {
   BleuStats corpus;
   for (const Rows& rows : all) {
     for (size_t k = 0; k < BleuStats::kSize; ++k) corpus.counts[k] += rows[k];
   }
   return corpus;
+}
+
+absl::StatusOr<std::vector<DevPool::Rows>> DevPool::DecodeOnce(absl::Span<const double> weights,
+                                                               int nbest) {
+  const std::string name = absl::StrCat("decoding-", ++decodings_);
+  if (const std::optional<PartReader> kept = options_.checkpoints.Find(name)) {
+    LogInfo(absl::StrCat("  going on with the hypotheses of round ", decodings_));
+    return ReadRows(*kept);
+  }
+  WEFT_ASSIGN_OR_RETURN(std::vector<Rows> all, DecodeAll(weights, nbest));
+  if (!options_.team.leads()) return all;
+  WEFT_RETURN_IF_ERROR(options_.checkpoints.SaveIfDue(name, [&](const PartWriter& part) {
+    for (size_t i = 0; i < all.size(); ++i) part.Put(absl::StrCat(i), all[i]);
+  }));
+  return all;
 }
 
 size_t DevPool::CountHypotheses() const {

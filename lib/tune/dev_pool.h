@@ -24,6 +24,9 @@ class DevPool {
   // earlier run has kept those of this call, they are taken instead. Collective.
   absl::StatusOr<BleuStats> Decode(absl::Span<const double> weights, int nbest);
 
+  // The same for the best alone, which leaves the pool as it is.
+  absl::StatusOr<BleuStats> Measure(absl::Span<const double> weights);
+
   TuningLists lists() const { return lists_; }
   size_t CountHypotheses() const;
 
@@ -31,6 +34,8 @@ class DevPool {
   // Of one sentence, best first: each one's BLEU statistics, then a value for each dimension.
   using Rows = std::vector<double>;
 
+  static BleuStats StatsOfFirst(const std::vector<Rows>& all);
+  absl::StatusOr<std::vector<Rows>> DecodeOnce(absl::Span<const double> weights, int nbest);
   absl::StatusOr<std::vector<Rows>> DecodeAll(absl::Span<const double> weights, int nbest) const;
   absl::StatusOr<Rows> DecodeSentence(size_t i, const SearchOptions& search) const;
   absl::StatusOr<std::vector<Rows>> ReadRows(const PartReader& part) const;

@@ -81,12 +81,12 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
               (round >= kFirstAveragedRound && promised - decoded.Bleu() < kSettledChange &&
                std::abs(decoded.Bleu() - history[round - 2].bleu) < 2 * kSettledChange);
   }
-  WEFT_ASSIGN_OR_RETURN(const BleuStats decoded, pool.Decode(weights, 1));
+  WEFT_ASSIGN_OR_RETURN(const BleuStats decoded, pool.Measure(weights));
   history.push_back({weights, decoded.Bleu()});
   DecodedWeights chosen = ChooseWeights(history);
   if (chosen.weights != weights) {
     // An engine that reranks may do better when it is asked for a list, so compare like with like.
-    WEFT_ASSIGN_OR_RETURN(const BleuStats again, pool.Decode(chosen.weights, 1));
+    WEFT_ASSIGN_OR_RETURN(const BleuStats again, pool.Measure(chosen.weights));
     chosen.bleu = again.Bleu();
     if (chosen.bleu < history.back().bleu) chosen = history.back();
   }
