@@ -115,6 +115,7 @@ class JumpFeatures {
 };
 
 using KindRow = std::array<float, kJumpKinds>;
+using PairSlots = std::array<uint32_t, kPairWeights>;
 
 // The log probabilities of one sentence's jumps under the weights as they are when it is made.
 class JumpScorer {
@@ -133,7 +134,12 @@ class JumpScorer {
     }
   }
 
-  void Score(int from, const std::vector<int>& targets, std::vector<float>& logs) const {
+  void Score(int from, const std::vector<int>& targets, std::vector<float>& logs) {
+    pair_slots_.clear();
+    for (const int to : targets) {
+      pair_slots_.push_back(features_.PairWeights(from, to));
+      for (const uint32_t slot : pair_slots_.back()) __builtin_prefetch(weights_ + slot);
+    }
     const KindRow from_row = Sum(features_.FromRows(from));
     logs.clear();
     for (const int to : targets) {
@@ -141,7 +147,7 @@ class JumpScorer {
       float score = from_row[kind] + to_[to][kind];
       score += to > from ? crossed_[to][0] - crossed_[from + 1][0]
                          : crossed_[from][1] - crossed_[to + 1][1];
-      for (const uint32_t slot : features_.PairWeights(from, to)) score += weights_[slot];
+      for (const uint32_t slot : pair_slots_[logs.size()]) score += weights_[slot];
       logs.push_back(score);
     }
     const float best = *std::max_element(logs.begin(), logs.end());
@@ -150,6 +156,9 @@ class JumpScorer {
     const float total = best + std::log(sum);
     for (float& score : logs) score -= total;
   }
+
+  // By target of the last Score().
+  const std::vector<PairSlots>& pair_slots() const { return pair_slots_; }
 
  private:
   KindRow Sum(absl::Span<const uint32_t> rows) const {
@@ -164,7 +173,13 @@ class JumpScorer {
   const float* weights_;
   std::vector<KindRow> to_;
   std::vector<std::array<float, 2>> crossed_;  // Prefix sums.
+  std::vector<PairSlots> pair_slots_;
 };
+
+void JumpStep(float gradient, float& square, float& weight) {
+  square += gradient * gradient;
+  weight += kJumpLearningRate * gradient / std::sqrt(square);
+}
 
 // AdaGrad on the log likelihood, a sentence at a time.
 class JumpTrainer {
@@ -174,7 +189,7 @@ class JumpTrainer {
 
   void Learn(const JumpFeatures& features, absl::Span<const int32_t> order) {
     const int size = features.size();
-    const JumpScorer scorer(features, weights_.data());
+    JumpScorer scorer(features, weights_.data());
     to_gradients_.assign(size + 1, {});
     crossing_changes_.assign(size + 1, {});
     for (int step = 0; step <= size; ++step) {
@@ -182,8 +197,10 @@ class JumpTrainer {
       const int next = step == size ? size : order[step];
       features.Candidates(from, targets_);
       if (!std::binary_search(targets_.begin(), targets_.end(), next)) continue;
+      for (const uint32_t row : features.FromRows(from)) __builtin_prefetch(&squares_[row]);
+      for (const uint32_t row : features.ToRows(step)) __builtin_prefetch(&squares_[row]);
       scorer.Score(from, targets_, logs_);
-      LearnStep(features, from, next);
+      LearnStep(features, scorer.pair_slots(), from, next);
     }
     std::array<float, 2> crossing = {};
     for (int i = 0; i <= size; ++i) {
@@ -200,7 +217,11 @@ class JumpTrainer {
   }
 
  private:
-  void LearnStep(const JumpFeatures& features, int from, int next) {
+  void LearnStep(const JumpFeatures& features, const std::vector<PairSlots>& slots, int from,
+                 int next) {
+    for (const PairSlots& pair : slots) {
+      for (const uint32_t slot : pair) __builtin_prefetch(&squares_[slot]);
+    }
     KindRow from_gradient = {};
     for (size_t i = 0; i < targets_.size(); ++i) {
       const int to = targets_[i];
@@ -210,22 +231,27 @@ class JumpTrainer {
       to_gradients_[to][KindOfJump(to - from)] += gradient;
       crossing_changes_[std::min(from, to) + 1][to > from ? 0 : 1] += gradient;
       crossing_changes_[std::max(from, to)][to > from ? 0 : 1] -= gradient;
-      for (const uint32_t slot : features.PairWeights(from, to)) Step(slot, gradient);
+      for (const uint32_t slot : slots[i]) Step(slot, gradient);
     }
     StepRows(features.FromRows(from), from_gradient);
   }
 
+  // On copies, so that the compiler can take a whole row at once.
   void StepRows(absl::Span<const uint32_t> rows, const KindRow& gradient) {
-    for (int kind = 0; kind < kJumpKinds; ++kind) {
-      if (gradient[kind] == 0) continue;
-      for (const uint32_t row : rows) Step(row + kind, gradient[kind]);
+    for (const uint32_t row : rows) {
+      KindRow squares;
+      KindRow weights;
+      std::copy_n(&squares_[row], kJumpKinds, squares.begin());
+      std::copy_n(&weights_[row], kJumpKinds, weights.begin());
+      for (int kind = 0; kind < kJumpKinds; ++kind) {
+        JumpStep(gradient[kind], squares[kind], weights[kind]);
+      }
+      std::copy(squares.begin(), squares.end(), &squares_[row]);
+      std::copy(weights.begin(), weights.end(), &weights_[row]);
     }
   }
 
-  void Step(uint32_t slot, float gradient) {
-    squares_[slot] += gradient * gradient;
-    weights_[slot] += kJumpLearningRate * gradient / std::sqrt(squares_[slot]);
-  }
+  void Step(uint32_t slot, float gradient) { JumpStep(gradient, squares_[slot], weights_[slot]); }
 
   HugeVector<float> weights_;
   HugeVector<float> squares_;
@@ -287,7 +313,7 @@ JumpTable JumpModel::Predict(WordSpan words, absl::Span<const std::string> spell
   std::vector<ClassId> classes(words.size());
   for (size_t i = 0; i < words.size(); ++i) classes[i] = class_map.ClassOf(words[i], spellings[i]);
   const JumpFeatures features(words, classes, weights_.size(), reach_);
-  const JumpScorer scorer(features, weights_.data());
+  JumpScorer scorer(features, weights_.data());
   JumpTable table(features.size(), reach_, kUnlikelyJump);
   std::vector<int> targets;
   std::vector<float> logs;
