@@ -1,6 +1,8 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "base/file.h"
@@ -19,6 +21,22 @@ struct ExportArguments {
   std::string fst;
 };
 
+// They belong together, so none replaces an old one until there has been room for all.
+absl::Status WriteExportedFiles(const ExportedTransducer& exported,
+                                const std::filesystem::path& folder) {
+  std::vector<std::unique_ptr<OutputFile>> files;
+  for (const auto& [name, bytes] : {std::pair("transducer.fst", &exported.transducer),
+                                    std::pair("source.syms", &exported.source_symbols),
+                                    std::pair("target.syms", &exported.target_symbols)}) {
+    WEFT_ASSIGN_OR_RETURN(std::unique_ptr<OutputFile> file, OutputFile::Create(folder / name));
+    file->Write(*bytes);
+    WEFT_RETURN_IF_ERROR(file->Flush());
+    files.push_back(std::move(file));
+  }
+  for (const auto& file : files) WEFT_RETURN_IF_ERROR(file->Close());
+  return absl::OkStatus();
+}
+
 absl::Status RunExport(const ExportArguments& arguments) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(arguments.model));
   const Assembly& assembly = model->assembly();
@@ -36,9 +54,7 @@ absl::Status RunExport(const ExportArguments& arguments) {
   WEFT_ASSIGN_OR_RETURN(const ExportedTransducer files,
                         ExportTransducer(fst, assembly.weights.at("fst"), assembly.source_words,
                                          assembly.target_words));
-  WEFT_RETURN_IF_ERROR(WriteFile(folder / "transducer.fst", files.transducer));
-  WEFT_RETURN_IF_ERROR(WriteFile(folder / "source.syms", files.source_symbols));
-  WEFT_RETURN_IF_ERROR(WriteFile(folder / "target.syms", files.target_symbols));
+  WEFT_RETURN_IF_ERROR(WriteExportedFiles(files, folder));
   LogInfo(absl::StrCat("Wrote transducer.fst, source.syms and target.syms to ", arguments.fst));
   if (fst.setting.reordering != Reordering::kNone) {
     LogInfo("This model reorders by default; the transducer is its --reordering none");
