@@ -1,9 +1,9 @@
 #!/bin/bash
 # Builds and queries a 5-gram LM of ru-prose with Weft and with KenLM, side by side.
 # Usage: tests/bench/lm.sh KENLM_BIN DATA [WEFT_BIN [SECTION...]]
-# The sections are build, compact, query and export, which are the default, and large and
-# large_kenlm. All need what build made: set WORK to a folder to keep it between runs. Needs GNU
-# time, and the `benchmarks` target built.
+# The sections are build, compact, query and export, which are the default, and large. The middle
+# three need what build made: set WORK to a folder to keep it between runs. Needs GNU time, and the
+# `benchmarks` target built.
 set -euo pipefail
 
 kenlm=${1:?the folder with lmplz, build_binary, query and kenlm_benchmark}
@@ -81,7 +81,7 @@ run_export() {
 # 51M words: ten copies of the text, each with half of the Cyrillic alphabet rotated one step
 # further. Nearly every word is new in each copy, so there are ten times the n-grams.
 make_large() {
-  [ ! -f "$work/large" ] || return 0
+  zcat "$data/ru-prose/train.ru.gz" >"$work/train"
   for step in {0..9}; do
     LC_ALL=C tr '\260-\277' "$(printf '\\%o-\\277\\260-\\277' $((176 + step)))" <"$work/train"
   done >"$work/large"
@@ -91,13 +91,10 @@ run_large() {
   make_large
   timed "weft-train lm --memory 2G" \
     "$weft/weft-train" lm --text "$work/large" --tokenized --memory 2G --out "$work/large.lm"
-  tail -n 2 "$work/err"
+  grep -v '%' "$work/err"
   sizes large.lm
-}
-
-run_large_kenlm() {
-  make_large
   timed "lmplz -S 2G" "$kenlm/lmplz" -o 5 -S 2G -T "$work/" --text "$work/large" --arpa /dev/null
+  grep -E '^[1-5] [0-9]+ D1=' "$work/err"
 }
 
 for section in "${sections[@]}"; do "run_$section"; done
