@@ -1,7 +1,12 @@
 # Tests that run the real programs. Each subfolder is one test program.
 file(GLOB sources CONFIGURE_DEPENDS trainer/*.cc)
 weft_test(e2e_trainer_test SOURCES ${sources} DEPS weft_text)
-add_dependencies(e2e_trainer_test weft-train weft-server weft)
+add_library(full_disk MODULE faults/full_disk.cc)
+target_compile_options(full_disk PRIVATE -fno-sanitize=all)
+target_link_options(full_disk PRIVATE -fno-sanitize=all)
+target_link_libraries(full_disk PRIVATE ${CMAKE_DL_LIBS})
+target_compile_definitions(e2e_trainer_test PRIVATE WEFT_FULL_DISK_LIBRARY="$<TARGET_FILE:full_disk>")
+add_dependencies(e2e_trainer_test full_disk weft-train weft-server weft)
 
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 file(GLOB sources CONFIGURE_DEPENDS service/*.cc)

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <set>
 
@@ -6,6 +7,7 @@
 #include "phrase/extraction.h"
 #include "phrase/jump_model.h"
 #include "phrase/lexicon.h"
+#include "phrase/pair_groups.h"
 #include "phrase/phrase_counts.h"
 #include "tests/support/support.h"
 #include "text/tokens.h"
@@ -83,6 +85,22 @@ TEST(CountPhrasePairs, AWordThatIsNeverAlonePairsWithWhatItIsLinkedTo) {
   }
   EXPECT_EQ(found,
             (decltype(found){{1, "a", "y", false}, {1, "b", "x", true}, {2, "a", "x", false}}));
+}
+
+TEST(PairGroups, SumsOverEachKeyInTheListsOrder) {
+  struct Digest {
+    uint64_t value = 0;
+    void Add(const Digest& other) { value = 31 * value + other.value; }
+  };
+  Random random(4);
+  std::vector<uint64_t> keys(40000);
+  std::map<uint64_t, Digest> expected;
+  for (size_t i = 0; i < keys.size(); ++i) expected[keys[i] = Mix64(random.Below(20000))].Add({i});
+  const PairGroups<Digest> groups(keys.size(), 3,
+                                  [&](size_t i) { return std::pair(keys[i], Digest{i}); });
+  for (size_t i = 0; i < keys.size(); ++i) {
+    ASSERT_EQ(groups.Of(i, {i}).value, expected[keys[i]].value) << i;
+  }
 }
 
 TEST(LinkLexicon, GivesKoehnsWeights) {

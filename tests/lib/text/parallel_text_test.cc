@@ -270,6 +270,34 @@ TEST_F(CorpusFiles, BlankLinesAtTheEndOfOneSideDoNotCount) {
   EXPECT_TRUE(FailsWith(ReadLinePairs(source, folder_.Write("t", "a\n\nb\n\n")), {"t has 4"}));
 }
 
+TEST_F(CorpusFiles, ALargeTextComesBackFromItsSpoolInOrder) {
+  constexpr size_t kPairs = 30000;
+  const std::string padding(40, '.');
+  std::string source, target, table = "en,fr\n";
+  for (size_t i = 0; i < kPairs; ++i) {
+    absl::StrAppend(&source, "s", padding, i, "\n");
+    absl::StrAppend(&target, "t,", padding, i, "\n");
+    absl::StrAppend(&table, "s", padding, i, ",\"t,", padding, i, "\"\n");
+  }
+  const auto expect_pairs = [&](const PairSpool& text, size_t first_line) {
+    size_t right = 0;
+    text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t i) {
+      for (const TextPair& pair : pairs) {
+        right += pair.source == absl::StrCat("s", padding, i) &&
+                 pair.target == absl::StrCat("t,", padding, i) && pair.line == first_line + i;
+        ++i;
+      }
+    });
+    EXPECT_EQ(right, kPairs);
+    EXPECT_EQ(text.size(), kPairs);
+  };
+  expect_pairs(Must(SpoolLinePairs(folder_.Write("s", source), folder_.Write("t", target), {},
+                                   folder_.Path())),
+               1);
+  expect_pairs(
+      Must(SpoolParallelFiles({folder_.Write("table", table)}, "en", "fr", {}, folder_.Path())), 2);
+}
+
 TEST_F(CorpusFiles, ReadsAGlossary) {
   const std::vector<Term> terms = Must(
       ReadGlossary(folder_.Write("g", "Term;Translation\nhard disk;disque dur\n"), "en", "fr"));
