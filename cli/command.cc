@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 #include <filesystem>
 #include <iostream>
@@ -161,6 +162,7 @@ absl::Status UsageError(absl::string_view message) {
 
 int RunProgram(const std::string& name, const std::string& help, int argc, const char* const* argv,
                const std::function<void(Command)>& define) {
+  std::signal(SIGXFSZ, SIG_IGN);  // So that a write past `ulimit -f` is an error like any other.
   CLI::App app(help, name);
   app.set_version_flag("--version", name + " " WEFT_VERSION);
   std::function<absl::Status()> chosen;
