@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
+#include "base/memory_budget.h"
 #include "base/progress.h"
 #include "classes/exchange.h"
 #include "lm/arpa.h"
@@ -109,12 +110,14 @@ absl::StatusOr<ClassMap> ClassesForLm(const LmCall& call, const Corpus& text) {
 absl::StatusOr<std::unique_ptr<LanguageModel>> MakeLm(const LmCall& call,
                                                       TextProcessor& processor) {
   WEFT_ASSIGN_OR_RETURN(const NgramOptions options, NgramOptionsFor(call));
+  MemoryBudget::BeginStage("Reading the input");
   if (!call.from_arpa.empty()) {
     WEFT_ASSIGN_OR_RETURN(WordLm lm,
                           ReadArpa(call.from_arpa, options.layout, call.threads, call.input));
     return std::make_unique<WordLm>(std::move(lm));
   }
   WEFT_ASSIGN_OR_RETURN(const Corpus text, ReadTrainingText(call, options, processor));
+  MemoryBudget::BeginStage("Estimating the LM");
   const LmForm form = ParseLmForm(call.form).value_or(LmForm::kWord);
   if (form == LmForm::kWord) {
     WEFT_ASSIGN_OR_RETURN(WordLm lm, WordLm::Estimate(text, options, call.threads));
@@ -130,6 +133,7 @@ absl::Status RunLmCommand(const LmCall& call, const std::string& description) {
   const Stopwatch stopwatch;
   TextProcessor processor;
   WEFT_ASSIGN_OR_RETURN(const auto lm, MakeLm(call, processor));
+  MemoryBudget::BeginStage("Writing the LM");
   const ClassLm* class_lm = lm->class_lm();
   const NgramModel& ngrams =
       class_lm != nullptr ? class_lm->transitions() : static_cast<const WordLm&>(*lm).ngrams();
