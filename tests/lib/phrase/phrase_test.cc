@@ -105,7 +105,8 @@ TEST(PairGroups, SumsOverEachKeyInTheListsOrder) {
 
 TEST(LinkLexicon, GivesKoehnsWeights) {
   const ParallelCorpus corpus = {MakeCorpus({"a b", "a", "a"}), MakeCorpus({"x y", "x z", "y"})};
-  const LinkLexicon lexicon(corpus, {{{0, 0}, {1, 0}}, {{0, 0}}, {{0, 0}}});
+  const std::vector<Links> linked = {{{0, 0}, {1, 0}}, {{0, 0}}, {{0, 0}}};
+  const LinkLexicon lexicon(corpus, linked);
   PhraseLinks links;
   links.Add(0, 0);
   links.Add(1, 0);
