@@ -65,10 +65,11 @@ absl::StatusOr<LatticePath> ShortestPath(const WordLattice& lattice) {
   std::vector<fst::TropicalWeight> distances;
   std::vector<std::pair<int, size_t>> parents;
   int last = fst::kNoStateId;
-  if (!fst::internal::SingleShortestPath(
-          machine, &distances,
-          fst::ShortestPathOptions<fst::StdArc, Queue, Filter>(&queue, Filter()), &last,
-          &parents)) {
+  const bool summed = fst::internal::SingleShortestPath(
+      machine, &distances, fst::ShortestPathOptions<fst::StdArc, Queue, Filter>(&queue, Filter()),
+      &last, &parents);
+  // To OpenFst, a path whose cost is too large for a float is no path.
+  if (!summed || (last == fst::kNoStateId && topology.CostsToEnd(lattice)[0] != kInfiniteCost)) {
     return absl::InvalidArgumentError("the lattice's costs overflow; is a weight too large?");
   }
   if (last == fst::kNoStateId) return absl::NotFoundError("the lattice has no path");

@@ -270,5 +270,13 @@ TEST(LatticeText, NamesTheLineAndTheCause) {
   }
 }
 
+TEST(ShortestPaths, ASumThatOverflowsIsAnErrorAndNotTheLackOfAPath) {
+  WordLattice lattice;
+  lattice.AddState();
+  for (int32_t from = 0; from < 2; ++from) lattice.AddArc(from, lattice.AddState(), 3, 3e38F);
+  lattice.SetFinal(2);
+  EXPECT_TRUE(FailsWith(ShortestPaths(lattice, 1), {"overflow"}));
+}
+
 }  // namespace
 }  // namespace weft
