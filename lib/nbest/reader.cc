@@ -36,6 +36,7 @@ std::optional<FairseqLine> SplitFairseqLine(absl::string_view line) {
 
 // "score<TAB>text", and after another tab the features that have been added.
 absl::Status ParseFairseqHypothesis(absl::string_view rest, bool join, NBestEntry& entry) {
+  if (rest.empty()) return absl::InvalidArgumentError("the hypothesis has no score and no text");
   const std::vector<absl::string_view> fields = absl::StrSplit(rest, absl::MaxSplits('\t', 2));
   double score = 0;
   if (!absl::SimpleAtod(fields[0], &score)) {
