@@ -59,8 +59,9 @@ class LineReader::Impl {
     }
     if (IsPlainlyNormalized(line)) return true;
     if (!IsValidUtf8(line)) return Fail(DescribeInvalidUtf8(line));
-    // Files joined with `cat` have a mark wherever one began.
-    absl::ConsumePrefix(&line, kUtf8Mark);
+    // Files joined with `cat` have a mark wherever one began, and two after an empty one.
+    while (absl::ConsumePrefix(&line, kUtf8Mark)) {
+    }
     if (options_.normalize) line = Normalize(line, normalized_);
     return true;
   }

@@ -7,7 +7,6 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
-#include "absl/strings/strip.h"
 #include "base/utf8.h"
 #include "tests/fuzz/fuzz.h"
 #include "text/input/decompressor.h"
@@ -87,7 +86,7 @@ void CheckPlainText(absl::string_view text, InputOptions options) {
   }
   for (std::string& line : expected.lines) {
     line.resize(line.find_last_not_of('\r') + 1);
-    line = std::string(absl::StripPrefix(line, kByteOrderMark));
+    while (absl::StartsWith(line, kByteOrderMark)) line.erase(0, kByteOrderMark.size());
   }
   options.normalize = false;
   if (!absl::StartsWith(text, kByteOrderMark)) {

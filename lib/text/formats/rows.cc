@@ -22,11 +22,20 @@ struct QuotingSigns {
   size_t swallowing = 0;  // Quoted cells with both of the last two, which may be whole rows.
   size_t quoted_commas = 0;
   size_t bare_commas = 0;
+  size_t quoted_rare = 0;  // Cells that hold a tab or "|||".
+  size_t bare_rare = 0;
+
+  // Whether those two occur only as text, inside the quotes of another separator's cells.
+  bool QuoteRareSeparators() const { return quoted_rare > 0 && bare_rare == 0 && malformed == 0; }
 
   bool LookLikeQuoting() const {
     return escaping > 0 || quoted > 4 * bare || (quoted_commas > 0 && bare_commas == 0);
   }
 };
+
+bool HoldsRareSeparator(absl::string_view text) {
+  return absl::StrContains(text, '\t') || absl::StrContains(text, "|||");
+}
 
 class RowSplitter {
  public:
@@ -70,6 +79,7 @@ class RowSplitter {
     at_ += cell.size();
     signs.bare += cell.find_first_not_of("0123456789 .") != absl::string_view::npos ? 1 : 0;
     signs.bare_commas += absl::StrContains(cell, ',') ? 1 : 0;
+    signs.bare_rare += HoldsRareSeparator(cell) ? 1 : 0;
     row.cells.emplace_back(TrimSpace(cell));
   }
 
@@ -94,6 +104,7 @@ class RowSplitter {
     signs.escaping += newlines > 0 || separators || absl::StrContains(cell, '"') ? 1 : 0;
     signs.swallowing += newlines > 0 && separators ? 1 : 0;
     signs.quoted_commas += absl::StrContains(cell, ',') ? 1 : 0;
+    signs.quoted_rare += HoldsRareSeparator(cell) ? 1 : 0;
     row.cells.push_back(absl::StrReplaceAll(TrimSpace(cell), {{"\"\"", "\""}}));
     line_ += newlines;
     at_ = end;
@@ -177,9 +188,10 @@ std::optional<Table> FindTable(const Spool& spool) {
   for (const absl::string_view separator : {"|||", "\t", ";", ",", "|"}) {
     const TableSurvey split = SurveyRows(spool, sample, separator);
     // Prose has commas in many lines, but seldom tabs; and a wrong separator cuts quoted cells.
-    const bool rare_in_prose = separator == "|||" || separator == "\t";
-    const double fit =
-        split.regularity * (rare_in_prose ? 1.5 : 1) - (split.signs.malformed > 0 ? 0.05 : 0);
+    const double weight = split.signs.QuoteRareSeparators() ? 1.6
+                          : HoldsRareSeparator(separator)   ? 1.5
+                                                            : 1;
+    const double fit = split.regularity * weight - (split.signs.malformed > 0 ? 0.05 : 0);
     if (fit > best_fit && fit >= 0.6) {
       best_fit = fit;
       best = separator;

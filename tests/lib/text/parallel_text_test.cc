@@ -298,6 +298,15 @@ TEST_F(CorpusFiles, ALargeTextComesBackFromItsSpoolInOrder) {
       Must(SpoolParallelFiles({folder_.Write("table", table)}, "en", "fr", {}, folder_.Path())), 2);
 }
 
+TEST_F(CorpusFiles, ATabOrBarsInsideQuotedCellsAreText) {
+  for (const std::string& source : std::vector<std::string>{"a\tb", "a ||| b"}) {
+    const std::string path = folder_.Write("pairs", "\"" + source + "\",\"c d\"\n");
+    const TextPair pair = Must(ReadParallelFiles({path}, "en", "fr")).pairs.at(0);
+    EXPECT_EQ(pair.source, source);
+    EXPECT_EQ(pair.target, "c d");
+  }
+}
+
 TEST_F(CorpusFiles, ReadsAGlossary) {
   const std::vector<Term> terms = Must(
       ReadGlossary(folder_.Write("g", "Term;Translation\nhard disk;disque dur\n"), "en", "fr"));
