@@ -3,7 +3,15 @@
 
 #include <cstdlib>
 
+#include "absl/base/config.h"
 #include "client/cli/commands.h"
+
+#ifdef ABSL_HAVE_ADDRESS_SANITIZER
+// After a failed TLS handshake, gRPC's threads leave memory of OpenSSL's behind at exit. This
+// program never calls OpenSSL itself.
+extern "C" const char* __lsan_default_suppressions() { return "leak:libcrypto.so"; }
+extern "C" const char* __lsan_default_options() { return "print_suppressions=0"; }
+#endif
 
 int main(int argc, char** argv) {
   // Both libraries log failures that also come back as a status, and a failure is one line.
