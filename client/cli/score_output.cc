@@ -62,6 +62,9 @@ class ListOutput final : public ScoreOutput {
   std::vector<std::pair<EntryRank, std::string>> waiting_;
 };
 
+// fairseq's ids have no source file to bound them, and each skipped one becomes an empty line.
+constexpr uint64_t kMostLinesAhead = 100'000'000;
+
 class BestOutput final : public ScoreOutput {
  public:
   absl::Status Add(const NBestEntry& entry, const EntryScores& scores, std::string& out) override {
@@ -71,6 +74,10 @@ class BestOutput final : public ScoreOutput {
       if (entry.id < written_ || waiting_.count(entry.id) != 0) {
         return absl::InvalidArgumentError(absl::StrCat(
             "id ", entry.id, " comes again after other ids; sort the list with `sort -s -n`"));
+      }
+      if (entry.id - written_ > kMostLinesAhead) {
+        return absl::InvalidArgumentError(absl::StrCat(
+            "id ", entry.id, " is over ", kMostLinesAhead, " lines ahead of the output"));
       }
     }
     id_ = entry.id;

@@ -135,6 +135,8 @@ TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
   expect_error(Score("x\n", zero, Best("Crf= 1\n")), "a weight for \"Crf\"");
   expect_error(Score("x\ny\n", zero, Best("F= 1 1\n")), "has lists for 1 sentences");
   expect_error(Score("x\ny\n", zero + one + zero, Best("F= 1 1\n")), ":3: id 0 comes again");
+  expect_error(Score("", "S-999999999\tx\nH-999999999\t0\ta\n", Best("Fairseq= 1\n")),
+               "id 999999999 is over");
   EXPECT_EQ(Score("x\n", zero, {"--features", "Nothing"}).status, 2);
 }
 
