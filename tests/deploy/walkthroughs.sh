@@ -6,7 +6,7 @@ set -euo pipefail
 bin=$(realpath "${1:?usage: $0 BIN DATA [PAGE...]}")
 data=$(realpath "${2:?usage: $0 BIN DATA [PAGE...]}")
 
-# The pages name fixed ports, hosts and files, so they get a loopback network and an /etc to match.
+# The pages name fixed ports and hosts, so they get a loopback network and an /etc to match.
 if [[ -z ${WEFT_ISOLATED-} ]]; then
   WEFT_ISOLATED=1 exec unshare --net --mount --pid --fork --kill-child --mount-proc "$0" "$@"
 fi
@@ -19,10 +19,9 @@ mapfile -t pages < <(realpath "${pages[@]}")
 # shellcheck disable=SC2016
 left_out='\$DATA|(tests|tools|deploy|build)/|^(docker|kubectl|sudo|cmake|mpirun) '
 
-mkdir -p "$work"/{etc/weft,files/locale,blocks}
+mkdir -p "$work"/{etc,files/locale,blocks}
 cp -a /etc/{alternatives,ld.so.cache,nsswitch.conf,passwd} "$work/etc"
 echo '127.0.0.1 localhost mt1 mt2' >"$work/etc/hosts"
-echo "en-fr = $work/files/model" >"$work/etc/weft/models"
 echo fail-with-body >"$work/.curlrc"
 export PATH=$bin:$PATH HOME=$work
 
@@ -30,6 +29,7 @@ make_files() {
   take() { zcat "$data/$1.gz" | sed -n "1,$2p"; }
   for side in en fr; do take "ted-en-fr/train.$side" 300 >"train.$side"; done
   gzip --keep train.en train.fr
+  paste train.en train.fr | gzip >big.tsv.gz
   for part in train dev test; do take "news-en-ru/$part.ru" 500 >"$part.ru"; done
   for part in dev test; do
     for side in en fr; do take "ted-en-fr/$part.$side" 20 >"$part.$side"; done
@@ -48,6 +48,7 @@ make_files() {
   printf 'en,fr\nOpen a window,Ouvrir une fenêtre\n' >extra.csv
   ln -s "$checkout/proto" proto
   ln -s model MODEL
+  echo "en-fr = model" >models.conf
   echo test-token >tokens
   quietly openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout server.key -out server.pem
   quietly weft-train build --source train.en --target train.fr --source-lang en --target-lang fr --out model
