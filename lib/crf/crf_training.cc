@@ -38,7 +38,7 @@ class CrfPhase {
       : progress_(task, count * kProgressPerCrf), run_(run) {
     run_.progress = &progress_;
     // The leader shows the progress, and sees only its own share.
-    run_.progress_due = kProgressPerCrf * std::min<size_t>(count, run.team.size());
+    run_.progress_due = count * kProgressPerCrf / ((count - 1) / run.team.size() + 1);
   }
 
   template <typename Crf, typename Train, typename Load>
@@ -89,39 +89,32 @@ absl::Status TrainHiddenCrfs(std::vector<TandemUnderWay>& tandems, const Trainin
   return phase.Run();
 }
 
-absl::Status TrainWordCrfs(std::vector<TandemUnderWay>& tandems, const TrainingRun& shared) {
-  CrfPhase phase("CRFs of words", tandems.size(), shared);
-  for (TandemUnderWay& tandem : tandems) {
-    const auto train = [&tandem](const TrainingRun& run) {
-      return TrainWordCrf(tandem.name + " CRF, words", tandem.data, *tandem.hidden, run);
-    };
-    const auto load = [&tandem](const PartReader& part) {
-      return WordCrf::Load(part, tandem.data.target_classes);
-    };
-    phase.Add(tandem.name + "-words", tandem.words, train, load);
-  }
-  return phase.Run();
+void AddWordCrf(TandemUnderWay& tandem, CrfPhase& phase) {
+  const auto train = [&tandem](const TrainingRun& run) {
+    return TrainWordCrf(tandem.name + " CRF, words", tandem.data, *tandem.hidden, run);
+  };
+  const auto load = [&tandem](const PartReader& part) {
+    return WordCrf::Load(part, tandem.data.target_classes);
+  };
+  phase.Add(tandem.name + "-words", tandem.words, train, load);
 }
 
-absl::Status TrainReverseCrf(const CrfCorpus& corpus, TrainingRun shared,
-                             std::optional<HiddenCrf>& reverse) {
-  const CrfData data{
-      corpus.training.target,
-      corpus.target_classes,
-      corpus.source_classes,
-      {corpus.training.target.sentences, corpus.training.source.sentences,
-       corpus.links.WithSidesSwapped()},
-      {corpus.held_out_target, corpus.held_out_source, corpus.held_out_links.WithSidesSwapped()},
-      /*reordered=*/true};
-  // Its context is each hypothesis: the narrower it is, the more of their scores a list shares.
-  shared.settings.window = std::min(shared.settings.window, 2);
-  shared.settings.bigrams = false;  // They would be the same for a whole list.
-  const auto train = [&data](const TrainingRun& run) {
+void AddReverseCrf(const CrfCorpus& corpus, std::optional<HiddenCrf>& reverse, CrfPhase& phase) {
+  const auto train = [&corpus](TrainingRun run) {
+    const CrfData data{
+        corpus.training.target,
+        corpus.target_classes,
+        corpus.source_classes,
+        {corpus.training.target.sentences, corpus.training.source.sentences,
+         corpus.links.WithSidesSwapped()},
+        {corpus.held_out_target, corpus.held_out_source, corpus.held_out_links.WithSidesSwapped()},
+        /*reordered=*/true};
+    // Its context is each hypothesis: the narrower it is, the more of their scores a list shares.
+    run.settings.window = std::min(run.settings.window, 2);
+    run.settings.bigrams = false;  // They would be the same for a whole list.
     return TrainHiddenCrf("reverse CRF, classes", data, run);
   };
-  CrfPhase phase("reverse CRF", 1, shared);
   phase.Add("reverse-classes", reverse, train, HiddenCrf::Load);
-  return phase.Run();
 }
 
 }  // namespace
@@ -136,14 +129,25 @@ absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfSetti
   std::vector<TandemUnderWay> tandems = {{corpus, false}};
   if (settings.reordered) tandems.emplace_back(corpus, true);
   WEFT_RETURN_IF_ERROR(TrainHiddenCrfs(tandems, run));
-  WEFT_RETURN_IF_ERROR(TrainWordCrfs(tandems, run));
 
+  // The reverse CRF takes about as long as both word CRFs, so two ranks need not share it.
+  const bool all_at_once = team.size() == 2 && settings.reordered && settings.reverse;
   CrfModel model;
+  CrfPhase words("CRFs of words", all_at_once ? 3 : tandems.size(), run);
+  AddWordCrf(tandems.front(), words);
+  if (all_at_once) AddReverseCrf(corpus, model.reverse_, words);
+  if (settings.reordered) AddWordCrf(tandems.back(), words);
+  WEFT_RETURN_IF_ERROR(words.Run());
+  if (settings.reverse && !all_at_once) {
+    CrfPhase reverse("reverse CRF", 1, run);
+    AddReverseCrf(corpus, model.reverse_, reverse);
+    WEFT_RETURN_IF_ERROR(reverse.Run());
+  }
+
   model.source_classes_ = corpus.source_classes;
   for (const TandemUnderWay& tandem : tandems) {
     (tandem.data.reordered ? model.reordered_ : model.monotone_) = {*tandem.hidden, *tandem.words};
   }
-  if (settings.reverse) WEFT_RETURN_IF_ERROR(TrainReverseCrf(corpus, run, model.reverse_));
   return model;
 }
 

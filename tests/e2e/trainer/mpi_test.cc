@@ -58,17 +58,16 @@ class MpiBuild : public BuildCommand {
   }
 };
 
-TEST_F(MpiBuild, TwoRanksMakeTheSamePartsAsOneProcessButForTheCrfs) {
+TEST_F(MpiBuild, TwoRanksMakeTheSamePartsAsOneProcess) {
   WriteCorpus(1000);
   const std::vector<std::string> engines = {"--engines", "all"};
   ASSERT_EQ(Build("alone", engines).status, 0);
   const Outcome outcome = MpiRun(2, "model", engines);
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   for (const char* part :
-       {"text", "classes", "aligner", "lm", "maxent", "memm", "svm", "fst", "combined"}) {
+       {"text", "classes", "aligner", "lm", "crf", "maxent", "memm", "svm", "fst", "combined"}) {
     EXPECT_TRUE(SamePart(part)) << part;
   }
-  EXPECT_FALSE(SamePart("crf"));
   EXPECT_GE(RightTranslations("combined"), 45);
   EXPECT_EQ(outcome.out.find("Corpus"), outcome.out.rfind("Corpus"));
   EXPECT_EQ(outcome.err.find("[2/"), outcome.err.rfind("[2/"));
