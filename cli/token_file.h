@@ -8,7 +8,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/ascii.h"
 #include "base/status.h"
-#include "text/line_reader.h"
+#include "io/line_reader.h"
 
 namespace weft {
 

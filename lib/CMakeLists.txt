@@ -1,12 +1,17 @@
 # A folder includes only from the rows above its own.
 foreach(folder
     base
+    io learn
     text
-    classes align metrics nbest context feature
-    lm phrase bilanguage
-    lattice
-    crf classify transducer
-    search rescore tune
-    model)
+    corpus
+    classes align bilanguage context metrics nbest
+    lm
+    decode
+    tune
+    engines/common
+    engines/crf engines/classifier engines/fst
+    engines/combined
+    model
+    build)
   add_subdirectory(${folder})
 endforeach()

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/synchronization/mutex.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/status.h"
 #include "cli/command.h"
 #include "server/logging.h"

@@ -4,8 +4,8 @@
 #include <openssl/ssl.h>
 
 #include "absl/strings/str_cat.h"
-#include "base/file.h"
 #include "base/status.h"
+#include "base/storage/file.h"
 
 namespace weft {
 namespace {

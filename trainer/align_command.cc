@@ -10,11 +10,11 @@
 #include "align/gold_links.h"
 #include "align/pair_model.h"
 #include "align/training.h"
-#include "base/file.h"
 #include "base/log.h"
 #include "base/status.h"
-#include "text/corpus_builder.h"
-#include "text/parallel_text.h"
+#include "base/storage/file.h"
+#include "corpus/corpus_builder.h"
+#include "corpus/parallel_text.h"
 #include "trainer/commands.h"
 
 namespace weft {

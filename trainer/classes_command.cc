@@ -8,11 +8,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "base/file.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "base/storage/file.h"
 #include "classes/exchange.h"
 #include "classes/suffix_classes.h"
+#include "corpus/corpus_builder.h"
 #include "lm/class_lm.h"
 #include "lm/mixture_lm.h"
 #include "lm/word_lm.h"

@@ -5,13 +5,13 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "base/file.h"
 #include "base/log.h"
-#include "model/assembly.h"
+#include "base/storage/file.h"
+#include "engines/common/loaded_parts.h"
+#include "engines/fst/export.h"
+#include "engines/fst/fst_engine.h"
 #include "model/model.h"
 #include "trainer/commands.h"
-#include "transducer/export.h"
-#include "transducer/fst_engine.h"
 
 namespace weft {
 namespace {

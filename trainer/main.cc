@@ -1,5 +1,5 @@
-#include "base/parallel.h"
-#include "text/line_reader.h"
+#include "base/parallel/threads.h"
+#include "io/line_reader.h"
 #include "trainer/commands.h"
 
 namespace weft {

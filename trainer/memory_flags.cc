@@ -10,8 +10,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
-#include "base/memory_budget.h"
-#include "base/spool.h"
+#include "base/memory/memory_budget.h"
+#include "base/memory/spool.h"
 #include "base/status.h"
 #include "base/utf8.h"
 

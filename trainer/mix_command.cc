@@ -5,10 +5,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/log.h"
+#include "engines/common/lm_loading.h"
 #include "lm/lm_text.h"
 #include "lm/mixture_lm.h"
 #include "model/folder.h"
-#include "model/lm_loading.h"
 #include "model/model.h"
 #include "trainer/commands.h"
 

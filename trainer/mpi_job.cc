@@ -11,7 +11,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/status.h"
 #include "trainer/mpi/module.h"
 

@@ -5,7 +5,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "base/team.h"
+#include "base/parallel/communicator.h"
 
 namespace weft {
 

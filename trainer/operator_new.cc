@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "base/memory.h"
+#include "base/memory/allocation.h"
 
 void* operator new(size_t bytes) {
   void* block = bytes < weft::SmallestSpill() ? std::malloc(std::max<size_t>(bytes, 1)) : nullptr;

@@ -6,11 +6,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "base/file.h"
 #include "base/log.h"
 #include "base/progress.h"
 #include "base/status.h"
-#include "feature/weights_file.h"
+#include "base/storage/file.h"
+#include "decode/weights_file.h"
 #include "trainer/commands.h"
 #include "tune/list_tuner.h"
 

@@ -5,8 +5,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "base/file.h"
 #include "base/status.h"
+#include "base/storage/file.h"
 #include "cli/token_file.h"
 
 namespace weft {

@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "base/file.h"
 #include "base/status.h"
+#include "base/storage/file.h"
 #include "cli/command.h"
 #include "client/cli/pipeline.h"
-#include "text/line_reader.h"
+#include "io/line_reader.h"
 
 // What translate, lm and predict share: an item for each line in, and an answer for each item.
 

@@ -8,16 +8,16 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "base/file.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "base/storage/file.h"
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/pipeline.h"
 #include "client/cli/score_encoding.h"
 #include "client/cli/score_input.h"
 #include "client/cli/score_output.h"
-#include "feature/weights_file.h"
+#include "decode/weights_file.h"
 
 namespace weft {
 namespace {

@@ -10,8 +10,8 @@
 #include "client/cli/line_filter.h"
 #include "client/cli/output.h"
 #include "client/cli/translation_formats.h"
-#include "feature/weights_file.h"
-#include "text/glossary.h"
+#include "corpus/glossary.h"
+#include "decode/weights_file.h"
 
 namespace weft {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "absl/strings/string_view.h"
-#include "feature/weights.h"
+#include "decode/weights.h"
 #include "weft/v1/weft.pb.h"
 
 namespace weft {

@@ -6,10 +6,10 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
+#include "corpus/corpus.h"
+#include "corpus/corpus_links.h"
+#include "io/line_reader.h"
 #include "text/alignment.h"
-#include "text/corpus.h"
-#include "text/corpus_links.h"
-#include "text/line_reader.h"
 
 namespace weft {
 

@@ -8,7 +8,7 @@
 #include "align/hmm.h"
 #include "align/tables.h"
 #include "align/tally.h"
-#include "text/corpus.h"
+#include "corpus/corpus.h"
 
 namespace weft {
 

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "align/word_forms.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 
 namespace weft {
 namespace {

@@ -8,8 +8,8 @@
 #include "align/pair_model.h"
 #include "align/tables.h"
 #include "align/tally.h"
-#include "base/huge_vector.h"
-#include "text/corpus.h"
+#include "base/memory/huge_vector.h"
+#include "corpus/corpus.h"
 
 namespace weft {
 

@@ -8,8 +8,8 @@
 #include "absl/types/span.h"
 #include "align/hmm.h"
 #include "align/tables.h"
+#include "corpus/corpus.h"
 #include "text/alignment.h"
-#include "text/corpus.h"
 
 namespace weft {
 

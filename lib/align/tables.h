@@ -6,7 +6,7 @@
 
 #include "align/hmm.h"
 #include "align/symmetrize.h"
-#include "base/array.h"
+#include "base/storage/array.h"
 #include "text/vocabulary.h"
 
 namespace weft {

@@ -4,10 +4,10 @@
 #include "absl/status/statusor.h"
 #include "align/symmetrize.h"
 #include "align/word_aligner.h"
-#include "base/checkpoints.h"
-#include "base/team.h"
-#include "text/corpus.h"
-#include "text/corpus_links.h"
+#include "base/parallel/checkpoints.h"
+#include "base/parallel/communicator.h"
+#include "corpus/corpus.h"
+#include "corpus/corpus_links.h"
 
 namespace weft {
 

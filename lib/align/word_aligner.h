@@ -7,9 +7,9 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "base/part.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
 #include "text/alignment.h"
-#include "text/corpus.h"
 
 namespace weft {
 

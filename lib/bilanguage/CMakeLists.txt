@@ -1,1 +1,1 @@
-weft_library(bilanguage PUBLIC weft_text)
+weft_library(bilanguage PUBLIC weft_corpus)

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/hash.h"
-#include "base/record_sorter.h"
+#include "base/memory/record_sorter.h"
 
 namespace weft {
 namespace {

@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
-#include "base/bounds.h"
 #include "base/hash.h"
-#include "base/record_sorter.h"
+#include "base/memory/record_sorter.h"
+#include "base/storage/bounds.h"
 
 namespace weft {
 namespace {

@@ -6,13 +6,13 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "base/array.h"
-#include "base/key_index.h"
-#include "base/part.h"
+#include "base/storage/array.h"
+#include "base/storage/key_index.h"
+#include "base/storage/part.h"
 #include "bilanguage/attachment.h"
+#include "corpus/corpus.h"
+#include "corpus/corpus_links.h"
 #include "text/alignment.h"
-#include "text/corpus.h"
-#include "text/corpus_links.h"
 
 namespace weft {
 

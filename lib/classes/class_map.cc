@@ -5,9 +5,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/match.h"
-#include "base/bounds.h"
-#include "base/file.h"
 #include "base/status.h"
+#include "base/storage/bounds.h"
+#include "base/storage/file.h"
 #include "classes/spelling.h"
 
 namespace weft {

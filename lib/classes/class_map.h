@@ -10,11 +10,11 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
-#include "base/array.h"
-#include "base/key_index.h"
-#include "base/part.h"
-#include "text/corpus.h"
-#include "text/line_reader.h"
+#include "base/storage/array.h"
+#include "base/storage/key_index.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
+#include "io/line_reader.h"
 #include "text/vocabulary.h"
 
 namespace weft {

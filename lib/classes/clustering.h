@@ -7,7 +7,7 @@
 #include "classes/class_map.h"
 #include "classes/gain_kernel.h"
 #include "classes/neighbours.h"
-#include "text/corpus.h"
+#include "corpus/corpus.h"
 
 namespace weft {
 

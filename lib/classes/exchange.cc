@@ -8,7 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "base/random.h"
 #include "classes/clustering.h"

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "classes/class_map.h"
-#include "text/corpus.h"
+#include "corpus/corpus.h"
 
 namespace weft {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/types/span.h"
-#include "text/corpus.h"
+#include "corpus/corpus.h"
 
 namespace weft {
 

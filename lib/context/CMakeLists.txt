@@ -1,2 +1,1 @@
-find_package(ICU REQUIRED COMPONENTS uc)
-weft_library(context PUBLIC weft_text PRIVATE ICU::uc)
+weft_library(context PUBLIC weft_corpus)

@@ -5,10 +5,10 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "base/bounds.h"
 #include "base/hash.h"
-#include "base/parallel.h"
-#include "context/spelling.h"
+#include "base/parallel/threads.h"
+#include "base/storage/bounds.h"
+#include "text/spelling.h"
 
 namespace weft {
 namespace {

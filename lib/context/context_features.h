@@ -8,11 +8,11 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
-#include "base/array.h"
-#include "base/key_index.h"
-#include "base/part.h"
-#include "base/team.h"
-#include "text/corpus.h"
+#include "base/parallel/communicator.h"
+#include "base/storage/array.h"
+#include "base/storage/key_index.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
 
 namespace weft {
 

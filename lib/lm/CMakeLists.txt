@@ -1,1 +1,1 @@
-weft_library(lm PUBLIC weft_text weft_classes weft_feature)
+weft_library(lm PUBLIC weft_classes)

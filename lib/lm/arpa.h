@@ -4,8 +4,8 @@
 #include <filesystem>
 
 #include "absl/status/statusor.h"
+#include "io/line_reader.h"
 #include "lm/word_lm.h"
-#include "text/line_reader.h"
 
 namespace weft {
 

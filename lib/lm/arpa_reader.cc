@@ -14,9 +14,9 @@
 #include "absl/strings/strip.h"
 #include "base/log.h"
 #include "base/progress.h"
+#include "io/normalize.h"
 #include "lm/arpa.h"
 #include "lm/table_builder.h"
-#include "text/normalize.h"
 
 namespace weft {
 namespace {

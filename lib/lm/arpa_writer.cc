@@ -5,9 +5,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "base/file.h"
 #include "base/log.h"
 #include "base/progress.h"
+#include "base/storage/file.h"
 #include "lm/arpa.h"
 
 namespace weft {

@@ -6,8 +6,8 @@
 
 #include "absl/status/statusor.h"
 #include "base/progress.h"
+#include "corpus/corpus.h"
 #include "lm/ngram_table.h"
-#include "text/corpus.h"
 
 namespace weft {
 

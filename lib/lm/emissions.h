@@ -7,9 +7,9 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "base/array.h"
-#include "base/buffer.h"
-#include "base/part.h"
+#include "base/memory/buffer.h"
+#include "base/storage/array.h"
+#include "base/storage/part.h"
 #include "text/vocabulary.h"
 
 namespace weft {

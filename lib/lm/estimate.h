@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "corpus/corpus.h"
 #include "lm/ngram_model.h"
 #include "lm/ngram_table.h"
-#include "text/corpus.h"
 
 namespace weft {
 

@@ -9,9 +9,9 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
-#include "base/part.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
 #include "lm/ngram_state.h"
-#include "text/corpus.h"
 #include "text/vocabulary.h"
 
 namespace weft {

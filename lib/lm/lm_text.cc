@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "base/parallel_in_order.h"
+#include "base/parallel/parallel_in_order.h"
 
 namespace weft {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "text/corpus_builder.h"
-#include "text/line_reader.h"
+#include "corpus/corpus_builder.h"
+#include "io/line_reader.h"
 #include "text/text_processor.h"
 
 namespace weft {

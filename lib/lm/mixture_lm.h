@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "base/array.h"
+#include "base/storage/array.h"
 #include "lm/language_model.h"
 
 namespace weft {

@@ -7,11 +7,11 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "base/array.h"
-#include "base/buffer.h"
-#include "base/part.h"
+#include "base/memory/buffer.h"
+#include "base/storage/array.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
 #include "lm/ngram_state.h"
-#include "text/corpus.h"
 
 namespace weft {
 

@@ -8,11 +8,11 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "base/array.h"
-#include "base/part.h"
+#include "base/storage/array.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
 #include "lm/ngram_automaton.h"
 #include "lm/ngram_state.h"
-#include "text/corpus.h"
 
 namespace weft {
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "base/buffer.h"
-#include "base/parallel.h"
+#include "base/memory/buffer.h"
+#include "base/parallel/threads.h"
 #include "text/vocabulary.h"
 
 namespace weft {

@@ -8,8 +8,8 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "base/array.h"
-#include "base/part.h"
+#include "base/storage/array.h"
+#include "base/storage/part.h"
 #include "lm/ngram_state.h"
 #include "lm/ngram_table.h"
 

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "corpus/corpus.h"
 #include "lm/ngram_table.h"
-#include "text/corpus.h"
 
 namespace weft {
 

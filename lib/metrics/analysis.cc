@@ -3,7 +3,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/random.h"
 
 namespace weft {

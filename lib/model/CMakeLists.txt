@@ -8,8 +8,4 @@ add_library(weft_manifest_proto STATIC ${manifest}.cc)
 target_include_directories(weft_manifest_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(weft_manifest_proto PUBLIC protobuf::libprotobuf)
 
-weft_library(model
-  PUBLIC weft_classes weft_align weft_metrics weft_context weft_feature weft_lm weft_phrase
-         weft_bilanguage weft_lattice weft_crf weft_classify weft_transducer weft_search
-         weft_rescore weft_tune
-  PRIVATE weft_manifest_proto)
+weft_library(model PUBLIC weft_combined weft_fst PRIVATE weft_manifest_proto)

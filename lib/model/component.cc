@@ -1,4 +1,4 @@
-#include "model/component.h"
+#include "engines/common/component.h"
 
 #include "model/components/components.h"
 

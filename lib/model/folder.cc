@@ -10,10 +10,10 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "base/checkpoints.h"
-#include "base/file.h"
 #include "base/log.h"
-#include "model/assembly.h"
+#include "base/parallel/checkpoints.h"
+#include "base/storage/file.h"
+#include "engines/common/loaded_parts.h"
 
 namespace weft {
 namespace {

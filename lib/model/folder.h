@@ -7,7 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "base/part.h"
+#include "base/storage/part.h"
 #include "model/manifest.h"
 #include "text/text_processor.h"
 #include "text/vocabulary.h"

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "model/assembly.h"
+#include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
 #include "text/tokens.h"
 

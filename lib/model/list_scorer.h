@@ -6,9 +6,9 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
+#include "decode/rerank.h"
+#include "decode/rescorer.h"
 #include "model/model.h"
-#include "rescore/rerank.h"
-#include "rescore/rescorer.h"
 
 namespace weft {
 

@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "engines/common/loaded_parts.h"
 #include "lm/class_lm.h"
-#include "model/assembly.h"
 #include "model/model.h"
 #include "model/sentence_limit.h"
 

@@ -6,8 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "base/file.h"
 #include "base/hash.h"
+#include "base/storage/file.h"
 #include "model/folder.h"
 #include "weft/v1/manifest.pb.h"
 

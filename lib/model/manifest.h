@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "base/part.h"
-#include "text/named_values.h"
+#include "base/storage/part.h"
+#include "nbest/named_values.h"
 #include "text/text_processor.h"
 
 namespace weft {

@@ -5,14 +5,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "base/file.h"
 #include "base/hash.h"
-#include "model/assembly.h"
-#include "model/component.h"
+#include "base/storage/file.h"
+#include "decode/length_scorer.h"
+#include "engines/common/component.h"
+#include "engines/common/lm_loading.h"
+#include "engines/common/loaded_parts.h"
 #include "model/folder.h"
-#include "model/lm_loading.h"
 #include "model/manifest.h"
-#include "rescore/length_scorer.h"
 
 namespace weft {
 namespace {

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "base/stop_token.h"
-#include "feature/engine.h"
-#include "feature/scorer.h"
+#include "decode/engine.h"
+#include "decode/scorer.h"
+#include "nbest/named_values.h"
 #include "text/alignment.h"
-#include "text/named_values.h"
 #include "text/text_processor.h"
 
 // What goes into a Model's calls, and what comes out.

@@ -8,7 +8,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "model/assembly.h"
+#include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
 
 namespace weft {

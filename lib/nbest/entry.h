@@ -8,9 +8,9 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "nbest/named_values.h"
 #include "nbest/subwords.h"
 #include "text/alignment.h"
-#include "text/named_values.h"
 
 namespace weft {
 

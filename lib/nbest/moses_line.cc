@@ -9,7 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
-#include "text/named_values_visitor.h"
+#include "nbest/named_values_visitor.h"
 #include "text/tokens.h"
 
 namespace weft {

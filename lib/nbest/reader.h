@@ -9,8 +9,8 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "io/line_reader.h"
 #include "nbest/entry.h"
-#include "text/line_reader.h"
 
 namespace weft {
 

@@ -1,11 +1,4 @@
-find_package(EXPAT REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc i18n data)
-find_package(LibLZMA REQUIRED)
-find_package(ZLIB REQUIRED)
 # Not under the name re2: gRPC takes re2_FOUND to mean that its own target exists.
 pkg_check_modules(regex REQUIRED IMPORTED_TARGET re2)
-pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
-weft_library(text
-  PUBLIC weft_base
-  PRIVATE EXPAT::EXPAT ICU::uc ICU::i18n ICU::data LibLZMA::LibLZMA ZLIB::ZLIB PkgConfig::regex
-          PkgConfig::zstd)
+weft_library(text PUBLIC weft_io PRIVATE ICU::uc ICU::i18n ICU::data PkgConfig::regex)

@@ -10,7 +10,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/types/span.h"
-#include "base/spool.h"
+#include "base/memory/spool.h"
 
 namespace weft {
 

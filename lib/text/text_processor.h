@@ -9,9 +9,9 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
-#include "base/part.h"
+#include "base/storage/part.h"
 #include "text/alignment.h"
-#include "text/parallel_text.h"
+#include "text/pair_spool.h"
 
 namespace weft {
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <utility>
 
-#include "base/bounds.h"
 #include "base/hash.h"
+#include "base/storage/bounds.h"
 
 namespace weft {
 namespace {

@@ -1,1 +1,1 @@
-weft_library(tune PUBLIC weft_feature weft_metrics weft_nbest)
+weft_library(tune PUBLIC weft_decode weft_learn weft_metrics)

@@ -6,7 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "base/status.h"
 

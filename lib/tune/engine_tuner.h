@@ -5,9 +5,9 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "base/checkpoints.h"
-#include "base/team.h"
-#include "feature/engine.h"
+#include "base/parallel/checkpoints.h"
+#include "base/parallel/communicator.h"
+#include "decode/engine.h"
 
 namespace weft {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/parallel.h"
-#include "tune/lbfgs.h"
+#include "base/parallel/threads.h"
+#include "learn/lbfgs.h"
 #include "tune/methods.h"
 #include "tune/smooth_bleu.h"
 

@@ -8,7 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
-#include "feature/weights.h"
+#include "decode/weights.h"
 
 namespace weft {
 

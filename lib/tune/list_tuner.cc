@@ -7,7 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "base/status.h"
-#include "text/normalize.h"
+#include "io/normalize.h"
 #include "tune/regression.h"
 
 namespace weft {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "feature/weights.h"
+#include "decode/weights.h"
 #include "metrics/metric.h"
 #include "nbest/references.h"
 #include "tune/optimizer.h"

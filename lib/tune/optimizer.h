@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/types/span.h"
-#include "base/team.h"
+#include "base/parallel/communicator.h"
 #include "tune/tuning_list.h"
 
 namespace weft {

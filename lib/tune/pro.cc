@@ -2,7 +2,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "tune/lbfgs.h"
+#include "learn/lbfgs.h"
 #include "tune/methods.h"
 #include "tune/smooth_bleu.h"
 

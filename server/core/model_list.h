@@ -6,7 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "text/line_reader.h"
+#include "io/line_reader.h"
 
 namespace weft {
 

@@ -4,8 +4,8 @@
 #include <map>
 
 #include "absl/strings/str_format.h"
-#include "base/kernels.h"
 #include "cli/command.h"
+#include "learn/kernels.h"
 #include "model/model.h"
 #include "nbest/reader.h"
 

@@ -8,10 +8,11 @@
 #include "absl/strings/str_format.h"
 #include "base/progress.h"
 #include "cli/command.h"
+#include "corpus/corpus_builder.h"
+#include "engines/common/loaded_parts.h"
+#include "io/line_reader.h"
 #include "lm/word_lm.h"
-#include "model/assembly.h"
 #include "model/model.h"
-#include "text/line_reader.h"
 
 namespace weft {
 namespace {

@@ -11,10 +11,10 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/synchronization/mutex.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "cli/command.h"
+#include "io/line_reader.h"
 #include "tests/support/process.h"
-#include "text/line_reader.h"
 #include "weft/client.h"
 #include "weft/v1/weft.grpc.pb.h"
 

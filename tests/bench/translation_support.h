@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/progress.h"
+#include "engines/common/loaded_parts.h"
+#include "io/line_reader.h"
 #include "metrics/bleu.h"
-#include "model/assembly.h"
-#include "text/line_reader.h"
 
 namespace weft {
 

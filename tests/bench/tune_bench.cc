@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/status.h"
 #include "cli/command.h"
 #include "tune/list_tuner.h"

@@ -8,10 +8,11 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "base/utf8.h"
+#include "corpus/corpus_builder.h"
+#include "corpus/glossary.h"
+#include "corpus/parallel_text.h"
+#include "io/normalize.h"
 #include "tests/fuzz/fuzz.h"
-#include "text/glossary.h"
-#include "text/normalize.h"
-#include "text/parallel_text.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {

@@ -6,12 +6,12 @@
 
 #include "absl/strings/match.h"
 #include "base/hash.h"
+#include "engines/common/component.h"
+#include "engines/common/lm_loading.h"
 #include "lm/class_lm.h"
 #include "lm/mixture_lm.h"
 #include "lm/word_lm.h"
-#include "model/component.h"
 #include "model/folder.h"
-#include "model/lm_loading.h"
 #include "model/model.h"
 #include "tests/fuzz/fuzz.h"
 

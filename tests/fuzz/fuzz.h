@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "base/part.h"
+#include "base/storage/part.h"
 #include "tests/support/support.h"
 
 // Throws unless the condition holds: a crash to libFuzzer, and a failure to GoogleTest.

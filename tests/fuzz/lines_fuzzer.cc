@@ -8,10 +8,10 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "base/utf8.h"
+#include "io/decompressor.h"
+#include "io/line_reader.h"
+#include "io/normalize.h"
 #include "tests/fuzz/fuzz.h"
-#include "text/input/decompressor.h"
-#include "text/line_reader.h"
-#include "text/normalize.h"
 
 namespace weft {
 namespace {

@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "align/gold_links.h"
-#include "feature/weights_file.h"
+#include "decode/weights_file.h"
 #include "nbest/reader.h"
 #include "nbest/references.h"
 #include "nbest/writer.h"

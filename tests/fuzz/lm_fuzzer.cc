@@ -6,7 +6,7 @@
 
 #include "base/random.h"
 #include "classes/class_map.h"
-#include "lattice/lattice_text.h"
+#include "decode/lattice/lattice_text.h"
 #include "lm/arpa.h"
 #include "tests/fuzz/fuzz.h"
 #include "text/tokens.h"

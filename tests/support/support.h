@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "base/part.h"
 #include "base/status.h"
-#include "text/corpus.h"
+#include "base/storage/part.h"
+#include "corpus/corpus.h"
 
 // Ends a test that needs the shared corpora when they are absent. Under CI that is a failure.
 #define WEFT_REQUIRE_SHARED_DATA()                                               \

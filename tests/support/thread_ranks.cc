@@ -6,7 +6,7 @@
 #include <map>
 #include <mutex>
 
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 
 namespace weft {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "base/team.h"
+#include "base/parallel/communicator.h"
 
 namespace weft {
 

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "base/ranks.h"
+#include "base/parallel/process_group.h"
 
 namespace weft {
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "model/component.h"
+#include "engines/common/component.h"
 
 namespace weft {
 

@@ -7,7 +7,7 @@
 
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
-#include "text/parallel_text.h"
+#include "text/pair_spool.h"
 #include "text/tokenize/token.h"
 
 namespace weft {

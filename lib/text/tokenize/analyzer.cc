@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "text/normalize.h"
+#include "io/normalize.h"
 #include "text/tokenize/tokenizer.h"
 #include "text/tokens.h"
 

@@ -13,7 +13,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "base/file.h"
+#include "base/storage/file.h"
 #include "server/core/reloader.h"
 #include "tests/support/toy_language.h"
 

@@ -2,10 +2,10 @@
 #include <string>
 #include <vector>
 
+#include "io/line_reader.h"
 #include "tests/support/process.h"
 #include "tests/support/support.h"
 #include "tests/support/toy_language.h"
-#include "text/line_reader.h"
 
 namespace weft {
 namespace {

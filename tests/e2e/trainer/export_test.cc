@@ -4,10 +4,10 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "io/line_reader.h"
 #include "tests/support/process.h"
 #include "tests/support/support.h"
 #include "tests/support/toy_language.h"
-#include "text/line_reader.h"
 #include "text/tokens.h"
 
 namespace weft {

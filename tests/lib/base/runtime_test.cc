@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "base/parallel.h"
+#include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "base/stop_token.h"
 #include "base/utf8.h"

@@ -2,9 +2,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "context/context_features.h"
-#include "context/spelling.h"
 #include "tests/support/support.h"
 #include "tests/support/toy_language.h"
+#include "text/spelling.h"
 
 namespace weft {
 namespace {

@@ -2,6 +2,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
+#include "corpus/corpus_builder.h"
 #include "lm/class_lm.h"
 #include "lm/lm_text.h"
 #include "lm/mixture_lm.h"

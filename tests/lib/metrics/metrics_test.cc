@@ -6,11 +6,11 @@
 
 #include "absl/strings/str_join.h"
 #include "base/random.h"
+#include "io/line_reader.h"
 #include "metrics/analysis.h"
 #include "metrics/edit_distance.h"
 #include "metrics/metric.h"
 #include "tests/support/support.h"
-#include "text/line_reader.h"
 
 // The expected scores, tokens and edit counts are those of sacreBLEU 2.6.0.
 

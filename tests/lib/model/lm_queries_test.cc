@@ -1,12 +1,12 @@
 #include <cmath>
 
+#include "engines/common/lm_loading.h"
 #include "lm/arpa.h"
 #include "lm/class_lm.h"
 #include "lm/word_lm.h"
 #include "model/folder.h"
-#include "model/lm_loading.h"
 #include "model/model.h"
-#include "tests/lib/model/toy_model.h"
+#include "tests/lib/build/toy_model.h"
 #include "tests/support/toy_language.h"
 
 namespace weft {

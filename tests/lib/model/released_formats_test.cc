@@ -1,8 +1,8 @@
 #include "absl/strings/str_split.h"
+#include "io/line_reader.h"
 #include "model/manifest.h"
 #include "model/model.h"
 #include "tests/support/support.h"
-#include "text/line_reader.h"
 
 namespace weft {
 namespace {

@@ -1,0 +1,125 @@
+#ifndef WEFT_BASE_PARALLEL_COMMUNICATOR_H_
+#define WEFT_BASE_PARALLEL_COMMUNICATOR_H_
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/types/span.h"
+#include "base/parallel/process_group.h"
+
+namespace weft {
+
+// Who does a piece of training: this process's threads, and any other processes that run the same
+// code. Items are dealt to the ranks in turn. Each rank computes its own, and then all share or sum
+// their results, which costs a lone process nothing. Cheap to copy.
+//
+// The calls from Wait() on are collective: see Ranks. A rank that fails must make no more of them.
+class Team {
+ public:
+  // A lone process. It is implicit, so that a number of threads serves as a team.
+  Team(int threads = 1) : threads_(threads) {}
+  Team(int threads, std::shared_ptr<const Ranks> ranks);
+
+  int threads() const { return threads_; }
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool leads() const { return rank_ == 0; }
+  bool Owns(size_t item) const { return static_cast<int>(item % size_) == rank_; }
+
+  // ParallelFor() and ParallelTry() over this rank's items among [0, count).
+  void ForOwn(size_t count, absl::FunctionRef<void(size_t item, int worker)> body) const;
+  absl::Status TryOwn(size_t count,
+                      absl::FunctionRef<absl::Status(size_t item, int worker)> body) const;
+
+  // Returns once every rank has come here.
+  void Wait() const;
+
+  void Sum(absl::Span<int64_t> values) const;
+  void Sum(absl::Span<float> values) const;
+
+  // Gives each item the value that its owner has. An item is plain data, or a vector of such.
+  template <typename T>
+  void Share(std::vector<T>& items) const;
+
+  // Gives `value` the leader's. It too is plain data, or a vector of such.
+  template <typename T>
+  void Follow(T& value) const {
+    std::vector<T> one(1);
+    one[0] = std::move(value);
+    Share(one);
+    value = std::move(one[0]);
+  }
+
+  // The ranks that give the same `group`, each with `threads`.
+  Team Split(int group, int threads) const;
+
+ private:
+  template <typename T>
+  static void Pack(const T& value, std::string& bytes) {
+    static_assert(std::is_trivially_copyable_v<T>);
+    bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
+  }
+  template <typename T>
+  static void Pack(const std::vector<T>& values, std::string& bytes) {
+    Pack(values.size(), bytes);
+    for (const T& value : values) Pack(value, bytes);
+  }
+  template <typename T>
+  static void Unpack(const char*& bytes, T& value) {
+    std::memcpy(&value, bytes, sizeof value);
+    bytes += sizeof value;
+  }
+  template <typename T>
+  static void Unpack(const char*& bytes, std::vector<T>& values) {
+    size_t size = 0;
+    Unpack(bytes, size);
+    values.resize(size);
+    for (T& value : values) Unpack(bytes, value);
+  }
+
+  int threads_;
+  int rank_ = 0;
+  int size_ = 1;
+  std::shared_ptr<const Ranks> ranks_;
+};
+
+template <typename T>
+void Team::Share(std::vector<T>& items) const {
+  if (size_ == 1) return;
+  std::string own;
+  for (size_t i = rank_; i < items.size(); i += size_) Pack(items[i], own);
+  const std::vector<std::string> all = ranks_->Gather(own);
+  for (int rank = 0; rank < size_; ++rank) {
+    if (rank == rank_) continue;
+    const char* bytes = all[rank].data();
+    for (size_t i = rank; i < items.size(); i += size_) Unpack(bytes, items[i]);
+  }
+}
+
+// Has each item's owner fill a vector for each of `count` small items, by compute(item, worker,
+// vector), and calls take(item, span) for each in order on every rank. Few are held at once.
+// Collective.
+template <typename T, typename Compute, typename Take>
+void MapInOrder(const Team& team, size_t count, Compute compute, Take take) {
+  const size_t at_once = size_t{1024} * team.size();
+  std::vector<std::vector<T>> results;
+  for (size_t first = 0; first < count; first += at_once) {
+    results.assign(std::min(at_once, count - first), {});
+    team.ForOwn(results.size(),
+                [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
+    team.Share(results);
+    for (size_t i = 0; i < results.size(); ++i) take(first + i, absl::Span<const T>(results[i]));
+  }
+}
+
+}  // namespace weft
+
+#endif  // WEFT_BASE_PARALLEL_COMMUNICATOR_H_

@@ -1,0 +1,48 @@
+#ifndef WEFT_BASE_PARALLEL_JOBS_H_
+#define WEFT_BASE_PARALLEL_JOBS_H_
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "base/parallel/checkpoints.h"
+#include "base/parallel/communicator.h"
+#include "base/storage/part.h"
+
+namespace weft {
+
+// Makes one model, and needs nothing from the jobs beside it. The model must not depend on how
+// many threads the job is given.
+struct Job {
+  std::string name;  // Of its checkpoints.
+  std::function<absl::Status(const Team&, const Checkpoints&)> train;
+  std::function<void(const PartWriter&)> save;
+  std::function<absl::Status(const PartReader&)> load;  // Has the same effect as `train`.
+};
+
+// The job that sets `model` to train(team, checkpoints), or to load(part).
+template <typename Model, typename Train, typename Load>
+Job MakeJob(std::string name, std::optional<Model>& model, Train train, Load load) {
+  const auto set = [&model](absl::StatusOr<Model> result) {
+    if (!result.ok()) return result.status();
+    model.emplace(*std::move(result));
+    return absl::OkStatus();
+  };
+  return {std::move(name),
+          [set, train](const Team& team, const Checkpoints& own) { return set(train(team, own)); },
+          [&model](const PartWriter& part) { model->Save(part); },
+          [set, load](const PartReader& part) { return set(load(part)); }};
+}
+
+// Ranks, and then threads, go to different jobs first, where they never wait for each other; those
+// left over share a job. Under a memory budget a process does one job at a time. Afterwards every
+// rank has every result: they pass through `checkpoints`, as do the results of an earlier run.
+// Collective.
+absl::Status RunJobs(absl::Span<const Job> jobs, const Team& team, const Checkpoints& checkpoints);
+
+}  // namespace weft
+
+#endif  // WEFT_BASE_PARALLEL_JOBS_H_

@@ -1,0 +1,1 @@
+weft_library(build PUBLIC weft_model)

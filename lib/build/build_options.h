@@ -1,0 +1,57 @@
+#ifndef WEFT_BUILD_BUILD_OPTIONS_H_
+#define WEFT_BUILD_BUILD_OPTIONS_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "base/parallel/communicator.h"
+#include "corpus/cleaning.h"
+#include "engines/combined/combined_options.h"
+#include "engines/common/lm_component.h"
+#include "engines/crf/crf_settings.h"
+#include "engines/fst/fst_options.h"
+#include "io/line_reader.h"
+#include "model/components/classifier_options.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+struct BuildOptions {
+  // Either a pair of files or `corpus`.
+  std::string source;
+  std::string target;
+  std::vector<std::string> corpus;
+  // Without these, some pairs are held out.
+  std::string dev_source;
+  std::string dev_target;
+  std::string links;     // The user's own word alignment of `source` and `target`.
+  std::string glossary;  // Terms to force in every translation.
+  InputOptions input;
+  TextSettings text;
+  CleaningOptions cleaning;
+
+  std::vector<std::string> engines = {"combined", "crf"};
+  int classes = 250;  // Per side, and fewer if the vocabulary is small.
+  LmBuildOptions lm;
+  CrfSettings crf;
+  ClassifierBuildOptions classifier;
+  TransducerBuildOptions transducer;
+  CombinedBuildOptions combined;
+
+  Team team;
+  double checkpoint_seconds = 30;  // The work after which a finished pass is worth keeping.
+  uint64_t seed = 1;
+  std::string out;
+  // A model of the same text whose parts to take, but for `retrain` and what depends on those.
+  std::string reuse;
+  std::vector<std::string> retrain;
+
+  // The settings as the user gave them. It goes into the manifest, and an interrupted build is
+  // resumed only if it is the same.
+  std::string description;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_BUILD_BUILD_OPTIONS_H_

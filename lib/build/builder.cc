@@ -1,0 +1,203 @@
+#include "build/builder.h"
+
+#include <algorithm>
+#include <optional>
+#include <set>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "base/log.h"
+#include "base/memory/memory_budget.h"
+#include "base/progress.h"
+#include "build/shared_folder.h"
+#include "build/training_data.h"
+#include "engines/common/component.h"
+#include "tune/engine_tuner.h"
+
+namespace weft {
+namespace {
+
+// With fewer, tuning fits noise, and the default weights are better.
+constexpr size_t kFewestPairsToTune = 20;
+
+// The components that the engines need, in the order in which they run.
+absl::StatusOr<std::vector<const Component*>> PlanStages(const std::vector<std::string>& engines) {
+  std::set<std::string> wanted(engines.begin(), engines.end());
+  wanted.insert("lm");
+  std::vector<const Component*> stages;
+  for (auto component = Components().rbegin(); component != Components().rend(); ++component) {
+    if (wanted.erase(component->name) == 0) continue;
+    stages.insert(stages.begin(), &*component);
+    wanted.insert(component->needs.begin(), component->needs.end());
+  }
+  if (wanted.empty()) return stages;
+  return absl::NotFoundError(absl::StrCat("no engine is called ", Quote(*wanted.begin())));
+}
+
+std::map<std::string, uint64_t> CountCorpus(const TrainingData& data) {
+  const ParallelCorpus& corpus = data.corpus;
+  return {{"pairs read", data.pairs_read},
+          {"training pairs", corpus.size()},
+          {"dev pairs", data.dev_source.size()},
+          {"source words", corpus.source.sentences.words().size()},
+          {"target words", corpus.target.sentences.words().size()},
+          {"source vocabulary", corpus.source.words.size() - kFirstWord},
+          {"target vocabulary", corpus.target.words.size() - kFirstWord}};
+}
+
+class Builder {
+ public:
+  Builder(const BuildOptions& options, TrainingData data)
+      : options_(options), data_(std::move(data)) {}
+
+  absl::Status Start() {
+    Manifest start;
+    start.text = options_.text;
+    start.options = options_.description;
+    start.counts = CountCorpus(data_);
+    start.text_fingerprint = data_.Fingerprint();
+    if (!options_.reuse.empty()) {
+      WEFT_ASSIGN_OR_RETURN(reused_, ReadManifest(options_.reuse));
+      if (reused_.text_fingerprint != start.text_fingerprint) {
+        return absl::FailedPreconditionError(
+            absl::StrCat(options_.reuse, ": cannot be reused, as it was trained on other text"));
+      }
+    }
+    const auto save_text = [&](const PartWriter& part) {
+      SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
+      return absl::OkStatus();
+    };
+    WEFT_ASSIGN_OR_RETURN(folder_, TeamFolder::Open(options_.out, start, save_text, options_.team,
+                                                    options_.checkpoint_seconds));
+    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(kTextPart));
+    return LoadTextPart(part, assembly_);
+  }
+
+  // Trains the component, unless its part is there already or can be reused, and loads it.
+  absl::Status Run(const Component& component) {
+    const bool reuse = CanReuse(component);
+    if (folder_->manifest().FindPart(component.name) == nullptr) {
+      const Training training = {options_,
+                                 data_.corpus,
+                                 data_.links,
+                                 data_.dev_source,
+                                 data_.dev_target,
+                                 assembly_,
+                                 folder_->CheckpointsOf(component.name)};
+      const auto train = [&](const PartWriter& part) { return component.train(training, part); };
+      WEFT_RETURN_IF_ERROR(
+          reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(component.name))
+                : folder_->AddPart(component.name, train, component.ranked == Ranked::kAll));
+    }
+    if (reuse) reused_parts_.insert(component.name);
+    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(component.name));
+    WEFT_RETURN_IF_ERROR(component.load(part, assembly_));
+    if (!assembly_.corpus_links.empty()) data_.links = assembly_.corpus_links;
+    return absl::OkStatus();
+  }
+
+  // The engine of that name, if there is one and it asks for tuning.
+  const EngineEntry* Tunable(const std::string& name) const {
+    const auto entry = assembly_.engines.find(name);
+    const bool wanted = entry != assembly_.engines.end() && entry->second.tuning.rounds > 0;
+    return wanted ? &entry->second : nullptr;
+  }
+
+  absl::Status Tune(const std::string& name, const EngineEntry& entry) {
+    if (folder_->manifest().tunings.count(name) != 0) return absl::OkStatus();
+    if (reused_parts_.count(name) != 0 && reused_.tunings.count(name) != 0) {
+      return folder_->AddTuning(name, reused_.tunings.at(name));
+    }
+    const bool dev_is_training =
+        options_.dev_source.empty() && data_.dev_source.size() == data_.corpus.size();
+    if (data_.dev_source.size() < kFewestPairsToTune || dev_is_training) {
+      LogWarning(absl::StrCat(name, " keeps its default weights: tuning needs a dev set of ",
+                              kFewestPairsToTune, " pairs"));
+      return absl::OkStatus();
+    }
+    std::vector<Sentence> sources;
+    std::vector<Sentence> references;
+    SampleDev(entry.tuning.max_source_words, sources, references);
+    EngineTuningOptions options;
+    options.rounds = entry.tuning.rounds;
+    options.nbest = entry.tuning.nbest;
+    options.team = options_.team;
+    options.checkpoints = folder_->CheckpointsOf("tuning").Scope(name);
+    options.seed = options_.seed;
+    WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
+                          TuneEngine(*entry.engine, sources, references, options));
+    return folder_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});
+  }
+
+  absl::StatusOr<Manifest> Finish() {
+    WEFT_RETURN_IF_ERROR(folder_->Commit());
+    return folder_->manifest();
+  }
+
+ private:
+  bool CanReuse(const Component& component) const {
+    const auto& retrain = options_.retrain;
+    return reused_.FindPart(component.name) != nullptr &&
+           std::find(retrain.begin(), retrain.end(), component.name) == retrain.end() &&
+           std::all_of(component.needs.begin(), component.needs.end(),
+                       [&](const std::string& need) { return reused_parts_.count(need) != 0; });
+  }
+
+  // Evenly spaced pairs with about `max_words` source words in all.
+  void SampleDev(size_t max_words, std::vector<Sentence>& sources,
+                 std::vector<Sentence>& references) const {
+    size_t words = 0;
+    for (const Sentence& sentence : data_.dev_source) words += sentence.size();
+    const size_t pairs = data_.dev_source.size();
+    const size_t count =
+        words <= max_words ? pairs : std::max<size_t>(1, pairs * max_words / words);
+    for (size_t i = 0; i < count; ++i) {
+      sources.push_back(data_.dev_source[i * pairs / count]);
+      references.push_back(data_.dev_target[i * pairs / count]);
+    }
+  }
+
+  const BuildOptions& options_;
+  TrainingData data_;
+  Manifest reused_;
+  std::set<std::string> reused_parts_;
+  std::optional<TeamFolder> folder_;
+  Assembly assembly_;
+};
+
+}  // namespace
+
+absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
+  WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(options.engines));
+  if (options.team.leads()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
+  BuildReport report;
+  const auto timed = [&](size_t number, const std::string& title, const auto& work) {
+    LogInfo(absl::StrFormat("[%d/%d] %s", number, stages.size() + 1, title));
+    MemoryBudget::BeginStage(title);
+    const Stopwatch stopwatch;
+    absl::Status status = work();
+    report.stage_seconds.emplace_back(title, stopwatch.Seconds());
+    return status;
+  };
+
+  std::optional<Builder> builder;
+  WEFT_RETURN_IF_ERROR(timed(1, "Reading the text", [&]() -> absl::Status {
+    absl::StatusOr<TrainingData> data = ReadTrainingData(options);
+    // A fault that all ranks meet is the leader's to report: its failure ends those that wait.
+    if (data.ok() || !options.team.leads()) options.team.Wait();
+    WEFT_RETURN_IF_ERROR(data.status());
+    return builder.emplace(options, *std::move(data)).Start();
+  }));
+  for (size_t i = 0; i < stages.size(); ++i) {
+    const Component& stage = *stages[i];
+    WEFT_RETURN_IF_ERROR(timed(i + 2, stage.title, [&] { return builder->Run(stage); }));
+    if (const EngineEntry* entry = builder->Tunable(stage.name)) {
+      WEFT_RETURN_IF_ERROR(timed(i + 2, absl::StrCat("Tuning ", stage.name),
+                                 [&] { return builder->Tune(stage.name, *entry); }));
+    }
+  }
+  WEFT_ASSIGN_OR_RETURN(report.manifest, builder->Finish());
+  return report;
+}
+
+}  // namespace weft

@@ -1,0 +1,95 @@
+#include "build/shared_folder.h"
+
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "base/log.h"
+
+namespace weft {
+namespace {
+
+size_t StagesIn(const Manifest& manifest) {
+  return manifest.parts.size() + manifest.tunings.size();
+}
+
+}  // namespace
+
+absl::StatusOr<TeamFolder> TeamFolder::Open(const std::filesystem::path& out, const Manifest& start,
+                                            PartFiller fill_text, const Team& team,
+                                            double checkpoint_seconds) {
+  TeamFolder folder(team);
+  std::vector<char> path;
+  if (team.leads()) {
+    WEFT_ASSIGN_OR_RETURN(folder.writer_, FolderWriter::Open(out, start));
+    const std::string& work = folder.writer_->work_folder().native();
+    path.assign(work.begin(), work.end());
+  }
+  team.Follow(path);
+  folder.work_ = std::string(path.begin(), path.end());
+  WEFT_RETURN_IF_ERROR(folder.Change([&](FolderWriter& writer) {
+    if (writer.manifest().parts.empty()) return writer.AddPart(kTextPart, fill_text);
+    LogInfo(absl::StrCat("Resuming from ", writer.work_folder().string()));
+    return absl::OkStatus();
+  }));
+  if (folder.manifest_.text_fingerprint != start.text_fingerprint ||
+      folder.manifest_.options != start.options) {
+    return absl::FailedPreconditionError("has read other text or flags than the first rank");
+  }
+  folder.checkpoints_ = Checkpoints(folder.work_, checkpoint_seconds);
+  return folder;
+}
+
+absl::StatusOr<PartReader> TeamFolder::Read(absl::string_view name) const {
+  return OpenPart(work_, *manifest_.FindPart(name));
+}
+
+absl::Status TeamFolder::AddPart(const std::string& name, PartFiller fill, bool together) {
+  if (together && !team_.leads()) {
+    WEFT_ASSIGN_OR_RETURN(const PartWriter nowhere, PartWriter::Create("/dev/null"));
+    WEFT_RETURN_IF_ERROR(fill(nowhere));
+  }
+  return Change([&](FolderWriter& writer) { return writer.AddPart(name, fill); });
+}
+
+absl::Status TeamFolder::CopyPart(const std::filesystem::path& from, const Manifest::Part& part) {
+  return Change([&](FolderWriter& writer) { return writer.CopyPart(from, part); });
+}
+
+absl::Status TeamFolder::AddTuning(const std::string& engine, Manifest::Tuning tuning) {
+  return Change([&](FolderWriter& writer) { return writer.AddTuning(engine, std::move(tuning)); });
+}
+
+absl::Status TeamFolder::Commit() {
+  team_.Wait();
+  if (!team_.leads()) return absl::OkStatus();
+  checkpoints_.Clear();
+  return writer_->Commit();
+}
+
+absl::Status TeamFolder::Change(absl::FunctionRef<absl::Status(FolderWriter&)> change) {
+  if (team_.leads()) {
+    WEFT_RETURN_IF_ERROR(change(*writer_));
+    manifest_ = writer_->manifest();
+  }
+  size_t stages = StagesIn(manifest_);
+  team_.Follow(stages);
+  if (team_.leads()) {
+    checkpoints_.Clear();
+  } else {
+    // Listing a folder makes a network file system show what another machine has put there.
+    std::error_code ignored;
+    const std::filesystem::directory_iterator listing(work_, ignored);
+    absl::StatusOr<Manifest> read = ReadManifest(work_);
+    if (!read.ok() || StagesIn(*read) != stages) {
+      return absl::FailedPreconditionError(
+          absl::StrCat(work_.string(), ": is not as the first rank has written it; --out must be ",
+                       "on a file system that all ranks share"));
+    }
+    manifest_ = *std::move(read);
+  }
+  team_.Wait();
+  return absl::OkStatus();
+}
+
+}  // namespace weft

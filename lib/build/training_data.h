@@ -1,0 +1,35 @@
+#ifndef WEFT_BUILD_TRAINING_DATA_H_
+#define WEFT_BUILD_TRAINING_DATA_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "build/build_options.h"
+#include "corpus/corpus.h"
+#include "corpus/corpus_links.h"
+#include "decode/sentence.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+// The user's files, read, cleaned and tokenised.
+struct TrainingData {
+  TextProcessor text;
+  ParallelCorpus corpus;
+  CorpusLinks links;  // The user's own, or empty.
+  std::vector<Sentence> dev_source;
+  std::vector<Sentence> dev_target;
+  uint64_t pairs_read = 0;
+
+  // Changes with any token or link. Never 0.
+  uint64_t Fingerprint() const;
+};
+
+// Without dev files, one pair in twenty is held out, up to a thousand. A corpus too small for
+// that is its own dev set.
+absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_BUILD_TRAINING_DATA_H_

@@ -1,0 +1,31 @@
+#ifndef WEFT_CORPUS_FORMATS_FORMATS_H_
+#define WEFT_CORPUS_FORMATS_FORMATS_H_
+
+#include <cstddef>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "corpus/formats/pair_sink.h"
+#include "io/line_reader.h"
+
+// A reader for each format of parallel text. Each takes a LineReader that has only been peeked at.
+
+namespace weft {
+
+// TMX and XLIFF. Refuses entity declarations, and reads nothing but the file.
+bool LooksLikeXml(absl::string_view start);
+absl::Status ReadXml(LineReader& reader, size_t max_segment_bytes, PairSink& sink);
+
+// gettext catalogues.
+bool LooksLikePo(absl::string_view start);
+absl::Status ReadPo(LineReader& reader, PairSink& sink);
+bool LooksLikeMo(absl::string_view bytes);
+absl::Status ReadMo(LineReader& reader, PairSink& sink);
+
+// TSV, CSV and "source ||| target". Unless the user `named` the file, a line or two with commas do
+// not make it a table.
+absl::Status ReadTable(LineReader& reader, bool named, PairSink& sink);
+
+}  // namespace weft
+
+#endif  // WEFT_CORPUS_FORMATS_FORMATS_H_

@@ -1,0 +1,276 @@
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "base/status.h"
+#include "base/utf8.h"
+#include "corpus/formats/formats.h"
+#include "corpus/formats/language_tags.h"
+#include "io/encoding.h"
+
+namespace weft {
+namespace {
+
+struct CatalogMessage {
+  std::vector<std::string> sources;  // The singular, and perhaps the plural.
+  std::vector<std::string> targets;  // One for each plural form.
+  bool has_context = false;
+  bool fuzzy = false;
+  uint64_t line = 0;  // In an MO file, its number.
+};
+
+// The word after `name` in a catalogue's header.
+std::string HeaderField(absl::string_view header, absl::string_view name) {
+  const size_t at = header.find(name);
+  if (at == absl::string_view::npos) return "";
+  header.remove_prefix(at + name.size());
+  header.remove_prefix(std::min(header.size(), header.find_first_not_of(' ')));
+  return std::string(header.substr(0, header.find_first_of(" \\\r\n\";")));
+}
+
+std::string HeaderCharset(absl::string_view header) {
+  const size_t at = std::min(header.size(), header.find("Content-Type:"));
+  const std::string charset = HeaderField(header.substr(at), "charset=");
+  return charset == "CHARSET" ? "" : charset;  // As a template has it.
+}
+
+// Makes pairs of messages, in the direction that the header's language calls for.
+class CatalogPairs {
+ public:
+  explicit CatalogPairs(PairSink& sink) : sink_(sink) {}
+
+  absl::Status Add(const CatalogMessage& message) {
+    const std::vector<std::string>& sources = message.sources;
+    const std::vector<std::string>& targets = message.targets;
+    if (sources[0].empty() && !message.has_context) return ReadHeader(targets[0]);
+    if (sources[0] == "translator-credits") return absl::OkStatus();
+    if (message.fuzzy) {
+      sink_.Skip("fuzzy", message.line);
+      return absl::OkStatus();
+    }
+    for (size_t i = 0; i < std::min<size_t>(sources.size(), 2); ++i) {
+      // Six forms are zero, one, two, few, many and other.
+      const size_t form = targets.size() == 6 ? 1 + 2 * i : std::min(i, targets.size() - 1);
+      const std::string& target = targets[form];
+      if (!IsValidUtf8(sources[i]) || !IsValidUtf8(target)) {
+        return sink_.Error(message.line, "the message is not in the catalogue's charset");
+      }
+      if (target.empty()) {
+        sink_.Skip("untranslated", message.line);
+      } else {
+        sink_.Add(reversed_ ? target : sources[i], reversed_ ? sources[i] : target, message.line);
+      }
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  // A catalogue names only the language that it translates into; its sources are English.
+  absl::Status ReadHeader(const std::string& header) {
+    const std::string& source = sink_.source_language;
+    const std::string& target = sink_.target_language;
+    const std::string label = HeaderField("\n" + header, "\nLanguage:");
+    if (label.empty() || LanguageFit(target, label) > 0) return absl::OkStatus();
+    const std::string language = LanguageOfLabel(label, source, target);
+    if (language.empty() && label.size() != 3) return absl::OkStatus();
+    if (LanguageFit(target, language) > 0) return absl::OkStatus();
+    reversed_ = LanguageFit(source, language) > 0 && LanguageFit("en", target) > 0;
+    if (reversed_) return absl::OkStatus();
+    return sink_.WrongLanguages(absl::StrCat("translations into ", Quote(label)));
+  }
+
+  PairSink& sink_;
+  bool reversed_ = false;
+};
+
+class PoParser {
+ public:
+  PoParser(LineReader& reader, PairSink& sink) : reader_(reader), sink_(sink), pairs_(sink) {}
+
+  absl::Status Run() {
+    while (reader_.Next())
+      WEFT_RETURN_IF_ERROR(ParseLine(absl::StripAsciiWhitespace(reader_.line())));
+    WEFT_RETURN_IF_ERROR(reader_.status());
+    return message_.line == 0 ? absl::OkStatus() : Flush();
+  }
+
+ private:
+  absl::Status ParseLine(absl::string_view line) {
+    if (line.empty()) return absl::OkStatus();
+    const absl::string_view keyword = line.substr(0, line.find_first_of(" \t\""));
+    const bool starts_message = line[0] == '#' || keyword == "msgctxt" || keyword == "msgid";
+    if (starts_message && !message_.targets.empty()) WEFT_RETURN_IF_ERROR(Flush());
+    if (line[0] == '#') {
+      message_.fuzzy |= absl::StartsWith(line, "#,") && absl::StrContains(line, "fuzzy");
+      // The flags above an obsolete entry are its own.
+      if (absl::StartsWith(line, "#~")) message_.fuzzy = false;
+      return absl::OkStatus();
+    }
+    if (message_.line == 0) message_.line = reader_.line_number();
+    const size_t sources = message_.sources.size();
+    if (keyword == "msgctxt" && sources == 0) {
+      message_.has_context = true;
+      field_ = &context_;
+    } else if ((keyword == "msgid" && sources == 0) ||
+               (keyword == "msgid_plural" && sources == 1)) {
+      field_ = &message_.sources.emplace_back();
+    } else if (sources > 0 && (keyword == absl::StrCat("msgstr[", message_.targets.size(), "]") ||
+                               (keyword == "msgstr" && message_.targets.empty()))) {
+      field_ = &message_.targets.emplace_back();
+    } else if (!keyword.empty() || field_ == nullptr) {
+      return reader_.Error(absl::StrCat("unexpected ", Quote(line), " in a PO file"));
+    }
+    return AppendString(absl::StripLeadingAsciiWhitespace(line.substr(keyword.size())));
+  }
+
+  absl::Status AppendString(absl::string_view quoted) {
+    std::string text;
+    if (!absl::ConsumePrefix(&quoted, "\"") || !absl::ConsumeSuffix(&quoted, "\"")) {
+      return reader_.Error("expected a string in double quotes");
+    }
+    if (!absl::CUnescape(quoted, &text)) {
+      return reader_.Error(absl::StrCat("bad escape sequence in ", Quote(quoted)));
+    }
+    *field_ += text;
+    return absl::OkStatus();
+  }
+
+  absl::Status Flush() {
+    if (message_.targets.empty()) return sink_.Error(message_.line, "the message has no msgstr");
+    field_ = nullptr;
+    context_.clear();
+    return pairs_.Add(std::exchange(message_, {}));
+  }
+
+  LineReader& reader_;
+  PairSink& sink_;
+  CatalogPairs pairs_;
+  CatalogMessage message_;
+  std::string context_;
+  std::string* field_ = nullptr;  // What a string on a line of its own continues.
+};
+
+constexpr absl::string_view kMoLittleEndian = "\xDE\x12\x04\x95";
+constexpr absl::string_view kMoBigEndian = "\x95\x04\x12\xDE";
+
+// The strings of an MO file. A read outside it gives nothing, and makes it damaged().
+class MoStrings {
+ public:
+  explicit MoStrings(absl::string_view bytes)
+      : bytes_(bytes), budget_(64 * bytes.size()), big_endian_(bytes[0] == kMoBigEndian[0]) {}
+
+  // Messages with system-dependent parts, such as "%<PRIu64>", follow the plain ones.
+  uint64_t size() { return Word(8) + ((Word(4) & 0xFFFF) > 0 ? Word(36) : 0); }
+
+  std::string Get(uint64_t message, bool translation) {
+    const uint64_t plain = Word(8);
+    if (message < plain) return std::string(Counted(Word(translation ? 16 : 12) + 8 * message));
+    uint64_t part = Word(Word(translation ? 44 : 40) + 4 * (message - plain));
+    std::string text;
+    uint64_t offset = Word(part);
+    for (part += 4; !damaged_; part += 8) {
+      absl::StrAppend(&text, Bytes(offset, Word(part)));
+      offset += Word(part);
+      if (Word(part + 4) == UINT32_MAX) break;
+      const absl::string_view name = WithoutNul(Counted(Word(32) + 8 * Word(part + 4)));
+      absl::StrAppend(&text, name == "I" ? "" : "<", name, name == "I" ? "" : ">");
+    }
+    return std::string(WithoutNul(text));
+  }
+
+  bool damaged() const { return damaged_; }
+
+ private:
+  static absl::string_view WithoutNul(absl::string_view text) {
+    return absl::StripSuffix(text, {"\0", 1});
+  }
+
+  // The budget stops a small file whose entries all point at the same long string.
+  absl::string_view Bytes(uint64_t offset, uint64_t size) {
+    damaged_ |= offset + size > bytes_.size() || size > budget_;
+    if (damaged_) return "";
+    budget_ -= size;
+    return bytes_.substr(offset, size);
+  }
+
+  uint64_t Word(uint64_t offset) {
+    const absl::string_view bytes = Bytes(offset, 4);
+    uint64_t value = 0;
+    for (size_t i = 0; i < bytes.size(); ++i) {
+      value = value << 8 | static_cast<unsigned char>(bytes[big_endian_ ? i : 3 - i]);
+    }
+    return value;
+  }
+
+  // The string whose length and offset are at `offset`.
+  absl::string_view Counted(uint64_t offset) { return Bytes(Word(offset + 4), Word(offset)); }
+
+  const absl::string_view bytes_;
+  uint64_t budget_;
+  const bool big_endian_;
+  bool damaged_ = false;
+};
+
+absl::Status DecodeInPlace(std::optional<Transcoder>& transcoder, std::string& text) {
+  if (!transcoder) return absl::OkStatus();
+  return transcoder->Append(std::exchange(text, {}), true, text);
+}
+
+}  // namespace
+
+bool LooksLikePo(absl::string_view start) {
+  for (absl::string_view line : absl::StrSplit(start, '\n')) {
+    line = absl::StripAsciiWhitespace(line);
+    if (line.empty() || line[0] == '#') continue;
+    return (absl::ConsumePrefix(&line, "msgid") || absl::ConsumePrefix(&line, "msgctxt")) &&
+           absl::StartsWith(absl::StripLeadingAsciiWhitespace(line), "\"");
+  }
+  return false;
+}
+
+absl::Status ReadPo(LineReader& reader, PairSink& sink) {
+  reader.DeclareEncoding(HeaderCharset(reader.PeekText(64 << 10)));
+  return PoParser(reader, sink).Run();
+}
+
+bool LooksLikeMo(absl::string_view bytes) {
+  return absl::StartsWith(bytes, kMoLittleEndian) || absl::StartsWith(bytes, kMoBigEndian);
+}
+
+absl::Status ReadMo(LineReader& reader, PairSink& sink) {
+  constexpr size_t kLargestMo = 256 << 20;
+  MoStrings strings(reader.Peek(kLargestMo));
+  CatalogPairs pairs(sink);
+  std::optional<Transcoder> transcoder;
+  for (uint64_t i = 0, size = strings.size(); i < size; ++i) {
+    std::string source = strings.Get(i, false);
+    std::string target = strings.Get(i, true);
+    if (strings.damaged()) break;
+    const std::string charset = source.empty() ? DetectEncoding("", HeaderCharset(target)) : "";
+    if (!charset.empty()) {
+      absl::StatusOr<Transcoder> opened = Transcoder::Open(charset);
+      if (!opened.ok()) return Annotate(opened.status(), sink.file());
+      transcoder = *std::move(opened);
+    }
+    if (!DecodeInPlace(transcoder, source).ok() || !DecodeInPlace(transcoder, target).ok()) {
+      return sink.Error(i + 1, "the message is not in the catalogue's charset");
+    }
+    const size_t text = source.find('\x04') + 1;  // After the context, if there is one.
+    WEFT_RETURN_IF_ERROR(pairs.Add({absl::StrSplit(source.substr(text), '\0'),
+                                    absl::StrSplit(target, '\0'), text > 0, false, i + 1}));
+  }
+  if (!strings.damaged()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat(sink.file(), ": the MO file is cut short or damaged"));
+}
+
+}  // namespace weft

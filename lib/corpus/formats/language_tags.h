@@ -1,0 +1,30 @@
+#ifndef WEFT_CORPUS_FORMATS_LANGUAGE_TAGS_H_
+#define WEFT_CORPUS_FORMATS_LANGUAGE_TAGS_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+
+namespace weft {
+
+// How well a file's language tag serves the one asked for: 0 not at all, 1 as "fr-CA" serves
+// "fr-FR", 2 as either serves "fr", 3 exactly. Any tag serves an empty one.
+int LanguageFit(absl::string_view wanted, absl::string_view tag);
+
+// Two different positions among `tags` that serve a source and a target best.
+std::optional<std::pair<size_t, size_t>> ChooseLanguages(absl::Span<const std::string> tags,
+                                                         absl::string_view source,
+                                                         absl::string_view target);
+
+// The tag that a label such as "fr_FR", "French (Canada)" or "Français" stands for, or "". Names
+// are known in English, in the language itself, and in `source` and `target`.
+std::string LanguageOfLabel(absl::string_view label, absl::string_view source,
+                            absl::string_view target);
+
+}  // namespace weft
+
+#endif  // WEFT_CORPUS_FORMATS_LANGUAGE_TAGS_H_

@@ -1,0 +1,57 @@
+#include "corpus/formats/pair_sink.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "base/log.h"
+#include "io/normalize.h"
+
+namespace weft {
+
+PairSink::PairSink(std::string file, std::string source_language, std::string target_language,
+                   PairSpool& text)
+    : source_language(std::move(source_language)),
+      target_language(std::move(target_language)),
+      text_(text),
+      first_(text.size()) {
+  text.AddFile(std::move(file));
+}
+
+void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t line) {
+  std::string storage;
+  text_.AddSource(Normalize(source, storage), line);
+  text_.AddTarget(Normalize(target, storage));
+}
+
+void PairSink::Skip(absl::string_view reason, uint64_t line) {
+  constexpr size_t kExamples = 3;
+  Skipped& skipped = skipped_[std::string(reason)];
+  if (++skipped.count <= kExamples) {
+    absl::StrAppend(&skipped.lines, skipped.count > 1 ? ", " : "", line);
+  } else if (skipped.count == kExamples + 1) {
+    skipped.lines += ", ...";
+  }
+}
+
+void PairSink::LogSkipped() const {
+  if (size() == 0) LogWarning(absl::StrCat(file(), ": the file holds no pairs"));
+  for (const auto& [reason, skipped] : skipped_) {
+    LogInfo(absl::StrCat(file(), ": skipped ", skipped.count, " ", reason,
+                         skipped.count == 1 ? " (line " : " (lines ", skipped.lines, ")"));
+  }
+}
+
+absl::Status PairSink::Error(uint64_t line, absl::string_view cause) const {
+  return absl::InvalidArgumentError(absl::StrCat(file(), ":", line, ": ", cause));
+}
+
+absl::Status PairSink::Unsuitable(absl::string_view cause) const {
+  return absl::FailedPreconditionError(absl::StrCat(file(), ": ", cause));
+}
+
+absl::Status PairSink::WrongLanguages(absl::string_view found) const {
+  return Unsuitable(absl::StrCat("no pairs from ", source_language, " to ", target_language,
+                                 "; the file has ", found));
+}
+
+}  // namespace weft

@@ -1,0 +1,56 @@
+#ifndef WEFT_CORPUS_FORMATS_PAIR_SINK_H_
+#define WEFT_CORPUS_FORMATS_PAIR_SINK_H_
+
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "text/pair_spool.h"
+
+namespace weft {
+
+// Takes the pairs of one file, and counts what the file's reader leaves out.
+class PairSink {
+ public:
+  // Adds `file` to `text`. An empty language is whichever the file has.
+  PairSink(std::string file, std::string source_language, std::string target_language,
+           PairSpool& text);
+
+  // Composes accents.
+  void Add(absl::string_view source, absl::string_view target, uint64_t line);
+
+  // `reason` completes "skipped 3 ...".
+  void Skip(absl::string_view reason, uint64_t line);
+  void LogSkipped() const;
+
+  // INVALID_ARGUMENT: "file:line: cause".
+  absl::Status Error(uint64_t line, absl::string_view cause) const;
+
+  // FAILED_PRECONDITION, for a file that may be sound but holds nothing for us. In a folder, such a
+  // file is passed over.
+  absl::Status Unsuitable(absl::string_view cause) const;
+  absl::Status WrongLanguages(absl::string_view found) const;
+
+  size_t size() const { return text_.size() - first_; }
+  const std::string& file() const { return text_.files().back(); }
+  const std::filesystem::path& spill_folder() const { return text_.folder(); }
+
+  const std::string source_language;
+  const std::string target_language;
+
+ private:
+  struct Skipped {
+    size_t count = 0;
+    std::string lines;  // The first few.
+  };
+
+  PairSpool& text_;
+  const size_t first_;
+  std::map<std::string, Skipped> skipped_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_CORPUS_FORMATS_PAIR_SINK_H_

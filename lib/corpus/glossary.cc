@@ -1,0 +1,32 @@
+#include "corpus/glossary.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "base/status.h"
+#include "corpus/parallel_text.h"
+#include "text/tokenize/characters.h"
+
+namespace weft {
+
+absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
+                                               const std::string& source_language,
+                                               const std::string& target_language,
+                                               const InputOptions& options) {
+  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
+                        ReadParallelFiles({path}, source_language, target_language, options));
+  std::vector<Term> terms;
+  for (const TextPair& pair : text.pairs) {
+    Term term = {std::string(TrimSpace(pair.source)), std::string(TrimSpace(pair.target))};
+    if (term.source.empty() && term.target.empty()) continue;
+    if (term.source.empty() || term.target.empty()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(text.files[pair.file], ":", pair.line, ": the term ",
+                       Quote(term.source + term.target), " has nothing on the other side"));
+    }
+    terms.push_back(std::move(term));
+  }
+  return terms;
+}
+
+}  // namespace weft

@@ -1,0 +1,45 @@
+#ifndef WEFT_DECODE_SCORER_H_
+#define WEFT_DECODE_SCORER_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "base/stop_token.h"
+#include "decode/sentence.h"
+
+namespace weft {
+
+struct FeatureInfo {
+  std::string name;
+  std::string description;
+  bool by_default = true;  // Given when a request names no features.
+};
+
+// One value for each hypothesis of a list.
+struct FeatureColumn {
+  std::vector<double> values;  // Always finite.
+  // Empty, or true where the model cannot produce the hypothesis and the value is a stand-in.
+  std::vector<bool> unreachable;
+};
+
+// Gives features to the hypotheses of an n-best list. Immutable and thread-safe. A hypothesis
+// scores the same whatever else is in the list.
+class Scorer {
+ public:
+  virtual ~Scorer() = default;
+
+  virtual std::vector<FeatureInfo> Features() const = 0;
+
+  // A column for each of `wanted`, which are indices into Features(). Either side may be empty.
+  // Links and segmentations lie inside their pair, but may overlap, leave gaps or be absent.
+  virtual absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
+                                                           absl::Span<const Hypothesis> hypotheses,
+                                                           absl::Span<const int> wanted,
+                                                           const StopToken& stop) const = 0;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_DECODE_SCORER_H_

@@ -1,0 +1,1 @@
+weft_library(classifier PUBLIC weft_common weft_context)

@@ -1,0 +1,130 @@
+#include "engines/classifier/weight_table.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "base/hash.h"
+#include "base/storage/bounds.h"
+
+namespace weft {
+namespace {
+
+constexpr float kWeightUnit = 1.0F / 1024;
+constexpr uint64_t kBiasFeature = UINT64_MAX;
+
+uint64_t RowKey(uint64_t model_hash, uint64_t feature) { return HashCombine(model_hash, feature); }
+uint64_t ModelHash(uint64_t model) { return Mix64(model + 1); }
+
+}  // namespace
+
+void ClassifierWeights::Shard::Add(uint64_t feature, size_t outcome, float weight) {
+  const float units = std::clamp<float>(std::round(weight / kWeightUnit), INT16_MIN, INT16_MAX);
+  entries_.push_back({RowKey(ModelHash(model_), feature),
+                      {static_cast<uint16_t>(outcome), static_cast<int16_t>(units)}});
+}
+
+void ClassifierWeights::Shard::Add(const Problem& problem, const LinearModel& model, float smallest,
+                                   size_t first_outcome) {
+  for (size_t k = 0; k < problem.outcomes; ++k) {
+    Add(kBiasFeature, first_outcome + k, model.biases[k]);
+  }
+  smallest = std::max(smallest, kWeightUnit);
+  for (size_t feature = 0; feature < problem.keys.size(); ++feature) {
+    for (size_t k = 0; k < problem.outcomes; ++k) {
+      const float weight = model.Weight(feature, k);
+      if (std::abs(weight) >= smallest) Add(problem.keys[feature], first_outcome + k, weight);
+    }
+  }
+}
+
+ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item, const Team& team) {
+  std::vector<std::vector<Shard::Entry>> sorted(by_item.size());
+  team.ForOwn(by_item.size(), [&](size_t item, int /*worker*/) {
+    for (Shard& shard : std::exchange(by_item[item], {})) {
+      std::stable_sort(shard.entries_.begin(), shard.entries_.end(),
+                       [](const Shard::Entry& a, const Shard::Entry& b) { return a.key < b.key; });
+      sorted[item].insert(sorted[item].end(), shard.entries_.begin(), shard.entries_.end());
+    }
+  });
+  team.Share(sorted);
+
+  std::vector<uint64_t> keys;
+  std::vector<uint64_t> starts;
+  std::vector<Cell> cells;
+  for (std::vector<Shard::Entry>& entries : sorted) {
+    for (const Shard::Entry& entry : std::exchange(entries, {})) {
+      if (keys.empty() || keys.back() != entry.key) {
+        keys.push_back(entry.key);
+        starts.push_back(cells.size());
+      }
+      cells.push_back(entry.cell);
+    }
+  }
+  starts.push_back(cells.size());
+  index_ = KeyIndex(keys);
+  starts_ = Array<uint64_t>(std::move(starts));
+  cells_ = Array<Cell>(std::move(cells));
+}
+
+absl::StatusOr<ClassifierWeights> ClassifierWeights::Load(const PartReader& part) {
+  ClassifierWeights table;
+  WEFT_ASSIGN_OR_RETURN(table.index_, KeyIndex::Load(part.Scope("index")));
+  WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint64_t>("starts"));
+  WEFT_ASSIGN_OR_RETURN(table.cells_, part.Get<Cell>("cells"));
+  // The first row is not empty, so every row has a cell before its end.
+  if (!AreStarts(table.starts_, table.index_.size(), table.cells_.size()) ||
+      (table.starts_.size() > 1 && table.starts_[1] == 0)) {
+    return part.Damaged("starts");
+  }
+  return table;
+}
+
+void ClassifierWeights::Save(const PartWriter& part) const {
+  index_.Save(part.Scope("index"));
+  part.Put("starts", starts_);
+  part.Put("cells", cells_);
+}
+
+bool ClassifierWeights::Has(uint64_t model) const {
+  return index_.Find(RowKey(ModelHash(model), kBiasFeature)) != KeyIndex::kAbsent;
+}
+
+// A row is three dependent reads away. Each is started for a whole batch before any is awaited.
+void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
+                            absl::Span<float> scores) const {
+  constexpr size_t kBatch = 64;
+  const uint64_t model_hash = ModelHash(model);
+  std::array<uint64_t, kBatch> keys;
+  std::array<uint32_t, kBatch> rows;
+  const size_t total = features.size() + (biases ? 1 : 0);
+  for (size_t first = 0; first < total; first += kBatch) {
+    const size_t count = std::min(kBatch, total - first);
+    for (size_t i = 0; i < count; ++i) {
+      keys[i] =
+          RowKey(model_hash, first + i < features.size() ? features[first + i] : kBiasFeature);
+      index_.Prefetch(keys[i]);
+    }
+    size_t found = 0;
+    for (size_t i = 0; i < count; ++i) {
+      const uint32_t row = index_.Find(keys[i]);
+      if (row == KeyIndex::kAbsent) continue;
+      __builtin_prefetch(&starts_[row]);
+      rows[found++] = row;
+    }
+    for (size_t i = 0; i < found; ++i) {
+      __builtin_prefetch(&cells_[starts_[rows[i]]]);
+      __builtin_prefetch(&cells_[starts_[rows[i] + 1] - 1]);
+    }
+    for (size_t i = 0; i < found; ++i) {
+      for (const Cell cell : cells_.Slice(starts_[rows[i]], starts_[rows[i] + 1])) {
+        // Only the caller knows the model's outcomes, so loading could not check this.
+        if (cell.outcome >= scores.size()) break;
+        scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
+      }
+    }
+  }
+}
+
+}  // namespace weft

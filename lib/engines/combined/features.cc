@@ -1,0 +1,65 @@
+#include "engines/combined/features.h"
+
+namespace weft {
+namespace {
+
+struct FeatureGroup {
+  const char* name;
+  int first;
+  std::vector<double> default_weights;
+};
+
+// The names follow Moses', so that they differ from those that ScoreNBest adds to a list.
+const std::vector<FeatureGroup>& FeatureGroups() {
+  static const auto* const groups = new std::vector<FeatureGroup>{
+      {"TranslationModel0", kPhraseFeatures, {0.14, 0.1, 0.05, 0.02, 0.05, 0, 0.01, 0}},
+      {"RarePair0", kRarePairFeatures, {-0.2, -0.15, -0.15}},
+      {"Unlinked0", kUnlinkedSourceFeature, {0.1, 0.1}},
+      {"WordPenalty0", kWordPenaltyFeature, {-0.65}},
+      {"PhrasePenalty0", kPhrasePenaltyFeature, {0.1}},
+      {"UnknownWord0", kCopiedFeature, {-1, -0.3}},
+      {"UnseenLabel0", kUnseenLabelFeature, {1.2}},
+      {"Crf0", kCrfClassesFeature, {0.18, 0.07}},
+      {"Classifier0", kClassifierFeature, {0.17}},
+      {"Jump0", kJumpFeature, {0.3}},
+      {"LM0", kWordLmFeature, {0.2}},
+      {"ClassLM0", kClassLmFeature, {0.14}},
+      {"PairLM0", kPairLmFeature, {0.05}},
+      {"Distortion0", kDistortionFeature, {0}},
+      {"LexicalReordering0", kAfterPreviousFeatures, std::vector<double>(2 * kOrientations, 0.1)},
+      {"CrfRerank0", kCrfSumFeature, {0.1, 0.1}},
+  };
+  return *groups;
+}
+
+}  // namespace
+
+FeatureVector DefaultSearchWeights() {
+  FeatureVector weights = {};
+  for (const FeatureGroup& group : FeatureGroups()) {
+    std::copy(group.default_weights.begin(), group.default_weights.end(), &weights[group.first]);
+  }
+  return weights;
+}
+
+FeatureVector ToFeatureVector(const Weights& weights) {
+  FeatureVector dense = {};
+  for (const FeatureGroup& group : FeatureGroups()) {
+    for (size_t i = 0; i < group.default_weights.size(); ++i) {
+      dense[group.first + i] = weights.Get(group.name, i);
+    }
+  }
+  return dense;
+}
+
+std::vector<NamedValues> NameFeatures(const FeatureVector& values) {
+  std::vector<NamedValues> named;
+  named.reserve(FeatureGroups().size());
+  for (const FeatureGroup& group : FeatureGroups()) {
+    const double* first = &values[group.first];
+    named.push_back({group.name, {first, first + group.default_weights.size()}});
+  }
+  return named;
+}
+
+}  // namespace weft

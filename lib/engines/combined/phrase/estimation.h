@@ -1,0 +1,48 @@
+#ifndef WEFT_ENGINES_COMBINED_PHRASE_ESTIMATION_H_
+#define WEFT_ENGINES_COMBINED_PHRASE_ESTIMATION_H_
+
+#include <functional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "align/word_aligner.h"
+#include "classes/class_map.h"
+#include "corpus/corpus.h"
+#include "corpus/corpus_links.h"
+#include "engines/combined/phrase/phrase_table.h"
+#include "text/alignment.h"
+
+namespace weft {
+
+struct PhraseOptions {
+  int max_source_length = 5;
+  int max_target_length = 7;
+  int table_limit = 30;  // Translations kept for a source phrase.
+  int threads = 1;
+};
+
+// What the pairs are scored with, beside their counts.
+struct PhraseEvidence {
+  const ClassMap& source_classes;
+  const ClassMap& target_classes;
+  const WordAligner& aligner;
+  // The natural log probability of a target phrase out of context, to rank a phrase's translations.
+  std::function<float(WordSpan)> fluency;
+};
+
+struct EstimatedPhrases {
+  PhraseTable table;
+  std::vector<WordSpan> sources;  // Of each pair of the table; they point into the corpus.
+};
+
+// Extracts and scores the corpus' phrase pairs. Every source word that has a link gets a pair of
+// its own. The result does not depend on the number of threads.
+absl::StatusOr<EstimatedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
+                                                 const CorpusLinks& links,
+                                                 const PhraseEvidence& evidence,
+                                                 const PhraseOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMBINED_PHRASE_ESTIMATION_H_

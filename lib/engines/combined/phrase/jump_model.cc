@@ -1,0 +1,353 @@
+#include "engines/combined/phrase/jump_model.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <numeric>
+#include <utility>
+
+#include "base/hash.h"
+#include "base/memory/huge_vector.h"
+#include "base/progress.h"
+#include "base/random.h"
+
+namespace weft {
+namespace {
+
+constexpr float kUnlikelyJump = -14;
+constexpr int kJumpPasses = 3;
+constexpr float kJumpLearningRate = 0.07F;
+constexpr float kJumpFirstSquares = 0.3F;  // Keeps a feature that is seen once from a full step.
+
+// A feature of one end of a jump has a row of weights, one for each kind of jump.
+constexpr int kJumpKinds = 8;
+constexpr int kFromRows = 9;
+constexpr int kToRows = 9;
+constexpr int kPairWeights = 5;
+
+int KindOfJump(int distance) {
+  if (distance > 0) return distance <= 3 ? distance - 1 : distance <= 6 ? 3 : 4;
+  return distance == -1 ? 5 : distance >= -3 ? 6 : 7;
+}
+
+// Where the weights of one sentence's features are. Positions run from -1 to size().
+class JumpFeatures {
+ public:
+  JumpFeatures(WordSpan words, absl::Span<const ClassId> classes, size_t weight_count, int reach)
+      : words_(words), classes_(classes), mask_(weight_count - 1), reach_(reach) {
+    places_.reserve(size() + 2);
+    for (int i = -1; i <= size(); ++i) {
+      Place& place = places_.emplace_back();
+      const uint64_t w = Word(i);
+      const uint64_t c = Class(i);
+      place.from = {Row(1, w),
+                    Row(2, c),
+                    Row(3, Word(i + 1)),
+                    Row(4, Class(i + 1)),
+                    Row(5, Class(i + 2)),
+                    Row(6, c, Class(i + 1)),
+                    Row(7, Class(i + 1), Class(i + 2)),
+                    Row(8, Class(i - 1), c),
+                    Row(9, Word(i + 2))};
+      place.to = {Row(10, w),
+                  Row(11, c),
+                  Row(12, Word(i - 1)),
+                  Row(13, Class(i - 1)),
+                  Row(14, Class(i + 1)),
+                  Row(15, Class(i - 1), c),
+                  Row(16, c, Class(i + 1)),
+                  Row(17, Word(i + 1)),
+                  Row(18, std::clamp(size() - i, 0, 4), std::min(i, 3))};
+      place.between = Row(19, c);
+    }
+  }
+
+  int size() const { return static_cast<int>(words_.size()); }
+
+  // The positions that may follow `from`.
+  void Candidates(int from, std::vector<int>& targets) const {
+    targets.clear();
+    for (int to = std::max(0, from - reach_); to <= std::min(size() - 1, from + reach_); ++to) {
+      if (to != from) targets.push_back(to);
+    }
+    targets.push_back(size());
+  }
+
+  const auto& FromRows(int from) const { return places_[from + 1].from; }
+  const auto& ToRows(int to) const { return places_[to + 1].to; }
+
+  // Its weights are for being jumped over to the right, and to the left.
+  uint32_t BetweenRow(int position) const { return places_[position + 1].between; }
+
+  std::array<uint32_t, kPairWeights> PairWeights(int from, int to) const {
+    const uint64_t way = to == from + 1 ? 0 : to > from ? 1 : 2;
+    const uint64_t distance = std::clamp(to - from, -reach_, reach_) + reach_;
+    return {Slot(20 + way, Class(from), Class(to)), Slot(23 + way, Word(from), Class(to)),
+            Slot(26 + way, Class(from + 1), Class(to)), Slot(29 + way, Class(from), Class(to + 1)),
+            Slot(32, distance, to == size() ? 1 : 0)};
+  }
+
+ private:
+  struct Place {
+    std::array<uint32_t, kFromRows> from;
+    std::array<uint32_t, kToRows> to;
+    uint32_t between;
+  };
+
+  uint64_t At(WordSpan ids, int i) const {
+    return i < 0 ? kBeginSentence : i >= size() ? kEndSentence : ids[i];
+  }
+  uint64_t Word(int i) const { return At(words_, i); }
+  uint64_t Class(int i) const { return At(classes_, i); }
+  uint32_t Slot(uint64_t feature, uint64_t a, uint64_t b) const {
+    return Mix64(feature << 56 ^ a << 28 ^ b) & mask_;
+  }
+  uint32_t Row(uint64_t feature, uint64_t a, uint64_t b = 0) const {
+    return Slot(feature, a, b) / kJumpKinds * kJumpKinds;
+  }
+
+  WordSpan words_;
+  absl::Span<const ClassId> classes_;
+  uint64_t mask_;
+  int reach_;
+  std::vector<Place> places_;
+};
+
+using KindRow = std::array<float, kJumpKinds>;
+using PairSlots = std::array<uint32_t, kPairWeights>;
+
+// The log probabilities of one sentence's jumps under the weights as they are when it is made.
+class JumpScorer {
+ public:
+  JumpScorer(const JumpFeatures& features, const float* weights)
+      : features_(features), weights_(weights), crossed_(features.size() + 1) {
+    to_.reserve(features.size() + 1);
+    for (int i = 0; i <= features.size(); ++i) {
+      for (const uint32_t row : features.FromRows(i - 1)) __builtin_prefetch(weights + row);
+      for (const uint32_t row : features.ToRows(i)) __builtin_prefetch(weights + row);
+    }
+    for (int to = 0; to <= features.size(); ++to) to_.push_back(Sum(features.ToRows(to)));
+    for (int i = 0; i < features.size(); ++i) {
+      const float* between = weights + features.BetweenRow(i);
+      crossed_[i + 1] = {crossed_[i][0] + between[0], crossed_[i][1] + between[1]};
+    }
+  }
+
+  void Score(int from, const std::vector<int>& targets, std::vector<float>& logs) {
+    pair_slots_.clear();
+    for (const int to : targets) {
+      pair_slots_.push_back(features_.PairWeights(from, to));
+      for (const uint32_t slot : pair_slots_.back()) __builtin_prefetch(weights_ + slot);
+    }
+    const KindRow from_row = Sum(features_.FromRows(from));
+    logs.clear();
+    for (const int to : targets) {
+      const int kind = KindOfJump(to - from);
+      float score = from_row[kind] + to_[to][kind];
+      score += to > from ? crossed_[to][0] - crossed_[from + 1][0]
+                         : crossed_[from][1] - crossed_[to + 1][1];
+      for (const uint32_t slot : pair_slots_[logs.size()]) score += weights_[slot];
+      logs.push_back(score);
+    }
+    const float best = *std::max_element(logs.begin(), logs.end());
+    float sum = 0;
+    for (const float score : logs) sum += std::exp(score - best);
+    const float total = best + std::log(sum);
+    for (float& score : logs) score -= total;
+  }
+
+  // By target of the last Score().
+  const std::vector<PairSlots>& pair_slots() const { return pair_slots_; }
+
+ private:
+  KindRow Sum(absl::Span<const uint32_t> rows) const {
+    KindRow sum = {};
+    for (const uint32_t row : rows) {
+      for (int kind = 0; kind < kJumpKinds; ++kind) sum[kind] += weights_[row + kind];
+    }
+    return sum;
+  }
+
+  const JumpFeatures& features_;
+  const float* weights_;
+  std::vector<KindRow> to_;
+  std::vector<std::array<float, 2>> crossed_;  // Prefix sums.
+  std::vector<PairSlots> pair_slots_;
+};
+
+void JumpStep(float gradient, float& square, float& weight) {
+  square += gradient * gradient;
+  weight += kJumpLearningRate * gradient / std::sqrt(square);
+}
+
+// AdaGrad on the log likelihood, a sentence at a time.
+class JumpTrainer {
+ public:
+  explicit JumpTrainer(size_t weight_count)
+      : weights_(weight_count), squares_(weight_count, kJumpFirstSquares) {}
+
+  void Learn(const JumpFeatures& features, absl::Span<const int32_t> order) {
+    const int size = features.size();
+    JumpScorer scorer(features, weights_.data());
+    to_gradients_.assign(size + 1, {});
+    crossing_changes_.assign(size + 1, {});
+    for (int step = 0; step <= size; ++step) {
+      const int from = step == 0 ? -1 : order[step - 1];
+      const int next = step == size ? size : order[step];
+      features.Candidates(from, targets_);
+      if (!std::binary_search(targets_.begin(), targets_.end(), next)) continue;
+      for (const uint32_t row : features.FromRows(from)) __builtin_prefetch(&squares_[row]);
+      for (const uint32_t row : features.ToRows(step)) __builtin_prefetch(&squares_[row]);
+      scorer.Score(from, targets_, logs_);
+      LearnStep(features, scorer.pair_slots(), from, next);
+    }
+    std::array<float, 2> crossing = {};
+    for (int i = 0; i <= size; ++i) {
+      StepRows(features.ToRows(i), to_gradients_[i]);
+      for (int way = 0; way < 2 && i < size; ++way) {
+        Step(features.BetweenRow(i) + way, crossing[way] += crossing_changes_[i][way]);
+      }
+    }
+  }
+
+  Array<float> TakeWeights() {
+    const auto owner = std::make_shared<const HugeVector<float>>(std::move(weights_));
+    return {{owner->data(), owner->size()}, owner};
+  }
+
+ private:
+  void LearnStep(const JumpFeatures& features, const std::vector<PairSlots>& slots, int from,
+                 int next) {
+    for (const PairSlots& pair : slots) {
+      for (const uint32_t slot : pair) __builtin_prefetch(&squares_[slot]);
+    }
+    KindRow from_gradient = {};
+    for (size_t i = 0; i < targets_.size(); ++i) {
+      const int to = targets_[i];
+      const float gradient = (to == next ? 1.0F : 0.0F) - std::exp(logs_[i]);
+      if (std::abs(gradient) < 1e-3F) continue;
+      from_gradient[KindOfJump(to - from)] += gradient;
+      to_gradients_[to][KindOfJump(to - from)] += gradient;
+      crossing_changes_[std::min(from, to) + 1][to > from ? 0 : 1] += gradient;
+      crossing_changes_[std::max(from, to)][to > from ? 0 : 1] -= gradient;
+      for (const uint32_t slot : slots[i]) Step(slot, gradient);
+    }
+    StepRows(features.FromRows(from), from_gradient);
+  }
+
+  // On copies, so that the compiler can take a whole row at once.
+  void StepRows(absl::Span<const uint32_t> rows, const KindRow& gradient) {
+    for (const uint32_t row : rows) {
+      KindRow squares;
+      KindRow weights;
+      std::copy_n(&squares_[row], kJumpKinds, squares.begin());
+      std::copy_n(&weights_[row], kJumpKinds, weights.begin());
+      for (int kind = 0; kind < kJumpKinds; ++kind) {
+        JumpStep(gradient[kind], squares[kind], weights[kind]);
+      }
+      std::copy(squares.begin(), squares.end(), &squares_[row]);
+      std::copy(weights.begin(), weights.end(), &weights_[row]);
+    }
+  }
+
+  void Step(uint32_t slot, float gradient) { JumpStep(gradient, squares_[slot], weights_[slot]); }
+
+  HugeVector<float> weights_;
+  HugeVector<float> squares_;
+  std::vector<KindRow> to_gradients_;
+  std::vector<std::array<float, 2>> crossing_changes_;  // Differences, to be summed.
+  std::vector<int> targets_;
+  std::vector<float> logs_;
+};
+
+}  // namespace
+
+JumpTable JumpTable::Times(float factor) const {
+  JumpTable scaled = *this;
+  scaled.beyond_ *= factor;
+  for (float& value : scaled.values_) value *= factor;
+  return scaled;
+}
+
+JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
+                           const SourceOrders& orders, int reach, uint64_t seed) {
+  size_t weight_count = 1 << 10;
+  while (weight_count < std::min<size_t>(6 * source.words().size(), 1 << 24)) weight_count *= 2;
+  JumpTrainer trainer(weight_count);
+  std::vector<uint32_t> sentences(source.size());
+  std::iota(sentences.begin(), sentences.end(), 0);
+  Random random(seed);
+  Progress progress("learning word order", kJumpPasses * source.size());
+  for (int pass = 0; pass < kJumpPasses; ++pass) {
+    random.Shuffle(sentences);
+    for (const uint32_t i : sentences) {
+      const std::vector<ClassId> word_classes = classes.ClassesOf(source[i]);
+      trainer.Learn(JumpFeatures(source[i], word_classes, weight_count, reach), orders[i]);
+      progress.Advance();
+    }
+  }
+  JumpModel model;
+  model.weights_ = trainer.TakeWeights();
+  model.reach_ = reach;
+  return model;
+}
+
+absl::StatusOr<JumpModel> JumpModel::Load(const PartReader& part) {
+  JumpModel model;
+  WEFT_ASSIGN_OR_RETURN(model.weights_, part.Get<float>("weights"));
+  WEFT_ASSIGN_OR_RETURN(model.reach_, part.GetValue<int32_t>("reach"));
+  const size_t count = model.weights_.size();
+  if (count < kJumpKinds || (count & (count - 1)) != 0) return part.Damaged("weights");
+  if (model.reach_ < 1 || model.reach_ > 1000) return part.Damaged("reach");
+  return model;
+}
+
+void JumpModel::Save(const PartWriter& part) const {
+  part.Put("weights", weights_);
+  part.PutValue("reach", reach_);
+}
+
+JumpTable JumpModel::Predict(WordSpan words, absl::Span<const std::string> spellings,
+                             const ClassMap& class_map) const {
+  std::vector<ClassId> classes(words.size());
+  for (size_t i = 0; i < words.size(); ++i) classes[i] = class_map.ClassOf(words[i], spellings[i]);
+  const JumpFeatures features(words, classes, weights_.size(), reach_);
+  JumpScorer scorer(features, weights_.data());
+  JumpTable table(features.size(), reach_, kUnlikelyJump);
+  std::vector<int> targets;
+  std::vector<float> logs;
+  for (int from = -1; from < features.size(); ++from) {
+    features.Candidates(from, targets);
+    scorer.Score(from, targets, logs);
+    for (size_t i = 0; i < targets.size(); ++i) {
+      table.Set(from, targets[i], std::max(logs[i], kUnlikelyJump));
+    }
+  }
+  return table;
+}
+
+int ChooseDistortionLimit(const SourceOrders& orders) {
+  constexpr int kLeast = 6;
+  constexpr int kMost = 12;
+  constexpr double kOften = 0.05;
+  std::array<double, kMost + 1> pairs = {};
+  std::array<double, kMost + 1> exchanged = {};
+  for (size_t sentence = 0; sentence < orders.size(); ++sentence) {
+    const absl::Span<const int32_t> order = orders[sentence];
+    std::vector<size_t> turn(order.size());
+    for (size_t i = 0; i < order.size(); ++i) turn[order[i]] = i;
+    for (size_t distance = kLeast; distance <= kMost; ++distance) {
+      for (size_t i = 0; i + distance < turn.size(); ++i) {
+        ++pairs[distance];
+        exchanged[distance] += turn[i] > turn[i + distance] ? 1 : 0;
+      }
+    }
+  }
+  // Exchanging two words takes a limit of their distance plus one.
+  int limit = kLeast;
+  while (limit < kMost && exchanged[limit] > kOften * pairs[limit]) ++limit;
+  return limit;
+}
+
+}  // namespace weft

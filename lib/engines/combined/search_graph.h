@@ -1,0 +1,38 @@
+#ifndef WEFT_ENGINES_COMBINED_SEARCH_GRAPH_H_
+#define WEFT_ENGINES_COMBINED_SEARCH_GRAPH_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "engines/combined/translation_options.h"
+
+namespace weft {
+
+// The partial translations that a search kept. Node 0 is the empty one, and the last the goal.
+struct SearchGraph {
+  struct Arc {
+    const TranslationOption* option;  // Null on the way into the goal.
+    uint32_t from;
+    float score;  // Of the best path through `from` and this arc.
+  };
+
+  size_t node_count() const { return first_arcs.size() - 1; }
+
+  // The arcs into each node, best first.
+  std::vector<Arc> arcs;
+  std::vector<uint32_t> first_arcs = {0, 0};
+};
+
+struct Derivation {
+  std::vector<const TranslationOption*> options;  // In target order.
+  float score = 0;
+};
+
+// Up to `count` paths to the goal whose target words differ, best first.
+absl::StatusOr<std::vector<Derivation>> BestDerivations(const SearchGraph& graph, size_t count,
+                                                        const StopToken& stop);
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMBINED_SEARCH_GRAPH_H_

@@ -1,0 +1,81 @@
+#ifndef WEFT_ENGINES_COMBINED_SEARCH_LMS_H_
+#define WEFT_ENGINES_COMBINED_SEARCH_LMS_H_
+
+#include <array>
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "absl/types/span.h"
+#include "bilanguage/bilanguage.h"
+#include "lm/class_lm.h"
+#include "lm/word_lm.h"
+
+namespace weft {
+
+// The n-gram models that the search carries a state for, in the order of their features.
+enum SearchLm : int { kWordLm, kClassLm, kPairLm, kSearchLms };
+
+using LmStates = std::array<NgramState, kSearchLms>;
+
+// A target word as the LMs know it. Their vocabularies need not be the translation model's.
+struct LmWord {
+  WordId in_word_lm = kUnknownWord;
+  WordId in_class_lm = kUnknownWord;
+  ClassId word_class = kUnknownClass;
+};
+
+// What one phrase adds to the LMs' histories.
+struct LmText {
+  absl::Span<const LmWord> words;
+  absl::Span<const PairId> pairs;
+};
+
+// Immutable and thread-safe.
+class SearchLms {
+ public:
+  SearchLms(std::shared_ptr<const WordLm> word_lm, std::shared_ptr<const ClassLm> class_lm,
+            std::shared_ptr<const NgramModel> pair_lm, const Vocabulary& target_words);
+
+  const LmWord& Word(WordId target_word) const { return words_[target_word]; }
+  LmWord Word(absl::string_view spelling) const;
+  size_t class_count() const { return class_lm_->classes().size(); }
+
+  LmStates BeginStates() const;
+  static LmText EndOfSentence();
+
+  // The natural log probability of `text` after `state`, which moves on.
+  float Score(SearchLm lm, const LmText& text, NgramState& state) const {
+    float log10 = 0;
+    const auto take = [&](const NgramScore& score) {
+      log10 += score.log10;
+      state = score.next;
+    };
+    if (lm == kWordLm) {
+      for (const LmWord& word : text.words) take(word_lm_->ngrams().Score(state, word.in_word_lm));
+    } else if (lm == kClassLm) {
+      for (const LmWord& word : text.words) {
+        take(class_lm_->Score(state, word.in_class_lm, word.word_class));
+      }
+    } else {
+      for (const PairId pair : text.pairs) take(pair_lm_->Score(state, pair));
+    }
+    return log10 * static_cast<float>(M_LN10);
+  }
+
+  // The same with no history.
+  float Estimate(SearchLm lm, const LmText& text) const {
+    NgramState state = kEmptyState;
+    return Score(lm, text, state);
+  }
+
+ private:
+  std::shared_ptr<const WordLm> word_lm_;
+  std::shared_ptr<const ClassLm> class_lm_;
+  std::shared_ptr<const NgramModel> pair_lm_;
+  std::vector<LmWord> words_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMBINED_SEARCH_LMS_H_

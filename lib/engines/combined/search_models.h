@@ -1,0 +1,34 @@
+#ifndef WEFT_ENGINES_COMBINED_SEARCH_MODELS_H_
+#define WEFT_ENGINES_COMBINED_SEARCH_MODELS_H_
+
+#include <memory>
+#include <vector>
+
+#include "classes/class_map.h"
+#include "decode/scorer.h"
+#include "engines/combined/search_lms.h"
+#include "engines/combined/search_tables.h"
+#include "text/vocabulary.h"
+
+namespace weft {
+
+class CrfModel;
+class LabelClassifier;
+
+// Every model that the combined engine weighs. None is null.
+struct SearchModels {
+  Vocabulary target_words;
+  std::shared_ptr<const ClassMap> source_classes;
+  SearchTables tables;
+  SearchLms lms;
+  std::shared_ptr<const CrfModel> crf;
+  std::shared_ptr<const LabelClassifier> classifier;
+
+  // Gives the CRF's log probability over all alignments, and that of the source given the target.
+  std::shared_ptr<const Scorer> reranker;
+  std::vector<int> reranker_features;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMBINED_SEARCH_MODELS_H_

@@ -1,0 +1,223 @@
+#include "engines/combined/search_tables.h"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "base/hash.h"
+#include "base/log.h"
+#include "base/parallel/jobs.h"
+#include "base/parallel/threads.h"
+#include "base/progress.h"
+
+namespace weft {
+namespace {
+
+constexpr uint32_t kMostAffinityClasses = 512;  // Rarer classes share the last row and column.
+constexpr size_t kPairsPerTask = 8192;
+
+// A shorter stem says little: "news" is not "new".
+constexpr size_t kShortestStem = 4;
+
+// The jump model sees a little past the limit, as phrases have jumps of their own inside.
+constexpr int kReachPastLimit = 2;
+
+}  // namespace
+
+absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
+                                                 const CorpusLinks& links,
+                                                 const SearchTableInputs& inputs,
+                                                 const SearchTableOptions& options,
+                                                 const Team& team, const Checkpoints& checkpoints) {
+  SearchTables tables;
+  const int threads = options.phrases.threads;
+  const auto fluency = [&](WordSpan target) {
+    std::array<LmWord, kMaxPhraseLength> words;
+    for (size_t i = 0; i < target.size(); ++i) words[i] = inputs.lms.Word(target[i]);
+    return inputs.lms.Estimate(kWordLm, {{words.data(), target.size()}, {}});
+  };
+  const auto train_phrases = [&](const Team&, const Checkpoints&) -> absl::Status {
+    WEFT_ASSIGN_OR_RETURN(
+        EstimatedPhrases estimated,
+        EstimatePhrases(corpus, links,
+                        {inputs.source_classes, inputs.target_classes, inputs.aligner, fluency},
+                        options.phrases));
+    tables.phrases_ = std::move(estimated.table);
+    tables.NotePairs(estimated.sources, inputs, threads);
+    return absl::OkStatus();
+  };
+  const auto train_order = [&](const Team&, const Checkpoints&) {
+    SourceOrders orders;
+    for (size_t i = 0; i < corpus.size(); ++i) {
+      const WordSpan source = corpus.source.sentences[i];
+      orders.Add(TargetOrder(
+          source.size(), inputs.bilanguage.Owners(source, corpus.target.sentences[i], links[i])));
+    }
+    tables.distortion_limit_ = options.distortion_limit.value_or(ChooseDistortionLimit(orders));
+    tables.jumps_ = JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
+                                     tables.distortion_limit_ + kReachPastLimit, options.seed);
+    return absl::OkStatus();
+  };
+  const Job phrases = {
+      "phrases", train_phrases, [&](const PartWriter& part) { tables.SavePhrases(part); },
+      [&](const PartReader& part) { return tables.LoadPhrases(part, corpus.target.words.size()); }};
+  const Job order = {"order", train_order, [&](const PartWriter& part) { tables.SaveOrder(part); },
+                     [&](const PartReader& part) { return tables.LoadOrder(part); }};
+  WEFT_RETURN_IF_ERROR(RunJobs({phrases, order}, team, checkpoints));
+  tables.CountAffinities(corpus.target.sentences, inputs.lms);
+  tables.SetLanguage(options.source_language);
+  tables.IndexStems(corpus.source);
+  LogInfo("  " + std::to_string(tables.phrases_.size()) + " phrase pairs; distortion limit " +
+          std::to_string(tables.distortion_limit_));
+  return tables;
+}
+
+void SearchTables::NotePairs(const std::vector<WordSpan>& sources, const SearchTableInputs& inputs,
+                             int threads) {
+  std::vector<PairNotes> notes(phrases_.size());
+  size_t offset = 0;
+  for (size_t i = 0; i < notes.size(); offset += sources[i++].size())
+    notes[i].pairs_offset = offset;
+  std::vector<PairId> all_pairs(offset);
+  const size_t tasks = notes.size() / kPairsPerTask + 1;
+  Progress progress("preparing phrase pairs", tasks);
+  ParallelFor(tasks, threads, [&](size_t task, int /*worker*/) {
+    Links links;
+    std::vector<LmWord> words;
+    for (size_t i = task * kPairsPerTask; i < std::min(notes.size(), (task + 1) * kPairsPerTask);
+         ++i) {
+      const WordSpan target = phrases_.Target(phrases_[i]);
+      links.clear();
+      phrases_[i].links.AppendTo(0, 0, links);
+      const SourceOrder order =
+          TargetOrder(sources[i].size(), inputs.bilanguage.Owners(sources[i], target, links));
+      for (size_t turn = 0; turn < order.size(); ++turn)
+        notes[i].order |= order[turn] << (4 * turn);
+      const std::vector<PairId> pairs =
+          inputs.bilanguage.Pairs(sources[i], target, links, PairOrder::kTarget);
+      std::copy(pairs.begin(), pairs.end(), &all_pairs[notes[i].pairs_offset]);
+      words.clear();
+      for (const WordId word : target) words.push_back(inputs.lms.Word(word));
+      for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
+        notes[i].lm_estimates[lm] = PackedLog(inputs.lms.Estimate(lm, {words, pairs}));
+      }
+    }
+    progress.Advance();
+  });
+  notes_ = Array<PairNotes>(std::move(notes));
+  pairs_ = Array<PairId>(std::move(all_pairs));
+}
+
+void SearchTables::CountAffinities(const Sentences& target, const SearchLms& lms) {
+  const size_t classes = affinity_classes_ =
+      std::min<size_t>(lms.class_count(), kMostAffinityClasses);
+  std::vector<float> cells(classes * classes);
+  std::vector<double> totals(classes);
+  for (size_t i = 0; i < target.size(); ++i) {
+    uint32_t previous = kBeginClass;
+    ++totals[previous];
+    for (const WordId word : target[i]) {
+      const uint32_t next = AffinityIndex(lms.Word(word).word_class);
+      ++cells[previous * classes + next];
+      ++totals[previous = next];
+    }
+  }
+  const double all = std::accumulate(totals.begin(), totals.end(), 0.0);
+  for (size_t i = 0; i < cells.size(); ++i) {
+    const double expected = totals[i / classes] * totals[i % classes] / all;
+    cells[i] = static_cast<float>(std::log((cells[i] + 0.3) / (expected + 0.3)));
+  }
+  affinities_ = Array<float>(std::move(cells));
+}
+
+void SearchTables::SetLanguage(std::string language) {
+  source_language_ = std::move(language);
+  if (auto stemmer = Stemmer::Create(source_language_); stemmer.ok())
+    stemmer_ = *std::move(stemmer);
+}
+
+void SearchTables::IndexStems(const Corpus& source) {
+  if (!stemmer_) return;
+  std::vector<WordId> words;
+  for (WordId id = kFirstWord; id < source.words.size(); ++id) {
+    const PhraseTable::Range pairs = phrases_.Find(WordSpan(&id, 1));
+    if (pairs.begin < pairs.end) words.push_back(id);
+  }
+  const std::vector<uint64_t> counts = source.sentences.Counts(source.words.size());
+  std::stable_sort(words.begin(), words.end(),
+                   [&](WordId a, WordId b) { return counts[a] > counts[b]; });
+  std::vector<uint64_t> keys;
+  keys.reserve(words.size());
+  for (const WordId id : words) keys.push_back(HashBytes(stemmer_->Stem(source.words.Word(id))));
+  stem_index_ = KeyIndex(keys);
+  stem_words_ = Array<WordId>(std::move(words));
+}
+
+bool SearchTables::Fits(uint32_t pair, int source_length) const {
+  if (source_length > kMaxPhraseLength) return false;
+  const PairNotes& notes = notes_[pair];
+  bool fits = size_t{notes.pairs_offset} + source_length <= pairs_.size();
+  for (int turn = 0; turn < source_length; ++turn) fits &= notes.SourceAt(turn) < source_length;
+  return fits && phrases_.Fits(phrases_[pair], source_length);
+}
+
+WordId SearchTables::SameStem(absl::string_view word) const {
+  if (!stemmer_) return kUnknownWord;
+  const std::string stem = stemmer_->Stem(word);
+  if (stem.size() < kShortestStem) return kUnknownWord;
+  const uint32_t found = stem_index_.Find(HashBytes(stem));
+  return found == KeyIndex::kAbsent ? kUnknownWord : stem_words_[found];
+}
+
+absl::Status SearchTables::LoadPhrases(const PartReader& part, size_t target_words) {
+  WEFT_ASSIGN_OR_RETURN(phrases_, PhraseTable::Load(part.Scope("phrases"), target_words));
+  WEFT_ASSIGN_OR_RETURN(notes_, part.Get<PairNotes>("notes"));
+  WEFT_ASSIGN_OR_RETURN(pairs_, part.Get<PairId>("pairs"));
+  return notes_.size() == phrases_.size() ? absl::OkStatus() : part.Damaged("notes");
+}
+
+absl::Status SearchTables::LoadOrder(const PartReader& part) {
+  WEFT_ASSIGN_OR_RETURN(jumps_, JumpModel::Load(part.Scope("jumps")));
+  WEFT_ASSIGN_OR_RETURN(distortion_limit_, part.GetValue<int32_t>("distortion_limit"));
+  return distortion_limit_ >= 0 ? absl::OkStatus() : part.Damaged("distortion_limit");
+}
+
+absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part, size_t target_words) {
+  SearchTables tables;
+  WEFT_RETURN_IF_ERROR(tables.LoadPhrases(part, target_words));
+  WEFT_RETURN_IF_ERROR(tables.LoadOrder(part));
+  WEFT_ASSIGN_OR_RETURN(tables.affinity_classes_, part.GetValue<uint32_t>("affinity_classes"));
+  WEFT_ASSIGN_OR_RETURN(tables.affinities_, part.Get<float>("affinities"));
+  WEFT_ASSIGN_OR_RETURN(std::string language, part.GetString("source_language"));
+  tables.SetLanguage(std::move(language));
+  WEFT_ASSIGN_OR_RETURN(tables.stem_index_, KeyIndex::Load(part.Scope("stem_index")));
+  WEFT_ASSIGN_OR_RETURN(tables.stem_words_, part.Get<WordId>("stem_words"));
+  const size_t classes = tables.affinity_classes_;
+  if (classes == 0 || tables.affinities_.size() != classes * classes)
+    return part.Damaged("affinities");
+  if (tables.stem_words_.size() != tables.stem_index_.size()) return part.Damaged("stem_words");
+  return tables;
+}
+
+void SearchTables::SavePhrases(const PartWriter& part) const {
+  phrases_.Save(part.Scope("phrases"));
+  part.Put("notes", notes_);
+  part.Put("pairs", pairs_);
+}
+
+void SearchTables::SaveOrder(const PartWriter& part) const {
+  jumps_.Save(part.Scope("jumps"));
+  part.PutValue("distortion_limit", distortion_limit_);
+}
+
+void SearchTables::Save(const PartWriter& part) const {
+  SavePhrases(part);
+  SaveOrder(part);
+  part.PutValue("affinity_classes", affinity_classes_);
+  part.Put("affinities", affinities_);
+  part.Put("source_language", source_language_);
+  stem_index_.Save(part.Scope("stem_index"));
+  part.Put("stem_words", stem_words_);
+}
+
+}  // namespace weft

@@ -1,0 +1,116 @@
+#ifndef WEFT_ENGINES_COMBINED_SEARCH_TABLES_H_
+#define WEFT_ENGINES_COMBINED_SEARCH_TABLES_H_
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "align/word_aligner.h"
+#include "base/parallel/checkpoints.h"
+#include "base/parallel/communicator.h"
+#include "base/storage/key_index.h"
+#include "bilanguage/bilanguage.h"
+#include "classes/stemmer.h"
+#include "corpus/corpus_links.h"
+#include "engines/combined/phrase/estimation.h"
+#include "engines/combined/phrase/jump_model.h"
+#include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/search_lms.h"
+
+namespace weft {
+
+// What the search needs to know of a phrase pair and can work out before it sees a sentence.
+struct PairNotes {
+  // Within the phrase, the position of the source word that is translated `turn`th.
+  int SourceAt(int turn) const { return static_cast<int>(order >> (4 * turn) & 15); }
+
+  uint32_t order = 0;
+  uint32_t pairs_offset = 0;
+  std::array<PackedLog, kSearchLms> lm_estimates;
+  uint16_t unused = 0;
+};
+
+struct SearchTableOptions {
+  PhraseOptions phrases;
+  std::optional<int> distortion_limit;  // Unset: chosen from the data.
+  std::string source_language;
+  uint64_t seed = 1;
+};
+
+// The models that the tables are made with.
+struct SearchTableInputs {
+  const ClassMap& source_classes;
+  const ClassMap& target_classes;
+  const WordAligner& aligner;
+  const Bilanguage& bilanguage;
+  const SearchLms& lms;
+};
+
+// All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
+class SearchTables {
+ public:
+  // The phrase pairs and the word order are learnt side by side, as jobs of the team.
+  static absl::StatusOr<SearchTables> Train(const ParallelCorpus& corpus, const CorpusLinks& links,
+                                            const SearchTableInputs& inputs,
+                                            const SearchTableOptions& options, const Team& team,
+                                            const Checkpoints& checkpoints);
+  // With the size of the target vocabulary.
+  static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);
+  void Save(const PartWriter& part) const;
+
+  const PhraseTable& phrases() const { return phrases_; }
+  const JumpModel& jumps() const { return jumps_; }
+  int distortion_limit() const { return distortion_limit_; }
+
+  // Whether a pair is safe to use for a source phrase of this length. Phrases are known only by
+  // their hash, so loading could not tell.
+  bool Fits(uint32_t pair, int source_length) const;
+
+  const PairNotes& Notes(uint32_t pair) const { return notes_[pair]; }
+
+  // The bilanguage's pairs in target order, one for each source word.
+  absl::Span<const PairId> Pairs(const PairNotes& notes, int source_length) const {
+    return pairs_.Slice(notes.pairs_offset, notes.pairs_offset + source_length);
+  }
+
+  // How much likelier than usual each class is after `previous`, as a natural log: a cheap guess
+  // at what the LMs will say. Index the row by AffinityIndex().
+  const float* Affinities(ClassId previous) const {
+    return &affinities_[AffinityIndex(previous) * affinity_classes_];
+  }
+  uint32_t AffinityIndex(ClassId id) const { return std::min(id, affinity_classes_ - 1); }
+
+  // The commonest source word with the same stem as this unknown one; kUnknownWord if none has.
+  WordId SameStem(absl::string_view word) const;
+
+ private:
+  void NotePairs(const std::vector<WordSpan>& sources, const SearchTableInputs& inputs,
+                 int threads);
+  void SavePhrases(const PartWriter& part) const;
+  void SaveOrder(const PartWriter& part) const;
+  absl::Status LoadPhrases(const PartReader& part, size_t target_words);
+  absl::Status LoadOrder(const PartReader& part);
+  void CountAffinities(const Sentences& target, const SearchLms& lms);
+  void IndexStems(const Corpus& source);
+  void SetLanguage(std::string language);
+
+  PhraseTable phrases_;
+  JumpModel jumps_;
+  int32_t distortion_limit_ = 0;
+  Array<PairNotes> notes_;
+  Array<PairId> pairs_;
+  uint32_t affinity_classes_ = 1;
+  Array<float> affinities_;
+  std::string source_language_;
+  std::optional<Stemmer> stemmer_;
+  KeyIndex stem_index_;
+  Array<WordId> stem_words_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMBINED_SEARCH_TABLES_H_

@@ -1,0 +1,1 @@
+weft_library(common PUBLIC weft_align weft_bilanguage weft_cli weft_tune)

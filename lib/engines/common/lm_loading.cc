@@ -1,0 +1,88 @@
+#include "engines/common/lm_loading.h"
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "decode/lm_scorer.h"
+#include "lm/arpa.h"
+#include "lm/class_lm.h"
+#include "lm/mixture_lm.h"
+
+namespace weft {
+namespace {
+
+constexpr char kMixtureWeights[] = "mixture-weights";
+
+void AddNamedLm(const std::shared_ptr<const LanguageModel>& lm, bool by_default,
+                Assembly& assembly) {
+  const absl::string_view form = LmFormName(lm->form());
+  std::string name(form);
+  for (int i = 2; assembly.FindLm(name) != nullptr; ++i) name = absl::StrCat(form, i);
+  assembly.lms.push_back({name, lm});
+  FeatureInfo feature = {
+      absl::StrCat(name, "Lm"),
+      absl::StrCat("Log probability of the target under the ", lm->order(), "-gram ", form, " LM"),
+      by_default};
+  feature.name[0] = absl::ascii_toupper(feature.name[0]);
+  assembly.scorers.push_back(MakeLmScorer(std::move(feature), lm));
+}
+
+void AddSimplerForms(const LanguageModel& lm, Assembly& assembly) {
+  if (lm.class_lm() != &lm) return;
+  for (const LmForm form : {LmForm::kClass, LmForm::kStream}) {
+    if (form >= lm.form()) continue;
+    AddNamedLm(std::make_shared<ClassLm>(lm.class_lm()->InSimplerForm(form)), false, assembly);
+  }
+}
+
+absl::Status AddMixtureOfAll(const PartReader& part, Assembly& assembly) {
+  WEFT_ASSIGN_OR_RETURN(const Array<double> weights, part.Get<double>(kMixtureWeights));
+  MixtureLm::Parts parts;
+  for (const NamedLm& entry : assembly.lms) {
+    if (entry.lm->form() != LmForm::kStream) parts.push_back(entry.lm);
+  }
+  absl::StatusOr<MixtureLm> mixture = MixtureLm::Create(std::move(parts));
+  if (!mixture.ok() || !mixture->SetWeights(weights).ok()) return part.Damaged(kMixtureWeights);
+  AddNamedLm(std::make_shared<MixtureLm>(*std::move(mixture)), false, assembly);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void SaveLmPart(absl::Span<const LanguageModel* const> lms, const PartWriter& part,
+                absl::Span<const double> mixture_weights) {
+  for (size_t i = 0; i < lms.size(); ++i) lms[i]->Save(part.Scope(absl::StrCat(i)));
+  if (!mixture_weights.empty()) part.Put(kMixtureWeights, mixture_weights);
+}
+
+absl::Status LoadLmPart(const PartReader& part, Assembly& assembly) {
+  for (int i = 0; i == 0 || part.Has(absl::StrCat(i)); ++i) {
+    WEFT_ASSIGN_OR_RETURN(const auto lm, LanguageModel::Load(part.Scope(absl::StrCat(i))));
+    AddNamedLm(lm, true, assembly);
+    AddSimplerForms(*lm, assembly);
+    if (const auto* mixture = dynamic_cast<const MixtureLm*>(lm.get())) {
+      for (const auto& inner : mixture->parts()) AddNamedLm(inner, true, assembly);
+    }
+  }
+  return part.Has(kMixtureWeights) ? AddMixtureOfAll(part, assembly) : absl::OkStatus();
+}
+
+absl::Status LoadArpaInto(const std::filesystem::path& path, Assembly& assembly) {
+  WEFT_ASSIGN_OR_RETURN(WordLm lm, ReadArpa(path));
+  AddNamedLm(std::make_shared<WordLm>(std::move(lm)), true, assembly);
+  return absl::OkStatus();
+}
+
+std::vector<LmInfo> DescribeLms(const Assembly& assembly) {
+  std::vector<LmInfo> infos;
+  infos.reserve(assembly.lms.size());
+  for (const auto& [name, lm] : assembly.lms) {
+    infos.push_back({name, std::string(LmFormName(lm->form())), lm->order(), lm->words().size()});
+  }
+  return infos;
+}
+
+}  // namespace weft

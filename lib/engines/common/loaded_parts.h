@@ -1,0 +1,73 @@
+#ifndef WEFT_ENGINES_COMMON_LOADED_PARTS_H_
+#define WEFT_ENGINES_COMMON_LOADED_PARTS_H_
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "corpus/corpus_links.h"
+#include "decode/engine.h"
+#include "decode/scorer.h"
+#include "text/text_processor.h"
+#include "text/vocabulary.h"
+
+namespace weft {
+
+class Bilanguage;
+class ClassMap;
+class CrfModel;
+class LabelClassifier;
+class LanguageModel;
+class NgramModel;
+class WordAligner;
+
+// How much of the dev set to decode when tuning an engine's weights, and how often.
+struct TuningPlan {
+  int rounds = 0;  // At most; 0 keeps the default weights.
+  int nbest = 100;
+  size_t max_source_words = SIZE_MAX;
+};
+
+struct EngineEntry {
+  std::shared_ptr<const Engine> engine;
+  TuningPlan tuning;
+};
+
+struct NamedLm {
+  std::string name;
+  std::shared_ptr<const LanguageModel> lm;
+};
+
+// What a model's parts have loaded so far. Each part adds to it, and may use what its
+// prerequisites added; the rest may be null.
+struct Assembly {
+  TextProcessor text;
+  Vocabulary source_words;
+  Vocabulary target_words;
+  std::shared_ptr<const ClassMap> source_classes;
+  std::shared_ptr<const ClassMap> target_classes;
+  std::shared_ptr<const WordAligner> aligner;
+  CorpusLinks corpus_links;  // Of the training text, for the stages that learn from them.
+  std::vector<NamedLm> lms;  // The default first. A translation model has "word" and "fullibm".
+  std::shared_ptr<const CrfModel> crf;
+  std::shared_ptr<const Bilanguage> bilanguage;
+  std::shared_ptr<const NgramModel> pair_ngrams;  // Over source:target pairs in target order.
+  std::shared_ptr<const LabelClassifier> maxent;
+
+  std::map<std::string, EngineEntry> engines;
+  std::map<std::string, Weights> weights;  // By engine.
+  std::vector<std::shared_ptr<const Scorer>> scorers;
+
+  // Null if there is none of that name.
+  std::shared_ptr<const LanguageModel> FindLm(absl::string_view name) const {
+    for (const NamedLm& entry : lms) {
+      if (entry.name == name) return entry.lm;
+    }
+    return nullptr;
+  }
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMMON_LOADED_PARTS_H_

@@ -1,0 +1,1 @@
+weft_library(crf PUBLIC weft_common weft_context)

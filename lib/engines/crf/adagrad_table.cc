@@ -1,0 +1,159 @@
+#include "engines/crf/adagrad_table.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <memory>
+#include <utility>
+
+#include "base/parallel/checkpoints.h"
+#include "base/parallel/threads.h"
+
+namespace weft {
+namespace {
+
+constexpr float kFirstSquare = 0.01F;  // Keeps a small first gradient from making a full step.
+constexpr float kNegligibleSlope = 1e-4F;
+
+}  // namespace
+
+float Shrink(float weight, float step, float l1, float l2) {
+  return std::copysign(std::max(0.0F, std::abs(weight) - step * l1), weight) / (1 + step * l2);
+}
+
+AdaGradTable::AdaGradTable(TableLayout layout, absl::Span<const float> rates, Team team)
+    : rates_(rates),
+      team_(std::move(team)),
+      width_(layout.block_width),
+      rows_(layout.rows.begin(), layout.rows.end()),
+      entries_(layout.entries.begin(), layout.entries.end()),
+      shards_(team_.threads()) {
+  layout = TableLayout();
+  entry_squares_.assign(entries_.size(), kFirstSquare);
+  const size_t size = (rows_.back().blocks >> CrfWeights::kBlocks) * width_;
+  block_memory_.resize(2 * size + kKernelWidth);
+  void* start = block_memory_.data();
+  size_t room = block_memory_.size() * sizeof(float);
+  std::align(kKernelWidth * sizeof(float), 2 * size * sizeof(float), start, room);
+  blocks_ = {static_cast<float*>(start), size};
+  block_squares_ = {blocks_.end(), size};
+  std::fill(block_squares_.begin(), block_squares_.end(), kFirstSquare);
+  table_ = CrfWeights({rows_, nullptr}, {entries_, nullptr}, {blocks_, nullptr},
+                      static_cast<uint32_t>(width_));
+  StartMixers();
+}
+
+void AdaGradTable::Step(absl::Span<const SentenceGradient> batch, float rate) {
+  ParallelFor(shards_.size(), static_cast<int>(shards_.size()), [&](size_t shard, int) {
+    for (const SentenceGradient& gradient : batch) StepEntries(gradient, rate, shard);
+    StepBlocks(rate, shards_[shard]);
+  });
+}
+
+void AdaGradTable::StartMixers() {
+  if (team_.size() == 1) return;
+  entry_mixer_.Start([&](size_t i) { return entries_[i].weight; }, entry_squares_);
+  block_mixer_.Start([&](size_t i) { return blocks_[i]; }, block_squares_);
+}
+
+void AdaGradTable::Mix() {
+  if (team_.size() == 1) return;
+  entry_mixer_.Mix(
+      team_, [&](size_t i) -> float& { return entries_[i].weight; },
+      absl::MakeSpan(entry_squares_));
+  block_mixer_.Mix(
+      team_, [&](size_t i) -> float& { return blocks_[i]; }, block_squares_);
+}
+
+void AdaGradTable::Penalize(float rate, float l1, float l2) {
+  if (l1 == 0 && l2 == 0) return;
+  const size_t count = shards_.size();
+  ParallelFor(count, static_cast<int>(count), [&](size_t shard, int) {
+    for (size_t i = entries_.size() * shard / count; i < entries_.size() * (shard + 1) / count;
+         ++i) {
+      entries_[i].weight = Shrink(entries_[i].weight, rate / std::sqrt(entry_squares_[i]), l1, l2);
+    }
+    for (size_t i = blocks_.size() * shard / count; i < blocks_.size() * (shard + 1) / count; ++i) {
+      blocks_[i] = Shrink(blocks_[i], rate / std::sqrt(block_squares_[i]), l1, l2);
+    }
+  });
+  StartMixers();
+}
+
+void AdaGradTable::Save(const PartWriter& part) const {
+  part.Put("entries", entries_);
+  part.Put("entry-squares", entry_squares_);
+  part.Put("blocks", blocks_);
+  part.Put("block-squares", block_squares_);
+}
+
+absl::Status AdaGradTable::Restore(const PartReader& part) {
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "entries", absl::MakeSpan(entries_)));
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "entry-squares", absl::MakeSpan(entry_squares_)));
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "blocks", blocks_));
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "block-squares", block_squares_));
+  StartMixers();
+  return absl::OkStatus();
+}
+
+void AdaGradTable::StepEntries(const SentenceGradient& gradient, float rate, size_t shard) {
+  constexpr size_t kAhead = 8;
+  Shard& own = shards_[shard];
+  size_t s = 0;
+  for (const SentenceGradient::Event& event : gradient.events) {
+    const float* values = gradient.values.data() + event.first_value;
+    for (; s < event.slices_end; ++s) {
+      const uint32_t later =
+          gradient.slices[std::min(s + kAhead, gradient.slices.size() - 1)].begin;
+      __builtin_prefetch(entries_.data() + later);
+      __builtin_prefetch(entry_squares_.data() + later);
+      const CrfWeights::Slice& slice = gradient.slices[s];
+      CrfWeights::ForEachBlock(slice.blocks, [&](int block, uint32_t index) {
+        if (!InShard(index, shard)) return;
+        own.keys.push_back(uint64_t{index} << 32 | own.uses.size());
+        own.uses.push_back({values + block * width_, rates_[slice.slot]});
+      });
+      if (!InShard(slice.begin / 64, shard)) continue;
+      const float step = rate * rates_[slice.slot];
+      for (uint32_t e = slice.begin; e < slice.end; ++e) {
+        const float slope = values[entries_[e].column - event.first_column];
+        if (std::abs(slope) < kNegligibleSlope) continue;
+        entry_squares_[e] += slope * slope;
+        entries_[e].weight += step * slope / std::sqrt(entry_squares_[e]);
+      }
+    }
+  }
+}
+
+// A block is read and written once for a batch, however many words use it.
+void AdaGradTable::StepBlocks(float rate, Shard& shard) {
+  std::sort(shard.keys.begin(), shard.keys.end());
+  for (size_t k = 0; k < shard.keys.size();) {
+    const uint64_t index = shard.keys[k] >> 32;
+    const float step = rate * shard.uses[static_cast<uint32_t>(shard.keys[k])].rate;
+    shard.rows.clear();
+    for (; k < shard.keys.size() && shard.keys[k] >> 32 == index; ++k) {
+      shard.rows.push_back(shard.uses[static_cast<uint32_t>(shard.keys[k])].gradient);
+    }
+    if (k < shard.keys.size()) PrefetchBlock(shard.keys[k] >> 32);
+    const float* sum = shard.rows[0];
+    if (shard.rows.size() > 1) {
+      shard.sum.resize(width_);
+      std::memset(shard.sum.data(), 0, width_ * sizeof(float));
+      AddRows(shard.rows, 1, shard.sum.data(), width_);
+      sum = shard.sum.data();
+    }
+    AdaGradStep(sum, step, &blocks_[index * width_], &block_squares_[index * width_], width_);
+  }
+  shard.keys.clear();
+  shard.uses.clear();
+}
+
+void AdaGradTable::PrefetchBlock(size_t index) const {
+  for (size_t i = 0; i < std::min<size_t>(width_, 4 * kKernelWidth); i += kKernelWidth) {
+    __builtin_prefetch(&blocks_[index * width_ + i]);
+    __builtin_prefetch(&block_squares_[index * width_ + i]);
+  }
+}
+
+}  // namespace weft

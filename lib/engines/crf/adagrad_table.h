@@ -1,0 +1,103 @@
+#ifndef WEFT_ENGINES_CRF_ADAGRAD_TABLE_H_
+#define WEFT_ENGINES_CRF_ADAGRAD_TABLE_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/types/span.h"
+#include "base/memory/huge_vector.h"
+#include "base/parallel/communicator.h"
+#include "base/storage/part.h"
+#include "engines/crf/crf_weights.h"
+#include "engines/crf/table_layout.h"
+#include "engines/crf/weight_mixer.h"
+#include "learn/kernels.h"
+
+namespace weft {
+
+// The gradient of one sentence's log likelihood. Each event has slices of the table that share a
+// row of values, one for each column from `first_column` on.
+struct SentenceGradient {
+  struct Event {
+    uint32_t slices_end = 0;  // They begin where the last event's end.
+    uint32_t first_column = 0;
+    size_t first_value = 0;
+  };
+
+  void Clear() {
+    events.clear();
+    slices.clear();
+  }
+
+  std::vector<Event> events;
+  std::vector<CrfWeights::Slice> slices;
+  AlignedFloats values;
+};
+
+// The weight after a step of size `step` against the penalty l1 |w| + l2 w^2 / 2.
+float Shrink(float weight, float step, float l1, float l2);
+
+// Weights under training, with their sums of squared gradients. Threads divide the updates by
+// feature, so that no result depends on timing.
+class AdaGradTable {
+ public:
+  // `rates` scales the learning rate for each slot of a feature list, and must outlive this.
+  AdaGradTable(TableLayout layout, absl::Span<const float> rates, Team team);
+
+  // A view that changes with every step.
+  const CrfWeights& table() const { return table_; }
+
+  void Step(absl::Span<const SentenceGradient> batch, float rate);
+
+  // Combines the steps that each rank has taken since the last call. Collective.
+  void Mix();
+
+  // The penalty is applied lazily: a large share at a time, with each weight's own step size.
+  // Only straight after Mix().
+  void Penalize(float rate, float l1, float l2);
+
+  // After Mix(). Restore() is for a table of the same layout.
+  void Save(const PartWriter& part) const;
+  absl::Status Restore(const PartReader& part);
+
+ private:
+  struct BlockUse {
+    const float* gradient;
+    float rate;
+  };
+  struct alignas(64) Shard {
+    std::vector<uint64_t> keys;  // A block's index, above an index into `uses`.
+    std::vector<BlockUse> uses;
+    std::vector<const float*> rows;
+    AlignedFloats sum;
+  };
+
+  // Two slices are the same or do not overlap, so where one begins can choose its shard.
+  bool InShard(uint32_t key, size_t shard) const {
+    return shards_.size() == 1 || key % shards_.size() == shard;
+  }
+
+  void StepEntries(const SentenceGradient& gradient, float rate, size_t shard);
+  void StepBlocks(float rate, Shard& shard);
+  void PrefetchBlock(size_t index) const;
+  void StartMixers();
+
+  const absl::Span<const float> rates_;
+  const Team team_;
+  const size_t width_;
+  const HugeVector<CrfWeights::Row> rows_;
+  HugeVector<CrfWeights::Entry> entries_;
+  HugeVector<float> entry_squares_;
+  HugeVector<float> block_memory_;
+  absl::Span<float> blocks_;
+  absl::Span<float> block_squares_;
+  CrfWeights table_;
+  std::vector<Shard> shards_;
+  WeightMixer entry_mixer_;
+  WeightMixer block_mixer_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_CRF_ADAGRAD_TABLE_H_

@@ -1,0 +1,28 @@
+#ifndef WEFT_ENGINES_CRF_CRF_SETTINGS_H_
+#define WEFT_ENGINES_CRF_CRF_SETTINGS_H_
+
+namespace weft {
+
+// How the CRFs are trained.
+struct CrfSettings {
+  // Source context: see ContextOptions.
+  int window = 3;
+  int ngram = 3;
+  int affix_length = 4;
+
+  bool bigrams = true;     // Features on neighbouring target classes, and target words.
+  double bigram_beam = 4;  // In training, labels with a posterior under e^-beam are pruned.
+  bool reordered = true;   // Also train on source words in the order of their translations.
+  bool reverse = true;     // Also train from target to source.
+
+  int max_passes = 20;
+  double tolerance = 0.1;  // Stop once a pass lowers held-out perplexity by less than this share.
+  double learning_rate = 0.12;
+  double l1 = 0;
+  double l2 = 0.1;
+  double dropout = 0.15;  // The share of a word's features left out of each training step.
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_CRF_CRF_SETTINGS_H_

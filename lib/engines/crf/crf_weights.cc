@@ -1,0 +1,128 @@
+#include "engines/crf/crf_weights.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "absl/container/inlined_vector.h"
+#include "base/storage/bounds.h"
+#include "learn/kernels.h"
+
+namespace weft {
+namespace {
+
+// std::lower_bound by column, without the branches that it would mispredict.
+uint32_t FirstEntryFrom(const CrfWeights::Entry* entries, uint32_t begin, uint32_t end,
+                        uint32_t column) {
+  if (begin == end) return begin;
+  for (uint32_t size = end - begin; size > 1; size -= size / 2) {
+    begin += entries[begin + size / 2 - 1].column < column ? size / 2 : 0;
+  }
+  return begin + (entries[begin].column < column ? 1 : 0);
+}
+
+}  // namespace
+
+CrfWeights::CrfWeights(Array<Row> rows, Array<Entry> entries, Array<float> blocks,
+                       uint32_t block_width)
+    : rows_(std::move(rows)),
+      entries_(std::move(entries)),
+      blocks_(std::move(blocks)),
+      block_width_(block_width) {}
+
+absl::StatusOr<CrfWeights> CrfWeights::Load(const PartReader& part, size_t rows) {
+  CrfWeights table;
+  WEFT_ASSIGN_OR_RETURN(table.rows_, part.Get<Row>("rows"));
+  WEFT_ASSIGN_OR_RETURN(table.entries_, part.Get<Entry>("entries"));
+  WEFT_ASSIGN_OR_RETURN(table.blocks_, part.Get<float>("blocks"));
+  WEFT_ASSIGN_OR_RETURN(table.block_width_, part.GetValue<uint32_t>("block_width"));
+  if (!AreStarts(table.rows_, rows, table.entries_.size(), &Row::first_entry)) {
+    return part.Damaged("rows");
+  }
+  const size_t blocks = table.rows_.back().blocks >> kBlocks;
+  const auto end_of_blocks = [](const Row& row) {
+    constexpr std::array<uint32_t, 1 << kBlocks> kBitsSet = {0, 1, 1, 2, 1, 2, 2, 3};
+    return (row.blocks >> kBlocks) + kBitsSet[row.blocks % kBitsSet.size()];
+  };
+  if (blocks * table.block_width_ != table.blocks_.size() ||
+      (table.block_width_ > 0 && !AllBelow(table.rows_, blocks + 1, end_of_blocks))) {
+    return part.Damaged("blocks");
+  }
+  return table;
+}
+
+void CrfWeights::Save(const PartWriter& part) const {
+  part.Put("rows", rows_);
+  part.Put("entries", entries_);
+  part.Put("blocks", blocks_);
+  part.PutValue("block_width", block_width_);
+}
+
+void CrfWeights::Locate(absl::Span<const FeatureId> features, std::vector<Slice>& slices) const {
+  for (const FeatureId feature : features) {
+    if (feature != kNoFeature) __builtin_prefetch(&rows_[feature]);
+  }
+  for (uint32_t slot = 0; slot < features.size(); ++slot) {
+    if (features[slot] == kNoFeature) continue;
+    const Row& row = rows_[features[slot]];
+    const uint32_t end = rows_[features[slot] + 1].first_entry;
+    if (row.first_entry == end && row.blocks % (1 << kBlocks) == 0) continue;
+    __builtin_prefetch(entries_.data() + row.first_entry);
+    slices.push_back({row.first_entry, end, row.blocks, slot});
+  }
+}
+
+void CrfWeights::Locate(absl::Span<const FeatureId> features, uint32_t begin, uint32_t end,
+                        std::vector<Slice>& slices) const {
+  size_t kept = slices.size();
+  Locate(features, slices);
+  for (size_t s = kept; s < slices.size(); ++s) {
+    Slice slice = slices[s];
+    slice.begin = FirstEntryFrom(entries_.data(), slice.begin, slice.end, begin);
+    uint32_t last = slice.begin;
+    // This stops at a lower column too, which only a damaged row has.
+    while (last < slice.end && entries_[last].column - begin < end - begin) ++last;
+    slice.end = last;
+    if (slice.begin < slice.end) slices[kept++] = slice;
+  }
+  slices.resize(kept);
+}
+
+void CrfWeights::Add(absl::Span<const Slice> slices, float scale, uint32_t first_column,
+                     float* scores) const {
+  absl::InlinedVector<const float*, 48> full[kBlocks];
+  for (const Slice& slice : slices) {
+    ForEachBlock(slice.blocks, [&](int block, size_t index) {
+      full[block].push_back(blocks_.data() + index * block_width_);
+      __builtin_prefetch(full[block].back());
+    });
+    for (const Entry& entry : entries_.Slice(slice.begin, slice.end)) {
+      scores[entry.column - first_column] += scale * entry.weight;
+    }
+  }
+  for (int block = 0; block < kBlocks; ++block) {
+    if (!full[block].empty())
+      AddRows(full[block], scale, scores + block * block_width_, block_width_);
+  }
+}
+
+CrfWeights CrfWeights::Compact() const {
+  constexpr float kNegligible = 0.01;
+  const auto matters = [&](const Entry& entry) { return std::abs(entry.weight) > kNegligible; };
+  std::vector<Row> rows(rows_.begin(), rows_.end());
+  std::vector<Entry> entries;
+  entries.reserve(std::count_if(entries_.begin(), entries_.end(), matters));
+  for (size_t r = 0; r + 1 < rows.size(); ++r) {
+    for (const Entry& entry : entries_.Slice(rows_[r].first_entry, rows_[r + 1].first_entry)) {
+      if (matters(entry)) entries.push_back(entry);
+    }
+    rows[r + 1].first_entry = static_cast<uint32_t>(entries.size());
+  }
+  const auto blocks = std::make_shared<const AlignedFloats>(blocks_.begin(), blocks_.end());
+  return {Array<Row>(std::move(rows)), Array<Entry>(std::move(entries)),
+          Array<float>(*blocks, blocks), block_width_};
+}
+
+}  // namespace weft

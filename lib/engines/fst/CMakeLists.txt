@@ -1,0 +1,1 @@
+weft_library(fst PUBLIC weft_common)

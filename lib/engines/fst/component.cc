@@ -1,0 +1,97 @@
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "align/word_aligner.h"
+#include "bilanguage/bilanguage.h"
+#include "engines/common/aligner_scorer.h"
+#include "engines/fst/fst_engine.h"
+#include "engines/fst/pair_scorer.h"
+#include "engines/fst/reordering_choice.h"
+#include "lm/word_lm.h"
+#include "model/components/components.h"
+
+namespace weft {
+namespace {
+
+constexpr TuningPlan kFstTuning = {4, 50, 10'000};
+
+absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
+  const Bilanguage& bilanguage = *training.loaded.bilanguage;
+  const Sentences pairs = bilanguage.PairSentences(
+      training.corpus, training.links, PairOrder::kTarget, training.options.team.threads());
+  WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
+                        NgramModel::Estimate(pairs, bilanguage.pair_count(), NgramOptions(),
+                                             training.options.team.threads()));
+  ngrams.Save(part);
+  return absl::OkStatus();
+}
+
+absl::Status LoadPairNgrams(const PartReader& part, Assembly& assembly) {
+  if (assembly.bilanguage == nullptr || assembly.aligner == nullptr) {
+    return part.Damaged("bilanguage");
+  }
+  WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Load(part));
+  assembly.pair_ngrams = std::make_shared<const NgramModel>(std::move(ngrams));
+  assembly.scorers.push_back(
+      MakePairScorer(assembly.bilanguage, assembly.pair_ngrams, AsPairAligner(*assembly.aligner)));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const Engine>> MakeFstEngine(FstModel model,
+                                                            const Assembly& assembly) {
+  const auto lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
+  if (lm == nullptr) return absl::FailedPreconditionError("the fst engine needs a word LM");
+  return std::make_shared<const FstEngine>(std::move(model), assembly.source_words,
+                                           assembly.target_words, *lm,
+                                           [text = assembly.text](absl::string_view word) {
+                                             return text.Tokenize(Side::kSource, word);
+                                           });
+}
+
+absl::Status TrainFst(const Training& training, const PartWriter& part) {
+  const TransducerBuildOptions& options = training.options.transducer;
+  FstTraining settings;
+  settings.order = options.order.value_or(settings.order);
+  settings.choices = options.choices.value_or(settings.choices);
+  settings.threads = training.options.team.threads();
+  WEFT_ASSIGN_OR_RETURN(FstModel model,
+                        FstModel::Train(*training.loaded.bilanguage, training.loaded.aligner.get(),
+                                        training.corpus, training.links, settings));
+  std::optional<Reordering> reordering;
+  for (const Reordering kind : {Reordering::kNone, Reordering::kOutput, Reordering::kSource}) {
+    if (options.reordering == ReorderingName(kind)) reordering = kind;
+  }
+  WEFT_ASSIGN_OR_RETURN(const auto engine, MakeFstEngine(model, training.loaded));
+  WEFT_ASSIGN_OR_RETURN(
+      model.setting, ChooseReordering(*engine, training.dev_source, training.dev_target, reordering,
+                                      options.window, settings.threads));
+  model.Save(part);
+  return absl::OkStatus();
+}
+
+absl::Status LoadFst(const PartReader& part, Assembly& assembly) {
+  if (assembly.bilanguage == nullptr) return part.Damaged("bilanguage");
+  WEFT_ASSIGN_OR_RETURN(FstModel model, FstModel::Load(part, *assembly.bilanguage));
+  WEFT_ASSIGN_OR_RETURN(auto engine, MakeFstEngine(std::move(model), assembly));
+  assembly.engines["fst"] = {std::move(engine), kFstTuning};
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+std::vector<Component> TransducerComponents() {
+  // The fst engine's own n-grams are in its part; it needs pair-ngrams for the feature to score by.
+  return {{"pair-ngrams",
+           "Estimating the n-grams of word pairs",
+           {"aligner", "bilanguage"},
+           TrainPairNgrams,
+           LoadPairNgrams},
+          {"fst",
+           "Building the transducers",
+           {"aligner", "bilanguage", "lm", "pair-ngrams"},
+           TrainFst,
+           LoadFst}};
+}
+
+}  // namespace weft

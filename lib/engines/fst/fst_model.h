@@ -1,0 +1,44 @@
+#ifndef WEFT_ENGINES_FST_FST_MODEL_H_
+#define WEFT_ENGINES_FST_FST_MODEL_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "base/storage/part.h"
+#include "corpus/corpus_links.h"
+#include "decode/engine.h"
+#include "engines/fst/pair_table.h"
+#include "engines/fst/pair_transducer.h"
+
+namespace weft {
+
+struct FstTraining {
+  int order = 3;
+  int choices = 20;  // Per source word, at most PairTable::kMostChoices.
+  int threads = 1;
+};
+
+struct ReorderingSetting {
+  Reordering reordering = Reordering::kNone;
+  int32_t window = 3;  // With kNone, for a request that asks for reordering and names no window.
+};
+
+// What the fst engine learns. Cheap to copy.
+struct FstModel {
+  // `aligner` may be null; see PairTable::Build().
+  static absl::StatusOr<FstModel> Train(const Bilanguage& bilanguage, const WordAligner* aligner,
+                                        const ParallelCorpus& corpus, const CorpusLinks& links,
+                                        const FstTraining& training);
+
+  static absl::StatusOr<FstModel> Load(const PartReader& part, const Bilanguage& bilanguage);
+  void Save(const PartWriter& part) const;
+
+  PairTable table;
+  PairTransducer source_order;
+  PairTransducer target_order;
+  ReorderingSetting setting;  // Where a request does not say.
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_FST_FST_MODEL_H_

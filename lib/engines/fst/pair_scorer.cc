@@ -1,0 +1,53 @@
+#include "engines/fst/pair_scorer.h"
+
+#include <utility>
+#include <vector>
+
+#include "base/status.h"
+#include "bilanguage/bilanguage.h"
+#include "decode/lattice/lm_composition.h"
+
+namespace weft {
+namespace {
+
+class PairScorer final : public Scorer {
+ public:
+  PairScorer(std::shared_ptr<const Bilanguage> bilanguage, std::shared_ptr<const NgramModel> ngrams,
+             PairAligner align)
+      : bilanguage_(std::move(bilanguage)), ngrams_(std::move(ngrams)), align_(std::move(align)) {}
+
+  std::vector<FeatureInfo> Features() const override {
+    return {{"PairNgram", "Log probability of the source:target word pairs, in target order"}};
+  }
+
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
+                                                   absl::Span<const Hypothesis> hypotheses,
+                                                   absl::Span<const int> wanted,
+                                                   const StopToken& stop) const override {
+    FeatureColumn column;
+    for (const Hypothesis& hypothesis : hypotheses) {
+      WEFT_RETURN_IF_ERROR(stop.Check());
+      const Links links =
+          hypothesis.links.empty() ? align_(source, hypothesis.target) : hypothesis.links;
+      const std::vector<PairId> pairs =
+          bilanguage_->Pairs(source.ids, hypothesis.target.ids, links, PairOrder::kTarget);
+      column.values.push_back(SentenceLogProbability(*ngrams_, pairs));
+    }
+    return std::vector<FeatureColumn>(wanted.size(), column);
+  }
+
+ private:
+  const std::shared_ptr<const Bilanguage> bilanguage_;
+  const std::shared_ptr<const NgramModel> ngrams_;
+  const PairAligner align_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Scorer> MakePairScorer(std::shared_ptr<const Bilanguage> bilanguage,
+                                             std::shared_ptr<const NgramModel> ngrams,
+                                             PairAligner align) {
+  return std::make_shared<PairScorer>(std::move(bilanguage), std::move(ngrams), std::move(align));
+}
+
+}  // namespace weft

@@ -1,1 +1,0 @@
-weft_library(feature PUBLIC weft_text)

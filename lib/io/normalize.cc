@@ -1,0 +1,67 @@
+#include "io/normalize.h"
+
+#include <unicode/bytestream.h>
+#include <unicode/normalizer2.h>
+
+#include <array>
+#include <cstdint>
+
+namespace weft {
+namespace {
+
+// An automaton over bytes. A byte's row holds its successor for every state, six bits each, and a
+// state is its own offset in the row, so a step is one shift.
+enum NfcState : uint64_t {
+  kNfcUnsure = 0,
+  kNfcBetween = 6,
+  kNfcOneMore = 12,
+  kNfcTwoMore = 18,
+  kNfcAfterE2 = 24,
+  kNfcAfterE280 = 30,
+};
+
+constexpr std::array<uint64_t, 256> MakeNfcRows() {
+  std::array<uint64_t, 256> rows = {};
+  const auto allow = [&rows](uint64_t from, int first, int last, uint64_t to) {
+    for (int byte = first; byte <= last; ++byte) rows[byte] |= to << from;
+  };
+  allow(kNfcBetween, 0x00, 0x7F, kNfcBetween);
+  allow(kNfcBetween, 0xC2, 0xCB, kNfcOneMore);  // U+0080 to U+02FF.
+  allow(kNfcBetween, 0xD0, 0xD1, kNfcOneMore);  // U+0400 to U+047F.
+  allow(kNfcBetween, 0xE4, 0xE9, kNfcTwoMore);  // U+4000 to U+9FFF.
+  allow(kNfcBetween, 0xE2, 0xE2, kNfcAfterE2);
+  allow(kNfcAfterE2, 0x80, 0x80, kNfcAfterE280);
+  allow(kNfcAfterE280, 0x82, 0xBF, kNfcBetween);  // U+2002 to U+203F.
+  allow(kNfcTwoMore, 0x80, 0xBF, kNfcOneMore);
+  allow(kNfcOneMore, 0x80, 0xBF, kNfcBetween);
+  return rows;
+}
+
+constexpr std::array<uint64_t, 256> kNfcRows = MakeNfcRows();
+
+}  // namespace
+
+bool IsPlainlyNormalized(absl::string_view text) {
+  uint64_t state = kNfcBetween;
+  for (const unsigned char byte : text) state = kNfcRows[byte] >> (state & 63);
+  return (state & 63) == kNfcBetween;
+}
+
+absl::string_view Normalize(absl::string_view text, std::string& storage) {
+  if (IsPlainlyNormalized(text) || text.size() > INT32_MAX) return text;
+  UErrorCode error = U_ZERO_ERROR;
+  const icu::Normalizer2* composer = icu::Normalizer2::getNFCInstance(error);
+  const icu::StringPiece piece(text.data(), static_cast<int32_t>(text.size()));
+  if (U_FAILURE(error) || composer->isNormalizedUTF8(piece, error)) return text;
+  storage.clear();
+  icu::StringByteSink<std::string> sink(&storage);
+  composer->normalizeUTF8(0, piece, sink, nullptr, error);
+  return U_SUCCESS(error) ? storage : text;
+}
+
+std::string Normalize(absl::string_view text) {
+  std::string storage;
+  return std::string(Normalize(text, storage));
+}
+
+}  // namespace weft

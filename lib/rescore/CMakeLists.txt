@@ -1,1 +1,0 @@
-weft_library(rescore PUBLIC weft_feature)

@@ -1,1 +1,0 @@
-weft_library(search PUBLIC weft_phrase weft_lm weft_bilanguage weft_crf weft_classify weft_feature)

@@ -1,1 +1,0 @@
-weft_library(transducer PUBLIC weft_align weft_bilanguage weft_lattice weft_metrics)

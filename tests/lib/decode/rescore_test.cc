@@ -1,0 +1,69 @@
+#include <cmath>
+
+#include "decode/length_scorer.h"
+#include "decode/rerank.h"
+#include "decode/rescorer.h"
+#include "tests/support/support.h"
+
+namespace weft {
+namespace {
+
+// Feature i is worth 10 + i.
+class NumberedScorer final : public Scorer {
+ public:
+  std::vector<FeatureInfo> Features() const override {
+    return {{"Ten", ""}, {"Eleven", "", false}};
+  }
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence&,
+                                                   absl::Span<const Hypothesis> list,
+                                                   absl::Span<const int> wanted,
+                                                   const StopToken&) const override {
+    std::vector<FeatureColumn> columns;
+    for (const int i : wanted) columns.push_back({std::vector(list.size(), 10.0 + i), {}});
+    return columns;
+  }
+};
+
+const std::vector<std::shared_ptr<const Scorer>> kScorers = {std::make_shared<NumberedScorer>(),
+                                                             std::make_shared<LengthScorer>()};
+using Names = std::vector<std::string>;
+
+TEST(Rescorer, GivesColumnsInTheOrderAskedFor) {
+  const Rescorer rescorer = Must(Rescorer::Create(kScorers, {"Eleven", "Length", "Ten", "Eleven"}));
+  Hypothesis hypothesis;
+  hypothesis.target = Sentence({"a", "b"}, Vocabulary());
+  const auto columns = Must(rescorer.Score({}, {hypothesis}, {}));
+  ASSERT_EQ(rescorer.names(), (Names{"Eleven", "Length", "Ten"}));
+  EXPECT_EQ(columns[0].values[0], 11);
+  EXPECT_EQ(columns[1].values[0], 2);
+  EXPECT_EQ(columns[2].values[0], 10);
+}
+
+TEST(Rescorer, DefaultsGrowByWhatTheWeightsName) {
+  EXPECT_EQ(Must(Rescorer::Create(kScorers, {})).names(), (Names{"Ten", "Length"}));
+  EXPECT_EQ(Must(Rescorer::Create(kScorers, {}, {{"Eleven", {1}}})).names(),
+            (Names{"Ten", "Eleven", "Length"}));
+  EXPECT_TRUE(FailsWith(Rescorer::Create(kScorers, {"Nine"}), {"Nine", "Ten, Eleven, Length"}));
+}
+
+TEST(Reranker, AComputedFeatureReplacesTheListsOwn) {
+  const Weights weights({{"TM", {1, 2}}, {"Ten", {0.5}}});
+  EXPECT_TRUE(FailsWith(Reranker::Create(weights, {"TM"}), {"\"TM\" has 1 value and 2 weights"}));
+  const Reranker reranker = Must(Reranker::Create(weights, {"Ten", "Length"}));
+  EXPECT_EQ(Must(reranker.Total({{"TM", {3, 4}}, {"Ten", {100}}, {"Other", {7}}}, {10, 2})), 16);
+  EXPECT_TRUE(FailsWith(reranker.Total({{"TM", {1, 2, 3, 4, 5}}}, {0, 0}),
+                        {"TM", "5 values and 2 weights"}));
+  EXPECT_TRUE(FailsWith(reranker.Total({{"TM", {NAN, 0}}}, {0, 0}), {"TM", "finite"}));
+  EXPECT_EQ(RankByTotal({1, 3, 1, 2}), (std::vector<int>{1, 3, 0, 2}));
+}
+
+TEST(Weights, RefusesChangesThatDoNotFit) {
+  const Weights weights({{"TM", {1, 2}}, {"LM", {3}}});
+  EXPECT_EQ(Must(weights.With({{"LM", {4}}})).Get("LM"), 4);
+  EXPECT_TRUE(FailsWith(weights.With({{"lm", {4}}}), {"\"lm\"", "TM, LM"}));
+  EXPECT_TRUE(FailsWith(weights.With({{"TM", {4}}}), {"TM", "2 values and 1 weight"}));
+  EXPECT_TRUE(FailsWith(weights.With({{"LM", {INFINITY}}}), {"LM", "finite"}));
+}
+
+}  // namespace
+}  // namespace weft
