@@ -82,13 +82,13 @@ void AddBuildInputFlags(Command build, BuildOptions* options) {
 }
 
 // All that the model depends on, but for the text.
-std::string DescribeBuild(Command build, const Team& team) {
-  int threads = team.threads();
-  team.Follow(threads);
+std::string DescribeBuild(Command build, const Communicator& comm) {
+  int threads = comm.threads();
+  comm.Broadcast(threads);
   return absl::StrCat(
       build.Describe({"--out", "--threads", "--memory", "--temp", "--checkpoint-every"}),
       "--threads=", threads, "\n",
-      team.size() == 1 ? "" : absl::StrCat("ranks=", team.size(), "\n"));
+      comm.size() == 1 ? "" : absl::StrCat("ranks=", comm.size(), "\n"));
 }
 
 absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFlags& memory,
@@ -100,13 +100,13 @@ absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFla
   if (std::count(options.engines.begin(), options.engines.end(), "all") != 0) {
     options.engines = EngineNames();
   }
-  return RunAsTeam(threads, [&](const Team& team) {
-    options.team = team;
-    options.description = DescribeBuild(build, team);
+  return RunOnRanks(threads, [&](const Communicator& comm) {
+    options.comm = comm;
+    options.description = DescribeBuild(build, comm);
     return memory.Run(options.out, [&]() -> absl::Status {
       WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
-      return team.leads() ? WriteFile("-", FormatBuildReport(report, options.out))
-                          : absl::OkStatus();
+      return comm.is_root() ? WriteFile("-", FormatBuildReport(report, options.out))
+                            : absl::OkStatus();
     });
   });
 }

@@ -39,9 +39,9 @@ absl::StatusOr<std::shared_ptr<const LanguageModel>> LoadLmToMix(const std::stri
   }
   WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(path));
   WEFT_RETURN_IF_ERROR(Annotate(model->Check(choice), path));
-  const Assembly& assembly = model->assembly();
-  if (text.settings().tokenized) text = assembly.text;
-  auto lm = choice.lm.empty() ? assembly.lms[0].lm : assembly.FindLm(choice.lm);
+  const LoadedParts& loaded = model->loaded();
+  if (text.settings().tokenized) text = loaded.text;
+  auto lm = choice.lm.empty() ? loaded.lms[0].lm : loaded.FindLm(choice.lm);
   WEFT_RETURN_IF_ERROR(Annotate(MixtureLm::Create({lm}).status(), argument));
   return lm;
 }

@@ -43,17 +43,17 @@ absl::StatusOr<const MpiModule*> LoadMpiModule() {
 
 }  // namespace
 
-absl::Status RunAsTeam(std::optional<int> threads,
-                       absl::FunctionRef<absl::Status(const Team&)> work) {
+absl::Status RunOnRanks(std::optional<int> threads,
+                        absl::FunctionRef<absl::Status(const Communicator&)> work) {
   if (CountFromMpirun("OMPI_COMM_WORLD_SIZE") == 1) return work(threads.value_or(AvailableCores()));
   WEFT_ASSIGN_OR_RETURN(const MpiModule* mpi, LoadMpiModule());
   const int share = static_cast<int>(std::thread::hardware_concurrency()) /
                     CountFromMpirun("OMPI_COMM_WORLD_LOCAL_SIZE");
-  const Team team(threads.value_or(std::clamp(share, 1, AvailableCores())), mpi->join());
-  if (!team.leads()) SetLogSink([](Severity, absl::string_view) {});
-  const absl::Status status = work(team);
+  const Communicator comm(threads.value_or(std::clamp(share, 1, AvailableCores())), mpi->join());
+  if (!comm.is_root()) SetLogSink([](Severity, absl::string_view) {});
+  const absl::Status status = work(comm);
   if (status.ok()) mpi->leave();
-  return team.leads() ? status : Annotate(status, absl::StrCat("rank ", team.rank()));
+  return comm.is_root() ? status : Annotate(status, absl::StrCat("rank ", comm.rank()));
 }
 
 }  // namespace weft

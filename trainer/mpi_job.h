@@ -10,10 +10,10 @@
 namespace weft {
 
 // Runs `work` with the ranks that mpirun has started, or alone if it did not start this process.
-// Only the leader's progress is shown. Without `threads`, the ranks of a machine divide its cores.
+// Only the root's progress is shown. Without `threads`, the ranks of a machine divide its cores.
 // After a failure the process must exit with an error, which ends the other ranks.
-absl::Status RunAsTeam(std::optional<int> threads,
-                       absl::FunctionRef<absl::Status(const Team&)> work);
+absl::Status RunOnRanks(std::optional<int> threads,
+                        absl::FunctionRef<absl::Status(const Communicator&)> work);
 
 }  // namespace weft
 

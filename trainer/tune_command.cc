@@ -87,7 +87,7 @@ absl::Status RunTune(const TuneFlags& flags) {
   }
 
   OptimizerOptions options = flags.options;
-  options.team = flags.threads;
+  options.comm = flags.threads;
   options.optimizer = OptimizersByName().at(flags.optimizer);
   WEFT_ASSIGN_OR_RETURN(const ListTuning tuning, TuneLists(data, start, options));
   LogInfo(absl::StrFormat("%s: dev BLEU %.2f -> %.2f, length ratio %.3f -> %.3f (%s)",

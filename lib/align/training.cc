@@ -40,25 +40,26 @@ void OwnStorage(Array<T>& array) {
 
 class AgreementTrainer {
  public:
-  AgreementTrainer(const ParallelCorpus& corpus, const AlignerOptions& options, const Team& team)
+  AgreementTrainer(const ParallelCorpus& corpus, const AlignerOptions& options,
+                   const Communicator& comm)
       : corpus_(corpus),
         options_(options),
-        team_(team),
+        comm_(comm),
         pieces_(TrainingPieces(corpus)),
         progress_("Aligning words",
                   (options.model1_passes + kHmmPassCost * options.hmm_passes) * pieces_.size() +
                       kHmmPassCost * corpus.size()),
-        lexicon_(corpus, pieces_, team.threads()),
-        source_jumps_(corpus.source, lexicon_.source_words(), team.threads()),
-        target_jumps_(corpus.target, lexicon_.target_words(), team.threads()),
-        models_(team.threads()) {}
+        lexicon_(corpus, pieces_, comm.threads()),
+        source_jumps_(corpus.source, lexicon_.source_words(), comm.threads()),
+        target_jumps_(corpus.target, lexicon_.target_words(), comm.threads()),
+        models_(comm.threads()) {}
 
   absl::StatusOr<AlignedCorpus> Train(const Checkpoints& checkpoints) {
     WEFT_ASSIGN_OR_RETURN(const int finished, Resume(checkpoints));
     for (int pass = finished; pass < options_.model1_passes + options_.hmm_passes; ++pass) {
       IsHmm(pass) ? CountByHmms() : CountByModel1();
-      if (team_.size() > 1) VisitCounts([&](absl::Span<int64_t> units) { team_.Sum(units); });
-      if (team_.leads()) WEFT_RETURN_IF_ERROR(Keep(pass, checkpoints));
+      if (comm_.size() > 1) VisitCounts([&](absl::Span<int64_t> units) { comm_.AllReduce(units); });
+      if (comm_.is_root()) WEFT_RETURN_IF_ERROR(Keep(pass, checkpoints));
       Estimate(pass);
     }
     CorpusLinks links = AlignCorpus();
@@ -129,11 +130,11 @@ class AgreementTrainer {
 
   // Over this rank's batches.
   void InBatches(size_t count, uint64_t cost, absl::FunctionRef<void(size_t, int)> body) {
-    team_.ForOwn((count + kPairsPerBatch - 1) / kPairsPerBatch, [&](size_t batch, int worker) {
+    comm_.ForOwn((count + kPairsPerBatch - 1) / kPairsPerBatch, [&](size_t batch, int worker) {
       const size_t begin = batch * kPairsPerBatch;
       const size_t end = std::min(count, begin + kPairsPerBatch);
       for (size_t i = begin; i < end; ++i) body(i, worker);
-      progress_.Advance(cost * (end - begin) * team_.size());
+      progress_.Advance(cost * (end - begin) * comm_.size());
     });
   }
 
@@ -165,7 +166,7 @@ class AgreementTrainer {
     const AlignerTables tables = View();
     CorpusLinks::Builder links;
     MapInOrder<Link>(
-        team_, corpus_.size(),
+        comm_, corpus_.size(),
         [&](size_t i, int worker, Links& pair) {
           pair = models_[worker].Align(tables, corpus_.source.sentences[i],
                                        corpus_.target.sentences[i]);
@@ -179,7 +180,7 @@ class AgreementTrainer {
 
   const ParallelCorpus& corpus_;
   const AlignerOptions& options_;
-  const Team& team_;
+  const Communicator& comm_;
   const std::vector<TrainingPiece> pieces_;
   Progress progress_;
   LexiconTrainer lexicon_;
@@ -191,9 +192,9 @@ class AgreementTrainer {
 }  // namespace
 
 absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus,
-                                           const AlignerOptions& options, const Team& team,
+                                           const AlignerOptions& options, const Communicator& comm,
                                            const Checkpoints& checkpoints) {
-  return AgreementTrainer(corpus, options, team).Train(checkpoints);
+  return AgreementTrainer(corpus, options, comm).Train(checkpoints);
 }
 
 }  // namespace weft

@@ -24,9 +24,10 @@ struct AlignedCorpus {
 
 // Trains IBM Model 1 and then an HMM, each in both directions at once and by agreement: a link
 // counts as far as both directions believe in it. The ranks divide the pairs and sum their counts;
-// the result does not depend on the team. Only keeping a checkpoint can fail.
+// the result does not depend on the ranks and threads. Only keeping a checkpoint can fail.
 absl::StatusOr<AlignedCorpus> TrainAligner(const ParallelCorpus& corpus,
-                                           const AlignerOptions& options, const Team& team = {},
+                                           const AlignerOptions& options,
+                                           const Communicator& comm = {},
                                            const Checkpoints& checkpoints = {});
 
 }  // namespace weft

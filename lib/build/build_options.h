@@ -39,7 +39,7 @@ struct BuildOptions {
   TransducerBuildOptions transducer;
   CombinedBuildOptions combined;
 
-  Team team;
+  Communicator comm;
   double checkpoint_seconds = 30;  // The work after which a finished pass is worth keeping.
   uint64_t seed = 1;
   std::string out;

@@ -67,10 +67,10 @@ class Builder {
       SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
       return absl::OkStatus();
     };
-    WEFT_ASSIGN_OR_RETURN(folder_, TeamFolder::Open(options_.out, start, save_text, options_.team,
-                                                    options_.checkpoint_seconds));
+    WEFT_ASSIGN_OR_RETURN(folder_, SharedFolder::Open(options_.out, start, save_text, options_.comm,
+                                                      options_.checkpoint_seconds));
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(kTextPart));
-    return LoadTextPart(part, assembly_);
+    return LoadTextPart(part, loaded_);
   }
 
   // Trains the component, unless its part is there already or can be reused, and loads it.
@@ -82,24 +82,24 @@ class Builder {
                                  data_.links,
                                  data_.dev_source,
                                  data_.dev_target,
-                                 assembly_,
+                                 loaded_,
                                  folder_->CheckpointsOf(component.name)};
       const auto train = [&](const PartWriter& part) { return component.train(training, part); };
       WEFT_RETURN_IF_ERROR(
           reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(component.name))
-                : folder_->AddPart(component.name, train, component.ranked == Ranked::kAll));
+                : folder_->AddPart(component.name, train, component.runs_on == RunsOn::kAllRanks));
     }
     if (reuse) reused_parts_.insert(component.name);
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(component.name));
-    WEFT_RETURN_IF_ERROR(component.load(part, assembly_));
-    if (!assembly_.corpus_links.empty()) data_.links = assembly_.corpus_links;
+    WEFT_RETURN_IF_ERROR(component.load(part, loaded_));
+    if (!loaded_.corpus_links.empty()) data_.links = loaded_.corpus_links;
     return absl::OkStatus();
   }
 
   // The engine of that name, if there is one and it asks for tuning.
   const EngineEntry* Tunable(const std::string& name) const {
-    const auto entry = assembly_.engines.find(name);
-    const bool wanted = entry != assembly_.engines.end() && entry->second.tuning.rounds > 0;
+    const auto entry = loaded_.engines.find(name);
+    const bool wanted = entry != loaded_.engines.end() && entry->second.tuning.rounds > 0;
     return wanted ? &entry->second : nullptr;
   }
 
@@ -121,7 +121,7 @@ class Builder {
     EngineTuningOptions options;
     options.rounds = entry.tuning.rounds;
     options.nbest = entry.tuning.nbest;
-    options.team = options_.team;
+    options.comm = options_.comm;
     options.checkpoints = folder_->CheckpointsOf("tuning").Scope(name);
     options.seed = options_.seed;
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
@@ -161,15 +161,15 @@ class Builder {
   TrainingData data_;
   Manifest reused_;
   std::set<std::string> reused_parts_;
-  std::optional<TeamFolder> folder_;
-  Assembly assembly_;
+  std::optional<SharedFolder> folder_;
+  LoadedParts loaded_;
 };
 
 }  // namespace
 
 absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
   WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(options.engines));
-  if (options.team.leads()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
+  if (options.comm.is_root()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
   BuildReport report;
   const auto timed = [&](size_t number, const std::string& title, const auto& work) {
     LogInfo(absl::StrFormat("[%d/%d] %s", number, stages.size() + 1, title));
@@ -183,8 +183,8 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
   std::optional<Builder> builder;
   WEFT_RETURN_IF_ERROR(timed(1, "Reading the text", [&]() -> absl::Status {
     absl::StatusOr<TrainingData> data = ReadTrainingData(options);
-    // A fault that all ranks meet is the leader's to report: its failure ends those that wait.
-    if (data.ok() || !options.team.leads()) options.team.Wait();
+    // A fault that all ranks meet is the root's to report: its failure ends those that wait.
+    if (data.ok() || !options.comm.is_root()) options.comm.Barrier();
     WEFT_RETURN_IF_ERROR(data.status());
     return builder.emplace(options, *std::move(data)).Start();
   }));

@@ -15,17 +15,18 @@ size_t StagesIn(const Manifest& manifest) {
 
 }  // namespace
 
-absl::StatusOr<TeamFolder> TeamFolder::Open(const std::filesystem::path& out, const Manifest& start,
-                                            PartFiller fill_text, const Team& team,
-                                            double checkpoint_seconds) {
-  TeamFolder folder(team);
+absl::StatusOr<SharedFolder> SharedFolder::Open(const std::filesystem::path& out,
+                                                const Manifest& start, PartFiller fill_text,
+                                                const Communicator& comm,
+                                                double checkpoint_seconds) {
+  SharedFolder folder(comm);
   std::vector<char> path;
-  if (team.leads()) {
+  if (comm.is_root()) {
     WEFT_ASSIGN_OR_RETURN(folder.writer_, FolderWriter::Open(out, start));
     const std::string& work = folder.writer_->work_folder().native();
     path.assign(work.begin(), work.end());
   }
-  team.Follow(path);
+  comm.Broadcast(path);
   folder.work_ = std::string(path.begin(), path.end());
   WEFT_RETURN_IF_ERROR(folder.Change([&](FolderWriter& writer) {
     if (writer.manifest().parts.empty()) return writer.AddPart(kTextPart, fill_text);
@@ -40,41 +41,41 @@ absl::StatusOr<TeamFolder> TeamFolder::Open(const std::filesystem::path& out, co
   return folder;
 }
 
-absl::StatusOr<PartReader> TeamFolder::Read(absl::string_view name) const {
+absl::StatusOr<PartReader> SharedFolder::Read(absl::string_view name) const {
   return OpenPart(work_, *manifest_.FindPart(name));
 }
 
-absl::Status TeamFolder::AddPart(const std::string& name, PartFiller fill, bool together) {
-  if (together && !team_.leads()) {
+absl::Status SharedFolder::AddPart(const std::string& name, PartFiller fill, bool together) {
+  if (together && !comm_.is_root()) {
     WEFT_ASSIGN_OR_RETURN(const PartWriter nowhere, PartWriter::Create("/dev/null"));
     WEFT_RETURN_IF_ERROR(fill(nowhere));
   }
   return Change([&](FolderWriter& writer) { return writer.AddPart(name, fill); });
 }
 
-absl::Status TeamFolder::CopyPart(const std::filesystem::path& from, const Manifest::Part& part) {
+absl::Status SharedFolder::CopyPart(const std::filesystem::path& from, const Manifest::Part& part) {
   return Change([&](FolderWriter& writer) { return writer.CopyPart(from, part); });
 }
 
-absl::Status TeamFolder::AddTuning(const std::string& engine, Manifest::Tuning tuning) {
+absl::Status SharedFolder::AddTuning(const std::string& engine, Manifest::Tuning tuning) {
   return Change([&](FolderWriter& writer) { return writer.AddTuning(engine, std::move(tuning)); });
 }
 
-absl::Status TeamFolder::Commit() {
-  team_.Wait();
-  if (!team_.leads()) return absl::OkStatus();
+absl::Status SharedFolder::Commit() {
+  comm_.Barrier();
+  if (!comm_.is_root()) return absl::OkStatus();
   checkpoints_.Clear();
   return writer_->Commit();
 }
 
-absl::Status TeamFolder::Change(absl::FunctionRef<absl::Status(FolderWriter&)> change) {
-  if (team_.leads()) {
+absl::Status SharedFolder::Change(absl::FunctionRef<absl::Status(FolderWriter&)> change) {
+  if (comm_.is_root()) {
     WEFT_RETURN_IF_ERROR(change(*writer_));
     manifest_ = writer_->manifest();
   }
   size_t stages = StagesIn(manifest_);
-  team_.Follow(stages);
-  if (team_.leads()) {
+  comm_.Broadcast(stages);
+  if (comm_.is_root()) {
     checkpoints_.Clear();
   } else {
     // Listing a folder makes a network file system show what another machine has put there.
@@ -88,7 +89,7 @@ absl::Status TeamFolder::Change(absl::FunctionRef<absl::Status(FolderWriter&)> c
     }
     manifest_ = *std::move(read);
   }
-  team_.Wait();
+  comm_.Barrier();
   return absl::OkStatus();
 }
 

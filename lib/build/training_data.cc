@@ -90,7 +90,7 @@ absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options, size_t pa
 
 absl::StatusOr<CleanCorpus> CleanOrFail(const PairSpool& text, const TextProcessor& processor,
                                         const BuildOptions& options) {
-  CleanCorpus clean = TokenizeAndClean(text, processor, options.cleaning, options.team.threads());
+  CleanCorpus clean = TokenizeAndClean(text, processor, options.cleaning, options.comm.threads());
   if (clean.corpus.size() > 0) return clean;
   return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(text.files(), ", "),
                                                  ": no usable sentence pairs among ", text.size(),
@@ -168,7 +168,7 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
   TrainingData data;
   data.pairs_read = text.size();
   WEFT_ASSIGN_OR_RETURN(data.text,
-                        TextProcessor::Train(settings, text, glossary, options.team.threads()));
+                        TextProcessor::Train(settings, text, glossary, options.comm.threads()));
   WEFT_ASSIGN_OR_RETURN(CleanCorpus clean, CleanOrFail(text, data.text, options));
   if (!options.links.empty()) {
     WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.size(), clean));

@@ -59,16 +59,16 @@ ContextFeatures::ContextFeatures(const ContextOptions& options, Array<uint32_t> 
 absl::StatusOr<ContextFeatures> ContextFeatures::Build(const Corpus& corpus,
                                                        absl::Span<const uint32_t> word_classes,
                                                        const ContextOptions& options,
-                                                       const Team& team) {
+                                                       const Communicator& comm) {
   ContextFeatures features(
       options, Array<uint32_t>(std::vector<uint32_t>(word_classes.begin(), word_classes.end())));
   const std::vector<uint64_t> counts = corpus.sentences.Counts(corpus.words.size());
   std::vector<std::vector<uint64_t>> answers(features.groups_.size());
-  team.ForOwn(answers.size(), [&](size_t g, int /*worker*/) {
+  comm.ForOwn(answers.size(), [&](size_t g, int /*worker*/) {
     answers[g] = features.CountAnswers(features.groups_[g], corpus, counts);
   });
-  team.Share(answers);
-  ParallelFor(answers.size(), team.threads(), [&](size_t g, int /*worker*/) {
+  comm.AllGather(answers);
+  ParallelFor(answers.size(), comm.threads(), [&](size_t g, int /*worker*/) {
     features.groups_[g].answers = KeyIndex(std::exchange(answers[g], {}));
   });
   if (!features.NumberFeatures()) {

@@ -51,7 +51,7 @@ class ContextFeatures {
   static absl::StatusOr<ContextFeatures> Build(const Corpus& corpus,
                                                absl::Span<const uint32_t> word_classes,
                                                const ContextOptions& options,
-                                               const Team& team = {});
+                                               const Communicator& comm = {});
 
   static absl::StatusOr<ContextFeatures> Load(const PartReader& part);
   void Save(const PartWriter& part) const;

@@ -156,10 +156,10 @@ void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
   target_words.Save(part.Scope("target"));
 }
 
-absl::Status LoadTextPart(const PartReader& part, Assembly& assembly) {
-  WEFT_ASSIGN_OR_RETURN(assembly.text, TextProcessor::Load(part.Scope("processor")));
-  WEFT_ASSIGN_OR_RETURN(assembly.source_words, Vocabulary::Load(part.Scope("source")));
-  WEFT_ASSIGN_OR_RETURN(assembly.target_words, Vocabulary::Load(part.Scope("target")));
+absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded) {
+  WEFT_ASSIGN_OR_RETURN(loaded.text, TextProcessor::Load(part.Scope("processor")));
+  WEFT_ASSIGN_OR_RETURN(loaded.source_words, Vocabulary::Load(part.Scope("source")));
+  WEFT_ASSIGN_OR_RETURN(loaded.target_words, Vocabulary::Load(part.Scope("target")));
   return absl::OkStatus();
 }
 

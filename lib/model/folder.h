@@ -14,7 +14,7 @@
 
 namespace weft {
 
-struct Assembly;
+struct LoadedParts;
 
 using PartFiller = absl::FunctionRef<absl::Status(const PartWriter&)>;
 
@@ -64,7 +64,7 @@ class FolderWriter {
 inline constexpr char kTextPart[] = "text";
 void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
                   const Vocabulary& target_words, const PartWriter& part);
-absl::Status LoadTextPart(const PartReader& part, Assembly& assembly);
+absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded);
 
 // Writes a model that holds only LMs. `fill_lm_part` writes what the "lm" component loads.
 absl::Status SaveLmModel(const std::filesystem::path& out, const TextProcessor& text,

@@ -17,12 +17,12 @@ size_t CountTokens(absl::string_view text) {
   return tokens.size();
 }
 
-absl::StatusOr<Hypothesis> ToHypothesis(const Assembly& assembly, const Candidate& candidate,
+absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, const Candidate& candidate,
                                         size_t source_positions, const Sentence& source,
                                         const CallOptions& options) {
   Hypothesis hypothesis;
-  hypothesis.target = Sentence(assembly.text.TokenizeForScoring(Side::kTarget, candidate.text),
-                               assembly.target_words);
+  hypothesis.target =
+      Sentence(loaded.text.TokenizeForScoring(Side::kTarget, candidate.text), loaded.target_words);
   WEFT_RETURN_IF_ERROR(CheckSentenceLength(hypothesis.target.size(), options));
   if (candidate.links.empty() && candidate.segmentation.empty()) return hypothesis;
   // The positions mean nothing if the model splits either text in another way.
@@ -36,7 +36,7 @@ absl::StatusOr<Hypothesis> ToHypothesis(const Assembly& assembly, const Candidat
   if (links.ok() && segments.ok()) {
     hypothesis.links = candidate.links;
     hypothesis.segmentation = candidate.segmentation;
-  } else if (assembly.text.settings().tokenized) {
+  } else if (loaded.text.settings().tokenized) {
     // With raw text, the list's writer may simply have split the source more finely.
     return links.ok() ? segments : links;
   }
@@ -48,10 +48,10 @@ absl::StatusOr<Hypothesis> ToHypothesis(const Assembly& assembly, const Candidat
 absl::StatusOr<ListScorer> ListScorer::Create(const Model& model, const ScoreOptions& options) {
   WEFT_RETURN_IF_ERROR(Weights::CheckFinite(options.weights));
   ListScorer scorer;
-  scorer.assembly_ = &model.assembly();
+  scorer.loaded_ = &model.loaded();
   scorer.call_ = static_cast<const CallOptions&>(options);
-  WEFT_ASSIGN_OR_RETURN(scorer.rescorer_, Rescorer::Create(model.assembly().scorers,
-                                                           options.features, options.weights));
+  WEFT_ASSIGN_OR_RETURN(scorer.rescorer_, Rescorer::Create(model.loaded().scorers, options.features,
+                                                           options.weights));
   if (!options.weights.empty()) {
     WEFT_ASSIGN_OR_RETURN(scorer.reranker_,
                           Reranker::Create(Weights(options.weights), scorer.rescorer_.names()));
@@ -61,8 +61,8 @@ absl::StatusOr<ListScorer> ListScorer::Create(const Model& model, const ScoreOpt
 
 absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
                                              absl::Span<const Candidate> candidates) const {
-  const Sentence source(assembly_->text.TokenizeForScoring(Side::kSource, source_text),
-                        assembly_->source_words);
+  const Sentence source(loaded_->text.TokenizeForScoring(Side::kSource, source_text),
+                        loaded_->source_words);
   WEFT_RETURN_IF_ERROR(CheckSentenceLength(source.size(), call_));
   const size_t source_positions = CountTokens(source_text);
   const auto blame = [](const absl::Status& status, size_t i) {
@@ -74,7 +74,7 @@ absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
   std::vector<Hypothesis> hypotheses;
   hypotheses.reserve(candidates.size());
   for (const Candidate& candidate : candidates) {
-    auto hypothesis = ToHypothesis(*assembly_, candidate, source_positions, source, call_);
+    auto hypothesis = ToHypothesis(*loaded_, candidate, source_positions, source, call_);
     if (!hypothesis.ok()) return blame(hypothesis.status(), hypotheses.size());
     list.target_tokens += hypothesis->target.size();
     hypotheses.push_back(*std::move(hypothesis));

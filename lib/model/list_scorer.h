@@ -26,7 +26,7 @@ class ListScorer {
  private:
   ListScorer() = default;
 
-  const Assembly* assembly_ = nullptr;
+  const LoadedParts* loaded_ = nullptr;
   CallOptions call_;
   Rescorer rescorer_;
   std::optional<Reranker> reranker_;  // With weights.

@@ -13,14 +13,14 @@
 namespace weft {
 namespace {
 
-absl::StatusOr<const LanguageModel*> ChooseLm(const Assembly& assembly, const LmOptions& options) {
-  for (const NamedLm& entry : assembly.lms) {
+absl::StatusOr<const LanguageModel*> ChooseLm(const LoadedParts& loaded, const LmOptions& options) {
+  for (const NamedLm& entry : loaded.lms) {
     if (options.lm.empty() || entry.name == options.lm) return entry.lm.get();
   }
-  if (assembly.lms.empty()) return absl::NotFoundError("this model has no language model");
+  if (loaded.lms.empty()) return absl::NotFoundError("this model has no language model");
   const auto name = [](std::string* out, const NamedLm& entry) { *out += entry.name; };
   return absl::NotFoundError(absl::StrCat("no LM is named ", Quote(options.lm), "; the model has ",
-                                          absl::StrJoin(assembly.lms, ", ", name)));
+                                          absl::StrJoin(loaded.lms, ", ", name)));
 }
 
 // Queries on their way through an LM, in groups that fit in the cache.
@@ -128,17 +128,17 @@ std::vector<Prediction> BestPredictions(const std::vector<float>& scores, const 
 }  // namespace
 
 absl::Status Model::Check(const LmOptions& options) const {
-  return ChooseLm(*assembly_, options).status();
+  return ChooseLm(*loaded_, options).status();
 }
 
 std::vector<absl::StatusOr<LmResult>> Model::QueryLm(absl::Span<const LmQuery> queries,
                                                      const LmOptions& options) const {
   std::vector<absl::StatusOr<LmResult>> results;
   results.reserve(queries.size());
-  const absl::StatusOr<const LanguageModel*> lm = ChooseLm(*assembly_, options);
+  const absl::StatusOr<const LanguageModel*> lm = ChooseLm(*loaded_, options);
   absl::Status status = lm.status();
   if (status.ok()) {
-    LmQueryGroup group(assembly_->text, **lm, options);
+    LmQueryGroup group(loaded_->text, **lm, options);
     while (results.size() < queries.size() && (status = options.stop.Check()).ok()) {
       const size_t first = results.size();
       while (results.size() < queries.size() && !group.full()) {
@@ -154,12 +154,12 @@ std::vector<absl::StatusOr<LmResult>> Model::QueryLm(absl::Span<const LmQuery> q
 
 absl::StatusOr<std::vector<Prediction>> Model::PredictNext(absl::string_view context, int count,
                                                            const LmOptions& options) const {
-  WEFT_ASSIGN_OR_RETURN(const LanguageModel* lm, ChooseLm(*assembly_, options));
+  WEFT_ASSIGN_OR_RETURN(const LanguageModel* lm, ChooseLm(*loaded_, options));
   if (count < 1) return absl::InvalidArgumentError("the number of words to predict is below 1");
   WEFT_RETURN_IF_ERROR(options.stop.Check());
   LmOptions open_ended = options;
   open_ended.end_sentence = false;
-  LmQueryGroup group(assembly_->text, *lm, open_ended);
+  LmQueryGroup group(loaded_->text, *lm, open_ended);
   WEFT_RETURN_IF_ERROR(group.Add({context, {}}));
   const LmBatch& batch = group.LookUp();
   if (lm->form() != LmForm::kStream) {

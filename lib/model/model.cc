@@ -18,7 +18,7 @@ namespace weft {
 namespace {
 
 absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& manifest,
-                       Assembly& assembly) {
+                       LoadedParts& loaded) {
   for (const Manifest::Part& part : manifest.parts) {
     WEFT_ASSIGN_OR_RETURN(const PartReader reader, OpenPart(folder, part));
     const Component* component = FindComponent(part.name);
@@ -27,10 +27,10 @@ absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& mani
                                                         ": this Weft does not know the part ",
                                                         Quote(part.name), "; upgrade Weft"));
     }
-    WEFT_RETURN_IF_ERROR((component != nullptr ? component->load : LoadTextPart)(reader, assembly));
+    WEFT_RETURN_IF_ERROR((component != nullptr ? component->load : LoadTextPart)(reader, loaded));
   }
-  for (const auto& [name, entry] : assembly.engines) {
-    Weights& weights = assembly.weights[name] = entry.engine->DefaultWeights();
+  for (const auto& [name, entry] : loaded.engines) {
+    Weights& weights = loaded.weights[name] = entry.engine->DefaultWeights();
     const auto tuning = manifest.tunings.find(name);
     if (tuning == manifest.tunings.end()) continue;
     absl::StatusOr<Weights> tuned = weights.With(tuning->second.weights);
@@ -40,37 +40,36 @@ absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& mani
   return absl::OkStatus();
 }
 
-std::shared_ptr<const Model> Complete(std::unique_ptr<Assembly> assembly, uint64_t checksum,
+std::shared_ptr<const Model> Complete(std::unique_ptr<LoadedParts> loaded, uint64_t checksum,
                                       ModelInfo info) {
   info.version = absl::StrFormat("%016x", checksum);
-  info.text = assembly->text.settings();
+  info.text = loaded->text.settings();
   for (const std::string& name : EngineNames()) {
-    const auto weights = assembly->weights.find(name);
-    if (weights != assembly->weights.end())
-      info.engines.push_back({name, weights->second.entries()});
+    const auto weights = loaded->weights.find(name);
+    if (weights != loaded->weights.end()) info.engines.push_back({name, weights->second.entries()});
   }
-  info.lms = DescribeLms(*assembly);
-  assembly->scorers.push_back(std::make_shared<LengthScorer>());
-  for (const auto& scorer : assembly->scorers) {
+  info.lms = DescribeLms(*loaded);
+  loaded->scorers.push_back(std::make_shared<LengthScorer>());
+  for (const auto& scorer : loaded->scorers) {
     for (FeatureInfo& feature : scorer->Features()) info.features.push_back(std::move(feature));
   }
-  return std::make_shared<const Model>(std::move(assembly), std::move(info));
+  return std::make_shared<const Model>(std::move(loaded), std::move(info));
 }
 
 absl::StatusOr<std::shared_ptr<const Model>> LoadArpaModel(const std::filesystem::path& path) {
-  auto assembly = std::make_unique<Assembly>();
-  WEFT_RETURN_IF_ERROR(LoadArpaInto(path, *assembly));
+  auto loaded = std::make_unique<LoadedParts>();
+  WEFT_RETURN_IF_ERROR(LoadArpaInto(path, *loaded));
   // A pipe cannot be read twice, so it has no version.
   const Array<char> bytes = MapFile(path).value_or(Array<char>());
   ModelInfo info;
   info.bytes = bytes.size();
-  return Complete(std::move(assembly), HashBytes({bytes.data(), bytes.size()}), std::move(info));
+  return Complete(std::move(loaded), HashBytes({bytes.data(), bytes.size()}), std::move(info));
 }
 
 absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(const std::filesystem::path& folder) {
   WEFT_ASSIGN_OR_RETURN(const Manifest manifest, ReadManifest(folder));
-  auto assembly = std::make_unique<Assembly>();
-  if (const absl::Status status = LoadParts(folder, manifest, *assembly); !status.ok()) {
+  auto loaded = std::make_unique<LoadedParts>();
+  if (const absl::Status status = LoadParts(folder, manifest, *loaded); !status.ok()) {
     // A build may have swapped in a new folder since the manifest was read.
     const absl::StatusOr<Manifest> now = ReadManifest(folder);
     if (now.ok() && now->checksum != manifest.checksum) return LoadFolderModel(folder);
@@ -80,7 +79,7 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(const std::filesyst
   info.format_version = manifest.format_version;
   info.counts = manifest.counts;
   for (const Manifest::Part& part : manifest.parts) info.bytes += part.digest.size;
-  return Complete(std::move(assembly), manifest.checksum, std::move(info));
+  return Complete(std::move(loaded), manifest.checksum, std::move(info));
 }
 
 }  // namespace
@@ -92,8 +91,8 @@ absl::StatusOr<std::shared_ptr<const Model>> Model::Load(const std::filesystem::
   return folder ? LoadFolderModel(path) : LoadArpaModel(path);
 }
 
-Model::Model(std::unique_ptr<const Assembly> assembly, ModelInfo info)
-    : assembly_(std::move(assembly)), info_(std::move(info)) {}
+Model::Model(std::unique_ptr<const LoadedParts> loaded, ModelInfo info)
+    : loaded_(std::move(loaded)), info_(std::move(info)) {}
 
 Model::~Model() = default;
 

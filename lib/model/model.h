@@ -12,7 +12,7 @@
 
 namespace weft {
 
-struct Assembly;
+struct LoadedParts;
 
 // A loaded model: text in, answers out. Immutable and thread-safe. Each call runs on the caller's
 // thread, and its answer depends only on its arguments.
@@ -21,11 +21,11 @@ class Model {
   // A model folder, with every part verified, or an ARPA file.
   static absl::StatusOr<std::shared_ptr<const Model>> Load(const std::filesystem::path& path);
 
-  Model(std::unique_ptr<const Assembly> assembly, ModelInfo info);
+  Model(std::unique_ptr<const LoadedParts> loaded, ModelInfo info);
   ~Model();
 
   const ModelInfo& info() const { return info_; }
-  const Assembly& assembly() const { return *assembly_; }
+  const LoadedParts& loaded() const { return *loaded_; }
 
   // For one text or list. Translator and ListScorer take many.
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,
@@ -45,7 +45,7 @@ class Model {
                                                       const LmOptions& options) const;
 
  private:
-  std::unique_ptr<const Assembly> assembly_;
+  std::unique_ptr<const LoadedParts> loaded_;
   ModelInfo info_;
 };
 

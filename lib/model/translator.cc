@@ -103,12 +103,12 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
   return joined;
 }
 
-absl::StatusOr<Segmentation> FindPhraseOrder(const Assembly& assembly, const Sentence& source,
+absl::StatusOr<Segmentation> FindPhraseOrder(const LoadedParts& loaded, const Sentence& source,
                                              SearchOptions search) {
   search.nbest = 1;
-  search.weights = &assembly.weights.at(kPhraseEngine);
+  search.weights = &loaded.weights.at(kPhraseEngine);
   WEFT_ASSIGN_OR_RETURN(auto best,
-                        assembly.engines.at(kPhraseEngine).engine->Translate(source, search));
+                        loaded.engines.at(kPhraseEngine).engine->Translate(source, search));
   return std::move(best[0].segmentation);
 }
 
@@ -141,11 +141,12 @@ absl::StatusOr<TranslateResult> TranslateSourceLattice(const TextProcessor& text
 // Text to sentences, each through the engine, and back to text.
 class Translator::Impl {
  public:
-  Impl(const Assembly& assembly, TranslateOptions options, std::string engine_name, Weights weights)
-      : assembly_(assembly),
+  Impl(const LoadedParts& loaded, TranslateOptions options, std::string engine_name,
+       Weights weights)
+      : loaded_(loaded),
         options_(std::move(options)),
         engine_name_(std::move(engine_name)),
-        engine_(*assembly.engines.at(engine_name_).engine),
+        engine_(*loaded.engines.at(engine_name_).engine),
         weights_(std::move(weights)) {
     static_cast<SearchSettings&>(search_) = options_.search;
     search_.weights = &weights_;
@@ -156,7 +157,7 @@ class Translator::Impl {
 
   absl::StatusOr<TranslateResult> Translate(absl::string_view text) const {
     if (options_.input_is_lattice) {
-      return TranslateSourceLattice(assembly_.text, text, engine_, search_);
+      return TranslateSourceLattice(loaded_.text, text, engine_, search_);
     }
     WEFT_ASSIGN_OR_RETURN(const PreparedText prepared, Prepare(text));
     TranslateResult result;
@@ -168,7 +169,7 @@ class Translator::Impl {
     absl::flat_hash_set<std::string> seen;
     for (const auto& pick : BestPicks(lists, search_.nbest)) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
-      Translation translation = JoinSentences(assembly_.text, prepared, pick, weights_);
+      Translation translation = JoinSentences(loaded_.text, prepared, pick, weights_);
       if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
     }
     return result;
@@ -177,8 +178,8 @@ class Translator::Impl {
  private:
   absl::StatusOr<PreparedText> Prepare(absl::string_view text) const {
     // Not in Create(): a large glossary is real work, and a server leaves that to its workers.
-    std::call_once(indexed_, [&] { glossary_ = assembly_.text.IndexGlossary(options_.glossary); });
-    PreparedText prepared = assembly_.text.PrepareWithIndex(text, *glossary_);
+    std::call_once(indexed_, [&] { glossary_ = loaded_.text.IndexGlossary(options_.glossary); });
+    PreparedText prepared = loaded_.text.PrepareWithIndex(text, *glossary_);
     for (const PreparedSentence& sentence : prepared.sentences) {
       WEFT_RETURN_IF_ERROR(CheckSentenceLength(sentence.tokens.size(), options_));
     }
@@ -192,14 +193,14 @@ class Translator::Impl {
   // Also adds the sentence's counts, and its lattice if that is wanted, to `result`.
   absl::StatusOr<std::vector<Hypothesis>> TranslateSentence(const PreparedSentence& sentence,
                                                             TranslateResult& result) const {
-    const Sentence source(sentence.tokens, assembly_.source_words);
+    const Sentence source(sentence.tokens, loaded_.source_words);
     result.source_tokens += source.size();
     result.unknown_tokens += std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
     SearchOptions search = search_;
     search.forced = sentence.forced;
     Segmentation phrases;
     if (search.reordering == Reordering::kPhrase && engine_name_ != kPhraseEngine) {
-      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(assembly_, source, search));
+      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(loaded_, source, search));
       search.phrase_order = phrases;
     }
     if (options_.want_lattice) {
@@ -208,7 +209,7 @@ class Translator::Impl {
     return engine_.Translate(source, search);
   }
 
-  const Assembly& assembly_;
+  const LoadedParts& loaded_;
   const TranslateOptions options_;
   const std::string engine_name_;
   const Engine& engine_;
@@ -224,15 +225,15 @@ absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptio
   if (options.input_is_lattice && (options.want_lattice || !options.glossary.empty())) {
     return absl::InvalidArgumentError("a source lattice takes no glossary, and gives no lattice");
   }
-  const Assembly& assembly = model.assembly();
+  const LoadedParts& loaded = model.loaded();
   if (options.search.reordering == Reordering::kPhrase &&
-      assembly.engines.count(kPhraseEngine) == 0) {
+      loaded.engines.count(kPhraseEngine) == 0) {
     return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
   }
-  WEFT_ASSIGN_OR_RETURN(Weights weights, assembly.weights.at(engine).With(options.weights));
+  WEFT_ASSIGN_OR_RETURN(Weights weights, loaded.weights.at(engine).With(options.weights));
   Translator translator;
   translator.impl_ =
-      std::make_shared<Impl>(assembly, std::move(options), std::move(engine), std::move(weights));
+      std::make_shared<Impl>(loaded, std::move(options), std::move(engine), std::move(weights));
   return translator;
 }
 

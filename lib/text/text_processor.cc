@@ -59,9 +59,9 @@ std::vector<std::string> TokenTexts(absl::Span<const Token> tokens) {
   return texts;
 }
 
-ForcedSpan ForcedSpanOf(const Pin& pin) {
-  ForcedSpan span = {pin.begin, pin.end, {}};
-  for (const Pin::Word& word : pin.target) span.target.push_back(word.token);
+ForcedSpan ForcedSpanOf(const Constraint& constraint) {
+  ForcedSpan span = {constraint.begin, constraint.end, {}};
+  for (const Constraint::Word& word : constraint.target) span.target.push_back(word.token);
   return span;
 }
 
@@ -266,7 +266,8 @@ PreparedText TextProcessor::PrepareWithIndex(absl::string_view text,
   for (const SentenceLayout& sentence : layout->sentences) {
     PreparedSentence& own = prepared.sentences.emplace_back();
     own.tokens = TokenTexts(sentence.tokens);
-    for (const Pin& pin : sentence.pins) own.forced.push_back(ForcedSpanOf(pin));
+    for (const Constraint& constraint : sentence.constraints)
+      own.forced.push_back(ForcedSpanOf(constraint));
   }
   if (!settings().tokenized) prepared.layout = std::move(layout);
   return prepared;

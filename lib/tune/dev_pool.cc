@@ -20,7 +20,7 @@ void DevPool::AddPair(const Sentence& source, const Sentence& reference) {
 
 absl::StatusOr<BleuStats> DevPool::Decode(absl::Span<const double> weights, int nbest) {
   WEFT_ASSIGN_OR_RETURN(const std::vector<Rows> all, DecodeOnce(weights, nbest));
-  ParallelFor(all.size(), options_.team.threads(),
+  ParallelFor(all.size(), options_.comm.threads(),
               [&](size_t i, int /*worker*/) { lists_[i].Add(Hypotheses(all[i])); });
   return StatsOfFirst(all);
 }
@@ -46,7 +46,7 @@ absl::StatusOr<std::vector<DevPool::Rows>> DevPool::DecodeOnce(absl::Span<const 
     return ReadRows(*kept);
   }
   WEFT_ASSIGN_OR_RETURN(std::vector<Rows> all, DecodeAll(weights, nbest));
-  if (!options_.team.leads()) return all;
+  if (!options_.comm.is_root()) return all;
   WEFT_RETURN_IF_ERROR(options_.checkpoints.SaveIfDue(name, [&](const PartWriter& part) {
     for (size_t i = 0; i < all.size(); ++i) part.Put(absl::StrCat(i), all[i]);
   }));
@@ -66,17 +66,17 @@ absl::StatusOr<std::vector<DevPool::Rows>> DevPool::DecodeAll(absl::Span<const d
   static_cast<SearchSettings&>(search) = options_.search;
   search.nbest = nbest;
   search.weights = &named;
-  const Team& team = options_.team;
+  const Communicator& comm = options_.comm;
   std::vector<Rows> all(sources_.size());
   Progress progress("decoding the dev set", all.size());
-  WEFT_RETURN_IF_ERROR(team.TryOwn(all.size(), [&](size_t i, int /*worker*/) {
+  WEFT_RETURN_IF_ERROR(comm.TryOwn(all.size(), [&](size_t i, int /*worker*/) {
     absl::StatusOr<Rows> rows = DecodeSentence(i, search);
     if (!rows.ok()) return Annotate(rows.status(), absl::StrCat("dev sentence ", i + 1));
     all[i] = *std::move(rows);
-    progress.Advance(team.size());
+    progress.Advance(comm.size());
     return absl::OkStatus();
   }));
-  team.Share(all);
+  comm.AllGather(all);
   return all;
 }
 

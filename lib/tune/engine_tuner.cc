@@ -65,7 +65,7 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
     history.push_back({weights, decoded.Bleu()});
 
     OptimizerOptions optimizer;
-    optimizer.team = options.team;
+    optimizer.comm = options.comm;
     optimizer.seed = HashCombine(options.seed, round);
     const std::vector<double> optimum = Optimize(pool.lists(), weights, optimizer);
     const double promised = StatsOfBest(pool.lists(), optimum).Bleu();

@@ -14,7 +14,7 @@ namespace weft {
 struct EngineTuningOptions {
   int rounds = 6;  // At most. One more decoding, of the best only, measures the result.
   int nbest = 100;
-  Team team;                // Its ranks divide the sentences to decode.
+  Communicator comm;        // Its ranks divide the sentences to decode.
   Checkpoints checkpoints;  // For each round's hypotheses.
   uint64_t seed = 1;
   SearchSettings search;
@@ -29,8 +29,8 @@ struct EngineTuning {
 
 // Tunes an engine's weights for BLEU on the tokens of a dev set. Each round decodes the set, adds
 // the new hypotheses to a pool and optimises on the pool, until the weights or the score settle.
-// The result is never worse on the dev set than the start, and does not depend on the team.
-// Pairs with an empty source are left out. Logs a line per round.
+// The result is never worse on the dev set than the start, and does not depend on the ranks and
+// threads. Pairs with an empty source are left out. Logs a line per round.
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options);

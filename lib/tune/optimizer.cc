@@ -19,7 +19,7 @@ void ScaleBy(double factor, std::vector<double>& weights) {
 
 // Log BLEU at weights + i * step, for i from -kLengthSteps to kLengthSteps.
 std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weights,
-                              absl::Span<const double> step, const Team& team) {
+                              absl::Span<const double> step, const Communicator& comm) {
   std::vector<BleuStats> corpora(2 * kLengthSteps + 1);
   const auto choose = [&](size_t s, int /*worker*/, std::vector<size_t>& best) {
     std::vector<float> scores;
@@ -33,7 +33,7 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
       best.push_back(BestOf(shifted));
     }
   };
-  MapInOrder<size_t>(team, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
+  MapInOrder<size_t>(comm, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
     for (size_t i = 0; i < corpora.size(); ++i) corpora[i].Add(lists[s].Stats(best[i]));
   });
   std::vector<double> curve;
@@ -44,14 +44,15 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
 
 // Optimisers that smooth the objective get the length of the first choices only roughly right. This
 // shifts the weights in the direction that rewards length alone, to the broad peak of BLEU.
-void FitLength(const TuningProblem& problem, const Team& team, std::vector<double>& weights) {
+void FitLength(const TuningProblem& problem, const Communicator& comm,
+               std::vector<double>& weights) {
   std::vector<double> step =
       FitWithinLists(problem.lists, problem.spread,
                      [](const TuningList& list, size_t i) { return list.Length(i); });
   const double length_spread = ScoreSpread(problem.lists, step);
   if (length_spread == 0) return;
   ScaleBy(kLengthReach / kLengthSteps * ScoreSpread(problem.lists, weights) / length_spread, step);
-  const std::vector<double> curve = BleuAlong(problem.lists, weights, step, team);
+  const std::vector<double> curve = BleuAlong(problem.lists, weights, step, comm);
   const auto smoothed = [&](int steps) {
     double sum = 0;
     for (int i = -kLengthSmoothing; i <= kLengthSmoothing; ++i) {
@@ -73,7 +74,7 @@ std::vector<std::vector<double>> RunSeveral(const TuningProblem& problem,
                                             const OptimizerOptions& options) {
   const int usual = options.optimizer == Optimizer::kMira ? 4 : 10;
   std::vector<std::vector<double>> runs(options.runs > 0 ? options.runs : usual);
-  options.team.ForOwn(runs.size(), [&](size_t run, int /*worker*/) {
+  options.comm.ForOwn(runs.size(), [&](size_t run, int /*worker*/) {
     const Random random(HashCombine(options.seed, run));
     if (options.optimizer == Optimizer::kMert) {
       runs[run] = RunMert(problem, /*restart=*/run > 0, random);
@@ -81,7 +82,7 @@ std::vector<std::vector<double>> RunSeveral(const TuningProblem& problem,
       runs[run] = (options.optimizer == Optimizer::kPro ? RunPro : RunMira)(problem, random);
     }
   });
-  options.team.Share(runs);
+  options.comm.AllGather(runs);
   return runs;
 }
 
@@ -105,9 +106,9 @@ std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& 
     return BestRun(problem.lists, RunSeveral(problem, options));
   }
   std::vector<double> weights = options.optimizer == Optimizer::kExpectedBleu
-                                    ? RunExpectedBleu(problem, options.team.threads())
+                                    ? RunExpectedBleu(problem, options.comm.threads())
                                     : MeanRun(RunSeveral(problem, options));
-  FitLength(problem, options.team, weights);
+  FitLength(problem, options.comm, weights);
   return weights;
 }
 
@@ -135,7 +136,7 @@ std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,
   for (size_t d = 0; d < weights.size(); ++d) {
     if (problem.spread.unit[d] == 0) weights[d] = start[d];
   }
-  options.team.Follow(weights);  // Unlike processors may round differently.
+  options.comm.Broadcast(weights);  // Unlike processors may round differently.
   return weights;
 }
 

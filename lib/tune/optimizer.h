@@ -24,13 +24,13 @@ std::map<std::string, Optimizer> OptimizersByName();
 struct OptimizerOptions {
   Optimizer optimizer = Optimizer::kMira;
   int runs = 0;  // Independent runs; 0 means the optimiser's own number.
-  Team team;
+  Communicator comm;
   uint64_t seed = 1;
 };
 
 // Weights under which the lists' first choices have a high BLEU, one for each of `start`. They act
 // as strongly as `start` does, and a dimension that never varies within a list keeps its weight.
-// The result does not depend on the team, nor on the features' units.
+// The result does not depend on the ranks and threads, nor on the features' units.
 std::vector<double> Optimize(TuningLists lists, absl::Span<const double> start,
                              const OptimizerOptions& options);
 

@@ -60,21 +60,21 @@ absl::Status RunAblationBench(const AblationBench& bench) {
   TranslateOptions combined;
   combined.engine = "combined";
   WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
-  const Assembly& assembly = model->assembly();
-  const Weights& start = assembly.weights.at("combined");
+  const LoadedParts& loaded = model->loaded();
+  const Weights& start = loaded.weights.at("combined");
   WEFT_ASSIGN_OR_RETURN(const TestSet dev,
-                        ReadTestSet(assembly, bench.dev_source, bench.dev_reference));
-  WEFT_ASSIGN_OR_RETURN(const TestSet test, ReadTestSet(assembly, bench.source, bench.reference));
+                        ReadTestSet(loaded, bench.dev_source, bench.dev_reference));
+  WEFT_ASSIGN_OR_RETURN(const TestSet test, ReadTestSet(loaded, bench.source, bench.reference));
   for (const std::string& removal : bench.removals) {
     const std::vector<std::string> names = absl::StrSplit(removal, '+');
     for (const std::string& name : names) {
       if (name != "nothing" && start.Find(name) == nullptr) return UsageError("no feature " + name);
     }
-    const WithoutFeatures engine(*assembly.engines.at("combined").engine, start, names);
+    const WithoutFeatures engine(*loaded.engines.at("combined").engine, start, names);
     EngineTuningOptions tuning;
     tuning.rounds = bench.rounds;
     tuning.nbest = 40;
-    tuning.team = bench.threads;
+    tuning.comm = bench.threads;
     tuning.search.beam = bench.beam;
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
                           TuneEngine(engine, dev.sources, dev.references, tuning));

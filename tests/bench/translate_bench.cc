@@ -42,14 +42,14 @@ absl::Status RunTranslateBench(const TranslateBench& bench) {
   TranslateOptions combined;
   combined.engine = "combined";
   WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
-  const Assembly& assembly = model->assembly();
-  const Engine& engine = *assembly.engines.at("combined").engine;
-  WEFT_ASSIGN_OR_RETURN(const TestSet set, ReadTestSet(assembly, bench.source, bench.reference));
+  const LoadedParts& loaded = model->loaded();
+  const Engine& engine = *loaded.engines.at("combined").engine;
+  WEFT_ASSIGN_OR_RETURN(const TestSet set, ReadTestSet(loaded, bench.source, bench.reference));
   SearchOptions options;
-  options.weights = &assembly.weights.at("combined");
+  options.weights = &loaded.weights.at("combined");
 
   for (const size_t length : bench.lengths ? std::vector<size_t>{20, 200} : std::vector<size_t>()) {
-    const TestSet recut = Recut(set, length, assembly.source_words);
+    const TestSet recut = Recut(set, length, loaded.source_words);
     WEFT_ASSIGN_OR_RETURN(const Decoded decoded, DecodeTestSet(engine, recut, options, 1));
     absl::PrintF("%d words: %.2f ms a sentence\n", length,
                  1000 * decoded.cpu_seconds / static_cast<double>(recut.sources.size()));

@@ -18,7 +18,7 @@ struct TestSet {
   std::vector<Sentence> references;
 };
 
-inline absl::StatusOr<TestSet> ReadTestSet(const Assembly& model, const std::string& source,
+inline absl::StatusOr<TestSet> ReadTestSet(const LoadedParts& model, const std::string& source,
                                            const std::string& reference) {
   WEFT_ASSIGN_OR_RETURN(const ParallelText text, ReadLinePairs(source, reference));
   TestSet set;

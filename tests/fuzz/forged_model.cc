@@ -91,7 +91,7 @@ ForgedModel CutDownTo(size_t last, ForgedModel model) {
 std::string SaveAMixture(const Model& translation) {
   const Corpus text = MakeCorpus({"la fille dort", "le chat dort"});
   const auto other = std::make_shared<WordLm>(Must(WordLm::Estimate(text, {}, 1)));
-  MixtureLm mixture = Must(MixtureLm::Create({other, translation.assembly().FindLm("fullibm")}));
+  MixtureLm mixture = Must(MixtureLm::Create({other, translation.loaded().FindLm("fullibm")}));
   const std::vector<double> weights(2 * mixture.class_lm()->classes().size(), 1);
   FUZZ_CHECK(mixture.SetWeights(weights).ok());
   const auto fill = [&](const PartWriter& part) {
@@ -197,7 +197,7 @@ absl::Status LoadAndUse(const std::string& folder, const std::string& subject) {
   UseEngine(**model, subject);
   UseScorers(**model);
   if (subject == "lm") UseLms(**model);
-  const TextProcessor& text = (*model)->assembly().text;
+  const TextProcessor& text = (*model)->loaded().text;
   text.Detokenize(text.Tokenize(Side::kTarget, "« L’eau », dit-il..."));
   return absl::OkStatus();
 }

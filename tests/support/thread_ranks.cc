@@ -11,7 +11,7 @@
 namespace weft {
 namespace {
 
-// Where the ranks of one team meet. Each collective call has a number, and keeps its data.
+// Where the ranks of one group meet. Each collective call has a number, and keeps its data.
 struct MeetingPlace {
   std::mutex mutex;
   std::condition_variable arrived;
@@ -19,17 +19,17 @@ struct MeetingPlace {
   std::map<std::pair<int, int>, std::shared_ptr<MeetingPlace>> groups;  // By call and group.
 };
 
-class ThreadRanks : public Ranks {
+class ThreadRanks : public ProcessGroup {
  public:
   ThreadRanks(std::shared_ptr<MeetingPlace> place, int rank, int size)
       : place_(std::move(place)), rank_(rank), size_(size) {}
 
   int rank() const override { return rank_; }
   int size() const override { return size_; }
-  void Sum(absl::Span<int64_t> values) const override { SumOf(values); }
-  void Sum(absl::Span<float> values) const override { SumOf(values); }
+  void AllReduce(absl::Span<int64_t> values) const override { SumOf(values); }
+  void AllReduce(absl::Span<float> values) const override { SumOf(values); }
 
-  std::vector<std::string> Gather(const std::string& bytes) const override {
+  std::vector<std::string> AllGather(const std::string& bytes) const override {
     std::unique_lock lock(place_->mutex);
     place_->bytes.erase(calls_ - 2);  // All have read it, or the last call would not have ended.
     std::map<int, std::string>& given = place_->bytes[calls_++];
@@ -42,8 +42,8 @@ class ThreadRanks : public Ranks {
     return all;
   }
 
-  std::shared_ptr<const Ranks> Split(int group) const override {
-    const std::vector<std::string> all = Gather(std::to_string(group));
+  std::shared_ptr<const ProcessGroup> Split(int group) const override {
+    const std::vector<std::string> all = AllGather(std::to_string(group));
     const std::lock_guard lock(place_->mutex);
     std::shared_ptr<MeetingPlace>& place = place_->groups[{calls_, group}];
     if (place == nullptr) place = std::make_shared<MeetingPlace>();
@@ -56,7 +56,7 @@ class ThreadRanks : public Ranks {
   template <typename T>
   void SumOf(absl::Span<T> values) const {
     const std::vector<std::string> all =
-        Gather({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
+        AllGather({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
     T* sums = values.data();
     std::fill_n(sums, values.size(), 0);
     for (const std::string& bytes : all) {
@@ -77,10 +77,11 @@ class ThreadRanks : public Ranks {
 
 }  // namespace
 
-void RunAsRanks(int size, const std::function<void(const Team&)>& body) {
+void RunAsRanks(int size, const std::function<void(const Communicator&)>& body) {
   const auto place = std::make_shared<MeetingPlace>();
-  RunWorkers(size,
-             [&](int rank) { body(Team(1, std::make_shared<ThreadRanks>(place, rank, size))); });
+  RunWorkers(size, [&](int rank) {
+    body(Communicator(1, std::make_shared<ThreadRanks>(place, rank, size)));
+  });
 }
 
 }  // namespace weft

@@ -7,8 +7,8 @@
 
 namespace weft {
 
-// Runs `body` once for each rank of a team whose ranks are threads, and waits.
-void RunAsRanks(int size, const std::function<void(const Team&)>& body);
+// Runs `body` once for each rank of a group whose ranks are threads, and waits.
+void RunAsRanks(int size, const std::function<void(const Communicator&)>& body);
 
 }  // namespace weft
 

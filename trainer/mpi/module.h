@@ -9,7 +9,7 @@ namespace weft {
 
 // What weft-mpi.so gives to the weft-train of the same build.
 struct MpiModule {
-  std::shared_ptr<const Ranks> (*join)();
+  std::shared_ptr<const ProcessGroup> (*join)();
   void (*leave)();  // Collective. A rank that exits without it fails the job.
 };
 

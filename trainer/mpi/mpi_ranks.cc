@@ -15,7 +15,7 @@ namespace {
 // MPI counts in ints.
 constexpr size_t kMostValuesAtOnce = size_t{1} << 24;
 
-class MpiRanks : public Ranks {
+class MpiRanks : public ProcessGroup {
  public:
   explicit MpiRanks(MPI_Comm ranks) : ranks_(ranks) {
     MPI_Comm_rank(ranks_, &rank_);
@@ -25,7 +25,7 @@ class MpiRanks : public Ranks {
   int rank() const override { return rank_; }
   int size() const override { return size_; }
 
-  void Sum(absl::Span<int64_t> values) const override {
+  void AllReduce(absl::Span<int64_t> values) const override {
     AwaitAll();
     InPieces(values, [&](int64_t* piece, int count) {
       MPI_Allreduce(MPI_IN_PLACE, piece, count, MPI_INT64_T, MPI_SUM, ranks_);
@@ -33,7 +33,7 @@ class MpiRanks : public Ranks {
   }
 
   // An all-reduce may round differently on different ranks, so each sum is made by one for all.
-  void Sum(absl::Span<float> values) const override {
+  void AllReduce(absl::Span<float> values) const override {
     AwaitAll();
     InPieces(values, [&](float* piece, int count) {
       std::vector<int> starts(size_);
@@ -49,7 +49,7 @@ class MpiRanks : public Ranks {
     });
   }
 
-  std::vector<std::string> Gather(const std::string& bytes) const override {
+  std::vector<std::string> AllGather(const std::string& bytes) const override {
     AwaitAll();
     const uint64_t own_size = bytes.size();
     std::vector<uint64_t> sizes(size_);
@@ -66,7 +66,7 @@ class MpiRanks : public Ranks {
 
   // The group is left for MPI_Finalize() to free: freeing is collective, which a failing rank's
   // destructors must not be.
-  std::shared_ptr<const Ranks> Split(int group) const override {
+  std::shared_ptr<const ProcessGroup> Split(int group) const override {
     AwaitAll();
     MPI_Comm members = MPI_COMM_NULL;
     MPI_Comm_split(ranks_, group, rank_, &members);
@@ -98,7 +98,7 @@ class MpiRanks : public Ranks {
   int size_ = 1;
 };
 
-std::shared_ptr<const Ranks> JoinMpiJob() {
+std::shared_ptr<const ProcessGroup> JoinMpiJob() {
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   return std::make_shared<MpiRanks>(MPI_COMM_WORLD);

@@ -21,17 +21,18 @@ namespace weft {
 // code. Items are dealt to the ranks in turn. Each rank computes its own, and then all share or sum
 // their results, which costs a lone process nothing. Cheap to copy.
 //
-// The calls from Wait() on are collective: see Ranks. A rank that fails must make no more of them.
-class Team {
+// The calls from Barrier() on are collective: see ProcessGroup. A rank that fails must make no more
+// of them.
+class Communicator {
  public:
-  // A lone process. It is implicit, so that a number of threads serves as a team.
-  Team(int threads = 1) : threads_(threads) {}
-  Team(int threads, std::shared_ptr<const Ranks> ranks);
+  // A lone process. It is implicit, so that a number of threads stands for one.
+  Communicator(int threads = 1) : threads_(threads) {}
+  Communicator(int threads, std::shared_ptr<const ProcessGroup> group);
 
   int threads() const { return threads_; }
   int rank() const { return rank_; }
   int size() const { return size_; }
-  bool leads() const { return rank_ == 0; }
+  bool is_root() const { return rank_ == 0; }
   bool Owns(size_t item) const { return static_cast<int>(item % size_) == rank_; }
 
   // ParallelFor() and ParallelTry() over this rank's items among [0, count).
@@ -40,26 +41,26 @@ class Team {
                       absl::FunctionRef<absl::Status(size_t item, int worker)> body) const;
 
   // Returns once every rank has come here.
-  void Wait() const;
+  void Barrier() const;
 
-  void Sum(absl::Span<int64_t> values) const;
-  void Sum(absl::Span<float> values) const;
+  void AllReduce(absl::Span<int64_t> values) const;
+  void AllReduce(absl::Span<float> values) const;
 
   // Gives each item the value that its owner has. An item is plain data, or a vector of such.
   template <typename T>
-  void Share(std::vector<T>& items) const;
+  void AllGather(std::vector<T>& items) const;
 
-  // Gives `value` the leader's. It too is plain data, or a vector of such.
+  // Gives `value` the root's. It too is plain data, or a vector of such.
   template <typename T>
-  void Follow(T& value) const {
+  void Broadcast(T& value) const {
     std::vector<T> one(1);
     one[0] = std::move(value);
-    Share(one);
+    AllGather(one);
     value = std::move(one[0]);
   }
 
   // The ranks that give the same `group`, each with `threads`.
-  Team Split(int group, int threads) const;
+  Communicator Split(int group, int threads) const;
 
  private:
   template <typename T>
@@ -88,15 +89,15 @@ class Team {
   int threads_;
   int rank_ = 0;
   int size_ = 1;
-  std::shared_ptr<const Ranks> ranks_;
+  std::shared_ptr<const ProcessGroup> group_;
 };
 
 template <typename T>
-void Team::Share(std::vector<T>& items) const {
+void Communicator::AllGather(std::vector<T>& items) const {
   if (size_ == 1) return;
   std::string own;
   for (size_t i = rank_; i < items.size(); i += size_) Pack(items[i], own);
-  const std::vector<std::string> all = ranks_->Gather(own);
+  const std::vector<std::string> all = group_->AllGather(own);
   for (int rank = 0; rank < size_; ++rank) {
     if (rank == rank_) continue;
     const char* bytes = all[rank].data();
@@ -108,14 +109,14 @@ void Team::Share(std::vector<T>& items) const {
 // vector), and calls take(item, span) for each in order on every rank. Few are held at once.
 // Collective.
 template <typename T, typename Compute, typename Take>
-void MapInOrder(const Team& team, size_t count, Compute compute, Take take) {
-  const size_t at_once = size_t{1024} * team.size();
+void MapInOrder(const Communicator& comm, size_t count, Compute compute, Take take) {
+  const size_t at_once = size_t{1024} * comm.size();
   std::vector<std::vector<T>> results;
   for (size_t first = 0; first < count; first += at_once) {
     results.assign(std::min(at_once, count - first), {});
-    team.ForOwn(results.size(),
+    comm.ForOwn(results.size(),
                 [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
-    team.Share(results);
+    comm.AllGather(results);
     for (size_t i = 0; i < results.size(); ++i) take(first + i, absl::Span<const T>(results[i]));
   }
 }

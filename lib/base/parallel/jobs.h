@@ -18,12 +18,12 @@ namespace weft {
 // many threads the job is given.
 struct Job {
   std::string name;  // Of its checkpoints.
-  std::function<absl::Status(const Team&, const Checkpoints&)> train;
+  std::function<absl::Status(const Communicator&, const Checkpoints&)> train;
   std::function<void(const PartWriter&)> save;
   std::function<absl::Status(const PartReader&)> load;  // Has the same effect as `train`.
 };
 
-// The job that sets `model` to train(team, checkpoints), or to load(part).
+// The job that sets `model` to train(comm, checkpoints), or to load(part).
 template <typename Model, typename Train, typename Load>
 Job MakeJob(std::string name, std::optional<Model>& model, Train train, Load load) {
   const auto set = [&model](absl::StatusOr<Model> result) {
@@ -32,7 +32,9 @@ Job MakeJob(std::string name, std::optional<Model>& model, Train train, Load loa
     return absl::OkStatus();
   };
   return {std::move(name),
-          [set, train](const Team& team, const Checkpoints& own) { return set(train(team, own)); },
+          [set, train](const Communicator& comm, const Checkpoints& own) {
+            return set(train(comm, own));
+          },
           [&model](const PartWriter& part) { model->Save(part); },
           [set, load](const PartReader& part) { return set(load(part)); }};
 }
@@ -41,7 +43,8 @@ Job MakeJob(std::string name, std::optional<Model>& model, Train train, Load loa
 // left over share a job. Under a memory budget a process does one job at a time. Afterwards every
 // rank has every result: they pass through `checkpoints`, as do the results of an earlier run.
 // Collective.
-absl::Status RunJobs(absl::Span<const Job> jobs, const Team& team, const Checkpoints& checkpoints);
+absl::Status RunJobs(absl::Span<const Job> jobs, const Communicator& comm,
+                     const Checkpoints& checkpoints);
 
 }  // namespace weft
 

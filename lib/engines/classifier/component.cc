@@ -35,14 +35,14 @@ constexpr std::array<ClassifierEntry, 6> kClassifiers = {{
 constexpr TuningPlan kClassifierBleuTuning = {3, 30, 10'000};
 
 absl::Status TrainBilanguage(const Training& training, const PartWriter& part) {
-  Bilanguage::Train(training.corpus, training.links, training.options.team.threads()).Save(part);
+  Bilanguage::Train(training.corpus, training.links, training.options.comm.threads()).Save(part);
   return absl::OkStatus();
 }
 
-absl::Status LoadBilanguage(const PartReader& part, Assembly& assembly) {
-  WEFT_ASSIGN_OR_RETURN(Bilanguage bilanguage, Bilanguage::Load(part, assembly.source_words.size(),
-                                                                assembly.target_words.size()));
-  assembly.bilanguage = std::make_shared<const Bilanguage>(std::move(bilanguage));
+absl::Status LoadBilanguage(const PartReader& part, LoadedParts& loaded) {
+  WEFT_ASSIGN_OR_RETURN(Bilanguage bilanguage, Bilanguage::Load(part, loaded.source_words.size(),
+                                                                loaded.target_words.size()));
+  loaded.bilanguage = std::make_shared<const Bilanguage>(std::move(bilanguage));
   return absl::OkStatus();
 }
 
@@ -69,29 +69,29 @@ std::vector<uint32_t> ClassOfEachWord(const ClassMap* map, const Vocabulary& wor
 
 ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
                                               LabelClassifier classifier,
-                                              const Assembly& assembly) {
+                                              const LoadedParts& loaded) {
   return {entry.feature, std::make_shared<const LabelClassifier>(std::move(classifier)),
-          assembly.target_words, std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"))};
+          loaded.target_words, std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"))};
 }
 
 absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& training,
                              const PartWriter& part) {
   const ClassifierBuildOptions& given = training.options.classifier;
-  const Assembly& loaded = training.loaded;
+  const LoadedParts& loaded = training.loaded;
   const std::vector<uint32_t> source_classes =
       ClassOfEachWord(loaded.source_classes.get(), loaded.source_words);
   const std::vector<uint32_t> target_classes =
       ClassOfEachWord(loaded.target_classes.get(), loaded.target_words);
   const Sentences pairs = loaded.bilanguage->PairSentences(
-      training.corpus, training.links, PairOrder::kSource, training.options.team.threads());
+      training.corpus, training.links, PairOrder::kSource, training.options.comm.threads());
   WEFT_ASSIGN_OR_RETURN(
       LabelClassifier classifier,
       LabelClassifier::Train(entry.kind, {training.corpus, source_classes, target_classes},
                              *loaded.bilanguage, pairs, ClassifierOptionsFrom(given),
-                             training.options.team));
+                             training.options.comm));
   classifier.Save(part);
 
-  DefaultChoiceOptions choice = {std::nullopt, given.window, training.options.team};
+  DefaultChoiceOptions choice = {std::nullopt, given.window, training.options.comm};
   if (given.reordering != "auto") {
     choice.reorder = given.reordering == "output";
   } else if (entry.kind == ClassifierKind::kFrequent) {
@@ -107,27 +107,26 @@ absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& train
 }
 
 absl::Status LoadClassifier(const ClassifierEntry& entry, const PartReader& part,
-                            Assembly& assembly) {
-  if (assembly.bilanguage == nullptr || assembly.aligner == nullptr) {
+                            LoadedParts& loaded) {
+  if (loaded.bilanguage == nullptr || loaded.aligner == nullptr) {
     return part.Damaged("bilanguage");
   }
   WEFT_ASSIGN_OR_RETURN(LabelClassifier classifier,
-                        LabelClassifier::Load(part, *assembly.bilanguage));
+                        LabelClassifier::Load(part, *loaded.bilanguage));
   WEFT_ASSIGN_OR_RETURN(const auto defaults, part.GetValue<ClassifierDefaults>("defaults"));
   WEFT_ASSIGN_OR_RETURN(const auto tune_for_bleu, part.GetValue<uint8_t>("tune-for-bleu"));
-  const ClassifierEngine::Parts parts =
-      ClassifierEngineParts(entry, std::move(classifier), assembly);
-  assembly.engines[entry.engine] = {std::make_shared<const ClassifierEngine>(parts, defaults),
-                                    tune_for_bleu != 0 ? kClassifierBleuTuning : TuningPlan()};
+  const ClassifierEngine::Parts parts = ClassifierEngineParts(entry, std::move(classifier), loaded);
+  loaded.engines[entry.engine] = {std::make_shared<const ClassifierEngine>(parts, defaults),
+                                  tune_for_bleu != 0 ? kClassifierBleuTuning : TuningPlan()};
 
   // The others say much the same as maxent, so they are given only on request.
   const bool is_maxent = entry.kind == ClassifierKind::kMaxent;
-  if (is_maxent) assembly.maxent = parts.classifier;
-  assembly.scorers.push_back(std::make_shared<const ClassifierScorer>(
+  if (is_maxent) loaded.maxent = parts.classifier;
+  loaded.scorers.push_back(std::make_shared<const ClassifierScorer>(
       FeatureInfo{entry.feature,
                   absl::StrCat("ln p of each source word's translation, by ", entry.method),
                   is_maxent},
-      parts.classifier, AsPairAligner(*assembly.aligner)));
+      parts.classifier, AsPairAligner(*loaded.aligner)));
   return absl::OkStatus();
 }
 
@@ -142,10 +141,10 @@ Component ClassifierComponent() {
           [](const Training& training, const PartWriter& part) {
             return TrainClassifier(kClassifiers[kIndex], training, part);
           },
-          [](const PartReader& part, Assembly& assembly) {
-            return LoadClassifier(kClassifiers[kIndex], part, assembly);
+          [](const PartReader& part, LoadedParts& loaded) {
+            return LoadClassifier(kClassifiers[kIndex], part, loaded);
           },
-          Ranked::kAll};
+          RunsOn::kAllRanks};
 }
 
 }  // namespace

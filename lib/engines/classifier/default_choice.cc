@@ -35,8 +35,8 @@ std::vector<Symbol> SpellingSymbols(const Sentence& sentence) {
 class DevSample {
  public:
   DevSample(const ClassifierEngine::Parts& parts, absl::Span<const Sentence> sources,
-            absl::Span<const Sentence> references, size_t max_words, const Team& team)
-      : parts_(parts), team_(team) {
+            absl::Span<const Sentence> references, size_t max_words, const Communicator& comm)
+      : parts_(parts), comm_(comm) {
     size_t words = 1;
     for (const Sentence& source : sources) words += source.size();
     const size_t wanted = std::max(kFewestDevPairs, sources.size() * max_words / words);
@@ -60,7 +60,7 @@ class DevSample {
     options.nbest = nbest;
     std::vector<size_t> errors(items_.size());
     std::vector<std::vector<Seen>> seen(items_.size());
-    WEFT_RETURN_IF_ERROR(team_.TryOwn(items_.size(), [&](size_t i, int /*worker*/) -> absl::Status {
+    WEFT_RETURN_IF_ERROR(comm_.TryOwn(items_.size(), [&](size_t i, int /*worker*/) -> absl::Status {
       const Item& item = items_[i];
       WEFT_ASSIGN_OR_RETURN(const auto list, engine.Translate(*item.source, options));
       errors[i] = EditDistance(SpellingSymbols(list[0].target), item.reference);
@@ -71,8 +71,8 @@ class DevSample {
       }
       return absl::OkStatus();
     }));
-    team_.Share(errors);
-    team_.Share(seen);
+    comm_.AllGather(errors);
+    comm_.AllGather(seen);
     double total = 0;
     for (size_t i = 0; i < items_.size(); ++i) {
       total += static_cast<double>(errors[i]);
@@ -95,8 +95,8 @@ class DevSample {
       }
     }
     std::vector<double> errors(trials.size());
-    team_.ForOwn(trials.size(), [&](size_t i, int /*worker*/) { errors[i] = Rerank(trials[i]); });
-    team_.Share(errors);
+    comm_.ForOwn(trials.size(), [&](size_t i, int /*worker*/) { errors[i] = Rerank(trials[i]); });
+    comm_.AllGather(errors);
     return trials[std::min_element(errors.begin(), errors.end()) - errors.begin()];
   }
 
@@ -150,7 +150,7 @@ class DevSample {
   }
 
   const ClassifierEngine::Parts& parts_;
-  const Team& team_;
+  const Communicator& comm_;
   std::vector<Item> items_;
   double reference_words_ = 0;
 };
@@ -210,11 +210,11 @@ absl::StatusOr<ClassifierDefaults> ChooseClassifierDefaults(const ClassifierEngi
     defaults.window = options.window.value_or(defaults.window);
     return defaults;
   }
-  DevSample large(parts, sources, references, kPlainDevWords, options.team);
+  DevSample large(parts, sources, references, kPlainDevWords, options.comm);
   WEFT_RETURN_IF_ERROR(ChooseWordPenalty(large, defaults));
   if (parts.lm == nullptr) return defaults;
 
-  DevSample small(parts, sources, references, kReorderingDevWords, options.team);
+  DevSample small(parts, sources, references, kReorderingDevWords, options.comm);
   WEFT_ASSIGN_OR_RETURN(const double plain, small.Decode(defaults));
   defaults.reorder = 1;
   WEFT_ASSIGN_OR_RETURN(const double reordered, ChooseWindow(small, options.window, defaults));

@@ -14,7 +14,7 @@ namespace weft {
 struct DefaultChoiceOptions {
   std::optional<bool> reorder;
   std::optional<int> window;
-  Team team;  // Its ranks divide the sentences. The result does not depend on it.
+  Communicator comm;  // Its ranks divide the sentences. The result does not depend on it.
 };
 
 // The weights, window and reordering that give the best word accuracy on a sample of the dev set.

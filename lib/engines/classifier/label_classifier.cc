@@ -23,7 +23,7 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Load(const PartReader& part,
   LabelClassifier classifier(form, bilanguage);
   if (form.kind == ClassifierKind::kFrequent) return classifier;
   WEFT_ASSIGN_OR_RETURN(classifier.context_, LabelContext::Load(part.Scope("context")));
-  WEFT_ASSIGN_OR_RETURN(classifier.traits_, TraitModel::Load(part.Scope("traits"), pairs));
+  WEFT_ASSIGN_OR_RETURN(classifier.traits_, SharedClassifier::Load(part.Scope("traits"), pairs));
   WEFT_ASSIGN_OR_RETURN(classifier.weights_, ClassifierWeights::Load(part.Scope("weights")));
   WEFT_ASSIGN_OR_RETURN(classifier.transitions_,
                         ClassifierWeights::Load(part.Scope("transitions")));

@@ -15,7 +15,7 @@
 #include "engines/classifier/classifier_options.h"
 #include "engines/classifier/label_context.h"
 #include "engines/classifier/outcomes.h"
-#include "engines/classifier/trait_model.h"
+#include "engines/classifier/shared_classifier.h"
 #include "engines/classifier/weight_table.h"
 
 namespace weft {
@@ -27,10 +27,11 @@ class LabelScores;
 class LabelClassifier {
  public:
   // `pairs` is the corpus in PairOrder::kSource. The ranks divide the source words, each with its
-  // examples; the result does not depend on the team.
+  // examples; the result does not depend on the ranks and threads.
   static absl::StatusOr<LabelClassifier> Train(ClassifierKind kind, const ClassedCorpus& corpus,
                                                const Bilanguage& bilanguage, const Sentences& pairs,
-                                               const ClassifierOptions& options, const Team& team);
+                                               const ClassifierOptions& options,
+                                               const Communicator& comm);
 
   // `bilanguage` is the one it was trained with.
   static absl::StatusOr<LabelClassifier> Load(const PartReader& part, const Bilanguage& bilanguage);
@@ -78,7 +79,7 @@ class LabelClassifier {
   Form form_;
   Outcomes outcomes_;
   std::optional<LabelContext> context_;  // Absent for kFrequent.
-  TraitModel traits_;
+  SharedClassifier traits_;
   ClassifierWeights weights_;       // A model for each source word.
   ClassifierWeights transitions_;   // For kMemm, a model for each source word and previous label.
   Array<uint32_t> target_classes_;  // For kMaxentDynamic.

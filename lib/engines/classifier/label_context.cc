@@ -49,7 +49,7 @@ LabelContext::LabelContext(ContextFeatures words, ContextFeatures endings)
 
 absl::StatusOr<LabelContext> LabelContext::Build(const Corpus& source,
                                                  absl::Span<const uint32_t> classes, int window,
-                                                 const Team& team) {
+                                                 const Communicator& comm) {
   ContextOptions options;
   options.window = window;
   options.ngram = 3;
@@ -59,12 +59,12 @@ absl::StatusOr<LabelContext> LabelContext::Build(const Corpus& source,
   options.affix_length = 0;
   options.shape = 0;
   WEFT_ASSIGN_OR_RETURN(ContextFeatures words,
-                        ContextFeatures::Build(source, classes, options, team));
+                        ContextFeatures::Build(source, classes, options, comm));
   options.ngram = 0;
   options.class_window = 1;
   options.class_ngram = 1;
   WEFT_ASSIGN_OR_RETURN(ContextFeatures endings,
-                        ContextFeatures::Build(source, EndingClasses(source.words), options, team));
+                        ContextFeatures::Build(source, EndingClasses(source.words), options, comm));
   return LabelContext(std::move(words), std::move(endings));
 }
 

@@ -20,7 +20,7 @@ class LabelContext {
   // `classes` is empty, or has the class of every source word.
   static absl::StatusOr<LabelContext> Build(const Corpus& source,
                                             absl::Span<const uint32_t> classes, int window,
-                                            const Team& team);
+                                            const Communicator& comm);
 
   static absl::StatusOr<LabelContext> Load(const PartReader& part);
   void Save(const PartWriter& part) const;

@@ -40,8 +40,8 @@ std::vector<float> KernelEmphasis(const Problem& problem) {
 class LabelClassifier::Trainer {
  public:
   Trainer(LabelClassifier& classifier, const LabelExamples& examples,
-          const ClassifierOptions& options, const Team& team)
-      : classifier_(classifier), examples_(examples), options_(options), team_(team) {
+          const ClassifierOptions& options, const Communicator& comm)
+      : classifier_(classifier), examples_(examples), options_(options), comm_(comm) {
     for (WordId word = kFirstWord; word < classifier.bilanguage().source_count(); ++word) {
       if (classifier.outcomes_.Count(word) > 1) words_.push_back(word);
     }
@@ -69,11 +69,11 @@ class LabelClassifier::Trainer {
     for (const WordId word : words_) total += work(word);
     Progress progress(task, total);
     std::vector<Shards> by_word(words_.size());
-    team_.ForOwn(words_.size(), [&](size_t i, int /*worker*/) {
+    comm_.ForOwn(words_.size(), [&](size_t i, int /*worker*/) {
       by_word[i] = (this->*train)(words_[i]);
-      progress.Advance(work(words_[i]) * team_.size());
+      progress.Advance(work(words_[i]) * comm_.size());
     });
-    return ClassifierWeights(std::move(by_word), team_);
+    return ClassifierWeights(std::move(by_word), comm_);
   }
 
   Shards TrainWord(WordId word) const {
@@ -130,13 +130,13 @@ class LabelClassifier::Trainer {
   LabelClassifier& classifier_;
   const LabelExamples& examples_;
   const ClassifierOptions& options_;
-  const Team& team_;
+  const Communicator& comm_;
   std::vector<WordId> words_;  // Those with a choice to make.
 };
 
 absl::StatusOr<LabelClassifier> LabelClassifier::Train(
     ClassifierKind kind, const ClassedCorpus& corpus, const Bilanguage& bilanguage,
-    const Sentences& pairs, const ClassifierOptions& options, const Team& team) {
+    const Sentences& pairs, const ClassifierOptions& options, const Communicator& comm) {
   if (kind == ClassifierKind::kFrequent) return LabelClassifier({kind, 0, 1}, bilanguage);
 
   LabelClassifier classifier({kind, 0, options.max_outcomes}, bilanguage);
@@ -147,14 +147,15 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
   }
   WEFT_ASSIGN_OR_RETURN(
       const LabelContext context,
-      LabelContext::Build(corpus.text.source, corpus.source_classes, options.window, team));
+      LabelContext::Build(corpus.text.source, corpus.source_classes, options.window, comm));
   classifier.context_ = context;
   const LabelExamples examples(corpus.text.source, pairs, context, options.max_examples,
-                               team.threads());
+                               comm.threads());
   if (!classifier.IsSvm()) {
-    classifier.traits_ = TraitModel::Train(corpus, classifier.outcomes_, context, examples, team);
+    classifier.traits_ =
+        SharedClassifier::Train(corpus, classifier.outcomes_, context, examples, comm);
   }
-  Trainer(classifier, examples, options, team).Run();
+  Trainer(classifier, examples, options, comm).Run();
   return classifier;
 }
 

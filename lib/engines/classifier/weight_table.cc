@@ -39,16 +39,17 @@ void ClassifierWeights::Shard::Add(const Problem& problem, const LinearModel& mo
   }
 }
 
-ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item, const Team& team) {
+ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item,
+                                     const Communicator& comm) {
   std::vector<std::vector<Shard::Entry>> sorted(by_item.size());
-  team.ForOwn(by_item.size(), [&](size_t item, int /*worker*/) {
+  comm.ForOwn(by_item.size(), [&](size_t item, int /*worker*/) {
     for (Shard& shard : std::exchange(by_item[item], {})) {
       std::stable_sort(shard.entries_.begin(), shard.entries_.end(),
                        [](const Shard::Entry& a, const Shard::Entry& b) { return a.key < b.key; });
       sorted[item].insert(sorted[item].end(), shard.entries_.begin(), shard.entries_.end());
     }
   });
-  team.Share(sorted);
+  comm.AllGather(sorted);
 
   std::vector<uint64_t> keys;
   std::vector<uint64_t> starts;

@@ -49,7 +49,8 @@ class ClassifierWeights {
 
   // Each shard is of a different model. Each rank gives those of the items that it owns, and gets
   // the table of all. Collective.
-  explicit ClassifierWeights(std::vector<std::vector<Shard>> by_item, const Team& team = {});
+  explicit ClassifierWeights(std::vector<std::vector<Shard>> by_item,
+                             const Communicator& comm = {});
 
   static absl::StatusOr<ClassifierWeights> Load(const PartReader& part);
   void Save(const PartWriter& part) const;

@@ -15,18 +15,18 @@ absl::Status MissingForCombined(absl::string_view what) {
   return absl::FailedPreconditionError(absl::StrCat("the combined engine needs ", what));
 }
 
-absl::StatusOr<SearchLms> FindSearchLms(const Assembly& assembly) {
-  auto word_lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
-  auto class_lm = std::dynamic_pointer_cast<const ClassLm>(assembly.FindLm("fullibm"));
-  if (!word_lm || !class_lm || !assembly.pair_ngrams) {
+absl::StatusOr<SearchLms> FindSearchLms(const LoadedParts& loaded) {
+  auto word_lm = std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"));
+  auto class_lm = std::dynamic_pointer_cast<const ClassLm>(loaded.FindLm("fullibm"));
+  if (!word_lm || !class_lm || !loaded.pair_ngrams) {
     return MissingForCombined("a word LM, a fullibm LM and the pair n-grams");
   }
-  return SearchLms(std::move(word_lm), std::move(class_lm), assembly.pair_ngrams,
-                   assembly.target_words);
+  return SearchLms(std::move(word_lm), std::move(class_lm), loaded.pair_ngrams,
+                   loaded.target_words);
 }
 
-absl::Status FindReranker(const Assembly& assembly, SearchModels& models) {
-  for (const auto& scorer : assembly.scorers) {
+absl::Status FindReranker(const LoadedParts& loaded, SearchModels& models) {
+  for (const auto& scorer : loaded.scorers) {
     const std::vector<FeatureInfo> features = scorer->Features();
     models.reranker = scorer;
     models.reranker_features.clear();
@@ -41,13 +41,13 @@ absl::Status FindReranker(const Assembly& assembly, SearchModels& models) {
 }
 
 absl::Status TrainCombined(const Training& training, const PartWriter& part) {
-  const Assembly& loaded = training.loaded;
+  const LoadedParts& loaded = training.loaded;
   const CombinedBuildOptions& chosen = training.options.combined;
   WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded));
   SearchTableOptions options;
   options.phrases = {chosen.max_phrase_length,
                      std::min(chosen.max_phrase_length + 2, kMaxPhraseLength), chosen.table_limit,
-                     training.options.team.threads()};
+                     training.options.comm.threads()};
   options.distortion_limit = chosen.distortion_limit;
   options.source_language = training.options.text.source_language;
   options.seed = training.options.seed;
@@ -55,27 +55,26 @@ absl::Status TrainCombined(const Training& training, const PartWriter& part) {
                         SearchTables::Train(training.corpus, training.links,
                                             {*loaded.source_classes, *loaded.target_classes,
                                              *loaded.aligner, *loaded.bilanguage, lms},
-                                            options, training.options.team, training.checkpoints));
+                                            options, training.options.comm, training.checkpoints));
   tables.Save(part);
   return absl::OkStatus();
 }
 
-absl::Status LoadCombined(const PartReader& part, Assembly& assembly) {
-  if (!assembly.source_classes || !assembly.aligner || !assembly.bilanguage || !assembly.crf ||
-      !assembly.maxent) {
+absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
+  if (!loaded.source_classes || !loaded.aligner || !loaded.bilanguage || !loaded.crf ||
+      !loaded.maxent) {
     return MissingForCombined("word classes, the aligner, the CRF and the maxent classifier");
   }
-  WEFT_ASSIGN_OR_RETURN(SearchTables tables,
-                        SearchTables::Load(part, assembly.target_words.size()));
-  WEFT_ASSIGN_OR_RETURN(SearchLms lms, FindSearchLms(assembly));
+  WEFT_ASSIGN_OR_RETURN(SearchTables tables, SearchTables::Load(part, loaded.target_words.size()));
+  WEFT_ASSIGN_OR_RETURN(SearchLms lms, FindSearchLms(loaded));
   SearchModels models = {
-      assembly.target_words, assembly.source_classes, std::move(tables), std::move(lms),
-      assembly.crf,          assembly.maxent,         nullptr,           {}};
-  WEFT_RETURN_IF_ERROR(FindReranker(assembly, models));
-  assembly.scorers.push_back(std::make_shared<WordOrderScorer>(
-      models.tables.jumps(), *assembly.source_classes, *assembly.bilanguage, *assembly.aligner));
-  assembly.engines["combined"] = {std::make_shared<CombinedEngine>(std::move(models)),
-                                  kCombinedTuning};
+      loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms),
+      loaded.crf,          loaded.maxent,         nullptr,           {}};
+  WEFT_RETURN_IF_ERROR(FindReranker(loaded, models));
+  loaded.scorers.push_back(std::make_shared<WordOrderScorer>(
+      models.tables.jumps(), *loaded.source_classes, *loaded.bilanguage, *loaded.aligner));
+  loaded.engines["combined"] = {std::make_shared<CombinedEngine>(std::move(models)),
+                                kCombinedTuning};
   return absl::OkStatus();
 }
 
@@ -87,7 +86,7 @@ std::vector<Component> CombinedComponents() {
            {"classes", "aligner", "lm", "crf", "bilanguage", "maxent", "pair-ngrams"},
            TrainCombined,
            LoadCombined,
-           Ranked::kAll}};
+           RunsOn::kAllRanks}};
 }
 
 }  // namespace weft

@@ -24,11 +24,9 @@ constexpr int kReachPastLimit = 2;
 
 }  // namespace
 
-absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
-                                                 const CorpusLinks& links,
-                                                 const SearchTableInputs& inputs,
-                                                 const SearchTableOptions& options,
-                                                 const Team& team, const Checkpoints& checkpoints) {
+absl::StatusOr<SearchTables> SearchTables::Train(
+    const ParallelCorpus& corpus, const CorpusLinks& links, const SearchTableInputs& inputs,
+    const SearchTableOptions& options, const Communicator& comm, const Checkpoints& checkpoints) {
   SearchTables tables;
   const int threads = options.phrases.threads;
   const auto fluency = [&](WordSpan target) {
@@ -36,7 +34,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
     for (size_t i = 0; i < target.size(); ++i) words[i] = inputs.lms.Word(target[i]);
     return inputs.lms.Estimate(kWordLm, {{words.data(), target.size()}, {}});
   };
-  const auto train_phrases = [&](const Team&, const Checkpoints&) -> absl::Status {
+  const auto train_phrases = [&](const Communicator&, const Checkpoints&) -> absl::Status {
     WEFT_ASSIGN_OR_RETURN(
         EstimatedPhrases estimated,
         EstimatePhrases(corpus, links,
@@ -46,7 +44,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
     tables.NotePairs(estimated.sources, inputs, threads);
     return absl::OkStatus();
   };
-  const auto train_order = [&](const Team&, const Checkpoints&) {
+  const auto train_order = [&](const Communicator&, const Checkpoints&) {
     SourceOrders orders;
     for (size_t i = 0; i < corpus.size(); ++i) {
       const WordSpan source = corpus.source.sentences[i];
@@ -63,7 +61,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(const ParallelCorpus& corpus,
       [&](const PartReader& part) { return tables.LoadPhrases(part, corpus.target.words.size()); }};
   const Job order = {"order", train_order, [&](const PartWriter& part) { tables.SaveOrder(part); },
                      [&](const PartReader& part) { return tables.LoadOrder(part); }};
-  WEFT_RETURN_IF_ERROR(RunJobs({phrases, order}, team, checkpoints));
+  WEFT_RETURN_IF_ERROR(RunJobs({phrases, order}, comm, checkpoints));
   tables.CountAffinities(corpus.target.sentences, inputs.lms);
   tables.SetLanguage(options.source_language);
   tables.IndexStems(corpus.source);

@@ -53,10 +53,11 @@ struct SearchTableInputs {
 // All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
 class SearchTables {
  public:
-  // The phrase pairs and the word order are learnt side by side, as jobs of the team.
+  // The phrase pairs and the word order are learnt side by side, as two jobs.
   static absl::StatusOr<SearchTables> Train(const ParallelCorpus& corpus, const CorpusLinks& links,
                                             const SearchTableInputs& inputs,
-                                            const SearchTableOptions& options, const Team& team,
+                                            const SearchTableOptions& options,
+                                            const Communicator& comm,
                                             const Checkpoints& checkpoints);
   // With the size of the target vocabulary.
   static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);

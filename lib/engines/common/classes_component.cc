@@ -16,10 +16,10 @@ constexpr size_t kLeastWordsPerClass = 3;
 Job SideClassesJob(const char* side, const Corpus& corpus, const BuildOptions& build,
                    std::optional<ClassMap>& classes) {
   const size_t most = std::max<size_t>(1, (corpus.words.size() - kFirstWord) / kLeastWordsPerClass);
-  const auto learn = [&corpus, &build, most](const Team& team, const Checkpoints&) {
+  const auto learn = [&corpus, &build, most](const Communicator& comm, const Checkpoints&) {
     ExchangeOptions options;
     options.classes = static_cast<int>(std::min<size_t>(build.classes, most));
-    options.threads = team.threads();
+    options.threads = comm.threads();
     options.seed = build.seed;
     return LearnClasses(corpus, options);
   };
@@ -32,26 +32,26 @@ absl::Status TrainClassMaps(const Training& training, const PartWriter& part) {
   WEFT_RETURN_IF_ERROR(
       RunJobs({SideClassesJob("source", training.corpus.source, training.options, source),
                SideClassesJob("target", training.corpus.target, training.options, target)},
-              training.options.team, training.checkpoints));
+              training.options.comm, training.checkpoints));
   source->Save(part.Scope("source"));
   target->Save(part.Scope("target"));
   return absl::OkStatus();
 }
 
-absl::Status LoadClassMaps(const PartReader& part, Assembly& assembly) {
+absl::Status LoadClassMaps(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(ClassMap source, ClassMap::Load(part.Scope("source")));
   WEFT_ASSIGN_OR_RETURN(ClassMap target, ClassMap::Load(part.Scope("target")));
-  if (source.vocabulary_size() != assembly.source_words.size()) return part.Damaged("source");
-  if (target.vocabulary_size() != assembly.target_words.size()) return part.Damaged("target");
-  assembly.source_classes = std::make_shared<const ClassMap>(std::move(source));
-  assembly.target_classes = std::make_shared<const ClassMap>(std::move(target));
+  if (source.vocabulary_size() != loaded.source_words.size()) return part.Damaged("source");
+  if (target.vocabulary_size() != loaded.target_words.size()) return part.Damaged("target");
+  loaded.source_classes = std::make_shared<const ClassMap>(std::move(source));
+  loaded.target_classes = std::make_shared<const ClassMap>(std::move(target));
   return absl::OkStatus();
 }
 
 }  // namespace
 
 std::vector<Component> ClassComponents() {
-  return {{"classes", "Word classes", {}, TrainClassMaps, LoadClassMaps, Ranked::kAll}};
+  return {{"classes", "Word classes", {}, TrainClassMaps, LoadClassMaps, RunsOn::kAllRanks}};
 }
 
 }  // namespace weft

@@ -14,19 +14,19 @@
 
 namespace weft {
 
-// What a component learns from. Ids are those of the assembly's vocabularies.
+// What a component learns from. Ids are those of the loaded parts' vocabularies.
 struct Training {
   const BuildOptions& options;
   const ParallelCorpus& corpus;             // No side of a pair is empty.
   const CorpusLinks& links;                 // One per pair, for a component that needs "aligner".
   const std::vector<Sentence>& dev_source;  // Never empty.
   const std::vector<Sentence>& dev_target;
-  const Assembly& loaded;
+  const LoadedParts& loaded;
   Checkpoints checkpoints;
 };
 
-// Which ranks of `options.team` call a component's `train`.
-enum class Ranked { kLeader, kAll };
+// Which ranks of `options.comm` call a component's `train`.
+enum class RunsOn { kRoot, kAllRanks };
 
 // One stage of a build, and the one part of the model folder that it writes. The builder loads
 // each part as soon as it is written, so later stages see exactly what a server will.
@@ -35,8 +35,8 @@ struct Component {
   std::string title;               // Shown as progress.
   std::vector<std::string> needs;  // Names of components that must come first.
   absl::Status (*train)(const Training& training, const PartWriter& part);
-  absl::Status (*load)(const PartReader& part, Assembly& assembly);
-  Ranked ranked = Ranked::kLeader;
+  absl::Status (*load)(const PartReader& part, LoadedParts& loaded);
+  RunsOn runs_on = RunsOn::kRoot;
 };
 
 // Every component, each after those it needs. An engine's component has the engine's name.

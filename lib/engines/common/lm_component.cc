@@ -16,7 +16,7 @@ namespace {
 
 absl::StatusOr<Corpus> TargetWithFurtherText(const Training& training) {
   LmTextReader reader(training.loaded.text, training.corpus.target,
-                      training.options.team.threads());
+                      training.options.comm.threads());
   for (const std::string& path : training.options.lm.text) {
     WEFT_RETURN_IF_ERROR(reader.Read(path, training.options.input));
   }
@@ -37,7 +37,7 @@ absl::StatusOr<std::vector<double>> FitLmMixture(const WordLm& word, const Class
 
 absl::Status TrainLms(const Training& training, const PartWriter& part) {
   const LmBuildOptions& options = training.options.lm;
-  const int threads = training.options.team.threads();
+  const int threads = training.options.comm.threads();
   std::optional<Corpus> further;
   if (!options.text.empty()) {
     WEFT_ASSIGN_OR_RETURN(further, TargetWithFurtherText(training));

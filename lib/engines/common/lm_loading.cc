@@ -17,36 +17,36 @@ namespace {
 constexpr char kMixtureWeights[] = "mixture-weights";
 
 void AddNamedLm(const std::shared_ptr<const LanguageModel>& lm, bool by_default,
-                Assembly& assembly) {
+                LoadedParts& loaded) {
   const absl::string_view form = LmFormName(lm->form());
   std::string name(form);
-  for (int i = 2; assembly.FindLm(name) != nullptr; ++i) name = absl::StrCat(form, i);
-  assembly.lms.push_back({name, lm});
+  for (int i = 2; loaded.FindLm(name) != nullptr; ++i) name = absl::StrCat(form, i);
+  loaded.lms.push_back({name, lm});
   FeatureInfo feature = {
       absl::StrCat(name, "Lm"),
       absl::StrCat("Log probability of the target under the ", lm->order(), "-gram ", form, " LM"),
       by_default};
   feature.name[0] = absl::ascii_toupper(feature.name[0]);
-  assembly.scorers.push_back(MakeLmScorer(std::move(feature), lm));
+  loaded.scorers.push_back(MakeLmScorer(std::move(feature), lm));
 }
 
-void AddSimplerForms(const LanguageModel& lm, Assembly& assembly) {
+void AddSimplerForms(const LanguageModel& lm, LoadedParts& loaded) {
   if (lm.class_lm() != &lm) return;
   for (const LmForm form : {LmForm::kClass, LmForm::kStream}) {
     if (form >= lm.form()) continue;
-    AddNamedLm(std::make_shared<ClassLm>(lm.class_lm()->InSimplerForm(form)), false, assembly);
+    AddNamedLm(std::make_shared<ClassLm>(lm.class_lm()->InSimplerForm(form)), false, loaded);
   }
 }
 
-absl::Status AddMixtureOfAll(const PartReader& part, Assembly& assembly) {
+absl::Status AddMixtureOfAll(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(const Array<double> weights, part.Get<double>(kMixtureWeights));
   MixtureLm::Parts parts;
-  for (const NamedLm& entry : assembly.lms) {
+  for (const NamedLm& entry : loaded.lms) {
     if (entry.lm->form() != LmForm::kStream) parts.push_back(entry.lm);
   }
   absl::StatusOr<MixtureLm> mixture = MixtureLm::Create(std::move(parts));
   if (!mixture.ok() || !mixture->SetWeights(weights).ok()) return part.Damaged(kMixtureWeights);
-  AddNamedLm(std::make_shared<MixtureLm>(*std::move(mixture)), false, assembly);
+  AddNamedLm(std::make_shared<MixtureLm>(*std::move(mixture)), false, loaded);
   return absl::OkStatus();
 }
 
@@ -58,28 +58,28 @@ void SaveLmPart(absl::Span<const LanguageModel* const> lms, const PartWriter& pa
   if (!mixture_weights.empty()) part.Put(kMixtureWeights, mixture_weights);
 }
 
-absl::Status LoadLmPart(const PartReader& part, Assembly& assembly) {
+absl::Status LoadLmPart(const PartReader& part, LoadedParts& loaded) {
   for (int i = 0; i == 0 || part.Has(absl::StrCat(i)); ++i) {
     WEFT_ASSIGN_OR_RETURN(const auto lm, LanguageModel::Load(part.Scope(absl::StrCat(i))));
-    AddNamedLm(lm, true, assembly);
-    AddSimplerForms(*lm, assembly);
+    AddNamedLm(lm, true, loaded);
+    AddSimplerForms(*lm, loaded);
     if (const auto* mixture = dynamic_cast<const MixtureLm*>(lm.get())) {
-      for (const auto& inner : mixture->parts()) AddNamedLm(inner, true, assembly);
+      for (const auto& inner : mixture->parts()) AddNamedLm(inner, true, loaded);
     }
   }
-  return part.Has(kMixtureWeights) ? AddMixtureOfAll(part, assembly) : absl::OkStatus();
+  return part.Has(kMixtureWeights) ? AddMixtureOfAll(part, loaded) : absl::OkStatus();
 }
 
-absl::Status LoadArpaInto(const std::filesystem::path& path, Assembly& assembly) {
+absl::Status LoadArpaInto(const std::filesystem::path& path, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(WordLm lm, ReadArpa(path));
-  AddNamedLm(std::make_shared<WordLm>(std::move(lm)), true, assembly);
+  AddNamedLm(std::make_shared<WordLm>(std::move(lm)), true, loaded);
   return absl::OkStatus();
 }
 
-std::vector<LmInfo> DescribeLms(const Assembly& assembly) {
+std::vector<LmInfo> DescribeLms(const LoadedParts& loaded) {
   std::vector<LmInfo> infos;
-  infos.reserve(assembly.lms.size());
-  for (const auto& [name, lm] : assembly.lms) {
+  infos.reserve(loaded.lms.size());
+  for (const auto& [name, lm] : loaded.lms) {
     infos.push_back({name, std::string(LmFormName(lm->form())), lm->order(), lm->words().size()});
   }
   return infos;

@@ -19,12 +19,12 @@ void SaveLmPart(absl::Span<const LanguageModel* const> lms, const PartWriter& pa
 
 // Adds each LM, and its feature, under the name of its form. The simpler forms of a class LM and
 // the LMs inside a mixture are added too; a second of one form is "word2".
-absl::Status LoadLmPart(const PartReader& part, Assembly& assembly);
+absl::Status LoadLmPart(const PartReader& part, LoadedParts& loaded);
 
 // Adds an ARPA file as the LM "word".
-absl::Status LoadArpaInto(const std::filesystem::path& path, Assembly& assembly);
+absl::Status LoadArpaInto(const std::filesystem::path& path, LoadedParts& loaded);
 
-std::vector<LmInfo> DescribeLms(const Assembly& assembly);
+std::vector<LmInfo> DescribeLms(const LoadedParts& loaded);
 
 }  // namespace weft
 

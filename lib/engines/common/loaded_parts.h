@@ -41,7 +41,7 @@ struct NamedLm {
 
 // What a model's parts have loaded so far. Each part adds to it, and may use what its
 // prerequisites added; the rest may be null.
-struct Assembly {
+struct LoadedParts {
   TextProcessor text;
   Vocabulary source_words;
   Vocabulary target_words;

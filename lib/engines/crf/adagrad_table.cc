@@ -21,13 +21,13 @@ float Shrink(float weight, float step, float l1, float l2) {
   return std::copysign(std::max(0.0F, std::abs(weight) - step * l1), weight) / (1 + step * l2);
 }
 
-AdaGradTable::AdaGradTable(TableLayout layout, absl::Span<const float> rates, Team team)
+AdaGradTable::AdaGradTable(TableLayout layout, absl::Span<const float> rates, Communicator comm)
     : rates_(rates),
-      team_(std::move(team)),
+      comm_(std::move(comm)),
       width_(layout.block_width),
       rows_(layout.rows.begin(), layout.rows.end()),
       entries_(layout.entries.begin(), layout.entries.end()),
-      shards_(team_.threads()) {
+      shards_(comm_.threads()) {
   layout = TableLayout();
   entry_squares_.assign(entries_.size(), kFirstSquare);
   const size_t size = (rows_.back().blocks >> CrfWeights::kBlocks) * width_;
@@ -51,18 +51,18 @@ void AdaGradTable::Step(absl::Span<const SentenceGradient> batch, float rate) {
 }
 
 void AdaGradTable::StartMixers() {
-  if (team_.size() == 1) return;
+  if (comm_.size() == 1) return;
   entry_mixer_.Start([&](size_t i) { return entries_[i].weight; }, entry_squares_);
   block_mixer_.Start([&](size_t i) { return blocks_[i]; }, block_squares_);
 }
 
 void AdaGradTable::Mix() {
-  if (team_.size() == 1) return;
+  if (comm_.size() == 1) return;
   entry_mixer_.Mix(
-      team_, [&](size_t i) -> float& { return entries_[i].weight; },
+      comm_, [&](size_t i) -> float& { return entries_[i].weight; },
       absl::MakeSpan(entry_squares_));
   block_mixer_.Mix(
-      team_, [&](size_t i) -> float& { return blocks_[i]; }, block_squares_);
+      comm_, [&](size_t i) -> float& { return blocks_[i]; }, block_squares_);
 }
 
 void AdaGradTable::Penalize(float rate, float l1, float l2) {

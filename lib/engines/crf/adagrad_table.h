@@ -43,7 +43,7 @@ float Shrink(float weight, float step, float l1, float l2);
 class AdaGradTable {
  public:
   // `rates` scales the learning rate for each slot of a feature list, and must outlive this.
-  AdaGradTable(TableLayout layout, absl::Span<const float> rates, Team team);
+  AdaGradTable(TableLayout layout, absl::Span<const float> rates, Communicator comm);
 
   // A view that changes with every step.
   const CrfWeights& table() const { return table_; }
@@ -84,7 +84,7 @@ class AdaGradTable {
   void StartMixers();
 
   const absl::Span<const float> rates_;
-  const Team team_;
+  const Communicator comm_;
   const size_t width_;
   const HugeVector<CrfWeights::Row> rows_;
   HugeVector<CrfWeights::Entry> entries_;

@@ -126,10 +126,10 @@ void BigramTrainer::SetFactors() {
   for (size_t pair = 0; pair < weights_.size(); ++pair) factors_[pair] = std::exp(weights_[pair]);
 }
 
-void BigramTrainer::Mix(const Team& team) {
-  if (team.size() == 1) return;
+void BigramTrainer::Mix(const Communicator& comm) {
+  if (comm.size() == 1) return;
   mixer_.Mix(
-      team, [&](size_t pair) -> float& { return weights_[pair]; }, absl::MakeSpan(squares_));
+      comm, [&](size_t pair) -> float& { return weights_[pair]; }, absl::MakeSpan(squares_));
   SetFactors();
 }
 

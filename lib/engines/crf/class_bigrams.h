@@ -75,7 +75,7 @@ class BigramTrainer {
   void Step(absl::Span<const BigramGradient> batch);
 
   // As those of AdaGradTable.
-  void Mix(const Team& team);
+  void Mix(const Communicator& comm);
   void Save(const PartWriter& part) const;
   absl::Status Restore(const PartReader& part);
 

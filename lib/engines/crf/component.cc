@@ -14,7 +14,7 @@ namespace weft {
 namespace {
 
 absl::Status TrainCrfPart(const Training& training, const PartWriter& part) {
-  const Assembly& loaded = training.loaded;
+  const LoadedParts& loaded = training.loaded;
   Sentences source;
   Sentences target;
   std::vector<Links> links;
@@ -29,24 +29,24 @@ absl::Status TrainCrfPart(const Training& training, const PartWriter& part) {
       target,          links};
   const BuildOptions& options = training.options;
   WEFT_ASSIGN_OR_RETURN(const CrfModel model, CrfModel::Train(corpus, options.crf, options.seed,
-                                                              options.team, training.checkpoints));
+                                                              options.comm, training.checkpoints));
   model.Save(part);
   return absl::OkStatus();
 }
 
-absl::Status LoadCrfPart(const PartReader& part, Assembly& assembly) {
-  if (assembly.source_classes == nullptr) return part.Damaged("classes");
-  if (assembly.aligner == nullptr) return part.Damaged("aligner");
+absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
+  if (loaded.source_classes == nullptr) return part.Damaged("classes");
+  if (loaded.aligner == nullptr) return part.Damaged("aligner");
   WEFT_ASSIGN_OR_RETURN(CrfModel model,
-                        CrfModel::Load(part, *assembly.source_classes, *assembly.target_classes));
-  const auto word_lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
-  const auto class_lm = std::dynamic_pointer_cast<const ClassLm>(assembly.FindLm("fullibm"));
+                        CrfModel::Load(part, *loaded.source_classes, *loaded.target_classes));
+  const auto word_lm = std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"));
+  const auto class_lm = std::dynamic_pointer_cast<const ClassLm>(loaded.FindLm("fullibm"));
   if (word_lm == nullptr || class_lm == nullptr) return part.Damaged("lm");
-  assembly.crf = std::make_shared<const CrfModel>(std::move(model));
-  assembly.engines["crf"] = {
-      MakeCrfEngine(assembly.crf, assembly.target_words, class_lm->transitions(), *word_lm),
+  loaded.crf = std::make_shared<const CrfModel>(std::move(model));
+  loaded.engines["crf"] = {
+      MakeCrfEngine(loaded.crf, loaded.target_words, class_lm->transitions(), *word_lm),
       {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000}};
-  assembly.scorers.push_back(MakeCrfScorer(assembly.crf, AsPairAligner(*assembly.aligner)));
+  loaded.scorers.push_back(MakeCrfScorer(loaded.crf, AsPairAligner(*loaded.aligner)));
   return absl::OkStatus();
 }
 
@@ -58,7 +58,7 @@ std::vector<Component> CrfComponents() {
            {"classes", "aligner", "lm"},
            TrainCrfPart,
            LoadCrfPart,
-           Ranked::kAll}};
+           RunsOn::kAllRanks}};
 }
 
 }  // namespace weft

@@ -41,7 +41,7 @@ class CrfModel {
  public:
   // Several ranks need `checkpoints` in a folder that they share.
   static absl::StatusOr<CrfModel> Train(const CrfCorpus& corpus, const CrfSettings& settings,
-                                        uint64_t seed, const Team& team = {},
+                                        uint64_t seed, const Communicator& comm = {},
                                         const Checkpoints& checkpoints = {});
 
   // With the classes that it was trained on.

@@ -37,22 +37,23 @@ class CrfPhase {
   CrfPhase(const char* task, size_t count, const TrainingRun& run)
       : progress_(task, count * kProgressPerCrf), run_(run) {
     run_.progress = &progress_;
-    // The leader shows the progress, and sees only its own share.
-    run_.progress_due = count * kProgressPerCrf / ((count - 1) / run.team.size() + 1);
+    // The root shows the progress, and sees only its own share.
+    run_.progress_due = count * kProgressPerCrf / ((count - 1) / run.comm.size() + 1);
   }
 
   template <typename Crf, typename Train, typename Load>
   void Add(const std::string& name, std::optional<Crf>& crf, Train train, Load load) {
-    const auto train_with = [this, train](const Team& team, const Checkpoints& checkpoints) {
+    const auto train_with = [this, train](const Communicator& comm,
+                                          const Checkpoints& checkpoints) {
       TrainingRun run = run_;
-      run.team = team;
+      run.comm = comm;
       run.checkpoints = checkpoints;
       return train(run);
     };
     jobs_.push_back(MakeJob(name, crf, train_with, load));
   }
 
-  absl::Status Run() const { return RunJobs(jobs_, run_.team, run_.checkpoints); }
+  absl::Status Run() const { return RunJobs(jobs_, run_.comm, run_.checkpoints); }
 
  private:
   static constexpr uint64_t kProgressPerCrf = 1000;
@@ -120,18 +121,18 @@ void AddReverseCrf(const CrfCorpus& corpus, std::optional<HiddenCrf>& reverse, C
 }  // namespace
 
 absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfSettings& settings,
-                                         uint64_t seed, const Team& team,
+                                         uint64_t seed, const Communicator& comm,
                                          const Checkpoints& checkpoints) {
   NoteLongTargets(corpus.training);
-  TrainingRun run{settings, team, checkpoints, seed};
-  run.batch_words *= (team.threads() + kThreadsPerBatch - 1) / kThreadsPerBatch;
-  team.Follow(run.batch_words);
+  TrainingRun run{settings, comm, checkpoints, seed};
+  run.batch_words *= (comm.threads() + kThreadsPerBatch - 1) / kThreadsPerBatch;
+  comm.Broadcast(run.batch_words);
   std::vector<TandemUnderWay> tandems = {{corpus, false}};
   if (settings.reordered) tandems.emplace_back(corpus, true);
   WEFT_RETURN_IF_ERROR(TrainHiddenCrfs(tandems, run));
 
   // The reverse CRF takes about as long as both word CRFs, so two ranks need not share it.
-  const bool all_at_once = team.size() == 2 && settings.reordered && settings.reverse;
+  const bool all_at_once = comm.size() == 2 && settings.reordered && settings.reverse;
   CrfModel model;
   CrfPhase words("CRFs of words", all_at_once ? 3 : tandems.size(), run);
   AddWordCrf(tandems.front(), words);

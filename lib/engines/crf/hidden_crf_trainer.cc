@@ -68,7 +68,7 @@ std::vector<float> HiddenPrior(const Sentences& target, size_t classes) {
 }
 
 // The columns that each source word is likely to need, by the links.
-Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team& team) {
+Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Communicator& comm) {
   constexpr float kLikely = 0.2;
   struct Likely {
     uint32_t word;
@@ -81,7 +81,7 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team
   };
   const size_t width = RoleWidth(data.target_classes.size());
   const Sentences& source = data.training.source;
-  std::vector<Worker> workers(team.threads());
+  std::vector<Worker> workers(comm.threads());
   const auto find = [&](size_t i, int worker, std::vector<Likely>& likely) {
     auto& [slots, alignments, labels] = workers[worker];
     if (!data.SetSlots(data.training, i, slots)) return;
@@ -95,7 +95,7 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team
   };
   Sentences result;
   std::vector<std::vector<uint32_t>> columns;
-  MapInOrder<Likely>(team, source.size(), find, [&](size_t i, absl::Span<const Likely> likely) {
+  MapInOrder<Likely>(comm, source.size(), find, [&](size_t i, absl::Span<const Likely> likely) {
     if (columns.size() < source[i].size()) columns.resize(source[i].size());
     for (const auto [word, column] : likely) columns[word].push_back(column);
     for (size_t j = 0; j < source[i].size(); ++j) {
@@ -111,11 +111,11 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Team
 class BigramStage : public SideWeights {
  public:
   BigramStage(size_t classes, const TrainingRun& run)
-      : team_(run.team),
+      : comm_(run.comm),
         classes_(classes),
         threshold_(static_cast<float>(std::exp(-run.settings.bigram_beam))),
         trainer_(classes),
-        workers_(run.team.threads()) {}
+        workers_(run.comm.threads()) {}
 
   void BeginBatch(size_t size) override {
     if (batch_.size() < size) batch_.resize(size);
@@ -139,7 +139,7 @@ class BigramStage : public SideWeights {
   }
 
   void EndBatch() override { trainer_.Step(batch_); }
-  void Mix() override { trainer_.Mix(team_); }
+  void Mix() override { trainer_.Mix(comm_); }
   void Save(const PartWriter& part) const override { trainer_.Save(part); }
   absl::Status Restore(const PartReader& part) override { return trainer_.Restore(part); }
 
@@ -172,7 +172,7 @@ class BigramStage : public SideWeights {
     }
   }
 
-  const Team& team_;
+  const Communicator& comm_;
   const size_t classes_;
   const float threshold_;
   BigramTrainer trainer_;
@@ -195,11 +195,11 @@ bool CrfData::SetSlots(const LinkedPairs& pairs, size_t i, Slots& slots) const {
 }
 
 absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextOptions& options,
-                                             const Team& team) {
+                                             const Communicator& comm) {
   std::vector<uint32_t> classes(data.source.words.size());
   for (WordId word = 0; word < classes.size(); ++word)
     classes[word] = data.source_classes.ClassOf(word);
-  return ContextFeatures::Build(data.source, classes, options, team);
+  return ContextFeatures::Build(data.source, classes, options, comm);
 }
 
 double HiddenCrfLikelihood::Compute(const HiddenCrf& model, const FeatureId* features,
@@ -249,8 +249,8 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   const Sentences& source = data.training.source;
   const Sentences target = data.target_classes.ClassesOf(data.training.target);
   WEFT_ASSIGN_OR_RETURN(const ContextFeatures context,
-                        BuildContext(data, HiddenContextOptions(run.settings), run.team));
-  const std::vector<FeatureId> features = context.ExtractAll(source, run.team.threads());
+                        BuildContext(data, HiddenContextOptions(run.settings), run.comm));
+  const std::vector<FeatureId> features = context.ExtractAll(source, run.comm.threads());
   std::vector<PairRule> rules;
   std::vector<float> rates;
   for (const ContextTemplate& question : context.templates()) {
@@ -259,15 +259,15 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   }
   const auto width = static_cast<uint32_t>(RoleWidth(classes));
   WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutSeenPairs(features, context.size(), rules,
-                                                            LikelyColumns(data, target, run.team),
-                                                            kRoles * width, width, run.team));
+                                                            LikelyColumns(data, target, run.comm),
+                                                            kRoles * width, width, run.comm));
   HiddenCrf model{classes, context, Array<float>(HiddenPrior(target, classes)), {}, {}};
 
   struct Worker {
     Slots slots;
     HiddenCrfLikelihood likelihood;
   };
-  std::vector<Worker> workers(run.team.threads(), {Slots(), HiddenCrfLikelihood(classes)});
+  std::vector<Worker> workers(run.comm.threads(), {Slots(), HiddenCrfLikelihood(classes)});
   std::optional<BigramStage> bigrams;
   Objective objective;
   objective.name = name;

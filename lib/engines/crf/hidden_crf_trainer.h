@@ -37,7 +37,7 @@ struct CrfData {
 
 // Builds context features for the data's source side.
 absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextOptions& options,
-                                             const Team& team);
+                                             const Communicator& comm);
 
 // A more frequent word has learnt all that its spelling could tell.
 inline constexpr int kMostSpelledCount = 100;

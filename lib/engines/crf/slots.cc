@@ -16,7 +16,7 @@ void Slots::SetMonotone(int source_size, int target_size) {
 void Slots::SetFromLinks(int source_size, int target_size, absl::Span<const Link> links) {
   ties_.assign(source_size, Tie());
   for (const Link link : links) {
-    if (link.target < target_size) Tether(link.source, link.target, link.target + 1);
+    if (link.target < target_size) AllowSpan(link.source, link.target, link.target + 1);
   }
   SetFromTies(target_size);
 }
@@ -27,13 +27,13 @@ void Slots::SetFromSegmentation(int source_size, int target_size,
   for (const Segment& segment : segments) {
     const int end = std::min(segment.target_end, target_size);
     for (int j = segment.source_begin; j < segment.source_end && segment.target_begin < end; ++j) {
-      Tether(j, segment.target_begin, end);
+      AllowSpan(j, segment.target_begin, end);
     }
   }
   SetFromTies(target_size);
 }
 
-void Slots::Tether(int source, int target_begin, int target_end) {
+void Slots::AllowSpan(int source, int target_begin, int target_end) {
   Tie& tie = ties_[source];
   tie.begin = std::min(tie.begin, target_begin);
   tie.end = std::max(tie.end, target_end);

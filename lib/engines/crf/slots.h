@@ -47,7 +47,7 @@ class Slots {
     float key = 0;
   };
 
-  void Tether(int source, int target_begin, int target_end);
+  void AllowSpan(int source, int target_begin, int target_end);
   void SetFromTies(int target_size);
   void MakeFeasible(int target_size);
 

@@ -15,10 +15,10 @@ constexpr size_t kFeaturesPerRun = 256;
 // The events in which each of this rank's features occurs.
 struct FeatureOccurrences {
   FeatureOccurrences(absl::Span<const FeatureId> features, size_t feature_count, size_t width,
-                     const Team& team)
+                     const Communicator& comm)
       : starts(feature_count + 2), slots(feature_count) {
     std::vector<uint8_t> own_runs(feature_count / kFeaturesPerRun + 1);
-    for (size_t run = 0; run < own_runs.size(); ++run) own_runs[run] = team.Owns(run) ? 1 : 0;
+    for (size_t run = 0; run < own_runs.size(); ++run) own_runs[run] = comm.Owns(run) ? 1 : 0;
     const auto is_own = [&](FeatureId feature) {
       return feature != kNoFeature && own_runs[feature / kFeaturesPerRun] != 0;
     };
@@ -102,9 +102,9 @@ uint32_t FullBlocks(absl::Span<const uint32_t> columns, uint32_t block_width) {
 absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features,
                                             size_t feature_count, absl::Span<const PairRule> rules,
                                             const Sentences& labels, uint32_t column_count,
-                                            uint32_t block_width, const Team& team) {
-  const FeatureOccurrences occurrences(features, feature_count, rules.size(), team);
-  std::vector<ColumnChooser> choosers(team.threads(), ColumnChooser(labels, column_count));
+                                            uint32_t block_width, const Communicator& comm) {
+  const FeatureOccurrences occurrences(features, feature_count, rules.size(), comm);
+  std::vector<ColumnChooser> choosers(comm.threads(), ColumnChooser(labels, column_count));
   // For each feature of a run: its full blocks, how many other columns it has, and those.
   const auto describe = [&](size_t run, int worker, std::vector<uint32_t>& rows) {
     const size_t end = std::min(feature_count, (run + 1) * kFeaturesPerRun);
@@ -136,7 +136,7 @@ absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features
       for (const uint32_t column : rows.subspan(2, rows[1])) layout.entries.push_back({column, 0});
     }
   };
-  MapInOrder<uint32_t>(team, (feature_count + kFeaturesPerRun - 1) / kFeaturesPerRun, describe,
+  MapInOrder<uint32_t>(comm, (feature_count + kFeaturesPerRun - 1) / kFeaturesPerRun, describe,
                        add_run);
   if (layout.entries.size() > INT32_MAX) {
     return absl::ResourceExhaustedError(

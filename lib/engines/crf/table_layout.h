@@ -33,7 +33,7 @@ struct PairRule {
 absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features,
                                             size_t feature_count, absl::Span<const PairRule> rules,
                                             const Sentences& labels, uint32_t column_count,
-                                            uint32_t block_width, const Team& team = {});
+                                            uint32_t block_width, const Communicator& comm = {});
 
 }  // namespace weft
 

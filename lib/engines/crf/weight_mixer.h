@@ -26,7 +26,7 @@ class WeightMixer {
 
   // Gives every rank the same state again. Collective.
   template <typename WeightAt>
-  void Mix(const Team& team, WeightAt weight, absl::Span<float> squares) {
+  void Mix(const Communicator& comm, WeightAt weight, absl::Span<float> squares) {
     constexpr size_t kPiece = 1 << 20;
     std::vector<float> sums;
     for (size_t begin = 0; begin < squares.size(); begin += kPiece) {
@@ -38,7 +38,7 @@ class WeightMixer {
         sums[3 * k + 1] = gathered * (weight(i) - weights_[i]);
         sums[3 * k + 2] = gathered * gathered;
       }
-      team.Sum(absl::MakeSpan(sums));
+      comm.AllReduce(absl::MakeSpan(sums));
       for (size_t k = 0, i = begin; k < size; ++k, ++i) {
         if (const float all = sums[3 * k]; all > 0) {
           weights_[i] += sums[3 * k + 1] / all;

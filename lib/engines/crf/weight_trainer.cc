@@ -46,7 +46,7 @@ class PassRunner {
       const double passes = passes_ + static_cast<double>(done) / static_cast<double>(words_);
       const auto rate = static_cast<float>(run_.settings.learning_rate / (1 + kRateDecay * passes));
       const uint64_t seed = random_.Next();
-      if (run_.team.Owns(batch)) weights_.Step(Gradients(begin, end, seed), rate);
+      if (run_.comm.Owns(batch)) weights_.Step(Gradients(begin, end, seed), rate);
       while ((legs + 1) * words_ <= kLegsPerPass * done) EndLeg(++legs, rate);
       // The layout has taken about a fifth. How many passes there will be is not known; two is
       // usual.
@@ -58,9 +58,9 @@ class PassRunner {
   // Per word.
   double HeldOutLoss() const {
     std::vector<Objective::Likelihood> sentences(objective_.held_out_sentences);
-    run_.team.ForOwn(sentences.size(),
+    run_.comm.ForOwn(sentences.size(),
                      [&](size_t i, int worker) { sentences[i] = objective_.held_out(i, worker); });
-    run_.team.Share(sentences);
+    run_.comm.AllGather(sentences);
     double total = 0;
     uint64_t words = 0;
     for (const Objective::Likelihood& sentence : sentences) {
@@ -94,7 +94,7 @@ class PassRunner {
     const size_t size = end - begin;
     if (batch_.size() < size) batch_.resize(size);
     if (objective_.side != nullptr) objective_.side->BeginBatch(size);
-    ParallelFor(size, run_.team.threads(), [&](size_t place, int worker) {
+    ParallelFor(size, run_.comm.threads(), [&](size_t place, int worker) {
       batch_[place].Clear();
       objective_.gradient({order_[begin + place], passes_, place, worker},
                           Dropout(run_.settings.dropout, HashCombine(seed, place)), batch_[place]);
@@ -107,7 +107,7 @@ class PassRunner {
     // Never at the very end of a pass, so that the data has the last word.
     const bool penalty = leg % kLegsPerPenalty == kLegsPerPenalty / 2;
     // Two ranks drift apart slowly, and mix only where they must.
-    if (!penalty && leg < kLegsPerPass && run_.team.size() <= 2) return;
+    if (!penalty && leg < kLegsPerPass && run_.comm.size() <= 2) return;
     weights_.Mix();
     if (objective_.side != nullptr) objective_.side->Mix();
     if (!penalty) return;
@@ -148,7 +148,7 @@ void Dropout::Apply(std::vector<CrfWeights::Slice>& slices, size_t first) {
 
 absl::Status TrainWeights(TableLayout layout, absl::Span<const float> rates,
                           const Objective& objective, const TrainingRun& run, CrfWeights& table) {
-  AdaGradTable weights(std::move(layout), rates, run.team);
+  AdaGradTable weights(std::move(layout), rates, run.comm);
   table = weights.table();
   PassRunner runner(objective, run, weights);
   if (const std::optional<PartReader> kept = run.checkpoints.Find("pass")) {
@@ -161,7 +161,7 @@ absl::Status TrainWeights(TableLayout layout, absl::Span<const float> rates,
   double best_loss = runner.HeldOutLoss();
   int best_pass = runner.passes();
   for (bool improving = true; improving && runner.passes() < run.settings.max_passes;) {
-    if (run.team.leads()) {
+    if (run.comm.is_root()) {
       WEFT_RETURN_IF_ERROR(
           run.checkpoints.SaveIfDue("pass", [&](const PartWriter& part) { runner.Save(part); }));
     }

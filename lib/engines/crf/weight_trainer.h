@@ -39,7 +39,7 @@ class Dropout {
 // How one CRF is trained, and by whom.
 struct TrainingRun {
   CrfSettings settings;
-  Team team;
+  Communicator comm;
   Checkpoints checkpoints;
   uint64_t seed = 1;
   size_t batch_words = 256;      // The same on all ranks. A small corpus gets smaller batches.

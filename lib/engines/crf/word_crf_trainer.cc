@@ -36,11 +36,11 @@ float WordRate(const ContextTemplate& question) {
 // it cannot align have no features, and length 0.
 struct AlignedFeatures {
   AlignedFeatures(const CrfData& data, const LinkedPairs& pairs, const HiddenCrf& hidden,
-                  const ContextFeatures& context, const Team& team)
+                  const ContextFeatures& context, const Communicator& comm)
       : width(context.templates().size()),
         rows(pairs.target.words().size() * width, kNoFeature),
         lengths(pairs.target.size()) {
-    std::vector<AlignmentSum> alignments(team.threads());
+    std::vector<AlignmentSum> alignments(comm.threads());
     const auto align = [&](size_t i, int worker, std::vector<FeatureId>& aligned) {
       Slots slots;
       if (!data.SetSlots(pairs, i, slots)) return;
@@ -57,7 +57,7 @@ struct AlignedFeatures {
       }
     };
     MapInOrder<FeatureId>(
-        team, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
+        comm, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
           std::copy(aligned.begin(), aligned.end(), rows.data() + pairs.target.Offset(i) * width);
           lengths[i] = static_cast<uint32_t>(aligned.size() / width);
         });
@@ -92,7 +92,7 @@ void NumberColumns(const Sentences& target, WordCrf& model) {
 }
 
 absl::StatusOr<TableLayout> LayOutWords(const WordCrf& model, const Sentences& target,
-                                        const AlignedFeatures& features, const Team& team) {
+                                        const AlignedFeatures& features, const Communicator& comm) {
   Sentences labels;
   for (const WordId word : target.words()) {
     const ClassId id = model.classes.ClassOf(word);
@@ -103,7 +103,7 @@ absl::StatusOr<TableLayout> LayOutWords(const WordCrf& model, const Sentences& t
   std::vector<PairRule> rules(features.width);
   for (PairRule& rule : rules) rule.min_lift = 3;
   return LayOutSeenPairs(features.rows, model.context.size(), rules, labels,
-                         model.class_starts.back(), 0, team);
+                         model.class_starts.back(), 0, comm);
 }
 
 // Adds a row for each pair of classes, with the pairs of their words that occur repeatedly.
@@ -184,20 +184,20 @@ double WordCrfLikelihood::Compute(const WordCrf& model, const FeatureId* feature
 absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& data,
                                      const HiddenCrf& hidden, const TrainingRun& run) {
   WEFT_ASSIGN_OR_RETURN(ContextFeatures context,
-                        BuildContext(data, WordContextOptions(run.settings), run.team));
+                        BuildContext(data, WordContextOptions(run.settings), run.comm));
   WordCrf model{data.target_classes, std::move(context), {}, {}, {}, {}, {}, {}};
   const Sentences& target = data.training.target;
   NumberColumns(target, model);
-  const AlignedFeatures training(data, data.training, hidden, model.context, run.team);
-  const AlignedFeatures held_out(data, data.held_out, hidden, model.context, run.team);
-  WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutWords(model, target, training, run.team));
+  const AlignedFeatures training(data, data.training, hidden, model.context, run.comm);
+  const AlignedFeatures held_out(data, data.held_out, hidden, model.context, run.comm);
+  WEFT_ASSIGN_OR_RETURN(TableLayout layout, LayOutWords(model, target, training, run.comm));
   if (run.settings.bigrams) LayOutWordPairs(target, model, layout);
   std::vector<float> rates;
   for (const ContextTemplate& question : model.context.templates())
     rates.push_back(WordRate(question));
   rates.push_back(1);  // For the bigrams.
 
-  std::vector<WordCrfLikelihood> workers(run.team.threads());
+  std::vector<WordCrfLikelihood> workers(run.comm.threads());
   Objective objective;
   objective.name = name;
   objective.lengths = training.lengths;

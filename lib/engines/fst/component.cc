@@ -19,34 +19,32 @@ constexpr TuningPlan kFstTuning = {4, 50, 10'000};
 absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Bilanguage& bilanguage = *training.loaded.bilanguage;
   const Sentences pairs = bilanguage.PairSentences(
-      training.corpus, training.links, PairOrder::kTarget, training.options.team.threads());
+      training.corpus, training.links, PairOrder::kTarget, training.options.comm.threads());
   WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
                         NgramModel::Estimate(pairs, bilanguage.pair_count(), NgramOptions(),
-                                             training.options.team.threads()));
+                                             training.options.comm.threads()));
   ngrams.Save(part);
   return absl::OkStatus();
 }
 
-absl::Status LoadPairNgrams(const PartReader& part, Assembly& assembly) {
-  if (assembly.bilanguage == nullptr || assembly.aligner == nullptr) {
+absl::Status LoadPairNgrams(const PartReader& part, LoadedParts& loaded) {
+  if (loaded.bilanguage == nullptr || loaded.aligner == nullptr) {
     return part.Damaged("bilanguage");
   }
   WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Load(part));
-  assembly.pair_ngrams = std::make_shared<const NgramModel>(std::move(ngrams));
-  assembly.scorers.push_back(
-      MakePairScorer(assembly.bilanguage, assembly.pair_ngrams, AsPairAligner(*assembly.aligner)));
+  loaded.pair_ngrams = std::make_shared<const NgramModel>(std::move(ngrams));
+  loaded.scorers.push_back(
+      MakePairScorer(loaded.bilanguage, loaded.pair_ngrams, AsPairAligner(*loaded.aligner)));
   return absl::OkStatus();
 }
 
 absl::StatusOr<std::shared_ptr<const Engine>> MakeFstEngine(FstModel model,
-                                                            const Assembly& assembly) {
-  const auto lm = std::dynamic_pointer_cast<const WordLm>(assembly.FindLm("word"));
+                                                            const LoadedParts& loaded) {
+  const auto lm = std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"));
   if (lm == nullptr) return absl::FailedPreconditionError("the fst engine needs a word LM");
-  return std::make_shared<const FstEngine>(std::move(model), assembly.source_words,
-                                           assembly.target_words, *lm,
-                                           [text = assembly.text](absl::string_view word) {
-                                             return text.Tokenize(Side::kSource, word);
-                                           });
+  return std::make_shared<const FstEngine>(
+      std::move(model), loaded.source_words, loaded.target_words, *lm,
+      [text = loaded.text](absl::string_view word) { return text.Tokenize(Side::kSource, word); });
 }
 
 absl::Status TrainFst(const Training& training, const PartWriter& part) {
@@ -54,7 +52,7 @@ absl::Status TrainFst(const Training& training, const PartWriter& part) {
   FstTraining settings;
   settings.order = options.order.value_or(settings.order);
   settings.choices = options.choices.value_or(settings.choices);
-  settings.threads = training.options.team.threads();
+  settings.threads = training.options.comm.threads();
   WEFT_ASSIGN_OR_RETURN(FstModel model,
                         FstModel::Train(*training.loaded.bilanguage, training.loaded.aligner.get(),
                                         training.corpus, training.links, settings));
@@ -70,11 +68,11 @@ absl::Status TrainFst(const Training& training, const PartWriter& part) {
   return absl::OkStatus();
 }
 
-absl::Status LoadFst(const PartReader& part, Assembly& assembly) {
-  if (assembly.bilanguage == nullptr) return part.Damaged("bilanguage");
-  WEFT_ASSIGN_OR_RETURN(FstModel model, FstModel::Load(part, *assembly.bilanguage));
-  WEFT_ASSIGN_OR_RETURN(auto engine, MakeFstEngine(std::move(model), assembly));
-  assembly.engines["fst"] = {std::move(engine), kFstTuning};
+absl::Status LoadFst(const PartReader& part, LoadedParts& loaded) {
+  if (loaded.bilanguage == nullptr) return part.Damaged("bilanguage");
+  WEFT_ASSIGN_OR_RETURN(FstModel model, FstModel::Load(part, *loaded.bilanguage));
+  WEFT_ASSIGN_OR_RETURN(auto engine, MakeFstEngine(std::move(model), loaded));
+  loaded.engines["fst"] = {std::move(engine), kFstTuning};
   return absl::OkStatus();
 }
 

@@ -57,8 +57,9 @@ class CaseRestorer {
   void RestoreCopy(size_t i, bool capitals) {
     DraftWord& word = draft_[i];
     const CaseShape shape = ShapeOf(word.surface);
-    exact_[i] = word.pin != nullptr && (word.token == kSpanToken || shape == CaseShape::kMixed);
-    if (word.pin != nullptr || shape == CaseShape::kUncased) return;
+    exact_[i] =
+        word.constraint != nullptr && (word.token == kSpanToken || shape == CaseShape::kMixed);
+    if (word.constraint != nullptr || shape == CaseShape::kUncased) return;
     for (const int position : word.sources) {
       const Token& token = source_[position];
       const CaseShape written = ShapeOf(token.surface);
@@ -85,7 +86,7 @@ class CaseRestorer {
   void TransferEmphasis() {
     std::vector<size_t> longest(source_.size(), SIZE_MAX);
     for (size_t i = 0; i < draft_.size(); ++i) {
-      if (draft_[i].pin != nullptr) continue;  // A term is written as the glossary has it.
+      if (draft_[i].constraint != nullptr) continue;  // A term is written as the glossary has it.
       for (const int position : draft_[i].sources) {
         size_t& best = longest[position];
         if (best == SIZE_MAX || draft_[i].token.size() > draft_[best].token.size()) best = i;
@@ -124,7 +125,7 @@ class CaseRestorer {
     CapitalizeFrom(0);
     for (size_t i = 0; i + 1 < draft_.size(); ++i) {
       const DraftWord& word = draft_[i];
-      if (word.token == "..." || !EndsSentence(word.token) || word.pin != nullptr) continue;
+      if (word.token == "..." || !EndsSentence(word.token) || word.constraint != nullptr) continue;
       const bool copied = std::any_of(word.sources.begin(), word.sources.end(), [&](size_t source) {
         return source + 1 < source_.size() && source_[source].text == word.token;
       });

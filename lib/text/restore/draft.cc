@@ -9,38 +9,39 @@
 namespace weft {
 namespace {
 
-Draft PinWords(const Pin& pin) {
-  std::vector<int> sources(pin.end - pin.begin);
-  std::iota(sources.begin(), sources.end(), pin.begin);
+Draft ConstraintWords(const Constraint& constraint) {
+  std::vector<int> sources(constraint.end - constraint.begin);
+  std::iota(sources.begin(), sources.end(), constraint.begin);
   Draft words;
-  for (size_t i = 0; i < pin.target.size(); ++i) {
-    words.push_back({pin.target[i].token, sources, &pin, i, "", ""});
+  for (size_t i = 0; i < constraint.target.size(); ++i) {
+    words.push_back({constraint.target[i].token, sources, &constraint, i, "", ""});
   }
   return words;
 }
 
-class PinPlacer {
+class ConstraintPlacer {
  public:
-  PinPlacer(Draft& draft, size_t source_size, absl::Span<const Pin> pins)
-      : draft_(draft), pins_(pins), pinned_(source_size) {
-    for (const Pin& pin : pins) {
-      std::fill(pinned_.begin() + pin.begin, pinned_.begin() + pin.end, true);
+  ConstraintPlacer(Draft& draft, size_t source_size, absl::Span<const Constraint> constraints)
+      : draft_(draft), constraints_(constraints), pinned_(source_size) {
+    for (const Constraint& constraint : constraints) {
+      std::fill(pinned_.begin() + constraint.begin, pinned_.begin() + constraint.end, true);
     }
   }
 
   void Run() {
-    std::vector<const Pin*> missing;
-    for (const Pin& pin : pins_) missing.push_back(&pin);
-    // Longer pins choose first, since one may hold the words of another.
-    std::stable_sort(missing.begin(), missing.end(), [](const Pin* a, const Pin* b) {
+    std::vector<const Constraint*> missing;
+    for (const Constraint& constraint : constraints_) missing.push_back(&constraint);
+    // Longer constraints choose first, since one may hold the words of another.
+    std::stable_sort(missing.begin(), missing.end(), [](const Constraint* a, const Constraint* b) {
       return a->target.size() > b->target.size();
     });
     for (const bool linked : {true, false}) {
-      missing.erase(std::remove_if(missing.begin(), missing.end(),
-                                   [&](const Pin* pin) { return Claim(*pin, linked); }),
-                    missing.end());
+      missing.erase(
+          std::remove_if(missing.begin(), missing.end(),
+                         [&](const Constraint* constraint) { return Claim(*constraint, linked); }),
+          missing.end());
     }
-    for (const Pin* pin : missing) Insert(*pin);
+    for (const Constraint* constraint : missing) Insert(*constraint);
     // Dropping one repetition may bring together the halves of another.
     while (DropRepetitions()) {
     }
@@ -48,24 +49,27 @@ class PinPlacer {
   }
 
  private:
-  static bool LinksInto(const DraftWord& word, const Pin& pin) {
-    return std::any_of(word.sources.begin(), word.sources.end(),
-                       [&](int source) { return source >= pin.begin && source < pin.end; });
+  static bool LinksInto(const DraftWord& word, const Constraint& constraint) {
+    return std::any_of(word.sources.begin(), word.sources.end(), [&](int source) {
+      return source >= constraint.begin && source < constraint.end;
+    });
   }
 
-  // Whether the word translates nothing but pins, and so may be taken for one or dropped.
+  // Whether the word translates nothing but constraints, and so may be taken for one or dropped.
   bool IsSpare(const DraftWord& word) const {
     return word.token == kSpanToken || std::all_of(word.sources.begin(), word.sources.end(),
                                                    [&](int source) { return pinned_[source]; });
   }
 
-  // The unclaimed words at `at` if they are those of `pin`; else none.
-  absl::Span<const DraftWord> Occurrence(const Pin& pin, size_t at) const {
-    if (at + pin.target.size() > draft_.size()) return {};
-    for (size_t i = 0; i < pin.target.size(); ++i) {
-      if (draft_[at + i].pin != nullptr || draft_[at + i].token != pin.target[i].token) return {};
+  // The unclaimed words at `at` if they are those of `constraint`; else none.
+  absl::Span<const DraftWord> Occurrence(const Constraint& constraint, size_t at) const {
+    if (at + constraint.target.size() > draft_.size()) return {};
+    for (size_t i = 0; i < constraint.target.size(); ++i) {
+      if (draft_[at + i].constraint != nullptr ||
+          draft_[at + i].token != constraint.target[i].token)
+        return {};
     }
-    return {&draft_[at], pin.target.size()};
+    return {&draft_[at], constraint.target.size()};
   }
 
   bool AllSpare(absl::Span<const DraftWord> words) const {
@@ -73,12 +77,12 @@ class PinPlacer {
                                          [&](const DraftWord& word) { return IsSpare(word); });
   }
 
-  bool Claim(const Pin& pin, bool linked) {
+  bool Claim(const Constraint& constraint, bool linked) {
     for (size_t at = 0; at < draft_.size(); ++at) {
-      const absl::Span<const DraftWord> words = Occurrence(pin, at);
-      const auto links_into = [&](const DraftWord& word) { return LinksInto(word, pin); };
+      const absl::Span<const DraftWord> words = Occurrence(constraint, at);
+      const auto links_into = [&](const DraftWord& word) { return LinksInto(word, constraint); };
       if (linked ? std::any_of(words.begin(), words.end(), links_into) : AllSpare(words)) {
-        Draft own = PinWords(pin);
+        Draft own = ConstraintWords(constraint);
         std::move(own.begin(), own.end(), draft_.begin() + at);
         return true;
       }
@@ -87,46 +91,47 @@ class PinPlacer {
   }
 
   // In place of what the engine made of its source, or else where its neighbours went.
-  void Insert(const Pin& pin) {
+  void Insert(const Constraint& constraint) {
     const auto replaced = [&](const DraftWord& word) {
-      return word.pin == nullptr && LinksInto(word, pin) && IsSpare(word);
+      return word.constraint == nullptr && LinksInto(word, constraint) && IsSpare(word);
     };
     size_t at = std::find_if(draft_.begin(), draft_.end(), replaced) - draft_.begin();
-    if (at == draft_.size()) at = BestCut(draft_, pin.begin, pinned_.size(), 0, draft_.size());
+    if (at == draft_.size())
+      at = BestCut(draft_, constraint.begin, pinned_.size(), 0, draft_.size());
     draft_.erase(std::remove_if(draft_.begin(), draft_.end(), replaced), draft_.end());
-    const Draft own = PinWords(pin);
+    const Draft own = ConstraintWords(constraint);
     draft_.insert(draft_.begin() + at, own.begin(), own.end());
   }
 
   bool DropRepetitions() {
     const size_t size = draft_.size();
-    for (const Pin& pin : pins_) {
-      for (size_t at = draft_.size(); pin.is_term && at-- > 0;) {
-        if (!AllSpare(Occurrence(pin, at))) continue;
-        draft_.erase(draft_.begin() + at, draft_.begin() + at + pin.target.size());
+    for (const Constraint& constraint : constraints_) {
+      for (size_t at = draft_.size(); constraint.is_term && at-- > 0;) {
+        if (!AllSpare(Occurrence(constraint, at))) continue;
+        draft_.erase(draft_.begin() + at, draft_.begin() + at + constraint.target.size());
       }
     }
     return draft_.size() < size;
   }
 
   void RestoreOrder() {
-    const Pin* next = pins_.begin();
+    const Constraint* next = constraints_.begin();
     for (DraftWord& word : draft_) {
-      if (word.pin == nullptr || !word.pin->ordered) continue;
+      if (word.constraint == nullptr || !word.constraint->ordered) continue;
       while (!next->ordered) ++next;
-      word = std::move(PinWords(*next++).front());
+      word = std::move(ConstraintWords(*next++).front());
     }
   }
 
   Draft& draft_;
-  const absl::Span<const Pin> pins_;
+  const absl::Span<const Constraint> constraints_;
   std::vector<bool> pinned_;  // For each source token.
 };
 
 }  // namespace
 
 Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
-                absl::Span<const Pin> pins) {
+                absl::Span<const Constraint> constraints) {
   Draft draft(translation.tokens.size());
   for (size_t i = 0; i < draft.size(); ++i) draft[i].token = translation.tokens[i];
   for (const Link link : translation.links) {
@@ -136,7 +141,7 @@ Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
     const auto place = std::lower_bound(sources.begin(), sources.end(), link.source);
     if (place == sources.end() || *place != link.source) sources.insert(place, link.source);
   }
-  if (!pins.empty()) PinPlacer(draft, source_size, pins).Run();
+  if (!constraints.empty()) ConstraintPlacer(draft, source_size, constraints).Run();
   return draft;
 }
 

@@ -15,21 +15,21 @@ namespace weft {
 struct DraftWord {
   std::string token;
   std::vector<int> sources;  // The source tokens that it is linked to, in order.
-  const Pin* pin = nullptr;
-  size_t pin_word = 0;  // Which of the pin's words it is.
+  const Constraint* constraint = nullptr;
+  size_t pin_word = 0;  // Which of the constraint's words it is.
   std::string surface;
   std::string space;  // Before it.
 };
 
 using Draft = std::vector<DraftWord>;
 
-// The engine's tokens, edited so that each pin is there exactly once and ordered pins are in order.
-// Links that point outside the sentences are ignored.
+// The engine's tokens, edited so that each constraint is there exactly once and ordered constraints
+// are in order. Links that point outside the sentences are ignored.
 Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
-                absl::Span<const Pin> pins);
+                absl::Span<const Constraint> constraints);
 
 // The place in [first, last] that best parts the words linked to source tokens before `position`
-// from the others. A pin is not cut, unless the range leaves no choice.
+// from the others. A constraint is not cut, unless the range leaves no choice.
 size_t BestCut(const Draft& draft, size_t position, size_t source_size, size_t first, size_t last);
 
 }  // namespace weft

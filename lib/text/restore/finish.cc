@@ -35,10 +35,11 @@ void RecordLinks(const Draft& draft, const TranslatedSentence& translation, Fini
       !std::equal(draft.begin(), draft.end(), translation.tokens.begin(), translation.tokens.end(),
                   [](const DraftWord& a, const std::string& b) { return a.token == b; });
   for (const Link link : translation.links) {
-    // A pin that took the place of another has moved.
-    const Pin* pin =
-        static_cast<size_t>(link.target) < draft.size() ? draft[link.target].pin : nullptr;
-    result.edited |= pin != nullptr && (link.source < pin->begin || link.source >= pin->end);
+    // A constraint that took the place of another has moved.
+    const Constraint* constraint =
+        static_cast<size_t>(link.target) < draft.size() ? draft[link.target].constraint : nullptr;
+    result.edited |= constraint != nullptr &&
+                     (link.source < constraint->begin || link.source >= constraint->end);
   }
 }
 
@@ -56,10 +57,11 @@ std::string DisplayToken(absl::string_view surface, absl::string_view token) {
 // Drops span tokens that stand for nothing, and signs that would make a placeholder or a tag where
 // the source had none.
 void DropInventions(const SentenceLayout& sentence, bool has_tags, Draft& draft) {
-  const bool has_spans = std::any_of(sentence.pins.begin(), sentence.pins.end(),
-                                     [](const Pin& pin) { return !pin.is_term; });
+  const bool has_spans =
+      std::any_of(sentence.constraints.begin(), sentence.constraints.end(),
+                  [](const Constraint& constraint) { return !constraint.is_term; });
   const auto invented = [&](const DraftWord& word) {
-    if (word.pin != nullptr) return false;
+    if (word.constraint != nullptr) return false;
     if (word.token == kSpanToken || word.token.empty()) return true;
     const bool syntax = ((has_tags || has_spans) && IsAmong(word.token, "< > &")) ||
                         (has_spans && IsAmong(word.token, "% { } $ \\"));
@@ -72,8 +74,8 @@ void DropInventions(const SentenceLayout& sentence, bool has_tags, Draft& draft)
 void Polish(absl::Span<const Token> source, const Typography& style, const std::string& language,
             Draft& draft) {
   for (DraftWord& word : draft) {
-    word.surface =
-        word.pin != nullptr ? word.pin->target[word.pin_word].surface : style.Spell(word.token);
+    word.surface = word.constraint != nullptr ? word.constraint->target[word.pin_word].surface
+                                              : style.Spell(word.token);
   }
   RestoreCase(source, language, style.capitalizes(), draft);
   RestoreSpaces(source, style, draft);
@@ -93,7 +95,7 @@ void RestoreAccelerator(const Accelerator& accelerator, const std::string& langu
     for (size_t at = 0; at < word.surface.size();) {
       const Character c = CharacterAt(word.surface, at);
       const absl::string_view letter = absl::string_view(word.surface).substr(at, c.size);
-      const bool whole = at == 0 || word.pin == nullptr;  // A term is not cut.
+      const bool whole = at == 0 || word.constraint == nullptr;  // A term is not cut.
       const bool cased = ShapeOf(letter) != CaseShape::kUncased;
       const int fit = whole && ToLower(letter, language) == key ? (at == 0 ? 3 : 2)
                       : at == 0 && cased                        ? 1
@@ -172,7 +174,7 @@ FinishedText FinishText(const TextLayout& layout, absl::Span<const TranslatedSen
   for (size_t i = 0; i < layout.sentences.size(); ++i) {
     const SentenceLayout& sentence = layout.sentences[i];
     const TranslatedSentence& translation = TranslationAt(translations, i);
-    Draft draft = MakeDraft(translation, sentence.tokens.size(), sentence.pins);
+    Draft draft = MakeDraft(translation, sentence.tokens.size(), sentence.constraints);
     DropInventions(sentence, !source.tags.empty(), draft);
     Polish(sentence.tokens, style, language, draft);
     RecordLinks(draft, translation, result);
@@ -200,14 +202,14 @@ FinishedText FinishTokens(absl::Span<const PreparedSentence> sentences,
   FinishedText result;
   for (size_t i = 0; i < sentences.size(); ++i) {
     const PreparedSentence& sentence = sentences[i];
-    std::vector<Pin> pins;
+    std::vector<Constraint> constraints;
     for (const ForcedSpan& span : sentence.forced) {
       if (span.target.empty()) continue;
-      Pin& pin = pins.emplace_back(Pin{span.begin, span.end, {}, true});
-      for (const std::string& token : span.target) pin.target.push_back({token, token, " "});
+      Constraint& constraint = constraints.emplace_back(Constraint{span.begin, span.end, {}, true});
+      for (const std::string& token : span.target) constraint.target.push_back({token, token, " "});
     }
     const TranslatedSentence& translation = TranslationAt(translations, i);
-    Draft draft = MakeDraft(translation, sentence.tokens.size(), pins);
+    Draft draft = MakeDraft(translation, sentence.tokens.size(), constraints);
     RecordLinks(draft, translation, result);
     result.source_tokens.insert(result.source_tokens.end(), sentence.tokens.begin(),
                                 sentence.tokens.end());

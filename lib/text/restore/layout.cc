@@ -15,25 +15,27 @@ absl::string_view Between(const char* begin, const char* end) {
 }
 
 // Takes the matches that lie in tokens [begin, end) from the front of `matches`.
-std::vector<Pin> FindPins(const std::vector<Token>& tokens, size_t begin, size_t end,
-                          absl::Span<const TermMatch>& matches, const Analyzer& target) {
-  std::vector<Pin> pins;
+std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t begin, size_t end,
+                                        absl::Span<const TermMatch>& matches,
+                                        const Analyzer& target) {
+  std::vector<Constraint> constraints;
   for (size_t i = begin; i < end; ++i) {
     const int position = static_cast<int>(i - begin);
     if (!matches.empty() && matches.front().begin == i) {
       const TermMatch match = matches.front();
       matches.remove_prefix(1);
-      if (std::vector<Pin::Word> words = TermWords(*match.term, target); !words.empty()) {
-        pins.push_back({position, static_cast<int>(match.end - begin), std::move(words), true});
+      if (std::vector<Constraint::Word> words = TermWords(*match.term, target); !words.empty()) {
+        constraints.push_back(
+            {position, static_cast<int>(match.end - begin), std::move(words), true});
         i = match.end - 1;
         continue;
       }
     }
     if (tokens[i].kind != TokenKind::kSpan) continue;
-    const Pin::Word word = {std::string(kSpanToken), std::string(tokens[i].surface), ""};
-    pins.push_back({position, position + 1, {word}, false, IsOrderedSpan(word.surface)});
+    const Constraint::Word word = {std::string(kSpanToken), std::string(tokens[i].surface), ""};
+    constraints.push_back({position, position + 1, {word}, false, IsOrderedSpan(word.surface)});
   }
-  return pins;
+  return constraints;
 }
 
 // The tags among tokens [begin, end), and those at either edge that pair with one of them.
@@ -62,12 +64,12 @@ std::vector<Tag> SentenceTags(const std::vector<Tag>& tags, size_t begin, size_t
 
 }  // namespace
 
-std::vector<Pin::Word> TermWords(const Term& term, const Analyzer& target) {
+std::vector<Constraint::Word> TermWords(const Term& term, const Analyzer& target) {
   Analyzer verbatim = target;
   verbatim.accelerator_marks.clear();
   AnalyzedText text;
   verbatim.Analyze(TrimSpace(term.target), text);
-  std::vector<Pin::Word> words;
+  std::vector<Constraint::Word> words;
   const char* done = text.text.data();
   for (const Token& token : text.tokens) {
     if (token.surface.data() < done) continue;  // The period that an abbreviation shares.
@@ -91,7 +93,7 @@ void TextLayout::Arrange(absl::Span<const TermMatch> matches, const Analyzer& ta
     end = SentenceEnd(tokens, begin);
     SentenceLayout& sentence = sentences.emplace_back();
     sentence.tokens = {&tokens[begin], end - begin};
-    sentence.pins = FindPins(tokens, begin, end, matches, target);
+    sentence.constraints = FindConstraints(tokens, begin, end, matches, target);
     sentence.tags = SentenceTags(source.tags, begin, end);
     const char* first = tokens[begin].surface.data();
     const char* last = tokens[end - 1].surface.end();

@@ -13,7 +13,7 @@
 namespace weft {
 
 // Source tokens whose translation is fixed: a protected span or a glossary's term.
-struct Pin {
+struct Constraint {
   struct Word {
     std::string token;    // What the engine is told to give.
     std::string surface;  // What comes out in its place.
@@ -29,7 +29,7 @@ struct Pin {
 
 struct SentenceLayout {
   absl::Span<const Token> tokens;
-  std::vector<Pin> pins;  // In order.
+  std::vector<Constraint> constraints;  // In order.
   // Those that move with its words. Positions count from its first token, partners from its first
   // tag. The others are part of what lies between sentences.
   std::vector<Tag> tags;
@@ -47,7 +47,7 @@ struct TextLayout {
 };
 
 // The words of a term's translation. None if it has only markup.
-std::vector<Pin::Word> TermWords(const Term& term, const Analyzer& target);
+std::vector<Constraint::Word> TermWords(const Term& term, const Analyzer& target);
 
 }  // namespace weft
 

@@ -125,10 +125,10 @@ void RestoreSpaces(absl::Span<const Token> source, const Typography& style, Draf
   for (size_t i = 1; i < draft.size(); ++i) {
     DraftWord& word = draft[i];
     const DraftWord& last = draft[i - 1];
-    if (word.pin != nullptr && word.pin_word > 0) {
-      word.space = word.pin->target[word.pin_word].space;
+    if (word.constraint != nullptr && word.pin_word > 0) {
+      word.space = word.constraint->target[word.pin_word].space;
     } else if (word.token == "." && last.token.size() > 1 && absl::EndsWith(last.token, ".") &&
-               KindOf(last.token) == TokenKind::kWord && word.pin == nullptr) {
+               KindOf(last.token) == TokenKind::kWord && word.constraint == nullptr) {
       word.surface.clear();  // The abbreviation's period serves.
     } else {
       const std::optional<absl::string_view> space = restorer.FromSource(i);

@@ -111,7 +111,7 @@ TEST(Symmetrize, FollowsEachHeuristic) {
             "0-0");
 }
 
-TEST(Aligner, LearnsTheToyLanguageWithAnyTeam) {
+TEST(Aligner, LearnsTheToyLanguageOnAnyRanksAndThreads) {
   const ToyText text = MakeToyText(400, 1);
   std::vector<GoldLinks> gold;
   for (Links links : text.links) {
@@ -122,8 +122,8 @@ TEST(Aligner, LearnsTheToyLanguageWithAnyTeam) {
   const AlignedCorpus one = Must(TrainAligner(corpus, {}));
   EXPECT_LT(CompareWithGold(one.links, gold).error_rate, 0.05);
 
-  const auto expect_the_same = [&](const Team& team) {
-    const AlignedCorpus other = Must(TrainAligner(corpus, {}, team));
+  const auto expect_the_same = [&](const Communicator& comm) {
+    const AlignedCorpus other = Must(TrainAligner(corpus, {}, comm));
     EXPECT_EQ(ChecksumOf(other.links), ChecksumOf(one.links));
     EXPECT_EQ(ChecksumOf(other.aligner), ChecksumOf(one.aligner));
   };

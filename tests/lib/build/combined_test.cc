@@ -16,7 +16,7 @@ namespace weft {
 namespace {
 
 const SearchModels& ToySearchModels() {
-  return dynamic_cast<const CombinedEngine&>(*ToyModel().assembly().engines.at("combined").engine)
+  return dynamic_cast<const CombinedEngine&>(*ToyModel().loaded().engines.at("combined").engine)
       .models();
 }
 
@@ -76,7 +76,7 @@ TEST(CombinedSearch, AWideBeamFindsWhatBruteForceFinds) {
   std::fill_n(&weights[kBeforeNextFeatures], kOrientations, 0);
   for (const char* text : {"the red cat just sees", "a zyx resembles heavy cow"}) {
     for (const int limit : {0, 2, 3, 5}) {
-      const Sentence source(SplitTokens(text), ToyModel().assembly().source_words);
+      const Sentence source(SplitTokens(text), ToyModel().loaded().source_words);
       TranslationOptions options(ToySearchModels(), source, {}, weights);
       ASSERT_OK(options.Collect(2, {}));
       const ExhaustiveSearch exhaustive(options, weights, limit);
@@ -102,7 +102,7 @@ TEST(CombinedSearch, AWideBeamFindsWhatBruteForceFinds) {
 TEST(CombinedSearch, TheBestPathsScoreIsItsWeightedFeatures) {
   const FeatureVector weights = DefaultSearchWeights();
   for (const std::string& text : MakeToyText(20, 7).source) {
-    const Sentence source(SplitTokens(text), ToyModel().assembly().source_words);
+    const Sentence source(SplitTokens(text), ToyModel().loaded().source_words);
     TranslationOptions options(ToySearchModels(), source, {}, weights);
     ASSERT_OK(options.Collect(5, {}));
     const SearchGraph graph = Must(BeamSearch(ToySearchModels(), options, weights, {3, 6}, {}));

@@ -175,7 +175,7 @@ TEST(ClassifierWeights, ScoresAsTheModelDoes) {
   std::vector<ClassifierWeights::Shard> shards = {ClassifierWeights::Shard(7)};
   shards[0].Add(examples, ours, 0);
   const ClassifierWeights table =
-      Must(ClassifierWeights::Load(SaveAndOpen(ClassifierWeights({shards}, Team()))));
+      Must(ClassifierWeights::Load(SaveAndOpen(ClassifierWeights({shards}, Communicator()))));
   EXPECT_TRUE(table.Has(7));
   EXPECT_FALSE(table.Has(8));
 

@@ -268,7 +268,7 @@ TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
   engine.references.emplace_back();
   EngineTuningOptions options;
   options.nbest = 20;
-  options.team = 2;
+  options.comm = 2;
   const EngineTuning tuning = Must(TuneEngine(engine, engine.sources, engine.references, options));
   EXPECT_DOUBLE_EQ(tuning.bleu, engine.Bleu(tuning.weights));
   EXPECT_GT(tuning.bleu, engine.Bleu(engine.DefaultWeights()) + 25);
@@ -282,11 +282,12 @@ TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
 
 TEST(TuneEngine, GivesTheSameWeightsOnRanksAndFromKeptRounds) {
   const ToyEngine engine(7);
-  const auto tune = [&](const Engine& decoder, const Team& team, const Checkpoints& checkpoints) {
+  const auto tune = [&](const Engine& decoder, const Communicator& comm,
+                        const Checkpoints& checkpoints) {
     EngineTuningOptions options;
     options.nbest = 10;
     options.rounds = 2;
-    options.team = team;
+    options.comm = comm;
     options.checkpoints = checkpoints;
     const EngineTuning tuned =
         Must(TuneEngine(decoder, engine.sources, engine.references, options));
@@ -298,7 +299,7 @@ TEST(TuneEngine, GivesTheSameWeightsOnRanksAndFromKeptRounds) {
   };
   const TempDir folder;
   const std::vector<double> alone = tune(engine, 1, Checkpoints(folder.Path(), 0));
-  RunAsRanks(3, [&](const Team& team) { EXPECT_EQ(tune(engine, team, {}), alone); });
+  RunAsRanks(3, [&](const Communicator& comm) { EXPECT_EQ(tune(engine, comm, {}), alone); });
   // An engine that knows no sentence would throw if it were asked.
   EXPECT_EQ(tune(ToyEngine(0), 1, Checkpoints(folder.Path(), 0)), alone);
 }

@@ -1,4 +1,4 @@
-// Teams, checkpoints and jobs.
+// Communicators, checkpoints and jobs.
 
 #include "base/parallel/communicator.h"
 
@@ -15,17 +15,17 @@
 namespace weft {
 namespace {
 
-TEST(Team, EachItemIsComputedOnceAndReachesEveryRank) {
+TEST(Communicator, EachItemIsComputedOnceAndReachesEveryRank) {
   for (const int size : {1, 2, 5}) {
     for (const size_t count : {0, 1, 4, 11}) {
       std::atomic<size_t> calls = 0;
-      RunAsRanks(size, [&](const Team& team) {
+      RunAsRanks(size, [&](const Communicator& comm) {
         std::vector<std::vector<size_t>> items(count);
-        team.ForOwn(count, [&](size_t i, int) { ++calls, items[i].assign(i, i * i); });
-        team.Share(items);
+        comm.ForOwn(count, [&](size_t i, int) { ++calls, items[i].assign(i, i * i); });
+        comm.AllGather(items);
         for (size_t i = 0; i < count; ++i) EXPECT_EQ(items[i], std::vector<size_t>(i, i * i));
-        int rank = team.rank();
-        team.Follow(rank);
+        int rank = comm.rank();
+        comm.Broadcast(rank);
         EXPECT_EQ(rank, 0);
       });
       EXPECT_EQ(calls, count);
@@ -33,11 +33,11 @@ TEST(Team, EachItemIsComputedOnceAndReachesEveryRank) {
   }
 }
 
-TEST(Team, MapsManyItemsInOrder) {
-  RunAsRanks(3, [](const Team& team) {
+TEST(Communicator, MapsManyItemsInOrder) {
+  RunAsRanks(3, [](const Communicator& comm) {
     std::vector<size_t> taken;
     MapInOrder<size_t>(
-        team, 9000, [](size_t i, int, std::vector<size_t>& result) { result.push_back(i); },
+        comm, 9000, [](size_t i, int, std::vector<size_t>& result) { result.push_back(i); },
         [&](size_t i, absl::Span<const size_t> result) {
           taken.push_back(result[0] == i ? i : 0);
         });
@@ -94,20 +94,20 @@ TEST(Checkpoints, ADamagedOneIsPassedOver) {
 }
 
 // Job i gives 100 i plus the number of ranks that have worked on it.
-std::vector<int64_t> RunCountingJobs(size_t count, const Team& team, const Checkpoints& checkpoints,
-                                     std::atomic<int>& trained) {
+std::vector<int64_t> RunCountingJobs(size_t count, const Communicator& comm,
+                                     const Checkpoints& checkpoints, std::atomic<int>& trained) {
   std::vector<std::optional<KeptNumber>> results(count);
   std::vector<Job> jobs;
   for (size_t i = 0; i < count; ++i) {
-    const auto train = [i, &trained](const Team& group, const Checkpoints&) {
+    const auto train = [i, &trained](const Communicator& group, const Checkpoints&) {
       int64_t members = 1;
-      group.Sum({&members, 1});
-      trained += group.leads() ? 1 : 0;
+      group.AllReduce({&members, 1});
+      trained += group.is_root() ? 1 : 0;
       return KeptNumber{100 * static_cast<int64_t>(i) + members};
     };
     jobs.push_back(MakeJob(absl::StrCat("job-", i), results[i], train, KeptNumber::Load));
   }
-  EXPECT_OK(RunJobs(jobs, team, checkpoints));
+  EXPECT_OK(RunJobs(jobs, comm, checkpoints));
   std::vector<int64_t> values;
   values.reserve(count);
   for (const auto& result : results) values.push_back(result ? result->value : -1);
@@ -121,8 +121,8 @@ TEST(Jobs, RanksGoToDifferentJobsFirstAndFinishedOnesAreNotRunAgain) {
     const TempDir folder;
     std::atomic<int> trained = 0;
     for (int run = 0; run < 2; ++run) {
-      RunAsRanks(one.first, [&](const Team& team) {
-        EXPECT_EQ(RunCountingJobs(one.second.size(), team, Checkpoints(folder.Path(), 0), trained),
+      RunAsRanks(one.first, [&](const Communicator& comm) {
+        EXPECT_EQ(RunCountingJobs(one.second.size(), comm, Checkpoints(folder.Path(), 0), trained),
                   one.second);
       });
       EXPECT_EQ(trained, static_cast<int>(one.second.size()));

@@ -33,10 +33,10 @@ struct Workshop {
             Must(NgramModel::Estimate(corpus.target.sentences, corpus.target.words.size(), {})))) {}
 
   LabelClassifier Train(ClassifierKind kind, const ClassifierOptions& options = {},
-                        const Team& team = {}) const {
+                        const Communicator& comm = {}) const {
     return Must(LabelClassifier::Train(
         kind, {corpus, {}, {}}, bilanguage,
-        bilanguage.PairSentences(corpus, text.links, PairOrder::kSource), options, team));
+        bilanguage.PairSentences(corpus, text.links, PairOrder::kSource), options, comm));
   }
 
   // Saved and loaded, as a server has it.
@@ -213,10 +213,10 @@ TEST_P(EveryKind, TheScorerRepeatsTheEnginesScore) {
       Must(scorer.Score(Sentence(), {Hypothesis{source, {}, {}, {}}}, {0}, {}))[0].unreachable[0]);
 }
 
-TEST_P(EveryKind, IsTheSameWithAnyTeam) {
+TEST_P(EveryKind, IsTheSameOnAnyRanksAndThreads) {
   const uint64_t alone = ChecksumOf(shop_.Train(GetParam().kind, Options()));
-  const auto expect_the_same = [&](const Team& team) {
-    EXPECT_EQ(ChecksumOf(shop_.Train(GetParam().kind, Options(), team)), alone);
+  const auto expect_the_same = [&](const Communicator& comm) {
+    EXPECT_EQ(ChecksumOf(shop_.Train(GetParam().kind, Options(), comm)), alone);
   };
   expect_the_same(3);
   RunAsRanks(3, expect_the_same);

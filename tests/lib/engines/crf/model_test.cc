@@ -42,11 +42,11 @@ struct ToyCrfData {
     return {SplitTokens(line), corpus.target.words};
   }
 
-  CrfModel Train(const CrfSettings& settings = {}, const Team& team = {},
+  CrfModel Train(const CrfSettings& settings = {}, const Communicator& comm = {},
                  const Checkpoints& checkpoints = {}) const {
     return Must(CrfModel::Train(
         {corpus, text.links, source_classes, target_classes, dev_source, dev_target, dev.links},
-        settings, 1, team, checkpoints));
+        settings, 1, comm, checkpoints));
   }
 
   ToyText text;
@@ -111,9 +111,9 @@ TEST(CrfTrainingTest, RanksAgreeOnAModelThatIsNearlyAsGood) {
   const double alone = dev_log_prob(data.Train());
   const TempDir folder;
   std::vector<uint64_t> checksums(5);
-  RunAsRanks(5, [&](const Team& team) {
-    const CrfModel model = data.Train({}, team, Checkpoints(folder.Path(), 3600));
-    checksums[team.rank()] = ChecksumOf(model);
+  RunAsRanks(5, [&](const Communicator& comm) {
+    const CrfModel model = data.Train({}, comm, Checkpoints(folder.Path(), 3600));
+    checksums[comm.rank()] = ChecksumOf(model);
     EXPECT_NE(dev_log_prob(model), alone);
     EXPECT_NEAR(dev_log_prob(model), alone, 0.1);
   });

@@ -1,5 +1,5 @@
-#ifndef WEFT_ENGINES_CLASSIFIER_TRAIT_MODEL_H_
-#define WEFT_ENGINES_CLASSIFIER_TRAIT_MODEL_H_
+#ifndef WEFT_ENGINES_CLASSIFIER_SHARED_CLASSIFIER_H_
+#define WEFT_ENGINES_CLASSIFIER_SHARED_CLASSIFIER_H_
 
 #include <array>
 #include <cstdint>
@@ -25,19 +25,19 @@ struct ClassedCorpus {
 // What the source words of one class have in common: how the context bears on a label's traits,
 // which are the ending and the class of its rarest word and the words around that one. It lets
 // "we" choose a verb form in "-mos" for a verb that never followed "we". Immutable and thread-safe.
-class TraitModel {
+class SharedClassifier {
  public:
   static constexpr size_t kKinds = 3;
   static constexpr size_t kValues = 24;  // Of each kind, for one source class.
 
   // A model that has no opinion.
-  TraitModel() = default;
+  SharedClassifier() = default;
 
-  static TraitModel Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
-                          const LabelContext& context, const LabelExamples& examples,
-                          const Team& team);
+  static SharedClassifier Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
+                                const LabelContext& context, const LabelExamples& examples,
+                                const Communicator& comm);
 
-  static absl::StatusOr<TraitModel> Load(const PartReader& part, size_t pair_count);
+  static absl::StatusOr<SharedClassifier> Load(const PartReader& part, size_t pair_count);
   void Save(const PartWriter& part) const;
 
   // False for a word with one label, or with examples enough of its own.
@@ -60,4 +60,4 @@ class TraitModel {
 
 }  // namespace weft
 
-#endif  // WEFT_ENGINES_CLASSIFIER_TRAIT_MODEL_H_
+#endif  // WEFT_ENGINES_CLASSIFIER_SHARED_CLASSIFIER_H_

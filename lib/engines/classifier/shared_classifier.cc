@@ -1,4 +1,4 @@
-#include "engines/classifier/trait_model.h"
+#include "engines/classifier/shared_classifier.h"
 
 #include <algorithm>
 #include <cmath>
@@ -25,7 +25,7 @@ constexpr float kSmallestTraitWeight = 0.03F;
 constexpr LogisticOptions kTraitTraining = {/*multiclass=*/true, /*l1=*/0.5, /*l2=*/4,
                                             /*bias_l2=*/1, /*sweeps=*/3};
 
-using TraitKeys = std::array<uint64_t, TraitModel::kKinds>;
+using TraitKeys = std::array<uint64_t, SharedClassifier::kKinds>;
 
 TraitKeys DescribeLabel(WordSpan label, const ClassedCorpus& corpus,
                         absl::Span<const uint64_t> target_counts) {
@@ -42,7 +42,7 @@ TraitKeys DescribeLabel(WordSpan label, const ClassedCorpus& corpus,
 }  // namespace
 
 // Fits the kinds of trait one after another, each to what the earlier ones leave unexplained.
-class TraitModel::GroupTrainer {
+class SharedClassifier::GroupTrainer {
  public:
   GroupTrainer(const Outcomes& outcomes, const LabelContext& context, const LabelExamples& examples,
                absl::Span<const WordId> words, std::vector<Traits>& traits)
@@ -143,9 +143,9 @@ class TraitModel::GroupTrainer {
   std::vector<Sample> samples_;
 };
 
-TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
-                             const LabelContext& context, const LabelExamples& examples,
-                             const Team& team) {
+SharedClassifier SharedClassifier::Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
+                                         const LabelContext& context, const LabelExamples& examples,
+                                         const Communicator& comm) {
   const Bilanguage& bilanguage = outcomes.bilanguage();
   const std::vector<uint64_t> target_counts =
       corpus.text.target.sentences.Counts(corpus.text.target.words.size());
@@ -173,27 +173,27 @@ TraitModel TraitModel::Train(const ClassedCorpus& corpus, const Outcomes& outcom
     }
   };
   Progress progress("label traits", members.size());
-  team.ForOwn(members.size(), [&](size_t group, int /*worker*/) {
+  comm.ForOwn(members.size(), [&](size_t group, int /*worker*/) {
     GroupTrainer(outcomes, context, examples, members[group], traits)
         .Train(label_keys, shards[group].emplace_back(group));
     for_each_pair(group, [&](Traits own) { traits_by_group[group].push_back(own); });
-    progress.Advance(team.size());
+    progress.Advance(comm.size());
   });
-  team.Share(traits_by_group);
+  comm.AllGather(traits_by_group);
   for (size_t group = 0; group < members.size(); ++group) {
     auto next = traits_by_group[group].begin();
     for_each_pair(group, [&](Traits& shared) { shared = *next++; });
   }
 
-  TraitModel model;
+  SharedClassifier model;
   model.groups_ = Array<uint32_t>(std::move(groups));
   model.traits_ = Array<Traits>(std::move(traits));
-  model.weights_ = ClassifierWeights(std::move(shards), team);
+  model.weights_ = ClassifierWeights(std::move(shards), comm);
   return model;
 }
 
-absl::StatusOr<TraitModel> TraitModel::Load(const PartReader& part, size_t pair_count) {
-  TraitModel model;
+absl::StatusOr<SharedClassifier> SharedClassifier::Load(const PartReader& part, size_t pair_count) {
+  SharedClassifier model;
   WEFT_ASSIGN_OR_RETURN(model.groups_, part.Get<uint32_t>("groups"));
   WEFT_ASSIGN_OR_RETURN(model.traits_, part.Get<Traits>("traits"));
   WEFT_ASSIGN_OR_RETURN(model.weights_, ClassifierWeights::Load(part.Scope("weights")));
@@ -207,14 +207,14 @@ absl::StatusOr<TraitModel> TraitModel::Load(const PartReader& part, size_t pair_
   return model;
 }
 
-void TraitModel::Save(const PartWriter& part) const {
+void SharedClassifier::Save(const PartWriter& part) const {
   part.Put("groups", groups_);
   part.Put("traits", traits_);
   weights_.Save(part.Scope("weights"));
 }
 
-void TraitModel::Add(WordId word, PairId first, absl::Span<const uint64_t> features,
-                     absl::Span<float> scores) const {
+void SharedClassifier::Add(WordId word, PairId first, absl::Span<const uint64_t> features,
+                           absl::Span<float> scores) const {
   std::array<float, kKinds * kValues> sums{};
   weights_.AddScores(groups_[word], features, absl::MakeSpan(sums));
   for (size_t k = 0; k < scores.size(); ++k) {
