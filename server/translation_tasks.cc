@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <optional>
 
-#include "absl/strings/match.h"
 #include "model/list_scorer.h"
 #include "model/translator.h"
 #include "server/batch_task.h"
@@ -61,14 +60,6 @@ void DetailsToWire(Translation& translation, v1::Translation& wire) {
   }
 }
 
-// The lattice library knows the limit's value, but not what the server calls it.
-absl::Status WithArcLimitName(const absl::Status& status, const Limit& arcs) {
-  const bool unnamed = absl::IsResourceExhausted(status) &&
-                       absl::StrContains(status.message(), " arcs") &&
-                       !absl::StrContains(status.message(), arcs.name);
-  return unnamed ? Annotate(status, absl::StrCat("past the limit ", arcs.name)) : status;
-}
-
 class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::TranslateResponse> {
   int Items() const override { return request_.texts_size(); }
 
@@ -96,9 +87,7 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
   absl::Status Answer(int item, Usage& usage) override {
     const std::string& text = request_.texts(item);
     if (!request_.input_is_lattice()) WEFT_RETURN_IF_ERROR(CheckSize(text));
-    absl::StatusOr<TranslateResult> answer = translator_->Translate(text);
-    if (!answer.ok()) return WithArcLimitName(answer.status(), limits().lattice_arcs);
-    TranslateResult& result = *answer;
+    WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text));
     v1::TranslateResult& wire = *response_.mutable_results(item);
     for (Translation& translation : result.nbest) {
       v1::Translation& added = *wire.add_translations();

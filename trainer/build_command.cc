@@ -6,14 +6,20 @@
 #include "base/progress.h"
 #include "base/storage/file.h"
 #include "build/builder.h"
-#include "classes/exchange.h"
-#include "engines/common/component.h"
 #include "trainer/commands.h"
 #include "trainer/memory_flags.h"
 #include "trainer/mpi_job.h"
 
 namespace weft {
 namespace {
+
+std::vector<std::string> StageNames(bool engines_only) {
+  std::vector<std::string> names;
+  for (const Stage& stage : StagesOf(Components())) {
+    if (stage.is_engine || !engines_only) names.push_back(stage.name);
+  }
+  return names;
+}
 
 std::string FormatBuildReport(const BuildReport& report, const std::string& out) {
   std::string text = "Corpus\n";
@@ -98,7 +104,7 @@ absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFla
   }
   if (options.out.empty()) return UsageError("--out needs a folder's name");
   if (std::count(options.engines.begin(), options.engines.end(), "all") != 0) {
-    options.engines = EngineNames();
+    options.engines = StageNames(/*engines_only=*/true);
   }
   return RunOnRanks(threads, [&](const Communicator& comm) {
     options.comm = comm;
@@ -118,15 +124,12 @@ void AddBuildCommand(Command program) {
   const auto options = std::make_shared<BuildOptions>();
   AddBuildInputFlags(build, options.get());
   build.Add("--out", &options->out, "The model folder to write").Shown("DIR").Required();
-  std::vector<std::string> engines = EngineNames();
+  std::vector<std::string> engines = StageNames(/*engines_only=*/true);
   engines.emplace_back("all");
   build.Add("--engines", &options->engines, "Engines to train (default: combined,crf)")
       .Shown("A,B")
       .CommaSeparated()
       .OneOf(engines);
-  build.Add("--classes", &options->classes, "Word classes on each side")
-      .Shown("N")
-      .Range(1, kMostLearntClasses);
   const auto threads = std::make_shared<std::optional<int>>();
   build.Add("--threads", threads.get(), "Threads of each process (default: its share of the cores)")
       .Shown("N")
@@ -142,18 +145,12 @@ void AddBuildCommand(Command program) {
   const Flag reuse =
       build.Add("--reuse", &options->reuse, "Take parts from this model of the same text")
           .Shown("DIR");
-  std::vector<std::string> parts;
-  for (const Component& component : Components()) parts.push_back(component.name);
   build.Add("--retrain", &options->retrain, "Parts to train again, with all that need them")
       .Shown("A,B")
       .CommaSeparated()
-      .OneOf(parts)
+      .OneOf(StageNames(/*engines_only=*/false))
       .Needs(reuse);
-  AddLmFlags(build, options.get());
-  AddCrfFlags(build, options.get());
-  AddClassifierFlags(build, options.get());
-  AddTransducerFlags(build, options.get());
-  AddCombinedFlags(build, options.get());
+  std::apply([&](auto&... each) { (each.AddFlags(build), ...); }, options->components);
   build.Action(
       [build, threads, memory, options] { return RunBuild(build, *threads, *memory, *options); });
 }

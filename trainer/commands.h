@@ -5,7 +5,6 @@
 
 namespace weft {
 
-struct BuildOptions;
 struct InputOptions;
 
 // Each adds one subcommand of weft-train, and is defined in the file of its name.
@@ -17,13 +16,6 @@ void AddMixCommand(Command program);
 void AddTuneCommand(Command program);
 void AddEvalCommand(Command program);
 void AddExportCommand(Command program);
-
-// Each adds one family's flags to `weft-train build`.
-void AddLmFlags(Command build, BuildOptions* options);
-void AddCrfFlags(Command build, BuildOptions* options);
-void AddClassifierFlags(Command build, BuildOptions* options);
-void AddTransducerFlags(Command build, BuildOptions* options);
-void AddCombinedFlags(Command build, BuildOptions* options);
 
 // --threads, which defaults to every core, and --encoding.
 void AddThreadsFlag(Command command, int* threads);

@@ -8,6 +8,7 @@
 #include "align/lexicon_trainer.h"
 #include "align/pair_model.h"
 #include "base/log.h"
+#include "base/parallel/map_in_order.h"
 #include "base/progress.h"
 
 namespace weft {
@@ -165,10 +166,10 @@ class AgreementTrainer {
   CorpusLinks AlignCorpus() {
     const AlignerTables tables = View();
     CorpusLinks::Builder links;
-    MapInOrder<Link>(
+    MapInOrder(
         comm_, corpus_.size(),
-        [&](size_t i, int worker, Links& pair) {
-          pair = models_[worker].Align(tables, corpus_.source.sentences[i],
+        [&](size_t i, int worker) {
+          return models_[worker].Align(tables, corpus_.source.sentences[i],
                                        corpus_.target.sentences[i]);
         },
         [&](size_t /*i*/, absl::Span<const Link> pair) {

@@ -69,26 +69,19 @@ struct LabelledWord {
 void LabelCorpus(const ParallelCorpus& corpus, const CorpusLinks& links,
                  const Attachment& attachment, int threads, LabelCollector& labels,
                  RecordSorter<LabelledWord>& words) {
-  using Owners = std::vector<std::vector<int32_t>>;
-  const auto find_owners = [&](size_t begin, size_t end, int /*worker*/) {
-    Owners owners;
-    for (size_t n = begin; n < end; ++n) {
-      owners.push_back(
-          attachment.Owners(corpus.source.sentences[n], corpus.target.sentences[n], links[n]));
-    }
-    return owners;
+  const auto find_owners = [&](size_t n, int /*worker*/) {
+    return attachment.Owners(corpus.source.sentences[n], corpus.target.sentences[n], links[n]);
   };
-  size_t next = 0;
-  ParallelInOrder(corpus.size(), kSentencesPerTask, threads, find_owners, [&](const Owners& some) {
-    for (const std::vector<int32_t>& owners : some) {
-      const WordSpan source = corpus.source.sentences[next];
-      const WordSpan target = corpus.target.sentences[next++];
-      const std::vector<uint64_t> keys = LabelKeys(source.size(), target, owners);
-      for (size_t i = 0; i < source.size(); ++i) {
-        words.Add(0, {source[i], labels.Add(keys[i], static_cast<int32_t>(i), target, owners)});
-      }
-    }
-  });
+  MapInOrder(
+      corpus.size(), kSentencesPerTask, threads, find_owners,
+      [&](size_t n, const std::vector<int32_t>& owners) {
+        const WordSpan source = corpus.source.sentences[n];
+        const WordSpan target = corpus.target.sentences[n];
+        const std::vector<uint64_t> keys = LabelKeys(source.size(), target, owners);
+        for (size_t i = 0; i < source.size(); ++i) {
+          words.Add(0, {source[i], labels.Add(keys[i], static_cast<int32_t>(i), target, owners)});
+        }
+      });
 }
 
 void AppendProtected(absl::string_view word, std::string& name) {
@@ -215,17 +208,12 @@ std::vector<PairId> Bilanguage::Pairs(WordSpan source, WordSpan target,
 
 Sentences Bilanguage::PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links,
                                     PairOrder order, int threads) const {
-  const auto label = [&](size_t begin, size_t end, int /*worker*/) {
-    Sentences some;
-    for (size_t n = begin; n < end; ++n) {
-      some.Add(Pairs(corpus.source.sentences[n], corpus.target.sentences[n], links[n], order));
-    }
-    return some;
+  const auto label = [&](size_t n, int /*worker*/) {
+    return Pairs(corpus.source.sentences[n], corpus.target.sentences[n], links[n], order);
   };
   Sentences sentences;
-  ParallelInOrder(corpus.size(), kSentencesPerTask, threads, label, [&](const Sentences& some) {
-    for (size_t i = 0; i < some.size(); ++i) sentences.Add(some[i]);
-  });
+  MapInOrder(corpus.size(), kSentencesPerTask, threads, label,
+             [&](size_t /*n*/, WordSpan pairs) { sentences.Add(pairs); });
   return sentences;
 }
 

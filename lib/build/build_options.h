@@ -7,12 +7,8 @@
 
 #include "base/parallel/communicator.h"
 #include "corpus/cleaning.h"
-#include "engines/combined/combined_options.h"
-#include "engines/common/lm_component.h"
-#include "engines/crf/crf_settings.h"
-#include "engines/fst/fst_options.h"
 #include "io/line_reader.h"
-#include "model/components/classifier_options.h"
+#include "model/components.h"
 #include "text/text_processor.h"
 
 namespace weft {
@@ -32,12 +28,7 @@ struct BuildOptions {
   CleaningOptions cleaning;
 
   std::vector<std::string> engines = {"combined", "crf"};
-  int classes = 250;  // Per side, and fewer if the vocabulary is small.
-  LmBuildOptions lm;
-  CrfSettings crf;
-  ClassifierBuildOptions classifier;
-  TransducerBuildOptions transducer;
-  CombinedBuildOptions combined;
+  Components components;  // Each with its options.
 
   Communicator comm;
   double checkpoint_seconds = 30;  // The work after which a finished pass is worth keeping.

@@ -11,7 +11,7 @@
 #include "base/progress.h"
 #include "build/shared_folder.h"
 #include "build/training_data.h"
-#include "engines/common/component.h"
+#include "engines/common/loaded_parts.h"
 #include "tune/engine_tuner.h"
 
 namespace weft {
@@ -20,15 +20,24 @@ namespace {
 // With fewer, tuning fits noise, and the default weights are better.
 constexpr size_t kFewestPairsToTune = 20;
 
-// The components that the engines need, in the order in which they run.
-absl::StatusOr<std::vector<const Component*>> PlanStages(const std::vector<std::string>& engines) {
+bool IsAmong(const std::string& name, const std::vector<std::string>& names) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+// The stages that the engines need, in the order in which they run, with their options checked.
+absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
+                                              const std::vector<std::string>& engines) {
   std::set<std::string> wanted(engines.begin(), engines.end());
   wanted.insert("lm");
-  std::vector<const Component*> stages;
-  for (auto component = Components().rbegin(); component != Components().rend(); ++component) {
-    if (wanted.erase(component->name) == 0) continue;
-    stages.insert(stages.begin(), &*component);
-    wanted.insert(component->needs.begin(), component->needs.end());
+  const auto is_built = [&](const std::string& engine) { return IsAmong(engine, engines); };
+  std::vector<Stage> stages;
+  for (auto stage = all.rbegin(); stage != all.rend(); ++stage) {
+    if (wanted.erase(stage->name) == 0 &&
+        std::none_of(stage->serves.begin(), stage->serves.end(), is_built))
+      continue;
+    if (stage->check) WEFT_RETURN_IF_ERROR(stage->check());
+    stages.insert(stages.begin(), *stage);
+    wanted.insert(stage->needs.begin(), stage->needs.end());
   }
   if (wanted.empty()) return stages;
   return absl::NotFoundError(absl::StrCat("no engine is called ", Quote(*wanted.begin())));
@@ -73,25 +82,27 @@ class Builder {
     return LoadTextPart(part, loaded_);
   }
 
-  // Trains the component, unless its part is there already or can be reused, and loads it.
-  absl::Status Run(const Component& component) {
-    const bool reuse = CanReuse(component);
-    if (folder_->manifest().FindPart(component.name) == nullptr) {
-      const Training training = {options_,
-                                 data_.corpus,
-                                 data_.links,
-                                 data_.dev_source,
-                                 data_.dev_target,
-                                 loaded_,
-                                 folder_->CheckpointsOf(component.name)};
-      const auto train = [&](const PartWriter& part) { return component.train(training, part); };
+  // Trains the stage, unless its part is there already or can be reused, and loads the part.
+  absl::Status Run(const Stage& stage, const PartLoader& loader) {
+    const bool reuse = CanReuse(stage);
+    if (folder_->manifest().FindPart(stage.name) == nullptr) {
+      const Training training = {
+          data_.corpus,     data_.links,   data_.dev_source,
+          data_.dev_target, loaded_,       options_.input,
+          options_.comm,    options_.seed, folder_->CheckpointsOf(stage.name)};
+      const auto train = [&](const PartWriter& part) { return stage.train(training, part); };
       WEFT_RETURN_IF_ERROR(
-          reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(component.name))
-                : folder_->AddPart(component.name, train, component.runs_on == RunsOn::kAllRanks));
+          reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(stage.name))
+                : folder_->AddPart(stage.name, train, stage.runs_on == RunsOn::kAllRanks));
     }
-    if (reuse) reused_parts_.insert(component.name);
-    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(component.name));
-    WEFT_RETURN_IF_ERROR(component.load(part, loaded_));
+    if (reuse) {
+      reused_parts_.insert(stage.name);
+    } else {
+      reused_.tunings.erase(stage.name);
+      for (const std::string& engine : stage.serves) reused_.tunings.erase(engine);
+    }
+    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(stage.name));
+    WEFT_RETURN_IF_ERROR(loader.load(part, loaded_));
     if (!loaded_.corpus_links.empty()) data_.links = loaded_.corpus_links;
     return absl::OkStatus();
   }
@@ -105,8 +116,11 @@ class Builder {
 
   absl::Status Tune(const std::string& name, const EngineEntry& entry) {
     if (folder_->manifest().tunings.count(name) != 0) return absl::OkStatus();
-    if (reused_parts_.count(name) != 0 && reused_.tunings.count(name) != 0) {
-      return folder_->AddTuning(name, reused_.tunings.at(name));
+    // Weights of features that this build leaves out would not load.
+    if (const auto earlier = reused_.tunings.find(name);
+        earlier != reused_.tunings.end() &&
+        entry.engine->DefaultWeights().With(earlier->second.weights).ok()) {
+      return folder_->AddTuning(name, earlier->second);
     }
     const bool dev_is_training =
         options_.dev_source.empty() && data_.dev_source.size() == data_.corpus.size();
@@ -135,11 +149,9 @@ class Builder {
   }
 
  private:
-  bool CanReuse(const Component& component) const {
-    const auto& retrain = options_.retrain;
-    return reused_.FindPart(component.name) != nullptr &&
-           std::find(retrain.begin(), retrain.end(), component.name) == retrain.end() &&
-           std::all_of(component.needs.begin(), component.needs.end(),
+  bool CanReuse(const Stage& stage) const {
+    return reused_.FindPart(stage.name) != nullptr && !IsAmong(stage.name, options_.retrain) &&
+           std::all_of(stage.needs.begin(), stage.needs.end(),
                        [&](const std::string& need) { return reused_parts_.count(need) != 0; });
   }
 
@@ -167,8 +179,10 @@ class Builder {
 
 }  // namespace
 
-absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
-  WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(options.engines));
+absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
+                                       const std::vector<Stage>& all_stages,
+                                       const std::vector<PartLoader>& loaders) {
+  WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(all_stages, options.engines));
   if (options.comm.is_root()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
   BuildReport report;
   const auto timed = [&](size_t number, const std::string& title, const auto& work) {
@@ -189,8 +203,11 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
     return builder.emplace(options, *std::move(data)).Start();
   }));
   for (size_t i = 0; i < stages.size(); ++i) {
-    const Component& stage = *stages[i];
-    WEFT_RETURN_IF_ERROR(timed(i + 2, stage.title, [&] { return builder->Run(stage); }));
+    const Stage& stage = stages[i];
+    const PartLoader& loader =
+        *std::find_if(loaders.begin(), loaders.end(),
+                      [&](const PartLoader& each) { return each.name == stage.name; });
+    WEFT_RETURN_IF_ERROR(timed(i + 2, stage.title, [&] { return builder->Run(stage, loader); }));
     if (const EngineEntry* entry = builder->Tunable(stage.name)) {
       WEFT_RETURN_IF_ERROR(timed(i + 2, absl::StrCat("Tuning ", stage.name),
                                  [&] { return builder->Tune(stage.name, *entry); }));

@@ -18,7 +18,14 @@ struct BuildReport {
 
 // Trains what `options.engines` need, and the LMs, and writes the model to `options.out`. Whatever
 // is there stays untouched until the new model is whole. Shows progress on standard error.
-absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options);
+// Each stage has a loader of its name.
+absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
+                                       const std::vector<Stage>& stages,
+                                       const std::vector<PartLoader>& loaders);
+
+inline absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options) {
+  return BuildModel(options, StagesOf(options.components), LoadersOf(options.components));
+}
 
 }  // namespace weft
 

@@ -8,7 +8,7 @@
 #include "base/status.h"
 #include "base/storage/bounds.h"
 #include "base/storage/file.h"
-#include "classes/spelling.h"
+#include "text/spelling.h"
 
 namespace weft {
 namespace {

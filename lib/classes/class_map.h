@@ -78,6 +78,12 @@ class ClassMap {
     return id == kUnknownClass ? GuessClass(spelling) : id;
   }
 
+  // By word id.
+  std::vector<ClassId> ClassOfEachWord() const {
+    std::vector<ClassId> all(vocabulary_size());
+    for (WordId word = 0; word < all.size(); ++word) all[word] = ClassOf(word);
+    return all;
+  }
   std::vector<ClassId> ClassesOf(WordSpan words) const;
   Sentences ClassesOf(const Sentences& sentences) const;
 

@@ -12,7 +12,7 @@
 #include "base/progress.h"
 #include "base/random.h"
 #include "classes/clustering.h"
-#include "classes/spelling.h"
+#include "text/spelling.h"
 
 namespace weft {
 namespace {

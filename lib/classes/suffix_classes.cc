@@ -6,7 +6,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "classes/spelling.h"
+#include "text/spelling.h"
 
 namespace weft {
 namespace {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -35,17 +36,32 @@ struct SearchSettings {
 struct SearchOptions : SearchSettings {
   // Never null, and shaped like Engine::DefaultWeights().
   const Weights* weights = nullptr;
-  // A hint: the text processor enforces them for an engine that cannot.
+  // An engine may ignore these: the text processor then enforces them.
   absl::Span<const ForcedSpan> forced;
   // With Reordering::kPhrase, the phrases whose source order to follow.
   absl::Span<const Segment> phrase_order;
   StopToken stop;
 };
 
+// What an engine can do besides Translate().
+enum class Capability {
+  kGivesLattice,        // Lattice().
+  kTakesLattice,        // TranslateLattice().
+  kFindsPhraseOrder,    // Its segmentations can be another engine's `phrase_order`.
+  kFollowsPhraseOrder,  // It reads `phrase_order`.
+};
+using Capabilities = std::set<Capability>;
+
 // Translates sentences. Immutable and thread-safe; a result depends only on the arguments.
 class Engine {
  public:
   virtual ~Engine() = default;
+
+  virtual Capabilities capabilities() const { return {}; }
+  bool Can(Capability what) const { return capabilities().count(what) != 0; }
+
+  // Fails for a setting that the engine neither follows nor ignores. Called once for a request.
+  virtual absl::Status Check(const SearchSettings& /*settings*/) const { return absl::OkStatus(); }
 
   // Names every feature, with the weights to use before tuning.
   virtual Weights DefaultWeights() const = 0;
@@ -58,7 +74,7 @@ class Engine {
   // The search space for `source`, as the bytes of an OpenFst file with its symbol tables.
   virtual absl::StatusOr<std::string> Lattice(const Sentence& /*source*/,
                                               const SearchOptions& /*options*/) const {
-    return absl::InvalidArgumentError("this engine gives no lattice");
+    return absl::UnimplementedError("Lattice");
   }
 
   // Translates a weighted source lattice in OpenFst's text form. `Path::source` is the path taken.
@@ -68,7 +84,7 @@ class Engine {
   };
   virtual absl::StatusOr<std::vector<Path>> TranslateLattice(
       absl::string_view /*lattice*/, const SearchOptions& /*options*/) const {
-    return absl::InvalidArgumentError("this engine takes no lattice; use the fst engine");
+    return absl::UnimplementedError("TranslateLattice");
   }
 };
 

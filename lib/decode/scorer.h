@@ -1,6 +1,7 @@
 #ifndef WEFT_DECODE_SCORER_H_
 #define WEFT_DECODE_SCORER_H_
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,17 @@ class Scorer {
                                                            absl::Span<const Hypothesis> hypotheses,
                                                            absl::Span<const int> wanted,
                                                            const StopToken& stop) const = 0;
+};
+
+// Features of whole translations, by which an engine reranks its best ones.
+struct RerankScorer {
+  std::shared_ptr<const Scorer> scorer;
+  std::vector<int> features;  // Indices into its Features().
+  NamedValues weights;        // What the engine calls them, and a default weight for each.
+  // The engine's own feature, if any, whose first value estimates the first of these. Only the
+  // difference is added, so that the two weights do not compete, and the search is right without
+  // it.
+  std::string estimate = {};
 };
 
 }  // namespace weft

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "base/parallel/parallel_in_order.h"
+#include "base/parallel/map_in_order.h"
 
 namespace weft {
 
@@ -45,19 +45,12 @@ absl::Status LmTextReader::AddPiece(std::vector<TextPair>& lines) {
                           TextProcessor::Train({language_, language_, false}, lines, {}, threads_));
   }
   constexpr size_t kLinesPerTask = 256;
-  using Tokenized = std::vector<std::vector<std::string>>;
-  ParallelInOrder(
+  MapInOrder(
       lines.size(), kLinesPerTask, threads_,
-      [&](size_t begin, size_t end, int /*worker*/) {
-        Tokenized sentences;
-        for (size_t i = begin; i < end; ++i) {
-          sentences.push_back(processor_->Tokenize(Side::kTarget, lines[i].target));
-        }
-        return sentences;
+      [&](size_t i, int /*worker*/) {
+        return processor_->Tokenize(Side::kTarget, lines[i].target);
       },
-      [&](const Tokenized& sentences) {
-        for (const std::vector<std::string>& tokens : sentences) corpus_.Add(tokens);
-      });
+      [&](size_t /*i*/, const std::vector<std::string>& tokens) { corpus_.Add(tokens); });
   lines.clear();
   return absl::OkStatus();
 }

@@ -1,5 +1,6 @@
 #include "model/model.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <utility>
 
@@ -8,9 +9,10 @@
 #include "base/hash.h"
 #include "base/storage/file.h"
 #include "decode/length_scorer.h"
-#include "engines/common/component.h"
 #include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
+#include "lm/language_model.h"
+#include "model/components.h"
 #include "model/folder.h"
 #include "model/manifest.h"
 
@@ -18,16 +20,19 @@ namespace weft {
 namespace {
 
 absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& manifest,
-                       LoadedParts& loaded) {
+                       const std::vector<PartLoader>& loaders, LoadedParts& loaded) {
   for (const Manifest::Part& part : manifest.parts) {
     WEFT_ASSIGN_OR_RETURN(const PartReader reader, OpenPart(folder, part));
-    const Component* component = FindComponent(part.name);
-    if (component == nullptr && part.name != kTextPart) {
+    const auto loader = std::find_if(loaders.begin(), loaders.end(), [&](const PartLoader& each) {
+      return each.name == part.name;
+    });
+    if (loader == loaders.end() && part.name != kTextPart) {
       return absl::FailedPreconditionError(absl::StrCat(folder.string(),
                                                         ": this Weft does not know the part ",
                                                         Quote(part.name), "; upgrade Weft"));
     }
-    WEFT_RETURN_IF_ERROR((component != nullptr ? component->load : LoadTextPart)(reader, loaded));
+    WEFT_RETURN_IF_ERROR(loader != loaders.end() ? loader->load(reader, loaded)
+                                                 : LoadTextPart(reader, loaded));
   }
   for (const auto& [name, entry] : loaded.engines) {
     Weights& weights = loaded.weights[name] = entry.engine->DefaultWeights();
@@ -44,11 +49,15 @@ std::shared_ptr<const Model> Complete(std::unique_ptr<LoadedParts> loaded, uint6
                                       ModelInfo info) {
   info.version = absl::StrFormat("%016x", checksum);
   info.text = loaded->text.settings();
-  for (const std::string& name : EngineNames()) {
-    const auto weights = loaded->weights.find(name);
-    if (weights != loaded->weights.end()) info.engines.push_back({name, weights->second.entries()});
+  for (const auto& [name, weights] : loaded->weights)
+    info.engines.push_back({name, weights.entries()});
+  std::stable_sort(info.engines.begin(), info.engines.end(), [&](const auto& a, const auto& b) {
+    return loaded->engines.at(a.name).rank < loaded->engines.at(b.name).rank;
+  });
+  for (const auto& [name, lm] : loaded->lms) {
+    info.lms.push_back(
+        {name, std::string(LmFormName(lm->form())), lm->order(), lm->words().size()});
   }
-  info.lms = DescribeLms(*loaded);
   loaded->scorers.push_back(std::make_shared<LengthScorer>());
   for (const auto& scorer : loaded->scorers) {
     for (FeatureInfo& feature : scorer->Features()) info.features.push_back(std::move(feature));
@@ -66,13 +75,14 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadArpaModel(const std::filesystem
   return Complete(std::move(loaded), HashBytes({bytes.data(), bytes.size()}), std::move(info));
 }
 
-absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(const std::filesystem::path& folder) {
+absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(
+    const std::filesystem::path& folder, const std::vector<PartLoader>& loaders) {
   WEFT_ASSIGN_OR_RETURN(const Manifest manifest, ReadManifest(folder));
   auto loaded = std::make_unique<LoadedParts>();
-  if (const absl::Status status = LoadParts(folder, manifest, *loaded); !status.ok()) {
+  if (const absl::Status status = LoadParts(folder, manifest, loaders, *loaded); !status.ok()) {
     // A build may have swapped in a new folder since the manifest was read.
     const absl::StatusOr<Manifest> now = ReadManifest(folder);
-    if (now.ok() && now->checksum != manifest.checksum) return LoadFolderModel(folder);
+    if (now.ok() && now->checksum != manifest.checksum) return LoadFolderModel(folder, loaders);
     return status;
   }
   ModelInfo info;
@@ -85,10 +95,15 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(const std::filesyst
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<const Model>> Model::Load(const std::filesystem::path& path) {
+  return Load(path, LoadersOf(Components()));
+}
+
+absl::StatusOr<std::shared_ptr<const Model>> Model::Load(const std::filesystem::path& path,
+                                                         const std::vector<PartLoader>& loaders) {
   std::error_code error;
   const bool folder = std::filesystem::is_directory(path, error);
   if (error) return ErrnoError(error.value(), path.string());
-  return folder ? LoadFolderModel(path) : LoadArpaModel(path);
+  return folder ? LoadFolderModel(path, loaders) : LoadArpaModel(path);
 }
 
 Model::Model(std::unique_ptr<const LoadedParts> loaded, ModelInfo info)

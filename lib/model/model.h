@@ -13,6 +13,7 @@
 namespace weft {
 
 struct LoadedParts;
+struct PartLoader;
 
 // A loaded model: text in, answers out. Immutable and thread-safe. Each call runs on the caller's
 // thread, and its answer depends only on its arguments.
@@ -20,6 +21,9 @@ class Model {
  public:
   // A model folder, with every part verified, or an ARPA file.
   static absl::StatusOr<std::shared_ptr<const Model>> Load(const std::filesystem::path& path);
+  // The same with other components than those of model/components.h.
+  static absl::StatusOr<std::shared_ptr<const Model>> Load(const std::filesystem::path& path,
+                                                           const std::vector<PartLoader>& loaders);
 
   Model(std::unique_ptr<const LoadedParts> loaded, ModelInfo info);
   ~Model();

@@ -14,8 +14,6 @@
 namespace weft {
 namespace {
 
-constexpr char kPhraseEngine[] = "combined";
-
 absl::Status CheckSettings(const SearchSettings& search) {
   if (search.nbest < 1) return absl::InvalidArgumentError("nbest must be at least 1");
   if (search.beam.value_or(1) < 1) return absl::InvalidArgumentError("beam must be at least 1");
@@ -103,12 +101,39 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
   return joined;
 }
 
+// The name of the first engine that can do this; null if none can.
+const std::string* FindEngineThatCan(const LoadedParts& loaded, Capability what) {
+  for (const auto& [name, entry] : loaded.engines) {
+    if (entry.engine->Can(what)) return &name;
+  }
+  return nullptr;
+}
+
+// Fails with what the engine would refuse for every text.
+absl::Status CheckSupport(const LoadedParts& loaded, const Engine& engine,
+                          const TranslateOptions& options) {
+  if (options.input_is_lattice && (options.want_lattice || !options.glossary.empty())) {
+    return absl::InvalidArgumentError("a source lattice takes no glossary, and gives no lattice");
+  }
+  if (options.want_lattice && !engine.Can(Capability::kGivesLattice)) {
+    return absl::InvalidArgumentError("this engine gives no lattice");
+  }
+  if (options.input_is_lattice && !engine.Can(Capability::kTakesLattice)) {
+    return absl::InvalidArgumentError("this engine takes no lattice; use the fst engine");
+  }
+  if (options.search.reordering == Reordering::kPhrase &&
+      FindEngineThatCan(loaded, Capability::kFindsPhraseOrder) == nullptr) {
+    return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
+  }
+  return engine.Check(options.search);
+}
+
 absl::StatusOr<Segmentation> FindPhraseOrder(const LoadedParts& loaded, const Sentence& source,
                                              SearchOptions search) {
+  const std::string& name = *FindEngineThatCan(loaded, Capability::kFindsPhraseOrder);
   search.nbest = 1;
-  search.weights = &loaded.weights.at(kPhraseEngine);
-  WEFT_ASSIGN_OR_RETURN(auto best,
-                        loaded.engines.at(kPhraseEngine).engine->Translate(source, search));
+  search.weights = &loaded.weights.at(name);
+  WEFT_ASSIGN_OR_RETURN(auto best, loaded.engines.at(name).engine->Translate(source, search));
   return std::move(best[0].segmentation);
 }
 
@@ -199,7 +224,7 @@ class Translator::Impl {
     SearchOptions search = search_;
     search.forced = sentence.forced;
     Segmentation phrases;
-    if (search.reordering == Reordering::kPhrase && engine_name_ != kPhraseEngine) {
+    if (search.reordering == Reordering::kPhrase && engine_.Can(Capability::kFollowsPhraseOrder)) {
       WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(loaded_, source, search));
       search.phrase_order = phrases;
     }
@@ -222,14 +247,8 @@ class Translator::Impl {
 absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptions options) {
   WEFT_ASSIGN_OR_RETURN(std::string engine, ChooseEngine(model, options.engine));
   WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
-  if (options.input_is_lattice && (options.want_lattice || !options.glossary.empty())) {
-    return absl::InvalidArgumentError("a source lattice takes no glossary, and gives no lattice");
-  }
   const LoadedParts& loaded = model.loaded();
-  if (options.search.reordering == Reordering::kPhrase &&
-      loaded.engines.count(kPhraseEngine) == 0) {
-    return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
-  }
+  WEFT_RETURN_IF_ERROR(CheckSupport(loaded, *loaded.engines.at(engine).engine, options));
   WEFT_ASSIGN_OR_RETURN(Weights weights, loaded.weights.at(engine).With(options.weights));
   Translator translator;
   translator.impl_ =

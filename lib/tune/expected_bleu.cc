@@ -3,6 +3,7 @@
 
 #include "base/parallel/threads.h"
 #include "learn/lbfgs.h"
+#include "learn/softmax.h"
 #include "tune/methods.h"
 #include "tune/smooth_bleu.h"
 
@@ -11,14 +12,8 @@ namespace {
 
 constexpr double kExpectedL2 = 10;  // Chosen by cross-validation on dev lists.
 
-void Softmax(std::vector<float>& scores) {
-  constexpr float kNegligible = -20;
-  const float highest = scores[BestOf(scores)];
-  float sum = 0;
-  for (float& score : scores) {
-    score = score - highest < kNegligible ? 0 : std::exp(score - highest);
-    sum += score;
-  }
+void ToChances(std::vector<float>& scores) {
+  const float sum = ExpBelowBest(absl::MakeSpan(scores), /*range=*/20);
   for (float& score : scores) score /= sum;
 }
 
@@ -35,7 +30,7 @@ class ExpectedBleuLoss {
   double Evaluate(absl::Span<const double> weights, absl::Span<double> gradient) {
     ParallelFor(lists_.size(), threads_, [&](size_t s, int /*worker*/) {
       lists_[s].Score(weights, shares_[s].chances);
-      Softmax(shares_[s].chances);
+      ToChances(shares_[s].chances);
       shares_[s].stats = lists_[s].SumStats(shares_[s].chances);
     });
     BleuStats corpus;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/parallel/map_in_order.h"
 #include "tune/methods.h"
 #include "tune/smooth_bleu.h"
 
@@ -21,7 +22,8 @@ void ScaleBy(double factor, std::vector<double>& weights) {
 std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weights,
                               absl::Span<const double> step, const Communicator& comm) {
   std::vector<BleuStats> corpora(2 * kLengthSteps + 1);
-  const auto choose = [&](size_t s, int /*worker*/, std::vector<size_t>& best) {
+  const auto choose = [&](size_t s, int /*worker*/) {
+    std::vector<size_t> best;
     std::vector<float> scores;
     std::vector<float> slopes;
     lists[s].Score(weights, scores);
@@ -32,8 +34,9 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
       for (size_t h = 0; h < scores.size(); ++h) shifted[h] = scores[h] + steps * slopes[h];
       best.push_back(BestOf(shifted));
     }
+    return best;
   };
-  MapInOrder<size_t>(comm, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
+  MapInOrder(comm, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
     for (size_t i = 0; i < corpora.size(); ++i) corpora[i].Add(lists[s].Stats(best[i]));
   });
   std::vector<double> curve;

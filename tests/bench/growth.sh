@@ -19,9 +19,7 @@ for step in 10 1; do
     zcat "$corpus/train.$side.gz" | awk -v step="$step" 'NR % step == 0' >"$work/$side"
   done
   echo "== One pair in $step"
-  command time -f '%e s, %U s user, %S s system, %M KiB' -o "$work/time" \
-    "$bin/weft-train" build --tokenized --source "$work/en" --target "$work/$language" \
+  "$(dirname "$0")/memory.sh" "$bin" --tokenized --source "$work/en" --target "$work/$language" \
     --source-lang en --target-lang "$language" --out "$work/model" "$@"
-  cat "$work/time"
   (cd "$work/model" && du -m -- *.part)
 done

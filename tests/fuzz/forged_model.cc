@@ -6,11 +6,11 @@
 
 #include "absl/strings/match.h"
 #include "base/hash.h"
-#include "engines/common/component.h"
 #include "engines/common/lm_loading.h"
 #include "lm/class_lm.h"
 #include "lm/mixture_lm.h"
 #include "lm/word_lm.h"
+#include "model/components.h"
 #include "model/folder.h"
 #include "model/model.h"
 #include "tests/fuzz/fuzz.h"
@@ -80,8 +80,10 @@ ForgedModel CutDownTo(size_t last, ForgedModel model) {
     if (needed.count(model.parts[i].name) == 0) {
       model.parts.erase(model.parts.begin() + i);
     } else {
-      const std::vector<std::string>& needs = FindComponent(model.parts[i].name)->needs;
-      needed.insert(needs.begin(), needs.end());
+      for (const Stage& stage : StagesOf(Components())) {
+        if (stage.name == model.parts[i].name)
+          needed.insert(stage.needs.begin(), stage.needs.end());
+      }
     }
   }
   return model;

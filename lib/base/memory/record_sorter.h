@@ -10,7 +10,7 @@
 
 #include "absl/types/span.h"
 #include "base/memory/buffer.h"
-#include "base/parallel/parallel_in_order.h"
+#include "base/parallel/map_in_order.h"
 
 namespace weft {
 
@@ -49,13 +49,13 @@ class RecordSorter {
       open_[i] = {};
     });
     std::vector<std::vector<Record>> sorted(open_.size());
-    ParallelInOrder(
+    MapInOrder(
         kCuts, 1, open_.size(),
-        [&](size_t cut, size_t, int worker) {
+        [&](size_t cut, int worker) {
           SortCut(cut, sorted[worker]);
           return reduce(absl::Span<const Record>(sorted[worker]), worker);
         },
-        consume);
+        [&](size_t /*cut*/, auto&& reduced) { consume(reduced); });
     runs_.clear();
   }
 

@@ -105,22 +105,6 @@ void Communicator::AllGather(std::vector<T>& items) const {
   }
 }
 
-// Has each item's owner fill a vector for each of `count` small items, by compute(item, worker,
-// vector), and calls take(item, span) for each in order on every rank. Few are held at once.
-// Collective.
-template <typename T, typename Compute, typename Take>
-void MapInOrder(const Communicator& comm, size_t count, Compute compute, Take take) {
-  const size_t at_once = size_t{1024} * comm.size();
-  std::vector<std::vector<T>> results;
-  for (size_t first = 0; first < count; first += at_once) {
-    results.assign(std::min(at_once, count - first), {});
-    comm.ForOwn(results.size(),
-                [&](size_t i, int worker) { compute(first + i, worker, results[i]); });
-    comm.AllGather(results);
-    for (size_t i = 0; i < results.size(); ++i) take(first + i, absl::Span<const T>(results[i]));
-  }
-}
-
 }  // namespace weft
 
 #endif  // WEFT_BASE_PARALLEL_COMMUNICATOR_H_

@@ -30,19 +30,34 @@ absl::Status RunJob(const Job& job, const Communicator& group, bool others_need_
 
 absl::Status RunJobs(absl::Span<const Job> jobs, const Communicator& comm,
                      const Checkpoints& checkpoints) {
-  // A job goes to the group that it would have had in an unbroken run, to give the same result.
-  const int groups = std::clamp(static_cast<int>(jobs.size()), 1, comm.size());
+  std::vector<const Job*> costliest_first;
+  int total = 0;
+  for (const Job& job : jobs) {
+    costliest_first.push_back(&job);
+    total += job.cost;
+  }
+  if (jobs.empty()) return absl::OkStatus();
+  std::stable_sort(costliest_first.begin(), costliest_first.end(),
+                   [](const Job* a, const Job* b) { return a->cost > b->cost; });
+  // More than this side by side would only wait for the costliest.
+  const int lanes = total / costliest_first[0]->cost;
+  const int groups = std::min(lanes, comm.size());
   const int group = comm.rank() % groups;
-  const int per_group = (static_cast<int>(jobs.size()) + groups - 1) / groups;
-  const int at_once =
-      MemoryBudget::Current() != nullptr ? 1 : std::clamp(per_group, 1, comm.threads());
+  const int at_once = MemoryBudget::Current() != nullptr
+                          ? 1
+                          : std::min((lanes + groups - 1) / groups, comm.threads());
+
   std::vector<const Job*> own;
   std::vector<const Job*> foreign;
-  for (size_t i = 0; i < jobs.size(); ++i) {
-    if (const auto finished = checkpoints.Scope(jobs[i].name).Find(kJobResult)) {
-      WEFT_RETURN_IF_ERROR(jobs[i].load(*finished));
+  std::vector<int> loads(groups);
+  for (const Job* job : costliest_first) {
+    // It goes to the group that it would have had in an unbroken run, to give the same result.
+    const auto least = std::min_element(loads.begin(), loads.end());
+    *least += job->cost;
+    if (const auto finished = checkpoints.Scope(job->name).Find(kJobResult)) {
+      WEFT_RETURN_IF_ERROR(job->load(*finished));
     } else {
-      (static_cast<int>(i % groups) == group ? own : foreign).push_back(&jobs[i]);
+      (least - loads.begin() == group ? own : foreign).push_back(job);
     }
   }
   const Communicator members = comm.Split(group, comm.threads() / at_once);

@@ -21,6 +21,7 @@ struct Job {
   std::function<absl::Status(const Communicator&, const Checkpoints&)> train;
   std::function<void(const PartWriter&)> save;
   std::function<absl::Status(const PartReader&)> load;  // Has the same effect as `train`.
+  int cost = 1;                                         // Its time, relative to the jobs beside it.
 };
 
 // The job that sets `model` to train(comm, checkpoints), or to load(part).

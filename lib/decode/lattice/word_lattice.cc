@@ -30,7 +30,7 @@ std::vector<WordId> LatticePath::Labels() const {
 absl::Status SearchLimits::Check(size_t arcs) const {
   if (arcs > max_arcs) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("the lattice has more than ", max_arcs,
+        absl::StrCat("past the limit max-lattice-arcs: the lattice has more than ", max_arcs,
                      " arcs; use a narrower beam or a shorter sentence"));
   }
   return stop.Check();

@@ -2,6 +2,8 @@
 #define WEFT_ENGINES_CLASSIFIER_CLASSIFIER_OPTIONS_H_
 
 #include <cstdint>
+#include <optional>
+#include <string>
 
 #include "learn/logistic.h"
 #include "learn/svm.h"
@@ -19,11 +21,16 @@ enum class ClassifierKind : int32_t {
 };
 
 struct ClassifierOptions {
-  int window = 3;  // Source words seen on either side.
-  int max_outcomes = 48;
-  int max_examples = 20'000;  // Of one source word; more are sampled.
+  int context = 3;        // Source words seen on either side.
+  int labels = 48;        // Told apart for one source word; rarer ones are pooled.
+  int examples = 20'000;  // Of one source word; more are sampled.
+  int passes = 4;         // Of either optimiser.
   LogisticOptions maxent;
   SvmOptions svm;
+  // The engine's defaults. What is "auto" or unset is chosen on the dev set.
+  std::string reordering = "auto";  // Or "none" or "output".
+  std::optional<int> window;
+  std::string metric = "word-accuracy";  // Or "bleu".
 };
 
 }  // namespace weft

@@ -1,16 +1,21 @@
+#include "engines/classifier/component.h"
+
 #include <array>
 #include <memory>
 #include <utility>
 
+#include "absl/functional/bind_front.h"
 #include "absl/strings/str_cat.h"
 #include "align/word_aligner.h"
 #include "classes/class_map.h"
+#include "decode/lattice/coverage.h"
 #include "engines/classifier/classifier_engine.h"
+#include "engines/classifier/classifier_options.h"
 #include "engines/classifier/classifier_scorer.h"
 #include "engines/classifier/default_choice.h"
 #include "engines/common/aligner_scorer.h"
+#include "engines/common/loaded_parts.h"
 #include "lm/word_lm.h"
-#include "model/components/components.h"
 
 namespace weft {
 namespace {
@@ -20,52 +25,20 @@ struct ClassifierEntry {
   const char* engine;
   const char* feature;
   const char* method;
+  int rank;
 };
 
 constexpr std::array<ClassifierEntry, 6> kClassifiers = {{
-    {ClassifierKind::kFrequent, "frequent", "Frequent", "label frequencies"},
-    {ClassifierKind::kMaxent, "maxent", "Maxent", "maximum-entropy classifiers"},
-    {ClassifierKind::kMemm, "memm", "MEMM", "maximum-entropy Markov models"},
+    {ClassifierKind::kFrequent, "frequent", "Frequent", "label frequencies", 8},
+    {ClassifierKind::kMaxent, "maxent", "Maxent", "maximum-entropy classifiers", 3},
+    {ClassifierKind::kMemm, "memm", "MEMM", "maximum-entropy Markov models", 5},
     {ClassifierKind::kMaxentDynamic, "maxent-dynamic", "MaxentDynamic",
-     "classifiers that see the previous label"},
-    {ClassifierKind::kSvm, "svm", "SVM", "linear SVMs"},
-    {ClassifierKind::kSvmPoly2, "svm-poly2", "SVMPoly2", "SVMs of degree two"},
+     "classifiers that see the previous label", 4},
+    {ClassifierKind::kSvm, "svm", "SVM", "linear SVMs", 7},
+    {ClassifierKind::kSvmPoly2, "svm-poly2", "SVMPoly2", "SVMs of degree two", 6},
 }};
 
 constexpr TuningPlan kClassifierBleuTuning = {3, 30, 10'000};
-
-absl::Status TrainBilanguage(const Training& training, const PartWriter& part) {
-  Bilanguage::Train(training.corpus, training.links, training.options.comm.threads()).Save(part);
-  return absl::OkStatus();
-}
-
-absl::Status LoadBilanguage(const PartReader& part, LoadedParts& loaded) {
-  WEFT_ASSIGN_OR_RETURN(Bilanguage bilanguage, Bilanguage::Load(part, loaded.source_words.size(),
-                                                                loaded.target_words.size()));
-  loaded.bilanguage = std::make_shared<const Bilanguage>(std::move(bilanguage));
-  return absl::OkStatus();
-}
-
-ClassifierOptions ClassifierOptionsFrom(const ClassifierBuildOptions& given) {
-  ClassifierOptions options;
-  options.window = given.context.value_or(options.window);
-  options.max_outcomes = given.labels.value_or(options.max_outcomes);
-  options.max_examples = given.examples.value_or(options.max_examples);
-  options.maxent.multiclass = given.multiclass;
-  options.maxent.l1 = given.l1.value_or(options.maxent.l1);
-  options.maxent.l2 = given.l2.value_or(options.maxent.l2);
-  options.maxent.sweeps = given.passes.value_or(options.maxent.sweeps);
-  options.svm.passes = given.passes.value_or(options.svm.passes);
-  options.svm.cost = given.svm_cost.value_or(options.svm.cost);
-  options.svm.calibrate = given.svm_calibration;
-  return options;
-}
-
-std::vector<uint32_t> ClassOfEachWord(const ClassMap* map, const Vocabulary& words) {
-  std::vector<uint32_t> classes(map == nullptr ? 0 : words.size());
-  for (WordId word = 0; word < classes.size(); ++word) classes[word] = map->ClassOf(word);
-  return classes;
-}
 
 ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
                                               LabelClassifier classifier,
@@ -74,26 +47,22 @@ ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
           loaded.target_words, std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"))};
 }
 
-absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& training,
-                             const PartWriter& part) {
-  const ClassifierBuildOptions& given = training.options.classifier;
+absl::Status TrainClassifier(const ClassifierEntry& entry, const ClassifierOptions& options,
+                             const Training& training, const PartWriter& part) {
   const LoadedParts& loaded = training.loaded;
-  const std::vector<uint32_t> source_classes =
-      ClassOfEachWord(loaded.source_classes.get(), loaded.source_words);
-  const std::vector<uint32_t> target_classes =
-      ClassOfEachWord(loaded.target_classes.get(), loaded.target_words);
+  const std::vector<uint32_t> source_classes = loaded.source_classes->ClassOfEachWord();
+  const std::vector<uint32_t> target_classes = loaded.target_classes->ClassOfEachWord();
   const Sentences pairs = loaded.bilanguage->PairSentences(
-      training.corpus, training.links, PairOrder::kSource, training.options.comm.threads());
+      training.corpus, training.links, PairOrder::kSource, training.comm.threads());
   WEFT_ASSIGN_OR_RETURN(
       LabelClassifier classifier,
       LabelClassifier::Train(entry.kind, {training.corpus, source_classes, target_classes},
-                             *loaded.bilanguage, pairs, ClassifierOptionsFrom(given),
-                             training.options.comm));
+                             *loaded.bilanguage, pairs, options, training.comm));
   classifier.Save(part);
 
-  DefaultChoiceOptions choice = {std::nullopt, given.window, training.options.comm};
-  if (given.reordering != "auto") {
-    choice.reorder = given.reordering == "output";
+  DefaultChoiceOptions choice = {std::nullopt, options.window, training.comm};
+  if (options.reordering != "auto") {
+    choice.reorder = options.reordering == "output";
   } else if (entry.kind == ClassifierKind::kFrequent) {
     choice.reorder = false;  // It is the baseline, which knows nothing of the target's order.
   }
@@ -102,7 +71,7 @@ absl::Status TrainClassifier(const ClassifierEntry& entry, const Training& train
       ChooseClassifierDefaults(ClassifierEngineParts(entry, std::move(classifier), loaded),
                                training.dev_source, training.dev_target, choice));
   part.PutValue("defaults", defaults);
-  part.PutValue<uint8_t>("tune-for-bleu", given.metric == "bleu");
+  part.PutValue<uint8_t>("tune-for-bleu", options.metric == "bleu");
   return absl::OkStatus();
 }
 
@@ -117,11 +86,12 @@ absl::Status LoadClassifier(const ClassifierEntry& entry, const PartReader& part
   WEFT_ASSIGN_OR_RETURN(const auto tune_for_bleu, part.GetValue<uint8_t>("tune-for-bleu"));
   const ClassifierEngine::Parts parts = ClassifierEngineParts(entry, std::move(classifier), loaded);
   loaded.engines[entry.engine] = {std::make_shared<const ClassifierEngine>(parts, defaults),
-                                  tune_for_bleu != 0 ? kClassifierBleuTuning : TuningPlan()};
+                                  tune_for_bleu != 0 ? kClassifierBleuTuning : TuningPlan(),
+                                  entry.rank};
 
   // The others say much the same as maxent, so they are given only on request.
   const bool is_maxent = entry.kind == ClassifierKind::kMaxent;
-  if (is_maxent) loaded.maxent = parts.classifier;
+  if (is_maxent) loaded.Share(parts.classifier);
   loaded.scorers.push_back(std::make_shared<const ClassifierScorer>(
       FeatureInfo{entry.feature,
                   absl::StrCat("ln p of each source word's translation, by ", entry.method),
@@ -130,34 +100,57 @@ absl::Status LoadClassifier(const ClassifierEntry& entry, const PartReader& part
   return absl::OkStatus();
 }
 
-template <size_t kIndex>
-Component ClassifierComponent() {
-  const ClassifierEntry& entry = kClassifiers[kIndex];
-  std::vector<std::string> needs = {"aligner", "bilanguage", "lm"};
-  if (entry.kind != ClassifierKind::kFrequent) needs.emplace_back("classes");
-  return {entry.engine,
-          absl::StrCat("Training ", entry.method),
-          std::move(needs),
-          [](const Training& training, const PartWriter& part) {
-            return TrainClassifier(kClassifiers[kIndex], training, part);
-          },
-          [](const PartReader& part, LoadedParts& loaded) {
-            return LoadClassifier(kClassifiers[kIndex], part, loaded);
-          },
-          RunsOn::kAllRanks};
-}
-
 }  // namespace
 
-std::vector<Component> ClassifierComponents() {
-  return {
-      {"bilanguage", "Labelling the source words", {"aligner"}, TrainBilanguage, LoadBilanguage},
-      ClassifierComponent<0>(),
-      ClassifierComponent<1>(),
-      ClassifierComponent<2>(),
-      ClassifierComponent<3>(),
-      ClassifierComponent<4>(),
-      ClassifierComponent<5>()};
+std::vector<PartLoader> ClassifierComponent::Loaders() {
+  std::vector<PartLoader> loaders;
+  loaders.reserve(kClassifiers.size());
+  for (const ClassifierEntry& entry : kClassifiers) {
+    loaders.push_back({entry.engine, absl::bind_front(LoadClassifier, entry)});
+  }
+  return loaders;
+}
+
+std::vector<Stage> ClassifierComponent::Stages() const {
+  std::vector<Stage> stages;
+  stages.reserve(kClassifiers.size());
+  for (const ClassifierEntry& entry : kClassifiers) {
+    stages.push_back({entry.engine,
+                      absl::StrCat("Training ", entry.method),
+                      {"classes", "aligner", "bilanguage", "lm"},
+                      absl::bind_front(TrainClassifier, entry, options),
+                      RunsOn::kAllRanks,
+                      /*is_engine=*/true});
+  }
+  return stages;
+}
+
+void ClassifierComponent::AddFlags(Command build) {
+  const auto add = [&](const std::string& name, auto* value, const std::string& help) {
+    return build.Add(name, value, help).Group("The classifier engines");
+  };
+  add("--classifier-context", &options.context, "Source words seen on either side").Range(1, 10);
+  add("--classifier-labels", &options.labels,
+      "Labels told apart per source word; rarer ones go by frequency")
+      .Range(2, 1000);
+  add("--classifier-examples", &options.examples, "Most training examples of one source word")
+      .Range(1, 100'000'000);
+  add("--classifier-passes", &options.passes, "Passes of the optimiser").Range(1, 1000);
+  add("--classifier-reordering", &options.reordering,
+      "Default reordering; auto chooses on the dev set")
+      .OneOf({"auto", "none", "output"});
+  add("--classifier-window", &options.window,
+      "How far a word may move (default: chosen on the dev set)")
+      .Range(0, WindowCoverage::kMaxWindow);
+  add("--classifier-metric", &options.metric, "What the weights are tuned for")
+      .OneOf({"word-accuracy", "bleu"});
+  add("--maxent-multiclass", &options.maxent.multiclass,
+      "One softmax per word, in place of a classifier per label against the rest");
+  add("--maxent-l1", &options.maxent.l1, "L1 penalty; more gives a smaller model").Range(0, 1000);
+  add("--maxent-l2", &options.maxent.l2, "L2 penalty").Range(0, 1000);
+  add("--svm-cost", &options.svm.cost, "Cost of a margin error").Range(1e-6, 1000);
+  add("--svm-calibration,!--no-svm-calibration", &options.svm.calibrate,
+      "Platt's calibration of each label's score (on by default)");
 }
 
 }  // namespace weft

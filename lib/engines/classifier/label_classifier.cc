@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "base/hash.h"
+#include "learn/softmax.h"
 
 namespace weft {
 namespace {
@@ -91,7 +92,7 @@ void LabelClassifier::StaticScores(WordId word, absl::Span<const uint64_t> keys,
 
 void LabelClassifier::Normalize(absl::Span<float> scores) const {
   if (form_.multiclass != 0) {
-    NormalizeSoftmax(scores);
+    LogSoftmax(scores);
   } else {
     NormalizeLogOdds(scores);
   }

@@ -41,8 +41,9 @@ class LabelSearch {
         states_.push_back(Merge(absl::MakeSpan(steps_)));
       }
       if (nodes_.size() > options_.max_nodes) {
-        return absl::ResourceExhaustedError(absl::StrCat(
-            "the search needs over ", options_.max_nodes, " arcs; ask for fewer translations"));
+        return absl::ResourceExhaustedError(
+            absl::StrCat("past the limit max-lattice-arcs: the search needs over ",
+                         options_.max_nodes, " arcs; ask for fewer translations"));
       }
       if (nodes_.size() > checked + kNodesPerCheck) {
         checked = nodes_.size();

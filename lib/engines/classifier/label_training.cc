@@ -39,9 +39,10 @@ std::vector<float> KernelEmphasis(const Problem& problem) {
 
 class LabelClassifier::Trainer {
  public:
-  Trainer(LabelClassifier& classifier, const LabelExamples& examples,
-          const ClassifierOptions& options, const Communicator& comm)
-      : classifier_(classifier), examples_(examples), options_(options), comm_(comm) {
+  Trainer(LabelClassifier& classifier, const LabelExamples& examples, ClassifierOptions options,
+          const Communicator& comm)
+      : classifier_(classifier), examples_(examples), options_(std::move(options)), comm_(comm) {
+    options_.maxent.sweeps = options_.svm.passes = options_.passes;
     for (WordId word = kFirstWord; word < classifier.bilanguage().source_count(); ++word) {
       if (classifier.outcomes_.Count(word) > 1) words_.push_back(word);
     }
@@ -129,7 +130,7 @@ class LabelClassifier::Trainer {
 
   LabelClassifier& classifier_;
   const LabelExamples& examples_;
-  const ClassifierOptions& options_;
+  ClassifierOptions options_;
   const Communicator& comm_;
   std::vector<WordId> words_;  // Those with a choice to make.
 };
@@ -139,7 +140,7 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
     const Sentences& pairs, const ClassifierOptions& options, const Communicator& comm) {
   if (kind == ClassifierKind::kFrequent) return LabelClassifier({kind, 0, 1}, bilanguage);
 
-  LabelClassifier classifier({kind, 0, options.max_outcomes}, bilanguage);
+  LabelClassifier classifier({kind, 0, options.labels}, bilanguage);
   classifier.form_.multiclass = options.maxent.multiclass && !classifier.IsSvm();
   if (kind == ClassifierKind::kMaxentDynamic) {
     classifier.target_classes_ = Array<uint32_t>(
@@ -147,9 +148,9 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
   }
   WEFT_ASSIGN_OR_RETURN(
       const LabelContext context,
-      LabelContext::Build(corpus.text.source, corpus.source_classes, options.window, comm));
+      LabelContext::Build(corpus.text.source, corpus.source_classes, options.context, comm));
   classifier.context_ = context;
-  const LabelExamples examples(corpus.text.source, pairs, context, options.max_examples,
+  const LabelExamples examples(corpus.text.source, pairs, context, options.examples,
                                comm.threads());
   if (!classifier.IsSvm()) {
     classifier.traits_ =

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "learn/softmax.h"
+
 namespace weft {
 namespace {
 
@@ -43,15 +45,6 @@ Outcomes::Outcomes(const Bilanguage& bilanguage, size_t limit)
   }
 }
 
-void NormalizeSoftmax(absl::Span<float> scores) {
-  if (scores.empty()) return;
-  const float best = *std::max_element(scores.begin(), scores.end());
-  float total = 0;
-  for (const float score : scores) total += std::exp(score - best);
-  const float log_total = best + std::log(total);
-  for (float& score : scores) score -= log_total;
-}
-
 void NormalizeLogOdds(absl::Span<float> scores) {
   constexpr float kLowestLogOdds = -60;
   float total = 0;
@@ -64,12 +57,7 @@ void NormalizeLogOdds(absl::Span<float> scores) {
 
 void SoftmaxToLogOdds(absl::Span<float> scores) {
   constexpr float kLeast = 1e-6F;
-  const float best = *std::max_element(scores.begin(), scores.end());
-  float total = 0;
-  for (float& score : scores) {
-    score = std::exp(score - best);
-    total += score;
-  }
+  const float total = ExpBelowBest(scores);
   for (float& score : scores) score = std::log((score + kLeast) / (total - score + kLeast));
 }
 

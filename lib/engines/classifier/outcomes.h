@@ -51,9 +51,7 @@ class Outcomes {
   std::vector<float> prior_log_odds_;
 };
 
-// Turn scores into log probabilities that sum to one: by softmax, or from the log odds of each
-// outcome against the rest.
-void NormalizeSoftmax(absl::Span<float> scores);
+// Turns each outcome's log odds against the rest into log probabilities that sum to one.
 void NormalizeLogOdds(absl::Span<float> scores);
 
 // Turns the scores of a softmax into each outcome's log odds against the rest.

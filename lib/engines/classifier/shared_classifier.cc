@@ -9,6 +9,7 @@
 #include "base/hash.h"
 #include "base/progress.h"
 #include "base/storage/bounds.h"
+#include "learn/softmax.h"
 #include "text/spelling.h"
 
 namespace weft {
@@ -106,7 +107,7 @@ class SharedClassifier::GroupTrainer {
     std::vector<uint64_t> keys;
     std::vector<float> offsets;
     for (Sample& sample : samples_) {
-      NormalizeSoftmax(absl::MakeSpan(sample.scores));
+      LogSoftmax(absl::MakeSpan(sample.scores));
       offsets.assign(values, 0);
       for (size_t k = 0; k < sample.scores.size(); ++k) {
         offsets[traits_[sample.first + k][kind]] += std::exp(sample.scores[k]);

@@ -1,3 +1,14 @@
+// Phrase-based beam search (Koehn, Och and Marcu 2003).
+//
+// A node is a partial translation. It has translated some of the source words: its coverage. Nodes
+// that cover equally many share a stack, and are ranked by their estimate: their score plus the
+// future cost of the words that remain. A move is a node and a span to translate next, and an
+// extension is a move with one of the span's translation options. A bound is an estimate with the
+// best case for what is not known yet, so whatever has a low bound can be passed over unseen.
+//
+// LM queries cost the most, so a stack is filled in stages. Extensions are first ranked without the
+// LMs, and each LM then scores only the best that the stage before it kept.
+
 #include "engines/combined/beam_search.h"
 
 #include <algorithm>
@@ -12,13 +23,12 @@
 namespace weft {
 namespace {
 
-// The LMs are the costly part, so a stack is filled through a funnel: this many times the beam
-// is scored by each LM in turn, the best by what is known so far.
-constexpr std::array<std::pair<SearchLm, float>, kSearchLms> kFunnel = {
+// The LMs in the order in which they score, each with how many times the beam it sees.
+constexpr std::array<std::pair<SearchLm, float>, kSearchLms> kLmStages = {
     {{kWordLm, 4.0F}, {kPairLm, 2.75F}, {kClassLm, 2.0F}}};
 
-// An affinity above this is too rare to look for among options that are otherwise hopeless.
-constexpr float kHopedAffinity = 2;
+// An affinity above this is too rare to look for among options that would otherwise be pruned.
+constexpr float kAffinityBound = 2;
 
 // A partial translation.
 struct SearchNode {
@@ -34,16 +44,16 @@ struct SearchNode {
 struct Move {
   const TranslationOptions::Span* span;
   uint32_t node;
-  float score;    // The node's, with the distortion and its last phrase's orientation.
-  float future;   // Of the gaps that remain.
-  float promise;  // Both, and what it will cost to go back to gaps on the left.
-  float hope;     // That, and the best jump into the span.
+  float score;     // The node's, with the distortion and its last phrase's orientation.
+  float future;    // Of the gaps that remain.
+  float estimate;  // score + future + the cost of going back to gaps on the left.
+  float bound;     // estimate + the best jump into the span.
   Orientation orientation;
 };
 
 // A move and one of its options.
 struct Extension {
-  float promise;
+  float estimate;
   float score;
   const Move* move;
   const TranslationOption* option;
@@ -51,12 +61,12 @@ struct Extension {
   LmStates lm;
 };
 
-bool MorePromising(const Extension& a, const Extension& b) { return a.promise > b.promise; }
+bool HasBetterEstimate(const Extension& a, const Extension& b) { return a.estimate > b.estimate; }
 
-void KeepMostPromising(std::vector<Extension>& extensions, size_t count) {
+void KeepBest(std::vector<Extension>& extensions, size_t count) {
   if (extensions.size() <= count) return;
   std::nth_element(extensions.begin(), extensions.begin() + count - 1, extensions.end(),
-                   [](const Extension& a, const Extension& b) { return MorePromising(a, b); });
+                   [](const Extension& a, const Extension& b) { return HasBetterEstimate(a, b); });
   extensions.resize(count);
 }
 
@@ -89,7 +99,7 @@ class Search {
       first = nodes_.size();
       std::vector<Move>& moves = moves_[covered + 1];
       ChooseExtensions(moves);
-      for (const auto& [lm, width] : kFunnel) ApplyLm(lm, Widen(width));
+      for (const auto& [lm, width] : kLmStages) ApplyLm(lm, Widen(width));
       AddNodes();
       moves.clear();
       spare_moves_.push_back(std::move(moves));
@@ -140,10 +150,10 @@ class Search {
               previous
                   .before_next[coverage.BeforeNext(previous.begin, previous.end, begin, span.end)];
           move.future = other_gaps + future_.OfGap(gap, begin) + future_.OfGap(span.end, gap_end);
-          move.promise = move.score + move.future + going_back;
+          move.estimate = move.score + move.future + going_back;
           if (begin != first_gap)
-            move.promise -= distortion_weight_ * static_cast<float>(span.end - first_gap);
-          move.hope = move.promise + best_jump;
+            move.estimate -= distortion_weight_ * static_cast<float>(span.end - first_gap);
+          move.bound = move.estimate + best_jump;
         }
       }
       if (gap_end >= horizon) break;
@@ -161,48 +171,49 @@ class Search {
     return moves;
   }
 
-  // The widest layer of the funnel, by all but the LMs, for which a class affinity stands in.
+  // The first stage, which ranks by all but the LMs, for which a class affinity stands in.
   void ChooseExtensions(const std::vector<Move>& moves) {
-    const size_t wanted = Widen(kFunnel[0].second);
-    const float slack = std::abs(affinity_weight_) * kHopedAffinity;
+    const size_t wanted = Widen(kLmStages[0].second);
+    const float slack = std::abs(affinity_weight_) * kAffinityBound;
     extensions_.clear();
     float threshold = -INFINITY;
     const auto extend = [&](const Move& move) {
       const SearchNode& node = nodes_[move.node];
       const float* affinities = models_.tables.Affinities(node.last_class);
       for (const TranslationOption& option : move.span->options) {
-        if (move.hope + option.hope + slack <= threshold) return;
+        if (move.bound + option.bound + slack <= threshold) return;
         const float joint =
             option.after_previous[move.orientation] + jumps_(node.option->last, option.first);
         const float affinity = affinities[option.first_class];
-        const float promise = move.promise + option.estimate + joint + affinity_weight_ * affinity;
-        if (!(promise > threshold)) continue;
+        const float estimate =
+            move.estimate + option.estimate + joint + affinity_weight_ * affinity;
+        if (!(estimate > threshold)) continue;
         extensions_.push_back(
-            {promise, move.score + option.score + joint, &move, &option, affinity, node.lm});
+            {estimate, move.score + option.score + joint, &move, &option, affinity, node.lm});
         if (extensions_.size() < 2 * wanted) continue;
-        KeepMostPromising(extensions_, wanted);
-        threshold = extensions_.back().promise;
+        KeepBest(extensions_, wanted);
+        threshold = extensions_.back().estimate;
       }
     };
     // The best few moves go first, to raise the threshold early.
-    const auto hope = [](const Move& move) { return move.hope + move.span->options[0].hope; };
+    const auto bound = [](const Move& move) { return move.bound + move.span->options[0].bound; };
     float near_best = -INFINITY;
-    for (const Move& move : moves) near_best = std::max(near_best, hope(move) - slack);
+    for (const Move& move : moves) near_best = std::max(near_best, bound(move) - slack);
     for (const Move& move : moves) {
-      if (hope(move) >= near_best) extend(move);
+      if (bound(move) >= near_best) extend(move);
     }
     for (const Move& move : moves) {
-      if (hope(move) < near_best && hope(move) + slack > threshold) extend(move);
+      if (bound(move) < near_best && bound(move) + slack > threshold) extend(move);
     }
   }
 
   void ApplyLm(SearchLm lm, size_t width) {
-    KeepMostPromising(extensions_, width);
+    KeepBest(extensions_, width);
     for (Extension& extension : extensions_) {
       const TranslationOption& option = *extension.option;
       const float score = lm_weights_[lm] * models_.lms.Score(lm, option.text, extension.lm[lm]);
       extension.score += score;
-      extension.promise += score - option.lm_estimates[lm] - lm_weights_[lm] * extension.affinity;
+      extension.estimate += score - option.lm_estimates[lm] - lm_weights_[lm] * extension.affinity;
     }
   }
 
@@ -231,7 +242,7 @@ class Search {
   // The best distinct states become nodes; the other ways to reach them stay as arcs.
   void AddNodes() {
     std::sort(extensions_.begin(), extensions_.end(),
-              [](const Extension& a, const Extension& b) { return MorePromising(a, b); });
+              [](const Extension& a, const Extension& b) { return HasBetterEstimate(a, b); });
     const size_t first = nodes_.size();
     size_t slot_count = 4;
     while (slot_count < 2 * extensions_.size()) slot_count *= 2;

@@ -16,10 +16,39 @@ constexpr int kLeastBeamToRerank = 16;
 
 int OptionsPerSpan(int beam) { return 4 + beam / 2; }
 
+bool HasWeight(const RerankScorer& reranker, const Weights& weights) {
+  const std::vector<double>* own = weights.Find(reranker.weights.name);
+  return own != nullptr && std::any_of(own->begin(), own->end(), [](double w) { return w != 0; });
+}
+
+// Adds the scorer's features to each hypothesis; zeros unless it is `active` and has a weight.
+absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const Sentence& source,
+                               const SearchOptions& options, std::vector<Hypothesis>& hypotheses) {
+  std::vector<FeatureColumn> columns;
+  if (active && HasWeight(reranker, *options.weights)) {
+    WEFT_ASSIGN_OR_RETURN(
+        columns, reranker.scorer->Score(source, hypotheses, reranker.features, options.stop));
+  }
+  for (size_t i = 0; i < hypotheses.size(); ++i) {
+    Hypothesis& hypothesis = hypotheses[i];
+    NamedValues added = {reranker.weights.name, std::vector<double>(reranker.features.size())};
+    const NamedValues* estimate = FindNamedValues(hypothesis.features, reranker.estimate);
+    for (size_t f = 0; f < columns.size(); ++f) {
+      added.values[f] =
+          columns[f].values[i] - (f == 0 && estimate != nullptr ? estimate->values[0] : 0);
+      hypothesis.total += options.weights->Get(added.name, f) * added.values[f];
+    }
+    hypothesis.features.push_back(std::move(added));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 Weights CombinedEngine::DefaultWeights() const {
-  return Weights(NameFeatures(DefaultSearchWeights()));
+  std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights());
+  for (const RerankScorer& reranker : models_.rerankers) weights.push_back(reranker.weights);
+  return Weights(std::move(weights));
 }
 
 absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
@@ -42,43 +71,29 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
                         BeamSearch(models_, phrases, weights, beam, options.stop));
 
   const bool rerank = beam.beam >= kLeastBeamToRerank &&
-                      (weights[kCrfSumFeature] != 0 || weights[kCrfReverseFeature] != 0);
+                      std::any_of(models_.rerankers.begin(), models_.rerankers.end(),
+                                  [&](const RerankScorer& reranker) {
+                                    return HasWeight(reranker, *options.weights);
+                                  });
   const size_t depth = std::max(options.nbest, rerank ? beam.beam / 2 : 1);
   WEFT_ASSIGN_OR_RETURN(const auto derivations, BestDerivations(graph, depth, options.stop));
   std::vector<Hypothesis> hypotheses;
-  std::vector<FeatureVector> features;
   for (const Derivation& derivation : derivations) {
     WEFT_RETURN_IF_ERROR(options.stop.Check());
-    hypotheses.push_back(SpellOut(models_.target_words, derivation.options));
-    features.push_back(FeaturesOf(models_.lms, phrases, derivation.options));
+    Hypothesis& hypothesis =
+        hypotheses.emplace_back(SpellOut(models_.target_words, derivation.options));
+    const FeatureVector features = FeaturesOf(models_.lms, phrases, derivation.options);
+    hypothesis.features = NameFeatures(features);
+    hypothesis.total = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
   }
-  if (rerank) {
-    WEFT_ASSIGN_OR_RETURN(const auto columns,
-                          models_.reranker->Score(phrases.source(), hypotheses,
-                                                  models_.reranker_features, options.stop));
-    for (size_t i = 0; i < features.size(); ++i) {
-      // Only what the full sum adds to the search's own estimate, so that the two weights do not
-      // compete, and the search is right without it.
-      features[i][kCrfSumFeature] = columns[0].values[i] - features[i][kCrfClassesFeature];
-      features[i][kCrfReverseFeature] = columns[1].values[i];
-    }
+  for (const RerankScorer& reranker : models_.rerankers) {
+    WEFT_RETURN_IF_ERROR(
+        AddRerankFeatures(reranker, rerank, phrases.source(), options, hypotheses));
   }
-
-  std::vector<size_t> ranking(hypotheses.size());
-  for (size_t i = 0; i < hypotheses.size(); ++i) {
-    ranking[i] = i;
-    hypotheses[i].total =
-        std::inner_product(weights.begin(), weights.end(), features[i].begin(), 0.0);
-  }
-  std::stable_sort(ranking.begin(), ranking.end(),
-                   [&](size_t a, size_t b) { return hypotheses[a].total > hypotheses[b].total; });
-  ranking.resize(std::min<size_t>(ranking.size(), options.nbest));
-  std::vector<Hypothesis> best;
-  for (const size_t i : ranking) {
-    best.push_back(std::move(hypotheses[i]));
-    best.back().features = NameFeatures(features[i]);
-  }
-  return best;
+  std::stable_sort(hypotheses.begin(), hypotheses.end(),
+                   [](const Hypothesis& a, const Hypothesis& b) { return a.total > b.total; });
+  hypotheses.resize(std::min<size_t>(hypotheses.size(), options.nbest));
+  return hypotheses;
 }
 
 }  // namespace weft

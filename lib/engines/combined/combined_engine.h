@@ -10,13 +10,14 @@
 namespace weft {
 
 // Phrase-based search with every other model as a feature. The beam is the one knob: it also sets
-// how many translations of a phrase are tried, and how many of the best the CRFs rerank.
+// how many translations of a phrase are tried, and how many of the best are reranked.
 class CombinedEngine final : public Engine {
  public:
   static constexpr int kDefaultBeam = 20;
 
   explicit CombinedEngine(SearchModels models) : models_(std::move(models)) {}
 
+  Capabilities capabilities() const override { return {Capability::kFindsPhraseOrder}; }
   Weights DefaultWeights() const override;
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
                                                     const SearchOptions& options) const override;

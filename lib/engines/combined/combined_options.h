@@ -5,7 +5,7 @@
 
 namespace weft {
 
-struct CombinedBuildOptions {
+struct CombinedOptions {
   int max_phrase_length = 5;  // Of the source side; the target may be two words longer.
   int table_limit = 30;
   std::optional<int> distortion_limit;  // Unset: chosen from the data.

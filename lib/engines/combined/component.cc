@@ -1,10 +1,19 @@
+#include "engines/combined/component.h"
+
 #include <algorithm>
 #include <memory>
 
+#include "absl/functional/bind_front.h"
 #include "absl/strings/str_cat.h"
+#include "engines/classifier/label_classifier.h"
 #include "engines/combined/combined_engine.h"
+#include "engines/combined/coverage.h"
+#include "engines/combined/phrase/phrase_table.h"
 #include "engines/combined/word_order_scorer.h"
-#include "model/components/components.h"
+#include "engines/common/aligner_scorer.h"
+#include "engines/common/loaded_parts.h"
+#include "engines/crf/crf_model.h"
+#include "engines/crf/crf_scorer.h"
 
 namespace weft {
 namespace {
@@ -25,68 +34,74 @@ absl::StatusOr<SearchLms> FindSearchLms(const LoadedParts& loaded) {
                    loaded.target_words);
 }
 
-absl::Status FindReranker(const LoadedParts& loaded, SearchModels& models) {
-  for (const auto& scorer : loaded.scorers) {
-    const std::vector<FeatureInfo> features = scorer->Features();
-    models.reranker = scorer;
-    models.reranker_features.clear();
-    for (const char* name : {"CrfReordered", "CrfReverse"}) {
-      for (size_t i = 0; i < features.size(); ++i) {
-        if (features[i].name == name) models.reranker_features.push_back(static_cast<int>(i));
-      }
-    }
-    if (models.reranker_features.size() == 2) return absl::OkStatus();
-  }
-  return MissingForCombined("the CRF in both directions");
-}
-
-absl::Status TrainCombined(const Training& training, const PartWriter& part) {
+absl::Status TrainCombined(const CombinedOptions& options, const Training& training,
+                           const PartWriter& part) {
   const LoadedParts& loaded = training.loaded;
-  const CombinedBuildOptions& chosen = training.options.combined;
   WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded));
-  SearchTableOptions options;
-  options.phrases = {chosen.max_phrase_length,
-                     std::min(chosen.max_phrase_length + 2, kMaxPhraseLength), chosen.table_limit,
-                     training.options.comm.threads()};
-  options.distortion_limit = chosen.distortion_limit;
-  options.source_language = training.options.text.source_language;
-  options.seed = training.options.seed;
+  const SearchTableInputs inputs = {*loaded.source_classes,
+                                    *loaded.target_classes,
+                                    *loaded.aligner,
+                                    *loaded.bilanguage,
+                                    lms,
+                                    loaded.text.settings().source_language,
+                                    training.seed};
   WEFT_ASSIGN_OR_RETURN(const SearchTables tables,
-                        SearchTables::Train(training.corpus, training.links,
-                                            {*loaded.source_classes, *loaded.target_classes,
-                                             *loaded.aligner, *loaded.bilanguage, lms},
-                                            options, training.options.comm, training.checkpoints));
+                        SearchTables::Train(training.corpus, training.links, inputs, options,
+                                            training.comm, training.checkpoints));
   tables.Save(part);
   return absl::OkStatus();
 }
 
 absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
-  if (!loaded.source_classes || !loaded.aligner || !loaded.bilanguage || !loaded.crf ||
-      !loaded.maxent) {
+  const auto crf = loaded.Find<CrfModel>();
+  const auto classifier = loaded.Find<LabelClassifier>();
+  if (!loaded.source_classes || !loaded.aligner || !loaded.bilanguage || !crf || !classifier) {
     return MissingForCombined("word classes, the aligner, the CRF and the maxent classifier");
   }
   WEFT_ASSIGN_OR_RETURN(SearchTables tables, SearchTables::Load(part, loaded.target_words.size()));
   WEFT_ASSIGN_OR_RETURN(SearchLms lms, FindSearchLms(loaded));
+  std::vector<RerankScorer> rerankers = {MakeCrfReranker(crf, AsPairAligner(*loaded.aligner))};
+  rerankers[0].estimate = "Crf0";
+  rerankers.insert(rerankers.end(), loaded.rerank_scorers.begin(), loaded.rerank_scorers.end());
   SearchModels models = {
-      loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms),
-      loaded.crf,          loaded.maxent,         nullptr,           {}};
-  WEFT_RETURN_IF_ERROR(FindReranker(loaded, models));
+      loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms), crf,
+      classifier,          std::move(rerankers)};
   loaded.scorers.push_back(std::make_shared<WordOrderScorer>(
       models.tables.jumps(), *loaded.source_classes, *loaded.bilanguage, *loaded.aligner));
   loaded.engines["combined"] = {std::make_shared<CombinedEngine>(std::move(models)),
-                                kCombinedTuning};
+                                kCombinedTuning, /*rank=*/0};
   return absl::OkStatus();
 }
 
 }  // namespace
 
-std::vector<Component> CombinedComponents() {
+std::vector<PartLoader> CombinedComponent::Loaders() { return {{"combined", LoadCombined}}; }
+
+std::vector<Stage> CombinedComponent::Stages() const {
   return {{"combined",
            "Phrase pairs and word order",
            {"classes", "aligner", "lm", "crf", "bilanguage", "maxent", "pair-ngrams"},
-           TrainCombined,
-           LoadCombined,
-           RunsOn::kAllRanks}};
+           absl::bind_front(TrainCombined, options),
+           RunsOn::kAllRanks,
+           /*is_engine=*/true}};
+}
+
+void CombinedComponent::AddFlags(Command build) {
+  const char* group = "The combined engine";
+  build.Add("--max-phrase-length", &options.max_phrase_length, "Source words in a phrase pair")
+      .Shown("N")
+      .Range(1, kMaxPhraseLength)
+      .Group(group);
+  build.Add("--table-limit", &options.table_limit, "Translations kept for each source phrase")
+      .Shown("N")
+      .Range(1, 1000)
+      .Group(group);
+  build
+      .Add("--distortion-limit", &options.distortion_limit,
+           "The longest jump between phrases (default: chosen from the data)")
+      .Shown("N")
+      .Range(0, Coverage::kWidth - 1)
+      .Group(group);
 }
 
 }  // namespace weft

@@ -27,7 +27,7 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"PairLM0", kPairLmFeature, {0.05}},
       {"Distortion0", kDistortionFeature, {0}},
       {"LexicalReordering0", kAfterPreviousFeatures, std::vector<double>(2 * kOrientations, 0.1)},
-      {"CrfRerank0", kCrfSumFeature, {0.1, 0.1}},
+
   };
   return *groups;
 }

@@ -35,10 +35,7 @@ enum SearchFeature : int {
   kAfterPreviousFeatures,
   kBeforeNextFeatures = kAfterPreviousFeatures + kOrientations,
 
-  // Those of a whole translation, which rerank the best ones.
-  kCrfSumFeature = kBeforeNextFeatures + kOrientations,
-  kCrfReverseFeature,
-  kSearchFeatures
+  kSearchFeatures = kBeforeNextFeatures + kOrientations
 };
 
 using FeatureVector = std::array<double, kSearchFeatures>;

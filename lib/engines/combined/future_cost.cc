@@ -31,7 +31,7 @@ FutureCost::FutureCost(const TranslationOptions& options, const JumpTable& jumps
     for (const TranslationOptions::Span& span : options.From(begin)) {
       float best = -INFINITY;
       for (const TranslationOption& option : span.options) {
-        best = std::max(best, option.hope + best_entry[option.first]);
+        best = std::max(best, option.bound + best_entry[option.first]);
       }
       to_end_[begin] = std::max(to_end_[begin], best + to_end_[span.end]);
       const int length = span.end - begin;

@@ -24,9 +24,7 @@ struct SearchModels {
   std::shared_ptr<const CrfModel> crf;
   std::shared_ptr<const LabelClassifier> classifier;
 
-  // Gives the CRF's log probability over all alignments, and that of the source given the target.
-  std::shared_ptr<const Scorer> reranker;
-  std::vector<int> reranker_features;
+  std::vector<RerankScorer> rerankers;
 };
 
 }  // namespace weft

@@ -26,9 +26,9 @@ constexpr int kReachPastLimit = 2;
 
 absl::StatusOr<SearchTables> SearchTables::Train(
     const ParallelCorpus& corpus, const CorpusLinks& links, const SearchTableInputs& inputs,
-    const SearchTableOptions& options, const Communicator& comm, const Checkpoints& checkpoints) {
+    const CombinedOptions& options, const Communicator& comm, const Checkpoints& checkpoints) {
   SearchTables tables;
-  const int threads = options.phrases.threads;
+  const int threads = comm.threads();
   const auto fluency = [&](WordSpan target) {
     std::array<LmWord, kMaxPhraseLength> words;
     for (size_t i = 0; i < target.size(); ++i) words[i] = inputs.lms.Word(target[i]);
@@ -39,7 +39,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(
         EstimatedPhrases estimated,
         EstimatePhrases(corpus, links,
                         {inputs.source_classes, inputs.target_classes, inputs.aligner, fluency},
-                        options.phrases));
+                        options, threads));
     tables.phrases_ = std::move(estimated.table);
     tables.NotePairs(estimated.sources, inputs, threads);
     return absl::OkStatus();
@@ -53,7 +53,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     }
     tables.distortion_limit_ = options.distortion_limit.value_or(ChooseDistortionLimit(orders));
     tables.jumps_ = JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
-                                     tables.distortion_limit_ + kReachPastLimit, options.seed);
+                                     tables.distortion_limit_ + kReachPastLimit, inputs.seed);
     return absl::OkStatus();
   };
   const Job phrases = {
@@ -63,7 +63,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(
                      [&](const PartReader& part) { return tables.LoadOrder(part); }};
   WEFT_RETURN_IF_ERROR(RunJobs({phrases, order}, comm, checkpoints));
   tables.CountAffinities(corpus.target.sentences, inputs.lms);
-  tables.SetLanguage(options.source_language);
+  tables.SetLanguage(inputs.source_language);
   tables.IndexStems(corpus.source);
   LogInfo("  " + std::to_string(tables.phrases_.size()) + " phrase pairs; distortion limit " +
           std::to_string(tables.distortion_limit_));

@@ -34,20 +34,15 @@ struct PairNotes {
   uint16_t unused = 0;
 };
 
-struct SearchTableOptions {
-  PhraseOptions phrases;
-  std::optional<int> distortion_limit;  // Unset: chosen from the data.
-  std::string source_language;
-  uint64_t seed = 1;
-};
-
-// The models that the tables are made with.
+// What the tables are made with.
 struct SearchTableInputs {
   const ClassMap& source_classes;
   const ClassMap& target_classes;
   const WordAligner& aligner;
   const Bilanguage& bilanguage;
   const SearchLms& lms;
+  std::string source_language;
+  uint64_t seed = 1;
 };
 
 // All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
@@ -56,7 +51,7 @@ class SearchTables {
   // The phrase pairs and the word order are learnt side by side, as two jobs.
   static absl::StatusOr<SearchTables> Train(const ParallelCorpus& corpus, const CorpusLinks& links,
                                             const SearchTableInputs& inputs,
-                                            const SearchTableOptions& options,
+                                            const CombinedOptions& options,
                                             const Communicator& comm,
                                             const Checkpoints& checkpoints);
   // With the size of the target vocabulary.

@@ -123,7 +123,7 @@ class TranslationOptions::Collector {
     if (add_literal) AddLiteral(begin, end, literal, storage);
     std::sort(storage.options.begin(), storage.options.end(),
               [](const TranslationOption& a, const TranslationOption& b) {
-                return a.hope != b.hope ? a.hope > b.hope : a.features < b.features;
+                return a.bound != b.bound ? a.bound > b.bound : a.features < b.features;
               });
     all_.spans_[begin].push_back({end, storage.options});
   }
@@ -204,8 +204,8 @@ class TranslationOptions::Collector {
     for (int lm = 0; lm < kSearchLms; ++lm) {
       option.estimate += option.lm_estimates[lm] *= weights_[kWordLmFeature + lm];
     }
-    option.hope = option.estimate +
-                  *std::max_element(option.after_previous.begin(), option.after_previous.end());
+    option.bound = option.estimate +
+                   *std::max_element(option.after_previous.begin(), option.after_previous.end());
     if (!option.text.words.empty()) {
       option.first_class = tables_.AffinityIndex(option.text.words[0].word_class);
     }

@@ -26,8 +26,8 @@ struct TranslationOption {
   float score = 0;
   // `score`, the LMs with no history, and the best of `before_next`.
   float estimate = 0;
-  // That, and the best of `after_previous`. A span's options are sorted by it.
-  float hope = 0;
+  // `estimate` plus the best of `after_previous`. A span's options are sorted by it.
+  float bound = 0;
   uint32_t first_class = 0;  // An index into the affinities.
   std::array<float, kOrientations> after_previous = {};
   std::array<float, kOrientations> before_next = {};

@@ -1,16 +1,17 @@
+#include "engines/common/aligner_component.h"
+
 #include <memory>
 
 #include "align/training.h"
 #include "engines/common/aligner_scorer.h"
-#include "model/components/components.h"
+#include "engines/common/loaded_parts.h"
 
 namespace weft {
 namespace {
 
 absl::Status TrainAlignerPart(const Training& training, const PartWriter& part) {
-  WEFT_ASSIGN_OR_RETURN(
-      const AlignedCorpus aligned,
-      TrainAligner(training.corpus, {}, training.options.comm, training.checkpoints));
+  WEFT_ASSIGN_OR_RETURN(const AlignedCorpus aligned,
+                        TrainAligner(training.corpus, {}, training.comm, training.checkpoints));
   aligned.aligner.Save(part.Scope("model"));
   (training.links.empty() ? aligned.links : training.links).Save(part);
   return absl::OkStatus();
@@ -26,8 +27,10 @@ absl::Status LoadAlignerPart(const PartReader& part, LoadedParts& loaded) {
 
 }  // namespace
 
-std::vector<Component> AlignerComponents() {
-  return {{"aligner", "Word alignment", {}, TrainAlignerPart, LoadAlignerPart, RunsOn::kAllRanks}};
+std::vector<PartLoader> AlignerComponent::Loaders() { return {{"aligner", LoadAlignerPart}}; }
+
+std::vector<Stage> AlignerComponent::Stages() const {
+  return {{"aligner", "Word alignment", {}, TrainAlignerPart, RunsOn::kAllRanks}};
 }
 
 }  // namespace weft

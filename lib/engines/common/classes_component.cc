@@ -1,11 +1,14 @@
+#include "engines/common/classes_component.h"
+
 #include <algorithm>
 #include <memory>
 #include <optional>
 
+#include "absl/functional/bind_front.h"
 #include "base/parallel/jobs.h"
 #include "classes/class_map.h"
 #include "classes/exchange.h"
-#include "model/components/components.h"
+#include "engines/common/loaded_parts.h"
 
 namespace weft {
 namespace {
@@ -13,26 +16,26 @@ namespace {
 // With fewer words than this to a class, on average, classes would not generalise.
 constexpr size_t kLeastWordsPerClass = 3;
 
-Job SideClassesJob(const char* side, const Corpus& corpus, const BuildOptions& build,
+Job SideClassesJob(const char* side, const Corpus& corpus, int wanted, uint64_t seed,
                    std::optional<ClassMap>& classes) {
   const size_t most = std::max<size_t>(1, (corpus.words.size() - kFirstWord) / kLeastWordsPerClass);
-  const auto learn = [&corpus, &build, most](const Communicator& comm, const Checkpoints&) {
+  const auto learn = [&corpus, wanted, seed, most](const Communicator& comm, const Checkpoints&) {
     ExchangeOptions options;
-    options.classes = static_cast<int>(std::min<size_t>(build.classes, most));
+    options.classes = static_cast<int>(std::min<size_t>(wanted, most));
     options.threads = comm.threads();
-    options.seed = build.seed;
+    options.seed = seed;
     return LearnClasses(corpus, options);
   };
   return MakeJob(side, classes, learn, ClassMap::Load);
 }
 
-absl::Status TrainClassMaps(const Training& training, const PartWriter& part) {
+absl::Status TrainClassMaps(int classes, const Training& training, const PartWriter& part) {
   std::optional<ClassMap> source;
   std::optional<ClassMap> target;
   WEFT_RETURN_IF_ERROR(
-      RunJobs({SideClassesJob("source", training.corpus.source, training.options, source),
-               SideClassesJob("target", training.corpus.target, training.options, target)},
-              training.options.comm, training.checkpoints));
+      RunJobs({SideClassesJob("source", training.corpus.source, classes, training.seed, source),
+               SideClassesJob("target", training.corpus.target, classes, training.seed, target)},
+              training.comm, training.checkpoints));
   source->Save(part.Scope("source"));
   target->Save(part.Scope("target"));
   return absl::OkStatus();
@@ -50,8 +53,20 @@ absl::Status LoadClassMaps(const PartReader& part, LoadedParts& loaded) {
 
 }  // namespace
 
-std::vector<Component> ClassComponents() {
-  return {{"classes", "Word classes", {}, TrainClassMaps, LoadClassMaps, RunsOn::kAllRanks}};
+std::vector<PartLoader> ClassesComponent::Loaders() { return {{"classes", LoadClassMaps}}; }
+
+std::vector<Stage> ClassesComponent::Stages() const {
+  return {{"classes",
+           "Word classes",
+           {},
+           absl::bind_front(TrainClassMaps, classes),
+           RunsOn::kAllRanks}};
+}
+
+void ClassesComponent::AddFlags(Command build) {
+  build.Add("--classes", &classes, "Word classes on each side")
+      .Shown("N")
+      .Range(1, kMostLearntClasses);
 }
 
 }  // namespace weft

@@ -1,52 +1,67 @@
+// A component is one family of models, such as the CRFs. It is a struct with three functions, and
+// is listed in model/components.h:
+//
+//   static std::vector<PartLoader> Loaders();  reads its parts of a model folder
+//   std::vector<Stage> Stages() const;         trains them, by the struct's options
+//   void AddFlags(Command build);              lets `weft-train build` fill those options
+//
+// Loaders are apart from stages so that the linker can leave training out of the server.
+
 #ifndef WEFT_ENGINES_COMMON_COMPONENT_H_
 #define WEFT_ENGINES_COMMON_COMPONENT_H_
 
+#include <functional>
 #include <string>
 #include <vector>
 
-#include "absl/status/status.h"
 #include "base/parallel/checkpoints.h"
+#include "base/parallel/communicator.h"
 #include "base/storage/part.h"
-#include "build/build_options.h"
+#include "cli/command.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
-#include "engines/common/loaded_parts.h"
+#include "decode/sentence.h"
 
 namespace weft {
 
-// What a component learns from. Ids are those of the loaded parts' vocabularies.
+struct InputOptions;
+struct LoadedParts;
+
+// Adds what one part of a model folder holds to what the parts before it have loaded.
+struct PartLoader {
+  std::string name;
+  std::function<absl::Status(const PartReader&, LoadedParts&)> load;
+};
+
+// What a stage learns from. Ids are those of the loaded vocabularies.
 struct Training {
-  const BuildOptions& options;
   const ParallelCorpus& corpus;             // No side of a pair is empty.
-  const CorpusLinks& links;                 // One per pair, for a component that needs "aligner".
+  const CorpusLinks& links;                 // One per pair, for a stage that needs "aligner".
   const std::vector<Sentence>& dev_source;  // Never empty.
   const std::vector<Sentence>& dev_target;
   const LoadedParts& loaded;
+  const InputOptions& input;  // For any further files.
+  Communicator comm;
+  uint64_t seed;
   Checkpoints checkpoints;
 };
 
-// Which ranks of `options.comm` call a component's `train`.
 enum class RunsOn { kRoot, kAllRanks };
 
-// One stage of a build, and the one part of the model folder that it writes. The builder loads
-// each part as soon as it is written, so later stages see exactly what a server will.
-struct Component {
-  std::string name;                // Of the part's file, and in the manifest.
+// One step of a build, which writes one part. The builder loads each part as soon as it is written,
+// so later stages see exactly what a server will.
+struct Stage {
+  std::string name;                // Of the part.
   std::string title;               // Shown as progress.
-  std::vector<std::string> needs;  // Names of components that must come first.
-  absl::Status (*train)(const Training& training, const PartWriter& part);
-  absl::Status (*load)(const PartReader& part, LoadedParts& loaded);
+  std::vector<std::string> needs;  // The stages that must come first.
+  std::function<absl::Status(const Training&, const PartWriter&)> train;
   RunsOn runs_on = RunsOn::kRoot;
+  bool is_engine = false;  // Its part gives an engine of the same name.
+  // Engines that do better with this part. It is built whenever one of them is.
+  std::vector<std::string> serves = {};
+  // Finds a bad option before anything is trained. May be null.
+  std::function<absl::Status()> check = nullptr;
 };
-
-// Every component, each after those it needs. An engine's component has the engine's name.
-const std::vector<Component>& Components();
-
-// Null if there is none of that name.
-const Component* FindComponent(absl::string_view name);
-
-// Every engine that can be built; a model's default is the first that it has.
-const std::vector<std::string>& EngineNames();
 
 }  // namespace weft
 

@@ -1,24 +1,31 @@
+#include "engines/common/lm_component.h"
+
+#include <unistd.h>
+
 #include <memory>
 #include <optional>
 #include <utility>
 
+#include "absl/functional/bind_front.h"
+#include "base/storage/file.h"
 #include "corpus/corpus_builder.h"
 #include "engines/common/lm_loading.h"
+#include "engines/common/loaded_parts.h"
 #include "lm/arpa.h"
 #include "lm/class_lm.h"
 #include "lm/estimate.h"
 #include "lm/lm_text.h"
 #include "lm/mixture_lm.h"
-#include "model/components/components.h"
+#include "lm/ngram_state.h"
 
 namespace weft {
 namespace {
 
-absl::StatusOr<Corpus> TargetWithFurtherText(const Training& training) {
-  LmTextReader reader(training.loaded.text, training.corpus.target,
-                      training.options.comm.threads());
-  for (const std::string& path : training.options.lm.text) {
-    WEFT_RETURN_IF_ERROR(reader.Read(path, training.options.input));
+absl::StatusOr<Corpus> TargetWithFurtherText(const LmBuildOptions& options,
+                                             const Training& training) {
+  LmTextReader reader(training.loaded.text, training.corpus.target, training.comm.threads());
+  for (const std::string& path : options.text) {
+    WEFT_RETURN_IF_ERROR(reader.Read(path, training.input));
   }
   return std::move(reader).Finish();
 }
@@ -35,22 +42,35 @@ absl::StatusOr<std::vector<double>> FitLmMixture(const WordLm& word, const Class
   return mixture.weights();
 }
 
-absl::Status TrainLms(const Training& training, const PartWriter& part) {
-  const LmBuildOptions& options = training.options.lm;
-  const int threads = training.options.comm.threads();
+absl::Status CheckLmOptions(const LmBuildOptions& options) {
+  std::vector<std::string> files = options.text;
+  if (!options.arpa.empty()) files.push_back(options.arpa);
+  // Not by opening them, which would use up a pipe.
+  for (const std::string& file : files) {
+    if (file != "-" && access(file.c_str(), R_OK) != 0) return ErrnoError(errno, file);
+  }
+  NgramOptions ngrams;
+  ngrams.order = options.arpa.empty() ? options.order : kMaxNgramOrder;
+  WEFT_ASSIGN_OR_RETURN(ngrams.prune, ParsePruning(options.prune));
+  return CheckNgramOptions(ngrams);
+}
+
+absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
+                      const PartWriter& part) {
+  const int threads = training.comm.threads();
   std::optional<Corpus> further;
   if (!options.text.empty()) {
-    WEFT_ASSIGN_OR_RETURN(further, TargetWithFurtherText(training));
+    WEFT_ASSIGN_OR_RETURN(further, TargetWithFurtherText(options, training));
   }
   const Corpus& text = further ? *further : training.corpus.target;
 
   NgramOptions word_options;
   word_options.order = options.order;
   WEFT_ASSIGN_OR_RETURN(word_options.prune, ParsePruning(options.prune));
-  WEFT_ASSIGN_OR_RETURN(const WordLm word, options.arpa.empty()
-                                               ? WordLm::Estimate(text, word_options, threads)
-                                               : ReadArpa(options.arpa, NgramLayout::kFast, threads,
-                                                          training.options.input));
+  WEFT_ASSIGN_OR_RETURN(const WordLm word,
+                        options.arpa.empty()
+                            ? WordLm::Estimate(text, word_options, threads)
+                            : ReadArpa(options.arpa, NgramLayout::kFast, threads, training.input));
 
   ClassMap classes = *training.loaded.target_classes;
   if (further) classes = classes.Extend(text.words, text.sentences.Counts(text.words.size()));
@@ -71,8 +91,37 @@ absl::Status TrainLms(const Training& training, const PartWriter& part) {
 
 }  // namespace
 
-std::vector<Component> LmComponents() {
-  return {{"lm", "Language models", {"classes"}, TrainLms, LoadLmPart}};
+std::vector<PartLoader> LmComponent::Loaders() { return {{"lm", LoadLmPart}}; }
+
+std::vector<Stage> LmComponent::Stages() const {
+  Stage stage = {"lm", "Language models", {"classes"}, absl::bind_front(TrainLms, options)};
+  stage.check = absl::bind_front(CheckLmOptions, options);
+  return {stage};
+}
+
+void LmComponent::AddFlags(Command build) {
+  const std::string group = "Language models";
+  build
+      .Add("--lm-text", &options.text,
+           "Further target-language text for the LMs, a sentence a line")
+      .Shown("FILE")
+      .Group(group);
+  const Flag order = build.Add("--lm-order", &options.order, "Order of the word LM")
+                         .Shown("N")
+                         .Range(1, kMaxNgramOrder)
+                         .Group(group);
+  build.Add("--lm-arpa", &options.arpa, "An ARPA file to use as the word LM, in the model's tokens")
+      .Shown("FILE")
+      .Excludes(order)
+      .Group(group);
+  build.Add("--lm-class-order", &options.class_order, "Order of the class LMs")
+      .Shown("N")
+      .Range(1, kMaxNgramOrder)
+      .Group(group);
+  build.Add("--lm-prune", &options.prune, "Drop n-grams seen at most this often, by length: 0,0,1")
+      .Shown("COUNT")
+      .CommaSeparated()
+      .Group(group);
 }
 
 }  // namespace weft

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "engines/common/component.h"
+
 namespace weft {
 
 struct LmBuildOptions {
@@ -12,6 +14,15 @@ struct LmBuildOptions {
   std::vector<std::string> prune;  // Thresholds as typed; see NgramOptions.
   std::vector<std::string> text;   // Files of further target-language text.
   std::string arpa;                // Takes the place of the word LM.
+};
+
+// The part "lm": the word LM, the class LMs and their mixture.
+struct LmComponent {
+  static std::vector<PartLoader> Loaders();
+  std::vector<Stage> Stages() const;
+  void AddFlags(Command build);
+
+  LmBuildOptions options;
 };
 
 }  // namespace weft

@@ -76,13 +76,4 @@ absl::Status LoadArpaInto(const std::filesystem::path& path, LoadedParts& loaded
   return absl::OkStatus();
 }
 
-std::vector<LmInfo> DescribeLms(const LoadedParts& loaded) {
-  std::vector<LmInfo> infos;
-  infos.reserve(loaded.lms.size());
-  for (const auto& [name, lm] : loaded.lms) {
-    infos.push_back({name, std::string(LmFormName(lm->form())), lm->order(), lm->words().size()});
-  }
-  return infos;
-}
-
 }  // namespace weft

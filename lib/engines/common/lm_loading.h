@@ -8,7 +8,6 @@
 #include "absl/types/span.h"
 #include "base/storage/part.h"
 #include "engines/common/loaded_parts.h"
-#include "model/requests.h"
 
 namespace weft {
 
@@ -23,8 +22,6 @@ absl::Status LoadLmPart(const PartReader& part, LoadedParts& loaded);
 
 // Adds an ARPA file as the LM "word".
 absl::Status LoadArpaInto(const std::filesystem::path& path, LoadedParts& loaded);
-
-std::vector<LmInfo> DescribeLms(const LoadedParts& loaded);
 
 }  // namespace weft
 

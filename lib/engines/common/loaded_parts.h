@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <typeindex>
 #include <vector>
 
 #include "corpus/corpus_links.h"
@@ -16,8 +17,6 @@ namespace weft {
 
 class Bilanguage;
 class ClassMap;
-class CrfModel;
-class LabelClassifier;
 class LanguageModel;
 class NgramModel;
 class WordAligner;
@@ -32,6 +31,7 @@ struct TuningPlan {
 struct EngineEntry {
   std::shared_ptr<const Engine> engine;
   TuningPlan tuning;
+  int rank = 100;  // A model's default engine is the one of the lowest rank.
 };
 
 struct NamedLm {
@@ -50,14 +50,26 @@ struct LoadedParts {
   std::shared_ptr<const WordAligner> aligner;
   CorpusLinks corpus_links;  // Of the training text, for the stages that learn from them.
   std::vector<NamedLm> lms;  // The default first. A translation model has "word" and "fullibm".
-  std::shared_ptr<const CrfModel> crf;
+
   std::shared_ptr<const Bilanguage> bilanguage;
   std::shared_ptr<const NgramModel> pair_ngrams;  // Over source:target pairs in target order.
-  std::shared_ptr<const LabelClassifier> maxent;
 
   std::map<std::string, EngineEntry> engines;
   std::map<std::string, Weights> weights;  // By engine.
   std::vector<std::shared_ptr<const Scorer>> scorers;
+  std::vector<RerankScorer> rerank_scorers;  // For the combined engine.
+
+  // An engine's own models that a later one uses too, by type. Null if none was shared.
+  template <typename T>
+  std::shared_ptr<const T> Find() const {
+    const auto found = shared.find(typeid(T));
+    return found == shared.end() ? nullptr : std::static_pointer_cast<const T>(found->second);
+  }
+  template <typename T>
+  void Share(std::shared_ptr<const T> model) {
+    shared[typeid(T)] = std::move(model);
+  }
+  std::map<std::type_index, std::shared_ptr<const void>> shared;
 
   // Null if there is none of that name.
   std::shared_ptr<const LanguageModel> FindLm(absl::string_view name) const {

@@ -8,6 +8,7 @@
 
 #include "base/parallel/checkpoints.h"
 #include "base/parallel/threads.h"
+#include "learn/adagrad.h"
 
 namespace weft {
 namespace {
@@ -16,10 +17,6 @@ constexpr float kFirstSquare = 0.01F;  // Keeps a small first gradient from maki
 constexpr float kNegligibleSlope = 1e-4F;
 
 }  // namespace
-
-float Shrink(float weight, float step, float l1, float l2) {
-  return std::copysign(std::max(0.0F, std::abs(weight) - step * l1), weight) / (1 + step * l2);
-}
 
 AdaGradTable::AdaGradTable(TableLayout layout, absl::Span<const float> rates, Communicator comm)
     : rates_(rates),
@@ -71,10 +68,10 @@ void AdaGradTable::Penalize(float rate, float l1, float l2) {
   ParallelFor(count, static_cast<int>(count), [&](size_t shard, int) {
     for (size_t i = entries_.size() * shard / count; i < entries_.size() * (shard + 1) / count;
          ++i) {
-      entries_[i].weight = Shrink(entries_[i].weight, rate / std::sqrt(entry_squares_[i]), l1, l2);
+      entries_[i].weight = AdaGradShrink(entries_[i].weight, entry_squares_[i], rate, l1, l2);
     }
     for (size_t i = blocks_.size() * shard / count; i < blocks_.size() * (shard + 1) / count; ++i) {
-      blocks_[i] = Shrink(blocks_[i], rate / std::sqrt(block_squares_[i]), l1, l2);
+      blocks_[i] = AdaGradShrink(blocks_[i], block_squares_[i], rate, l1, l2);
     }
   });
   StartMixers();
@@ -111,15 +108,14 @@ void AdaGradTable::StepEntries(const SentenceGradient& gradient, float rate, siz
       CrfWeights::ForEachBlock(slice.blocks, [&](int block, uint32_t index) {
         if (!InShard(index, shard)) return;
         own.keys.push_back(uint64_t{index} << 32 | own.uses.size());
-        own.uses.push_back({values + block * width_, rates_[slice.slot]});
+        own.uses.push_back({values + block * width_, rates_[slice.template_index]});
       });
       if (!InShard(slice.begin / 64, shard)) continue;
-      const float step = rate * rates_[slice.slot];
+      const float step = rate * rates_[slice.template_index];
       for (uint32_t e = slice.begin; e < slice.end; ++e) {
         const float slope = values[entries_[e].column - event.first_column];
         if (std::abs(slope) < kNegligibleSlope) continue;
-        entry_squares_[e] += slope * slope;
-        entries_[e].weight += step * slope / std::sqrt(entry_squares_[e]);
+        AdaGradStep(slope, step, entries_[e].weight, entry_squares_[e]);
       }
     }
   }

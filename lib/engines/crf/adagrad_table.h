@@ -35,14 +35,11 @@ struct SentenceGradient {
   AlignedFloats values;
 };
 
-// The weight after a step of size `step` against the penalty l1 |w| + l2 w^2 / 2.
-float Shrink(float weight, float step, float l1, float l2);
-
 // Weights under training, with their sums of squared gradients. Threads divide the updates by
 // feature, so that no result depends on timing.
 class AdaGradTable {
  public:
-  // `rates` scales the learning rate for each slot of a feature list, and must outlive this.
+  // `rates` scales the learning rate for each feature template, and must outlive this.
   AdaGradTable(TableLayout layout, absl::Span<const float> rates, Communicator comm);
 
   // A view that changes with every step.

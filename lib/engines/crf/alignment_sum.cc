@@ -1,3 +1,7 @@
+// The forward-backward and Viterbi algorithms over the hidden CRF's alignments. A cell is a number
+// of source words read and a number of target classes begun; a step adds 0, 1 or 2 classes. Only
+// the cells of the AlignmentBand are visited.
+
 #include "engines/crf/alignment_sum.h"
 
 #include <algorithm>
@@ -32,21 +36,21 @@ double TotalLogScale(const AlignmentSum::Input& input) {
 }  // namespace
 
 template <bool kMax, typename Ways>
-double AlignmentSum::Forward(const Slots& slots, Ways ways) {
-  const size_t steps = slots.order().size();
+double AlignmentSum::Forward(const AlignmentBand& band, Ways ways) {
+  const size_t steps = band.order().size();
   origins_.resize(steps + 1);
   ptrdiff_t cells = kMaxFertility;
   for (size_t j = 0; j <= steps; ++j) {
-    origins_[j] = cells - slots.fewest(j);
-    cells += slots.most(j) - slots.fewest(j) + 1 + kMaxFertility;
+    origins_[j] = cells - band.fewest(j);
+    cells += band.most(j) - band.fewest(j) + 1 + kMaxFertility;
   }
   forward_.assign(cells, 0);
   forward_[Cell(0, 0)] = 1;
   double log_scale = 0;
   for (size_t j = 1; j <= steps; ++j) {
     const auto ways_to = ways(j - 1);
-    const int fewest = slots.fewest(j);
-    const int size = slots.most(j) - fewest + 1;
+    const int fewest = band.fewest(j);
+    const int size = band.most(j) - fewest + 1;
     const double* before = &forward_[Cell(j - 1, fewest)];
     double* after = &forward_[Cell(j, fewest)];
     double sum = 0;
@@ -63,21 +67,21 @@ double AlignmentSum::Forward(const Slots& slots, Ways ways) {
       log_scale += std::log(sum);
     }
   }
-  return log_scale + std::log(forward_[Cell(steps, slots.most(steps))]);
+  return log_scale + std::log(forward_[Cell(steps, band.most(steps))]);
 }
 
 // Hands each cell's posterior back in proportion to the ways into it, which needs no scaling.
 template <typename Ways>
-void AlignmentSum::Backward(const Slots& slots, absl::Span<const int32_t> order,
+void AlignmentSum::Backward(const AlignmentBand& band, absl::Span<const int32_t> order,
                             absl::Span<const ClassId> target, Ways ways,
                             std::vector<Label>& labels) {
   constexpr double kNegligible = 1e-6;
   labels.clear();
   posteriors_.assign(forward_.size(), 0);
-  posteriors_[Cell(order.size(), slots.most(order.size()))] = 1;
+  posteriors_[Cell(order.size(), band.most(order.size()))] = 1;
   for (size_t j = order.size(); j > 0; --j) {
     const auto ways_to = ways(j - 1);
-    for (int count = slots.fewest(j); count <= slots.most(j); ++count) {
+    for (int count = band.fewest(j); count <= band.most(j); ++count) {
       const double posterior = posteriors_[Cell(j, count)];
       if (posterior < kNegligible) continue;
       StepWays way = ways_to(count);
@@ -101,15 +105,15 @@ void AlignmentSum::Backward(const Slots& slots, absl::Span<const int32_t> order,
 }
 
 double AlignmentSum::LogSum(const Input& input) {
-  return Forward<false>(input.slots, ModelWays(input)) + TotalLogScale(input);
+  return Forward<false>(input.band, ModelWays(input)) + TotalLogScale(input);
 }
 
 void AlignmentSum::Posteriors(const Input& input, std::vector<Label>& labels) {
-  Backward(input.slots, input.order, input.target, ModelWays(input), labels);
+  Backward(input.band, input.order, input.target, ModelWays(input), labels);
 }
 
 double AlignmentSum::LogMax(const Input& input) {
-  return Forward<true>(input.slots, ModelWays(input)) + TotalLogScale(input);
+  return Forward<true>(input.band, ModelWays(input)) + TotalLogScale(input);
 }
 
 std::vector<int32_t> AlignmentSum::BestAlignment(const Input& input) const {
@@ -120,13 +124,13 @@ std::vector<int32_t> AlignmentSum::BestAlignment(const Input& input) const {
     for (int n = 0; n <= kMaxFertility; ++n) way[n] *= forward_[Cell(j - 1, count) - n];
     // Scores that have overflowed may favour a way that does not exist.
     const auto best = static_cast<int>(std::max_element(way.begin(), way.end()) - way.begin());
-    const int before = std::clamp(count - best, input.slots.fewest(j - 1), input.slots.most(j - 1));
+    const int before = std::clamp(count - best, input.band.fewest(j - 1), input.band.most(j - 1));
     while (count > before) rows[--count] = input.order[j - 1];
   }
   return rows;
 }
 
-void AlignmentSum::GuessLabels(const Slots& slots, absl::Span<const ClassId> target,
+void AlignmentSum::GuessLabels(const AlignmentBand& band, absl::Span<const ClassId> target,
                                absl::Span<const Link> links, std::vector<Label>& labels) {
   constexpr double kLinked = 20;
   constexpr double kUneven = 0.4;  // For a word that begins no class, or two.
@@ -134,7 +138,7 @@ void AlignmentSum::GuessLabels(const Slots& slots, absl::Span<const ClassId> tar
   std::vector<int32_t> sources(target.size() + 1, -1);
   for (const Link link : links) sources[link.target + 1] = link.source;
   const auto ways = [&](size_t step) {
-    return [&, source = slots.order()[step]](int count) {
+    return [&, source = band.order()[step]](int count) {
       const auto liking = [&](int at) {
         if (at <= 0 || sources[at] < 0) return 1.0;
         const double distance = 1 + std::abs(sources[at] - source);
@@ -143,8 +147,8 @@ void AlignmentSum::GuessLabels(const Slots& slots, absl::Span<const ClassId> tar
       return StepWays{kUneven, liking(count), kUneven * liking(count) * liking(count - 1)};
     };
   };
-  Forward<false>(slots, ways);
-  Backward(slots, slots.order(), target, ways, labels);
+  Forward<false>(band, ways);
+  Backward(band, band.order(), target, ways, labels);
 }
 
 }  // namespace weft

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "absl/types/span.h"
+#include "engines/crf/alignment_band.h"
 #include "engines/crf/class_scores.h"
-#include "engines/crf/slots.h"
 #include "text/alignment.h"
 
 namespace weft {
@@ -26,7 +26,7 @@ class AlignmentSum {
   struct Input {
     const ClassScores& scores;
     absl::Span<const int32_t> order;
-    const Slots& slots;
+    const AlignmentBand& band;
     absl::Span<const ClassId> target;
   };
 
@@ -41,15 +41,15 @@ class AlignmentSum {
   std::vector<int32_t> BestAlignment(const Input& input) const;
 
   // Posteriors under no model but a liking for alignments that lie near `links`.
-  void GuessLabels(const Slots& slots, absl::Span<const ClassId> target,
+  void GuessLabels(const AlignmentBand& band, absl::Span<const ClassId> target,
                    absl::Span<const Link> links, std::vector<Label>& labels);
 
  private:
   // `Ways` gives the potentials of reaching a count by 0, 1 and 2 more classes.
   template <bool kMax, typename Ways>
-  double Forward(const Slots& slots, Ways ways);
+  double Forward(const AlignmentBand& band, Ways ways);
   template <typename Ways>
-  void Backward(const Slots& slots, absl::Span<const int32_t> order,
+  void Backward(const AlignmentBand& band, absl::Span<const int32_t> order,
                 absl::Span<const ClassId> target, Ways ways, std::vector<Label>& labels);
 
   // A step's values by count, with two zeros on either side of its limits.

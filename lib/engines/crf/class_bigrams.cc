@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/parallel/checkpoints.h"
-#include "engines/crf/adagrad_table.h"
+#include "learn/adagrad.h"
 
 namespace weft {
 namespace {
@@ -154,19 +154,17 @@ void BigramTrainer::Step(absl::Span<const BigramGradient> batch) {
     }
   }
   for (const uint32_t pair : touched_) {
-    const float slope = std::exchange(sums_[pair], 0);
-    squares_[pair] += slope * slope;
-    weights_[pair] += kBigramRate * slope / std::sqrt(squares_[pair]);
+    AdaGradStep(std::exchange(sums_[pair], 0), kBigramRate, weights_[pair], squares_[pair]);
     factors_[pair] = std::exp(weights_[pair]);
   }
   touched_.clear();
 }
 
-std::vector<float> BigramTrainer::Finish(const CrfSettings& settings) const {
+std::vector<float> BigramTrainer::Finish(const CrfOptions& settings) const {
   std::vector<float> weights(weights_.size());
   for (size_t pair = 0; pair < weights.size(); ++pair) {
-    weights[pair] = Shrink(weights_[pair], kBigramRate / std::sqrt(squares_[pair]),
-                           static_cast<float>(settings.l1), static_cast<float>(settings.l2));
+    weights[pair] = AdaGradShrink(weights_[pair], squares_[pair], kBigramRate,
+                                  static_cast<float>(settings.l1), static_cast<float>(settings.l2));
   }
   return weights;
 }

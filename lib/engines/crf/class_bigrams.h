@@ -10,7 +10,7 @@
 #include "base/random.h"
 #include "base/storage/part.h"
 #include "engines/crf/class_scores.h"
-#include "engines/crf/crf_settings.h"
+#include "engines/crf/crf_options.h"
 #include "engines/crf/weight_mixer.h"
 
 namespace weft {
@@ -80,7 +80,7 @@ class BigramTrainer {
   absl::Status Restore(const PartReader& part);
 
   // The weights, by previous class * classes + class, after the penalty.
-  std::vector<float> Finish(const CrfSettings& settings) const;
+  std::vector<float> Finish(const CrfOptions& settings) const;
 
  private:
   void StartMixer();

@@ -1,19 +1,23 @@
+#include "engines/crf/component.h"
+
 #include <memory>
 #include <utility>
 
+#include "absl/functional/bind_front.h"
 #include "align/word_aligner.h"
 #include "engines/common/aligner_scorer.h"
+#include "engines/common/loaded_parts.h"
 #include "engines/crf/crf_engine.h"
 #include "engines/crf/crf_model.h"
 #include "engines/crf/crf_scorer.h"
 #include "lm/class_lm.h"
 #include "lm/word_lm.h"
-#include "model/components/components.h"
 
 namespace weft {
 namespace {
 
-absl::Status TrainCrfPart(const Training& training, const PartWriter& part) {
+absl::Status TrainCrfPart(const CrfOptions& options, const Training& training,
+                          const PartWriter& part) {
   const LoadedParts& loaded = training.loaded;
   Sentences source;
   Sentences target;
@@ -27,9 +31,9 @@ absl::Status TrainCrfPart(const Training& training, const PartWriter& part) {
   const CrfCorpus corpus{
       training.corpus, training.links, *loaded.source_classes, *loaded.target_classes, source,
       target,          links};
-  const BuildOptions& options = training.options;
-  WEFT_ASSIGN_OR_RETURN(const CrfModel model, CrfModel::Train(corpus, options.crf, options.seed,
-                                                              options.comm, training.checkpoints));
+
+  WEFT_ASSIGN_OR_RETURN(const CrfModel model, CrfModel::Train(corpus, options, training.seed,
+                                                              training.comm, training.checkpoints));
   model.Save(part);
   return absl::OkStatus();
 }
@@ -42,23 +46,54 @@ absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
   const auto word_lm = std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"));
   const auto class_lm = std::dynamic_pointer_cast<const ClassLm>(loaded.FindLm("fullibm"));
   if (word_lm == nullptr || class_lm == nullptr) return part.Damaged("lm");
-  loaded.crf = std::make_shared<const CrfModel>(std::move(model));
+  const auto crf = std::make_shared<const CrfModel>(std::move(model));
+  loaded.Share(crf);
   loaded.engines["crf"] = {
-      MakeCrfEngine(loaded.crf, loaded.target_words, class_lm->transitions(), *word_lm),
-      {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000}};
-  loaded.scorers.push_back(MakeCrfScorer(loaded.crf, AsPairAligner(*loaded.aligner)));
+      MakeCrfEngine(crf, loaded.target_words, class_lm->transitions(), *word_lm),
+      {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000},
+      /*rank=*/1};
+  loaded.scorers.push_back(MakeCrfScorer(crf, AsPairAligner(*loaded.aligner)));
   return absl::OkStatus();
 }
 
 }  // namespace
 
-std::vector<Component> CrfComponents() {
+std::vector<PartLoader> CrfComponent::Loaders() { return {{"crf", LoadCrfPart}}; }
+
+std::vector<Stage> CrfComponent::Stages() const {
   return {{"crf",
            "Conditional random fields",
            {"classes", "aligner", "lm"},
-           TrainCrfPart,
-           LoadCrfPart,
-           RunsOn::kAllRanks}};
+           absl::bind_front(TrainCrfPart, options),
+           RunsOn::kAllRanks,
+           /*is_engine=*/true}};
+}
+
+void CrfComponent::AddFlags(Command build) {
+  const auto add = [&build](const std::string& name, auto* value, const std::string& help) {
+    return build.Add(name, value, help).Group("CRFs");
+  };
+  add("--crf-window", &options.window, "Source words on either side that features read")
+      .Range(0, 20);
+  add("--crf-ngram", &options.ngram, "The longest source n-gram in a feature").Range(1, 5);
+  add("--crf-affix", &options.affix_length, "The longest prefix and suffix, in characters")
+      .Range(0, 10);
+  add("--crf-bigrams,!--no-crf-bigrams", &options.bigrams, "Target bigram features");
+  add("--crf-bigram-beam", &options.bigram_beam,
+      "In training the bigrams, prune labels with a posterior under e^-X")
+      .Range(1, 20);
+  add("--crf-reordered,!--no-crf-reordered", &options.reordered,
+      "Also train on the source in the order of its translation");
+  add("--crf-reverse,!--no-crf-reverse", &options.reverse, "Also train from target to source");
+  add("--crf-passes", &options.max_passes, "The most passes over the corpus").Range(1, 1000);
+  add("--crf-tolerance", &options.tolerance,
+      "Stop once a pass lowers held-out perplexity by less than this share")
+      .Range(0, 1);
+  add("--crf-rate", &options.learning_rate, "AdaGrad's learning rate").Range(0.001, 1);
+  add("--crf-l1", &options.l1, "The L1 penalty").Range(0, 1000);
+  add("--crf-l2", &options.l2, "The L2 penalty").Range(0, 1000);
+  add("--crf-dropout", &options.dropout, "The share of features left out of a training step")
+      .Range(0, 0.9);
 }
 
 }  // namespace weft

@@ -7,9 +7,9 @@
 #include "absl/container/flat_hash_set.h"
 #include "decode/lattice/lm_composition.h"
 #include "decode/lattice/openfst.h"
+#include "engines/crf/alignment_band.h"
 #include "engines/crf/class_lattice.h"
 #include "engines/crf/crf_model.h"
-#include "engines/crf/slots.h"
 #include "lm/word_lm.h"
 
 namespace weft {
@@ -110,17 +110,17 @@ class CrfSearch {
   const char* PenaltyName() const { return use_lms_ ? "WordPenalty" : "WordPenaltyWithoutLm"; }
 
   std::vector<int32_t> Order() const {
-    Slots slots;
+    AlignmentBand band;
     const auto size = static_cast<int>(source_.size());
-    // Only the phrases' order counts, so each gets one slot.
+    // Only the phrases' order counts, so each stands for one target word.
     Segmentation phrases;
     for (const Segment& phrase :
          by_phrases_ ? options_.phrase_order : absl::Span<const Segment>()) {
-      const auto slot = static_cast<int32_t>(phrases.size());
-      phrases.push_back({phrase.source_begin, phrase.source_end, slot, slot + 1});
+      const auto position = static_cast<int32_t>(phrases.size());
+      phrases.push_back({phrase.source_begin, phrase.source_end, position, position + 1});
     }
-    slots.SetFromSegmentation(size, std::min(static_cast<int>(phrases.size()), size), phrases);
-    return slots.order();
+    band.SetFromSegmentation(size, std::min(static_cast<int>(phrases.size()), size), phrases);
+    return band.order();
   }
 
   WordChoice BestWord(int32_t position, ClassId id) {
@@ -211,6 +211,10 @@ class CrfSearch {
 class CrfEngine : public Engine {
  public:
   explicit CrfEngine(CrfEngineParts parts) : parts_(std::move(parts)) {}
+
+  Capabilities capabilities() const override {
+    return {Capability::kGivesLattice, Capability::kFollowsPhraseOrder};
+  }
 
   Weights DefaultWeights() const override {
     return Weights({{"Crf", {1}},

@@ -1,3 +1,14 @@
+// Translation by CRFs over word classes (Lehnen, Peter, Wuebker, Peitz and Ney 2013, "(Hidden)
+// Conditional Random Fields Using Intermediate Classes for Statistical Machine Translation").
+//
+// A CRF over a whole target vocabulary is too slow to normalise, so two work in tandem. The hidden
+// CRF gives the target's word classes from the source. Its alignment is a hidden variable: at each
+// source word the last class continues, or one new class begins, or two do. The word CRF then
+// chooses a word within each class, given the source word at which that class begins.
+//
+// Both read the source monotonically. A second tandem reads it in the order of its translation, and
+// a third hidden CRF goes from target to source.
+
 #ifndef WEFT_ENGINES_CRF_CRF_MODEL_H_
 #define WEFT_ENGINES_CRF_CRF_MODEL_H_
 
@@ -11,7 +22,7 @@
 #include "classes/class_map.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
-#include "engines/crf/crf_settings.h"
+#include "engines/crf/crf_options.h"
 #include "engines/crf/hidden_crf.h"
 #include "engines/crf/word_crf.h"
 #include "text/alignment.h"
@@ -40,7 +51,7 @@ struct CrfCorpus {
 class CrfModel {
  public:
   // Several ranks need `checkpoints` in a folder that they share.
-  static absl::StatusOr<CrfModel> Train(const CrfCorpus& corpus, const CrfSettings& settings,
+  static absl::StatusOr<CrfModel> Train(const CrfCorpus& corpus, const CrfOptions& settings,
                                         uint64_t seed, const Communicator& comm = {},
                                         const Checkpoints& checkpoints = {});
 

@@ -87,12 +87,12 @@ class SequenceMeasurer {
                       WantedMeasures wanted, WordScores* word_scores = nullptr,
                       WordSpan words = {}) {
     const size_t size = std::min(classes.size(), kMaxFertility * source_size);
-    SetSlots(static_cast<int>(source_size), static_cast<int>(size), alignment);
-    order_ = slots_.order();
+    SetBand(static_cast<int>(source_size), static_cast<int>(size), alignment);
+    order_ = band_.order();
     if (!rows.empty()) {
       for (int32_t& row : order_) row = rows[row];
     }
-    const AlignmentSum::Input input{scores, order_, slots_, classes.first(size)};
+    const AlignmentSum::Input input{scores, order_, band_, classes.first(size)};
     CrfMeasures result;
     auto& values = result.values;
     if (wanted[kSumMeasure] || wanted[kLogProbMeasure])
@@ -116,17 +116,17 @@ class SequenceMeasurer {
   }
 
  private:
-  void SetSlots(int source_size, int target_size, const PairAlignment* alignment) {
+  void SetBand(int source_size, int target_size, const PairAlignment* alignment) {
     if (alignment == nullptr) {
-      slots_.SetMonotone(source_size, target_size);
+      band_.SetMonotone(source_size, target_size);
     } else if (alignment->segments.empty()) {
-      slots_.SetFromLinks(source_size, target_size, alignment->links);
+      band_.SetFromLinks(source_size, target_size, alignment->links);
     } else {
-      slots_.SetFromSegmentation(source_size, target_size, alignment->segments);
+      band_.SetFromSegmentation(source_size, target_size, alignment->segments);
     }
   }
 
-  Slots slots_;
+  AlignmentBand band_;
   std::vector<int32_t> order_;
   AlignmentSum alignments_;
   Normalizer normalizer_;
@@ -292,6 +292,13 @@ class CrfScorer : public Scorer {
     return columns;
   }
 
+  int IndexOfLogProb(CrfDirection direction) const {
+    const auto matches = [&](const CrfFeature& feature) {
+      return feature.direction == direction && feature.measure == kLogProbMeasure;
+    };
+    return std::find_if(features_.begin(), features_.end(), matches) - features_.begin();
+  }
+
  private:
   void Align(const Sentence& source, const Hypothesis& hypothesis, PairAlignment& alignment) const {
     alignment.links = hypothesis.links;
@@ -311,6 +318,15 @@ class CrfScorer : public Scorer {
 std::shared_ptr<const Scorer> MakeCrfScorer(std::shared_ptr<const CrfModel> model,
                                             PairAligner align) {
   return std::make_shared<const CrfScorer>(std::move(model), std::move(align));
+}
+
+RerankScorer MakeCrfReranker(std::shared_ptr<const CrfModel> model, PairAligner align) {
+  const bool has_reverse = model->reverse() != nullptr;
+  const CrfDirection forward = model->reordered() != nullptr ? kReorderedCrf : kMonotoneCrf;
+  const auto scorer = std::make_shared<const CrfScorer>(std::move(model), std::move(align));
+  std::vector<int> features = {scorer->IndexOfLogProb(forward)};
+  if (has_reverse) features.push_back(scorer->IndexOfLogProb(kReverseCrf));
+  return {scorer, features, {"CrfRerank0", std::vector<double>(features.size(), 0.1)}};
 }
 
 }  // namespace weft

@@ -19,6 +19,10 @@ inline constexpr double kCrfSurplusWordScore = -5;
 std::shared_ptr<const Scorer> MakeCrfScorer(std::shared_ptr<const CrfModel> model,
                                             PairAligner align);
 
+// The log probability of a translation's classes over all alignments, with the source reordered if
+// that CRF was trained; and that of the source given the translation, if that one was.
+RerankScorer MakeCrfReranker(std::shared_ptr<const CrfModel> model, PairAligner align);
+
 }  // namespace weft
 
 #endif  // WEFT_ENGINES_CRF_CRF_SCORER_H_

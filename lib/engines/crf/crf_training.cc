@@ -42,7 +42,7 @@ class CrfPhase {
   }
 
   template <typename Crf, typename Train, typename Load>
-  void Add(const std::string& name, std::optional<Crf>& crf, Train train, Load load) {
+  void Add(const std::string& name, std::optional<Crf>& crf, Train train, Load load, int cost = 1) {
     const auto train_with = [this, train](const Communicator& comm,
                                           const Checkpoints& checkpoints) {
       TrainingRun run = run_;
@@ -51,6 +51,7 @@ class CrfPhase {
       return train(run);
     };
     jobs_.push_back(MakeJob(name, crf, train_with, load));
+    jobs_.back().cost = cost;
   }
 
   absl::Status Run() const { return RunJobs(jobs_, run_.comm, run_.checkpoints); }
@@ -115,12 +116,12 @@ void AddReverseCrf(const CrfCorpus& corpus, std::optional<HiddenCrf>& reverse, C
     run.settings.bigrams = false;  // They would be the same for a whole list.
     return TrainHiddenCrf("reverse CRF, classes", data, run);
   };
-  phase.Add("reverse-classes", reverse, train, HiddenCrf::Load);
+  phase.Add("reverse-classes", reverse, train, HiddenCrf::Load, /*cost=*/2);
 }
 
 }  // namespace
 
-absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfSettings& settings,
+absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfOptions& settings,
                                          uint64_t seed, const Communicator& comm,
                                          const Checkpoints& checkpoints) {
   NoteLongTargets(corpus.training);
@@ -131,19 +132,11 @@ absl::StatusOr<CrfModel> CrfModel::Train(const CrfCorpus& corpus, const CrfSetti
   if (settings.reordered) tandems.emplace_back(corpus, true);
   WEFT_RETURN_IF_ERROR(TrainHiddenCrfs(tandems, run));
 
-  // The reverse CRF takes about as long as both word CRFs, so two ranks need not share it.
-  const bool all_at_once = comm.size() == 2 && settings.reordered && settings.reverse;
   CrfModel model;
-  CrfPhase words("CRFs of words", all_at_once ? 3 : tandems.size(), run);
-  AddWordCrf(tandems.front(), words);
-  if (all_at_once) AddReverseCrf(corpus, model.reverse_, words);
-  if (settings.reordered) AddWordCrf(tandems.back(), words);
-  WEFT_RETURN_IF_ERROR(words.Run());
-  if (settings.reverse && !all_at_once) {
-    CrfPhase reverse("reverse CRF", 1, run);
-    AddReverseCrf(corpus, model.reverse_, reverse);
-    WEFT_RETURN_IF_ERROR(reverse.Run());
-  }
+  CrfPhase rest("CRFs of words, and in reverse", tandems.size() + (settings.reverse ? 1 : 0), run);
+  for (TandemUnderWay& tandem : tandems) AddWordCrf(tandem, rest);
+  if (settings.reverse) AddReverseCrf(corpus, model.reverse_, rest);
+  WEFT_RETURN_IF_ERROR(rest.Run());
 
   model.source_classes_ = corpus.source_classes;
   for (const TandemUnderWay& tandem : tandems) {

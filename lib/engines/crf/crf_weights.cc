@@ -64,13 +64,13 @@ void CrfWeights::Locate(absl::Span<const FeatureId> features, std::vector<Slice>
   for (const FeatureId feature : features) {
     if (feature != kNoFeature) __builtin_prefetch(&rows_[feature]);
   }
-  for (uint32_t slot = 0; slot < features.size(); ++slot) {
-    if (features[slot] == kNoFeature) continue;
-    const Row& row = rows_[features[slot]];
-    const uint32_t end = rows_[features[slot] + 1].first_entry;
+  for (uint32_t i = 0; i < features.size(); ++i) {
+    if (features[i] == kNoFeature) continue;
+    const Row& row = rows_[features[i]];
+    const uint32_t end = rows_[features[i] + 1].first_entry;
     if (row.first_entry == end && row.blocks % (1 << kBlocks) == 0) continue;
     __builtin_prefetch(entries_.data() + row.first_entry);
-    slices.push_back({row.first_entry, end, row.blocks, slot});
+    slices.push_back({row.first_entry, end, row.blocks, i});
   }
 }
 

@@ -34,7 +34,7 @@ class CrfWeights {
     uint32_t begin = 0;  // Of the entries.
     uint32_t end = 0;
     uint32_t blocks = 0;
-    uint32_t slot = 0;  // Where the feature stood in the list it came from.
+    uint32_t template_index = 0;  // Where the feature stood in the list it came from.
   };
 
   CrfWeights() = default;

@@ -5,13 +5,14 @@
 #include <optional>
 #include <utility>
 
+#include "base/parallel/map_in_order.h"
 #include "engines/crf/class_bigrams.h"
 #include "engines/crf/table_layout.h"
 
 namespace weft {
 namespace {
 
-ContextOptions HiddenContextOptions(const CrfSettings& settings) {
+ContextOptions HiddenContextOptions(const CrfOptions& settings) {
   ContextOptions options;
   options.window = settings.window;
   options.ngram = settings.ngram;
@@ -75,27 +76,29 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Comm
     uint32_t column;
   };
   struct Worker {
-    Slots slots;
+    AlignmentBand band;
     AlignmentSum alignments;
     std::vector<Label> labels;
   };
   const size_t width = RoleWidth(data.target_classes.size());
   const Sentences& source = data.training.source;
   std::vector<Worker> workers(comm.threads());
-  const auto find = [&](size_t i, int worker, std::vector<Likely>& likely) {
-    auto& [slots, alignments, labels] = workers[worker];
-    if (!data.SetSlots(data.training, i, slots)) return;
+  const auto find = [&](size_t i, int worker) {
+    std::vector<Likely> likely;
+    auto& [band, alignments, labels] = workers[worker];
+    if (!data.SetBand(data.training, i, band)) return likely;
     labels.clear();
-    alignments.GuessLabels(slots, target[i], data.training.links[i], labels);
+    alignments.GuessLabels(band, target[i], data.training.links[i], labels);
     for (const Label& label : labels) {
       if (label.posterior < kLikely) continue;
       likely.push_back(
           {static_cast<uint32_t>(label.row), static_cast<uint32_t>(label.role * width + label.id)});
     }
+    return likely;
   };
   Sentences result;
   std::vector<std::vector<uint32_t>> columns;
-  MapInOrder<Likely>(comm, source.size(), find, [&](size_t i, absl::Span<const Likely> likely) {
+  MapInOrder(comm, source.size(), find, [&](size_t i, absl::Span<const Likely> likely) {
     if (columns.size() < source[i].size()) columns.resize(source[i].size());
     for (const auto [word, column] : likely) columns[word].push_back(column);
     for (size_t j = 0; j < source[i].size(); ++j) {
@@ -182,31 +185,23 @@ class BigramStage : public SideWeights {
 
 }  // namespace
 
-bool CrfData::SetSlots(const LinkedPairs& pairs, size_t i, Slots& slots) const {
+bool CrfData::SetBand(const LinkedPairs& pairs, size_t i, AlignmentBand& band) const {
   const auto source_size = static_cast<int>(pairs.source[i].size());
   const auto target_size = static_cast<int>(pairs.target[i].size());
   if (source_size == 0 || target_size > kMaxFertility * source_size) return false;
   if (reordered) {
-    slots.SetFromLinks(source_size, target_size, pairs.links[i]);
+    band.SetFromLinks(source_size, target_size, pairs.links[i]);
   } else {
-    slots.SetMonotone(source_size, target_size);
+    band.SetMonotone(source_size, target_size);
   }
   return true;
 }
 
-absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextOptions& options,
-                                             const Communicator& comm) {
-  std::vector<uint32_t> classes(data.source.words.size());
-  for (WordId word = 0; word < classes.size(); ++word)
-    classes[word] = data.source_classes.ClassOf(word);
-  return ContextFeatures::Build(data.source, classes, options, comm);
-}
-
 double HiddenCrfLikelihood::Compute(const HiddenCrf& model, const FeatureId* features,
-                                    const Slots& slots, absl::Span<const ClassId> target,
+                                    const AlignmentBand& band, absl::Span<const ClassId> target,
                                     Dropout dropout, SentenceGradient& gradient) {
   const size_t width = model.context.templates().size();
-  const size_t size = slots.order().size();
+  const size_t size = band.order().size();
   for (size_t j = 0; j < size; ++j) {
     const size_t first = gradient.slices.size();
     model.weights.Locate({features + j * width, width}, gradient.slices);
@@ -221,20 +216,20 @@ double HiddenCrfLikelihood::Compute(const HiddenCrf& model, const FeatureId* fea
                  scores_);
     first = event.slices_end;
   }
-  return alignments_.LogSum({scores_, slots.order(), slots, target}) -
-         normalizer_.LogSum(scores_, slots.order());
+  return alignments_.LogSum({scores_, band.order(), band, target}) -
+         normalizer_.LogSum(scores_, band.order());
 }
 
-void HiddenCrfLikelihood::SubtractExpected(const Slots& slots, SentenceGradient& gradient) {
+void HiddenCrfLikelihood::SubtractExpected(const AlignmentBand& band, SentenceGradient& gradient) {
   const size_t size = scores_.size() * scores_.row_width();
   if (gradient.values.size() < size) gradient.values.resize(size);
-  normalizer_.Posteriors(scores_, slots.order(), -1, gradient.values.data());
+  normalizer_.Posteriors(scores_, band.order(), -1, gradient.values.data());
 }
 
-void HiddenCrfLikelihood::AddObserved(const Slots& slots, absl::Span<const ClassId> target,
+void HiddenCrfLikelihood::AddObserved(const AlignmentBand& band, absl::Span<const ClassId> target,
                                       SentenceGradient& gradient) {
   const size_t width = RoleWidth(scores_.classes());
-  alignments_.Posteriors({scores_, slots.order(), slots, target}, labels_);
+  alignments_.Posteriors({scores_, band.order(), band, target}, labels_);
   for (const Label& label : labels_) {
     gradient.values[(label.row * kRoles + label.role) * width + label.id] += label.posterior;
   }
@@ -249,7 +244,8 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   const Sentences& source = data.training.source;
   const Sentences target = data.target_classes.ClassesOf(data.training.target);
   WEFT_ASSIGN_OR_RETURN(const ContextFeatures context,
-                        BuildContext(data, HiddenContextOptions(run.settings), run.comm));
+                        ContextFeatures::Build(data.source, data.source_classes.ClassOfEachWord(),
+                                               HiddenContextOptions(run.settings), run.comm));
   const std::vector<FeatureId> features = context.ExtractAll(source, run.comm.threads());
   std::vector<PairRule> rules;
   std::vector<float> rates;
@@ -264,40 +260,40 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   HiddenCrf model{classes, context, Array<float>(HiddenPrior(target, classes)), {}, {}};
 
   struct Worker {
-    Slots slots;
+    AlignmentBand band;
     HiddenCrfLikelihood likelihood;
   };
-  std::vector<Worker> workers(run.comm.threads(), {Slots(), HiddenCrfLikelihood(classes)});
+  std::vector<Worker> workers(run.comm.threads(), {AlignmentBand(), HiddenCrfLikelihood(classes)});
   std::optional<BigramStage> bigrams;
   Objective objective;
   objective.name = name;
   for (size_t i = 0; i < source.size(); ++i) {
-    objective.lengths.push_back(data.SetSlots(data.training, i, workers[0].slots) ? source[i].size()
-                                                                                  : 0);
+    objective.lengths.push_back(data.SetBand(data.training, i, workers[0].band) ? source[i].size()
+                                                                                : 0);
   }
   objective.gradient = [&](const Objective::Step& step, Dropout dropout,
                            SentenceGradient& gradient) {
-    auto& [slots, likelihood] = workers[step.worker];
+    auto& [band, likelihood] = workers[step.worker];
     const WordSpan reference = target[step.sentence];
-    data.SetSlots(data.training, step.sentence, slots);
-    likelihood.Compute(model, &features[source.Offset(step.sentence) * rules.size()], slots,
+    data.SetBand(data.training, step.sentence, band);
+    likelihood.Compute(model, &features[source.Offset(step.sentence) * rules.size()], band,
                        reference, dropout, gradient);
-    likelihood.SubtractExpected(slots, gradient);
+    likelihood.SubtractExpected(band, gradient);
     if (bigrams && step.pass == 0) {
-      bigrams->AddSentence(step, {likelihood.scores(), slots.order(), slots, reference},
+      bigrams->AddSentence(step, {likelihood.scores(), band.order(), band, reference},
                            gradient.values.data());
     }
-    likelihood.AddObserved(slots, reference, gradient);
+    likelihood.AddObserved(band, reference, gradient);
   };
   objective.held_out_sentences = data.held_out.source.size();
   objective.held_out = [&](size_t i, int worker) -> Objective::Likelihood {
-    auto& [slots, likelihood] = workers[worker];
-    if (!data.SetSlots(data.held_out, i, slots)) return {};
+    auto& [band, likelihood] = workers[worker];
+    if (!data.SetBand(data.held_out, i, band)) return {};
     std::vector<ClassId> reference = data.target_classes.ClassesOf(data.held_out.target[i]);
     std::replace(reference.begin(), reference.end(), kUnknownClass,
                  data.target_classes.GuessClass(""));
     SentenceGradient unused;
-    return {likelihood.Compute(model, context.Extract(data.held_out.source[i]).data(), slots,
+    return {likelihood.Compute(model, context.Extract(data.held_out.source[i]).data(), band,
                                reference, Dropout(), unused),
             reference.size()};
   };

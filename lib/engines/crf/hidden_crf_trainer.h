@@ -7,9 +7,9 @@
 #include "absl/status/statusor.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
+#include "engines/crf/alignment_band.h"
 #include "engines/crf/alignment_sum.h"
 #include "engines/crf/hidden_crf.h"
-#include "engines/crf/slots.h"
 #include "engines/crf/weight_trainer.h"
 #include "text/alignment.h"
 
@@ -32,12 +32,8 @@ struct CrfData {
   bool reordered = false;  // Whether the source is read in the order of the links.
 
   // False if the target is too long for the hidden CRF, or the source empty.
-  bool SetSlots(const LinkedPairs& pairs, size_t i, Slots& slots) const;
+  bool SetBand(const LinkedPairs& pairs, size_t i, AlignmentBand& band) const;
 };
-
-// Builds context features for the data's source side.
-absl::StatusOr<ContextFeatures> BuildContext(const CrfData& data, const ContextOptions& options,
-                                             const Communicator& comm);
 
 // A more frequent word has learnt all that its spelling could tell.
 inline constexpr int kMostSpelledCount = 100;
@@ -48,12 +44,12 @@ class HiddenCrfLikelihood {
   explicit HiddenCrfLikelihood(size_t classes) : scores_(classes) {}
 
   // `features` has a row for each source word. Sets the events of `gradient`, but not its values.
-  double Compute(const HiddenCrf& model, const FeatureId* features, const Slots& slots,
+  double Compute(const HiddenCrf& model, const FeatureId* features, const AlignmentBand& band,
                  absl::Span<const ClassId> target, Dropout dropout, SentenceGradient& gradient);
 
   // After Compute(), in this order: the values become the negated posteriors, then the gradient.
-  void SubtractExpected(const Slots& slots, SentenceGradient& gradient);
-  void AddObserved(const Slots& slots, absl::Span<const ClassId> target,
+  void SubtractExpected(const AlignmentBand& band, SentenceGradient& gradient);
+  void AddObserved(const AlignmentBand& band, absl::Span<const ClassId> target,
                    SentenceGradient& gradient);
 
   const ClassScores& scores() const { return scores_; }
@@ -66,7 +62,7 @@ class HiddenCrfLikelihood {
 };
 
 // The links choose which pairs of rare feature and class get a weight. The alignment itself stays
-// hidden, within the slots if the source is reordered.
+// hidden, within the band if the source is reordered.
 absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData& data,
                                          const TrainingRun& run);
 

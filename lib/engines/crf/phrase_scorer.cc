@@ -4,9 +4,9 @@
 #include <cmath>
 #include <vector>
 
+#include "engines/crf/alignment_band.h"
 #include "engines/crf/alignment_sum.h"
 #include "engines/crf/crf_model.h"
-#include "engines/crf/slots.h"
 
 namespace weft {
 
@@ -57,7 +57,7 @@ struct CrfPhraseScorer::State {
     double total = 0;
     for (size_t j = 0; j < rows.size(); ++j) {
       const WordPotentials word = scores[rows[j]];
-      for (int count = slots.most(j); count >= slots.fewest(j); --count) {
+      for (int count = band.most(j); count >= band.fewest(j); --count) {
         const float none = count == 0 ? openings[rows[j]] : word.Continue(classes[count - 1]);
         const double before = forward[count] / (none + word.one + word.two);
         const int left = static_cast<int>(classes.size()) - count;
@@ -65,8 +65,8 @@ struct CrfPhraseScorer::State {
         if (left >= 1) forward[count + 1] += before * word.One(classes[count]);
         if (left >= 2) forward[count + 2] += before * word.Two(classes[count], classes[count + 1]);
       }
-      const auto first = forward.begin() + slots.fewest(j + 1);
-      const auto last = forward.begin() + slots.most(j + 1) + 1;
+      const auto first = forward.begin() + band.fewest(j + 1);
+      const auto last = forward.begin() + band.most(j + 1) + 1;
       std::fill(last, forward.end(), 0);
       const double highest = *std::max_element(first, last);
       if (highest < 1e-100) {
@@ -87,7 +87,7 @@ struct CrfPhraseScorer::State {
   std::vector<WordId> words;
   std::vector<ClassId> classes;
   Links links;
-  Slots slots;
+  AlignmentBand band;
   std::vector<int32_t> rows;
   std::vector<double> forward;
   AlignmentSum alignments;
@@ -112,17 +112,17 @@ CrfPhraseScore CrfPhraseScorer::Score(int begin, int end, WordSpan target,
     state.classes.push_back(id == kUnknownClass ? model.classes.GuessClass("") : id);
   }
   if (state.reordered && !links.empty() && end - begin > 1) {
-    state.slots.SetFromLinks(end - begin, size, state.links);
+    state.band.SetFromLinks(end - begin, size, state.links);
   } else {
-    state.slots.SetMonotone(end - begin, size);
+    state.band.SetMonotone(end - begin, size);
   }
   state.rows.clear();
-  for (const int32_t position : state.slots.order()) state.rows.push_back(begin + position);
+  for (const int32_t position : state.band.order()) state.rows.push_back(begin + position);
   score.classes += state.LogProb();
 
   std::vector<int32_t> positions;
   if (end - begin > 1) {
-    const AlignmentSum::Input input{state.scores, state.rows, state.slots, state.classes};
+    const AlignmentSum::Input input{state.scores, state.rows, state.band, state.classes};
     state.alignments.LogMax(input);
     positions = state.alignments.BestAlignment(input);
   }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/memory/huge_vector.h"
+#include "base/parallel/map_in_order.h"
 
 namespace weft {
 namespace {
@@ -16,7 +17,7 @@ constexpr size_t kFeaturesPerRun = 256;
 struct FeatureOccurrences {
   FeatureOccurrences(absl::Span<const FeatureId> features, size_t feature_count, size_t width,
                      const Communicator& comm)
-      : starts(feature_count + 2), slots(feature_count) {
+      : starts(feature_count + 2), templates(feature_count) {
     std::vector<uint8_t> own_runs(feature_count / kFeaturesPerRun + 1);
     for (size_t run = 0; run < own_runs.size(); ++run) own_runs[run] = comm.Owns(run) ? 1 : 0;
     const auto is_own = [&](FeatureId feature) {
@@ -28,11 +29,11 @@ struct FeatureOccurrences {
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     events.resize(starts.back());
     for (size_t event = 0; event * width < features.size(); ++event) {
-      for (size_t slot = 0; slot < width; ++slot) {
-        const FeatureId feature = features[event * width + slot];
+      for (size_t index = 0; index < width; ++index) {
+        const FeatureId feature = features[event * width + index];
         if (!is_own(feature)) continue;
         events[starts[feature + 1]++] = static_cast<uint32_t>(event);
-        slots[feature] = static_cast<uint16_t>(slot);
+        templates[feature] = static_cast<uint16_t>(index);
       }
     }
   }
@@ -43,7 +44,7 @@ struct FeatureOccurrences {
 
   HugeVector<size_t> starts;
   HugeVector<uint32_t> events;
-  HugeVector<uint16_t> slots;
+  HugeVector<uint16_t> templates;
 };
 
 class ColumnChooser {
@@ -106,11 +107,12 @@ absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features
   const FeatureOccurrences occurrences(features, feature_count, rules.size(), comm);
   std::vector<ColumnChooser> choosers(comm.threads(), ColumnChooser(labels, column_count));
   // For each feature of a run: its full blocks, how many other columns it has, and those.
-  const auto describe = [&](size_t run, int worker, std::vector<uint32_t>& rows) {
+  const auto describe = [&](size_t run, int worker) {
+    std::vector<uint32_t> rows;
     const size_t end = std::min(feature_count, (run + 1) * kFeaturesPerRun);
     for (size_t feature = run * kFeaturesPerRun; feature < end; ++feature) {
       const auto columns =
-          choosers[worker].Choose(occurrences.Of(feature), rules[occurrences.slots[feature]]);
+          choosers[worker].Choose(occurrences.Of(feature), rules[occurrences.templates[feature]]);
       const uint32_t full = FullBlocks(columns, block_width);
       rows.insert(rows.end(), {full, 0});
       const size_t first = rows.size();
@@ -119,6 +121,7 @@ absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features
       }
       rows[first - 1] = static_cast<uint32_t>(rows.size() - first);
     }
+    return rows;
   };
 
   TableLayout layout;
@@ -136,8 +139,7 @@ absl::StatusOr<TableLayout> LayOutSeenPairs(absl::Span<const FeatureId> features
       for (const uint32_t column : rows.subspan(2, rows[1])) layout.entries.push_back({column, 0});
     }
   };
-  MapInOrder<uint32_t>(comm, (feature_count + kFeaturesPerRun - 1) / kFeaturesPerRun, describe,
-                       add_run);
+  MapInOrder(comm, (feature_count + kFeaturesPerRun - 1) / kFeaturesPerRun, describe, add_run);
   if (layout.entries.size() > INT32_MAX) {
     return absl::ResourceExhaustedError(
         "a CRF would have over 2^31 weights; use a narrower window or less text");

@@ -104,13 +104,10 @@ class PassRunner {
   }
 
   void EndLeg(size_t leg, float rate) {
-    // Never at the very end of a pass, so that the data has the last word.
-    const bool penalty = leg % kLegsPerPenalty == kLegsPerPenalty / 2;
-    // Two ranks drift apart slowly, and mix only where they must.
-    if (!penalty && leg < kLegsPerPass && run_.comm.size() <= 2) return;
     weights_.Mix();
     if (objective_.side != nullptr) objective_.side->Mix();
-    if (!penalty) return;
+    // Never at the very end of a pass, so that the data has the last word.
+    if (leg % kLegsPerPenalty != kLegsPerPenalty / 2) return;
     weights_.Penalize(rate, static_cast<float>(run_.settings.l1 / kPenaltiesPerPass),
                       static_cast<float>(run_.settings.l2 / kPenaltiesPerPass));
   }

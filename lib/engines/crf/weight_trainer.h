@@ -13,7 +13,7 @@
 #include "base/progress.h"
 #include "base/random.h"
 #include "engines/crf/adagrad_table.h"
-#include "engines/crf/crf_settings.h"
+#include "engines/crf/crf_options.h"
 #include "engines/crf/crf_weights.h"
 #include "engines/crf/table_layout.h"
 
@@ -38,7 +38,7 @@ class Dropout {
 
 // How one CRF is trained, and by whom.
 struct TrainingRun {
-  CrfSettings settings;
+  CrfOptions settings;
   Communicator comm;
   Checkpoints checkpoints;
   uint64_t seed = 1;

@@ -5,13 +5,14 @@
 #include <cmath>
 #include <utility>
 
+#include "base/parallel/map_in_order.h"
 #include "engines/crf/alignment_sum.h"
 #include "engines/crf/table_layout.h"
 
 namespace weft {
 namespace {
 
-ContextOptions WordContextOptions(const CrfSettings& settings) {
+ContextOptions WordContextOptions(const CrfOptions& settings) {
   ContextOptions options;
   options.window = std::min(settings.window, 1);
   options.ngram = std::min(settings.ngram, 2);
@@ -41,26 +42,27 @@ struct AlignedFeatures {
         rows(pairs.target.words().size() * width, kNoFeature),
         lengths(pairs.target.size()) {
     std::vector<AlignmentSum> alignments(comm.threads());
-    const auto align = [&](size_t i, int worker, std::vector<FeatureId>& aligned) {
-      Slots slots;
-      if (!data.SetSlots(pairs, i, slots)) return;
+    const auto align = [&](size_t i, int worker) {
+      std::vector<FeatureId> aligned;
+      AlignmentBand band;
+      if (!data.SetBand(pairs, i, band)) return aligned;
       Sentence source;
       source.ids.assign(pairs.source[i].begin(), pairs.source[i].end());
       const ClassScores scores = hidden.Scores(source);
       const std::vector<ClassId> target = data.target_classes.ClassesOf(pairs.target[i]);
-      const AlignmentSum::Input input{scores, slots.order(), slots, target};
+      const AlignmentSum::Input input{scores, band.order(), band, target};
       alignments[worker].LogMax(input);
       const std::vector<FeatureId> features = context.Extract(source.ids);
       for (const int32_t position : alignments[worker].BestAlignment(input)) {
         const FeatureId* row = &features[position * width];
         aligned.insert(aligned.end(), row, row + width);
       }
+      return aligned;
     };
-    MapInOrder<FeatureId>(
-        comm, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
-          std::copy(aligned.begin(), aligned.end(), rows.data() + pairs.target.Offset(i) * width);
-          lengths[i] = static_cast<uint32_t>(aligned.size() / width);
-        });
+    MapInOrder(comm, lengths.size(), align, [&](size_t i, absl::Span<const FeatureId> aligned) {
+      std::copy(aligned.begin(), aligned.end(), rows.data() + pairs.target.Offset(i) * width);
+      lengths[i] = static_cast<uint32_t>(aligned.size() / width);
+    });
   }
 
   size_t width;
@@ -184,7 +186,8 @@ double WordCrfLikelihood::Compute(const WordCrf& model, const FeatureId* feature
 absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& data,
                                      const HiddenCrf& hidden, const TrainingRun& run) {
   WEFT_ASSIGN_OR_RETURN(ContextFeatures context,
-                        BuildContext(data, WordContextOptions(run.settings), run.comm));
+                        ContextFeatures::Build(data.source, data.source_classes.ClassOfEachWord(),
+                                               WordContextOptions(run.settings), run.comm));
   WordCrf model{data.target_classes, std::move(context), {}, {}, {}, {}, {}, {}};
   const Sentences& target = data.training.target;
   NumberColumns(target, model);

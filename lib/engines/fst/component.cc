@@ -1,15 +1,21 @@
+#include "engines/fst/component.h"
+
 #include <memory>
 #include <optional>
 #include <utility>
 
+#include "absl/functional/bind_front.h"
 #include "align/word_aligner.h"
 #include "bilanguage/bilanguage.h"
+#include "decode/lattice/coverage.h"
 #include "engines/common/aligner_scorer.h"
+#include "engines/common/loaded_parts.h"
 #include "engines/fst/fst_engine.h"
+#include "engines/fst/fst_model.h"
 #include "engines/fst/pair_scorer.h"
 #include "engines/fst/reordering_choice.h"
+#include "lm/ngram_state.h"
 #include "lm/word_lm.h"
-#include "model/components/components.h"
 
 namespace weft {
 namespace {
@@ -18,11 +24,11 @@ constexpr TuningPlan kFstTuning = {4, 50, 10'000};
 
 absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Bilanguage& bilanguage = *training.loaded.bilanguage;
-  const Sentences pairs = bilanguage.PairSentences(
-      training.corpus, training.links, PairOrder::kTarget, training.options.comm.threads());
+  const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
+                                                   PairOrder::kTarget, training.comm.threads());
   WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
                         NgramModel::Estimate(pairs, bilanguage.pair_count(), NgramOptions(),
-                                             training.options.comm.threads()));
+                                             training.comm.threads()));
   ngrams.Save(part);
   return absl::OkStatus();
 }
@@ -47,15 +53,11 @@ absl::StatusOr<std::shared_ptr<const Engine>> MakeFstEngine(FstModel model,
       [text = loaded.text](absl::string_view word) { return text.Tokenize(Side::kSource, word); });
 }
 
-absl::Status TrainFst(const Training& training, const PartWriter& part) {
-  const TransducerBuildOptions& options = training.options.transducer;
-  FstTraining settings;
-  settings.order = options.order.value_or(settings.order);
-  settings.choices = options.choices.value_or(settings.choices);
-  settings.threads = training.options.comm.threads();
+absl::Status TrainFst(const FstOptions& options, const Training& training, const PartWriter& part) {
+  const int threads = training.comm.threads();
   WEFT_ASSIGN_OR_RETURN(FstModel model,
                         FstModel::Train(*training.loaded.bilanguage, training.loaded.aligner.get(),
-                                        training.corpus, training.links, settings));
+                                        training.corpus, training.links, options, threads));
   std::optional<Reordering> reordering;
   for (const Reordering kind : {Reordering::kNone, Reordering::kOutput, Reordering::kSource}) {
     if (options.reordering == ReorderingName(kind)) reordering = kind;
@@ -63,7 +65,7 @@ absl::Status TrainFst(const Training& training, const PartWriter& part) {
   WEFT_ASSIGN_OR_RETURN(const auto engine, MakeFstEngine(model, training.loaded));
   WEFT_ASSIGN_OR_RETURN(
       model.setting, ChooseReordering(*engine, training.dev_source, training.dev_target, reordering,
-                                      options.window, settings.threads));
+                                      options.window, threads));
   model.Save(part);
   return absl::OkStatus();
 }
@@ -72,24 +74,48 @@ absl::Status LoadFst(const PartReader& part, LoadedParts& loaded) {
   if (loaded.bilanguage == nullptr) return part.Damaged("bilanguage");
   WEFT_ASSIGN_OR_RETURN(FstModel model, FstModel::Load(part, *loaded.bilanguage));
   WEFT_ASSIGN_OR_RETURN(auto engine, MakeFstEngine(std::move(model), loaded));
-  loaded.engines["fst"] = {std::move(engine), kFstTuning};
+  loaded.engines["fst"] = {std::move(engine), kFstTuning, /*rank=*/2};
   return absl::OkStatus();
 }
 
 }  // namespace
 
-std::vector<Component> TransducerComponents() {
+std::vector<PartLoader> FstComponent::Loaders() {
+  return {{"pair-ngrams", LoadPairNgrams}, {"fst", LoadFst}};
+}
+
+std::vector<Stage> FstComponent::Stages() const {
   // The fst engine's own n-grams are in its part; it needs pair-ngrams for the feature to score by.
   return {{"pair-ngrams",
            "Estimating the n-grams of word pairs",
            {"aligner", "bilanguage"},
-           TrainPairNgrams,
-           LoadPairNgrams},
+           TrainPairNgrams},
           {"fst",
            "Building the transducers",
            {"aligner", "bilanguage", "lm", "pair-ngrams"},
-           TrainFst,
-           LoadFst}};
+           absl::bind_front(TrainFst, options),
+           RunsOn::kRoot,
+           /*is_engine=*/true}};
+}
+
+void FstComponent::AddFlags(Command build) {
+  const std::string group = "The fst engine";
+  build.Add("--fst-order", &options.order, "Order of the n-gram over word pairs")
+      .Range(1, kMaxNgramOrder)
+      .Group(group);
+  build.Add("--fst-choices", &options.choices, "Translations kept per source word")
+      .Range(1, PairTable::kMostChoices)
+      .Group(group);
+  build
+      .Add("--fst-reordering", &options.reordering,
+           "Default reordering, which the weights are tuned for; auto chooses on the dev set")
+      .OneOf({"auto", "none", "output", "source"})
+      .Group(group);
+  build
+      .Add("--fst-window", &options.window,
+           "How far a word may move (default: chosen on the dev set)")
+      .Range(0, WindowCoverage::kMaxWindow)
+      .Group(group);
 }
 
 }  // namespace weft

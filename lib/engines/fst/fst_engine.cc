@@ -82,13 +82,15 @@ PairOptions FstEngine::OptionsFor(const SourceLattice& source, const SearchOptio
           PairWeights(*options.weights, has_lm ? kReorderedFeatures : kMonotoneFeatures)};
 }
 
+absl::Status FstEngine::Check(const SearchSettings& settings) const {
+  if (settings.reordering != Reordering::kPhrase) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "the fst engine follows no phrase order; its reordering is none, output or source");
+}
+
 absl::StatusOr<WordLattice> FstEngine::Search(const PairOptions& pairs,
                                               const SearchOptions& options) const {
   const Reordering reordering = ReorderingOf(options);
-  if (reordering == Reordering::kPhrase) {
-    return absl::InvalidArgumentError(
-        "the fst engine follows no phrase order; its reordering is none, output or source");
-  }
   Beam beam = reordering == Reordering::kSource ? kPermutationBeam : Beam();
   if (options.beam) beam.states = std::max(*options.beam, 1);
   beam.keep_alternatives = options.nbest > 1;

@@ -29,6 +29,10 @@ class FstEngine final : public Engine {
 
   const FstModel& model() const { return model_; }
 
+  Capabilities capabilities() const override {
+    return {Capability::kGivesLattice, Capability::kTakesLattice};
+  }
+  absl::Status Check(const SearchSettings& settings) const override;
   Weights DefaultWeights() const override;
 
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,

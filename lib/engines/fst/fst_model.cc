@@ -8,15 +8,15 @@ namespace weft {
 
 absl::StatusOr<FstModel> FstModel::Train(const Bilanguage& bilanguage, const WordAligner* aligner,
                                          const ParallelCorpus& corpus, const CorpusLinks& links,
-                                         const FstTraining& training) {
+                                         const FstOptions& training, int threads) {
   const PairTable table = PairTable::Build(bilanguage, aligner, training.choices);
   const auto train = [&](PairOrder order) -> absl::StatusOr<PairTransducer> {
     NgramOptions options;
     options.order = training.order;
     WEFT_ASSIGN_OR_RETURN(
         const NgramModel ngrams,
-        NgramModel::Estimate(bilanguage.PairSentences(corpus, links, order, training.threads),
-                             bilanguage.pair_count(), options, training.threads));
+        NgramModel::Estimate(bilanguage.PairSentences(corpus, links, order, threads),
+                             bilanguage.pair_count(), options, threads));
     return PairTransducer::Build(ngrams, table);
   };
   WEFT_ASSIGN_OR_RETURN(PairTransducer source_order, train(PairOrder::kSource));

@@ -7,16 +7,11 @@
 #include "base/storage/part.h"
 #include "corpus/corpus_links.h"
 #include "decode/engine.h"
+#include "engines/fst/fst_options.h"
 #include "engines/fst/pair_table.h"
 #include "engines/fst/pair_transducer.h"
 
 namespace weft {
-
-struct FstTraining {
-  int order = 3;
-  int choices = 20;  // Per source word, at most PairTable::kMostChoices.
-  int threads = 1;
-};
 
 struct ReorderingSetting {
   Reordering reordering = Reordering::kNone;
@@ -28,7 +23,7 @@ struct FstModel {
   // `aligner` may be null; see PairTable::Build().
   static absl::StatusOr<FstModel> Train(const Bilanguage& bilanguage, const WordAligner* aligner,
                                         const ParallelCorpus& corpus, const CorpusLinks& links,
-                                        const FstTraining& training);
+                                        const FstOptions& training, int threads = 1);
 
   static absl::StatusOr<FstModel> Load(const PartReader& part, const Bilanguage& bilanguage);
   void Save(const PartWriter& part) const;

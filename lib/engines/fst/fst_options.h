@@ -6,10 +6,10 @@
 
 namespace weft {
 
-// The fst engine's. What is unset takes its default, or is chosen on the dev set.
-struct TransducerBuildOptions {
-  std::optional<int> order;
-  std::optional<int> choices;
+struct FstOptions {
+  int order = 3;
+  int choices = 20;  // Per source word, at most PairTable::kMostChoices.
+  // The engine's defaults. What is "auto" or unset is chosen on the dev set.
   std::string reordering = "auto";  // Or none, output or source.
   std::optional<int> window;
 };

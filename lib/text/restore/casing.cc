@@ -138,7 +138,7 @@ class CaseRestorer {
   void CapitalizeAfter(bool (*is_mark)(absl::string_view), bool (*has_capital)(const Token&)) {
     size_t position = 0;
     for (size_t i = 0; i + 1 < draft_.size(); ++i) {
-      if (!is_mark(draft_[i].token) || draft_[i + 1].pin_word > 0) continue;
+      if (!is_mark(draft_[i].token) || draft_[i + 1].constraint_word > 0) continue;
       while (position < source_.size() && !is_mark(source_[position].text)) ++position;
       if (++position >= source_.size()) return;
       if (has_capital(source_[position])) CapitalizeWord(i + 1);

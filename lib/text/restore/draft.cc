@@ -150,7 +150,7 @@ size_t BestCut(const Draft& draft, size_t position, size_t source_size, size_t f
   int crossings = 0;  // Less those of the cut at `first`.
   std::tuple<bool, int, double, size_t> best = {true, INT32_MAX, 0, first};
   for (size_t cut = first; cut <= last; ++cut) {
-    const bool inside_pin = cut < draft.size() && draft[cut].pin_word > 0;
+    const bool inside_pin = cut < draft.size() && draft[cut].constraint_word > 0;
     best = std::min(best, {inside_pin, crossings, std::abs(cut - proportional), cut});
     if (cut == last) break;
     for (const size_t source : draft[cut].sources) crossings += source < position ? -1 : 1;

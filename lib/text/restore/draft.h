@@ -16,7 +16,7 @@ struct DraftWord {
   std::string token;
   std::vector<int> sources;  // The source tokens that it is linked to, in order.
   const Constraint* constraint = nullptr;
-  size_t pin_word = 0;  // Which of the constraint's words it is.
+  size_t constraint_word = 0;  // Which of the constraint's words it is.
   std::string surface;
   std::string space;  // Before it.
 };

@@ -74,8 +74,9 @@ void DropInventions(const SentenceLayout& sentence, bool has_tags, Draft& draft)
 void Polish(absl::Span<const Token> source, const Typography& style, const std::string& language,
             Draft& draft) {
   for (DraftWord& word : draft) {
-    word.surface = word.constraint != nullptr ? word.constraint->target[word.pin_word].surface
-                                              : style.Spell(word.token);
+    word.surface = word.constraint != nullptr
+                       ? word.constraint->target[word.constraint_word].surface
+                       : style.Spell(word.token);
   }
   RestoreCase(source, language, style.capitalizes(), draft);
   RestoreSpaces(source, style, draft);
@@ -100,7 +101,7 @@ void RestoreAccelerator(const Accelerator& accelerator, const std::string& langu
       const int fit = whole && ToLower(letter, language) == key ? (at == 0 ? 3 : 2)
                       : at == 0 && cased                        ? 1
                                                                 : 0;
-      if (fit > best.first && word.pin_word == 0) {
+      if (fit > best.first && word.constraint_word == 0) {
         best = {fit, &word};
         best_offset = at;
       }

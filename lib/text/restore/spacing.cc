@@ -109,7 +109,7 @@ void RestoreLineBreaks(absl::Span<const Token> source, Draft& draft) {
     if (!absl::StrContains(source[position].space, '\n')) continue;
     const size_t best = BestCut(draft, position, source.size(), first, draft.size() - 1);
     const auto breakable = [](const DraftWord& word) {
-      return word.space == " " && word.pin_word == 0 && IsWordLike(KindOf(word.token));
+      return word.space == " " && word.constraint_word == 0 && IsWordLike(KindOf(word.token));
     };
     size_t cut = std::find_if(draft.begin() + best, draft.end(), breakable) - draft.begin();
     if (cut == draft.size()) cut = best;
@@ -125,8 +125,8 @@ void RestoreSpaces(absl::Span<const Token> source, const Typography& style, Draf
   for (size_t i = 1; i < draft.size(); ++i) {
     DraftWord& word = draft[i];
     const DraftWord& last = draft[i - 1];
-    if (word.constraint != nullptr && word.pin_word > 0) {
-      word.space = word.constraint->target[word.pin_word].space;
+    if (word.constraint != nullptr && word.constraint_word > 0) {
+      word.space = word.constraint->target[word.constraint_word].space;
     } else if (word.token == "." && last.token.size() > 1 && absl::EndsWith(last.token, ".") &&
                KindOf(last.token) == TokenKind::kWord && word.constraint == nullptr) {
       word.surface.clear();  // The abbreviation's period serves.

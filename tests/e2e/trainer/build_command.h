@@ -18,23 +18,17 @@ class BuildCommand : public testing::Test {
     folder_.Write("fr", JoinLines(text_.target));
   }
 
+  std::vector<std::string> BuildOfCorpus() const {
+    return {"build",           "--source",         folder_.Path("en"),
+            "--target",        folder_.Path("fr"), "--source-lang=en",
+            "--target-lang=fr"};
+  }
+
   std::vector<std::string> Call(const std::string& out,
                                 const std::vector<std::string>& more = {}) const {
-    std::vector<std::string> call = {ProgramPath("weft-train"),
-                                     "build",
-                                     "--source",
-                                     folder_.Path("en"),
-                                     "--target",
-                                     folder_.Path("fr"),
-                                     "--source-lang",
-                                     "en",
-                                     "--target-lang",
-                                     "fr",
-                                     "--tokenized",
-                                     "--classes",
-                                     "12",
-                                     "--out",
-                                     folder_.Path(out)};
+    std::vector<std::string> call = BuildOfCorpus();
+    call.insert(call.begin(), ProgramPath("weft-train"));
+    call.insert(call.end(), {"--tokenized", "--classes", "12", "--out", folder_.Path(out)});
     call.insert(call.end(), more.begin(), more.end());
     return call;
   }

@@ -4,15 +4,14 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/random.h"
-#include "tests/support/process.h"
-#include "tests/support/toy_language.h"
+#include "tests/e2e/trainer/build_command.h"
 
 namespace weft {
 namespace {
 
-class MemoryFlag : public testing::Test {
+class MemoryFlag : public BuildCommand {
  protected:
-  using Call = std::vector<std::string>;
+  using Arguments = std::vector<std::string>;
   struct Measured : Outcome {
     int64_t peak_mib = 0;
   };
@@ -34,20 +33,12 @@ class MemoryFlag : public testing::Test {
     return folder_.Write(name, text);
   }
 
-  Call ToyBuild(size_t pairs) const {
-    const ToyText text = MakeToyText(pairs, 1);
-    return {"build",
-            "--source",
-            folder_.Write("en", JoinLines(text.source)),
-            "--target",
-            folder_.Write("fr", JoinLines(text.target)),
-            "--source-lang",
-            "en",
-            "--target-lang",
-            "fr"};
+  Arguments ToyBuild(size_t pairs) {
+    WriteCorpus(pairs);
+    return BuildOfCorpus();
   }
 
-  Measured Train(Call call, const std::string& out, const Call& more = {}) const {
+  Measured Train(Arguments call, const std::string& out, const Arguments& more = {}) const {
     call.insert(call.begin(),
                 {"time", "-q", "-f", "%M", "-o", folder_.Path("peak"), ProgramPath("weft-train")});
     call.insert(call.end(), {"--threads", "2", "--out", folder_.Path(out)});
@@ -57,7 +48,8 @@ class MemoryFlag : public testing::Test {
   }
 
   // Without a budget and then with it. A manifest holds every part's checksum.
-  std::pair<Measured, Measured> ExpectSameModel(const Call& call, const std::string& budget) const {
+  std::pair<Measured, Measured> ExpectSameModel(const Arguments& call,
+                                                const std::string& budget) const {
     const Measured free = Train(call, "free");
     const Measured held = Train(call, "held", {"--memory", budget});
     EXPECT_EQ(free.status, 0) << free.err;
@@ -67,8 +59,6 @@ class MemoryFlag : public testing::Test {
                 ReadBytes(folder_.Path("free/manifest.pb")));
     return {free, held};
   }
-
-  TempDir folder_;
 };
 
 TEST_F(MemoryFlag, AnLmOfRealTextIsTheSameAndStaysWithinTheBudget) {
@@ -80,7 +70,7 @@ TEST_F(MemoryFlag, AnLmOfRealTextIsTheSameAndStaysWithinTheBudget) {
 }
 
 TEST_F(MemoryFlag, ABuildIsTheSameAndStaysWithinTheBudget) {
-  Call call = ToyBuild(200);
+  Arguments call = ToyBuild(200);
   call.insert(call.end(),
               {"--tokenized", "--classes", "8", "--lm-text", WriteRandomText("text", 100000)});
   const auto [free, held] = ExpectSameModel(call, "160M");
@@ -89,26 +79,16 @@ TEST_F(MemoryFlag, ABuildIsTheSameAndStaysWithinTheBudget) {
 }
 
 TEST_F(MemoryFlag, EveryEngineIsTheSameWhenAllThatCanSpillDoes) {
-  Call call = ToyBuild(1500);
+  Arguments call = ToyBuild(1500);
   call.insert(call.end(), {"--engines", "all", "--classes", "8", "--crf-passes", "1"});
   EXPECT_TRUE(Contains(ExpectSameModel(call, "1K").second.err, "may take 64M"));
 }
 
 TEST_F(MemoryFlag, AStageThatCannotFitSaysWhatItNeeds) {
-  const Call call = {"build",
-                     "--source",
-                     WriteRandomText("en", 20000),
-                     "--target",
-                     WriteRandomText("fr", 20000),
-                     "--source-lang",
-                     "en",
-                     "--target-lang",
-                     "fr",
-                     "--tokenized",
-                     "--classes",
-                     "8",
-                     "--engines",
-                     "frequent"};
+  WriteRandomText("en", 20000);
+  WriteRandomText("fr", 20000);
+  Arguments call = BuildOfCorpus();
+  call.insert(call.end(), {"--tokenized", "--classes", "8", "--engines", "frequent"});
   const Measured refused = Train(call, "model", {"--memory", "64M"});
   EXPECT_EQ(refused.status, 1);
   EXPECT_TRUE(Contains(refused.err, "weft-train: Word alignment: needs --memory of at least"));

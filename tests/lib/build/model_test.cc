@@ -155,7 +155,7 @@ TEST(BuildModel, ReusesPartsOnlyOfTheSameText) {
   options.engines = {"frequent"};
   const Manifest first = Must(BuildModel(options)).manifest;
   options.reuse = options.out;
-  options.classes = 5;
+  std::get<ClassesComponent>(options.components).classes = 5;
   const auto classes = [](const Manifest& m) { return m.FindPart("classes")->digest.checksum; };
   EXPECT_EQ(classes(Must(BuildModel(options)).manifest), classes(first));
   options.retrain = {"classes"};

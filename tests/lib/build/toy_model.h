@@ -19,7 +19,7 @@ inline BuildOptions ToyBuildOptions(const TempDir& folder, size_t pairs = 300) {
   options.dev_source = folder.Write("dev.en", JoinLines(dev.source));
   options.dev_target = folder.Write("dev.fr", JoinLines(dev.target));
   options.text = {"en", "fr", /*tokenized=*/true};
-  options.classes = 12;
+  std::get<ClassesComponent>(options.components).classes = 12;
   options.out = folder.Path("model");
   return options;
 }

@@ -8,27 +8,11 @@
 #include "base/random.h"
 #include "learn/logistic.h"
 #include "learn/svm.h"
+#include "tests/lib/learn/noisy_problem.h"
 #include "tests/support/support.h"
 
 namespace weft {
 namespace {
-
-constexpr size_t kTestOutcomes = 6;  // One block and a part of another.
-
-// Four slots of five values each. The first two mostly decide the answer.
-Problem NoisyProblem(size_t examples, bool with_offsets = false) {
-  Random random(3);
-  ProblemBuilder builder(kTestOutcomes);
-  for (size_t i = 0; i < examples; ++i) {
-    std::vector<uint64_t> keys(4);
-    for (size_t slot = 0; slot < keys.size(); ++slot) keys[slot] = 10 * slot + random.Below(5);
-    std::vector<float> offsets(with_offsets ? kTestOutcomes : 0);
-    for (float& offset : offsets) offset = static_cast<float>(2 * random.Uniform());
-    builder.Add(random.Below(4) == 0 ? random.Below(kTestOutcomes) : keys[0] + keys[1] % 2, keys,
-                offsets);
-  }
-  return std::move(builder).Build(1);
-}
 
 // LIBLINEAR's weights for one outcome against the rest, and then its bias or 0.
 std::vector<double> LiblinearWeights(const Problem& examples, uint32_t outcome, int solver,
@@ -167,29 +151,6 @@ TEST(Svm, CalibratedScoresExpectEachOutcomeAsOftenAsItOccurs) {
   };
   EXPECT_LT(worst_error(true), 0.04);
   EXPECT_GT(worst_error(false), 0.15);
-}
-
-TEST(ClassifierWeights, ScoresAsTheModelDoes) {
-  const Problem examples = NoisyProblem(100);
-  const LinearModel ours = TrainLogistic(examples, {});
-  std::vector<ClassifierWeights::Shard> shards = {ClassifierWeights::Shard(7)};
-  shards[0].Add(examples, ours, 0);
-  const ClassifierWeights table =
-      Must(ClassifierWeights::Load(SaveAndOpen(ClassifierWeights({shards}, Communicator()))));
-  EXPECT_TRUE(table.Has(7));
-  EXPECT_FALSE(table.Has(8));
-
-  // More than one batch, mostly of absent keys.
-  std::vector<uint64_t> keys(60, 999);
-  keys.insert(keys.end(), examples.keys.begin(), examples.keys.end());
-  std::vector<float> scores(kTestOutcomes);
-  table.AddScores(7, keys, absl::MakeSpan(scores));
-  table.AddWeights(8, keys, absl::MakeSpan(scores));
-  for (size_t k = 0; k < kTestOutcomes; ++k) {
-    double expected = ours.biases[k];
-    for (size_t f = 0; f < examples.keys.size(); ++f) expected += ours.Weight(f, k);
-    EXPECT_NEAR(scores[k], expected, 0.01);
-  }
 }
 
 }  // namespace

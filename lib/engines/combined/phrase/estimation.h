@@ -10,17 +10,11 @@
 #include "classes/class_map.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
+#include "engines/combined/combined_options.h"
 #include "engines/combined/phrase/phrase_table.h"
 #include "text/alignment.h"
 
 namespace weft {
-
-struct PhraseOptions {
-  int max_source_length = 5;
-  int max_target_length = 7;
-  int table_limit = 30;  // Translations kept for a source phrase.
-  int threads = 1;
-};
 
 // What the pairs are scored with, beside their counts.
 struct PhraseEvidence {
@@ -41,7 +35,7 @@ struct EstimatedPhrases {
 absl::StatusOr<EstimatedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
                                                  const CorpusLinks& links,
                                                  const PhraseEvidence& evidence,
-                                                 const PhraseOptions& options);
+                                                 const CombinedOptions& options, int threads);
 
 }  // namespace weft
 

@@ -1,3 +1,9 @@
+// A discriminative model of word order. A jump goes from the source word that was translated last
+// to the one that is translated next. Its score is a sum of hashed weights, for the words and
+// classes around both of its ends and for those that it crosses. A softmax over the jumps within
+// reach makes that a probability. AdaGrad learns the weights from the order that the word links
+// imply.
+
 #include "engines/combined/phrase/jump_model.h"
 
 #include <algorithm>
@@ -11,6 +17,8 @@
 #include "base/memory/huge_vector.h"
 #include "base/progress.h"
 #include "base/random.h"
+#include "learn/adagrad.h"
+#include "learn/softmax.h"
 
 namespace weft {
 namespace {
@@ -83,9 +91,11 @@ class JumpFeatures {
   std::array<uint32_t, kPairWeights> PairWeights(int from, int to) const {
     const uint64_t way = to == from + 1 ? 0 : to > from ? 1 : 2;
     const uint64_t distance = std::clamp(to - from, -reach_, reach_) + reach_;
-    return {Slot(20 + way, Class(from), Class(to)), Slot(23 + way, Word(from), Class(to)),
-            Slot(26 + way, Class(from + 1), Class(to)), Slot(29 + way, Class(from), Class(to + 1)),
-            Slot(32, distance, to == size() ? 1 : 0)};
+    return {WeightIndex(20 + way, Class(from), Class(to)),
+            WeightIndex(23 + way, Word(from), Class(to)),
+            WeightIndex(26 + way, Class(from + 1), Class(to)),
+            WeightIndex(29 + way, Class(from), Class(to + 1)),
+            WeightIndex(32, distance, to == size() ? 1 : 0)};
   }
 
  private:
@@ -100,11 +110,11 @@ class JumpFeatures {
   }
   uint64_t Word(int i) const { return At(words_, i); }
   uint64_t Class(int i) const { return At(classes_, i); }
-  uint32_t Slot(uint64_t feature, uint64_t a, uint64_t b) const {
+  uint32_t WeightIndex(uint64_t feature, uint64_t a, uint64_t b) const {
     return Mix64(feature << 56 ^ a << 28 ^ b) & mask_;
   }
   uint32_t Row(uint64_t feature, uint64_t a, uint64_t b = 0) const {
-    return Slot(feature, a, b) / kJumpKinds * kJumpKinds;
+    return WeightIndex(feature, a, b) / kJumpKinds * kJumpKinds;
   }
 
   WordSpan words_;
@@ -115,7 +125,7 @@ class JumpFeatures {
 };
 
 using KindRow = std::array<float, kJumpKinds>;
-using PairSlots = std::array<uint32_t, kPairWeights>;
+using PairIndices = std::array<uint32_t, kPairWeights>;
 
 // The log probabilities of one sentence's jumps under the weights as they are when it is made.
 class JumpScorer {
@@ -135,10 +145,10 @@ class JumpScorer {
   }
 
   void Score(int from, const std::vector<int>& targets, std::vector<float>& logs) {
-    pair_slots_.clear();
+    pair_indices_.clear();
     for (const int to : targets) {
-      pair_slots_.push_back(features_.PairWeights(from, to));
-      for (const uint32_t slot : pair_slots_.back()) __builtin_prefetch(weights_ + slot);
+      pair_indices_.push_back(features_.PairWeights(from, to));
+      for (const uint32_t index : pair_indices_.back()) __builtin_prefetch(weights_ + index);
     }
     const KindRow from_row = Sum(features_.FromRows(from));
     logs.clear();
@@ -147,18 +157,14 @@ class JumpScorer {
       float score = from_row[kind] + to_[to][kind];
       score += to > from ? crossed_[to][0] - crossed_[from + 1][0]
                          : crossed_[from][1] - crossed_[to + 1][1];
-      for (const uint32_t slot : pair_slots_[logs.size()]) score += weights_[slot];
+      for (const uint32_t index : pair_indices_[logs.size()]) score += weights_[index];
       logs.push_back(score);
     }
-    const float best = *std::max_element(logs.begin(), logs.end());
-    float sum = 0;
-    for (const float score : logs) sum += std::exp(score - best);
-    const float total = best + std::log(sum);
-    for (float& score : logs) score -= total;
+    LogSoftmax(absl::MakeSpan(logs));
   }
 
   // By target of the last Score().
-  const std::vector<PairSlots>& pair_slots() const { return pair_slots_; }
+  const std::vector<PairIndices>& pair_indices() const { return pair_indices_; }
 
  private:
   KindRow Sum(absl::Span<const uint32_t> rows) const {
@@ -173,13 +179,8 @@ class JumpScorer {
   const float* weights_;
   std::vector<KindRow> to_;
   std::vector<std::array<float, 2>> crossed_;  // Prefix sums.
-  std::vector<PairSlots> pair_slots_;
+  std::vector<PairIndices> pair_indices_;
 };
-
-void JumpStep(float gradient, float& square, float& weight) {
-  square += gradient * gradient;
-  weight += kJumpLearningRate * gradient / std::sqrt(square);
-}
 
 // AdaGrad on the log likelihood, a sentence at a time.
 class JumpTrainer {
@@ -200,7 +201,7 @@ class JumpTrainer {
       for (const uint32_t row : features.FromRows(from)) __builtin_prefetch(&squares_[row]);
       for (const uint32_t row : features.ToRows(step)) __builtin_prefetch(&squares_[row]);
       scorer.Score(from, targets_, logs_);
-      LearnStep(features, scorer.pair_slots(), from, next);
+      LearnStep(features, scorer.pair_indices(), from, next);
     }
     std::array<float, 2> crossing = {};
     for (int i = 0; i <= size; ++i) {
@@ -217,10 +218,10 @@ class JumpTrainer {
   }
 
  private:
-  void LearnStep(const JumpFeatures& features, const std::vector<PairSlots>& slots, int from,
+  void LearnStep(const JumpFeatures& features, const std::vector<PairIndices>& indices, int from,
                  int next) {
-    for (const PairSlots& pair : slots) {
-      for (const uint32_t slot : pair) __builtin_prefetch(&squares_[slot]);
+    for (const PairIndices& pair : indices) {
+      for (const uint32_t index : pair) __builtin_prefetch(&squares_[index]);
     }
     KindRow from_gradient = {};
     for (size_t i = 0; i < targets_.size(); ++i) {
@@ -231,7 +232,7 @@ class JumpTrainer {
       to_gradients_[to][KindOfJump(to - from)] += gradient;
       crossing_changes_[std::min(from, to) + 1][to > from ? 0 : 1] += gradient;
       crossing_changes_[std::max(from, to)][to > from ? 0 : 1] -= gradient;
-      for (const uint32_t slot : slots[i]) Step(slot, gradient);
+      for (const uint32_t index : indices[i]) Step(index, gradient);
     }
     StepRows(features.FromRows(from), from_gradient);
   }
@@ -244,14 +245,16 @@ class JumpTrainer {
       std::copy_n(&squares_[row], kJumpKinds, squares.begin());
       std::copy_n(&weights_[row], kJumpKinds, weights.begin());
       for (int kind = 0; kind < kJumpKinds; ++kind) {
-        JumpStep(gradient[kind], squares[kind], weights[kind]);
+        AdaGradStep(gradient[kind], kJumpLearningRate, weights[kind], squares[kind]);
       }
       std::copy(squares.begin(), squares.end(), &squares_[row]);
       std::copy(weights.begin(), weights.end(), &weights_[row]);
     }
   }
 
-  void Step(uint32_t slot, float gradient) { JumpStep(gradient, squares_[slot], weights_[slot]); }
+  void Step(uint32_t index, float gradient) {
+    AdaGradStep(gradient, kJumpLearningRate, weights_[index], squares_[index]);
+  }
 
   HugeVector<float> weights_;
   HugeVector<float> squares_;

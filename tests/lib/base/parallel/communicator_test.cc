@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/parallel/checkpoints.h"
 #include "base/parallel/jobs.h"
+#include "base/parallel/map_in_order.h"
 #include "tests/support/support.h"
 #include "tests/support/thread_ranks.h"
 
@@ -36,8 +37,8 @@ TEST(Communicator, EachItemIsComputedOnceAndReachesEveryRank) {
 TEST(Communicator, MapsManyItemsInOrder) {
   RunAsRanks(3, [](const Communicator& comm) {
     std::vector<size_t> taken;
-    MapInOrder<size_t>(
-        comm, 9000, [](size_t i, int, std::vector<size_t>& result) { result.push_back(i); },
+    MapInOrder(
+        comm, 9000, [](size_t i, int) { return std::vector<size_t>{i}; },
         [&](size_t i, absl::Span<const size_t> result) {
           taken.push_back(result[0] == i ? i : 0);
         });

@@ -95,8 +95,8 @@ class EveryKind : public testing::TestWithParam<KindCase> {
  protected:
   static ClassifierOptions Options() {
     ClassifierOptions options;
-    options.max_outcomes = 4;    // So that some labels are pooled,
-    options.max_examples = 300;  // and some words sampled.
+    options.labels = 4;      // So that some labels are pooled,
+    options.examples = 300;  // and some words sampled.
     options.maxent.multiclass = GetParam().multiclass;
     return options;
   }

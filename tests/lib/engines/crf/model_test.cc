@@ -42,7 +42,7 @@ struct ToyCrfData {
     return {SplitTokens(line), corpus.target.words};
   }
 
-  CrfModel Train(const CrfSettings& settings = {}, const Communicator& comm = {},
+  CrfModel Train(const CrfOptions& settings = {}, const Communicator& comm = {},
                  const Checkpoints& checkpoints = {}) const {
     return Must(CrfModel::Train(
         {corpus, text.links, source_classes, target_classes, dev_source, dev_target, dev.links},
@@ -60,14 +60,14 @@ struct ToyCrfData {
 
 TEST(CrfTrainingTest, ThreadsDoNotChangeTheBytes) {
   const ToyCrfData data(20);
-  CrfSettings settings;
+  CrfOptions settings;
   settings.max_passes = 3;
   EXPECT_EQ(ChecksumOf(data.Train(settings, 1)), ChecksumOf(data.Train(settings, 6)));
 }
 
 TEST(CrfTrainingTest, GoesOnFromAPassAndFromAFinishedCrf) {
   const ToyCrfData data(40);
-  CrfSettings settings;
+  CrfOptions settings;
   settings.tolerance = 0;
   settings.max_passes = 4;
   const uint64_t unbroken = ChecksumOf(data.Train(settings));
@@ -99,11 +99,11 @@ TEST(CrfTrainingTest, RanksAgreeOnAModelThatIsNearlyAsGood) {
     HiddenCrfLikelihood likelihood(model.monotone().hidden.classes);
     double total = 0;
     for (size_t i = 0; i < data.dev_source.size(); ++i) {
-      Slots slots;
-      slots.SetMonotone(data.dev_source[i].size(), data.dev_target[i].size());
+      AlignmentBand band;
+      band.SetMonotone(data.dev_source[i].size(), data.dev_target[i].size());
       SentenceGradient unused;
       const HiddenCrf& hidden = model.monotone().hidden;
-      total += likelihood.Compute(hidden, hidden.context.Extract(data.dev_source[i]).data(), slots,
+      total += likelihood.Compute(hidden, hidden.context.Extract(data.dev_source[i]).data(), band,
                                   data.target_classes.ClassesOf(data.dev_target[i]), {}, unused);
     }
     return total / static_cast<double>(data.dev_target.words().size());
@@ -123,7 +123,7 @@ TEST(CrfTrainingTest, RanksAgreeOnAModelThatIsNearlyAsGood) {
 TEST(CrfTrainingTest, PenaltiesShrinkTheWeights) {
   const ToyCrfData data(40);
   const auto weights = [&](double l1, double l2) {
-    CrfSettings settings;
+    CrfOptions settings;
     settings.max_passes = 2;
     settings.l1 = l1;
     settings.l2 = l2;

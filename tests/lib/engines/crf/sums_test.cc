@@ -73,32 +73,32 @@ struct TinyCrf {
 };
 
 TEST(HiddenCrfSumsTest, EqualEnumeration) {
-  Slots slots;
+  AlignmentBand band;
   const Links links = {{2, 0}, {0, 2}};
-  slots.SetFromLinks(3, 3, links);
-  ASSERT_EQ(slots.order(), (std::vector<int32_t>{1, 2, 0}));
-  const TinyCrf crf(1, slots.order());
+  band.SetFromLinks(3, 3, links);
+  ASSERT_EQ(band.order(), (std::vector<int32_t>{1, 2, 0}));
+  const TinyCrf crf(1, band.order());
   double total = 0;
   for (const TinyCrf::Path& path : crf.paths) total += std::exp(path.score);
-  EXPECT_NEAR(Normalizer().LogSum(crf.scores, slots.order()), std::log(total), 1e-4);
+  EXPECT_NEAR(Normalizer().LogSum(crf.scores, band.order()), std::log(total), 1e-4);
 
   Random random(2);
   for (int size = 3; size <= 6; ++size) {
     std::vector<ClassId> target(size);
     for (ClassId& id : target) id = random.Below(kTinyClasses);
-    slots.SetFromLinks(3, size, links);
+    band.SetFromLinks(3, size, links);
     double sum = 0;
     TinyCrf::Path best{{}, {}, {}, -1e9};
     for (const TinyCrf::Path& path : crf.paths) {
       bool allowed = path.classes == target;
       for (size_t j = 0; j < 3; ++j) {
-        allowed &= path.counts[j] >= slots.fewest(j + 1) && path.counts[j] <= slots.most(j + 1);
+        allowed &= path.counts[j] >= band.fewest(j + 1) && path.counts[j] <= band.most(j + 1);
       }
       if (allowed) sum += std::exp(path.score);
       if (allowed && path.score > best.score) best = path;
     }
     AlignmentSum alignments;
-    const AlignmentSum::Input input{crf.scores, slots.order(), slots, target};
+    const AlignmentSum::Input input{crf.scores, band.order(), band, target};
     EXPECT_NEAR(alignments.LogSum(input), std::log(sum), 1e-4);
     EXPECT_NEAR(alignments.LogMax(input), best.score, 1e-4);
     EXPECT_EQ(alignments.BestAlignment(input), best.rows);
@@ -107,13 +107,13 @@ TEST(HiddenCrfSumsTest, EqualEnumeration) {
 
 TEST(HiddenCrfSumsTest, MonotoneSlotsAllowEveryAlignment) {
   const TinyCrf crf(3, {0, 1, 2});
-  Slots slots;
+  AlignmentBand band;
   for (std::vector<ClassId> target; target.size() <= 6; target.push_back(3 + target.size() % 2)) {
     double sum = 0;
     for (const TinyCrf::Path& path : crf.paths)
       sum += path.classes == target ? std::exp(path.score) : 0;
-    slots.SetMonotone(3, target.size());
-    EXPECT_NEAR(AlignmentSum().LogSum({crf.scores, slots.order(), slots, target}), std::log(sum),
+    band.SetMonotone(3, target.size());
+    EXPECT_NEAR(AlignmentSum().LogSum({crf.scores, band.order(), band, target}), std::log(sum),
                 1e-4);
   }
 }
@@ -181,29 +181,29 @@ TEST(ClassBigramsTest, SumAndExpectationsEqualEnumeration) {
 }
 
 TEST(SlotsTest, PhrasesProduceExactlyTheirOwnWords) {
-  Slots slots;
-  slots.SetFromSegmentation(4, 4, {{2, 4, 0, 3}, {0, 2, 3, 4}});
-  EXPECT_EQ(slots.order(), (std::vector<int32_t>{2, 3, 0, 1}));
-  EXPECT_EQ(std::pair(slots.fewest(1), slots.most(1)), std::pair(1, 2));
-  EXPECT_EQ(std::pair(slots.fewest(2), slots.most(2)), std::pair(3, 3));
+  AlignmentBand band;
+  band.SetFromSegmentation(4, 4, {{2, 4, 0, 3}, {0, 2, 3, 4}});
+  EXPECT_EQ(band.order(), (std::vector<int32_t>{2, 3, 0, 1}));
+  EXPECT_EQ(std::pair(band.fewest(1), band.most(1)), std::pair(1, 2));
+  EXPECT_EQ(std::pair(band.fewest(2), band.most(2)), std::pair(3, 3));
 }
 
 TEST(SlotsTest, AnyLinksLeaveAnAlignment) {
   Random random(7);
-  Slots slots;
+  AlignmentBand band;
   for (int trial = 0; trial < 2000; ++trial) {
     const int source = 1 + random.Below(8);
     const int target = random.Below(2 * source + 1);
     Links links(random.Below(10));
     for (Link& link : links)
       link = {static_cast<int>(random.Below(source)), static_cast<int>(random.Below(target + 2))};
-    slots.SetFromLinks(source, target, links);
-    ASSERT_EQ(slots.most(0), 0);
-    ASSERT_EQ(slots.fewest(source), target);
+    band.SetFromLinks(source, target, links);
+    ASSERT_EQ(band.most(0), 0);
+    ASSERT_EQ(band.fewest(source), target);
     for (int j = 1; j <= source; ++j) {
-      ASSERT_LE(slots.fewest(j), slots.most(j));
+      ASSERT_LE(band.fewest(j), band.most(j));
       for (const int step :
-           {slots.fewest(j) - slots.fewest(j - 1), slots.most(j) - slots.most(j - 1)}) {
+           {band.fewest(j) - band.fewest(j - 1), band.most(j) - band.most(j - 1)}) {
         ASSERT_TRUE(step >= 0 && step <= kMaxFertility);
       }
     }
@@ -282,16 +282,16 @@ TEST_F(CrfGradientTest, OfTheHiddenCrf) {
   const std::vector<ClassId> target = target_classes_.ClassesOf(pairs_.target[0]);
   for (const bool reordered : {false, true}) {
     data_.reordered = reordered;
-    Slots slots;
-    ASSERT_TRUE(data_.SetSlots(pairs_, 0, slots));
+    AlignmentBand band;
+    ASSERT_TRUE(data_.SetBand(pairs_, 0, band));
     HiddenCrfLikelihood likelihood(hidden_.classes);
     SentenceGradient gradient;
-    likelihood.Compute(hidden_, features.data(), slots, target, {}, gradient);
-    likelihood.SubtractExpected(slots, gradient);
-    likelihood.AddObserved(slots, target, gradient);
+    likelihood.Compute(hidden_, features.data(), band, target, {}, gradient);
+    likelihood.SubtractExpected(band, gradient);
+    likelihood.AddObserved(band, target, gradient);
     ExpectFiniteDifferences(gradient, RoleWidth(hidden_.classes), [&] {
       SentenceGradient unused;
-      return likelihood.Compute(hidden_, features.data(), slots, target, {}, unused);
+      return likelihood.Compute(hidden_, features.data(), band, target, {}, unused);
     });
   }
 }

@@ -48,7 +48,7 @@ ToyText AmbiguousText(size_t pairs, size_t source_words) {
 }
 
 struct TrainedFst {
-  TrainedFst(const ToyText& text, FstTraining settings)
+  TrainedFst(const ToyText& text, FstOptions settings)
       : training(settings),
         corpus(text.ToCorpus()),
         links(text.links),
@@ -80,7 +80,7 @@ struct TrainedFst {
                                      bilanguage.pair_count(), options));
   }
 
-  FstTraining training;
+  FstOptions training;
   ParallelCorpus corpus;
   std::vector<Links> links;
   Bilanguage bilanguage;

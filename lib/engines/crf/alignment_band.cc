@@ -1,4 +1,4 @@
-#include "engines/crf/slots.h"
+#include "engines/crf/alignment_band.h"
 
 #include <algorithm>
 #include <numeric>
@@ -6,14 +6,14 @@
 
 namespace weft {
 
-void Slots::SetMonotone(int source_size, int target_size) {
+void AlignmentBand::SetMonotone(int source_size, int target_size) {
   order_.resize(source_size);
   std::iota(order_.begin(), order_.end(), 0);
   limits_.assign(source_size + 1, {0, target_size});
   MakeFeasible(target_size);
 }
 
-void Slots::SetFromLinks(int source_size, int target_size, absl::Span<const Link> links) {
+void AlignmentBand::SetFromLinks(int source_size, int target_size, absl::Span<const Link> links) {
   ties_.assign(source_size, Tie());
   for (const Link link : links) {
     if (link.target < target_size) AllowSpan(link.source, link.target, link.target + 1);
@@ -21,8 +21,8 @@ void Slots::SetFromLinks(int source_size, int target_size, absl::Span<const Link
   SetFromTies(target_size);
 }
 
-void Slots::SetFromSegmentation(int source_size, int target_size,
-                                absl::Span<const Segment> segments) {
+void AlignmentBand::SetFromSegmentation(int source_size, int target_size,
+                                        absl::Span<const Segment> segments) {
   ties_.assign(source_size, Tie());
   for (const Segment& segment : segments) {
     const int end = std::min(segment.target_end, target_size);
@@ -33,13 +33,13 @@ void Slots::SetFromSegmentation(int source_size, int target_size,
   SetFromTies(target_size);
 }
 
-void Slots::AllowSpan(int source, int target_begin, int target_end) {
+void AlignmentBand::AllowSpan(int source, int target_begin, int target_end) {
   Tie& tie = ties_[source];
   tie.begin = std::min(tie.begin, target_begin);
   tie.end = std::max(tie.end, target_end);
 }
 
-void Slots::SetFromTies(int target_size) {
+void AlignmentBand::SetFromTies(int target_size) {
   const size_t size = ties_.size();
   auto key = static_cast<float>(target_size);
   for (size_t j = size; j-- > 0;) {
@@ -65,7 +65,7 @@ void Slots::SetFromTies(int target_size) {
 }
 
 // Afterwards every count within the limits lies on some alignment.
-void Slots::MakeFeasible(int target_size) {
+void AlignmentBand::MakeFeasible(int target_size) {
   const auto steps = static_cast<int>(order_.size());
   limits_[0] = {0, 0};
   for (int j = 1; j <= steps; ++j) {

@@ -1,5 +1,5 @@
-#ifndef WEFT_ENGINES_CRF_SLOTS_H_
-#define WEFT_ENGINES_CRF_SLOTS_H_
+#ifndef WEFT_ENGINES_CRF_ALIGNMENT_BAND_H_
+#define WEFT_ENGINES_CRF_ALIGNMENT_BAND_H_
 
 #include <cstdint>
 #include <vector>
@@ -13,10 +13,10 @@ namespace weft {
 inline constexpr int kMaxFertility = 2;
 
 // The order in which the hidden CRF reads the source, and how many target words it may have
-// produced after each step. Limits that would leave no alignment are moved as little as needed.
-// `target_size` must be at most kMaxFertility * `source_size`; links beyond it are ignored.
-// An object can be set many times, and keeps its memory.
-class Slots {
+// produced after each step. Where the links would allow no alignment, the band is widened or
+// shifted until one fits. `target_size` must be at most kMaxFertility * `source_size`; links beyond
+// it are ignored. An object can be set many times, and keeps its memory.
+class AlignmentBand {
  public:
   // The source's own order, and any alignment.
   void SetMonotone(int source_size, int target_size);
@@ -58,4 +58,4 @@ class Slots {
 
 }  // namespace weft
 
-#endif  // WEFT_ENGINES_CRF_SLOTS_H_
+#endif  // WEFT_ENGINES_CRF_ALIGNMENT_BAND_H_

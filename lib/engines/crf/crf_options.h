@@ -1,10 +1,10 @@
-#ifndef WEFT_ENGINES_CRF_CRF_SETTINGS_H_
-#define WEFT_ENGINES_CRF_CRF_SETTINGS_H_
+#ifndef WEFT_ENGINES_CRF_CRF_OPTIONS_H_
+#define WEFT_ENGINES_CRF_CRF_OPTIONS_H_
 
 namespace weft {
 
 // How the CRFs are trained.
-struct CrfSettings {
+struct CrfOptions {
   // Source context: see ContextOptions.
   int window = 3;
   int ngram = 3;
@@ -25,4 +25,4 @@ struct CrfSettings {
 
 }  // namespace weft
 
-#endif  // WEFT_ENGINES_CRF_CRF_SETTINGS_H_
+#endif  // WEFT_ENGINES_CRF_CRF_OPTIONS_H_

@@ -126,13 +126,14 @@ TEST(LmComponentTest, TakesFurtherTextAndAnArpaFile) {
   const TempDir folder;
   BuildOptions options = ToyBuildOptions(folder, 100);
   options.engines = {"combined"};
-  options.lm.text = {folder.Write("more.fr", "la licorne voit le chat .\n")};
+  LmBuildOptions& lm = std::get<LmComponent>(options.components).options;
+  lm.text = {folder.Write("more.fr", "la licorne voit le chat .\n")};
   std::vector<std::string> lines = MakeToyText(100, 5).target;
   lines.insert(lines.begin(), "le dragon voit une maison .");
   const WordLm outside =
       Must(WordLm::Estimate(MakeCorpus(lines), {3, Smoothing::kWittenBell, {}}, 1));
-  options.lm.arpa = folder.Path("outside.arpa");
-  ASSERT_OK(WriteArpa(outside.ngrams(), outside.words(), options.lm.arpa));
+  lm.arpa = folder.Path("outside.arpa");
+  ASSERT_OK(WriteArpa(outside.ngrams(), outside.words(), lm.arpa));
   ASSERT_OK(BuildModel(options));
 
   const std::shared_ptr<const Model> model = Must(Model::Load(options.out));

@@ -1,0 +1,19 @@
+#ifndef WEFT_ENGINES_COMMON_ALIGNER_COMPONENT_H_
+#define WEFT_ENGINES_COMMON_ALIGNER_COMPONENT_H_
+
+#include <vector>
+
+#include "engines/common/component.h"
+
+namespace weft {
+
+// The part "aligner": the word aligner, and its links of the training text.
+struct AlignerComponent {
+  static std::vector<PartLoader> Loaders();
+  std::vector<Stage> Stages() const;
+  void AddFlags(Command /*build*/) {}
+};
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMMON_ALIGNER_COMPONENT_H_

@@ -1,0 +1,42 @@
+#ifndef WEFT_MODEL_COMPONENTS_H_
+#define WEFT_MODEL_COMPONENTS_H_
+
+#include <tuple>
+#include <vector>
+
+#include "engines/classifier/component.h"
+#include "engines/combined/component.h"
+#include "engines/common/aligner_component.h"
+#include "engines/common/bilanguage_component.h"
+#include "engines/common/classes_component.h"
+#include "engines/common/lm_component.h"
+#include "engines/crf/component.h"
+#include "engines/fst/component.h"
+
+namespace weft {
+
+// Every component, each after those that it needs. A new engine or model is added here alone.
+using Components =
+    std::tuple<ClassesComponent, AlignerComponent, LmComponent, CrfComponent, BilanguageComponent,
+               ClassifierComponent, FstComponent, CombinedComponent>;
+
+template <typename T>
+std::vector<T> Concatenate(std::initializer_list<std::vector<T>> lists) {
+  std::vector<T> all;
+  for (const std::vector<T>& list : lists) all.insert(all.end(), list.begin(), list.end());
+  return all;
+}
+
+template <typename... Component>
+std::vector<PartLoader> LoadersOf(const std::tuple<Component...>& /*components*/) {
+  return Concatenate({Component::Loaders()...});
+}
+
+template <typename... Component>
+std::vector<Stage> StagesOf(const std::tuple<Component...>& components) {
+  return Concatenate({std::get<Component>(components).Stages()...});
+}
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_COMPONENTS_H_
