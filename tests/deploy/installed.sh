@@ -15,7 +15,8 @@ mv "$work/first" "$prefix"
 
 for file in man/man1/{weft,weft-translate,weft-server,weft-train-build}.1.gz \
   bash-completion/completions/weft zsh/site-functions/_weft-train \
-  fish/vendor_completions.d/weft-server.fish weft/proto/weft/v1/weft.proto doc/weft/docs/api.md; do
+  fish/vendor_completions.d/weft-server.fish weft/proto/weft/v1/weft.proto \
+  doc/weft/docs/reference/api.md; do
   [[ -s $prefix/share/$file ]] || fail "share/$file is not installed"
 done
 expect "the CMake package names no folder of the build" "" \

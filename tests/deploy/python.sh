@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# tests/deploy/python.sh [BUILD]: the Python example, and the code of docs/python.md, against a real
-# server. It installs grpcio from PyPI.
+# tests/deploy/python.sh [BUILD]: the Python example, and the code of docs/reference/clients.md,
+# against a real server. It installs grpcio from PyPI.
 set -euo pipefail
 # shellcheck source=tests/deploy/support.sh
 source "$(dirname "$0")/support.sh"
@@ -34,6 +34,6 @@ message=$(example "$(printf 'cat %.0s' {1..30})") && fail "a text past the limit
 
 # shellcheck disable=SC2016  # The backquotes are Markdown's.
 sed -n '/^```python/,/^```$/{/^```/d; s/127.0.0.1:50051/'"$address"'/; p}' \
-  "$checkout/docs/python.md" >"$work/manual.py"
+  "$checkout/docs/reference/clients.md" >"$work/manual.py"
 for _ in {1..250}; do echo "$tiny_source"; done >"$work/in.txt"
 expect "the manual's stream" "250 $tiny_target" "$(cd "$work" && python manual.py | uniq -c | sed 's/^ *//')"

@@ -14,7 +14,7 @@ ip link set lo up
 # shellcheck source=tests/deploy/support.sh
 source "$(dirname "$0")/support.sh"
 pages=("${@:3}")
-((${#pages[@]} > 0)) || pages=("$checkout/README.md" "$checkout"/docs/*.md)
+((${#pages[@]} > 0)) || pages=("$checkout/README.md" "$checkout"/docs/*.md "$checkout"/docs/*/*.md)
 mapfile -t pages < <(realpath "${pages[@]}")
 # shellcheck disable=SC2016
 left_out='\$DATA|(tests|tools|deploy|build)/|^(docker|kubectl|sudo|cmake|mpirun) '

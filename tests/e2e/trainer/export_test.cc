@@ -13,7 +13,8 @@
 namespace weft {
 namespace {
 
-// The commands of docs/transducer.md. They print each arc of the best path, then its final state.
+// The commands of docs/models/word-by-word.md. They print each arc of the best path, then its final
+// state.
 constexpr char kStockDecoder[] = R"(cd "$0"
 awk 'NR == FNR { known[$1]; next }
      { for (i = 1; i <= NF; i++) print i - 1, i, ($i in known ? $i : "<unk>"); print NF }' source.syms - |
