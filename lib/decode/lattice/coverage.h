@@ -8,14 +8,18 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
+#include "decode/coverage.h"
 
 namespace weft {
 
-// A state of the automaton of permutations. The next item is one of the open ones that lie at most
-// `window` past the first gap. Every state can be completed, and no item moves more than `window`.
-class WindowCoverage {
+// A state of the automaton of permutations: a coverage, and the item taken last. The next item is
+// one of the open ones that lie at most `window` past the first gap. Every state can be completed,
+// and no item moves more than `window`.
+class WindowCoverage : public Coverage {
  public:
-  static constexpr int kMaxWindow = 63;
+  static constexpr int kMaxWindow = kWidth - 1;
+
+  WindowCoverage() = default;
 
   // The window that `size` items can use.
   static absl::StatusOr<int> FitWindow(int window, size_t size) {
@@ -28,35 +32,27 @@ class WindowCoverage {
   }
 
   // The items to try next are those of [first_gap(), End()) that IsOpen().
-  int first_gap() const { return first_gap_; }
-  int End(int window, int size) const { return std::min(first_gap_ + window + 1, size); }
-  bool IsOpen(int item) const { return (taken_ >> (item - first_gap_) & 1) == 0; }
+  int End(int window, int size) const { return std::min(first_gap() + window + 1, size); }
 
   // How far `item` is from the one that would follow the last.
   int JumpTo(int item) const { return std::abs(item - next_); }
 
-  WindowCoverage With(int item) const {
-    WindowCoverage after = *this;
-    after.taken_ |= uint64_t{1} << (item - first_gap_);
-    for (; (after.taken_ & 1) != 0; after.taken_ >>= 1) ++after.first_gap_;
-    after.next_ = item + 1;
-    return after;
-  }
+  WindowCoverage With(int item) const { return {Coverage::With(item, item + 1), item + 1}; }
 
   // A lower bound on the jumps to come.
-  int JumpsLeft() const { return JumpTo(first_gap_); }
+  int JumpsLeft() const { return JumpTo(first_gap()); }
 
   friend bool operator==(const WindowCoverage& a, const WindowCoverage& b) {
-    return a.taken_ == b.taken_ && a.first_gap_ == b.first_gap_ && a.next_ == b.next_;
+    return a.bits() == b.bits() && a.first_gap() == b.first_gap() && a.next_ == b.next_;
   }
   template <typename Hash>
   friend Hash AbslHashValue(Hash hash, const WindowCoverage& coverage) {
-    return Hash::combine(std::move(hash), coverage.taken_, coverage.next_);
+    return Hash::combine(std::move(hash), coverage.bits(), coverage.next_);
   }
 
  private:
-  uint64_t taken_ = 0;  // Bit i is for item first_gap_ + i.
-  int32_t first_gap_ = 0;
+  WindowCoverage(const Coverage& coverage, int next) : Coverage(coverage), next_(next) {}
+
   int32_t next_ = 0;
 };
 

@@ -12,16 +12,13 @@
 #include "base/storage/key_index.h"
 #include "base/storage/part.h"
 #include "corpus/corpus.h"
+#include "decode/coverage.h"
 #include "text/alignment.h"
 
 namespace weft {
 
 // On either side. A pair's links are one bit each in 64.
 inline constexpr int kMaxPhraseLength = 8;
-
-// Where the later of two consecutive phrases lies in the source, seen hierarchically: a phrase is
-// monotone or swapped if it touches a whole block of phrases, not just its neighbour.
-enum Orientation : uint8_t { kMonotone, kSwap, kJumpRight, kJumpLeft, kOrientations };
 
 enum PhraseScore : uint8_t {
   kSourceGivenTarget,  // Relative frequencies with Kneser-Ney smoothing.

@@ -1,4 +1,4 @@
-#include "engines/combined/coverage.h"
+#include "decode/coverage.h"
 
 #include <algorithm>
 
