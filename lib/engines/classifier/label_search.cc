@@ -1,18 +1,27 @@
+// Translation as sequence classification (Bangalore, Haffner and Kanthak, "Sequence Classification
+// for Machine Translation", section 5).
+//
+// Each source word gets a label: the target words that it becomes, perhaps none. A pair is a source
+// word with one of its labels. A classifier gives each label a probability from the words around
+// it, and a translation's probability is the product of its labels' (equation 8).
+//
+// The search builds a trellis from left to right. If the classifier ignores the previous label,
+// there is one state after each word, and the search is exact. Otherwise there is a state for each
+// label that a beam keeps: Viterbi search. DistinctPaths then reads the best translations off it.
+
 #include "engines/classifier/label_search.h"
 
 #include <algorithm>
 #include <cstdint>
 #include <tuple>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "base/hash.h"
+#include "decode/distinct_paths.h"
 
 namespace weft {
 namespace {
 
-// Each state keeps its n best distinct prefixes. That is enough: prefixes that differ still differ
-// when the same words follow.
 class LabelSearch {
  public:
   LabelSearch(const LabelClassifier& classifier, const Sentence& source,
@@ -24,11 +33,9 @@ class LabelSearch {
         scores_(classifier.Predict(source)) {}
 
   absl::StatusOr<std::vector<LabelPath>> Run() {
-    constexpr size_t kNodesPerCheck = 4096;
-    nodes_.reserve(source_.size() + 1);
-    nodes_.emplace_back();
-    states_.push_back({kBeginSentence, 0, 1});
-    size_t checked = 0;
+    trellis_.arcs.reserve(source_.size());
+    trellis_.first_arcs.reserve(source_.size() + 2);
+    states_.push_back({kBeginSentence, 0, 0});
     for (position_ = 0; position_ < source_.size(); ++position_) {
       steps_.clear();
       const bool last = position_ + 1 == source_.size();
@@ -38,45 +45,29 @@ class LabelSearch {
       if (markov && !last) {
         MergeByLabel();
       } else {
-        states_.push_back(Merge(absl::MakeSpan(steps_)));
+        Merge(steps_.begin(), steps_.end());
       }
-      if (nodes_.size() > options_.max_nodes) {
-        return absl::ResourceExhaustedError(absl::StrCat(
-            "the search needs over ", options_.max_nodes, " arcs; ask for fewer translations"));
-      }
-      if (nodes_.size() > checked + kNodesPerCheck) {
-        checked = nodes_.size();
-        WEFT_RETURN_IF_ERROR(options_.stop.Check());
-      }
+      WEFT_RETURN_IF_ERROR(CheckLimits(trellis_.arcs.size()));
     }
-    return Backtrack();
+    return BestPaths();
   }
 
  private:
-  struct Node {
-    double score = 0;
-    uint64_t spelling = 0;  // A hash of the target words so far.
-    size_t back = 0;
-    PairId pair = kBeginSentence;
-    float log_probability = 0;  // Of the last label.
-  };
-
-  // Nodes [begin, end), best first.
   struct State {
-    PairId pair;
-    size_t begin;
-    size_t end;
+    PairId pair;  // The last of its best path.
+    uint32_t node;
+    double score;
   };
 
-  // A label after the nodes [from, end) of one state.
+  // An arc of the trellis: a label after the state `from`.
   struct Step {
-    double score;  // After `from`.
-    double gain;
-    size_t from;
-    size_t end;
+    double score;
+    uint32_t from;
+    uint32_t position;
     PairId pair;
     float log_probability;
   };
+  using StepIterator = std::vector<Step>::iterator;
 
   static bool Better(const Step& a, const Step& b) {
     return std::tie(b.score, a.pair, a.from) < std::tie(a.score, b.pair, b.from);
@@ -90,8 +81,7 @@ class LabelSearch {
     const auto step = [&](PairId pair, float log_probability, size_t words) {
       const double gain = options_.label_weight * log_probability +
                           options_.word_weight * static_cast<double>(words);
-      return Step{
-          nodes_[state.begin].score + gain, gain, state.begin, state.end, pair, log_probability};
+      return Step{state.score + gain, state.node, position_, pair, log_probability};
     };
     const LabelDistribution labels = scores_.After(state.pair, position_, buffer_);
     const PairRange pairs = labels.candidates();
@@ -132,52 +122,49 @@ class LabelSearch {
       const PairId pair = std::min_element(begin, steps_.end(), Better)->pair;
       const auto end =
           std::partition(begin, steps_.end(), [&](const Step& step) { return step.pair == pair; });
-      states_.push_back(Merge({&*begin, static_cast<size_t>(end - begin)}));
+      Merge(begin, end);
       begin = end;
     }
   }
 
-  uint64_t Spell(uint64_t spelling, PairId pair) const {
-    if (pair == kUnknownWord) {
-      const std::string& token = source_.tokens[position_];
-      const WordId copy = target_words_.Find(token);
-      return HashCombine(spelling, copy == kUnknownWord ? HashBytes(token) : copy);
-    }
-    for (const WordId word : Words(pair)) spelling = HashCombine(spelling, word);
-    return spelling;
+  // Adds the state that these steps lead to.
+  void Merge(StepIterator begin, StepIterator end) {
+    const auto kept = options_.nbest == 1 ? begin + 1 : end;
+    std::partial_sort(begin, kept, end, Better);
+    states_.push_back({begin->pair, static_cast<uint32_t>(trellis_.node_count()), begin->score});
+    trellis_.arcs.insert(trellis_.arcs.end(), begin, kept);
+    trellis_.first_arcs.push_back(trellis_.arcs.size());
   }
 
-  State Merge(absl::Span<Step> steps) {
-    const auto worse = [](const Step& a, const Step& b) { return Better(b, a); };
-    const size_t begin = nodes_.size();
-    seen_.clear();
-    std::make_heap(steps.begin(), steps.end(), worse);
-    while (!steps.empty() && nodes_.size() - begin < options_.nbest) {
-      std::pop_heap(steps.begin(), steps.end(), worse);
-      Step& step = steps.back();
-      const uint64_t spelling = Spell(nodes_[step.from].spelling, step.pair);
-      if (options_.nbest == 1 || seen_.insert(spelling).second) {
-        nodes_.push_back({step.score, spelling, step.from, step.pair, step.log_probability});
-      }
-      if (++step.from == step.end) {
-        steps.remove_suffix(1);
-      } else {
-        step.score = nodes_[step.from].score + step.gain;
-        std::push_heap(steps.begin(), steps.end(), worse);
-      }
+  absl::Status CheckLimits(size_t arcs) {
+    constexpr size_t kArcsPerCheck = 4096;
+    if (arcs > options_.max_nodes) {
+      return absl::ResourceExhaustedError(absl::StrCat("the search needs over ", options_.max_nodes,
+                                                       " arcs; ask for fewer translations"));
     }
-    return {nodes_[begin].pair, begin, nodes_.size()};
+    if (arcs <= checked_arcs_ + kArcsPerCheck) return absl::OkStatus();
+    checked_arcs_ = arcs;
+    return options_.stop.Check();
   }
 
-  std::vector<LabelPath> Backtrack() const {
+  absl::StatusOr<std::vector<LabelPath>> BestPaths() {
+    DistinctPaths distinct(trellis_, [this](uint64_t hash, const Step& step) {
+      if (step.pair == kUnknownWord) {
+        const std::string& token = source_.tokens[step.position];
+        const WordId copy = target_words_.Find(token);
+        return HashCombine(hash, copy == kUnknownWord ? HashBytes(token) : copy);
+      }
+      for (const WordId word : Words(step.pair)) hash = HashCombine(hash, word);
+      return hash;
+    });
     std::vector<LabelPath> paths;
-    for (size_t last = states_[0].begin; last < states_[0].end; ++last) {
+    while (paths.size() < options_.nbest && distinct.Next()) {
+      WEFT_RETURN_IF_ERROR(CheckLimits(trellis_.arcs.size() + distinct.held()));
       LabelPath& path = paths.emplace_back();
-      path.pairs.resize(source_.size());
-      size_t node = last;
-      for (size_t i = source_.size(); i-- > 0; node = nodes_[node].back) {
-        path.pairs[i] = nodes_[node].pair;
-        path.log_probability += nodes_[node].log_probability;
+      path.pairs.reserve(source_.size());
+      for (const Step* step : distinct.arcs()) {
+        path.pairs.push_back(step->pair);
+        path.log_probability += step->log_probability;
       }
     }
     return paths;
@@ -188,12 +175,12 @@ class LabelSearch {
   const Vocabulary& target_words_;
   const LabelSearchOptions& options_;
   const LabelScores scores_;
-  size_t position_ = 0;
-  std::vector<Node> nodes_;
-  std::vector<State> states_;
+  uint32_t position_ = 0;
+  PathGraph<Step> trellis_;
+  std::vector<State> states_;  // Before the word at position_.
   std::vector<Step> steps_;
   std::vector<float> buffer_;
-  absl::flat_hash_set<uint64_t> seen_;
+  size_t checked_arcs_ = 0;
 };
 
 }  // namespace

@@ -5,24 +5,19 @@
 #include <cstdint>
 #include <vector>
 
+#include "decode/distinct_paths.h"
 #include "engines/combined/translation_options.h"
 
 namespace weft {
 
-// The partial translations that a search kept. Node 0 is the empty one, and the last the goal.
-struct SearchGraph {
-  struct Arc {
-    const TranslationOption* option;  // Null on the way into the goal.
-    uint32_t from;
-    float score;  // Of the best path through `from` and this arc.
-  };
-
-  size_t node_count() const { return first_arcs.size() - 1; }
-
-  // The arcs into each node, best first.
-  std::vector<Arc> arcs;
-  std::vector<uint32_t> first_arcs = {0, 0};
+struct SearchArc {
+  const TranslationOption* option;  // Null on the way into the goal.
+  uint32_t from;
+  float score;  // Of the best path through `from` and this arc.
 };
+
+// The partial translations that a search kept. Node 0 is the empty one, and the last the goal.
+using SearchGraph = PathGraph<SearchArc>;
 
 struct Derivation {
   std::vector<const TranslationOption*> options;  // In target order.
