@@ -1,16 +1,23 @@
+// Tuning an engine's weights by decoding (Och 2003, "Minimum Error Rate Training in Statistical
+// Machine Translation").
+//
+// An optimiser sees only n-best lists, and the lists depend on the weights. So each round decodes
+// the dev set, adds the lists to a pool of all the hypotheses so far, and optimises on the pool.
+// Weights that do well on the pool but decode badly bring their bad hypotheses into the next one.
+
 #include "tune/engine_tuner.h"
 
 #include <cmath>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/hash.h"
 #include "base/log.h"
+#include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "base/status.h"
-#include "tune/dev_pool.h"
+#include "tune/dev_set.h"
 #include "tune/optimizer.h"
 
 namespace weft {
@@ -22,19 +29,23 @@ constexpr int kFirstAveragedRound = 3;
 constexpr double kSettledChange = 0.1;
 constexpr double kClearLead = 0.3;
 
-struct DecodedWeights {
-  std::vector<double> weights;
-  double bleu = 0;
-};
-
-// The last weights have seen the most evidence, so they stand unless others are clearly better.
-const DecodedWeights& ChooseWeights(const std::vector<DecodedWeights>& history) {
-  const DecodedWeights* best = &history.front();
-  for (const DecodedWeights& decoded : history) {
-    if (decoded.bleu > best->bleu) best = &decoded;
-  }
-  const DecodedWeights& last = history.back();
-  return last.bleu >= history.front().bleu && last.bleu + kClearLead >= best->bleu ? last : *best;
+// Adds a round's lists to the pool, and returns how many hypotheses the pool then has.
+size_t AddToPool(absl::Span<const DevList> lists, size_t dimensions, int threads,
+                 std::vector<TuningList>& pool) {
+  ParallelFor(lists.size(), threads, [&](size_t i, int /*worker*/) {
+    std::vector<TuningHypothesis> hypotheses;
+    for (auto value = lists[i].begin(); value != lists[i].end();) {
+      TuningHypothesis& hypothesis = hypotheses.emplace_back();
+      for (double& count : hypothesis.stats.counts) count = *value++;
+      for (uint32_t dimension = 0; dimension < dimensions; ++dimension, ++value) {
+        if (*value != 0) hypothesis.features.push_back({dimension, *value});
+      }
+    }
+    pool[i].Add(hypotheses);
+  });
+  size_t count = 0;
+  for (const TuningList& list : pool) count += list.size();
+  return count;
 }
 
 }  // namespace
@@ -42,56 +53,63 @@ const DecodedWeights& ChooseWeights(const std::vector<DecodedWeights>& history) 
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options) {
-  if (sources.size() != references.size()) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "the dev set has ", sources.size(), " sources and ", references.size(), " references"));
-  }
+  const auto every_pair = [](size_t) { return true; };
+  WEFT_ASSIGN_OR_RETURN(DevSet dev,
+                        DevSet::Create(engine, sources, references, every_pair, DevMetric::kBleu,
+                                       options.comm, options.checkpoints));
   WEFT_ASSIGN_OR_RETURN(const Weights start, engine.DefaultWeights().With(options.start.entries()));
-  FeatureSpace space;
-  WEFT_RETURN_IF_ERROR(space.Add(start.entries()));
-  WEFT_ASSIGN_OR_RETURN(std::vector<double> weights, space.Flatten(start));
-  DevPool pool(engine, space, options);
-  for (size_t i = 0; i < sources.size(); ++i) {
-    if (sources[i].size() > 0) pool.AddPair(sources[i], references[i]);
-  }
+  WEFT_ASSIGN_OR_RETURN(std::vector<double> weights, dev.space().Flatten(start));
 
-  std::vector<DecodedWeights> history;
+  std::vector<TuningList> pool(dev.size());
+  size_t pooled = 0;
+  std::vector<DevTrial> history;
   int round = 0;
-  for (bool settled = pool.lists().empty(); !settled && round < options.rounds;) {
+  bool settled = pool.empty() || options.rounds < 1;
+  Stopwatch stopwatch;
+  // Once the weights have settled, one more decoding, of the best only, measures them.
+  const auto current_trial = [&] {
+    DevTrial trial = {dev.space().Name(weights), options.search};
+    trial.search.nbest = settled ? 1 : options.nbest;
+    return trial;
+  };
+  const auto next_round = [&](const DevResult& result, DevTrial& trial) {
+    history.push_back(trial);
+    if (settled) return false;
     ++round;
-    const Stopwatch stopwatch;
-    const size_t pooled_before = pool.CountHypotheses();
-    WEFT_ASSIGN_OR_RETURN(const BleuStats decoded, pool.Decode(weights, options.nbest));
-    history.push_back({weights, decoded.Bleu()});
-
+    const size_t pooled_before = pooled;
+    pooled = AddToPool(result.lists, weights.size(), options.comm.threads(), pool);
     OptimizerOptions optimizer;
     optimizer.comm = options.comm;
     optimizer.seed = HashCombine(options.seed, round);
-    const std::vector<double> optimum = Optimize(pool.lists(), weights, optimizer);
-    const double promised = StatsOfBest(pool.lists(), optimum).Bleu();
+    const std::vector<double> optimum = Optimize(pool, weights, optimizer);
+    const double pool_bleu = StatsOfBest(pool, optimum).Bleu();
     const double share = round >= kFirstAveragedRound ? 0.5 : 1;
     for (size_t d = 0; d < weights.size(); ++d) weights[d] += share * (optimum[d] - weights[d]);
 
+    const double bleu = *trial.score;
     LogInfo(
         absl::StrFormat("tuning round %d: dev BLEU %.2f, length ratio %.3f; %.2f on the pool "
                         "of %d hypotheses (%s)",
-                        round, decoded.Bleu(), decoded.LengthRatio(), promised,
-                        pool.CountHypotheses(), FormatSeconds(stopwatch.Seconds())));
-    settled = pool.CountHypotheses() == pooled_before ||
-              (round >= kFirstAveragedRound && promised - decoded.Bleu() < kSettledChange &&
-               std::abs(decoded.Bleu() - history[round - 2].bleu) < 2 * kSettledChange);
-  }
-  WEFT_ASSIGN_OR_RETURN(const BleuStats decoded, pool.Measure(weights));
-  history.push_back({weights, decoded.Bleu()});
-  DecodedWeights chosen = ChooseWeights(history);
-  if (chosen.weights != weights) {
+                        round, bleu, result.stats.LengthRatio(), pool_bleu, pooled,
+                        FormatSeconds(std::exchange(stopwatch, {}).Seconds())));
+    settled = round == options.rounds || pooled == pooled_before ||
+              (round >= kFirstAveragedRound && pool_bleu - bleu < kSettledChange &&
+               std::abs(bleu - *history[round - 2].score) < 2 * kSettledChange);
+    trial = current_trial();
+    return true;
+  };
+  WEFT_ASSIGN_OR_RETURN(const DevTrial best, dev.Tune(current_trial(), 0, next_round));
+
+  // The last weights have seen the most evidence, so they stand unless others are clearly better.
+  DevTrial chosen = history.back();
+  if (*chosen.score < *history.front().score || *chosen.score + kClearLead < *best.score) {
     // An engine that reranks may do better when it is asked for a list, so compare like with like.
-    WEFT_ASSIGN_OR_RETURN(const BleuStats again, pool.Measure(chosen.weights));
-    chosen.bleu = again.Bleu();
-    if (chosen.bleu < history.back().bleu) chosen = history.back();
+    WEFT_ASSIGN_OR_RETURN(const DevTrial again, dev.Score({best.weights, chosen.search}));
+    if (*again.score >= *chosen.score) chosen = again;
   }
-  LogInfo(absl::StrFormat("tuned: dev BLEU %.2f, from %.2f", chosen.bleu, history.front().bleu));
-  return EngineTuning{space.Name(chosen.weights), chosen.bleu, round};
+  LogInfo(
+      absl::StrFormat("tuned: dev BLEU %.2f, from %.2f", *chosen.score, *history.front().score));
+  return EngineTuning{chosen.weights, *chosen.score, round};
 }
 
 }  // namespace weft

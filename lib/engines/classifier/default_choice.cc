@@ -1,16 +1,18 @@
+// Chooses a classifier engine's defaults by word accuracy on the dev set (Bangalore, Haffner and
+// Kanthak, equation 12): first the word penalty, then the window and the weights of reordering.
+
 #include "engines/classifier/default_choice.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "base/hash.h"
 #include "base/log.h"
+#include "decode/lattice/permutation.h"
 #include "engines/classifier/label_examples.h"
-#include "metrics/edit_distance.h"
+#include "tune/dev_set.h"
 
 namespace weft {
 namespace {
@@ -24,178 +26,106 @@ constexpr int kChoiceListSize = 20;
 constexpr double kReorderingGain = 0.2;
 constexpr double kWiderWindowGain = 0.005;
 
-std::vector<Symbol> SpellingSymbols(const Sentence& sentence) {
-  std::vector<Symbol> symbols;
-  symbols.reserve(sentence.size());
-  for (const std::string& token : sentence.tokens) symbols.push_back(HashBytes(token));
-  return symbols;
+absl::StatusOr<DevSet> SampleDev(const Engine& engine, absl::Span<const Sentence> sources,
+                                 absl::Span<const Sentence> references, size_t max_words,
+                                 const Communicator& comm) {
+  size_t words = 1;
+  for (const Sentence& source : sources) words += source.size();
+  const size_t wanted = std::max(kFewestDevPairs, sources.size() * max_words / words);
+  const auto in_sample = [&](size_t i) { return InEvenSample(i, sources.size(), wanted); };
+  return DevSet::Create(engine, sources, references, in_sample, DevMetric::kWordErrors, comm);
 }
 
-// Counts word errors on a sample of the dev set, and remembers the hypotheses that it has seen.
-class DevSample {
- public:
-  DevSample(const ClassifierEngine::Parts& parts, absl::Span<const Sentence> sources,
-            absl::Span<const Sentence> references, size_t max_words, const Communicator& comm)
-      : parts_(parts), comm_(comm) {
-    size_t words = 1;
-    for (const Sentence& source : sources) words += source.size();
-    const size_t wanted = std::max(kFewestDevPairs, sources.size() * max_words / words);
-    for (size_t i = 0; i < sources.size(); ++i) {
-      if (sources[i].size() == 0 || !InEvenSample(i, sources.size(), wanted)) continue;
-      items_.push_back({&sources[i], SpellingSymbols(references[i]), {}});
-      reference_words_ += static_cast<double>(references[i].size());
+double WordErrors(const DevTrial& trial) { return -*trial.score; }
+
+// Each hypothesis counts by a softmax of its total, which keeps the choice from fitting noise.
+double ExpectedErrors(absl::Span<const DevList> pool, const Weights& named) {
+  constexpr double kSharpness = 10;
+  std::vector<double> weights;  // Each feature has one value.
+  for (const NamedValues& entry : named.entries()) weights.push_back(entry.values[0]);
+  const size_t width = 1 + weights.size();
+  std::vector<double> totals;
+  double errors = 0;
+  for (const DevList& list : pool) {
+    totals.clear();
+    for (size_t row = 0; row < list.size(); row += width) {
+      totals.push_back(std::inner_product(weights.begin(), weights.end(), &list[row + 1], 0.0));
     }
-  }
-
-  double Accuracy(double errors) const {
-    return 100 - 100 * errors / std::max(reference_words_, 1.0);
-  }
-
-  // The errors of the best translations. Longer lists are kept for Optimize().
-  absl::StatusOr<double> Decode(const ClassifierDefaults& defaults, int nbest = 1) {
-    const ClassifierEngine engine(parts_, defaults);
-    const Weights weights = engine.DefaultWeights();
-    SearchOptions options;
-    options.weights = &weights;
-    options.nbest = nbest;
-    std::vector<size_t> errors(items_.size());
-    std::vector<std::vector<Seen>> seen(items_.size());
-    WEFT_RETURN_IF_ERROR(comm_.TryOwn(items_.size(), [&](size_t i, int /*worker*/) -> absl::Status {
-      const Item& item = items_[i];
-      WEFT_ASSIGN_OR_RETURN(const auto list, engine.Translate(*item.source, options));
-      errors[i] = EditDistance(SpellingSymbols(list[0].target), item.reference);
-      if (nbest == 1) return absl::OkStatus();
-      for (const Hypothesis& hypothesis : list) {
-        seen[i].push_back({Values(hypothesis.features, weights),
-                           EditDistance(SpellingSymbols(hypothesis.target), item.reference)});
-      }
-      return absl::OkStatus();
-    }));
-    comm_.AllGather(errors);
-    comm_.AllGather(seen);
-    double total = 0;
-    for (size_t i = 0; i < items_.size(); ++i) {
-      total += static_cast<double>(errors[i]);
-      items_[i].seen.insert(items_[i].seen.end(), seen[i].begin(), seen[i].end());
+    const double best = *std::max_element(totals.begin(), totals.end());
+    double mass = 0;
+    double weighted = 0;
+    for (size_t i = 0; i < totals.size(); ++i) {
+      const double share = std::exp(kSharpness * (totals[i] - best));
+      mass += share;
+      weighted += share * list[i * width];
     }
-    return total;
+    errors += weighted / mass;
   }
+  return errors;
+}
 
-  // The reordering weights under which the kept hypotheses have the fewest errors, on a grid.
-  ClassifierDefaults Optimize(const ClassifierDefaults& start) const {
-    std::vector<ClassifierDefaults> trials = {start};
-    for (const double lm : {0.1, 0.2, 0.35, 0.6, 1.0, 1.5}) {
-      for (const double distortion : {0.05, 0.15, 0.3, 0.6, 1.0, 2.0}) {
-        for (const double bonus : {0.0, 1.0, 2.0, 3.0}) {
-          ClassifierDefaults& trial = trials.emplace_back(start);
-          trial.lm = lm;
-          trial.distortion = lm * distortion;
-          trial.lm_word_bonus = lm * bonus;
-        }
+// The reordering weights under which the pooled hypotheses have the fewest errors.
+Weights SearchGrid(absl::Span<const DevList> pool, const Weights& start, const Communicator& comm) {
+  std::vector<Weights> grid = {start};
+  for (const double lm : {0.1, 0.2, 0.35, 0.6, 1.0, 1.5}) {
+    for (const double distortion : {0.05, 0.15, 0.3, 0.6, 1.0, 2.0}) {
+      for (const double bonus : {0.0, 1.0, 2.0, 3.0}) {
+        Weights& point = grid.emplace_back(start);
+        point.Set(kLmFeature, {lm});
+        point.Set(kDistortionFeature, {lm * distortion});
+        point.Set(kLmWordBonus, {lm * bonus});
       }
     }
-    std::vector<double> errors(trials.size());
-    comm_.ForOwn(trials.size(), [&](size_t i, int /*worker*/) { errors[i] = Rerank(trials[i]); });
-    comm_.AllGather(errors);
-    return trials[std::min_element(errors.begin(), errors.end()) - errors.begin()];
   }
-
- private:
-  using Vector = std::array<double, 5>;
-  struct Seen {
-    Vector features;
-    size_t errors;
-  };
-  struct Item {
-    const Sentence* source;
-    std::vector<Symbol> reference;
-    std::vector<Seen> seen;
-  };
-
-  // In the order of `weights`.
-  static Vector Values(absl::Span<const NamedValues> named, const Weights& weights) {
-    Vector values{};
-    for (size_t k = 0; k < values.size(); ++k) {
-      for (const NamedValues& entry : named) {
-        if (entry.name == weights.entries()[k].name) values[k] = entry.values[0];
-      }
-    }
-    return values;
-  }
-
-  // Each hypothesis counts by a softmax of its total, which keeps the choice from fitting noise.
-  double Rerank(const ClassifierDefaults& defaults) const {
-    constexpr double kSharpness = 10;
-    const Weights named = ClassifierEngine(parts_, defaults).DefaultWeights();
-    const Vector weights = Values(named.entries(), named);
-    std::vector<double> totals;
-    double errors = 0;
-    for (const Item& item : items_) {
-      totals.clear();
-      for (const Seen& seen : item.seen) {
-        totals.push_back(
-            std::inner_product(weights.begin(), weights.end(), seen.features.begin(), 0.0));
-      }
-      const double best = *std::max_element(totals.begin(), totals.end());
-      double mass = 0;
-      double weighted = 0;
-      for (size_t i = 0; i < totals.size(); ++i) {
-        const double share = std::exp(kSharpness * (totals[i] - best));
-        mass += share;
-        weighted += share * static_cast<double>(item.seen[i].errors);
-      }
-      errors += weighted / mass;
-    }
-    return errors;
-  }
-
-  const ClassifierEngine::Parts& parts_;
-  const Communicator& comm_;
-  std::vector<Item> items_;
-  double reference_words_ = 0;
-};
+  std::vector<double> errors(grid.size());
+  comm.ForOwn(grid.size(),
+              [&](size_t i, int /*worker*/) { errors[i] = ExpectedErrors(pool, grid[i]); });
+  comm.AllGather(errors);
+  return grid[std::min_element(errors.begin(), errors.end()) - errors.begin()];
+}
 
 // Walks from 0 in whichever direction helps, for as long as it does.
-absl::Status ChooseWordPenalty(DevSample& sample, ClassifierDefaults& best) {
+absl::StatusOr<Weights> TuneWordPenalty(DevSet& dev, DevTrial best) {
   constexpr double kStep = 0.2;
   constexpr double kLargest = 3;
-  WEFT_ASSIGN_OR_RETURN(double fewest, sample.Decode(best));
   for (const double step : {-kStep, kStep}) {
-    for (ClassifierDefaults trial = best; std::abs(trial.word_penalty) < kLargest;) {
-      trial.word_penalty += step;
-      WEFT_ASSIGN_OR_RETURN(const double errors, sample.Decode(trial));
-      if (errors >= fewest) break;
-      fewest = errors;
-      best = trial;
-    }
-    if (best.word_penalty != 0) break;
+    const auto walk = [&](const DevResult& result, DevTrial& trial) {
+      const double penalty = trial.weights.Get(kLabelWordPenalty);
+      trial.weights.Set(kLabelWordPenalty, {penalty + step});
+      return result.is_best && std::abs(penalty) < kLargest;
+    };
+    WEFT_ASSIGN_OR_RETURN(best, dev.Tune(best, 0, walk));
+    if (best.weights.Get(kLabelWordPenalty) != 0) break;
   }
-  return absl::OkStatus();
+  return best.weights;
 }
 
-// Tunes the reordering weights at one window, and returns the errors that remain.
-absl::StatusOr<double> TuneReordering(DevSample& sample, ClassifierDefaults& defaults) {
-  WEFT_ASSIGN_OR_RETURN(const double before, sample.Decode(defaults, kChoiceListSize));
-  const ClassifierDefaults tuned = sample.Optimize(defaults);
-  WEFT_ASSIGN_OR_RETURN(const double after, sample.Decode(tuned));
-  if (after < before) defaults = tuned;
-  return std::min(before, after);
-}
-
-absl::StatusOr<double> ChooseWindow(DevSample& sample, std::optional<int> window,
-                                    ClassifierDefaults& best) {
-  const std::vector<int> windows =
-      window.has_value() ? std::vector{*window, *window} : std::vector{2, 5, 10};
-  double fewest = INFINITY;
-  for (const int size : windows) {
-    ClassifierDefaults trial = best;
-    trial.window = size;
-    WEFT_ASSIGN_OR_RETURN(const double errors, TuneReordering(sample, trial));
-    if (errors >= fewest * (1 - kWiderWindowGain)) break;
-    fewest = errors;
+// Widens the window for as long as that helps. Each window has one round of tuning: its n-best
+// lists join the pool, and the best weights on the pool are decoded in turn.
+absl::StatusOr<DevTrial> TuneReordering(DevSet& dev, const Weights& start,
+                                        const DefaultChoiceOptions& options) {
+  std::vector<DevList> pool(dev.size());
+  const auto optimize = [&](const DevResult& result, DevTrial& trial) {
+    if (trial.search.nbest == 1) return false;
+    for (size_t i = 0; i < pool.size(); ++i) {
+      pool[i].insert(pool[i].end(), result.lists[i].begin(), result.lists[i].end());
+    }
+    trial.weights = SearchGrid(pool, trial.weights, options.comm);
+    trial.search.nbest = 1;
+    return true;
+  };
+  DevTrial best = {start};
+  for (const int window :
+       options.window ? std::vector(2, *options.window) : std::vector{2, 5, 10}) {
+    DevTrial trial = {best.weights};
+    trial.search.nbest = kChoiceListSize;
+    trial.search.reordering = Reordering::kOutput;
+    trial.search.window = window;
+    WEFT_ASSIGN_OR_RETURN(trial, dev.Tune(trial, 0, optimize));
+    if (best.score && WordErrors(trial) >= WordErrors(best) * (1 - kWiderWindowGain)) break;
     best = trial;
   }
-  return fewest;
+  return best;
 }
 
 }  // namespace
@@ -210,19 +140,29 @@ absl::StatusOr<ClassifierDefaults> ChooseClassifierDefaults(const ClassifierEngi
     defaults.window = options.window.value_or(defaults.window);
     return defaults;
   }
-  DevSample large(parts, sources, references, kPlainDevWords, options.comm);
-  WEFT_RETURN_IF_ERROR(ChooseWordPenalty(large, defaults));
+  const ClassifierEngine engine(parts, defaults);
+  WEFT_ASSIGN_OR_RETURN(DevSet large,
+                        SampleDev(engine, sources, references, kPlainDevWords, options.comm));
+  WEFT_ASSIGN_OR_RETURN(const Weights weights, TuneWordPenalty(large, {engine.DefaultWeights()}));
+  defaults.word_penalty = weights.Get(kLabelWordPenalty);
   if (parts.lm == nullptr) return defaults;
 
-  DevSample small(parts, sources, references, kReorderingDevWords, options.comm);
-  WEFT_ASSIGN_OR_RETURN(const double plain, small.Decode(defaults));
-  defaults.reorder = 1;
-  WEFT_ASSIGN_OR_RETURN(const double reordered, ChooseWindow(small, options.window, defaults));
-  defaults.reorder = options.reorder.value_or(reordered < plain * (1 - kReorderingGain));
+  WEFT_ASSIGN_OR_RETURN(DevSet small,
+                        SampleDev(engine, sources, references, kReorderingDevWords, options.comm));
+  WEFT_ASSIGN_OR_RETURN(const DevTrial plain, small.Score({weights}));
+  WEFT_ASSIGN_OR_RETURN(const DevTrial reordered, TuneReordering(small, weights, options));
+  defaults.window = *reordered.search.window;
+  defaults.lm = reordered.weights.Get(kLmFeature);
+  defaults.lm_word_bonus = reordered.weights.Get(kLmWordBonus);
+  defaults.distortion = reordered.weights.Get(kDistortionFeature);
+  defaults.reorder =
+      options.reorder.value_or(WordErrors(reordered) < WordErrors(plain) * (1 - kReorderingGain));
+  const auto accuracy = [&](const DevTrial& trial) {
+    return 100 - 100 * WordErrors(trial) / std::max(small.reference_words(), 1.0);
+  };
   LogInfo(absl::StrFormat(
       "  dev word accuracy %.1f, or %.1f with output reordering in a window of %d, which is %s",
-      small.Accuracy(plain), small.Accuracy(reordered), defaults.window,
-      defaults.reorder != 0 ? "on" : "off"));
+      accuracy(plain), accuracy(reordered), defaults.window, defaults.reorder != 0 ? "on" : "off"));
   return defaults;
 }
 

@@ -1,0 +1,110 @@
+#include "tune/dev_set.h"
+
+#include <algorithm>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "base/log.h"
+#include "base/progress.h"
+#include "base/status.h"
+#include "metrics/edit_distance.h"
+
+namespace weft {
+
+absl::StatusOr<DevSet> DevSet::Create(const Engine& engine, absl::Span<const Sentence> sources,
+                                      absl::Span<const Sentence> references,
+                                      absl::FunctionRef<bool(size_t)> in_sample, DevMetric metric,
+                                      const Communicator& comm, const Checkpoints& checkpoints) {
+  if (sources.size() != references.size()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the dev set has ", sources.size(), " sources and ", references.size(), " references"));
+  }
+  DevSet dev(engine, metric, comm, checkpoints);
+  WEFT_RETURN_IF_ERROR(dev.space_.Add(engine.DefaultWeights().entries()));
+  for (size_t i = 0; i < sources.size(); ++i) {
+    if (sources[i].size() == 0 || !in_sample(i)) continue;
+    dev.sources_.push_back(&sources[i]);
+    dev.references_.push_back(WordSymbols(references[i].tokens));
+    dev.bleu_references_.emplace_back().Add(dev.references_.back());
+    dev.reference_words_ += static_cast<double>(references[i].size());
+  }
+  return dev;
+}
+
+absl::StatusOr<DevTrial> DevSet::Tune(DevTrial trial, double margin,
+                                      absl::FunctionRef<bool(const DevResult&, DevTrial&)> next) {
+  for (DevTrial best;; trial.score.reset()) {
+    DevResult result;
+    if (!trial.score) {
+      WEFT_ASSIGN_OR_RETURN(result.lists, Decode(trial));
+      for (const DevList& list : result.lists) {
+        for (size_t k = 0; k < stats_size(); ++k) result.stats.counts[k] += list[k];
+      }
+      trial.score = metric_ == DevMetric::kBleu ? result.stats.Bleu() : -result.stats.counts[0];
+    }
+    result.is_best = !best.score || *trial.score > *best.score + margin;
+    if (result.is_best) best = trial;
+    if (!next(result, trial)) return best;
+  }
+}
+
+absl::StatusOr<std::vector<DevList>> DevSet::Decode(const DevTrial& trial) {
+  const std::string name = absl::StrCat("decoding-", ++decodings_);
+  if (const std::optional<PartReader> kept = checkpoints_.Find(name)) {
+    LogInfo(absl::StrCat("  going on with the hypotheses of round ", decodings_));
+    return ReadLists(*kept);
+  }
+  SearchOptions search;
+  static_cast<SearchSettings&>(search) = trial.search;
+  search.weights = &trial.weights;
+  std::vector<DevList> lists(size());
+  Progress progress("decoding the dev set", size());
+  WEFT_RETURN_IF_ERROR(comm_.TryOwn(size(), [&](size_t i, int /*worker*/) {
+    absl::StatusOr<DevList> list = DecodeSentence(i, search);
+    if (!list.ok()) return Annotate(list.status(), absl::StrCat("dev sentence ", i + 1));
+    lists[i] = *std::move(list);
+    progress.Advance(comm_.size());
+    return absl::OkStatus();
+  }));
+  comm_.AllGather(lists);
+  if (!comm_.is_root()) return lists;
+  WEFT_RETURN_IF_ERROR(checkpoints_.SaveIfDue(name, [&](const PartWriter& part) {
+    for (size_t i = 0; i < size(); ++i) part.Put(absl::StrCat(i), lists[i]);
+  }));
+  return lists;
+}
+
+absl::StatusOr<DevList> DevSet::DecodeSentence(size_t i, const SearchOptions& search) const {
+  WEFT_ASSIGN_OR_RETURN(const std::vector<Hypothesis> nbest,
+                        engine_.Translate(*sources_[i], search));
+  if (nbest.empty()) return absl::InternalError("the engine gave no translation");
+  const size_t width = stats_size() + space_.size();
+  DevList list(nbest.size() * width);
+  for (size_t h = 0; h < nbest.size(); ++h) {
+    double* row = &list[h * width];
+    const std::vector<Symbol> words = WordSymbols(nbest[h].target.tokens);
+    if (metric_ == DevMetric::kBleu) {
+      const BleuStats stats = bleu_references_[i].Compare(words);
+      std::copy(stats.counts.begin(), stats.counts.end(), row);
+    } else {
+      row[0] = static_cast<double>(EditDistance(words, references_[i]));
+    }
+    WEFT_ASSIGN_OR_RETURN(const SparseVector features, space_.Flatten(nbest[h].features));
+    for (const auto [dimension, value] : features) row[stats_size() + dimension] += value;
+  }
+  return list;
+}
+
+absl::StatusOr<std::vector<DevList>> DevSet::ReadLists(const PartReader& part) const {
+  std::vector<DevList> lists;
+  for (size_t i = 0; i < size(); ++i) {
+    WEFT_ASSIGN_OR_RETURN(const Array<double> list, part.Get<double>(absl::StrCat(i)));
+    if (list.empty() || list.size() % (stats_size() + space_.size()) != 0) {
+      return part.Damaged(absl::StrCat(i));
+    }
+    lists.emplace_back(list.begin(), list.end());
+  }
+  return lists;
+}
+
+}  // namespace weft

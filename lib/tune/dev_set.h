@@ -1,0 +1,96 @@
+// The loop that tunes an engine on a dev set.
+//
+// A trial is a choice of weights and search settings. The loop decodes the dev set with a trial,
+// scores the translations against the references, keeps the trial if it is the best so far, and
+// asks its caller for the next. The caller is what differs: it may go through a list of settings,
+// walk along one weight, or optimise the weights on the n-best lists that the trial gave.
+
+#ifndef WEFT_TUNE_DEV_SET_H_
+#define WEFT_TUNE_DEV_SET_H_
+
+#include <optional>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "base/parallel/checkpoints.h"
+#include "base/parallel/communicator.h"
+#include "decode/engine.h"
+#include "metrics/bleu.h"
+#include "tune/feature_space.h"
+
+namespace weft {
+
+enum class DevMetric {
+  kBleu,        // The statistics are BleuStats::counts, and the score is corpus BLEU.
+  kWordErrors,  // The one statistic is the edit distance, and the score is minus its sum.
+};
+
+struct DevTrial {
+  Weights weights;  // Shaped like Engine::DefaultWeights().
+  SearchSettings search = {};
+  std::optional<double> score = std::nullopt;  // Once it is decoded. Higher is better.
+};
+
+// An n-best list, best first, as a row of numbers for each hypothesis: the metric's statistics,
+// then a feature value for each dimension of DevSet::space().
+using DevList = std::vector<double>;
+
+struct DevResult {
+  std::vector<DevList> lists;  // By sentence.
+  BleuStats stats;             // The sum of the first hypotheses' statistics.
+  bool is_best = true;         // Of the trials so far.
+};
+
+// No result depends on the ranks and threads. The engine and the sentences must outlive this.
+class DevSet {
+ public:
+  // Takes the pairs for whose index `in_sample` holds, but none with an empty source. The ranks
+  // divide them. A decoding that an earlier run has left in `checkpoints` is not repeated.
+  static absl::StatusOr<DevSet> Create(const Engine& engine, absl::Span<const Sentence> sources,
+                                       absl::Span<const Sentence> references,
+                                       absl::FunctionRef<bool(size_t)> in_sample, DevMetric metric,
+                                       const Communicator& comm,
+                                       const Checkpoints& checkpoints = {});
+
+  size_t size() const { return sources_.size(); }
+  double reference_words() const { return reference_words_; }
+  const FeatureSpace& space() const { return space_; }
+
+  // Decodes `trial`, and then whatever `next` changes it to, until `next` returns false. Returns
+  // the best trial; to take that place, one must lead by more than `margin`. If the first has a
+  // score already it is not decoded again, and its result has no lists. Collective.
+  absl::StatusOr<DevTrial> Tune(DevTrial trial, double margin,
+                                absl::FunctionRef<bool(const DevResult&, DevTrial&)> next);
+
+  // One trial, with its score.
+  absl::StatusOr<DevTrial> Score(const DevTrial& trial) {
+    return Tune(trial, 0, [](const DevResult&, DevTrial&) { return false; });
+  }
+
+ private:
+  DevSet(const Engine& engine, DevMetric metric, const Communicator& comm,
+         const Checkpoints& checkpoints)
+      : engine_(engine), metric_(metric), comm_(comm), checkpoints_(checkpoints) {}
+
+  size_t stats_size() const { return metric_ == DevMetric::kBleu ? BleuStats::kSize : 1; }
+  absl::StatusOr<std::vector<DevList>> Decode(const DevTrial& trial);
+  absl::StatusOr<DevList> DecodeSentence(size_t i, const SearchOptions& search) const;
+  absl::StatusOr<std::vector<DevList>> ReadLists(const PartReader& part) const;
+
+  const Engine& engine_;
+  DevMetric metric_;
+  Communicator comm_;
+  Checkpoints checkpoints_;
+  FeatureSpace space_;
+  std::vector<const Sentence*> sources_;
+  std::vector<std::vector<Symbol>> references_;
+  std::vector<BleuReferences> bleu_references_;
+  double reference_words_ = 0;
+  int decodings_ = 0;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_TUNE_DEV_SET_H_
