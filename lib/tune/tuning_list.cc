@@ -214,10 +214,4 @@ SparseVector Difference(SparseVector a, const SparseVector& b) {
   return merged;
 }
 
-double Dot(const SparseVector& vector, absl::Span<const double> weights) {
-  double sum = 0;
-  for (const FeatureValue& feature : vector) sum += feature.value * weights[feature.dimension];
-  return sum;
-}
-
 }  // namespace weft

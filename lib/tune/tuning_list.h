@@ -80,8 +80,6 @@ void Compact(SparseVector& vector);
 // `a` minus `b`, compacted.
 SparseVector Difference(SparseVector a, const SparseVector& b);
 
-double Dot(const SparseVector& vector, absl::Span<const double> weights);
-
 }  // namespace weft
 
 #endif  // WEFT_TUNE_TUNING_LIST_H_

@@ -1,11 +1,9 @@
 #include "decode/lattice/openfst.h"
 
 #include <fst/arcsort.h>
-#include <fst/shortest-distance.h>
 #include <fst/shortest-path.h>
 #include <fst/vector-fst.h>
 
-#include <algorithm>
 #include <sstream>
 #include <utility>
 #include <vector>
@@ -23,9 +21,8 @@ void MakeFstErrorsHarmless() {
   [[maybe_unused]] static const bool fatal = (FLAGS_fst_error_fatal = false);
 }
 
-// State i of the result is topology.order()[i], and its arcs are in the order of ArcsFrom().
-template <typename Arc>
-void CopyInOrder(const WordLattice& lattice, const Topology& topology, fst::VectorFst<Arc>& out) {
+// State i of the result is topology.order()[i]. An arc's labels are its index in `lattice`, plus 1.
+void CopyInOrder(const WordLattice& lattice, const Topology& topology, fst::StdVectorFst& out) {
   MakeFstErrorsHarmless();
   const std::vector<int32_t>& order = topology.order();
   std::vector<int32_t> ranks(order.size());
@@ -37,7 +34,7 @@ void CopyInOrder(const WordLattice& lattice, const Topology& topology, fst::Vect
     out.ReserveArcs(ranks[state], topology.ArcsFrom(state).size());
     for (const uint32_t index : topology.ArcsFrom(state)) {
       const LatticeArc& arc = lattice.arcs[index];
-      out.AddArc(ranks[state], Arc(0, 0, arc.cost, ranks[arc.to]));
+      out.AddArc(ranks[state], fst::StdArc(index + 1, index + 1, arc.cost, ranks[arc.to]));
     }
   }
 }
@@ -60,49 +57,28 @@ absl::StatusOr<LatticePath> ShortestPath(const WordLattice& lattice) {
   fst::StdVectorFst machine;
   CopyInOrder(lattice, topology, machine);
 
-  // fst::ShortestPath() wraps this, and brings in determinisation for its n-best case.
   Queue queue;
   std::vector<fst::TropicalWeight> distances;
-  std::vector<std::pair<int, size_t>> parents;
-  int last = fst::kNoStateId;
-  const bool summed = fst::internal::SingleShortestPath(
-      machine, &distances, fst::ShortestPathOptions<fst::StdArc, Queue, Filter>(&queue, Filter()),
-      &last, &parents);
-  // To OpenFst, a path whose cost is too large for a float is no path.
-  if (!summed || (last == fst::kNoStateId && topology.CostsToEnd(lattice)[0] != kInfiniteCost)) {
-    return absl::InvalidArgumentError("the lattice's costs overflow; is a weight too large?");
+  fst::StdVectorFst best;
+  fst::ShortestPath(machine, &best, &distances,
+                    fst::ShortestPathOptions<fst::StdArc, Queue, Filter>(&queue, Filter()));
+  if (best.Start() == fst::kNoStateId) {
+    // To OpenFst, a path whose cost is too large for a float is no path.
+    return topology.CostsToEnd(lattice)[0] == kInfiniteCost
+               ? absl::NotFoundError("the lattice has no path")
+               : absl::InvalidArgumentError("the lattice's costs overflow; is a weight too large?");
   }
-  if (last == fst::kNoStateId) return absl::NotFoundError("the lattice has no path");
 
   LatticePath path;
-  for (auto step = parents[last]; step.first != fst::kNoStateId; step = parents[step.first]) {
-    path.arcs.push_back(lattice.arcs[topology.ArcsFrom(topology.order()[step.first])[step.second]]);
+  int state = best.Start();
+  while (best.NumArcs(state) > 0) {
+    const fst::StdArc arc = fst::ArcIterator<fst::StdVectorFst>(best, state).Value();
+    path.arcs.push_back(lattice.arcs[arc.ilabel - 1]);
+    path.cost += arc.weight.Value();
+    state = arc.nextstate;
   }
-  std::reverse(path.arcs.begin(), path.arcs.end());
-  for (const LatticeArc& arc : path.arcs) path.cost += arc.cost;
-  path.cost += lattice.states[topology.order()[last]].final_cost;
+  path.cost += best.Final(state).Value();
   return path;
-}
-
-absl::StatusOr<double> LogTotalCost(const WordLattice& lattice) {
-  using Queue = fst::StateOrderQueue<int>;
-  using Filter = fst::AnyArcFilter<fst::Log64Arc>;
-  WEFT_ASSIGN_OR_RETURN(const Topology topology, Topology::Of(lattice));
-  if (lattice.states.empty()) return kInfiniteCost;
-  fst::VectorFst<fst::Log64Arc> machine;
-  CopyInOrder(lattice, topology, machine);
-
-  Queue queue;
-  std::vector<fst::Log64Weight> distances;
-  fst::ShortestDistance(machine, &distances,
-                        fst::ShortestDistanceOptions<fst::Log64Arc, Queue, Filter>(
-                            &queue, Filter(), fst::kNoStateId, /*delta=*/0));
-  fst::Log64Weight total = fst::Log64Weight::Zero();
-  for (size_t state = 0; state < distances.size(); ++state) {
-    total = fst::Plus(total, fst::Times(distances[state], machine.Final(state)));
-  }
-  if (!total.Member()) return absl::InvalidArgumentError("the lattice's costs overflow");
-  return total.Value();
 }
 
 absl::StatusOr<std::string> ToOpenFst(const WordLattice& lattice,

@@ -17,10 +17,6 @@ namespace weft {
 // The best path; NOT_FOUND if there is none.
 absl::StatusOr<LatticePath> ShortestPath(const WordLattice& lattice);
 
-// The total in the log semiring, in double precision: -log of the sum over paths of exp(-cost).
-// Infinite if there is no path.
-absl::StatusOr<double> LogTotalCost(const WordLattice& lattice);
-
 // The bytes of an OpenFst file (vector, standard arcs), with the words it uses as symbol tables.
 // `spell` is never asked about kEpsilon. Words are written by EscapeSymbol().
 absl::StatusOr<std::string> ToOpenFst(const WordLattice& lattice,

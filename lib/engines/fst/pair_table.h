@@ -57,8 +57,6 @@ class PairTable {
     return {first_choices_[source], first_choices_[source + 1]};
   }
 
-  // kUnknownWord for kCopyChoice.
-  PairId PairOf(ChoiceId choice) const { return pairs_[choice]; }
   WordId SourceOf(ChoiceId choice) const;
 
   // The target words; for kCopyChoice, one kUnknownWord.

@@ -21,6 +21,12 @@ namespace {
 
 constexpr size_t kSentenceWords = 12;
 
+double Dot(const SparseVector& vector, absl::Span<const double> weights) {
+  double sum = 0;
+  for (const auto [dimension, value] : vector) sum += weights[dimension] * value;
+  return sum;
+}
+
 std::vector<std::string> ToyReference(size_t sentence) {
   std::vector<std::string> words;
   for (size_t i = 0; i < kSentenceWords; ++i) words.push_back(absl::StrCat(sentence, ".", i));

@@ -11,6 +11,7 @@
 #include "decode/lattice/openfst.h"
 #include "decode/lattice/word_lattice.h"
 #include "lm/ngram_model.h"
+#include "tests/lib/decode/lattice/log_total.h"
 #include "tests/support/process.h"
 #include "tests/support/support.h"
 

@@ -9,6 +9,7 @@
 #include "engines/crf/class_bigrams.h"
 #include "engines/crf/class_lattice.h"
 #include "engines/crf/word_crf_trainer.h"
+#include "tests/lib/decode/lattice/log_total.h"
 #include "tests/support/support.h"
 #include "tests/support/toy_language.h"
 

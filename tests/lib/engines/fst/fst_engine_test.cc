@@ -14,6 +14,7 @@
 #include "engines/fst/pair_scorer.h"
 #include "engines/fst/pair_weights.h"
 #include "engines/fst/reordering_choice.h"
+#include "tests/lib/decode/lattice/log_total.h"
 #include "tests/support/process.h"
 #include "tests/support/support.h"
 #include "tests/support/toy_language.h"
@@ -110,7 +111,8 @@ void ForEachTranslation(const TrainedFst& fst, const PairFeatureNames& names,
       const ChoiceRange range = table.ChoicesOf(word);
       const ChoiceId choice = range.begin + digits % range.size();
       digits /= range.size();
-      pairs.push_back(table.PairOf(choice));
+      const std::vector<ChoiceId> by_pair = table.ChoicesByPair();
+      pairs.push_back(std::find(by_pair.begin(), by_pair.end(), choice) - by_pair.begin());
       target.insert(target.end(), table.WordsOf(choice).begin(), table.WordsOf(choice).end());
       total -= weights.ChoiceCost(table, choice);
     }
