@@ -1,3 +1,10 @@
+// Expected BLEU training, a form of minimum risk training (Smith and Eisner 2006, "Minimum Risk
+// Annealing for Training Log-Linear Models"), here without annealing.
+//
+// A softmax of the scores makes each list a distribution over its hypotheses. The expected n-gram
+// counts are then smooth in the weights, and so is the BLEU of those counts. L-BFGS maximises its
+// logarithm, with an L2 penalty.
+
 #include <algorithm>
 #include <cmath>
 

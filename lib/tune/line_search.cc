@@ -1,3 +1,9 @@
+// The exact line search of MERT (Och 2003).
+//
+// Along a direction in weight space, each hypothesis' score is a straight line in the step taken. A
+// list's first choice is the line on top, so it changes only at the corners of the lines' upper
+// envelope. A sweep over the corners of all lists, in order, gives corpus BLEU on every interval.
+
 #include "tune/line_search.h"
 
 #include <algorithm>

@@ -1,3 +1,10 @@
+// Minimum error rate training, MERT (Och 2003, "Minimum Error Rate Training in Statistical Machine
+// Translation").
+//
+// It raises the corpus BLEU of the lists' first choices directly. That is a step function of the
+// weights, with no gradient, but its peak along any line can be found exactly: see line_search.cc.
+// So MERT moves along one line after another, until a pass over the directions gains too little.
+
 #include <algorithm>
 
 #include "tune/line_search.h"

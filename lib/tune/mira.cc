@@ -1,3 +1,12 @@
+// Batch MIRA (Cherry and Foster 2012, "Batch Tuning Strategies for Statistical Machine
+// Translation").
+//
+// A hypothesis' gain is what choosing it would add to corpus BLEU, given the other sentences'
+// current choices. Each visit to a list takes two hypotheses, which the paper calls hope and fear:
+// the one with the highest score plus gain, and the one with the highest score minus gain. The
+// weights take the smallest step, up to a limit, that makes the first outscore the second by the
+// difference of their gains. The result is the average of the weights over the visits.
+
 #include <algorithm>
 #include <cmath>
 

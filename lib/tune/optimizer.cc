@@ -1,3 +1,7 @@
+// What the optimisers share. The start is scaled so that a typical list's scores deviate by 1,
+// which lets one step size suit any features. Several seeded runs are then averaged, or for MERT
+// the best is kept, and the result is scaled back. Each method is explained in its own file.
+
 #include "tune/optimizer.h"
 
 #include <algorithm>

@@ -1,3 +1,9 @@
+// Pairwise ranking optimisation, PRO (Hopkins and May 2011, "Tuning as Ranking").
+//
+// It samples pairs of hypotheses from each list, and keeps those that differ most in gain: what a
+// hypothesis would add to corpus BLEU. Logistic regression then finds weights under which the
+// better of each pair has the higher score.
+
 #include <algorithm>
 #include <cmath>
 #include <tuple>

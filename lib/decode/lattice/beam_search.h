@@ -1,3 +1,10 @@
+// Beam search over a lazy composition: one whose states are built only when they are reached.
+//
+// A stage holds the states that have read equally much input. Paths that reach the same state are
+// recombined. A state is ranked by the cost of its best path plus a future cost, an estimate for
+// the input that remains. A stage keeps only so many states (histogram pruning), and only those
+// near its best (threshold pruning). What is kept forms a lattice.
+
 #ifndef WEFT_DECODE_LATTICE_BEAM_SEARCH_H_
 #define WEFT_DECODE_LATTICE_BEAM_SEARCH_H_
 
@@ -15,8 +22,7 @@
 
 namespace weft {
 
-// Expands a lazy composition a stage at a time, keeping the best states of each. A `Key` names a
-// state of the composition, and is hashable by Abseil. Not thread-safe.
+// A `Key` names a state of the composition, and is hashable by Abseil. Not thread-safe.
 //
 //   for each stage, in order:
 //     for each node of Close(stage): Offer() its arcs to later stages, or SetFinal()
@@ -26,7 +32,7 @@ class BeamSearch {
   struct Node {
     Key key;
     double cost;      // Of the best way here.
-    double estimate;  // With the guess at what is to come.
+    double estimate;  // `cost` plus the future cost.
     int32_t state;    // In the lattice.
   };
 
@@ -39,7 +45,7 @@ class BeamSearch {
   // Whether an offer with this estimate could be kept: a test to make before costly work.
   bool Admits(size_t stage, double estimate) const { return estimate <= stages_[stage].limit; }
 
-  // An arc from `from` to `key`. `future` guesses the cost from there to the end.
+  // An arc from `from` to `key`. `future` estimates the cost from there to the end.
   void Offer(const Node& from, size_t stage, const Key& key, WordId label, float cost, uint32_t tag,
              double future) {
     const double total = from.cost + cost;

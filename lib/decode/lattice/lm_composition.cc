@@ -1,3 +1,10 @@
+// Composition of a lattice with an n-gram LM, built lazily under a beam.
+//
+// A state of the result is a state of the lattice together with an LM history. States are expanded
+// a layer at a time; a layer is a set of lattice states that have read equally much, with no arc
+// between them. Within a layer, states are ranked by their cost so far plus a future cost, an
+// estimate for the rest of the path, and only the best are expanded.
+
 #include "decode/lattice/lm_composition.h"
 
 #include <algorithm>
@@ -40,8 +47,8 @@ absl::StatusOr<std::vector<int32_t>> Layers(const WordLattice& lattice, const To
 }
 
 // The cost from each state to the end, with unigrams standing in for the LM.
-std::vector<double> GuessFutures(WordLattice lattice, const Topology& topology,
-                                 const LmAutomaton& lm, const CompositionOptions& options) {
+std::vector<double> FutureCosts(WordLattice lattice, const Topology& topology,
+                                const LmAutomaton& lm, const CompositionOptions& options) {
   for (LatticeArc& arc : lattice.arcs) {
     if (arc.label == kEpsilon) continue;
     arc.cost += options.word_penalty + options.lm_scale * lm.CostWithoutHistory({&arc.label, 1});
@@ -58,7 +65,7 @@ absl::StatusOr<WordLattice> ComposeWithLm(const WordLattice& lattice, const Ngra
   WEFT_ASSIGN_OR_RETURN(const Topology topology, Topology::Of(live));
   WEFT_ASSIGN_OR_RETURN(const std::vector<int32_t> layers, Layers(live, topology));
   const LmAutomaton automaton(lm);
-  const std::vector<double> futures = GuessFutures(live, topology, automaton, options);
+  const std::vector<double> futures = FutureCosts(live, topology, automaton, options);
 
   const size_t layer_count = *std::max_element(layers.begin(), layers.end()) + 1;
   BeamSearch<std::pair<int32_t, LmAutomaton::State>> search(layer_count, {0, automaton.Start()},

@@ -1,3 +1,11 @@
+// Reordering a word-by-word translation by the target LM (Bangalore, Haffner and Kanthak, "Sequence
+// Classification for Machine Translation", equations 3 and 4).
+//
+// A chunk is the target words of one source word, which move together. The automaton of
+// permutations reads each chunk once, in any order that a window allows; its states are coverages.
+// A beam search composes it with the LM, with a stage for each number of chunks read. Distortion is
+// the sum of the jumps from the end of one chunk to the start of the next, counted in chunks.
+
 #include "decode/lattice/permutation.h"
 
 #include <algorithm>
@@ -23,10 +31,10 @@ absl::StatusOr<WordLattice> PermutationLattice(absl::Span<const WordSpan> chunks
                                                const PermutationOptions& options) {
   const int size = static_cast<int>(chunks.size());
   WEFT_ASSIGN_OR_RETURN(const int window, WindowCoverage::FitWindow(options.window, size));
-  std::vector<double> guesses;
-  guesses.reserve(size);
+  std::vector<double> chunk_costs;
+  chunk_costs.reserve(size);
   for (const WordSpan chunk : chunks) {
-    guesses.push_back(options.lm_weight * lm.CostWithoutHistory(chunk));
+    chunk_costs.push_back(options.lm_weight * lm.CostWithoutHistory(chunk));
   }
   Beam beam = options.beam;
   beam.keep_alternatives = options.nbest > 1;
@@ -37,14 +45,14 @@ absl::StatusOr<WordLattice> PermutationLattice(absl::Span<const WordSpan> chunks
     for (const auto& node : nodes) {
       const auto& [coverage, history] = node.key;
       if (stage == size) search.SetFinal(node, options.lm_weight * lm.FinalCost(history));
-      // Guesses count from the start's, as only their differences matter.
-      const double guess =
+      // Future costs count from the start's, as only their differences matter.
+      const double remaining =
           node.estimate - node.cost - options.distortion_weight * coverage.JumpsLeft();
       for (int chunk = coverage.first_gap(); chunk < coverage.End(window, size); ++chunk) {
         if (!coverage.IsOpen(chunk)) continue;
         const WindowCoverage after = coverage.With(chunk);
         const double future =
-            guess - guesses[chunk] + options.distortion_weight * after.JumpsLeft();
+            remaining - chunk_costs[chunk] + options.distortion_weight * after.JumpsLeft();
         double cost = options.distortion_weight * coverage.JumpTo(chunk);
         if (options.lm_weight >= 0 && !search.Admits(stage + 1, node.cost + cost + future))
           continue;
@@ -135,15 +143,15 @@ PermutationOptions PermutationOptionsFor(const SearchOptions& options, int defau
 absl::StatusOr<std::vector<Permutation>> BestPermutations(absl::Span<const WordSpan> chunks,
                                                           const NgramModel& lm,
                                                           const PermutationOptions& options) {
-  std::vector<WordSpan> spoken;
+  std::vector<WordSpan> non_empty;
   std::vector<int32_t> origins;
   for (size_t i = 0; i < chunks.size(); ++i) {
     if (chunks[i].empty()) continue;
-    spoken.push_back(chunks[i]);
+    non_empty.push_back(chunks[i]);
     origins.push_back(i);
   }
   WEFT_ASSIGN_OR_RETURN(const WordLattice lattice,
-                        PermutationLattice(spoken, LmAutomaton(lm), options));
+                        PermutationLattice(non_empty, LmAutomaton(lm), options));
   WEFT_ASSIGN_OR_RETURN(const std::vector<LatticePath> paths,
                         ShortestPaths(lattice, options.nbest, options.limits));
   std::vector<Permutation> permutations;
@@ -151,7 +159,7 @@ absl::StatusOr<std::vector<Permutation>> BestPermutations(absl::Span<const WordS
     Permutation& permutation = permutations.emplace_back();
     permutation.lm = SentenceLogProbability(lm, path.Labels());
     int next = 0;
-    for (size_t i = 0; i < path.arcs.size(); i += spoken[path.arcs[i].tag].size()) {
+    for (size_t i = 0; i < path.arcs.size(); i += non_empty[path.arcs[i].tag].size()) {
       const int chunk = static_cast<int>(path.arcs[i].tag);
       permutation.order.push_back(origins[chunk]);
       permutation.distortion -= std::abs(chunk - next);

@@ -10,9 +10,6 @@
 #include "decode/engine.h"
 #include "decode/lattice/word_lattice.h"
 
-// Reordering of a word-by-word translation: of the orders that a window allows, choose by the
-// target LM (Bangalore, Haffner and Kanthak, equations 3 and 4).
-
 namespace weft {
 
 class NgramModel;

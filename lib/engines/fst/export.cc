@@ -1,3 +1,10 @@
+// Writes the pair transducer for OpenFst's tools, with the same costs and no failure arcs.
+//
+// fstcompose knows no failure arcs, and an epsilon arc in their place would let a path back off for
+// a pair that its history has. So a history backs off to a copy of the shorter one without those
+// pairs. Whole copies would be quadratic. Instead each state's arcs are halved again and again into
+// shared blocks, and a copy is epsilon arcs to the few blocks that hold just the right arcs.
+
 #include "engines/fst/export.h"
 
 #include <algorithm>
@@ -14,10 +21,6 @@
 namespace weft {
 namespace {
 
-// fstcompose knows no failure arcs, and an epsilon arc in their place would let a path back off for
-// a pair that its history has. So a history backs off to a copy of the shorter one without those
-// pairs. Whole copies would be quadratic. Instead each state's arcs are halved again and again into
-// shared blocks, and a copy is epsilon arcs to the few blocks that hold just the right arcs.
 class Exporter {
  public:
   Exporter(const FstModel& model, const Weights& weights, const Vocabulary& source_words,

@@ -1,3 +1,14 @@
+// Translation by a joint n-gram model of source and target (Bangalore, Haffner and Kanthak,
+// "Sequence Classification for Machine Translation", sections 3.2 and 4).
+//
+// A pair is a source word with the target words that it becomes, perhaps none. A choice is a pair
+// that the model offers, and an option is a choice at one place in the input. An n-gram model over
+// pairs is a transducer, and composing the input with it gives a lattice of translations.
+//
+// There are two searches. One reads the source in order, with a model of pairs in source order. The
+// other reads any permutation of the source that a window allows, with a model of pairs in target
+// order, and composes the target LM as well (equation 5).
+
 #include "engines/fst/pair_search.h"
 
 #include <algorithm>
@@ -125,7 +136,7 @@ class PermutationSearch {
         ids.push_back(lm.words().Find(options.Spelling(label)));
       lm_words_.Add(ids);
     }
-    for (int word = 0; word < size_; ++word) guesses_.push_back(Guess(word));
+    for (int word = 0; word < size_; ++word) future_costs_.push_back(FutureCost(word));
   }
 
   absl::StatusOr<WordLattice> Run(int wanted_window) {
@@ -151,7 +162,7 @@ class PermutationSearch {
   using Node = BeamSearch<Key>::Node;
 
   // The cost of a word's best choice, out of context.
-  double Guess(int word) const {
+  double FutureCost(int word) const {
     double best = kInfiniteCost;
     for (uint32_t option = options_.First(word); option < options_.First(word + 1); ++option) {
       best =
@@ -165,8 +176,8 @@ class PermutationSearch {
   void Translate(const Node& node, int word, int stage) {
     const WindowCoverage& coverage = std::get<WindowCoverage>(node.key);
     const WindowCoverage after = coverage.With(word);
-    // Futures count from the start's, as only their differences matter.
-    const double future = node.estimate - node.cost - guesses_[word] +
+    // Future costs count from the start's, as only their differences matter.
+    const double future = node.estimate - node.cost - future_costs_[word] +
                           weights_.distortion * (after.JumpsLeft() - coverage.JumpsLeft());
     const double jump = weights_.distortion * coverage.JumpTo(word);
     const ChoiceRange choices = options_.Choices(word);
@@ -186,8 +197,8 @@ class PermutationSearch {
   const LmAutomaton lm_;
   const int size_;
   BeamSearch<Key> search_;
-  Sentences lm_words_;           // By option, in the LM's own ids.
-  std::vector<double> guesses_;  // By source word.
+  Sentences lm_words_;                // By option, in the LM's own ids.
+  std::vector<double> future_costs_;  // By source word.
 };
 
 }  // namespace

@@ -1,3 +1,10 @@
+// A backoff n-gram model as an automaton with failure arcs (Allauzen, Mohri and Roark 2003,
+// "Generalized Algorithms for Constructing Statistical Language Models").
+//
+// A state is a history, with an arc for each pair seen after it. Its failure arc leads to the
+// history without its oldest pair, costs the backoff weight, and is taken only for a pair that has
+// no arc.
+
 #include "engines/fst/pair_transducer.h"
 
 #include <utility>
