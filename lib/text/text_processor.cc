@@ -228,6 +228,21 @@ std::vector<std::string> TextProcessor::Tokenize(Side side, absl::string_view te
   return TokenTexts(analyzed.tokens);
 }
 
+const Analyzer& TextProcessor::analyzer(Side side) const {
+  return side == Side::kSource ? impl_->source : impl_->target;
+}
+
+SpannedTokens TextProcessor::TokenizeWithSpans(Side side, absl::string_view text) const {
+  AnalyzedText analyzed;
+  analyzer(side).Analyze(text, analyzed);
+  SpannedTokens result = {TokenTexts(analyzed.tokens), {}};
+  for (const Token& token : analyzed.tokens) {
+    result.spans.push_back(ByteSpan(analyzed.Origin(token.surface)));
+  }
+  CountCodePoints(text, result.spans);
+  return result;
+}
+
 std::vector<std::string> TextProcessor::TokenizeForScoring(Side side,
                                                            absl::string_view text) const {
   if (settings().tokenized || text.find_first_of("&@") == absl::string_view::npos) {

@@ -22,6 +22,22 @@ struct TextSettings {
   std::string target_language;
   // Text is tokens separated by spaces, and passes through untouched.
   bool tokenized = false;
+  // The user's own patterns of protected spans, in RE2's syntax.
+  std::vector<std::string> placeholders = {};
+};
+
+// Code points [begin, end) of a text. An invalid byte counts as one.
+struct TextSpan {
+  int32_t begin = 0;
+  int32_t end = 0;
+
+  friend bool operator==(TextSpan a, TextSpan b) { return a.begin == b.begin && a.end == b.end; }
+};
+
+// A model's tokens, and where each stands in the text as the user gave it.
+struct SpannedTokens {
+  std::vector<std::string> tokens;
+  std::vector<TextSpan> spans;
 };
 
 // A source phrase and the translation it must get, both as ordinary text.
@@ -49,19 +65,25 @@ struct PreparedSentence {
 };
 
 class TermIndex;
+struct Analyzer;
+struct FinishedText;
 struct TextLayout;
 
 // A text on its way through translation. It also keeps what Finish() puts back.
 struct PreparedText {
-  std::vector<PreparedSentence> sentences;  // None for blank text.
+  // None for blank text. Those of ICU branches and of attributes follow those around them.
+  std::vector<PreparedSentence> sentences;
   // Null in one that is made by hand: Finish() then has only the tokens to go by.
   std::shared_ptr<const TextLayout> layout;
+  std::vector<TextSpan> spans = {};  // Of the tokens of a tokenised text, which has no layout.
 };
 
 // An engine's output for one prepared sentence.
 struct TranslatedSentence {
   std::vector<std::string> tokens;
   Links links;
+  // If set, the memory's translation, which is written as it is. See Recaller.
+  std::shared_ptr<const FinishedText> recalled = nullptr;
 };
 
 struct FinishedText {
@@ -69,6 +91,9 @@ struct FinishedText {
   // All sentences' tokens, for display: case and protected spans are restored.
   std::vector<std::string> source_tokens;
   std::vector<std::string> target_tokens;
+  // One for each token: in the source as the user gave it, and in `text`.
+  std::vector<TextSpan> source_spans;
+  std::vector<TextSpan> target_spans;
   Links links;
   // Whether target tokens were added, dropped or moved, so that the engine's positions are stale.
   bool edited = false;
@@ -95,6 +120,9 @@ class TextProcessor {
   // The tokens that training sees for this text.
   std::vector<std::string> Tokenize(Side side, absl::string_view text) const;
 
+  // The same, with their places.
+  SpannedTokens TokenizeWithSpans(Side side, absl::string_view text) const;
+
   // The same for text to be scored, which another system may have tokenised and escaped.
   std::vector<std::string> TokenizeForScoring(Side side, absl::string_view text) const;
 
@@ -109,12 +137,15 @@ class TextProcessor {
   PreparedText PrepareWithIndex(absl::string_view text, const TermIndex& glossary) const;
 
   // Joins one translation per sentence into finished text. Whatever the engine did, each protected
-  // span and forced term comes out once, and tags stay well formed.
+  // span, number and forced term comes out once, and tags stay well formed.
   FinishedText Finish(const PreparedText& source,
                       absl::Span<const TranslatedSentence> translations) const;
 
   // Target tokens as plain text, for comparing with a reference.
   std::string Detokenize(absl::Span<const std::string> tokens) const;
+
+  // What reads one side's text for a translation.
+  const Analyzer& analyzer(Side side) const;
 
  private:
   class Impl;

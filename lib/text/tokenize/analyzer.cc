@@ -9,7 +9,8 @@
 namespace weft {
 
 void Analyzer::Analyze(absl::string_view text, AnalyzedText& result) const {
-  result.text = Normalize(text);
+  result.Reset(text);
+  result.ComposeAccents();
   result.accelerator.reset();
   TokenizedText& split = result;
   if (tokenized) {
@@ -25,7 +26,7 @@ void Analyzer::Analyze(absl::string_view text, AnalyzedText& result) const {
     result.accelerator = FindAccelerator(result.text, split, accelerator_marks);
   }
   if (result.accelerator) {
-    result.text.erase(result.accelerator->offset, result.accelerator->size);
+    result.Apply({{result.accelerator->offset, result.accelerator->size, ""}});
     split = TokenizeText(result.text, language, dollar_amounts);
   }
   for (Token& token : split.tokens) truecaser.Apply(language, token);

@@ -7,18 +7,18 @@
 #include "absl/strings/string_view.h"
 #include "text/tokenize/accelerator.h"
 #include "text/tokenize/language.h"
+#include "text/tokenize/mapped_text.h"
 #include "text/tokenize/token.h"
 #include "text/tokenize/truecaser.h"
 
 namespace weft {
 
 // A text and its tokens, which point into it.
-struct AnalyzedText : TokenizedText {
+struct AnalyzedText : TokenizedText, MappedText {
   AnalyzedText() = default;
   AnalyzedText(const AnalyzedText&) = delete;
   AnalyzedText& operator=(const AnalyzedText&) = delete;
 
-  std::string text;  // With accents composed, and without its accelerator.
   std::optional<Accelerator> accelerator;
 };
 
