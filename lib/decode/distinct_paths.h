@@ -14,9 +14,9 @@
 #define WEFT_DECODE_DISTINCT_PATHS_H_
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <memory>
-#include <queue>
 #include <utility>
 #include <vector>
 
@@ -47,7 +47,9 @@ class DistinctPaths {
 
   // The graph must outlive this.
   DistinctPaths(const PathGraph<Arc>& graph, HashWords hash_words)
-      : graph_(graph), hash_words_(std::move(hash_words)) {}
+      : graph_(graph), hash_words_(std::move(hash_words)) {
+    arcs_.reserve(std::min<size_t>(graph.node_count(), 64));
+  }
 
   // Moves to the next path; false if there is none.
   bool Next() {
@@ -86,16 +88,20 @@ class DistinctPaths {
   struct NodePaths {
     // Whether it is known if there is a path of this rank.
     bool Decides(uint32_t rank) const {
-      return rank < found.size() || (unscored.empty() && candidates.empty());
+      return rank < found.size() || (unscored_count == 0 && candidates.empty());
     }
 
-    absl::InlinedVector<Path, 1> found;
+    absl::InlinedVector<Path, 2> found;
     // Arcs, each with a rank at the node before. They become candidates only when a further path
     // is wanted.
-    absl::InlinedVector<std::pair<uint32_t, uint32_t>, 2> unscored;
-    std::priority_queue<Path, absl::InlinedVector<Path, 1>> candidates;
-    absl::flat_hash_set<uint64_t> words;  // Of `found`, but for the first.
+    std::array<std::pair<uint32_t, uint32_t>, 2> unscored;
+    uint32_t unscored_count = 0;
+    absl::InlinedVector<Path, 4> candidates;  // A heap.
+    absl::flat_hash_set<uint64_t> words;      // Of `found` past the first kScanned.
   };
+
+  // So few paths are quicker to scan than to hash.
+  static constexpr size_t kScanned = 16;
 
   // A node's best path ends with its first arc, so the best path of all needs no search.
   Path PathAt(uint32_t node, uint32_t rank) const {
@@ -106,21 +112,22 @@ class DistinctPaths {
   // Whether the node has a path of that rank. A path can be too long for recursion.
   bool Find(uint32_t node, uint32_t rank) {
     nodes_.resize(graph_.node_count());
-    std::vector<std::pair<uint32_t, uint32_t>> wanted = {{node, rank}};
-    while (!wanted.empty()) {
-      const auto [at, at_rank] = wanted.back();
+    wanted_.assign(1, {node, rank});
+    while (!wanted_.empty()) {
+      const auto [at, at_rank] = wanted_.back();
       NodePaths& paths = PathsTo(at);
-      if (paths.Decides(at_rank)) {
-        wanted.pop_back();
-      } else if (paths.unscored.empty()) {
-        TakeBest(at, paths);
-      } else if (const auto [arc, previous_rank] = paths.unscored.back();
-                 PathsTo(graph_.arcs[arc].from).Decides(previous_rank)) {
-        paths.unscored.pop_back();
-        AddCandidate(arc, previous_rank, paths);
-      } else {
-        wanted.emplace_back(graph_.arcs[arc].from, previous_rank);
+      while (paths.unscored_count > 0 && at_rank >= paths.found.size()) {
+        const auto [arc, previous_rank] = paths.unscored[paths.unscored_count - 1];
+        const NodePaths& before = PathsTo(graph_.arcs[arc].from);
+        if (!before.Decides(previous_rank)) {
+          wanted_.emplace_back(graph_.arcs[arc].from, previous_rank);
+          break;
+        }
+        --paths.unscored_count;
+        if (previous_rank < before.found.size()) AddCandidate(arc, before, previous_rank, paths);
+        if (paths.unscored_count == 0 && !paths.candidates.empty()) TakeBest(at, paths);
       }
+      if (paths.Decides(at_rank)) wanted_.pop_back();
     }
     return rank < nodes_[node]->found.size();
   }
@@ -129,35 +136,39 @@ class DistinctPaths {
     if (nodes_[node] != nullptr) return *nodes_[node];
     NodePaths& paths = *(nodes_[node] = std::make_unique<NodePaths>());
     if (node == 0) paths.found.emplace_back();
-    if (node != 0) paths.unscored.emplace_back(graph_.first_arcs[node], 0);
+    if (node != 0) paths.unscored[paths.unscored_count++] = {graph_.first_arcs[node], 0};
     return paths;
   }
 
   void TakeBest(uint32_t node, NodePaths& paths) {
-    const Path path = paths.candidates.top();
-    paths.candidates.pop();
-    if (paths.found.empty() ||
-        (path.words != paths.found[0].words && paths.words.insert(path.words).second)) {
+    std::pop_heap(paths.candidates.begin(), paths.candidates.end());
+    const Path path = paths.candidates.back();
+    paths.candidates.pop_back();
+    const size_t count = paths.found.size();
+    if (std::none_of(paths.found.begin(), paths.found.begin() + std::min(count, kScanned),
+                     [&](const Path& other) { return other.words == path.words; }) &&
+        (count < kScanned || paths.words.insert(path.words).second)) {
+      if (count == 2) paths.found.reserve(kScanned);
       paths.found.push_back(path);
       ++held_;
     }
-    paths.unscored.emplace_back(path.arc, path.previous_rank + 1);
+    paths.unscored[paths.unscored_count++] = {path.arc, path.previous_rank + 1};
     if (path.previous_rank == 0 && path.arc + 1 < graph_.first_arcs[node + 1]) {
-      paths.unscored.emplace_back(path.arc + 1, 0);
+      paths.unscored[paths.unscored_count++] = {path.arc + 1, 0};
     }
   }
 
-  void AddCandidate(uint32_t index, uint32_t previous_rank, NodePaths& paths) const {
-    const Arc& arc = graph_.arcs[index];
-    const auto& before = nodes_[arc.from]->found;
-    if (previous_rank >= before.size()) return;
-    paths.candidates.push({arc.score + (before[previous_rank].score - before[0].score), index,
-                           previous_rank, hash_words_(before[previous_rank].words, arc)});
+  void AddCandidate(uint32_t arc, const NodePaths& before, uint32_t rank, NodePaths& paths) const {
+    const Path& previous = before.found[rank];
+    paths.candidates.push_back({graph_.arcs[arc].score + (previous.score - before.found[0].score),
+                                arc, rank, hash_words_(previous.words, graph_.arcs[arc])});
+    std::push_heap(paths.candidates.begin(), paths.candidates.end());
   }
 
   const PathGraph<Arc>& graph_;
   const HashWords hash_words_;
   std::vector<std::unique_ptr<NodePaths>> nodes_;
+  std::vector<std::pair<uint32_t, uint32_t>> wanted_;  // A stack of nodes, each with a rank.
   std::vector<const Arc*> arcs_;
   Score score_ = 0;
   uint32_t given_ = 0;

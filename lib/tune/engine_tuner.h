@@ -27,10 +27,8 @@ struct EngineTuning {
   int rounds = 0;
 };
 
-// Tunes an engine's weights for BLEU on the tokens of a dev set. Each round decodes the set, adds
-// the new hypotheses to a pool and optimises on the pool, until the weights or the score settle.
-// The result is never worse on the dev set than the start, and does not depend on the ranks and
-// threads. Pairs with an empty source are left out. Logs a line per round.
+// Tunes an engine's weights for BLEU on a dev set's tokens, and logs a line per round. The result
+// is never worse there than the start, and does not depend on the ranks and threads.
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options);

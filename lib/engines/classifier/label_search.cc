@@ -129,18 +129,18 @@ class LabelSearch {
 
   // Adds the state that these steps lead to.
   void Merge(StepIterator begin, StepIterator end) {
-    const auto kept = options_.nbest == 1 ? begin + 1 : end;
-    std::partial_sort(begin, kept, end, Better);
+    std::sort(begin, end, [](const Step& a, const Step& b) { return Better(a, b); });
     states_.push_back({begin->pair, static_cast<uint32_t>(trellis_.node_count()), begin->score});
-    trellis_.arcs.insert(trellis_.arcs.end(), begin, kept);
+    trellis_.arcs.insert(trellis_.arcs.end(), begin, options_.nbest == 1 ? begin + 1 : end);
     trellis_.first_arcs.push_back(trellis_.arcs.size());
   }
 
   absl::Status CheckLimits(size_t arcs) {
     constexpr size_t kArcsPerCheck = 4096;
     if (arcs > options_.max_nodes) {
-      return absl::ResourceExhaustedError(absl::StrCat("the search needs over ", options_.max_nodes,
-                                                       " arcs; ask for fewer translations"));
+      return absl::ResourceExhaustedError(
+          absl::StrCat("past the limit max-lattice-arcs: the search needs over ",
+                       options_.max_nodes, " arcs; ask for fewer translations"));
     }
     if (arcs <= checked_arcs_ + kArcsPerCheck) return absl::OkStatus();
     checked_arcs_ = arcs;

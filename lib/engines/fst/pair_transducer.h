@@ -14,8 +14,7 @@ namespace weft {
 
 class NgramModel;
 
-// An n-gram model over source:target pairs as a transducer with failure arcs. A state is a history.
-// It has an arc for each choice seen after it, and backs off for the others only, so every path
+// An n-gram model over source:target pairs as a transducer with failure arcs, so that every path
 // costs exactly -ln p by the model. Immutable, mappable, thread-safe and cheap to copy.
 class PairTransducer {
  public:
