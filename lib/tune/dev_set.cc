@@ -50,14 +50,19 @@ absl::StatusOr<DevTrial> DevSet::Tune(DevTrial trial, double margin,
 
 absl::StatusOr<std::vector<DevList>> DevSet::Decode(const DevTrial& trial) {
   const std::string name = absl::StrCat("decoding-", ++decodings_);
+  std::vector<DevList> lists(size());
   if (const std::optional<PartReader> kept = checkpoints_.Find(name)) {
     LogInfo(absl::StrCat("  going on with the hypotheses of round ", decodings_));
-    return ReadLists(*kept);
+    for (size_t i = 0; i < size(); ++i) {
+      WEFT_ASSIGN_OR_RETURN(const Array<double> list, kept->Get<double>(absl::StrCat(i)));
+      if (list.empty() || list.size() % row_size() != 0) return kept->Damaged(absl::StrCat(i));
+      lists[i].assign(list.begin(), list.end());
+    }
+    return lists;
   }
   SearchOptions search;
   static_cast<SearchSettings&>(search) = trial.search;
   search.weights = &trial.weights;
-  std::vector<DevList> lists(size());
   Progress progress("decoding the dev set", size());
   WEFT_RETURN_IF_ERROR(comm_.TryOwn(size(), [&](size_t i, int /*worker*/) {
     absl::StatusOr<DevList> list = DecodeSentence(i, search);
@@ -78,10 +83,9 @@ absl::StatusOr<DevList> DevSet::DecodeSentence(size_t i, const SearchOptions& se
   WEFT_ASSIGN_OR_RETURN(const std::vector<Hypothesis> nbest,
                         engine_.Translate(*sources_[i], search));
   if (nbest.empty()) return absl::InternalError("the engine gave no translation");
-  const size_t width = stats_size() + space_.size();
-  DevList list(nbest.size() * width);
+  DevList list(nbest.size() * row_size());
   for (size_t h = 0; h < nbest.size(); ++h) {
-    double* row = &list[h * width];
+    double* row = &list[h * row_size()];
     const std::vector<Symbol> words = WordSymbols(nbest[h].target.tokens);
     if (metric_ == DevMetric::kBleu) {
       const BleuStats stats = bleu_references_[i].Compare(words);
@@ -93,18 +97,6 @@ absl::StatusOr<DevList> DevSet::DecodeSentence(size_t i, const SearchOptions& se
     for (const auto [dimension, value] : features) row[stats_size() + dimension] += value;
   }
   return list;
-}
-
-absl::StatusOr<std::vector<DevList>> DevSet::ReadLists(const PartReader& part) const {
-  std::vector<DevList> lists;
-  for (size_t i = 0; i < size(); ++i) {
-    WEFT_ASSIGN_OR_RETURN(const Array<double> list, part.Get<double>(absl::StrCat(i)));
-    if (list.empty() || list.size() % (stats_size() + space_.size()) != 0) {
-      return part.Damaged(absl::StrCat(i));
-    }
-    lists.emplace_back(list.begin(), list.end());
-  }
-  return lists;
 }
 
 }  // namespace weft

@@ -75,9 +75,9 @@ class DevSet {
       : engine_(engine), metric_(metric), comm_(comm), checkpoints_(checkpoints) {}
 
   size_t stats_size() const { return metric_ == DevMetric::kBleu ? BleuStats::kSize : 1; }
+  size_t row_size() const { return stats_size() + space_.size(); }
   absl::StatusOr<std::vector<DevList>> Decode(const DevTrial& trial);
   absl::StatusOr<DevList> DecodeSentence(size_t i, const SearchOptions& search) const;
-  absl::StatusOr<std::vector<DevList>> ReadLists(const PartReader& part) const;
 
   const Engine& engine_;
   DevMetric metric_;

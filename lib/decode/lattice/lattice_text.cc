@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "base/status.h"
-#include "decode/lattice/symbols.h"
+#include "decode/lattice/openfst.h"
 #include "io/line_reader.h"
 #include "text/tokens.h"
 

@@ -4,13 +4,13 @@
 #include <fst/shortest-path.h>
 #include <fst/vector-fst.h>
 
+#include <algorithm>
 #include <sstream>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
-#include "decode/lattice/symbols.h"
 #include "decode/lattice/topology.h"
 
 namespace weft {
@@ -47,7 +47,20 @@ std::string SymbolsAsText(const fst::SymbolTable& symbols) {
   return text;
 }
 
+bool LooksReserved(absl::string_view word) {
+  word.remove_prefix(std::min(word.find_first_not_of('\\'), word.size()));
+  return word == kEpsilonSymbol || word == kUnknownSymbol;
+}
+
 }  // namespace
+
+std::string EscapeSymbol(absl::string_view word) {
+  return absl::StrCat(LooksReserved(word) ? "\\" : "", word);
+}
+
+absl::string_view UnescapeSymbol(absl::string_view symbol) {
+  return LooksReserved(symbol) && symbol[0] == '\\' ? symbol.substr(1) : symbol;
+}
 
 absl::StatusOr<LatticePath> ShortestPath(const WordLattice& lattice) {
   using Queue = fst::StateOrderQueue<int>;

@@ -14,6 +14,13 @@
 
 namespace weft {
 
+inline constexpr char kEpsilonSymbol[] = "<eps>";
+inline constexpr char kUnknownSymbol[] = "<unk>";
+
+// A word as a symbol. One spelt like a symbol above, after any backslashes, gains a backslash.
+std::string EscapeSymbol(absl::string_view word);
+absl::string_view UnescapeSymbol(absl::string_view symbol);
+
 // The best path; NOT_FOUND if there is none.
 absl::StatusOr<LatticePath> ShortestPath(const WordLattice& lattice);
 

@@ -15,7 +15,6 @@
 #include "absl/container/flat_hash_map.h"
 #include "base/progress.h"
 #include "decode/lattice/openfst.h"
-#include "decode/lattice/symbols.h"
 #include "engines/fst/pair_weights.h"
 
 namespace weft {

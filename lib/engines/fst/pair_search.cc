@@ -7,7 +7,7 @@
 //
 // There are two searches. One reads the source in order, with a model of pairs in source order. The
 // other reads any permutation of the source that a window allows, with a model of pairs in target
-// order, and composes the target LM as well (equation 5).
+// order, and composes the target LM as well (equation 5, with the best order for the sum).
 
 #include "engines/fst/pair_search.h"
 

@@ -63,8 +63,7 @@ absl::StatusOr<WordLattice> ComposeInSourceOrder(const PairOptions& options,
                                                  const PairTransducer& transducer, int nbest,
                                                  const Beam& beam, const SearchLimits& limits);
 
-// Composes the permutations of a source sentence with a transducer in target order, and that with
-// the target LM (Bangalore, Haffner and Kanthak, equation 5, with the best order for the sum).
+// Composes a sentence's permutations with a transducer in target order, and that with the LM.
 absl::StatusOr<WordLattice> ComposePermutations(const PairOptions& options,
                                                 const PairTransducer& transducer, const WordLm& lm,
                                                 int window, const Beam& beam,

@@ -9,7 +9,6 @@
 #include "absl/strings/str_join.h"
 #include "base/random.h"
 #include "decode/lattice/openfst.h"
-#include "decode/lattice/symbols.h"
 #include "engines/fst/export.h"
 #include "engines/fst/pair_scorer.h"
 #include "engines/fst/pair_weights.h"
