@@ -11,7 +11,7 @@ struct FstOptions {
   int choices = 20;  // Per source word, at most PairTable::kMostChoices.
   // The engine's defaults. What is "auto" or unset is chosen on the dev set.
   std::string reordering = "auto";  // Or none, output or source.
-  std::optional<int> window;
+  std::optional<int> window = std::nullopt;
 };
 
 }  // namespace weft

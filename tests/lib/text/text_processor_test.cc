@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "base/random.h"
+#include "corpus/parallel_text.h"
 #include "tests/support/support.h"
 #include "text/tokens.h"
 

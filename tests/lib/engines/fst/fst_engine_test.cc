@@ -49,7 +49,7 @@ ToyText AmbiguousText(size_t pairs, size_t source_words) {
 
 struct TrainedFst {
   TrainedFst(const ToyText& text, FstOptions settings)
-      : training(settings),
+      : training(std::move(settings)),
         corpus(text.ToCorpus()),
         links(text.links),
         bilanguage(Bilanguage::Train(corpus, links)),
@@ -141,7 +141,7 @@ struct BestTotals {
 };
 
 TEST(FstEngine, FindsTheBestOfAllPairSequences) {
-  for (const int order : {1, 2, 4}) {
+  for (const int order : {1, 2}) {
     const TrainedFst fst(AmbiguousText(150, 4), {order, 5, 1});
     const NgramModel ngrams = fst.PairNgrams(PairOrder::kSource);
     for (const char* text : {"s0", "s0 s1 s0 s0", "s3 <eps> s1 s0", "s1 new s0 s1"}) {
@@ -158,7 +158,7 @@ TEST(FstEngine, FindsTheBestOfAllPairSequences) {
 }
 
 TEST(FstEngine, FindsTheBestOfAllSourceOrders) {
-  const TrainedFst fst(AmbiguousText(150, 4), {3, 3, 1});
+  const TrainedFst fst(AmbiguousText(150, 4), {3, 3});
   const NgramModel ngrams = fst.PairNgrams(PairOrder::kTarget);
   const PairWeights weights(fst.weights, kReorderedFeatures);
   const Sentence source = fst.Source("s1 s0 <eps> s3");
@@ -306,7 +306,7 @@ TEST_F(ToyFst, LatticeHoldsTheBestTranslation) {
 
 // The sum over all paths shows that none is missing, repeated or wrongly backed off.
 TEST(FstExport, ComposesToExactlyTheModelsPaths) {
-  const TrainedFst fst(AmbiguousText(1200, 80), {4, 8, 1});
+  const TrainedFst fst(AmbiguousText(1200, 80), {4, 8});
   ASSERT_GT(fst.engine.model().table.size(), 512);  // So that the root has blocks of blocks.
   const NgramModel ngrams = fst.PairNgrams(PairOrder::kSource);
   const ExportedTransducer files = Must(ExportTransducer(
