@@ -142,7 +142,7 @@ struct BestTotals {
 
 TEST(FstEngine, FindsTheBestOfAllPairSequences) {
   for (const int order : {1, 2}) {
-    const TrainedFst fst(AmbiguousText(150, 4), {order, 5, 1});
+    const TrainedFst fst(AmbiguousText(150, 4), {order, 5});
     const NgramModel ngrams = fst.PairNgrams(PairOrder::kSource);
     for (const char* text : {"s0", "s0 s1 s0 s0", "s3 <eps> s1 s0", "s1 new s0 s1"}) {
       const Sentence source = fst.Source(text);
