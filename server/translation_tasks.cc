@@ -46,6 +46,15 @@ void DetailsToWire(Translation& translation, v1::Translation& wire) {
   for (std::string& token : translation.target_tokens) {
     wire.add_target_tokens(WireText(std::move(token)));
   }
+  const auto add_spans = [](const std::vector<TextSpan>& spans, auto* to) {
+    for (const TextSpan span : spans) {
+      v1::TextSpan* added = to->Add();
+      added->set_begin(span.begin);
+      added->set_end(span.end);
+    }
+  };
+  add_spans(translation.source_spans, wire.mutable_source_spans());
+  add_spans(translation.target_spans, wire.mutable_target_spans());
   for (const Link link : translation.links) {
     v1::Link* added = wire.add_links();
     added->set_source(link.source);
@@ -79,6 +88,7 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     }
     options.input_is_lattice = request_.input_is_lattice();
     options.want_lattice = request_.want_lattice();
+    options.use_memory = !request_.no_memory();
     WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), std::move(options)));
     response_.set_engine(translator_->engine_name());
     return absl::OkStatus();
@@ -93,6 +103,7 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
       v1::Translation& added = *wire.add_translations();
       added.set_text(WireText(std::move(translation.text)));
       added.set_total(translation.total);
+      added.set_from_memory(translation.from_memory);
       if (!request_.text_only()) DetailsToWire(translation, added);
     }
     if (request_.want_lattice()) wire.set_lattice(std::move(result.lattice));

@@ -45,17 +45,7 @@ std::string FormatBuildReport(const BuildReport& report, const std::string& out)
 }
 
 void AddBuildInputFlags(Command build, BuildOptions* options) {
-  const Flag source =
-      build.Add("--source", &options->source, "Source text, a sentence a line").Shown("FILE");
-  const Flag target =
-      build.Add("--target", &options->target, "Its translation, line by line").Shown("FILE");
-  source.Needs(target);
-  target.Needs(source);
-  build
-      .Add("--corpus", &options->corpus,
-           "Files or folders of TMX, XLIFF, PO, MO, TSV, CSV or \"source ||| target\"")
-      .Shown("PATH")
-      .Excludes(source);
+  AddCorpusFlags(build, &options->source, &options->target, &options->corpus);
   const Flag dev_source = build
                               .Add("--dev-source", &options->dev_source,
                                    "Text to tune on; without it, pairs are held out")
@@ -64,18 +54,23 @@ void AddBuildInputFlags(Command build, BuildOptions* options) {
       build.Add("--dev-target", &options->dev_target, "Its translation").Shown("FILE");
   dev_source.Needs(dev_target);
   dev_target.Needs(dev_source);
-  build.Add("--source-lang", &options->text.source_language, "A language code, such as en")
-      .Shown("LANG")
-      .Required();
-  build.Add("--target-lang", &options->text.target_language, "A language code, such as fr")
-      .Shown("LANG")
-      .Required();
+  build.Add("--dev-corpus", &options->dev_corpus, "The same in any format of --corpus")
+      .Shown("PATH");
+  AddLanguageFlags(build, &options->text.source_language, &options->text.target_language);
   const Flag tokenized = build.Add("--tokenized", &options->text.tokenized,
                                    "The model takes and gives tokens separated by spaces");
   build.Add("--links", &options->links, "Your own Pharaoh links, a line per pair")
       .Shown("FILE")
       .Needs(tokenized);
   build.Add("--glossary", &options->glossary, "Terms to force in every translation").Shown("FILE");
+  build
+      .Add("--placeholder", &options->text.placeholders,
+           "A pattern of your own for text to leave as it is")
+      .Shown("REGEX")
+      .OneValueEach()
+      .Excludes(tokenized);
+  build.Add("--keep-pairs,!--no-keep-pairs", &options->keep_pairs,
+            "Keep the corpus in the model, as its translation memory (default)");
   AddEncodingFlag(build, &options->input);
   build.Add("--max-tokens", &options->cleaning.max_tokens, "Leave out pairs with a longer side")
       .Shown("N")

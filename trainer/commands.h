@@ -9,6 +9,8 @@ struct InputOptions;
 
 // Each adds one subcommand of weft-train, and is defined in the file of its name.
 void AddBuildCommand(Command program);
+void AddPairsCommand(Command program);
+void AddRememberCommand(Command program);
 void AddClassesCommand(Command program);
 void AddAlignCommand(Command program);
 void AddLmCommand(Command program);
@@ -20,6 +22,13 @@ void AddExportCommand(Command program);
 // --threads, which defaults to every core, and --encoding.
 void AddThreadsFlag(Command command, int* threads);
 void AddEncodingFlag(Command command, InputOptions* input);
+
+// --source with --target, and --corpus.
+void AddCorpusFlags(Command command, std::string* source, std::string* target,
+                    std::vector<std::string>* paths);
+
+// --source-lang and --target-lang.
+void AddLanguageFlags(Command command, std::string* source, std::string* target);
 
 }  // namespace weft
 

@@ -14,12 +14,34 @@ void AddEncodingFlag(Command command, InputOptions* input) {
       .Shown("NAME");
 }
 
+void AddCorpusFlags(Command command, std::string* source, std::string* target,
+                    std::vector<std::string>* paths) {
+  const Flag sources =
+      command.Add("--source", source, "Source text, a sentence a line").Shown("FILE");
+  const Flag targets =
+      command.Add("--target", target, "Its translation, line by line").Shown("FILE");
+  sources.Needs(targets);
+  targets.Needs(sources);
+  command
+      .Add("--corpus", paths,
+           "Files or folders of TMX, XLIFF, TBX, Qt .ts, PO, MO, xlsx, JSON Lines, TSV, CSV or "
+           "\"source ||| target\"")
+      .Shown("PATH");
+}
+
+void AddLanguageFlags(Command command, std::string* source, std::string* target) {
+  command.Add("--source-lang", source, "A language code, such as en").Shown("LANG").Required();
+  command.Add("--target-lang", target, "A language code, such as fr").Shown("LANG").Required();
+}
+
 }  // namespace weft
 
 int main(int argc, char** argv) {
   return weft::RunProgram("weft-train", "Makes, tunes and evaluates Weft's models.", argc, argv,
                           [](weft::Command program) {
                             weft::AddBuildCommand(program);
+                            weft::AddPairsCommand(program);
+                            weft::AddRememberCommand(program);
                             weft::AddClassesCommand(program);
                             weft::AddAlignCommand(program);
                             weft::AddLmCommand(program);

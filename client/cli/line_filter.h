@@ -36,6 +36,9 @@ struct LineFilter {
   Request settings;
   int lines_per_request = 1;
 
+  // May refuse the input at its current line. May be null.
+  std::function<absl::Status(const LineReader& reader)> check;
+
   // Adds the item that starts on the reader's current line.
   std::function<void(LineReader& reader, Request& request)> add;
 
@@ -57,7 +60,7 @@ struct LineFilter {
       request = settings;
       // A request without items shows at once whether the server takes the settings.
       if (std::exchange(first, false)) return true;
-      Fill(reader, request, batch);
+      WEFT_RETURN_IF_ERROR(Fill(reader, request, batch));
       if (!batch.line_numbers.empty()) return true;
       WEFT_RETURN_IF_ERROR(reader.status());
       return false;
@@ -89,8 +92,9 @@ struct LineFilter {
     Request request;
   };
 
-  void Fill(LineReader& reader, Request& request, Batch& batch) const {
+  absl::Status Fill(LineReader& reader, Request& request, Batch& batch) const {
     for (size_t bytes = 0; reader.Next();) {
+      if (check) WEFT_RETURN_IF_ERROR(check(reader));
       batch.line_numbers.push_back(reader.line_number());
       bytes += reader.line().size();
       add(reader, request);
@@ -98,6 +102,7 @@ struct LineFilter {
       if (full || bytes >= kBytesPerRequest || !reader.Ready()) break;
     }
     if (keep_requests) batch.request = request;
+    return absl::OkStatus();
   }
 };
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/commands.h"
@@ -11,6 +12,7 @@
 #include "client/cli/output.h"
 #include "client/cli/translation_formats.h"
 #include "corpus/glossary.h"
+#include "corpus/parallel_text.h"
 #include "decode/weights_file.h"
 
 namespace weft {
@@ -31,6 +33,7 @@ struct TranslateFlags {
   std::optional<bool> bigrams;
   std::string weights;
   std::string glossary;
+  bool no_memory = false;
   bool lattice_in = false;
   std::string lattice_out;
 };
@@ -53,6 +56,7 @@ absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& fla
   request.set_engine(flags.engine);
   request.set_nbest(flags.nbest.value_or(1));
   *request.mutable_search() = SearchFromFlags(flags);
+  request.set_no_memory(flags.no_memory);
   request.set_input_is_lattice(flags.lattice_in);
   request.set_want_lattice(!flags.lattice_out.empty());
   request.set_text_only(!flags.nbest && !flags.json && !flags.explain);
@@ -90,6 +94,38 @@ std::string ReadLatticeText(LineReader& reader) {
   }
   return text;
 }
+
+// Translating a catalogue's lines would break its syntax, and overwrite its sources.
+absl::Status RefuseCatalogue(const std::string& name, absl::string_view start) {
+  const absl::string_view format = BilingualFormat(start);
+  if (format.empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      name, ": this is a bilingual file (", format,
+      "), not lines of text, and catalogues are not translated here; open it in Weblate or a CAT "
+      "tool, and point that tool's LibreTranslate connector at weft-server --http"));
+}
+
+// The same for a pipe, which cannot be read ahead: it goes by the first lines as they come.
+class CatalogueCheck {
+ public:
+  absl::Status operator()(const LineReader& reader) {
+    constexpr size_t kLongestHeader = 64 << 10;
+    if (done_) return absl::OkStatus();
+    const absl::string_view line = absl::StripLeadingAsciiWhitespace(reader.line());
+    absl::StrAppend(&start_, line, "\n");
+    if (line.empty() || line[0] == '#') {
+      done_ = start_.size() > kLongestHeader;
+      return absl::OkStatus();
+    }
+    done_ = start_.size() > kLongestHeader ||
+            !absl::StartsWith(absl::StripLeadingAsciiWhitespace(start_), "<");
+    return RefuseCatalogue(reader.name(), start_);
+  }
+
+ private:
+  std::string start_;
+  bool done_ = false;
+};
 
 class TranslationPrinter {
  public:
@@ -159,10 +195,17 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
   LineFilter<v1::TranslateRequest, v1::TranslateResponse> filter;
   WEFT_ASSIGN_OR_RETURN(filter.settings, SettingsFromFlags(flags));
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  std::error_code error;
+  if (std::filesystem::is_regular_file(flags.input.path == "-" ? "/dev/stdin" : flags.input.path,
+                                       error)) {
+    WEFT_RETURN_IF_ERROR(RefuseCatalogue(reader.name(), reader.PeekText(64 << 10)));
+  } else {
+    filter.check = CatalogueCheck();
+  }
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   if (!flags.glossary.empty())
     WEFT_RETURN_IF_ERROR(AddGlossary(flags, connection, filter.settings));
-  std::error_code error;
+  error.clear();
   if (!flags.lattice_out.empty()) std::filesystem::create_directories(flags.lattice_out, error);
   if (error) return ErrnoError(error.value(), flags.lattice_out);
 
@@ -211,6 +254,8 @@ void AddTranslateCommand(Command program) {
   command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
       .Shown("N")
       .Range(1, 1e9);
+  command.Add("--no-memory", &flags->no_memory,
+              "Translate afresh, even what the model's memory holds");
   command.Add("--explain", &flags->explain, "Show where each word came from, and the features")
       .Excludes(command.Add("--json", &flags->json, "An object a line, with features and links"));
   command

@@ -18,7 +18,7 @@ using WireTokens = google::protobuf::RepeatedPtrField<std::string>;
 using ExplanationRows = std::vector<std::vector<std::string>>;
 
 // For each token, the space-separated word of `text` that it starts in, or -1 if it is not there.
-std::vector<int> WordsOfTokens(absl::string_view text, const WireTokens& tokens) {
+std::vector<int> SearchForTokens(absl::string_view text, const WireTokens& tokens) {
   std::vector<absl::string_view> words;
   AppendTokens(text, words);
   std::vector<int> result;
@@ -34,6 +34,28 @@ std::vector<int> WordsOfTokens(absl::string_view text, const WireTokens& tokens)
     while (word + 1 < words.size() && words[word + 1].data() <= text.data() + found) ++word;
     result.push_back(static_cast<int>(word));
     position = found + token.size();
+  }
+  return result;
+}
+
+// The same by the tokens' spans, which a server of the first release does not give.
+std::vector<int> WordsOfTokens(absl::string_view text, const WireTokens& tokens,
+                               const google::protobuf::RepeatedPtrField<v1::TextSpan>& spans) {
+  if (spans.size() != tokens.size()) return SearchForTokens(text, tokens);
+  std::vector<absl::string_view> words;
+  AppendTokens(text, words);
+  std::vector<int> word_at;  // For each code point.
+  size_t word = 0;
+  for (size_t at = 0; at < text.size() && !words.empty();
+       at += std::max<size_t>(1, Utf8Length(text.substr(at)))) {
+    while (word + 1 < words.size() && words[word + 1].data() <= text.data() + at) ++word;
+    word_at.push_back(static_cast<int>(word));
+  }
+  std::vector<int> result;
+  result.reserve(spans.size());
+  for (const v1::TextSpan& span : spans) {
+    result.push_back(word_at.empty() ? -1
+                                     : word_at[std::min<size_t>(span.begin(), word_at.size() - 1)]);
   }
   return result;
 }
@@ -132,8 +154,10 @@ std::string FormatNBestLine(uint64_t id, absl::string_view source,
   for (const v1::Feature& feature : translation.features()) {
     features.push_back({feature.name(), {feature.values().begin(), feature.values().end()}});
   }
-  const std::vector<int> from = WordsOfTokens(source, translation.source_tokens());
-  const std::vector<int> to = WordsOfTokens(translation.text(), translation.target_tokens());
+  const std::vector<int> from =
+      WordsOfTokens(source, translation.source_tokens(), translation.source_spans());
+  const std::vector<int> to =
+      WordsOfTokens(translation.text(), translation.target_tokens(), translation.target_spans());
   Links links;
   if (AllFound(from) && AllFound(to)) {
     for (const v1::Link& link : translation.links()) {
@@ -158,8 +182,11 @@ std::string ExplainTranslation(const v1::Translation& translation, const Weights
   const ExplanationRows words =
       translation.segmentation().empty() ? LinkRows(translation) : PhraseRows(translation);
   if (words.empty()) return "\n";
-  return absl::StrCat(EscapeControls(translation.text()), "\n\n", FormatColumns(words, "llll"),
-                      "\n", FormatColumns(FeatureRows(translation, weights), "lrrr"), "\n");
+  return absl::StrCat(
+      EscapeControls(translation.text()), "\n\n", FormatColumns(words, "llll"), "\n",
+      translation.from_memory() ? "  From the memory.\n"
+                                : FormatColumns(FeatureRows(translation, weights), "lrrr"),
+      "\n");
 }
 
 }  // namespace weft

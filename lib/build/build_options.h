@@ -14,18 +14,20 @@
 namespace weft {
 
 struct BuildOptions {
-  // Either a pair of files or `corpus`.
+  // A pair of files, or `corpus`, or both.
   std::string source;
   std::string target;
   std::vector<std::string> corpus;
-  // Without these, some pairs are held out.
+  // Likewise. Without these, some pairs are held out.
   std::string dev_source;
   std::string dev_target;
+  std::vector<std::string> dev_corpus;
   std::string links;     // The user's own word alignment of `source` and `target`.
   std::string glossary;  // Terms to force in every translation.
   InputOptions input;
   TextSettings text;
   CleaningOptions cleaning;
+  bool keep_pairs = true;  // A model of ordinary text gets a memory of its corpus.
 
   std::vector<std::string> engines = {"combined", "crf"};
   Components components;  // Each with its options.
@@ -41,6 +43,8 @@ struct BuildOptions {
   // The settings as the user gave them. It goes into the manifest, and an interrupted build is
   // resumed only if it is the same.
   std::string description;
+
+  bool has_dev_set() const { return !dev_source.empty() || !dev_corpus.empty(); }
 };
 
 }  // namespace weft

@@ -12,6 +12,7 @@
 #include "build/shared_folder.h"
 #include "build/training_data.h"
 #include "engines/common/loaded_parts.h"
+#include "text/memory/pair_store.h"
 #include "tune/engine_tuner.h"
 
 namespace weft {
@@ -78,6 +79,14 @@ class Builder {
     };
     WEFT_ASSIGN_OR_RETURN(folder_, SharedFolder::Open(options_.out, start, save_text, options_.comm,
                                                       options_.checkpoint_seconds));
+    if (const auto pairs = std::move(data_.pairs_to_keep);
+        pairs != nullptr && folder_->manifest().FindPart(kMemoryPart) == nullptr) {
+      const auto save_pairs = [&](const PartWriter& part) {
+        return PairStore::Write(*pairs, data_.text.analyzer(Side::kSource), options_.comm.threads(),
+                                part);
+      };
+      WEFT_RETURN_IF_ERROR(folder_->AddPart(kMemoryPart, save_pairs, /*together=*/false));
+    }
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(kTextPart));
     return LoadTextPart(part, loaded_);
   }
@@ -123,7 +132,7 @@ class Builder {
       return folder_->AddTuning(name, earlier->second);
     }
     const bool dev_is_training =
-        options_.dev_source.empty() && data_.dev_source.size() == data_.corpus.size();
+        !options_.has_dev_set() && data_.dev_source.size() == data_.corpus.size();
     if (data_.dev_source.size() < kFewestPairsToTune || dev_is_training) {
       LogWarning(absl::StrCat(name, " keeps its default weights: tuning needs a dev set of ",
                               kFewestPairsToTune, " pairs"));
@@ -144,11 +153,22 @@ class Builder {
   }
 
   absl::StatusOr<Manifest> Finish() {
+    WEFT_RETURN_IF_ERROR(KeepCorrections());
     WEFT_RETURN_IF_ERROR(folder_->Commit());
     return folder_->manifest();
   }
 
  private:
+  // Those of the model that is reused.
+  absl::Status KeepCorrections() {
+    if (const Manifest::Part* part = reused_.FindPart(kCorrectionsPart)) {
+      return folder_->manifest().FindPart(kCorrectionsPart) != nullptr
+                 ? absl::OkStatus()
+                 : folder_->CopyPart(options_.reuse, *part);
+    }
+    return absl::OkStatus();
+  }
+
   bool CanReuse(const Stage& stage) const {
     return reused_.FindPart(stage.name) != nullptr && !IsAmong(stage.name, options_.retrain) &&
            std::all_of(stage.needs.begin(), stage.needs.end(),
@@ -184,6 +204,13 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
                                        const std::vector<PartLoader>& loaders) {
   WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(all_stages, options.engines));
   if (options.comm.is_root()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
+  if (const absl::StatusOr<Manifest> earlier = ReadManifest(options.out);
+      options.comm.is_root() && options.reuse.empty() && earlier.ok() &&
+      earlier->FindPart(kCorrectionsPart) != nullptr) {
+    LogWarning(absl::StrCat(options.out,
+                            ": its corrections will not be in the new model; give their files to "
+                            "--corpus, or to `weft-train remember` again"));
+  }
   BuildReport report;
   const auto timed = [&](size_t number, const std::string& title, const auto& work) {
     LogInfo(absl::StrFormat("[%d/%d] %s", number, stages.size() + 1, title));

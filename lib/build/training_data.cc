@@ -15,6 +15,7 @@
 #include "corpus/corpus_builder.h"
 #include "corpus/glossary.h"
 #include "corpus/parallel_text.h"
+#include "corpus/plausibility.h"
 
 namespace weft {
 namespace {
@@ -149,16 +150,18 @@ uint64_t TrainingData::Fingerprint() const {
 absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
   const TextSettings& settings = options.text;
   const std::filesystem::path folder = SpillFolderFor(options.out);
-  WEFT_ASSIGN_OR_RETURN(const PairSpool text,
-                        options.corpus.empty()
-                            ? SpoolLinePairs(options.source, options.target, options.input, folder)
-                            : SpoolParallelFiles(options.corpus, settings.source_language,
-                                                 settings.target_language, options.input, folder));
-  PairSpool dev_text(folder);
-  if (!options.dev_source.empty()) {
-    WEFT_ASSIGN_OR_RETURN(
-        dev_text, SpoolLinePairs(options.dev_source, options.dev_target, options.input, folder));
-  }
+  const auto read = [&](const std::string& source, const std::string& target,
+                        const std::vector<std::string>& paths) {
+    return SpoolCorpus(
+        {source, target, paths, settings.source_language, settings.target_language, options.input},
+        folder);
+  };
+  WEFT_ASSIGN_OR_RETURN(PairSpool spool, read(options.source, options.target, options.corpus));
+  const auto pairs = std::make_shared<const PairSpool>(std::move(spool));
+  const PairSpool& text = *pairs;
+  WEFT_RETURN_IF_ERROR(CheckIsParallelText(text, settings));
+  WEFT_ASSIGN_OR_RETURN(const PairSpool dev_text,
+                        read(options.dev_source, options.dev_target, options.dev_corpus));
   std::vector<Term> glossary;
   if (!options.glossary.empty()) {
     WEFT_ASSIGN_OR_RETURN(glossary, ReadGlossary(options.glossary, settings.source_language,
@@ -167,6 +170,7 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
 
   TrainingData data;
   data.pairs_read = text.size();
+  if (options.keep_pairs && !settings.tokenized) data.pairs_to_keep = pairs;
   WEFT_ASSIGN_OR_RETURN(data.text,
                         TextProcessor::Train(settings, text, glossary, options.comm.threads()));
   WEFT_ASSIGN_OR_RETURN(CleanCorpus clean, CleanOrFail(text, data.text, options));
@@ -174,7 +178,7 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
     WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.size(), clean));
   }
   data.corpus = std::move(clean.corpus);
-  if (options.dev_source.empty()) {
+  if (!options.has_dev_set()) {
     HoldOut(options.seed, data);
     return data;
   }

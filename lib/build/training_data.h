@@ -2,6 +2,7 @@
 #define WEFT_BUILD_TRAINING_DATA_H_
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -21,6 +22,8 @@ struct TrainingData {
   std::vector<Sentence> dev_source;
   std::vector<Sentence> dev_target;
   uint64_t pairs_read = 0;
+  std::shared_ptr<const PairSpool>
+      pairs_to_keep;  // For the memory, as they were read. May be null.
 
   // Changes with any token or link. Never 0.
   uint64_t Fingerprint() const;

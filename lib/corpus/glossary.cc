@@ -13,8 +13,10 @@ absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
                                                const std::string& source_language,
                                                const std::string& target_language,
                                                const InputOptions& options) {
-  WEFT_ASSIGN_OR_RETURN(const ParallelText text,
-                        ReadParallelFiles({path}, source_language, target_language, options));
+  WEFT_ASSIGN_OR_RETURN(
+      const ParallelText text,
+      ReadCorpus(
+          {"", "", {path}, source_language, target_language, options, /*is_glossary=*/true}));
   std::vector<Term> terms;
   for (const TextPair& pair : text.pairs) {
     Term term = {std::string(TrimSpace(pair.source)), std::string(TrimSpace(pair.target))};

@@ -11,6 +11,27 @@
 
 namespace weft {
 
+// Parallel text to read: two files of lines, or files and folders of any format, or both.
+struct CorpusRequest {
+  std::string source;
+  std::string target;
+  std::vector<std::string> paths;
+  std::string source_language;  // Empty: whichever a file has.
+  std::string target_language;
+  InputOptions input;
+  bool is_glossary = false;  // Its rows may have comments.
+
+  bool empty() const { return source.empty() && paths.empty(); }
+};
+
+// The two files' pairs come first. See Spool for `folder`.
+absl::StatusOr<PairSpool> SpoolCorpus(const CorpusRequest& request,
+                                      const std::filesystem::path& folder);
+
+// The name of the format, if a file that starts so is a catalogue or a memory and not lines of
+// text.
+absl::string_view BilingualFormat(absl::string_view start);
+
 // Two files, line by line. Fails, with both counts, if their lengths differ. See Spool for
 // `folder`.
 absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
@@ -18,18 +39,19 @@ absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
                                          const InputOptions& options,
                                          const std::filesystem::path& folder);
 
-// Files or folders of TMX, XLIFF, PO, MO, TSV, CSV or "source ||| target", told by content.
+// Files or folders of any format in formats/formats.h, told by content.
 absl::StatusOr<PairSpool> SpoolParallelFiles(const std::vector<std::string>& paths,
                                              const std::string& source_language,
                                              const std::string& target_language,
                                              const InputOptions& options,
                                              const std::filesystem::path& folder);
 
-// The same two in memory, for a text that is known to be small.
+// The same in memory, for a text that is known to be small.
 struct ParallelText {
   std::vector<std::string> files;
   std::vector<TextPair> pairs;
 };
+absl::StatusOr<ParallelText> ReadCorpus(const CorpusRequest& request);
 absl::StatusOr<ParallelText> ReadLinePairs(const std::string& source_path,
                                            const std::string& target_path,
                                            const InputOptions& options = {});

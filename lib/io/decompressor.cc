@@ -138,7 +138,8 @@ absl::StatusOr<std::unique_ptr<Decompressor>> Decompressor::For(absl::string_vie
   }
   if (absl::StartsWith(start, kZipMagic) || absl::StartsWith(start, kOfficeMagic)) {
     return absl::InvalidArgumentError(
-        "this is a zip archive or an office document; unpack it, or save it as CSV or plain text");
+        "this is a zip archive or an office document; unpack it, or save it as CSV or plain text "
+        "(as a corpus or glossary, xlsx is read from a file, but not from a pipe)");
   }
   return std::unique_ptr<Decompressor>();
 }

@@ -56,12 +56,14 @@ struct TranslateOptions : CallOptions {
   std::vector<Term> glossary;
   bool input_is_lattice = false;  // The text is a source lattice in OpenFst's text form.
   bool want_lattice = false;
+  bool use_memory = true;  // Give the stored translation of a text or sentence that has one.
 };
 
 struct Translation : FinishedText {
-  Segmentation segmentation;  // Empty if finishing the text added or moved tokens.
-  std::vector<NamedValues> features;
+  Segmentation segmentation;          // Empty if finishing the text added or moved tokens.
+  std::vector<NamedValues> features;  // A sentence from the memory adds nothing to them.
   double total = 0;
+  bool from_memory = false;  // Every sentence is.
 };
 
 struct TranslateResult {

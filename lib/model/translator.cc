@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
+#include "text/memory/recaller.h"
 
 namespace weft {
 namespace {
@@ -72,11 +75,20 @@ std::vector<std::vector<const Hypothesis*>> BestPicks(
   return best;
 }
 
+// For each sentence, the memory's translation, or null.
+using RecalledSentences = std::vector<std::shared_ptr<const FinishedText>>;
+
+std::vector<NamedValues> ZeroFeatures(const Weights& weights) {
+  std::vector<NamedValues> features = weights.entries();
+  for (NamedValues& feature : features) feature.values.assign(feature.values.size(), 0);
+  return features;
+}
+
 Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
-                          const std::vector<const Hypothesis*>& pick, const Weights& weights) {
+                          const std::vector<const Hypothesis*>& pick,
+                          const RecalledSentences& recalled, const Weights& weights) {
   Translation joined;
-  joined.features = weights.entries();
-  for (NamedValues& feature : joined.features) feature.values.assign(feature.values.size(), 0);
+  joined.features = ZeroFeatures(weights);
   std::vector<TranslatedSentence> sentences;
   int32_t source_size = 0;
   int32_t target_size = 0;
@@ -94,11 +106,23 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
     joined.total += hypothesis->total;
     source_size += static_cast<int32_t>(source.sentences[sentences.size()].tokens.size());
     target_size += static_cast<int32_t>(hypothesis->target.size());
-    sentences.push_back({hypothesis->target.tokens, hypothesis->links});
+    sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()]});
   }
   static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
   if (joined.edited) joined.segmentation.clear();
   return joined;
+}
+
+std::optional<Recaller> MakeRecaller(const LoadedParts& loaded, const TranslateOptions& options) {
+  const std::shared_ptr<const TranslationMemory> memory = loaded.Find<TranslationMemory>();
+  if (memory == nullptr || !options.use_memory || options.want_lattice) return std::nullopt;
+  return Recaller(
+      loaded.text, *memory, [&loaded](std::vector<std::string> from, std::vector<std::string> to) {
+        if (loaded.aligner == nullptr) return Links();
+        const Sentence source(std::move(from), loaded.source_words);
+        const Sentence target(std::move(to), loaded.target_words);
+        return loaded.aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
+      });
 }
 
 // The name of the first engine that can do this; null if none can.
@@ -163,7 +187,7 @@ absl::StatusOr<TranslateResult> TranslateSourceLattice(const TextProcessor& text
 
 }  // namespace
 
-// Text to sentences, each through the engine, and back to text.
+// Text to sentences, each through the memory or else the engine, and back to text.
 class Translator::Impl {
  public:
   Impl(const LoadedParts& loaded, TranslateOptions options, std::string engine_name,
@@ -172,7 +196,8 @@ class Translator::Impl {
         options_(std::move(options)),
         engine_name_(std::move(engine_name)),
         engine_(*loaded.engines.at(engine_name_).engine),
-        weights_(std::move(weights)) {
+        weights_(std::move(weights)),
+        recaller_(MakeRecaller(loaded, options_)) {
     static_cast<SearchSettings&>(search_) = options_.search;
     search_.weights = &weights_;
     search_.stop = options_.stop;
@@ -186,21 +211,54 @@ class Translator::Impl {
     }
     WEFT_ASSIGN_OR_RETURN(const PreparedText prepared, Prepare(text));
     TranslateResult result;
-    std::vector<std::vector<Hypothesis>> lists;
     for (const PreparedSentence& sentence : prepared.sentences) {
+      const std::vector<WordId> ids = loaded_.source_words.FindAll(sentence.tokens);
+      result.source_tokens += ids.size();
+      result.unknown_tokens += std::count(ids.begin(), ids.end(), kUnknownWord);
+    }
+    RecalledSentences recalled(prepared.sentences.size());
+    if (std::optional<FinishedText> whole = Recall(prepared, recalled)) {
+      Translation& translation = result.nbest.emplace_back();
+      static_cast<FinishedText&>(translation) = *std::move(whole);
+      translation.features = ZeroFeatures(weights_);
+      translation.from_memory = true;
+      if (search_.nbest == 1) return result;
+    }
+    std::vector<std::vector<Hypothesis>> lists(prepared.sentences.size(), {Hypothesis()});
+    for (size_t i = 0; i < lists.size(); ++i) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
-      WEFT_ASSIGN_OR_RETURN(lists.emplace_back(), TranslateSentence(sentence, result));
+      if (recalled[i] != nullptr) continue;
+      WEFT_ASSIGN_OR_RETURN(lists[i], TranslateSentence(prepared.sentences[i], result));
     }
     absl::flat_hash_set<std::string> seen;
+    if (!result.nbest.empty()) seen.insert(result.nbest[0].text);
     for (const auto& pick : BestPicks(lists, search_.nbest)) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
-      Translation translation = JoinSentences(loaded_.text, prepared, pick, weights_);
+      if (result.nbest.size() == static_cast<size_t>(search_.nbest)) break;
+      Translation translation = JoinSentences(loaded_.text, prepared, pick, recalled, weights_);
       if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
     }
     return result;
   }
 
  private:
+  // The translation, if the memory has the whole text or every sentence; the engine then gives only
+  // alternatives. Otherwise fills `recalled` with the sentences that it has.
+  std::optional<FinishedText> Recall(const PreparedText& prepared,
+                                     RecalledSentences& recalled) const {
+    if (!recaller_ || prepared.sentences.empty()) return std::nullopt;
+    if (std::optional<FinishedText> whole = recaller_->RecallText(prepared)) return whole;
+    RecalledSentences found = recaller_->RecallSentences(prepared);
+    if (std::count(found.begin(), found.end(), nullptr) > 0) {
+      recalled = std::move(found);
+      return std::nullopt;
+    }
+    std::vector<TranslatedSentence> sentences;
+    sentences.reserve(found.size());
+    for (const auto& sentence : found) sentences.push_back({{}, {}, sentence});
+    return loaded_.text.Finish(prepared, sentences);
+  }
+
   absl::StatusOr<PreparedText> Prepare(absl::string_view text) const {
     // Not in Create(): a large glossary is real work, and a server leaves that to its workers.
     std::call_once(indexed_, [&] { glossary_ = loaded_.text.IndexGlossary(options_.glossary); });
@@ -215,12 +273,11 @@ class Translator::Impl {
     return prepared;
   }
 
-  // Also adds the sentence's counts, and its lattice if that is wanted, to `result`.
+  // Also gives `result` the sentence's lattice, if that is wanted.
   absl::StatusOr<std::vector<Hypothesis>> TranslateSentence(const PreparedSentence& sentence,
                                                             TranslateResult& result) const {
     const Sentence source(sentence.tokens, loaded_.source_words);
-    result.source_tokens += source.size();
-    result.unknown_tokens += std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
+
     SearchOptions search = search_;
     search.forced = sentence.forced;
     Segmentation phrases;
@@ -239,6 +296,7 @@ class Translator::Impl {
   const std::string engine_name_;
   const Engine& engine_;
   const Weights weights_;
+  const std::optional<Recaller> recaller_;
   SearchOptions search_;
   mutable std::once_flag indexed_;
   mutable std::shared_ptr<const TermIndex> glossary_;

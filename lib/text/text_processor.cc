@@ -1,6 +1,8 @@
 #include "text/text_processor.h"
 
 #include <algorithm>
+#include <array>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -8,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "io/normalize.h"
@@ -21,6 +24,9 @@
 
 namespace weft {
 namespace {
+
+// No valid pattern holds it.
+constexpr char kPatternSeparator[] = "\xFF";
 
 // "$1" is money if translators often reword it, and a placeholder if they copy it.
 bool HasDollarAmounts(const PairSpool& pairs) {
@@ -57,6 +63,18 @@ std::vector<std::string> TokenTexts(absl::Span<const Token> tokens) {
   texts.reserve(tokens.size());
   for (const Token& token : tokens) texts.push_back(token.text);
   return texts;
+}
+
+// Of the text, and then of each inset. Spans count bytes.
+void AppendSpannedTokens(const AnalyzedText& text, size_t offset, bool with_spans,
+                         SpannedTokens& out) {
+  for (const Token& token : text.tokens) {
+    out.tokens.push_back(token.text);
+    if (with_spans) out.spans.push_back(ByteSpan(text.Place(token), offset));
+  }
+  for (const AnalyzedText::Inset& inset : text.insets) {
+    AppendSpannedTokens(*inset.text, offset + inset.range.begin, with_spans, out);
+  }
 }
 
 ForcedSpan ForcedSpanOf(const Constraint& constraint) {
@@ -98,9 +116,24 @@ class TextProcessor::Impl {
     source.tokenized = target.tokenized = settings.tokenized;
     source.language = Language::Of(settings.source_language);
     target.language = Language::Of(settings.target_language);
+    if (settings.tokenized) return;
+    source.numbers = NumberStyle::Of(settings.source_language);
+    target.numbers = NumberStyle::Of(settings.target_language);
   }
   Impl(const Impl&) = delete;
   Impl& operator=(const Impl&) = delete;
+
+  absl::Status CompilePlaceholders() {
+    WEFT_ASSIGN_OR_RETURN(source.span_rules, SpanRules::Compile(settings.placeholders));
+    target.span_rules = source.span_rules;
+    return absl::OkStatus();
+  }
+
+  // What gives the tokens that the model was trained on, and so must give those that it scores.
+  const Analyzer& AsTrained(Side side) const {
+    if (format1) return (*format1)[side == Side::kSource ? 0 : 1];
+    return side == Side::kSource ? source : target;
+  }
 
   void Learn(const PairSpool& pairs, int threads) {
     source.accelerator_marks = target.accelerator_marks = LearnAcceleratorMarks(pairs);
@@ -145,10 +178,18 @@ class TextProcessor::Impl {
     WEFT_ASSIGN_OR_RETURN(source.truecaser, Truecaser::Load(part.Scope("source_case")));
     WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
     WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
-    return absl::OkStatus();
+    if (!part.Has("reads_markup")) {
+      // Such a model translates as well without markup among its tokens, but knows no "'n".
+      source.language.elided_words = target.language.elided_words = "";
+      format1 = {source, target};
+      for (Analyzer& analyzer : *format1) analyzer.reads_markup = false;
+    }
+    return CompilePlaceholders();
   }
 
   void SaveLearnt(const PartWriter& part) const {
+    if (!format1) part.PutValue<uint8_t>("reads_markup", 1);
+    part.Put("placeholders", absl::StrJoin(settings.placeholders, kPatternSeparator));
     part.Put("accelerator_marks", source.accelerator_marks);
     part.PutValue<uint8_t>("dollar_amounts", source.dollar_amounts);
     source.truecaser.Save(part.Scope("source_case"));
@@ -164,6 +205,7 @@ class TextProcessor::Impl {
   const TextSettings settings;
   Analyzer source;
   Analyzer target;
+  std::optional<std::array<Analyzer, 2>> format1;  // For a model of that format, as it was trained.
   Typography typography;
   std::vector<Term> terms;
   TermIndex term_index;
@@ -187,6 +229,7 @@ absl::StatusOr<TextProcessor> TextProcessor::Train(const TextSettings& settings,
                                                    " has an empty side"));
   }
   auto impl = std::make_shared<Impl>(settings);
+  WEFT_RETURN_IF_ERROR(impl->CompilePlaceholders());
   if (!settings.tokenized) impl->Learn(pairs, threads);
   impl->SetGlossary({glossary.begin(), glossary.end()});
   TextProcessor processor;
@@ -199,6 +242,10 @@ absl::StatusOr<TextProcessor> TextProcessor::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(settings.source_language, part.GetString("source_language"));
   WEFT_ASSIGN_OR_RETURN(settings.target_language, part.GetString("target_language"));
   WEFT_ASSIGN_OR_RETURN(settings.tokenized, part.GetValue<uint8_t>("tokenized"));
+  if (part.Has("placeholders")) {
+    WEFT_ASSIGN_OR_RETURN(const std::string patterns, part.GetString("placeholders"));
+    settings.placeholders = absl::StrSplit(patterns, kPatternSeparator, absl::SkipEmpty());
+  }
   auto impl = std::make_shared<Impl>(settings);
   if (!settings.tokenized) WEFT_RETURN_IF_ERROR(impl->LoadLearnt(part));
   WEFT_ASSIGN_OR_RETURN(std::vector<Term> terms, LoadTerms(part.Scope("glossary")));
@@ -224,8 +271,11 @@ std::vector<std::string> TextProcessor::Tokenize(Side side, absl::string_view te
     return SplitTokens(Normalize(text, storage));
   }
   AnalyzedText analyzed;
-  (side == Side::kSource ? impl_->source : impl_->target).Analyze(text, analyzed);
-  return TokenTexts(analyzed.tokens);
+  impl_->AsTrained(side).Analyze(text, analyzed);
+  SpannedTokens result;
+  result.tokens.reserve(analyzed.tokens.size());
+  AppendSpannedTokens(analyzed, 0, false, result);
+  return std::move(result.tokens);
 }
 
 const Analyzer& TextProcessor::analyzer(Side side) const {
@@ -234,11 +284,9 @@ const Analyzer& TextProcessor::analyzer(Side side) const {
 
 SpannedTokens TextProcessor::TokenizeWithSpans(Side side, absl::string_view text) const {
   AnalyzedText analyzed;
-  analyzer(side).Analyze(text, analyzed);
-  SpannedTokens result = {TokenTexts(analyzed.tokens), {}};
-  for (const Token& token : analyzed.tokens) {
-    result.spans.push_back(ByteSpan(analyzed.Origin(token.surface)));
-  }
+  impl_->AsTrained(side).Analyze(text, analyzed);
+  SpannedTokens result;
+  AppendSpannedTokens(analyzed, 0, true, result);
   CountCodePoints(text, result.spans);
   return result;
 }
@@ -271,30 +319,40 @@ std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
 
 PreparedText TextProcessor::PrepareWithIndex(absl::string_view text,
                                              const TermIndex& glossary) const {
-  auto layout = std::make_shared<TextLayout>();
-  impl_->source.Analyze(text, layout->source);
-  std::vector<TermMatch> matches;
-  glossary.Find(layout->source.tokens, impl_->source, matches);
-  impl_->term_index.Find(layout->source.tokens, impl_->source, matches);
-  layout->Arrange(matches, impl_->target);
+  const auto analyzed = std::make_shared<AnalyzedText>();
+  impl_->source.Analyze(text, *analyzed);
+  auto layout = std::make_shared<TextLayout>(analyzed, glossary, impl_->term_index, impl_->source,
+                                             impl_->target);
   PreparedText prepared;
-  for (const SentenceLayout& sentence : layout->sentences) {
+  layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
     PreparedSentence& own = prepared.sentences.emplace_back();
     own.tokens = TokenTexts(sentence.tokens);
     for (const Constraint& constraint : sentence.constraints)
       own.forced.push_back(ForcedSpanOf(constraint));
+  });
+  if (!settings().tokenized) {
+    prepared.layout = std::move(layout);
+    return prepared;
   }
-  if (!settings().tokenized) prepared.layout = std::move(layout);
+  prepared.spans.reserve(analyzed->tokens.size());
+  for (const Token& token : analyzed->tokens)
+    prepared.spans.push_back(ByteSpan(analyzed->Place(token)));
+  CountCodePoints(text, prepared.spans);
   return prepared;
 }
 
 FinishedText TextProcessor::Finish(const PreparedText& source,
                                    absl::Span<const TranslatedSentence> translations) const {
   if (source.layout != nullptr) {
-    return FinishText(*source.layout, translations, impl_->typography, impl_->target.language.code);
+    return FinishText(*source.layout, translations,
+                      {impl_->source, impl_->target, impl_->typography});
   }
   FinishedText finished = FinishTokens(source.sentences, translations);
-  finished.text = Detokenize(finished.target_tokens);
+  finished.source_spans = source.spans;
+  if (!settings().tokenized) {
+    finished.text = Detokenize(finished.target_tokens);
+    finished.target_spans.clear();
+  }
   return finished;
 }
 

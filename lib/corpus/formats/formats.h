@@ -2,6 +2,7 @@
 #define WEFT_CORPUS_FORMATS_FORMATS_H_
 
 #include <cstddef>
+#include <string>
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
@@ -12,7 +13,11 @@
 
 namespace weft {
 
-// TMX and XLIFF. Refuses entity declarations, and reads nothing but the file.
+// The name of the format that the root of this XML stands for: TMX, XLIFF, TBX or Qt Linguist. Else
+// "".
+absl::string_view BilingualXmlFormat(absl::string_view start);
+
+// Those four. Refuses entity declarations, and reads nothing but the file.
 bool LooksLikeXml(absl::string_view start);
 absl::Status ReadXml(LineReader& reader, size_t max_segment_bytes, PairSink& sink);
 
@@ -21,6 +26,14 @@ bool LooksLikePo(absl::string_view start);
 absl::Status ReadPo(LineReader& reader, PairSink& sink);
 bool LooksLikeMo(absl::string_view bytes);
 absl::Status ReadMo(LineReader& reader, PairSink& sink);
+
+// JSON Lines: an object for each pair.
+bool LooksLikeJson(absl::string_view start);
+absl::Status ReadJsonLines(LineReader& reader, PairSink& sink);
+
+// The visible sheets of an Excel workbook, which is the sink's file. What it unpacks to is limited.
+bool IsZipFile(const std::string& path);
+absl::Status ReadXlsx(size_t max_cell_bytes, PairSink& sink);
 
 // TSV, CSV and "source ||| target". Unless the user `named` the file, a line or two with commas do
 // not make it a table.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -8,13 +9,16 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "base/log.h"
 #include "base/status.h"
 #include "base/utf8.h"
 #include "corpus/formats/formats.h"
 #include "corpus/formats/language_tags.h"
+#include "corpus/formats/plural_forms.h"
 #include "io/encoding.h"
 
 namespace weft {
@@ -58,9 +62,9 @@ class CatalogPairs {
       return absl::OkStatus();
     }
     for (size_t i = 0; i < std::min<size_t>(sources.size(), 2); ++i) {
-      // Six forms are zero, one, two, few, many and other.
-      const size_t form = targets.size() == 6 ? 1 + 2 * i : std::min(i, targets.size() - 1);
-      const std::string& target = targets[form];
+      const size_t form = sources.size() == 1 ? 0 : Form(i, targets.size());
+      const absl::string_view target =
+          form < targets.size() ? absl::string_view(targets[form]) : "";
       if (!IsValidUtf8(sources[i]) || !IsValidUtf8(target)) {
         return sink_.Error(message.line, "the message is not in the catalogue's charset");
       }
@@ -74,22 +78,58 @@ class CatalogPairs {
   }
 
  private:
+  // The translation of a message's singular (0) or plural (1), among `count` forms.
+  size_t Form(size_t source, size_t count) const {
+    if (forms_) return (*forms_)[source];
+    // Six forms are zero, one, two, few, many and other.
+    return count == 6 ? 1 + 2 * source : std::min(source, count - 1);
+  }
+
+  // The plural is the form for 5: the first number that no language treats as a singular, a dual
+  // or a paucal.
+  void ReadPluralForms(absl::string_view header) {
+    const size_t at = header.find("plural=", header.find("Plural-Forms:"));
+    if (at == absl::string_view::npos) return;
+    absl::string_view expression = header.substr(at + 7);
+    expression = expression.substr(0, expression.find_first_of(";\n"));
+    const std::optional<uint64_t> singular = EvaluatePluralForm(expression, 1);
+    const std::optional<uint64_t> plural = EvaluatePluralForm(expression, 5);
+    if (singular && plural) {
+      uint64_t count = 0;
+      if (!absl::SimpleAtoi(HeaderField(header, "nplurals="), &count)) count = UINT64_MAX;
+      // As in gettext, a form that the catalogue does not have is its first.
+      forms_ = {*singular < count ? *singular : 0, *plural < count ? *plural : 0};
+    } else if (expression != "EXPRESSION") {  // As a template has it.
+      LogWarning(absl::StrCat(sink_.file(), ": cannot evaluate the plural form ", Quote(expression),
+                              "; the first two forms are taken as singular and plural"));
+    }
+  }
+
   // A catalogue names only the language that it translates into; its sources are English.
   absl::Status ReadHeader(const std::string& header) {
+    ReadPluralForms(header);
     const std::string& source = sink_.source_language;
     const std::string& target = sink_.target_language;
     const std::string label = HeaderField("\n" + header, "\nLanguage:");
-    if (label.empty() || LanguageFit(target, label) > 0) return absl::OkStatus();
+    if (label.empty()) return absl::OkStatus();
+    if (LanguageFit(target, label) > 0) {
+      sink_.target_tag = label;
+      return absl::OkStatus();
+    }
     const std::string language = LanguageOfLabel(label, source, target);
     if (language.empty() && label.size() != 3) return absl::OkStatus();
     if (LanguageFit(target, language) > 0) return absl::OkStatus();
     reversed_ = LanguageFit(source, language) > 0 && LanguageFit("en", target) > 0;
-    if (reversed_) return absl::OkStatus();
+    if (reversed_) {
+      sink_.source_tag = language;
+      return absl::OkStatus();
+    }
     return sink_.WrongLanguages(absl::StrCat("translations into ", Quote(label)));
   }
 
   PairSink& sink_;
   bool reversed_ = false;
+  std::optional<std::array<uint64_t, 2>> forms_;
 };
 
 class PoParser {

@@ -2,7 +2,9 @@
 #define WEFT_CORPUS_FORMATS_LANGUAGE_TAGS_H_
 
 #include <cstddef>
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -12,8 +14,18 @@
 namespace weft {
 
 // How well a file's language tag serves the one asked for: 0 not at all, 1 as "fr-CA" serves
-// "fr-FR", 2 as either serves "fr", 3 exactly. Any tag serves an empty one.
+// "fr-FR", 2 as either serves "fr", 3 exactly. Any tag serves an empty one. None serves one of
+// another script, where both say theirs, as "zh-TW" and "zh-Hans" do.
 int LanguageFit(absl::string_view wanted, absl::string_view tag);
+
+// Of the tags that serve `wanted`, given with how much text has each, those of the one variety that
+// serves it best, so that a model does not mix scripts or regions. With `any_region`, and unless
+// `wanted` names one, only scripts are kept apart.
+std::set<std::string> ChooseVariety(absl::string_view wanted,
+                                    const std::map<std::string, size_t>& counts, bool any_region);
+
+// Whether `text` is a tag such as "fr", "fra", "FR-CA" or "cmn_Hans", of a language that exists.
+bool IsLanguageTag(absl::string_view text);
 
 // Two different positions among `tags` that serve a source and a target best.
 std::optional<std::pair<size_t, size_t>> ChooseLanguages(absl::Span<const std::string> tags,

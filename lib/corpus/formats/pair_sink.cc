@@ -23,22 +23,33 @@ void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t 
   text_.AddTarget(Normalize(target, storage));
 }
 
-void PairSink::Skip(absl::string_view reason, uint64_t line) {
+void PairSink::Tally::Add(uint64_t line) {
   constexpr size_t kExamples = 3;
-  Skipped& skipped = skipped_[std::string(reason)];
-  if (++skipped.count <= kExamples) {
-    absl::StrAppend(&skipped.lines, skipped.count > 1 ? ", " : "", line);
-  } else if (skipped.count == kExamples + 1) {
-    skipped.lines += ", ...";
+  if (++count <= kExamples) {
+    absl::StrAppend(&lines, count > 1 ? ", " : "", line);
+  } else if (count == kExamples + 1) {
+    lines += ", ...";
   }
+}
+
+std::string PairSink::Tally::Describe(absl::string_view what) const {
+  return absl::StrCat(count, " ", what, count == 1 ? " (line " : " (lines ", lines, ")");
+}
+
+void PairSink::Skip(absl::string_view reason, uint64_t line) {
+  skipped_[std::string(reason)].Add(line);
+}
+
+void PairSink::Mend(absl::string_view fault, uint64_t line) {
+  mended_[std::string(fault)].Add(line);
 }
 
 void PairSink::LogSkipped() const {
   if (size() == 0) LogWarning(absl::StrCat(file(), ": the file holds no pairs"));
-  for (const auto& [reason, skipped] : skipped_) {
-    LogInfo(absl::StrCat(file(), ": skipped ", skipped.count, " ", reason,
-                         skipped.count == 1 ? " (line " : " (lines ", skipped.lines, ")"));
-  }
+  for (const auto& [fault, tally] : mended_)
+    LogWarning(absl::StrCat(file(), ": mended ", tally.Describe(fault)));
+  for (const auto& [reason, tally] : skipped_)
+    LogInfo(absl::StrCat(file(), ": skipped ", tally.Describe(reason)));
 }
 
 absl::Status PairSink::Error(uint64_t line, absl::string_view cause) const {

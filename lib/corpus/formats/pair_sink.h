@@ -23,6 +23,8 @@ class PairSink {
 
   // `reason` completes "skipped 3 ...".
   void Skip(absl::string_view reason, uint64_t line);
+  // `fault` completes "mended 3 ...".
+  void Mend(absl::string_view fault, uint64_t line);
   void LogSkipped() const;
 
   // INVALID_ARGUMENT: "file:line: cause".
@@ -39,16 +41,24 @@ class PairSink {
 
   const std::string source_language;
   const std::string target_language;
+  bool is_glossary = false;  // Its rows may have comments.
+  // What the file calls the languages of its pairs, if it names them.
+  std::string source_tag;
+  std::string target_tag;
 
  private:
-  struct Skipped {
+  struct Tally {
     size_t count = 0;
     std::string lines;  // The first few.
+
+    void Add(uint64_t line);
+    std::string Describe(absl::string_view what) const;
   };
 
   PairSpool& text_;
   const size_t first_;
-  std::map<std::string, Skipped> skipped_;
+  std::map<std::string, Tally> skipped_;
+  std::map<std::string, Tally> mended_;
 };
 
 }  // namespace weft

@@ -40,7 +40,11 @@ bool HoldsRareSeparator(absl::string_view text) {
 class RowSplitter {
  public:
   RowSplitter(const Spool& spool, const Table& table)
-      : spool_(spool), text_(table.text), separator_(table.separator), quotes_(table.quotes) {}
+      : spool_(spool),
+        text_(table.text),
+        separator_(table.separator),
+        quotes_(table.quotes),
+        is_sheet_(table.is_sheet) {}
 
   // False at the end, or after a quoted cell that does not end.
   bool Next(TableRow& row) {
@@ -106,7 +110,7 @@ class RowSplitter {
     signs.quoted_commas += absl::StrContains(cell, ',') ? 1 : 0;
     signs.quoted_rare += HoldsRareSeparator(cell) ? 1 : 0;
     row.cells.push_back(absl::StrReplaceAll(TrimSpace(cell), {{"\"\"", "\""}}));
-    line_ += newlines;
+    line_ += is_sheet_ ? 0 : newlines;
     at_ = end;
     if (newlines > 0) line_end_ = text_.find('\n', at_);
     return true;
@@ -116,6 +120,7 @@ class RowSplitter {
   const absl::string_view text_;
   const absl::string_view separator_;
   const bool quotes_;
+  const bool is_sheet_;
   size_t at_ = 0;
   size_t line_end_ = 0;
   uint64_t line_ = 1;
@@ -124,7 +129,9 @@ class RowSplitter {
 // What one way of cutting a text gives.
 struct TableSurvey {
   TableSurvey(const Spool& spool, absl::string_view text, absl::string_view separator, bool quotes)
-      : table{text, separator, quotes, {}} {
+      : TableSurvey(spool, {text, separator, quotes, {}}) {}
+
+  TableSurvey(const Spool& spool, Table unread) : table(std::move(unread)) {
     constexpr size_t kLeastHeadRows = 16;
     constexpr size_t kMostHeadRows = 2000;
     constexpr size_t kHeadBytes = 1 << 20;
@@ -148,6 +155,7 @@ struct TableSurvey {
         table.width = width;
       }
     }
+    if (table.is_sheet && !widths.empty()) table.width = widths.rbegin()->first;
     constexpr size_t kLongestTitle = 5;
     const size_t above = table.size - total;
     regularity =
@@ -206,6 +214,16 @@ absl::Status ForEachRow(const Spool& text, const Table& table,
   RowSplitter rows(text, table);
   for (TableRow row; rows.Next(row);) WEFT_RETURN_IF_ERROR(visit(row));
   return absl::OkStatus();
+}
+
+bool IsNumeric(absl::string_view cell) {
+  return cell.find_first_not_of("0123456789.,:-+/% ") == absl::string_view::npos;
+}
+
+Table SplitSheet(const Spool& spool) {
+  Table table = {spool.bytes(), ",", true, {}};
+  table.is_sheet = true;
+  return TableSurvey(spool, std::move(table)).table;
 }
 
 }  // namespace weft

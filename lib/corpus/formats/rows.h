@@ -26,12 +26,20 @@ struct Table {
   size_t size = 0;              // The number of rows.
   size_t width = 0;             // The most frequent number of cells.
   uint64_t unclosed_quote = 0;  // The line of a quoted cell that does not end properly, or 0.
+  // Its lines are rows, whatever its cells hold, and its width is that of the widest.
+  bool is_sheet = false;
 };
 
 // Finds the separator that best fits the lines of `spool`, each ending in a newline: "|||", a tab,
 // a semicolon, a comma or "|". Nothing if none does. Tab-separated text may or may not use
 // quotation marks as CSV does; which, is told from the whole file.
 std::optional<Table> FindTable(const Spool& spool);
+
+// The same for a spreadsheet that has been written as CSV.
+Table SplitSheet(const Spool& spool);
+
+// Whether a cell is empty, or a number, a date or the like.
+bool IsNumeric(absl::string_view cell);
 
 // Stops at the first error.
 absl::Status ForEachRow(const Spool& text, const Table& table,

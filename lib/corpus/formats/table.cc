@@ -1,3 +1,5 @@
+#include "corpus/formats/table.h"
+
 #include <algorithm>
 #include <optional>
 #include <string>
@@ -11,6 +13,8 @@
 #include "absl/strings/str_split.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "corpus/formats/coded_rows.h"
+#include "corpus/formats/column_labels.h"
 #include "corpus/formats/formats.h"
 #include "corpus/formats/language_tags.h"
 #include "corpus/formats/rows.h"
@@ -19,57 +23,14 @@
 namespace weft {
 namespace {
 
-constexpr absl::string_view kSourceLabels =
-    "source src original msgid term quelle quelltext ausgangstext origen fuente origine";
-constexpr absl::string_view kTargetLabels =
-    "target tgt trg translation translated msgstr cible traduction ziel zieltext übersetzung "
-    "destino traducción traduzione tradução";
-constexpr absl::string_view kFillerLabels = "text texte sentence segment string term phrase";
-
 struct Columns {
   size_t source = 0;
   size_t target = 1;
   size_t first_row = 0;
   bool has_header = false;  // The row before the first.
+  std::string source_tag = {};
+  std::string target_tag = {};
 };
-
-// What a header's cell says of its column.
-struct ColumnLabel {
-  std::string language;
-  bool is_source = false;
-  bool is_target = false;
-};
-
-// Takes "fr", "French", "target", "Target text (fr-FR)", "text_fr" and the like.
-ColumnLabel ParseColumnLabel(absl::string_view cell, const PairSink& sink) {
-  constexpr size_t kLongestCell = 48;
-  if (cell.size() > kLongestCell) return {};
-  const auto language_of = [&](absl::string_view label) {
-    return LanguageOfLabel(label, sink.source_language, sink.target_language);
-  };
-  ColumnLabel label;
-  std::vector<std::string> rest;
-  const std::string lower = ToLower(cell, "");
-  bool decorated = absl::StrContains(cell, '(');
-  for (const absl::string_view word :
-       absl::StrSplit(lower, absl::ByAnyChar(" _()[]:#"), absl::SkipEmpty())) {
-    label.is_source |= IsAmong(word, kSourceLabels);
-    label.is_target |= IsAmong(word, kTargetLabels);
-    if (!IsAmong(word, kSourceLabels) && !IsAmong(word, kTargetLabels) &&
-        !IsAmong(word, kFillerLabels)) {
-      rest.emplace_back(word);
-    } else {
-      decorated = true;
-    }
-  }
-  label.is_source &= !label.is_target;  // "Target term".
-  if (rest.empty()) return label;
-  label.language = language_of(cell);
-  if (label.language.empty() && decorated && rest.size() <= 2) {
-    label.language = language_of(absl::StrJoin(rest, "-"));
-  }
-  return label.language.empty() ? ColumnLabel() : label;
-}
 
 size_t FilledCells(const TableRow& row) {
   return std::count_if(row.cells.begin(), row.cells.end(),
@@ -104,7 +65,8 @@ absl::StatusOr<std::optional<Columns>> ParseHeader(const Table& table, size_t in
   if (named.size() >= 2) {
     if (const auto chosen =
             ChooseLanguages(languages, sink.source_language, sink.target_language)) {
-      return Columns{chosen->first, chosen->second, index + 1, true};
+      return Columns{chosen->first, chosen->second,           index + 1,
+                     true,          languages[chosen->first], languages[chosen->second]};
     }
   }
   if (after_data) return std::nullopt;
@@ -113,8 +75,14 @@ absl::StatusOr<std::optional<Columns>> ParseHeader(const Table& table, size_t in
   return sink.WrongLanguages(absl::StrCat("columns for ", absl::StrJoin(named, ", ")));
 }
 
-bool IsNumeric(absl::string_view cell) {
-  return cell.find_first_not_of("0123456789.,:-+/% ") == absl::string_view::npos;
+bool HasOneValue(const Table& table, size_t first_row, size_t column) {
+  std::optional<absl::string_view> value;
+  for (size_t i = first_row; i < table.head.size(); ++i) {
+    const std::vector<std::string>& cells = table.head[i].cells;
+    if (column >= cells.size() || value.value_or(cells[column]) != cells[column]) return false;
+    value = cells[column];
+  }
+  return table.head.size() >= first_row + 2;
 }
 
 // Without a header: the columns of text, which leaves out empty ones, numbers and keys.
@@ -122,6 +90,7 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
   if (table.width == 2 && table.head.size() < first_row + 3) return Columns{0, 1, first_row};
   std::vector<size_t> texts;
   std::vector<size_t> phrases;
+  std::vector<size_t> constants;
   bool has_header = false;
   for (size_t column = 0; column < table.width; ++column) {
     bool is_text = false;
@@ -134,14 +103,25 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
       has_spaces = std::any_of(cells[column].begin(), cells[column].end(),
                                [](char c) { return c == ' ' || !absl::ascii_isascii(c); });
     }
+    if (is_text && HasOneValue(table, first_row + skipped, column)) constants.push_back(column);
     if (is_text) texts.push_back(column);
     if (has_spaces) phrases.push_back(column);
     const std::vector<std::string>& first = table.head[first_row].cells;
     has_header |= !is_text && column < first.size() && !IsNumeric(first[column]);
   }
-  const std::vector<size_t>& chosen = phrases.size() >= 2 ? phrases : texts;
+  // A column with one value is a label, unless the table has no other text.
+  if (texts.size() >= constants.size() + 2) {
+    const auto constant = [&](size_t column) {
+      return std::binary_search(constants.begin(), constants.end(), column);
+    };
+    for (std::vector<size_t>* columns : {&texts, &phrases}) {
+      columns->erase(std::remove_if(columns->begin(), columns->end(), constant), columns->end());
+    }
+  }
+  // Terms may be single words, and their comments sentences.
+  const std::vector<size_t>& chosen = phrases.size() >= 2 && !sink.is_glossary ? phrases : texts;
   if (chosen.size() < 2) return sink.Unsuitable("the table does not have two columns of text");
-  if (texts.size() > 2) {
+  if (texts.size() > 2 && !(sink.is_glossary && texts.size() == 3 && table.separator == "\t")) {
     LogWarning(absl::StrCat(sink.file(), ": no header names the languages, so columns ",
                             chosen[0] + 1, " and ", chosen[1] + 1,
                             " are taken as source and target"));
@@ -163,18 +143,31 @@ absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {
   return GuessColumns(table, first_data.value_or(0), sink);
 }
 
+// A glossary's "# A comment". A row that starts with a number sign has a tab, or no space after it.
+bool IsComment(absl::string_view line) {
+  return absl::StartsWith(line, "#") && !absl::StrContains(line, '\t') &&
+         (absl::StartsWith(line, "# ") || line.find_first_of(",;|") == absl::string_view::npos);
+}
+
 // With a newline after each line.
-absl::StatusOr<Spool> SpoolLines(LineReader& reader, const std::filesystem::path& folder) {
-  Spool text(folder);
-  std::string first = reader.Next() ? std::string(reader.line()) : "";
-  bool more = reader.Next();
-  // Lines that end in carriage returns, to which a tool has added a last newline.
-  if (!more) std::replace(first.begin(), first.end(), '\r', '\n');
-  text.Append(first + "\n");
-  for (; more; more = reader.Next()) {
-    text.Append(reader.line());
+absl::StatusOr<Spool> SpoolLines(LineReader& reader, PairSink& sink) {
+  Spool text(sink.spill_folder());
+  uint64_t number = 0;
+  const auto add = [&](absl::string_view line) {
+    ++number;
+    if (sink.is_glossary && IsComment(line)) {
+      sink.Skip("with only a comment", number);
+    } else {
+      text.Append(line);
+    }
     text.Append("\n");
-  }
+  };
+  const std::string first = reader.Next() ? std::string(reader.line()) : "";
+  sink.is_glossary |= absl::StartsWith(first, "# Glossary in tab-separated format");  // OmegaT's.
+  bool more = reader.Next();
+  // A lone line may be lines that end in carriage returns, to which a tool has added a newline.
+  for (const absl::string_view line : absl::StrSplit(first, more ? '\n' : '\r')) add(line);
+  for (; more; more = reader.Next()) add(reader.line());
   WEFT_RETURN_IF_ERROR(reader.status());
   WEFT_RETURN_IF_ERROR(text.Close());
   return text;
@@ -188,6 +181,8 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
   for (size_t i = 0; i + (header != nullptr ? 1 : 0) < columns.first_row; ++i) {
     sink.Skip("above the table", table.head[i].line);
   }
+  // There, no cell can have been cut in two by a separator in its text.
+  const bool takes_notes = table.is_sheet || (sink.is_glossary && table.separator == "\t");
   size_t tolerated = table.size / 100;  // Of a large corpus, a few rows are always bad.
   size_t rows = 0;
   return ForEachRow(text, table, [&](const TableRow& row) {
@@ -197,7 +192,7 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
     }
     size_t size = cells.size();
     while (size > width && cells[size - 1].empty()) --size;
-    if (size <= width && (!bars || size == width)) {
+    if (takes_notes || (size <= width && (!bars || size == width))) {
       sink.Add(columns.source < size ? cells[columns.source] : "",
                columns.target < size ? cells[columns.target] : "", line);
     } else if (tolerated > 0) {
@@ -208,7 +203,10 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
           line,
           absl::StrCat("expected ", width, " fields but found ", size, "; ",
                        bars ? "write \"source ||| target\", or use TSV if the text holds \"|||\""
-                            : "a field that holds the separator needs double quotes"));
+                       : table.separator == "\t"
+                           ? "every row needs the same columns, and a field that holds a tab needs "
+                             "double quotes"
+                           : "a field that holds the separator needs double quotes"));
     }
     return absl::OkStatus();
   });
@@ -216,22 +214,32 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
 
 }  // namespace
 
+absl::Status ReadRows(const Spool& text, const Table& table, PairSink& sink) {
+  if (const std::optional<CodedColumns> coded = FindCodedColumns(table, sink)) {
+    return ReadCodedRows(text, table, *coded, sink);
+  }
+  WEFT_ASSIGN_OR_RETURN(const Columns columns, FindColumns(table, sink));
+  sink.source_tag = columns.source_tag;
+  sink.target_tag = columns.target_tag;
+  return AddRows(text, table, columns, sink);
+}
+
 absl::Status ReadTable(LineReader& reader, bool named, PairSink& sink) {
-  WEFT_ASSIGN_OR_RETURN(const Spool text, SpoolLines(reader, sink.spill_folder()));
+  WEFT_ASSIGN_OR_RETURN(const Spool text, SpoolLines(reader, sink));
   if (absl::StripAsciiWhitespace(text.bytes()).empty()) return absl::OkStatus();
   const std::optional<Table> table = FindTable(text);
   const bool doubtful = table && !named && IsAmong(table->separator, ", ; |") && table->size < 3 &&
                         !absl::StrContains(absl::AsciiStrToLower(sink.file()), ".csv");
   if (!table || doubtful) {
     return sink.Unsuitable(
-        "not TMX, XLIFF, PO, MO, \"source ||| target\", or TSV or CSV with the same columns in "
-        "every row; for a file in each language, use --source and --target");
+        "not TMX, XLIFF, TBX, Qt's .ts, PO, MO, xlsx, JSON Lines, \"source ||| target\", or TSV or "
+        "CSV with the same columns in every row; for a file in each language, use --source and "
+        "--target");
   }
   if (table->unclosed_quote > 0) {
     return sink.Error(table->unclosed_quote, "a quoted field starts here and is not closed");
   }
-  WEFT_ASSIGN_OR_RETURN(const Columns columns, FindColumns(*table, sink));
-  return AddRows(text, *table, columns, sink);
+  return ReadRows(text, *table, sink);
 }
 
 }  // namespace weft

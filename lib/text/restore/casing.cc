@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/language.h"
 
 namespace weft {
 namespace {
@@ -57,9 +59,9 @@ class CaseRestorer {
   void RestoreCopy(size_t i, bool capitals) {
     DraftWord& word = draft_[i];
     const CaseShape shape = ShapeOf(word.surface);
-    exact_[i] =
-        word.constraint != nullptr && (word.token == kSpanToken || shape == CaseShape::kMixed);
-    if (word.constraint != nullptr || shape == CaseShape::kUncased) return;
+    exact_[i] = !word.fixed.empty() || (word.constraint != nullptr &&
+                                        (word.token == kSpanToken || shape == CaseShape::kMixed));
+    if (exact_[i] || word.constraint != nullptr || shape == CaseShape::kUncased) return;
     for (const int position : word.sources) {
       const Token& token = source_[position];
       const CaseShape written = ShapeOf(token.surface);
@@ -77,7 +79,14 @@ class CaseRestorer {
     if (!exact_[i]) draft_[i].surface = ToUpper(draft_[i].surface, language_);
   }
 
+  // As the Dutch "'s", which leaves the capital to the next word.
+  bool IsElided(size_t i) const {
+    const absl::string_view token = draft_[i].token;
+    return absl::StartsWith(token, "'") && IsAmong(token.substr(1), ElidedWords(language_));
+  }
+
   void CapitalizeWord(size_t i) {
+    if (IsElided(i) && i + 1 < draft_.size()) ++i;
     if (exact_[i] || ShapeOf(draft_[i].surface) == CaseShape::kMixed) return;
     draft_[i].surface = Capitalize(draft_[i].surface, language_);
   }
@@ -107,6 +116,7 @@ class CaseRestorer {
     const auto* first = std::find_if(source_.begin(), source_.end(),
                                      [](const Token& token) { return IsWordLike(token.kind); });
     if (first == source_.end()) return capitalizes;
+    if (first->text[0] == '\'' && first + 1 != source_.end()) ++first;
     if (StartsUppercase(*first)) return true;
     if (first->kind == TokenKind::kWord && ShapeOf(first->surface) == CaseShape::kLower)
       return false;
@@ -116,7 +126,7 @@ class CaseRestorer {
   }
 
   void CapitalizeFrom(size_t at) {
-    while (at < draft_.size() && !IsWordLike(KindOf(draft_[at].token))) ++at;
+    while (at < draft_.size() && (!IsWordLike(KindOf(draft_[at].token)) || IsElided(at))) ++at;
     if (at < draft_.size()) CapitalizeWord(at);
   }
 

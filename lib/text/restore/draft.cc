@@ -50,9 +50,7 @@ class ConstraintPlacer {
 
  private:
   static bool LinksInto(const DraftWord& word, const Constraint& constraint) {
-    return std::any_of(word.sources.begin(), word.sources.end(), [&](int source) {
-      return source >= constraint.begin && source < constraint.end;
-    });
+    return IsLinkedTo(word, constraint.begin, constraint.end);
   }
 
   // Whether the word translates nothing but constraints, and so may be taken for one or dropped.
@@ -129,6 +127,16 @@ class ConstraintPlacer {
 };
 
 }  // namespace
+
+bool IsLinkedTo(const DraftWord& word, size_t begin, size_t end) {
+  return std::any_of(word.sources.begin(), word.sources.end(),
+                     [&](size_t source) { return source >= begin && source < end; });
+}
+
+bool IsLinkedOnlyTo(const DraftWord& word, size_t begin, size_t end) {
+  return !word.sources.empty() && static_cast<size_t>(word.sources.front()) >= begin &&
+         static_cast<size_t>(word.sources.back()) < end;
+}
 
 Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
                 absl::Span<const Constraint> constraints) {

@@ -18,10 +18,15 @@ struct DraftWord {
   const Constraint* constraint = nullptr;
   size_t constraint_word = 0;  // Which of the constraint's words it is.
   std::string surface;
-  std::string space;  // Before it.
+  std::string space;       // Before it.
+  std::string fixed = {};  // If set, its surface, whatever the style and the case.
 };
 
 using Draft = std::vector<DraftWord>;
+
+// Whether the word is linked to any, or only to some, of the source tokens [begin, end).
+bool IsLinkedTo(const DraftWord& word, size_t begin, size_t end);
+bool IsLinkedOnlyTo(const DraftWord& word, size_t begin, size_t end);
 
 // The engine's tokens, edited so that each constraint is there exactly once and ordered constraints
 // are in order. Links that point outside the sentences are ignored.

@@ -8,8 +8,11 @@
 #include "absl/strings/str_cat.h"
 #include "text/restore/casing.h"
 #include "text/restore/draft.h"
+#include "text/restore/number_placing.h"
+#include "text/restore/quotes.h"
 #include "text/restore/spacing.h"
 #include "text/restore/tags.h"
+#include "text/restore/writing.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
@@ -43,27 +46,20 @@ void RecordLinks(const Draft& draft, const TranslatedSentence& translation, Fini
   }
 }
 
-// A token never holds white space, though a span may.
-std::string DisplayToken(absl::string_view surface, absl::string_view token) {
-  std::string shown;
-  for (size_t at = 0; at < surface.size();) {
-    const Character c = CharacterAt(surface, at);
-    absl::StrAppend(&shown, IsSpace(c.code) ? "␣" : surface.substr(at, c.size));
-    at += c.size;
-  }
-  return shown.empty() ? std::string(token) : shown;
-}
-
 // Drops span tokens that stand for nothing, and signs that would make a placeholder or a tag where
 // the source had none.
-void DropInventions(const SentenceLayout& sentence, bool has_tags, Draft& draft) {
+void DropInventions(const SentenceLayout& sentence, const AnalyzedText& source, Draft& draft) {
+  const bool has_tags = !source.tags.empty() || source.context.depth > 0;
   const bool has_spans =
+      source.context.in_message ||
       std::any_of(sentence.constraints.begin(), sentence.constraints.end(),
                   [](const Constraint& constraint) { return !constraint.is_term; });
   const auto invented = [&](const DraftWord& word) {
     if (word.constraint != nullptr) return false;
     if (word.token == kSpanToken || word.token.empty()) return true;
     const bool syntax = ((has_tags || has_spans) && IsAmong(word.token, "< > &")) ||
+                        (has_tags && IsAmong(word.token, "* ** _ [ ] `")) ||
+                        (source.context.plural && word.token == "#") ||
                         (has_spans && IsAmong(word.token, "% { } $ \\"));
     return syntax && std::none_of(sentence.tokens.begin(), sentence.tokens.end(),
                                   [&](const Token& token) { return token.text == word.token; });
@@ -76,125 +72,203 @@ void Polish(absl::Span<const Token> source, const Typography& style, const std::
   for (DraftWord& word : draft) {
     word.surface = word.constraint != nullptr
                        ? word.constraint->target[word.constraint_word].surface
-                       : style.Spell(word.token);
+                   : word.fixed.empty() ? style.Spell(word.token)
+                                        : word.fixed;
   }
   RestoreCase(source, language, style.capitalizes(), draft);
   RestoreSpaces(source, style, draft);
 }
 
-// Marks the same key if the translation has it, or else its first letter. A script without keys of
-// its own, or a text with nothing to mark, gets the key in brackets.
-void RestoreAccelerator(const Accelerator& accelerator, const std::string& language, Draft& draft) {
-  const std::string key = ToLower(accelerator.key, language);
-  std::pair<int, DraftWord*> best = {0, nullptr};
-  size_t best_offset = 0;
-  DraftWord* last_word = &draft.back();
-  for (DraftWord& word : draft) {
-    const TokenKind kind = KindOf(word.token);
-    if (IsWordLike(kind)) last_word = &word;
-    if (kind != TokenKind::kWord && kind != TokenKind::kNumber) continue;
-    for (size_t at = 0; at < word.surface.size();) {
-      const Character c = CharacterAt(word.surface, at);
-      const absl::string_view letter = absl::string_view(word.surface).substr(at, c.size);
-      const bool whole = at == 0 || word.constraint == nullptr;  // A term is not cut.
-      const bool cased = ShapeOf(letter) != CaseShape::kUncased;
-      const int fit = whole && ToLower(letter, language) == key ? (at == 0 ? 3 : 2)
-                      : at == 0 && cased                        ? 1
-                                                                : 0;
-      if (fit > best.first && word.constraint_word == 0) {
-        best = {fit, &word};
-        best_offset = at;
+// Adds the tokens and links of a part, whose spans count from these offsets.
+void AppendPart(const FinishedText& part, size_t source_offset, size_t target_offset,
+                FinishedText& whole) {
+  for (const Link link : part.links) {
+    whole.links.push_back({static_cast<int32_t>(whole.source_tokens.size() + link.source),
+                           static_cast<int32_t>(whole.target_tokens.size() + link.target)});
+  }
+  const auto append = [](const auto& from, auto& to) {
+    to.insert(to.end(), from.begin(), from.end());
+  };
+  append(part.source_tokens, whole.source_tokens);
+  append(part.target_tokens, whole.target_tokens);
+  const auto shifted = [](TextSpan span, size_t offset) {
+    return ByteSpan({static_cast<size_t>(span.begin), static_cast<size_t>(span.end)}, offset);
+  };
+  for (const TextSpan span : part.source_spans)
+    whole.source_spans.push_back(shifted(span, source_offset));
+  for (const TextSpan span : part.target_spans)
+    whole.target_spans.push_back(shifted(span, target_offset));
+  whole.edited |= part.edited;
+}
+
+// Writes one text or inset. Words are spelt with the source's escapes; spans, tags and what lies
+// between sentences are copied from the user's own bytes. Its spans count bytes.
+class TextWriter {
+ public:
+  TextWriter(const TextLayout& layout, const TargetStyle& style)
+      : layout_(layout),
+        source_(*layout.source),
+        style_(style),
+        accelerator_owed_(source_.accelerator.has_value()) {}
+
+  // Takes its sentences' translations from the front of `translations`.
+  FinishedText Run(absl::Span<const TranslatedSentence>& translations) {
+    // Tags count as text, so this is white space alone.
+    if (layout_.sentences.empty() && source_.tags.empty()) return {};
+    const absl::Span<const TranslatedSentence> own =
+        translations.subspan(0, layout_.sentences.size());
+    translations.remove_prefix(own.size());
+    insets_.reserve(layout_.insets.size());
+    for (const TextLayout& inset : layout_.insets)
+      insets_.push_back(TextWriter(inset, style_).Run(translations));
+    FindOmissions();
+    for (size_t i = 0; i < layout_.sentences.size(); ++i) {
+      const SentenceLayout& sentence = layout_.sentences[i];
+      WriteSeparator(sentence.before);
+      const TranslatedSentence& translation = TranslationAt(own, i);
+      if (translation.recalled != nullptr) {
+        WriteRecalled(sentence, *translation.recalled);
+      } else {
+        WriteSentence(sentence, translation);
       }
-      at += c.size;
     }
-  }
-  if (best.second != nullptr) {
-    best.second->surface.insert(best_offset, 1, accelerator.mark);
-  } else {
-    absl::StrAppend(&last_word->surface, "(", std::string(1, accelerator.mark),
-                    ToUpper(accelerator.key, language), ")");
-  }
-}
-
-// Writes the tags that stand between two words, and the space there. A pair hugs its words; any
-// other tag has a space on the side where it had one in `text`.
-void WriteGap(absl::Span<const PlacedTag> placed, absl::Span<const Tag> tags,
-              absl::string_view space, absl::string_view text, std::string& out) {
-  bool owed = true;
-  bool written = false;
-  for (const PlacedTag& place : placed) {
-    const Tag& tag = tags[place.tag];
-    const size_t offset = tag.surface.data() - text.data();
-    const bool paired = tag.partner != place.tag;
-    const bool after = !paired && IsSpace(CharacterAt(text, offset + tag.surface.size()).code);
-    const bool before =
-        paired ? tag.partner > place.tag : IsSpace(CharacterBefore(text, offset).code);
-    if (before && owed) {
-      absl::StrAppend(&out, space);
-      if (!space.empty()) space = " ";
-      written = true;
+    Copy(layout_.after);
+    for (const Omission& omission : omissions_) {
+      if (omission.inset != nullptr)
+        AppendPart(*omission.inset, omission.range.begin, omission.written_at, result_);
     }
-    absl::StrAppend(&out, tag.surface);
-    owed = !written || after;
+    return std::move(result_);
   }
-  if (owed) absl::StrAppend(&out, space);
-}
 
-void WriteSentence(const SentenceLayout& sentence, const Draft& draft, absl::string_view text,
-                   std::string& out) {
-  const std::vector<PlacedTag> placed = PlaceTags(sentence.tags, sentence.tokens.size(), draft);
-  size_t next = 0;
-  for (size_t i = 0; i <= draft.size(); ++i) {
-    const size_t first = next;
-    while (next < placed.size() && placed[next].position == i) ++next;
-    WriteGap(absl::MakeSpan(placed).subspan(first, next - first), sentence.tags,
-             i < draft.size() ? absl::string_view(draft[i].space) : "", text, out);
-    if (i < draft.size()) out += draft[i].surface;
+ private:
+  // Bytes of the original that are not copied. An inset's translation takes their place.
+  struct Omission {
+    ByteRange range;
+    const FinishedText* inset = nullptr;
+    size_t written_at = 0;
+  };
+
+  bool IsReplaced(const Tag& tag) const {
+    return std::binary_search(layout_.replaced_tags.begin(), layout_.replaced_tags.end(),
+                              tag.surface.data());
   }
-}
 
-// Chinese and Japanese put no space between sentences; the others do.
-absl::string_view SentenceSeparator(absl::string_view original, absl::string_view written) {
-  if (written.empty() || (!original.empty() && original != " ")) return original;
-  return IsWidePunctuation(CharacterBefore(written, written.size()).code) ? "" : " ";
-}
+  void FindOmissions() {
+    for (size_t i = 0; i < insets_.size(); ++i)
+      omissions_.push_back({source_.insets[i].range, &insets_[i]});
+    if (source_.accelerator) omissions_.push_back({source_.accelerator_range});
+    for (const Tag& tag : source_.tags) {
+      if (IsReplaced(tag)) omissions_.push_back({source_.Origin(tag.surface)});
+    }
+    std::sort(omissions_.begin(), omissions_.end(),
+              [](const Omission& a, const Omission& b) { return a.range.begin < b.range.begin; });
+  }
 
-// Tags count as text, so this is white space alone.
-bool IsBlank(const TextLayout& layout) {
-  return layout.sentences.empty() && layout.source.tags.empty();
-}
+  void Copy(absl::string_view part) {
+    ByteRange rest = source_.Origin(part);
+    auto next =
+        std::partition_point(omissions_.begin(), omissions_.end(),
+                             [&](const Omission& each) { return each.range.begin < rest.begin; });
+    for (; next != omissions_.end() && next->range.begin < rest.end; ++next) {
+      if (next->range.begin < rest.begin) continue;
+      absl::StrAppend(&result_.text,
+                      ByteRange{rest.begin, next->range.begin}.In(source_.original()));
+      next->written_at = result_.text.size();
+      if (next->inset != nullptr) result_.text += next->inset->text;
+      rest.begin = std::min(rest.end, next->range.end);
+    }
+    absl::StrAppend(&result_.text, rest.In(source_.original()));
+  }
+
+  void Spell(absl::string_view plain) { source_.context.escapes.Write(plain, result_.text); }
+
+  // Chinese and Japanese put no space between sentences; the others do.
+  void WriteSeparator(absl::string_view original) {
+    std::string& text = result_.text;
+    if (text.empty() || (!original.empty() && original != " ")) return Copy(original);
+    if (!IsWidePunctuation(CharacterBefore(text, text.size()).code)) text += ' ';
+  }
+
+  void WriteRecalled(const SentenceLayout& sentence, const FinishedText& recalled) {
+    const ByteRange place = layout_.Place(sentence);
+    accelerator_owed_ &= source_.accelerator_range.end > place.end;
+    AppendPart(recalled, place.begin, result_.text.size(), result_);
+    result_.text += recalled.text;
+  }
+
+  void WriteSentence(const SentenceLayout& sentence, const TranslatedSentence& translation) {
+    const std::string& language = style_.target.language.code;
+    Draft draft = MakeDraft(translation, sentence.tokens.size(), sentence.constraints);
+    DropInventions(sentence, source_, draft);
+    RestoreNumbers(sentence, style_.source, style_.target, draft);
+    RestoreQuotes(sentence, language, draft);
+    Polish(sentence.tokens, style_.typography, language, draft);
+    RecordLinks(draft, translation, result_);
+    for (const Token& token : sentence.tokens) {
+      result_.source_tokens.push_back(DisplayToken(token.surface, token.text));
+      result_.source_spans.push_back(ByteSpan(source_.Place(token)));
+    }
+    for (const DraftWord& word : draft)
+      result_.target_tokens.push_back(DisplayToken(word.surface, word.token));
+    const size_t end = sentence.tokens.back().surface.end() - source_.text.data();
+    if (accelerator_owed_ && !draft.empty() &&
+        (source_.accelerator->offset <= end || &sentence == &layout_.sentences.back())) {
+      RestoreAccelerator(*source_.accelerator, language, draft);
+      accelerator_owed_ = false;
+    }
+    std::vector<PlacedTag> placed = PlaceTags(sentence.tags, sentence.tokens.size(), draft);
+    const auto replaced = [&](const PlacedTag& place) {
+      return IsReplaced(sentence.tags[place.tag]);
+    };
+    placed.erase(std::remove_if(placed.begin(), placed.end(), replaced), placed.end());
+    const auto word = [&](size_t i) { WriteWord(sentence, draft, i); };
+    const auto space = [&](size_t i, absl::string_view text) {
+      // Inside a term, it is as the glossary has it, and may hold tags.
+      i<draft.size() && draft[i].constraint_word> 0 ? absl::StrAppend(&result_.text, text)
+                                                    : Spell(text);
+    };
+    const auto tag = [&](const Tag& each) { Copy(each.surface); };
+    WriteDraft(draft, placed, sentence.tags, source_.text, {word, space, tag});
+  }
+
+  void WriteWord(const SentenceLayout& sentence, const Draft& draft, size_t i) {
+    const DraftWord& word = draft[i];
+    const size_t begin = result_.text.size();
+    if (word.constraint != nullptr && !word.constraint->is_term) {
+      const absl::string_view span = sentence.tokens[word.constraint->begin].surface;
+      Copy(span);
+      Spell(absl::string_view(word.surface).substr(span.size()));  // An accelerator in brackets.
+    } else if (word.constraint != nullptr && !word.constraint->target[word.constraint_word].plain) {
+      result_.text += word.surface;
+    } else {
+      Spell(word.surface);
+    }
+    // In an ICU message, the apostrophe of "l'{name}" would make the brace plain text.
+    if (source_.context.in_message && !source_.context.escapes.Has('\'') &&
+        KindOf(word.token) == TokenKind::kWord && absl::EndsWith(word.surface, "'") &&
+        (i + 1 == draft.size() || (draft[i + 1].space.empty() &&
+                                   IsOneOf(CharacterAt(draft[i + 1].surface, 0).code, U"{#")))) {
+      result_.text += '\'';
+    }
+    result_.target_spans.push_back(ByteSpan({begin, result_.text.size()}));
+  }
+
+  const TextLayout& layout_;
+  const AnalyzedText& source_;
+  const TargetStyle& style_;
+  bool accelerator_owed_;
+  std::vector<FinishedText> insets_;
+  std::vector<Omission> omissions_;
+  FinishedText result_;
+};
 
 }  // namespace
 
 FinishedText FinishText(const TextLayout& layout, absl::Span<const TranslatedSentence> translations,
-                        const Typography& style, const std::string& language) {
-  FinishedText result;
-  if (IsBlank(layout)) return result;
-  const AnalyzedText& source = layout.source;
-  bool accelerator_owed = source.accelerator.has_value();
-  for (size_t i = 0; i < layout.sentences.size(); ++i) {
-    const SentenceLayout& sentence = layout.sentences[i];
-    const TranslatedSentence& translation = TranslationAt(translations, i);
-    Draft draft = MakeDraft(translation, sentence.tokens.size(), sentence.constraints);
-    DropInventions(sentence, !source.tags.empty(), draft);
-    Polish(sentence.tokens, style, language, draft);
-    RecordLinks(draft, translation, result);
-    for (const Token& token : sentence.tokens) {
-      result.source_tokens.push_back(DisplayToken(token.surface, token.text));
-    }
-    for (const DraftWord& word : draft) {
-      result.target_tokens.push_back(DisplayToken(word.surface, word.token));
-    }
-    const size_t end = sentence.tokens.back().surface.end() - source.text.data();
-    if (accelerator_owed && !draft.empty() &&
-        (source.accelerator->offset <= end || i + 1 == layout.sentences.size())) {
-      RestoreAccelerator(*source.accelerator, language, draft);
-      accelerator_owed = false;
-    }
-    absl::StrAppend(&result.text, SentenceSeparator(sentence.before, result.text));
-    WriteSentence(sentence, draft, source.text, result.text);
-  }
-  absl::StrAppend(&result.text, layout.after);
+                        const TargetStyle& style) {
+  FinishedText result = TextWriter(layout, style).Run(translations);
+  CountCodePoints(layout.source->original(), result.source_spans);
+  CountCodePoints(result.text, result.target_spans);
   return result;
 }
 
@@ -214,8 +288,14 @@ FinishedText FinishTokens(absl::Span<const PreparedSentence> sentences,
     RecordLinks(draft, translation, result);
     result.source_tokens.insert(result.source_tokens.end(), sentence.tokens.begin(),
                                 sentence.tokens.end());
-    for (DraftWord& word : draft) result.target_tokens.push_back(std::move(word.token));
+    for (DraftWord& word : draft) {
+      if (!result.target_tokens.empty()) result.text += ' ';
+      result.target_spans.push_back(ByteSpan({0, word.token.size()}, result.text.size()));
+      result.text += word.token;
+      result.target_tokens.push_back(std::move(word.token));
+    }
   }
+  CountCodePoints(result.text, result.target_spans);
   return result;
 }
 

@@ -10,11 +10,18 @@
 
 namespace weft {
 
-// Writes the translation of an ordinary text. `language` is the target's.
-FinishedText FinishText(const TextLayout& layout, absl::Span<const TranslatedSentence> translations,
-                        const Typography& style, const std::string& language);
+// How a model reads its two sides, and how it writes.
+struct TargetStyle {
+  const Analyzer& source;
+  const Analyzer& target;
+  const Typography& typography;
+};
 
-// Only sees to forced spans, and leaves `text` empty.
+// Writes the translation of an ordinary text.
+FinishedText FinishText(const TextLayout& layout, absl::Span<const TranslatedSentence> translations,
+                        const TargetStyle& style);
+
+// Only sees to forced spans, and joins the tokens with spaces. Gives no source spans.
 FinishedText FinishTokens(absl::Span<const PreparedSentence> sentences,
                           absl::Span<const TranslatedSentence> translations);
 

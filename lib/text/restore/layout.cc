@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/sentences.h"
 #include "text/tokenize/spans.h"
@@ -38,6 +39,21 @@ std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t
   return constraints;
 }
 
+// The tags in and around a match that its term's translation has too.
+void AddReplacedTags(const std::vector<Tag>& tags, const TermMatch& match,
+                     std::vector<const char*>& replaced) {
+  auto tag = std::partition_point(tags.begin(), tags.end(),
+                                  [&](const Tag& each) { return each.position < match.begin; });
+  const auto is_replaced = [&](const Tag& each) {
+    return each.position >= match.begin && each.position <= match.end &&
+           absl::StrContains(match.term->target, each.surface);
+  };
+  for (; tag != tags.end() && tag->position <= match.end; ++tag) {
+    if (is_replaced(*tag) && is_replaced(tags[tag->partner]))
+      replaced.push_back(tag->surface.data());
+  }
+}
+
 // The tags among tokens [begin, end), and those at either edge that pair with one of them.
 std::vector<Tag> SentenceTags(const std::vector<Tag>& tags, size_t begin, size_t end) {
   const auto first_at = [&](size_t position) -> size_t {
@@ -66,35 +82,63 @@ std::vector<Tag> SentenceTags(const std::vector<Tag>& tags, size_t begin, size_t
 
 std::vector<Constraint::Word> TermWords(const Term& term, const Analyzer& target) {
   Analyzer verbatim = target;
-  verbatim.accelerator_marks.clear();
+  verbatim.reads_accelerators = false;
   AnalyzedText text;
   verbatim.Analyze(TrimSpace(term.target), text);
+  const auto written = [&](const char* begin, const char* end) {
+    return target.tokenized ? std::string(Between(begin, end))
+                            : std::string(text.Origin(Between(begin, end)).In(text.original()));
+  };
   std::vector<Constraint::Word> words;
   const char* done = text.text.data();
   for (const Token& token : text.tokens) {
     if (token.surface.data() < done) continue;  // The period that an abbreviation shares.
     // Tags at the term's edges stay with its first and last word.
     const char* begin = words.empty() ? done : token.surface.data();
-    words.push_back({token.text, std::string(Between(begin, token.surface.end())),
-                     std::string(Between(done, begin))});
+    Constraint::Word word = {token.text, written(begin, token.surface.end()), written(done, begin)};
+    word.plain = token.kind != TokenKind::kSpan && word.surface == token.surface;
+    words.push_back(std::move(word));
     done = token.surface.end();
   }
-  if (!words.empty()) words.back().surface += text.text.substr(done - text.text.data());
+  const std::string rest = written(done, text.text.data() + text.text.size());
+  if (!words.empty() && !rest.empty()) {
+    words.back().surface += rest;
+    words.back().plain = false;
+  }
   return words;
 }
 
-void TextLayout::Arrange(absl::Span<const TermMatch> matches, const Analyzer& target) {
-  std::vector<Token>& tokens = source.tokens;
-  for (const TermMatch& match : matches) {
+bool SentenceLayout::IsConstrained(size_t begin, size_t end) const {
+  const auto next = std::partition_point(
+      constraints.begin(), constraints.end(),
+      [&](const Constraint& each) { return static_cast<size_t>(each.end) <= begin; });
+  return next != constraints.end() && static_cast<size_t>(next->begin) < end;
+}
+
+TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glossary,
+                       const TermIndex& own_terms, const Analyzer& source_analyzer,
+                       const Analyzer& target_analyzer)
+    : source(std::move(text)) {
+  std::vector<Token>& tokens = source->tokens;
+  std::vector<TermMatch> all_matches;
+  glossary.Find(tokens, source_analyzer, all_matches);
+  own_terms.Find(tokens, source_analyzer, all_matches);
+  for (const TermMatch& match : all_matches) {
     for (size_t i = match.begin + 1; i < match.end; ++i) tokens[i].starts_sentence = false;
+    AddReplacedTags(source->tags, match, replaced_tags);
   }
-  const char* done = source.text.data();
+  std::sort(replaced_tags.begin(), replaced_tags.end());
+  absl::Span<const TermMatch> matches = all_matches;
+  const char* done = source->text.data();
   for (size_t begin = 0, end = 0; begin < tokens.size(); begin = end) {
     end = SentenceEnd(tokens, begin);
     SentenceLayout& sentence = sentences.emplace_back();
     sentence.tokens = {&tokens[begin], end - begin};
-    sentence.constraints = FindConstraints(tokens, begin, end, matches, target);
-    sentence.tags = SentenceTags(source.tags, begin, end);
+    const TermMatch* first_match = matches.begin();
+    sentence.constraints = FindConstraints(tokens, begin, end, matches, target_analyzer);
+    for (; first_match != matches.begin(); ++first_match)
+      sentence.terms.push_back(first_match->term->target);
+    sentence.tags = SentenceTags(source->tags, begin, end);
     const char* first = tokens[begin].surface.data();
     const char* last = tokens[end - 1].surface.end();
     if (!sentence.tags.empty()) {
@@ -102,9 +146,28 @@ void TextLayout::Arrange(absl::Span<const TermMatch> matches, const Analyzer& ta
       last = std::max(last, sentence.tags.back().surface.end());
     }
     sentence.before = Between(done, first);
+    sentence.extent = Between(first, last);
     done = last;
   }
-  after = Between(done, source.text.data() + source.text.size());
+  after = Between(done, source->text.data() + source->text.size());
+  insets.reserve(source->insets.size());
+  for (const AnalyzedText::Inset& inset : source->insets) {
+    insets.emplace_back(inset.text, glossary, own_terms, source_analyzer, target_analyzer);
+  }
+}
+
+void TextLayout::ForEachSentence(
+    absl::FunctionRef<void(const TextLayout&, const SentenceLayout&)> visit) const {
+  for (const SentenceLayout& sentence : sentences) visit(*this, sentence);
+  for (const TextLayout& inset : insets) inset.ForEachSentence(visit);
+}
+
+ByteRange TextLayout::Place(const SentenceLayout& sentence) const {
+  ByteRange place = source->Origin(sentence.extent);
+  if (source->accelerator && source->accelerator_range.end == place.begin) {
+    place.begin = source->accelerator_range.begin;
+  }
+  return place;
 }
 
 }  // namespace weft

@@ -2,9 +2,11 @@
 #define WEFT_TEXT_RESTORE_LAYOUT_H_
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
 #include "text/tokenize/analyzer.h"
@@ -18,6 +20,7 @@ struct Constraint {
     std::string token;    // What the engine is told to give.
     std::string surface;  // What comes out in its place.
     std::string space;    // Before it.
+    bool plain = false;   // Its surface holds no markup or escape, and so may need escaping.
   };
 
   int begin = 0;  // Positions in the sentence.
@@ -28,22 +31,40 @@ struct Constraint {
 };
 
 struct SentenceLayout {
+  // Whether a constraint has any of the tokens [begin, end).
+  bool IsConstrained(size_t begin, size_t end) const;
+
   absl::Span<const Token> tokens;
   std::vector<Constraint> constraints;  // In order.
   // Those that move with its words. Positions count from its first token, partners from its first
   // tag. The others are part of what lies between sentences.
   std::vector<Tag> tags;
-  absl::string_view before;  // All since the sentence before.
+  absl::string_view before;        // All since the sentence before.
+  absl::string_view extent;        // Its tokens and those tags.
+  std::vector<std::string> terms;  // The translations that glossaries call for.
 };
 
 // What translation must put back into an ordinary text.
 struct TextLayout {
-  // Fills the rest from `source`. A match that crosses the end of a sentence joins two.
-  void Arrange(absl::Span<const TermMatch> matches, const Analyzer& target);
+  // A term of `glossary` wins over one of `own_terms`. One that crosses the end of a sentence joins
+  // two.
+  TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glossary,
+             const TermIndex& own_terms, const Analyzer& source_analyzer,
+             const Analyzer& target_analyzer);
 
-  AnalyzedText source;
+  // Its own sentences, and then those of each inset.
+  void ForEachSentence(
+      absl::FunctionRef<void(const TextLayout&, const SentenceLayout&)> visit) const;
+
+  // Where a sentence stands in the original, with an accelerator at its edge.
+  ByteRange Place(const SentenceLayout& sentence) const;
+
+  std::shared_ptr<AnalyzedText> source;
   std::vector<SentenceLayout> sentences;
-  absl::string_view after;  // The last sentence.
+  absl::string_view after;         // The last sentence.
+  std::vector<TextLayout> insets;  // One for each of the source's.
+  // Tags that a term's translation brings itself. Positions in the text, in order.
+  std::vector<const char*> replaced_tags;
 };
 
 // The words of a term's translation. None if it has only markup.

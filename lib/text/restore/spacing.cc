@@ -64,7 +64,7 @@ class SpaceRestorer {
 
   absl::string_view SpaceBefore(size_t position) const {
     const absl::string_view space = source_[position].space;
-    return space.empty() || IsAmong(space, "\u00A0 \u202F \u2009") ? space : " ";
+    return IsInvisible(space) || IsAmong(space, "\u00A0 \u202F \u2009") ? space : " ";
   }
 
   // Symbols are, and so is punctuation in the midst of code: "a:b", "file(s)", "x != y".
@@ -130,7 +130,7 @@ void RestoreSpaces(absl::Span<const Token> source, const Typography& style, Draf
     } else if (word.token == "." && last.token.size() > 1 && absl::EndsWith(last.token, ".") &&
                KindOf(last.token) == TokenKind::kWord && word.constraint == nullptr) {
       word.surface.clear();  // The abbreviation's period serves.
-    } else {
+    } else if (last.token != kOpeningSingleQuote || last.fixed.empty()) {
       const std::optional<absl::string_view> space = restorer.FromSource(i);
       word.space = std::string(space ? *space : style.SpaceBetween(last.token, word.token));
     }

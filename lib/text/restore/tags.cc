@@ -60,8 +60,21 @@ class TagPlacer {
       const bool all =
           held.begin == source.begin && held.end == source.end && held.begin < held.end;
       element.words = all ? target : BestWords(held, target, taken);
-      for (size_t i = element.words.begin; i < element.words.end; ++i) {
-        taken[i - target.begin] = element.words.end;
+      Take(element.words, target, taken);
+    }
+    // A pair whose words were lost still needs one: that which stands where they would.
+    for (Element& element : elements) {
+      const TagRange held = Held(element.tag);
+      if (element.words.begin < element.words.end || held.begin == held.end) continue;
+      const size_t cut = Cut(held.begin, source, target);
+      for (const size_t word : {cut, cut - 1}) {
+        if (word < target.begin || word >= target.end || taken[word - target.begin] != 0 ||
+            draft_[word].constraint != nullptr || !IsWordLike(KindOf(draft_[word].token))) {
+          continue;
+        }
+        element.words = {word, word + 1};
+        Take(element.words, target, taken);
+        break;
       }
     }
     for (Element& element : elements) {
@@ -80,6 +93,17 @@ class TagPlacer {
       PlaceChildren({tag + 1, tags_[tag].partner}, Held(tag), words, depth + 1);
       placed_.push_back({tags_[tag].partner, words.end});
     }
+  }
+
+  // A pair does not end between "l'" and its noun.
+  void Take(TagRange& words, TagRange target, std::vector<size_t>& taken) const {
+    if (words.begin < words.end && words.end < target.end && taken[words.end - target.begin] == 0 &&
+        draft_[words.end].constraint == nullptr &&
+        KindOf(draft_[words.end - 1].token) == TokenKind::kWord &&
+        draft_[words.end - 1].token.back() == '\'') {
+      ++words.end;
+    }
+    for (size_t i = words.begin; i < words.end; ++i) taken[i - target.begin] = words.end;
   }
 
   TagRange Held(size_t tag) const {
@@ -124,7 +148,16 @@ class TagPlacer {
 
 std::vector<PlacedTag> PlaceTags(absl::Span<const Tag> tags, size_t source_size,
                                  const Draft& draft) {
-  return TagPlacer(tags, source_size, draft).Run();
+  std::vector<PlacedTag> placed = TagPlacer(tags, source_size, draft).Run();
+  std::vector<size_t> positions(tags.size());
+  for (const PlacedTag& place : placed) positions[place.tag] = place.position;
+  const auto is_empty_emphasis = [&](const PlacedTag& place) {
+    const Tag& tag = tags[place.tag];
+    return tag.emphasis && tag.partner != place.tag && positions[tag.partner] == place.position &&
+           tags[tag.partner].position != tag.position;
+  };
+  placed.erase(std::remove_if(placed.begin(), placed.end(), is_empty_emphasis), placed.end());
+  return placed;
 }
 
 }  // namespace weft

@@ -17,6 +17,7 @@ struct PlacedTag {
 
 // Every tag once, in the order to write them. A pair goes around the words linked to those that it
 // held, within its parent. Tags whose partners are in other sentences keep their order.
+// Emphasis for which no word is left is left out.
 std::vector<PlacedTag> PlaceTags(absl::Span<const Tag> tags, size_t source_size,
                                  const Draft& draft);
 

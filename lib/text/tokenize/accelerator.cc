@@ -1,9 +1,11 @@
 #include "text/tokenize/accelerator.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
@@ -19,26 +21,32 @@ bool HasPlainAccelerator(absl::string_view text, char mark) {
          !absl::StrContains(text.substr(at), ';');
 }
 
-// Whether a mark inside a word, at `at`, is more likely an accelerator than part of a name.
-bool IsInnerAccelerator(absl::string_view text, size_t at, size_t tokens) {
+constexpr size_t kLongestMenuLabel = 12;  // In tokens.
+
+// The parts of the word on either side of the mark at `at`.
+std::pair<absl::string_view, absl::string_view> AroundMark(absl::string_view text, size_t at) {
   size_t begin = at;
   for (Character c; IsKeyCharacter((c = CharacterBefore(text, begin)).code);) begin -= c.size;
   size_t end = at + 1;
   for (Character c; IsKeyCharacter((c = CharacterAt(text, end)).code);) end += c.size;
-  const absl::string_view before = text.substr(begin, at - begin);
-  const absl::string_view after = text.substr(at + 1, end - at - 1);
+  return {text.substr(begin, at - begin), text.substr(at + 1, end - at - 1)};
+}
+
+// Whether a mark inside a word, at `at`, is more likely an accelerator than part of a name.
+bool IsInnerAccelerator(absl::string_view text, size_t at, size_t tokens) {
+  const auto [before, after] = AroundMark(text, at);
   if (ShapeOf(after) != CaseShape::kLower) return text[at] == '~';
-  constexpr size_t kLongestLabel = 12;
+
   const bool two_words = ShapeOf(before) == CaseShape::kLower && before.size() > 2 &&
                          after.size() > 2 && !IsUppercase(CharacterAt(text, 0).code);
-  return text[at] == '~' || (tokens <= kLongestLabel && !two_words);
+  return text[at] == '~' || (tokens <= kLongestMenuLabel && !two_words);
 }
 
 }  // namespace
 
 std::string LearnAcceleratorMarks(const PairSpool& text) {
   std::string marks;
-  for (const char mark : {'_', '~', '&'}) {
+  for (const char mark : kAcceleratorMarks) {
     size_t count = 0;
     text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
       count += std::count_if(pairs.begin(), pairs.end(), [mark](const TextPair& pair) {
@@ -82,6 +90,24 @@ std::optional<Accelerator> FindAccelerator(absl::string_view text, const Tokeniz
     return std::nullopt;
   }
   return accelerator;
+}
+
+bool IsLikelyAccelerator(absl::string_view text, const TokenizedText& tokenized,
+                         const Accelerator& accelerator,
+                         absl::FunctionRef<bool(absl::string_view)> is_known) {
+  if (accelerator.size > 1) return true;  // "(_F)".
+  if (tokenized.tokens.size() > kLongestMenuLabel ||
+      !IsLetter(CharacterAt(accelerator.key, 0).code)) {
+    return false;
+  }
+  const auto [before, after] = AroundMark(text, accelerator.offset);
+  const auto knows = [&](absl::string_view word) { return is_known(ToLower(word, "")); };
+  if (before.size() > 2 && after.size() > 2 && knows(before) && knows(after)) return false;
+  const std::string word = absl::StrCat(before, after);
+  const CaseShape shape = ShapeOf(word);
+  if (!before.empty() && ShapeOf(after) != CaseShape::kLower) return false;
+  return knows(word) || (before.empty() && shape == CaseShape::kUpper && word.size() <= 2) ||
+         (shape == CaseShape::kCapitalized && (before.size() <= 2 || accelerator.mark != '_'));
 }
 
 }  // namespace weft

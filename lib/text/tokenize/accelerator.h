@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
 #include "text/pair_spool.h"
@@ -20,12 +21,20 @@ struct Accelerator {
   std::string key;
 };
 
+inline constexpr absl::string_view kAcceleratorMarks = "_~&";
+
 // The marks that this corpus uses so, which for most is none.
 std::string LearnAcceleratorMarks(const PairSpool& text);
 
 // `tokenized` is of `text`. A text has one accelerator at most, and "file_name" or "R&D" none.
 std::optional<Accelerator> FindAccelerator(absl::string_view text, const TokenizedText& tokenized,
                                            absl::string_view marks);
+
+// The stricter test for a mark that the corpus did not use: the text is a short label, and the
+// marked word looks like a word, as `is_known` may confirm of one in lower case.
+bool IsLikelyAccelerator(absl::string_view text, const TokenizedText& tokenized,
+                         const Accelerator& accelerator,
+                         absl::FunctionRef<bool(absl::string_view)> is_known);
 
 }  // namespace weft
 

@@ -1,36 +1,67 @@
 #ifndef WEFT_TEXT_TOKENIZE_ANALYZER_H_
 #define WEFT_TEXT_TOKENIZE_ANALYZER_H_
 
+#include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/strings/string_view.h"
 #include "text/tokenize/accelerator.h"
+#include "text/tokenize/escapes.h"
 #include "text/tokenize/language.h"
 #include "text/tokenize/mapped_text.h"
+#include "text/tokenize/markup.h"
+#include "text/tokenize/numbers.h"
 #include "text/tokenize/token.h"
 #include "text/tokenize/truecaser.h"
 
 namespace weft {
 
-// A text and its tokens, which point into it.
+// What a text takes over from the one that it is part of.
+struct TextContext {
+  Escapes escapes;
+  bool plural = false;      // "#" is a placeholder.
+  bool in_message = false;  // Braces are syntax, and an apostrophe before one quotes it.
+  int depth = 0;
+};
+
+// A text and its tokens, which point into `text`. That has its escapes undone, its accents
+// composed, and no accelerator.
 struct AnalyzedText : TokenizedText, MappedText {
+  // See InsetSyntax.
+  struct Inset {
+    ByteRange range;  // In the original.
+    std::shared_ptr<AnalyzedText> text;
+  };
+
   AnalyzedText() = default;
   AnalyzedText(const AnalyzedText&) = delete;
   AnalyzedText& operator=(const AnalyzedText&) = delete;
 
+  // Where a token stands in the original.
+  ByteRange Place(const Token& token) const;
+
   std::optional<Accelerator> accelerator;
+  ByteRange accelerator_range;  // In the original.
+  TextContext context;          // With the text's own escapes.
+  std::vector<Inset> insets;    // In order.
 };
 
 // Makes a model's tokens of the text of one side.
 struct Analyzer {
   // Replaces what `result` held.
-  void Analyze(absl::string_view text, AnalyzedText& result) const;
+  void Analyze(absl::string_view text, AnalyzedText& result, const TextContext& context = {}) const;
 
   bool tokenized = true;  // Then text is only split at spaces, and is one sentence.
+  // Escapes, insets and all that FindMarks() finds. Models of format 1 were trained without.
+  bool reads_markup = true;
+  bool reads_accelerators = true;
   Language language;
-  std::string accelerator_marks;
-  bool dollar_amounts = false;  // As for SpanLength().
+  NumberStyle numbers;
+  std::string accelerator_marks;  // Those that the corpus used.
+  bool dollar_amounts = false;    // As for SpanLength().
+  SpanRules span_rules;
   Truecaser truecaser;
 };
 

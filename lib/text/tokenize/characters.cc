@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "base/utf8.h"
 
 namespace weft {
@@ -59,6 +60,14 @@ Character CharacterBefore(absl::string_view text, size_t at) {
   while (begin > 0 && at - begin < 4 && (text[begin] & 0xC0) == 0x80) --begin;
   const Character character = CharacterAt(text, begin);
   return begin + character.size == at ? character : Character{0xFFFD, 1};
+}
+
+std::string Utf8Of(char32_t code) {
+  if (code < 0x80) return std::string(1, static_cast<char>(code));
+  const int tail = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  std::string bytes(1, static_cast<char>(0xFF80 >> tail | code >> 6 * tail));
+  for (int i = tail - 1; i >= 0; --i) bytes += static_cast<char>(0x80 | (code >> 6 * i & 0x3F));
+  return bytes;
 }
 
 bool IsSpace(char32_t code) {
@@ -122,6 +131,12 @@ size_t SymbolLength(absl::string_view text, size_t at) {
     last = next;
   }
   return end - at;
+}
+
+bool IsInvisible(absl::string_view space) {
+  while (absl::ConsumePrefix(&space, "\u200B") || absl::ConsumePrefix(&space, "\uFEFF")) {
+  }
+  return space.empty();
 }
 
 absl::string_view TrimSpace(absl::string_view text) {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 
 #include "absl/strings/string_view.h"
 
@@ -15,6 +16,12 @@ struct Character {
 
 Character CharacterAt(absl::string_view text, size_t at);
 Character CharacterBefore(absl::string_view text, size_t at);
+
+std::string Utf8Of(char32_t code);
+
+inline bool IsOneOf(char32_t code, std::u32string_view codes) {
+  return codes.find(code) != std::u32string_view::npos;
+}
 
 // With no-break and zero-width spaces.
 bool IsSpace(char32_t code);
@@ -36,6 +43,9 @@ bool IsCurrencySign(char32_t code);
 
 // Bytes in the symbol that starts at `at`, with all the parts of an emoji.
 size_t SymbolLength(absl::string_view text, size_t at);
+
+// Whether a run of white space takes no room: it holds only zero-width spaces.
+bool IsInvisible(absl::string_view space);
 
 // Without the spaces at either end.
 absl::string_view TrimSpace(absl::string_view text);

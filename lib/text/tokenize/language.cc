@@ -45,12 +45,17 @@ constexpr std::array<Abbreviations, 11> kAbbreviations = {{
 
 }  // namespace
 
+absl::string_view ElidedWords(absl::string_view code) {
+  return IsAmong(code, "af nl fy") ? "n s t k m r ns" : "";
+}
+
 Language Language::Of(absl::string_view tag) {
   std::array<char, ULOC_LANG_CAPACITY> code = {};
   UErrorCode error = U_ZERO_ERROR;
   uloc_getLanguage(std::string(tag).c_str(), code.data(), code.size() - 1, &error);
   Language language;
   if (U_SUCCESS(error)) language.code = code.data();
+  if (language.code == "cmn") language.code = "zh";
   const Abbreviations* row = &kAbbreviations.front();
   for (const Abbreviations& candidate : kAbbreviations) {
     if (candidate.language == language.code) row = &candidate;
@@ -60,6 +65,7 @@ Language Language::Of(absl::string_view tag) {
   language.final_abbreviations = row->final;
   if (language.code == "en") language.apostrophe = Apostrophe::kStartsWord;
   if (IsAmong(language.code, "fr it ca oc ga")) language.apostrophe = Apostrophe::kEndsWord;
+  language.elided_words = ElidedWords(language.code);
   language.dotted_ordinals = IsAmong(language.code, "de cs sk sl hr sr da nb nn no fi et lv hu is");
   language.capitalizes_nouns = IsAmong(language.code, "de lb gsw");
   language.inward_guillemets = IsAmong(language.code, "de da cs sk sl hr hu pl sv fi");

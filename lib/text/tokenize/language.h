@@ -10,6 +10,9 @@ namespace weft {
 // Where an apostrophe between letters goes: "auto's", "l' homme" or "don 't".
 enum class Apostrophe { kInside, kEndsWord, kStartsWord };
 
+// The `elided_words` of the language with this code.
+absl::string_view ElidedWords(absl::string_view code);
+
 // The rules of a language that a corpus cannot be trusted to teach.
 struct Language {
   // From a tag such as "fr", "fr-CA", "pt_BR" or "fra". An unknown one gets general rules.
@@ -21,7 +24,9 @@ struct Language {
   absl::string_view abbreviations;         // Never end a sentence: "dr".
   absl::string_view number_abbreviations;  // Abbreviations only before a number: "no".
   absl::string_view final_abbreviations;   // May end a sentence: "etc".
-  bool dotted_ordinals = false;            // "3. Mai".
+  // Words that start with an apostrophe, given without it. The next takes the sentence's capital.
+  absl::string_view elided_words;
+  bool dotted_ordinals = false;  // "3. Mai".
   bool capitalizes_nouns = false;
   bool inward_guillemets = false;  // »So«.
 };

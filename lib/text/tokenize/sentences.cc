@@ -12,6 +12,10 @@ namespace {
 
 bool StartsLowercase(const Token& token) { return IsLowercase(CharacterAt(token.text, 0).code); }
 
+bool IsElided(const Token& token, const Language& language) {
+  return token.text[0] == '\'' && IsAmong(token.text.substr(1), language.elided_words);
+}
+
 // Tabs, columns and line breaks part blocks, but a long line that was only wrapped goes on.
 void MarkBlocks(std::vector<Token>& tokens) {
   constexpr ptrdiff_t kShortestWrappedLine = 30;
@@ -49,7 +53,8 @@ bool TrailsSentence(const Token& token) {
 }
 
 // Whether a sentence starts at `next`, given that `stop` may have ended one.
-bool StartsAfter(const Token& stop, const std::vector<Token>& tokens, size_t next) {
+bool StartsAfter(const Token& stop, const std::vector<Token>& tokens, size_t next,
+                 const Language& language) {
   if (IsWidePunctuation(CharacterAt(stop.text, 0).code)) {
     // A quotation is followed by the verb that reports it.
     return &tokens[next - 1] == &stop || !IsAmong(tokens[next - 1].text, "」 』 ）");
@@ -57,7 +62,9 @@ bool StartsAfter(const Token& stop, const std::vector<Token>& tokens, size_t nex
   if (tokens[next].space.empty() && tokens[next].kind != TokenKind::kUnspaced) return false;
   if (IsAmong(tokens[next].text, ", ; :")) return false;
   const size_t limit = std::min(tokens.size(), next + 4);
-  while (next < limit && !IsWordLike(tokens[next].kind)) ++next;
+  while (next < limit && (!IsWordLike(tokens[next].kind) || IsElided(tokens[next], language))) {
+    ++next;
+  }
   if (next == limit || ShapeOf(tokens[next].text) == CaseShape::kLower) {
     return next < limit && tokens[next].kind == TokenKind::kSpan && stop.text == ".";
   }
@@ -86,7 +93,7 @@ CaseContext SentenceContext(absl::Span<const Token> sentence) {
   return title ? CaseContext::kTitle : CaseContext::kNone;
 }
 
-void MarkCaseContexts(absl::Span<Token> sentence) {
+void MarkCaseContexts(const Language& language, absl::Span<Token> sentence) {
   const CaseContext context = SentenceContext(sentence);
   bool initial = true;
   for (size_t i = 0; i < sentence.size(); ++i) {
@@ -96,7 +103,7 @@ void MarkCaseContexts(absl::Span<Token> sentence) {
     const bool label = i == 0 && token.kind == TokenKind::kNumber && sentence.size() > 1 &&
                        sentence[1].text == ")";
     if (IsWordLike(token.kind)) {
-      initial = label;
+      initial = label || (initial && IsElided(token, language));
     } else {
       initial |= token.text == ":" || IsOpeningQuote(token.text) || IsAmong(token.text, "¿ ¡");
     }
@@ -113,14 +120,14 @@ void MarkSentences(const Language& language, std::vector<Token>& tokens) {
   for (size_t i = 0; i < tokens.size(); ++i) {
     Token& token = tokens[i];
     if (token.starts_block || (stop != nullptr && !TrailsSentence(token))) {
-      token.starts_sentence = token.starts_block || StartsAfter(*stop, tokens, i);
+      token.starts_sentence = token.starts_block || StartsAfter(*stop, tokens, i, language);
       stop = nullptr;
     }
     if (MayEndSentence(token, language)) stop = &token;
   }
   for (size_t begin = 0, end = 0; begin < tokens.size(); begin = end) {
     end = SentenceEnd(tokens, begin);
-    MarkCaseContexts({&tokens[begin], end - begin});
+    MarkCaseContexts(language, {&tokens[begin], end - begin});
   }
 }
 

@@ -51,13 +51,15 @@ struct Token {
   CaseContext context = CaseContext::kNone;
   bool starts_block = false;  // Layout, not punctuation, parts it from the token before.
   bool starts_sentence = false;
+  bool elides = false;  // It is read as an opening quote, but is the apostrophe of "'90s".
 };
 
 struct Tag {
   absl::string_view surface;
-  size_t position = 0;   // The token after it.
-  size_t partner = 0;    // The tag that it opens or closes; itself if there is none.
-  bool is_void = false;  // Complete in itself, as <img> is.
+  size_t position = 0;    // The token after it.
+  size_t partner = 0;     // The tag that it opens or closes; itself if there is none.
+  bool is_void = false;   // Complete in itself, as <img> is.
+  bool emphasis = false;  // Markdown's, which is markup only while it holds something.
 };
 
 struct TokenizedText {

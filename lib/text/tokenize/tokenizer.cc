@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <tuple>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
@@ -10,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/insets.h"
 #include "text/tokenize/sentences.h"
 #include "text/tokenize/spans.h"
 #include "text/tokenize/word_breaks.h"
@@ -23,10 +25,6 @@ constexpr absl::string_view kBlockElements =
 constexpr absl::string_view kInlineElements = "a b i u em strong span font sub sup small tt";
 constexpr absl::string_view kVerbatimElements = "code kbd samp script style";
 constexpr absl::string_view kEnglishClitics = "s t re ve ll d m em";
-
-bool IsOneOf(char32_t code, std::u32string_view codes) {
-  return codes.find(code) != std::u32string_view::npos;
-}
 
 bool IsApostrophe(char32_t code) { return code == '\'' || code == U'’' || code == U'´'; }
 bool ContinuesWord(char32_t code) { return IsWordCharacter(code) && !IsUnspaced(code); }
@@ -43,21 +41,41 @@ bool IsDottedAcronym(absl::string_view word) {
   return letters == 1 && absl::StrContains(word, '.');
 }
 
+// A single quotation mark that opens, and is never closed, is an apostrophe.
+void MarkElisions(std::vector<Token>& tokens) {
+  Token* opener = nullptr;
+  for (Token& token : tokens) {
+    if (token.kind != TokenKind::kPunctuation) continue;
+    if (token.text == kOpeningSingleQuote) {
+      opener = &token;
+      opener->elides = true;
+    } else if (token.text == kClosingSingleQuote && opener != nullptr) {
+      std::exchange(opener, nullptr)->elides = false;
+    }
+  }
+}
+
 class Scanner {
  public:
-  Scanner(absl::string_view text, const Language& language, bool dollar_amounts)
-      : text_(text), language_(language), dollar_amounts_(dollar_amounts) {
+  Scanner(absl::string_view text, const Language& language, const TokenizerOptions& options)
+      : text_(text), language_(language), options_(options), marks_(options.marks) {
     result_.tokens.reserve(std::min<size_t>(text.size() / 4 + 1, 256));
   }
 
   TokenizedText Run() {
     while (at_ < text_.size()) {
+      while (!marks_.empty() && marks_.front().offset < at_) marks_.remove_prefix(1);
+      limit_ = marks_.empty() ? text_.size() : marks_.front().offset;
       const char32_t code = Code(at_);
-      if (IsSpace(code)) {
+      if (at_ == limit_) {
+        TakeMark(marks_.front());
+      } else if (IsSpace(code)) {
         TakeSpace();
       } else if (code == '<' && TakeTag()) {
         continue;
-      } else if (const size_t size = SpanLength(text_, at_, dollar_amounts_); size > 0) {
+      } else if (const size_t size =
+                     SpanLength(text_.substr(0, limit_), at_, options_.dollar_amounts);
+                 size > 0) {
         Emit(size, std::string(kSpanToken));
       } else if (IsUnspaced(code)) {
         TakeUnspaced();
@@ -98,7 +116,7 @@ class Scanner {
 
   void TakeSpace() {
     const size_t begin = at_;
-    while (IsSpace(Code(at_))) at_ = After(at_);
+    while (at_ < limit_ && IsSpace(Code(at_))) at_ = After(at_);
     if (at_ - begin > space_.size()) space_ = text_.substr(begin, at_ - begin);
   }
 
@@ -111,6 +129,28 @@ class Scanner {
       }
     }
     return closed_names_->contains(name);
+  }
+
+  void TakeMark(const Mark& mark) {
+    if (mark.kind == Mark::kSpan) return Emit(mark.size, std::string(kSpanToken));
+    block_ |= mark.block;
+    AddTag({mark.size, mark.name, mark.kind == Mark::kCloses, mark.kind == Mark::kVoid}, true);
+    result_.tags.back().emphasis = mark.emphasis;
+  }
+
+  // Bytes in the element that opens here, with others of its name inside it; 0 if it is not closed.
+  size_t ElementLength(absl::string_view name) {
+    int depth = 0;
+    for (size_t at = at_;
+         !unclosed_element_ && (at = text_.find('<', at)) != absl::string_view::npos;) {
+      const TagSyntax tag = ParseTag(text_.substr(at));
+      at += std::max<size_t>(tag.size, 1);
+      if (tag.is_void || !absl::EqualsIgnoreCase(tag.name, name)) continue;
+      depth += tag.closes ? -1 : 1;
+      if (depth == 0) return at - at_;
+    }
+    unclosed_element_ = true;  // Searching again for each would take quadratic time.
+    return 0;
   }
 
   // Markup becomes a tag. A lone "<file>" stands for a word, and becomes a span.
@@ -128,6 +168,15 @@ class Scanner {
       Emit(syntax.size, std::string(kSpanToken));
       return true;
     }
+    if (paired && options_.translate_no &&
+        (name == "pre" || ForbidsTranslation(text_.substr(at_, syntax.size)))) {
+      if (const size_t size = ElementLength(name); size > 0) {
+        block_ |= block;
+        Emit(size, std::string(kSpanToken));
+        block_ = block;
+        return true;
+      }
+    }
     if (paired && IsAmong(name, kVerbatimElements)) {
       const size_t size = DelimitedLength(text_.substr(at_), absl::StrCat("<", syntax.name),
                                           absl::StrCat("</", syntax.name, ">"));
@@ -137,22 +186,23 @@ class Scanner {
       }
     }
     block_ |= block;
-    AddTag(syntax);
+    AddTag(syntax, false);
     return true;
   }
 
-  void AddTag(const TagSyntax& syntax) {
+  // "[b]" is not closed by "</b>".
+  void AddTag(const TagSyntax& syntax, bool is_mark) {
     const size_t index = result_.tags.size();
     result_.tags.push_back(
         {text_.substr(at_, syntax.size), result_.tokens.size(), index, syntax.is_void});
     at_ += syntax.size;
     if (syntax.is_void) return;
-    if (!syntax.closes) return open_tags_.push_back({syntax.name, index});
+    if (!syntax.closes) return open_tags_.push_back({syntax.name, index, is_mark});
     // HTML leaves some elements unclosed, so the opening tag may be some way down.
     constexpr size_t kDeepest = 16;
     for (size_t i = open_tags_.size(); i > 0 && open_tags_.size() - i < kDeepest; --i) {
-      const auto [name, opener] = open_tags_[i - 1];
-      if (!absl::EqualsIgnoreCase(name, syntax.name)) continue;
+      const auto [name, opener, opened_by_mark] = open_tags_[i - 1];
+      if (opened_by_mark != is_mark || !absl::EqualsIgnoreCase(name, syntax.name)) continue;
       result_.tags[opener].partner = index;
       result_.tags[index].partner = opener;
       return open_tags_.resize(i - 1);
@@ -161,7 +211,7 @@ class Scanner {
 
   void TakeUnspaced() {
     size_t end = at_;
-    while (IsUnspaced(Code(end))) end = After(end);
+    while (end < limit_ && IsUnspaced(Code(end))) end = After(end);
     for (const size_t size : WordLengths(text_.substr(at_, end - at_))) Emit(size);
   }
 
@@ -175,16 +225,26 @@ class Scanner {
     if (language_.apostrophe != Apostrophe::kStartsWord) return 0;
     const size_t begin = After(at);
     size_t end = begin;
-    while (end < begin + 3 && ContinuesWord(Code(end))) end = After(end);
+    while (end < std::min(begin + 3, limit_) && ContinuesWord(Code(end))) end = After(end);
     const std::string suffix = absl::AsciiStrToLower(text_.substr(begin, end - begin));
     return IsAmong(suffix, kEnglishClitics) ? end : 0;
+  }
+
+  // The end of a word like the Dutch "'s", whose apostrophe ends at `begin`; or 0.
+  size_t ElidedWordEnd(size_t begin) const {
+    if (language_.elided_words.empty()) return 0;
+    size_t end = begin;
+    while (end < std::min(begin + 3, limit_) && ContinuesWord(Code(end))) end = After(end);
+    const bool starts_word = FollowsSpace() || !IsWordLike(result_.tokens.back().kind);
+    const std::string word = absl::AsciiStrToLower(text_.substr(begin, end - begin));
+    return starts_word && IsSpace(Code(end)) && IsAmong(word, language_.elided_words) ? end : 0;
   }
 
   // Whether the sign at `at` belongs inside a word.
   bool JoinsWord(size_t at) const {
     const char32_t sign = Code(at);
     const char32_t next = Code(After(at));
-    if (!ContinuesWord(next)) return false;
+    if (!ContinuesWord(next) || After(at) >= limit_) return false;
     const char32_t previous = CharacterBefore(text_, at).code;
     if (IsOneOf(sign, U"-.·\u2010\u2011")) return true;
     if (sign == '&') return IsUppercase(previous) && IsUppercase(next);
@@ -218,10 +278,10 @@ class Scanner {
 
   void TakeWord() {
     size_t end = After(at_);
-    for (Character c; (c = CharacterAt(text_, end)).size > 0; end += c.size) {
+    for (Character c; (c = CharacterAt(text_.substr(0, limit_), end)).size > 0; end += c.size) {
       if (!ContinuesWord(c.code) && (c.code == ' ' || !JoinsWord(end))) break;
     }
-    const char32_t next = Code(end);
+    const char32_t next = end < limit_ ? Code(end) : 0;
     if (IsApostrophe(next) && language_.apostrophe == Apostrophe::kEndsWord &&
         IsLetter(CharacterBefore(text_, end).code) &&
         (!single_quote_open_ || IsLetter(Code(After(end))))) {
@@ -266,6 +326,10 @@ class Scanner {
       return true;
     }
     if (!IsApostrophe(c.code) && !IsOneOf(c.code, U"‘‚")) return false;
+    if (const size_t word_end = ElidedWordEnd(end); word_end > 0) {
+      Emit(word_end - at_, absl::StrCat("'", text_.substr(end, word_end - end)));
+      return true;
+    }
     const size_t clitic_end = IsApostrophe(c.code) ? CliticEnd(at_) : 0;
     if (clitic_end > 0 && !(FollowsSpace() && IsApostrophe(Code(clitic_end)))) {
       EmitWord(clitic_end - at_);
@@ -282,26 +346,31 @@ class Scanner {
   void TakeSymbol() {
     if (Code(at_) == U'…') return Emit(After(at_) - at_, "...");
     if (!absl::StrContains(".-=*#~+|", text_[at_])) return Emit(SymbolLength(text_, at_));
-    Emit(std::min(text_.find_first_not_of(text_[at_], at_), text_.size()) - at_);
+    Emit(std::min(text_.find_first_not_of(text_[at_], at_), limit_) - at_);
   }
 
   const absl::string_view text_;
   const Language& language_;
-  const bool dollar_amounts_;
+  const TokenizerOptions& options_;
+  absl::Span<const Mark> marks_;  // Those still to come.
+  size_t limit_ = 0;              // Where the next starts. No word or span runs past it.
   TokenizedText result_;
   size_t at_ = 0;
   absl::string_view space_;  // Since the last token.
   bool block_ = false;       // Whether a block-level tag came since the last token.
   bool double_quote_open_ = false;
   bool single_quote_open_ = false;
-  std::vector<std::pair<absl::string_view, size_t>> open_tags_;
+  bool unclosed_element_ = false;
+  std::vector<std::tuple<absl::string_view, size_t, bool>> open_tags_;
   std::optional<absl::flat_hash_set<std::string>> closed_names_;
 };
 
 }  // namespace
 
-TokenizedText TokenizeText(absl::string_view text, const Language& language, bool dollar_amounts) {
-  TokenizedText result = Scanner(text, language, dollar_amounts).Run();
+TokenizedText TokenizeText(absl::string_view text, const Language& language,
+                           const TokenizerOptions& options) {
+  TokenizedText result = Scanner(text, language, options).Run();
+  MarkElisions(result.tokens);
   MarkSentences(language, result.tokens);
   // In "Click <b>Save</b>", the capital marks a name and not a title.
   for (const Tag& tag : result.tags) {

@@ -46,6 +46,9 @@ class Truecaser {
   // Leaves alone an unknown word, and one of mixed case such as "nM".
   void Apply(const Language& language, Token& token) const;
 
+  // Whether the corpus had this word, which is in lower case, in any form.
+  bool Knows(absl::string_view word) const { return words_.Find(word) != kUnknownWord; }
+
  private:
   Vocabulary words_;     // In lower case.
   Vocabulary forms_;     // Those that are kept.

@@ -4,6 +4,7 @@
 #include <unicode/ustring.h>
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -20,7 +21,7 @@ namespace {
 
 using Space = Typography::Space;
 
-constexpr std::array<absl::string_view, 4> kSpaceTexts = {"", "\u202F", "\u00A0", " "};
+constexpr std::array<absl::string_view, 5> kSpaceTexts = {"", "\u202F", "\u00A0", " ", "\u200B"};
 constexpr std::array<absl::string_view, 6> kRespelled = {
     kOpeningQuote, kClosingQuote, kOpeningSingleQuote, kClosingSingleQuote, "'", "..."};
 constexpr size_t kApostropheSpelling = 4;
@@ -59,18 +60,28 @@ Space ConventionalSpace(absl::string_view left, absl::string_view right,
                               IsAmong(left, "( [ { ¿ ¡ / \\") ||
                               (left.size() > 1 && left.back() == '\'' && IsLetter(last.code)) ||
                               (IsCurrencySign(last.code) && right == kNumberContext);
-  const bool attaches_left = IsClosingQuote(right.substr(0, first.size)) || first.code == '\'' ||
-                             IsAmong(right, ", . ? ! : ; ... % ) ] } / \\ ° ® ™ ، ؛ ؟ ۔ । ॥");
+  const bool attaches_left =
+      IsClosingQuote(right.substr(0, first.size)) ||
+      (first.code == '\'' && !IsAmong(right.substr(1), ElidedWords(language))) ||
+      IsAmong(right, ", . ? ! : ; ... % ) ] } / \\ ° ® ™ ، ؛ ؟ ۔ । ॥");
   return attaches_right || attaches_left ? Typography::kNoSpace : Typography::kPlainSpace;
 }
 
 // First whether there is a space, then which.
-Space ElectSpace(const std::array<uint64_t, 4>& votes, Space conventional) {
+Space ElectSpace(const Typography::Votes& votes, Space conventional) {
   const uint64_t spaced = votes[1] + votes[2] + votes[3];
-  if (spaced == votes[0] ? conventional == Typography::kNoSpace : spaced < votes[0]) {
-    return Typography::kNoSpace;
+  const uint64_t invisible = votes[Typography::kInvisibleSpace];
+  const uint64_t unspaced = votes[0] + invisible;
+  if (spaced == unspaced ? conventional == Typography::kNoSpace : spaced < unspaced) {
+    return invisible > votes[0] ? Typography::kInvisibleSpace : Typography::kNoSpace;
   }
-  return static_cast<Space>(std::max_element(votes.begin() + 1, votes.end()) - votes.begin());
+  return static_cast<Space>(std::max_element(votes.begin() + 1, votes.end() - 1) - votes.begin());
+}
+
+Space SpaceKind(absl::string_view space) {
+  const auto* found = std::find(kSpaceTexts.begin(), kSpaceTexts.end(), space);
+  if (found != kSpaceTexts.end()) return static_cast<Space>(found - kSpaceTexts.begin());
+  return IsInvisible(space) ? Typography::kInvisibleSpace : Typography::kPlainSpace;
 }
 
 // The language's quotation mark in the Unicode locale data.
@@ -125,14 +136,14 @@ void Typography::Counts::Add(absl::Span<const Token> tokens) {
     const std::string left = SpacingContext(last.text, last.surface, true);
     const std::string right = SpacingContext(token.text, token.surface, false);
     if (IsAmong(left, "w n") && IsAmong(right, "w n")) continue;
-    const auto* space = std::find(kSpaceTexts.begin(), kSpaceTexts.end() - 1, token.space);
-    ++spaces_[absl::StrCat(left, " ", right)][space - kSpaceTexts.begin()];
+
+    ++spaces_[absl::StrCat(left, " ", right)][SpaceKind(token.space)];
   }
 }
 
 void Typography::Counts::Merge(const Counts& other) {
   for (const auto& [context, votes] : other.spaces_) {
-    std::array<uint64_t, 4>& sum = spaces_[context];
+    Typography::Votes& sum = spaces_[context];
     for (size_t i = 0; i < sum.size(); ++i) sum[i] += votes[i];
   }
   for (const auto& [spelling, count] : other.spellings_) spellings_[spelling] += count;
@@ -165,10 +176,10 @@ Typography Typography::Learn(const Counts& counts, const Language& language) {
   std::vector<uint8_t> spaces(kFirstWord, kPlainSpace);
   for (const absl::string_view context : contexts) {
     const std::pair<absl::string_view, absl::string_view> sides = absl::StrSplit(context, ' ');
-    const std::array<uint64_t, 4>& votes = counts.spaces_.at(context);
+    const Typography::Votes& votes = counts.spaces_.at(context);
     // One sighting settles a context as common as a word before "!", but no rarer one.
     const bool common = IsAmong(sides.first, "w u") || IsAmong(sides.second, "w u");
-    if (!common && votes[0] + votes[1] + votes[2] + votes[3] < 3) continue;
+    if (!common && std::accumulate(votes.begin(), votes.end(), uint64_t{0}) < 3) continue;
     if (kept.Add(context) < spaces.size()) continue;
     spaces.push_back(
         ElectSpace(votes, ConventionalSpace(sides.first, sides.second, language.code)));
@@ -188,7 +199,7 @@ absl::StatusOr<Typography> Typography::Load(const PartReader& part, const Langua
   WEFT_ASSIGN_OR_RETURN(style.spaces_, part.Get<uint8_t>("spaces"));
   WEFT_ASSIGN_OR_RETURN(style.capitalizes_, part.GetValue<uint8_t>("capitalizes"));
   if (style.spaces_.size() != style.contexts_.size() ||
-      *std::max_element(style.spaces_.begin(), style.spaces_.end()) > kPlainSpace) {
+      *std::max_element(style.spaces_.begin(), style.spaces_.end()) > kInvisibleSpace) {
     return part.Damaged("spaces");
   }
   return style;
@@ -218,7 +229,9 @@ std::optional<Space> Typography::Learnt(absl::string_view left, absl::string_vie
 Space Typography::Choose(absl::string_view left, absl::string_view right) const {
   if (const std::optional<Space> space = Learnt(left, right)) return *space;
   if (!IsSharedContext(left) && !IsSharedContext(right)) {
-    return std::min(Choose(kWordContext, right), Choose(left, kWordContext));
+    const Space before = Choose(kWordContext, right);
+    const Space after = Choose(left, kWordContext);
+    return std::max(before, after) == kInvisibleSpace ? kNoSpace : std::min(before, after);
   }
   // A number is spaced as a word is, except after a currency sign.
   const auto as_word = [](absl::string_view side) {

@@ -22,8 +22,9 @@ namespace weft {
 // punctuation. Where it shows nothing, the language's conventions apply. Immutable.
 class Typography {
  public:
-  // From tightest to widest.
-  enum Space : uint8_t { kNoSpace, kNarrowSpace, kNoBreakSpace, kPlainSpace };
+  // From tightest to widest, and then U+200B. Saved models hold these numbers.
+  enum Space : uint8_t { kNoSpace, kNarrowSpace, kNoBreakSpace, kPlainSpace, kInvisibleSpace };
+  using Votes = std::array<uint64_t, kInvisibleSpace + 1>;
 
   class Counts {
    public:
@@ -33,8 +34,8 @@ class Typography {
 
    private:
     friend class Typography;
-    absl::flat_hash_map<std::string, std::array<uint64_t, 4>> spaces_;  // By "left right".
-    absl::flat_hash_map<std::string, uint64_t> spellings_;              // By "token surface".
+    absl::flat_hash_map<std::string, Votes> spaces_;        // By "left right".
+    absl::flat_hash_map<std::string, uint64_t> spellings_;  // By "token surface".
     int64_t capitalized_ = 0;  // Texts that start with a capital, less those in lower case.
   };
 

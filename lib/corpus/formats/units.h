@@ -1,0 +1,62 @@
+#ifndef WEFT_CORPUS_FORMATS_UNITS_H_
+#define WEFT_CORPUS_FORMATS_UNITS_H_
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+#include "base/memory/spool.h"
+#include "corpus/formats/pair_sink.h"
+
+namespace weft {
+
+// Units whose texts each name their language, as in TMX. They are held until the whole file has
+// shown which variety of each language is to be read.
+class Units {
+ public:
+  struct Text {
+    std::string language;
+    std::string text;
+  };
+
+  // The languages of a file that does not name them.
+  static constexpr absl::string_view kUnnamedSource = "source";
+  static constexpr absl::string_view kUnnamedTarget = "target";
+
+  explicit Units(PairSink& sink) : sink_(sink), spool_(sink.spill_folder()) {}
+
+  // With `synonyms`, each text of the source's language gives a pair. Of the target's, the first is
+  // taken.
+  void Add(absl::Span<const Text> texts, uint64_t line, bool synonyms = false);
+
+  // Gives the pairs to the sink. Fails if there are units, and none has both languages.
+  absl::Status Finish();
+
+ private:
+  struct Tag {
+    std::string name;
+    int source_fit = 0;
+    int target_fit = 0;
+    size_t count = 0;
+  };
+  struct Head;
+
+  uint32_t TagNumber(const std::string& name);
+  void KeepOneVariety(bool source);
+  void Give(absl::Span<const std::pair<uint32_t, absl::string_view>> texts, const Head& head);
+
+  PairSink& sink_;
+  Spool spool_;
+  std::vector<Tag> tags_;
+  absl::flat_hash_map<std::string, uint32_t> numbers_;
+  bool any_fits_ = false;  // Some unit has had both languages.
+};
+
+}  // namespace weft
+
+#endif  // WEFT_CORPUS_FORMATS_UNITS_H_

@@ -1,0 +1,326 @@
+// Excel workbooks (ECMA-376 SpreadsheetML). Each sheet is rewritten as CSV and read as a table.
+
+#include <zip.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
+#include "base/log.h"
+#include "base/status.h"
+#include "corpus/formats/formats.h"
+#include "corpus/formats/table.h"
+#include "corpus/formats/xml/parser.h"
+#include "text/tokenize/characters.h"
+#include "text/tokenize/escapes.h"
+
+namespace weft {
+namespace {
+
+// What a workbook may unpack to: so many times its own size, within these bounds. Real sheets
+// shrink about tenfold, and a bomb a thousandfold.
+constexpr uint64_t kMostExpansion = 100;
+constexpr uint64_t kLeastUnpackedLimit = 16 << 20;
+constexpr uint64_t kMostUnpackedLimit = uint64_t{2} << 30;
+constexpr uint64_t kLastSheetRow = 1 << 20;
+constexpr uint64_t kLastSheetColumn = 1 << 14;
+constexpr size_t kMostSheets = 1000;
+
+// A handler that can fail its parser.
+struct SheetPartHandler : XmlHandler {
+  void Close(absl::string_view /*name*/) override {}
+  void Text(absl::string_view /*text*/) override {}
+
+  XmlParser* parser = nullptr;
+};
+
+class Workbook {
+ public:
+  Workbook(size_t max_cell_bytes, PairSink& sink) : max_cell_bytes_(max_cell_bytes), sink_(sink) {}
+
+  absl::Status Open() {
+    std::error_code ignored;
+    limit_ = std::clamp(kMostExpansion * std::filesystem::file_size(sink_.file(), ignored),
+                        kLeastUnpackedLimit, kMostUnpackedLimit);
+    archive_.reset(zip_open(sink_.file().c_str(), ZIP_RDONLY, nullptr));
+    if (archive_ == nullptr)
+      return Fault("this zip archive or office document is damaged or cut short");
+    if (zip_name_locate(archive_.get(), "xl/workbook.xml", ZIP_FL_NOCASE) >= 0)
+      return absl::OkStatus();
+    return sink_.Unsuitable(
+        "this is a zip archive or an office document, but no xlsx workbook; unpack it, or save it "
+        "as xlsx, CSV or plain text");
+  }
+
+  absl::Status Parse(const std::string& member, SheetPartHandler& handler) {
+    zip_stat_t stat;
+    if (zip_stat(archive_.get(), member.c_str(), ZIP_FL_NOCASE, &stat) != 0) {
+      return Fault(absl::StrCat("the workbook lacks its part ", Quote(member)));
+    }
+    if (stat.size > limit_ - unpacked_) return TooLarge();
+    const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
+        zip_fopen_index(archive_.get(), stat.index, 0), zip_fclose);
+    XmlParser parser(absl::StrCat(sink_.file(), ": ", Quote(member)), max_cell_bytes_, handler);
+    handler.parser = &parser;
+    std::string block(XmlParser::kBlockBytes, '\0');
+    for (zip_int64_t size = 1; size > 0;) {
+      size = file == nullptr ? -1 : zip_fread(file.get(), block.data(), block.size());
+      if (size < 0)
+        return Fault(
+            absl::StrCat("the workbook's part ", Quote(member), " is damaged or encrypted"));
+      // The size that an archive states may be false.
+      if ((unpacked_ += size) > limit_) return TooLarge();
+      WEFT_RETURN_IF_ERROR(parser.Feed({block.data(), static_cast<size_t>(size)}, size == 0));
+    }
+    return absl::OkStatus();
+  }
+
+  // Many cells may share one long string, so what they come to has the same limit.
+  absl::Status CountCells(size_t bytes) {
+    return (cell_bytes_ += bytes) > limit_ ? TooLarge() : absl::OkStatus();
+  }
+
+ private:
+  absl::Status Fault(absl::string_view cause) const {
+    return absl::InvalidArgumentError(absl::StrCat(sink_.file(), ": ", cause));
+  }
+  absl::Status TooLarge() const {
+    return Fault(absl::StrCat("the workbook unpacks to over ", limit_,
+                              " bytes, the limit for a file of its size; save it as CSV"));
+  }
+
+  const size_t max_cell_bytes_;
+  PairSink& sink_;
+  std::unique_ptr<zip_t, void (*)(zip_t*)> archive_ = {nullptr, zip_discard};
+  uint64_t limit_ = 0;
+  uint64_t unpacked_ = 0;
+  uint64_t cell_bytes_ = 0;
+};
+
+// Reads the workbook's list of sheets, and its relationships, which say where its parts are.
+struct WorkbookIndex final : SheetPartHandler {
+  struct Sheet {
+    std::string name;
+    std::string id;
+    bool hidden;
+  };
+
+  void Open(const XmlElement& element) override {
+    if (sheets.size() + members.size() > 4 * kMostSheets || sheets.size() > kMostSheets) {
+      return parser->Fail("the workbook has too many sheets");
+    }
+    if (element.name == "sheet") {
+      sheets.push_back({std::string(element.Attribute("name")),
+                        std::string(element.Attribute("id")),
+                        IsAmong(element.Attribute("state"), "hidden veryHidden")});
+    } else if (element.name == "Relationship") {
+      absl::string_view target = element.Attribute("Target");
+      std::string member =
+          absl::ConsumePrefix(&target, "/") ? std::string(target) : absl::StrCat("xl/", target);
+      if (absl::EndsWith(element.Attribute("Type"), "/sharedStrings")) shared_strings = member;
+      members[std::string(element.Attribute("Id"))] = std::move(member);
+    }
+  }
+
+  std::vector<Sheet> sheets;
+  std::map<std::string, std::string> members;  // By id.
+  std::string shared_strings;
+};
+
+// Gathers the text of <t> and <v> elements, without the readings of Japanese words.
+class CellTextHandler : public SheetPartHandler {
+ public:
+  void Text(absl::string_view text) override {
+    if (!in_text_ || in_reading_) return;
+    absl::StrAppend(&text_, text);
+    parser->CheckSegmentSize(text_.size());
+  }
+
+ protected:
+  void Note(absl::string_view name, bool opens) {
+    in_text_ = opens && (name == "t" || name == "v");
+    if (name == "rPh") in_reading_ = opens;
+  }
+
+  // Excel writes "_x000D_" for a character that XML cannot hold.
+  std::string TakeText() {
+    const std::string written = std::exchange(text_, {});
+    const auto code_at = [&](size_t at) {
+      uint32_t code = 0;
+      const bool escaped = at + 7 <= written.size() && written[at] == '_' &&
+                           written[at + 1] == 'x' && written[at + 6] == '_' &&
+                           absl::ascii_isxdigit(written[at + 2]) &&
+                           absl::SimpleHexAtoi(written.substr(at + 2, 4), &code);
+      return escaped ? code : 0;
+    };
+    std::string text;
+    for (size_t at = 0; at < written.size(); ++at) {
+      char32_t code = code_at(at);
+      if (code == 0) {
+        text += written[at];
+        continue;
+      }
+      if (const char32_t joined = JoinSurrogates(code, code_at(at + 7)); joined != 0) {
+        code = joined;
+        at += 7;
+      }
+      at += 6;
+      if (code != '\r') text += code >= 0xD800 && code <= 0xDFFF ? " " : Utf8Of(code);
+    }
+    return text;
+  }
+
+ private:
+  std::string text_;
+  bool in_text_ = false;
+  bool in_reading_ = false;
+};
+
+class SharedStrings final : public CellTextHandler {
+ public:
+  explicit SharedStrings(const std::filesystem::path& folder) : bytes(folder) {}
+
+  void Open(const XmlElement& element) override { Note(element.name, true); }
+  void Close(absl::string_view name) override {
+    Note(name, false);
+    if (name != "si") return;
+    const std::string text = TakeText();
+    bytes.Append(text);
+    starts.push_back(starts.back() + text.size());
+  }
+
+  Spool bytes;
+  std::vector<uint32_t> starts = {0};
+};
+
+// Writes a sheet as CSV, with a line for each of its rows.
+class SheetWriter final : public CellTextHandler {
+ public:
+  SheetWriter(Workbook& workbook, const SharedStrings& strings, Spool& out)
+      : workbook_(workbook), strings_(strings), out_(out) {}
+
+  void Open(const XmlElement& element) override {
+    Note(element.name, true);
+    if (element.name == "row") {
+      uint64_t row = 0;
+      if (!absl::SimpleAtoi(element.Attribute("r"), &row)) row = rows_ + 1;
+      if (row <= rows_ || row > kLastSheetRow)
+        return parser->Fail("a row's number is out of order");
+      if (rows_ > 0) Write("\n");
+      skipped_rows_ += row - rows_ - 1;
+      rows_ = row;
+      column_ = written_column_ = 0;
+    } else if (element.name == "c") {
+      uint64_t column = 0;
+      for (const char letter : element.Attribute("r").substr(0, 4)) {
+        if (absl::ascii_isupper(letter)) column = 26 * column + (letter - 'A' + 1);
+      }
+      if (column == 0) column = column_ + 1;
+      if (column <= column_ || column > kLastSheetColumn)
+        return parser->Fail("a cell's column is out of order");
+      column_ = column;
+      type_ = std::string(element.Attribute("t"));
+    }
+  }
+
+  void Close(absl::string_view name) override {
+    Note(name, false);
+    if (name != "c") return;
+    std::string text = TakeText();
+    if (type_ == "s" && !text.empty()) {
+      size_t index = 0;
+      if (!absl::SimpleAtoi(text, &index) || index >= strings_.starts.size() - 1) {
+        return parser->Fail("a cell names a string that the workbook lacks");
+      }
+      text = std::string(strings_.bytes.bytes().substr(
+          strings_.starts[index], strings_.starts[index + 1] - strings_.starts[index]));
+    }
+    if (text.empty() || type_ == "e" || column_ == written_column_)
+      return;  // "e" is an error, such as #N/A.
+    Write(std::string(std::exchange(skipped_rows_, 0), '\n'));
+    Write(std::string(column_ - std::max<uint64_t>(written_column_, 1), ','));
+    Write(absl::StrCat("\"", absl::StrReplaceAll(text, {{"\"", "\"\""}}), "\""));
+    written_column_ = column_;
+  }
+
+ private:
+  void Write(absl::string_view bytes) {
+    if (const absl::Status status = workbook_.CountCells(bytes.size()); !status.ok())
+      return parser->Stop(status);
+    out_.Append(bytes);
+  }
+
+  Workbook& workbook_;
+  const SharedStrings& strings_;
+  Spool& out_;
+  uint64_t rows_ = 0;
+  uint64_t skipped_rows_ = 0;  // Still to be written as blank lines.
+  uint64_t column_ = 0;        // From 1.
+  uint64_t written_column_ = 0;
+  std::string type_;
+};
+
+absl::Status ReadSheet(Workbook& workbook, const std::string& member, const SharedStrings& strings,
+                       PairSink& sink) {
+  Spool text(sink.spill_folder());
+  SheetWriter writer(workbook, strings, text);
+  WEFT_RETURN_IF_ERROR(workbook.Parse(member, writer));
+  text.Append("\n");
+  WEFT_RETURN_IF_ERROR(text.Close());
+  const Table table = SplitSheet(text);
+  if (table.size == 0) return absl::OkStatus();
+  return table.width < 2 ? sink.Unsuitable("the table does not have two columns of text")
+                         : ReadRows(text, table, sink);
+}
+
+}  // namespace
+
+bool IsZipFile(const std::string& path) {
+  std::error_code ignored;
+  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
+  std::array<char, 4> start = {};
+  std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+  return absl::string_view(start.data(), start.size()) == "PK\3\4";
+}
+
+absl::Status ReadXlsx(size_t max_cell_bytes, PairSink& sink) {
+  Workbook workbook(max_cell_bytes, sink);
+  WEFT_RETURN_IF_ERROR(workbook.Open());
+  WorkbookIndex index;
+  WEFT_RETURN_IF_ERROR(workbook.Parse("xl/workbook.xml", index));
+  WEFT_RETURN_IF_ERROR(workbook.Parse("xl/_rels/workbook.xml.rels", index));
+  SharedStrings strings(sink.spill_folder());
+  if (!index.shared_strings.empty())
+    WEFT_RETURN_IF_ERROR(workbook.Parse(index.shared_strings, strings));
+  WEFT_RETURN_IF_ERROR(strings.bytes.Close());
+  absl::Status unsuitable;
+  for (const WorkbookIndex::Sheet& sheet : index.sheets) {
+    const size_t before = sink.size();
+    const absl::Status status = sheet.hidden
+                                    ? sink.Unsuitable("it is hidden")
+                                    : ReadSheet(workbook, index.members[sheet.id], strings, sink);
+    if (!absl::IsFailedPrecondition(status)) WEFT_RETURN_IF_ERROR(status);
+    unsuitable.Update(status);
+    if (index.sheets.size() == 1) break;
+    LogInfo(absl::StrCat(
+        sink.file(), ": sheet ", Quote(sheet.name), ": ",
+        status.ok()
+            ? absl::StrCat(sink.size() - before, " pairs")
+            : absl::StrCat("passed over", absl::StripPrefix(status.message(), sink.file()))));
+  }
+  return sink.size() > 0 ? absl::OkStatus() : unsuitable;
+}
+
+}  // namespace weft

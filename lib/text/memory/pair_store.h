@@ -1,0 +1,64 @@
+#ifndef WEFT_TEXT_MEMORY_PAIR_STORE_H_
+#define WEFT_TEXT_MEMORY_PAIR_STORE_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/strings/string_view.h"
+#include "base/storage/array.h"
+#include "base/storage/part.h"
+#include "text/pair_spool.h"
+#include "text/tokenize/analyzer.h"
+
+namespace weft {
+
+struct StoredPair {
+  std::string source;
+  std::string target;
+  uint32_t count = 1;  // How often the corpus had it.
+};
+
+// The same for texts that differ only in their spans, numbers, tags, escapes, accelerators, style
+// of quotation mark and spacing. Saved models hold these keys.
+uint32_t MemoryKey(const AnalyzedText& source, const NumberStyle& numbers);
+
+// Sentence pairs as they were written, found by the MemoryKey() of their sources. They are kept in
+// the corpus' order, in zstd blocks of some 32 KiB, with twelve bytes of index for each. Immutable,
+// mappable and thread-safe.
+class PairStore {
+ public:
+  // Leaves out pairs with a blank side. `source` reads the sources.
+  static absl::Status Write(const PairSpool& pairs, const Analyzer& source, int threads,
+                            const PartWriter& part);
+  static absl::StatusOr<PairStore> Load(const PartReader& part);
+
+  // Those with this key whose source may be `text`, and the commonest few of the others; in each
+  // group the commonest first, and then the earliest. A pair of another key may be among them.
+  std::vector<StoredPair> Find(uint32_t key, absl::string_view text) const;
+
+  // In the order in which they were written.
+  std::vector<StoredPair> All() const;
+
+ private:
+  struct Slot {
+    uint32_t key;
+    uint32_t pair;
+    uint16_t text;  // A hash of the trimmed source.
+    uint16_t count;
+  };
+  class Builder;
+
+  // The sides of a block's pairs, in turn. None if it is damaged.
+  std::vector<absl::string_view> ReadBlock(size_t block, std::string& storage) const;
+
+  Array<char> blocks_;
+  Array<uint64_t> block_starts_;
+  Array<uint32_t> first_pairs_;  // Of each block, and then the number of pairs.
+  Array<Slot> slots_;            // By key, and then in the order of Find().
+};
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_MEMORY_PAIR_STORE_H_

@@ -1,0 +1,50 @@
+#ifndef WEFT_TEXT_MEMORY_RECALLER_H_
+#define WEFT_TEXT_MEMORY_RECALLER_H_
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "text/memory/adaptation.h"
+#include "text/memory/pair_store.h"
+#include "text/text_processor.h"
+
+namespace weft {
+
+// The pairs that a model keeps.
+struct TranslationMemory {
+  std::optional<PairStore> pairs;        // Of its corpus.
+  std::optional<PairStore> corrections;  // Added since, the newest first. They win.
+};
+
+// Finds the translations that a memory holds for ordinary text. Of several, one whose source is the
+// very text wins, and then the commonest. One that lacks a term of a glossary is passed over.
+// Thread-safe.
+class Recaller {
+ public:
+  // `processor` and `memory` must outlive it.
+  Recaller(const TextProcessor& processor, const TranslationMemory& memory, TokenLinker linker)
+      : processor_(processor), memory_(memory), linker_(std::move(linker)) {}
+
+  std::optional<FinishedText> RecallText(const PreparedText& text) const;
+
+  // A TranslatedSentence::recalled for each sentence; null where the memory has none. Their spans
+  // count bytes, and are for Finish() alone.
+  std::vector<std::shared_ptr<const FinishedText>> RecallSentences(const PreparedText& text) const;
+
+ private:
+  struct Query;
+
+  std::optional<std::string> Fit(const Query& query, const StoredPair& pair) const;
+  std::optional<FinishedText> Recall(const Query& query) const;
+
+  const TextProcessor& processor_;
+  const TranslationMemory& memory_;
+  const TokenLinker linker_;
+};
+
+}  // namespace weft
+
+#endif  // WEFT_TEXT_MEMORY_RECALLER_H_

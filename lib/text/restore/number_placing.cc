@@ -1,0 +1,310 @@
+#include "text/restore/number_placing.h"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "text/tokenize/characters.h"
+#include "text/tokenize/numbers.h"
+
+namespace weft {
+namespace {
+
+// Languages in which a count may well follow its noun.
+constexpr absl::string_view kNounFirstLanguages =
+    "ja ko zh yue th lo km my bo sw yo ha ig rw ar he";
+
+absl::string_view ArticlesOf(const std::string& language) {
+  constexpr std::pair<absl::string_view, absl::string_view> kArticles[] = {
+      {"en", "the a an"},
+      {"fr", "le la les l' un une des"},
+      {"es", "el la los las un una unos unas"},
+      {"it", "il lo la i gli le l' un uno una"},
+      {"pt", "o a os as um uma"},
+      {"ca", "el la els les l' un una"},
+      {"de", "der die das den dem ein eine einen"},
+      {"nl", "de het een"}};
+  for (const auto& [code, articles] : kArticles) {
+    if (code == language) return articles;
+  }
+  return "";
+}
+
+class NumberPlacer {
+ public:
+  NumberPlacer(const SentenceLayout& sentence, const Analyzer& source, const Analyzer& target,
+               std::vector<Number> numbers)
+      : tokens_(sentence.tokens), source_(source), target_(target), numbers_(std::move(numbers)) {}
+
+  void Run(Draft& draft) {
+    draft_ = std::move(draft);
+    for (const DraftWord& word : draft_) {
+      owners_.push_back(word.constraint == nullptr && !DigitsIn(word.token).empty() ? kStray
+                                                                                    : kNone);
+    }
+    std::vector<int> missing(numbers_.size());
+    std::iota(missing.begin(), missing.end(), 0);
+    for (const bool linked : {true, false}) {
+      for (const bool copy : {true, false}) {
+        const auto claim = [&](int number) { return Claim(number, linked, copy); };
+        missing.erase(std::remove_if(missing.begin(), missing.end(), claim), missing.end());
+      }
+    }
+    for (const int number : missing) Insert(number);
+    DropStrays();
+    for (size_t i = 0; i < numbers_.size(); ++i) Settle(static_cast<int>(i));
+    draft = std::move(draft_);
+  }
+
+ private:
+  // The owner of a word that is no number of the source's: without digits, and with.
+  static constexpr int kNone = -1;
+  static constexpr int kStray = -2;
+
+  const Token& Head(const Number& number) const {
+    return tokens_[number.begin + (number.sign.empty() ? 0 : 1)];
+  }
+  bool IsFree(size_t at) const { return owners_[at] < 0 && draft_[at].constraint == nullptr; }
+
+  void Erase(size_t begin, size_t end) {
+    draft_.erase(draft_.begin() + begin, draft_.begin() + end);
+    owners_.erase(owners_.begin() + begin, owners_.begin() + end);
+  }
+
+  void Put(size_t at, DraftWord word, int owner) {
+    draft_.insert(draft_.begin() + at, std::move(word));
+    owners_.insert(owners_.begin() + at, owner);
+  }
+
+  // The source's own spelling, as one word.
+  DraftWord Copy(const Number& number) const {
+    DraftWord word;
+    word.token = Head(number).text;
+    word.sources.resize(number.end - number.begin);
+    std::iota(word.sources.begin(), word.sources.end(), number.begin);
+    return word;
+  }
+
+  // The end of the words from `begin` on that have the number's digits, or 0. An amount may be
+  // grouped in any way, but "3-5" is not "35".
+  size_t MatchEnd(const Number& number, size_t begin) const {
+    constexpr size_t kLongestMatch = 7;
+    const absl::string_view separator = number.amount ? "" : " ";
+    const std::string wanted = DigitsIn(number.written, separator);
+    std::string found;
+    for (size_t at = begin; at < std::min(draft_.size(), begin + kLongestMatch) && IsFree(at);
+         ++at) {
+      if (owners_[at] == kNone) {
+        if (number.amount && !IsAmong(draft_[at].token, ", . ٫ ٬")) break;
+        continue;
+      }
+      absl::StrAppend(&found, found.empty() ? "" : separator,
+                      DigitsIn(draft_[at].token, separator));
+      if (found == wanted) return at + 1;
+      if (!absl::StartsWith(wanted, found)) break;
+    }
+    return 0;
+  }
+
+  // The engine's "1er", "20e" and "10 h 30" are kept; but separators are not its to choose.
+  bool IsFairRewording(const Number& number, size_t begin, size_t end, bool linked) const {
+    if (!number.sign.empty() || !linked) return false;
+    if (!number.amount) return !absl::StrContains(number.written, '.');
+    const std::string& token = draft_[begin].token;
+    const std::string digits = DigitsIn(number.written);
+    return end == begin + 1 && DigitsIn(number.written, " ") == digits &&
+           DigitsIn(token, " ") == digits &&
+           (number.has_letters || IsLetter(CharacterBefore(token, token.size()).code));
+  }
+
+  bool Claim(int index, bool linked, bool copy) {
+    const Number& number = numbers_[index];
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      if (owners_[at] != kStray || (copy && draft_[at].token != Head(number).text) ||
+          (linked && !IsLinkedTo(draft_[at], number.begin, number.end))) {
+        continue;
+      }
+      const size_t end = MatchEnd(number, at);
+      if (end == 0) continue;
+      if (!copy && IsFairRewording(number, at, end, linked)) {
+        std::fill(owners_.begin() + at, owners_.begin() + end, index);
+        return true;
+      }
+      DraftWord word = Copy(number);
+      const bool as_it_was = copy && number.end == number.begin + 1;
+      if (number.amount || !as_it_was) word.fixed = number.written;
+      if (as_it_was && linked) word.sources = draft_[at].sources;
+      Erase(at, end);
+      Put(at, std::move(word), index);
+      return true;
+    }
+    return false;
+  }
+
+  // In place of what the engine made of it, or else where its neighbours went.
+  void Insert(int index) {
+    const Number& number = numbers_[index];
+    std::vector<size_t> made;
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      if (IsFree(at) && IsLinkedOnlyTo(draft_[at], number.begin, number.end) &&
+          IsWordLike(KindOf(draft_[at].token))) {
+        made.push_back(at);
+      }
+    }
+    const auto is_numeral = [&](size_t at) {
+      return owners_[at] == kStray || KindOf(draft_[at].token) == TokenKind::kUnspaced;
+    };
+    DraftWord word = Copy(number);
+    word.fixed = number.written;
+    if (std::any_of(made.begin(), made.end(), is_numeral)) {
+      made.erase(std::stable_partition(made.begin(), made.end(), is_numeral), made.end());
+      // "Les années 90" for "the 1990s" needs only its digits.
+      if (number.amount && number.suffix == "s" && number.sign.empty() &&
+          DigitsIn(draft_[made[0]].token) == draft_[made[0]].token) {
+        word.fixed = number.amount->Spell(target_.numbers);
+      }
+    } else if (!made.empty()) {
+      made = {*std::max_element(made.begin(), made.end(), [&](size_t a, size_t b) {
+        return draft_[a].token.size() < draft_[b].token.size();
+      })};
+    }
+    const size_t at =
+        made.empty() ? BestCut(draft_, number.begin, tokens_.size(), 0, draft_.size()) : made[0];
+    for (auto each = made.rbegin(); each != made.rend(); ++each) Erase(*each, *each + 1);
+    Put(at, std::move(word), index);
+  }
+
+  // Digits that the source does not have, unless they translate a word, as "10 000" may.
+  void DropStrays() {
+    bool after_kept = false;
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      const std::vector<int>& sources = draft_[at].sources;
+      const auto is_word = [&](int source) {
+        return tokens_[source].kind < TokenKind::kNumber && DigitsIn(tokens_[source].text).empty();
+      };
+      const auto is_number = [&](int source) { return !DigitsIn(tokens_[source].text).empty(); };
+      const auto repeats = [&](const Number& number) {
+        return Head(number).text == draft_[at].token;
+      };
+      after_kept =
+          owners_[at] == kStray &&
+          (sources.empty() ? after_kept
+                           : std::any_of(sources.begin(), sources.end(), is_word) &&
+                                 std::none_of(sources.begin(), sources.end(), is_number)) &&
+          std::none_of(numbers_.begin(), numbers_.end(), repeats);
+      if (owners_[at] != kStray || after_kept) continue;
+      Erase(at, at + 1);
+      --at;
+    }
+  }
+
+  size_t PlaceOf(int index) const {
+    return std::find(owners_.begin(), owners_.end(), index) - owners_.begin();
+  }
+
+  // The last word that is linked to the source token, and is no number.
+  std::optional<size_t> TranslationOf(size_t source) const {
+    for (size_t at = draft_.size(); at-- > 0;) {
+      if (owners_[at] == kNone && IsWordLike(KindOf(draft_[at].token)) &&
+          IsLinkedTo(draft_[at], source, source + 1)) {
+        return at;
+      }
+    }
+    return std::nullopt;
+  }
+
+  // To before the word that is now at `to`, unless that would cut a term.
+  void Move(size_t from, size_t to) {
+    if (to < draft_.size() && draft_[to].constraint_word > 0) return;
+    DraftWord word = std::move(draft_[from]);
+    const int owner = owners_[from];
+    Erase(from, from + 1);
+    Put(to > from ? to - 1 : to, std::move(word), owner);
+  }
+
+  // Gives the number its spelling and its place.
+  void Settle(int index) {
+    const Number& number = numbers_[index];
+    for (size_t at = draft_.size(); !number.sign.empty() && at-- > 0;) {
+      const bool stands_before =
+          at + 1 < draft_.size() && owners_[at + 1] == index && draft_[at].sources.empty();
+      if (IsFree(at) && draft_[at].token == number.sign &&
+          (stands_before || IsLinkedOnlyTo(draft_[at], number.begin, number.end))) {
+        Erase(at, at + 1);
+      }
+    }
+    const size_t at = PlaceOf(index);
+    if (!number.amount || draft_[at].fixed != number.written) return;
+    const std::optional<size_t> name =
+        number.begin > 0 ? TranslationOf(number.begin - 1) : std::nullopt;
+    const bool copied =
+        name && ToLower(draft_[*name].token, "") == ToLower(tokens_[number.begin - 1].text, "");
+    const bool label = IsLabel(number, tokens_, copied);
+    draft_[at].fixed = SpellNumber(number, label, target_.numbers);
+    if (source_.language.code == "en" && IsAmong(number.suffix, "st nd rd th") &&
+        target_.language.code != "en") {
+      const std::string ordinal = SpellOrdinal(*number.amount, target_.numbers);
+      if (!ordinal.empty()) draft_[at].fixed = number.sign + ordinal;
+    }
+    if (IsAmong(target_.language.code, kNounFirstLanguages)) return;
+    if (!label) return PlaceBeforeCounted(index);
+    constexpr size_t kWidestGap = 3;  // As in "la version de Python 3.11".
+    if (name && (at + 1 < *name || at > *name + kWidestGap)) Move(at, *name + 1);
+  }
+
+  void PlaceBeforeCounted(int index) {
+    const Number& number = numbers_[index];
+    const size_t end = CountedEnd(number, tokens_, source_.language);
+    const std::optional<size_t> noun = end > number.end ? TranslationOf(end - 1) : std::nullopt;
+    if (!noun) return;
+    size_t first = *noun;
+    while (first > 0 && owners_[first - 1] == kNone &&
+           IsLinkedTo(draft_[first - 1], number.end, end))
+      --first;
+    const size_t at = PlaceOf(index);
+    constexpr size_t kWidestGap = 3;  // As in "3 de ces fichiers".
+    const auto is_other_number = [](int owner) { return owner >= 0; };
+    if (at < first && first - at <= kWidestGap &&
+        std::none_of(owners_.begin() + at + 1, owners_.begin() + first, is_other_number)) {
+      return;
+    }
+    // An article or a preposition that came with the noun stays before the number.
+    const absl::string_view articles = ArticlesOf(target_.language.code);
+    while (first < *noun && IsFree(first) &&
+           (IsAmong(draft_[first].token, articles) || draft_[first].token.size() <= 3)) {
+      ++first;
+    }
+    Move(at, first);
+    const size_t moved = PlaceOf(index);
+    if (moved == 0 || !IsFree(moved - 1) || !IsAmong(draft_[moved - 1].token, articles)) return;
+    const DraftWord& article = draft_[moved - 1];
+    if (article.sources.empty() || IsLinkedOnlyTo(article, number.begin, end))
+      Erase(moved - 1, moved);
+  }
+
+  const absl::Span<const Token> tokens_;
+  const Analyzer& source_;
+  const Analyzer& target_;
+  const std::vector<Number> numbers_;
+  Draft draft_;
+  std::vector<int> owners_;  // For each word, the number that it is part of.
+};
+
+}  // namespace
+
+void RestoreNumbers(const SentenceLayout& sentence, const Analyzer& source, const Analyzer& target,
+                    Draft& draft) {
+  std::vector<Number> numbers = FindNumbers(sentence.tokens, source.numbers);
+  const auto in_term = [&](const Number& number) {
+    return sentence.IsConstrained(number.begin, number.end);
+  };
+  numbers.erase(std::remove_if(numbers.begin(), numbers.end(), in_term), numbers.end());
+  if (!numbers.empty()) NumberPlacer(sentence, source, target, std::move(numbers)).Run(draft);
+}
+
+}  // namespace weft

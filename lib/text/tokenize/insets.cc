@@ -1,0 +1,96 @@
+#include "text/tokenize/insets.h"
+
+#include <re2/re2.h>
+
+#include <algorithm>
+#include <string>
+
+#include "absl/functional/function_ref.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "text/tokenize/characters.h"
+#include "text/tokenize/spans.h"
+
+namespace weft {
+namespace {
+
+// Also gives the branches.
+size_t ParseIcuMessage(absl::string_view text, std::vector<InsetSyntax>& branches) {
+  constexpr size_t kLongestMessage = 16 << 10;
+  constexpr int kDeepest = 16;
+  static const auto* const head =
+      new RE2(R"(\{\s*[\w.]{1,64}\s*,\s*(plural|selectordinal|select)\s*,)", RE2::Latin1);
+  text = text.substr(0, kLongestMessage);
+  re2::StringPiece rest(text.data(), std::min<size_t>(text.size(), 256));
+  std::string kind;
+  if (!RE2::Consume(&rest, *head, &kind)) return 0;
+  int depth = 1;
+  size_t begin = 0;
+  for (size_t at = rest.data() - text.data(); at < text.size() && depth <= kDeepest; ++at) {
+    if (text[at] == '{' && ++depth == 2) begin = at + 1;
+    if (text[at] != '}') continue;
+    if (--depth == 0) return at + 1;
+    if (depth == 1) branches.push_back({text.substr(begin, at - begin), '}', kind != "select"});
+  }
+  return 0;
+}
+
+// Calls visit(name in lower case, value, its quotation mark or 0) for each attribute with a value.
+void ForEachAttribute(absl::string_view tag,
+                      absl::FunctionRef<void(const std::string&, absl::string_view, char)> visit) {
+  static const auto* const attribute =
+      new RE2(R"(([\w:.@-]+)\s*=\s*("[^"]*"|'[^']*'|[^\s"'<>]+))", RE2::Latin1);
+  re2::StringPiece rest(tag.data(), tag.size());
+  re2::StringPiece value;
+  for (std::string name; RE2::FindAndConsume(&rest, *attribute, &name, &value);) {
+    const size_t quoted = value[0] == '"' || value[0] == '\'' ? 1 : 0;
+    visit(absl::AsciiStrToLower(name), {value.data() + quoted, value.size() - 2 * quoted},
+          quoted == 1 ? value[0] : '\0');
+  }
+}
+
+}  // namespace
+
+size_t IcuMessageLength(absl::string_view text) {
+  std::vector<InsetSyntax> branches;
+  return ParseIcuMessage(text, branches);
+}
+
+std::vector<InsetSyntax> FindInsets(absl::string_view surface) {
+  std::vector<InsetSyntax> insets;
+  if (surface[0] == '{') {
+    if (ParseIcuMessage(surface, insets) == 0) insets.clear();
+  } else if (surface[0] == '<') {
+    if (!absl::StrContains(surface, '=') || !absl::ascii_isalpha(surface[1]) ||
+        ParseTag(surface).size != surface.size() || ForbidsTranslation(surface)) {
+      return insets;
+    }
+    ForEachAttribute(surface, [&](const std::string& name, absl::string_view value, char mark) {
+      if (mark != 0 && IsAmong(name, "alt title placeholder aria-label"))
+        insets.push_back({value, mark});
+    });
+  } else if (absl::StartsWith(surface, "](")) {
+    const size_t end = surface.size() - 2;
+    const char mark = surface[end];
+    const size_t begin = surface.rfind(mark, end - 1);
+    if ((mark == '"' || mark == '\'') && begin != absl::string_view::npos &&
+        surface[begin - 1] == ' ') {
+      insets.push_back({surface.substr(begin + 1, end - begin - 1), mark});
+    }
+  }
+  const auto blank = [](const InsetSyntax& inset) { return TrimSpace(inset.text).empty(); };
+  insets.erase(std::remove_if(insets.begin(), insets.end(), blank), insets.end());
+  return insets;
+}
+
+bool ForbidsTranslation(absl::string_view tag) {
+  if (!absl::StrContains(tag, '=')) return false;
+  bool forbids = false;
+  ForEachAttribute(tag, [&](const std::string& name, absl::string_view value, char /*mark*/) {
+    forbids |= (name == "translate" && absl::EqualsIgnoreCase(value, "no")) ||
+               (name == "class" && IsAmong("notranslate", value));
+  });
+  return forbids;
+}
+
+}  // namespace weft
