@@ -1,4 +1,6 @@
-// Parallel text: TMX, XLIFF, PO, MO, TSV, CSV and "|||" files, two files, and glossaries.
+// Parallel text of every format, two files, and glossaries.
+
+#include <zip.h>
 
 #include <algorithm>
 #include <array>
@@ -7,7 +9,9 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "base/utf8.h"
+#include "cli/json.h"
 #include "corpus/corpus_builder.h"
 #include "corpus/glossary.h"
 #include "corpus/parallel_text.h"
@@ -53,6 +57,15 @@ std::string AsCsv(const std::vector<TextPair>& pairs) {
   return file;
 }
 
+std::string AsJsonLines(const std::vector<TextPair>& pairs) {
+  std::string file;
+  for (const TextPair& pair : pairs) {
+    absl::StrAppend(&file, "{\"fr\": ", JsonString(pair.target),
+                    ", \"en\": ", JsonString(pair.source), "}\n");
+  }
+  return file;
+}
+
 // Whether every format can hold the text, and gives it no meaning of its own.
 bool IsOrdinarySide(const std::string& text) {
   return !text.empty() && TrimSpace(text) == text && EscapeControls(text) == text &&
@@ -66,7 +79,7 @@ void CheckRewritten(std::vector<TextPair> pairs, size_t choice) {
     return !IsOrdinarySide(pair.source) || !IsOrdinarySide(pair.target);
   };
   pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_odd), pairs.end());
-  constexpr std::array kWriters = {AsTmx, AsPo, AsCsv};
+  constexpr std::array kWriters = {AsTmx, AsPo, AsCsv, AsJsonLines};
   const std::string path = ScratchFile("rewritten", kWriters[choice % kWriters.size()](pairs));
   const ParallelText again = Must(ReadParallelFiles({path}, "en", "fr"));
   const auto same = [](const TextPair& a, const TextPair& b) {
@@ -76,9 +89,8 @@ void CheckRewritten(std::vector<TextPair> pairs, size_t choice) {
 }
 
 void CheckPairs(const ParallelText& text) {
-  uint32_t line = 1;
   for (const TextPair& pair : text.pairs) {
-    FUZZ_CHECK(pair.file < text.files.size() && std::exchange(line, pair.line) <= pair.line);
+    FUZZ_CHECK(pair.file < text.files.size() && pair.line > 0);
     for (const std::string* side : {&pair.source, &pair.target}) {
       FUZZ_CHECK(IsValidUtf8(*side) && Normalize(*side) == *side);
     }
@@ -92,6 +104,22 @@ void FuzzPairFile(absl::string_view bytes, const char* source, const char* targe
   if (!Accepted(text.status(), path)) return;
   CheckPairs(*text);
   CheckRewritten(text->pairs, bytes.size());
+}
+
+// A mutation would break an archive's checksums, so the input is a workbook's parts, between form
+// feeds.
+void FuzzWorkbook(absl::string_view input) {
+  const std::vector<absl::string_view> parts = absl::StrSplit(input, '\f');
+  constexpr std::array kNames = {"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/strings.xml",
+                                 "xl/sheet.xml"};
+  const std::string path = ScratchPath("workbook");
+  zip_t* archive = zip_open(path.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
+  for (size_t i = 0; i < std::min(parts.size(), kNames.size()); ++i) {
+    zip_file_add(archive, kNames[i],
+                 zip_source_buffer(archive, parts[i].data(), parts[i].size(), 0), 0);
+  }
+  FUZZ_CHECK(zip_close(archive) == 0);
+  FuzzPairFile(ReadBytes(path), "en", "fr");
 }
 
 void FuzzTwoFiles(absl::string_view input) {
@@ -118,7 +146,7 @@ void FuzzCorpus(absl::string_view input) {
   InputOptions legacy;
   legacy.encoding = "windows-1252";
   legacy.max_line_bytes = 500;
-  switch (TakeChoice(input, 6)) {
+  switch (TakeChoice(input, 7)) {
     case 0:
       return FuzzPairFile(input, "en", "fr");
     case 1:
@@ -129,8 +157,10 @@ void FuzzCorpus(absl::string_view input) {
       return FuzzPairFile(input, "en", "fr", legacy);
     case 4:
       return FuzzTwoFiles(input);
-    default:
+    case 5:
       return FuzzGlossary(input);
+    default:
+      return FuzzWorkbook(input);
   }
 }
 

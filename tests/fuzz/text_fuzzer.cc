@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "base/hash.h"
@@ -12,6 +13,7 @@
 #include "base/utf8.h"
 #include "metrics/tokenizer.h"
 #include "tests/fuzz/fuzz.h"
+#include "text/memory/adaptation.h"
 #include "text/text_processor.h"
 #include "text/tokens.h"
 
@@ -81,6 +83,10 @@ std::string FinishWith(const TextProcessor& processor, const PreparedText& prepa
   }
   const FinishedText out = processor.Finish(prepared, translations);
   FUZZ_CHECK(CheckLinks(out.links, out.source_tokens.size(), out.target_tokens.size()).ok());
+  FUZZ_CHECK(out.source_spans.size() == out.source_tokens.size() &&
+             out.target_spans.size() == out.target_tokens.size());
+  for (const TextSpan span : out.target_spans)
+    FUZZ_CHECK(span.begin <= span.end && static_cast<size_t>(span.end) <= out.text.size());
   // The server cannot send anything else.
   for (const std::string& text :
        {out.text, absl::StrJoin(out.source_tokens, " "), absl::StrJoin(out.target_tokens, " ")}) {
@@ -89,12 +95,23 @@ std::string FinishWith(const TextProcessor& processor, const PreparedText& prepa
   return out.text;
 }
 
-// Case, spacing and punctuation may be restyled, but digits never are.
+// Case, spacing and punctuation may be restyled, but digits never are. Those of escapes may go.
 std::string DigitsOf(absl::string_view text) {
-  std::string digits;
-  std::copy_if(text.begin(), text.end(), std::back_inserter(digits), absl::ascii_isdigit);
+  std::string digits = DigitsIn(text);
   std::sort(digits.begin(), digits.end());
   return digits;
+}
+
+// As if the memory held the text, with the rest of the input as its translation.
+void AdaptToItself(const TextProcessor& processor, absl::string_view text,
+                   absl::string_view translation, bool from_utf8) {
+  AnalyzedText source;
+  AnalyzedText target;
+  processor.analyzer(Side::kSource).Analyze(text, source);
+  processor.analyzer(Side::kTarget).Analyze(translation, target);
+  const std::optional<std::string> adapted =
+      AdaptTranslation(processor, nullptr, source, source, target);
+  FUZZ_CHECK(!from_utf8 || IsValidUtf8(adapted.value_or("")));
 }
 
 }  // namespace
@@ -117,12 +134,17 @@ void FuzzText(absl::string_view input) {
 
   const PreparedText prepared = processor.Prepare(text, glossary);
   for (const PreparedSentence& sentence : prepared.sentences) CheckPrepared(sentence, utf8);
-  const std::string copied = DigitsOf(FinishWith(processor, prepared, nullptr, utf8));
-  const std::string digits = DigitsOf(text);
-  FUZZ_CHECK(!glossary.empty() ||
-             std::includes(copied.begin(), copied.end(), digits.begin(), digits.end()));
+  const bool has_escapes = absl::StrContains(text, '&') || absl::StrContains(text, "\\u");
+  const std::string digits = DigitsOf(glossary.empty() && !has_escapes ? text : "");
   Random random(HashBytes(input));
-  FinishWith(processor, prepared, &random, utf8);
+  for (Random* engine : {static_cast<Random*>(nullptr), &random}) {
+    const std::string kept = DigitsOf(FinishWith(processor, prepared, engine, utf8));
+    // Nothing is restored in tokenised text.
+    FUZZ_CHECK((engine != nullptr && processor.settings().tokenized) ||
+               std::includes(kept.begin(), kept.end(), digits.begin(), digits.end()));
+  }
+  if (!processor.settings().tokenized)
+    AdaptToItself(processor, text, glossary_file.empty() ? text : glossary_file, utf8);
 }
 
 }  // namespace weft

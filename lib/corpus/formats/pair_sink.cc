@@ -25,6 +25,7 @@ void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t 
 
 void PairSink::Tally::Add(uint64_t line) {
   constexpr size_t kExamples = 3;
+  last_line = line;
   if (++count <= kExamples) {
     absl::StrAppend(&lines, count > 1 ? ", " : "", line);
   } else if (count == kExamples + 1) {
@@ -41,7 +42,8 @@ void PairSink::Skip(absl::string_view reason, uint64_t line) {
 }
 
 void PairSink::Mend(absl::string_view fault, uint64_t line) {
-  mended_[std::string(fault)].Add(line);
+  Tally& tally = mended_[std::string(fault)];
+  if (line != tally.last_line) tally.Add(line);
 }
 
 void PairSink::LogSkipped() const {

@@ -23,7 +23,7 @@ class PairSink {
 
   // `reason` completes "skipped 3 ...".
   void Skip(absl::string_view reason, uint64_t line);
-  // `fault` completes "mended 3 ...".
+  // `fault` completes "mended 3 ...", which counts lines.
   void Mend(absl::string_view fault, uint64_t line);
   void LogSkipped() const;
 
@@ -49,6 +49,7 @@ class PairSink {
  private:
   struct Tally {
     size_t count = 0;
+    uint64_t last_line = 0;
     std::string lines;  // The first few.
 
     void Add(uint64_t line);

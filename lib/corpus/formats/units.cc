@@ -11,6 +11,7 @@
 #include "base/utf8.h"
 #include "corpus/formats/language_tags.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/language.h"
 
 namespace weft {
 
@@ -43,7 +44,9 @@ uint32_t Units::TagNumber(const std::string& name) {
   if (!is_new) return entry->second;
   const auto fit = [&](const std::string& wanted, absl::string_view unnamed) {
     if (name == kUnnamedSource || name == kUnnamedTarget) return name == unnamed ? 3 : 0;
-    return name.empty() ? 0 : LanguageFit(wanted, name);
+    if (name.empty()) return 0;
+    const int own = LanguageFit(wanted, name);
+    return own == 0 && Language::Of(wanted).code == Language::Of(name).code ? -1 : own;
   };
   tags_.push_back({name, fit(sink_.source_language, kUnnamedSource),
                    fit(sink_.target_language, kUnnamedTarget)});
@@ -55,7 +58,7 @@ void Units::Add(absl::Span<const Text> texts, uint64_t line, bool synonyms) {
   for (const Text& text : texts) {
     const uint32_t number = TagNumber(text.language);
     Tag& tag = tags_[number];
-    if (tag.source_fit + tag.target_fit == 0 || ours.size() == UINT16_MAX) continue;
+    if ((tag.source_fit == 0 && tag.target_fit == 0) || ours.size() == UINT16_MAX) continue;
     ours.emplace_back(number, text.text);
     tag.count += text.text.empty() ? 0 : 1;
   }
@@ -68,7 +71,6 @@ void Units::Add(absl::Span<const Text> texts, uint64_t line, bool synonyms) {
   }
 }
 
-// The other varieties get a negative fit.
 void Units::KeepOneVariety(bool source) {
   const auto fit = source ? &Tag::source_fit : &Tag::target_fit;
   const auto is_named = [&](const Tag& tag) {

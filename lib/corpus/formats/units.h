@@ -40,6 +40,7 @@ class Units {
  private:
   struct Tag {
     std::string name;
+    // As LanguageFit() has them, but negative for another script or region.
     int source_fit = 0;
     int target_fit = 0;
     size_t count = 0;

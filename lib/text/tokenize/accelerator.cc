@@ -101,6 +101,8 @@ bool IsLikelyAccelerator(absl::string_view text, const TokenizedText& tokenized,
     return false;
   }
   const auto [before, after] = AroundMark(text, accelerator.offset);
+  const char32_t outside = CharacterBefore(text, before.data() - text.data()).code;
+  if (outside != 0 && !IsSpace(outside) && !IsOneOf(outside, U"(\"“«'’->")) return false;
   const auto knows = [&](absl::string_view word) { return is_known(ToLower(word, "")); };
   if (before.size() > 2 && after.size() > 2 && knows(before) && knows(after)) return false;
   const std::string word = absl::StrCat(before, after);

@@ -1,6 +1,7 @@
 #include "text/tokenize/numbers.h"
 
 #include <unicode/uchar.h>
+#include <unicode/uloc.h>
 #include <unicode/unum.h>
 #include <unicode/ustring.h>
 
@@ -45,11 +46,16 @@ using NumberFormat = std::unique_ptr<UNumberFormat, void (*)(UNumberFormat*)>;
 
 // Null for a language that ICU does not know, where it would answer for the machine's locale.
 NumberFormat OpenNumberFormat(UNumberFormatStyle kind, const std::string& tag) {
+  const std::string code = Language::Of(tag).code;
+  bool known = false;
+  for (int32_t i = 0; !known && i < uloc_countAvailable(); ++i)
+    known = code == uloc_getAvailable(i);
   UErrorCode error = U_ZERO_ERROR;
-  const std::string locale = absl::StrCat(tag.substr(0, tag.find('@')), "@numbers=latn");
-  NumberFormat format(unum_open(kind, nullptr, 0, locale.c_str(), nullptr, &error), unum_close);
-  if (U_FAILURE(error) || error == U_USING_DEFAULT_WARNING || tag.empty()) format.reset();
-  return format;
+  const size_t end = std::min(tag.size(), tag.find('@'));
+  const size_t rest = std::min(end, tag.find_first_of("-_"));
+  const std::string locale = absl::StrCat(code, tag.substr(rest, end - rest), "@numbers=latn");
+  return {known ? unum_open(kind, nullptr, 0, locale.c_str(), nullptr, &error) : nullptr,
+          unum_close};
 }
 
 // What `write(buffer, capacity, error)` gives.

@@ -8,36 +8,11 @@
 #include "base/random.h"
 #include "corpus/cleaning.h"
 #include "corpus/glossary.h"
+#include "tests/lib/corpus/corpus_files.h"
 #include "tests/support/support.h"
 
 namespace weft {
 namespace {
-
-using Pairs = std::vector<std::pair<std::string, std::string>>;
-
-Pairs PairsIn(const ParallelText& text) {
-  Pairs pairs;
-  for (const TextPair& pair : text.pairs) pairs.emplace_back(pair.source, pair.target);
-  return pairs;
-}
-
-class CorpusFiles : public testing::Test {
- protected:
-  CorpusFiles() {
-    SetLogSink([this](Severity, absl::string_view line) { absl::StrAppend(&log_, line, "\n"); });
-  }
-  ~CorpusFiles() override { SetLogSink(nullptr); }
-
-  absl::StatusOr<Pairs> Read(const std::string& bytes, const std::string& source = "en",
-                             const std::string& target = "fr", const InputOptions& options = {}) {
-    WEFT_ASSIGN_OR_RETURN(const ParallelText text,
-                          ReadParallelFiles({folder_.Write("in", bytes)}, source, target, options));
-    return PairsIn(text);
-  }
-
-  TempDir folder_;
-  std::string log_;
-};
 
 std::string MoFile(const Pairs& messages, bool big_endian) {
   std::string head;
@@ -55,12 +30,6 @@ std::string MoFile(const Pairs& messages, bool big_endian) {
     }
   }
   return head + strings;
-}
-
-std::string TmxFile(const std::string& source, const std::string& target) {
-  return absl::StrCat("<tmx><body><tu><tuv xml:lang='en'><seg>", source,
-                      "</seg></tuv><tuv xml:lang='fr'><seg>", target,
-                      "</seg></tuv></tu></body></tmx>");
 }
 
 TEST_F(CorpusFiles, EveryFormatGivesTheSamePairs) {
@@ -221,8 +190,8 @@ TEST_F(CorpusFiles, RefusesEntitiesAndOversizedXml) {
     EXPECT_TRUE(FailsWith(Read("<!DOCTYPE tmx [" + declaration + "]>" + TmxFile("&e;", "b")),
                           {"in:1", "entity declarations"}));
   }
-  EXPECT_TRUE(FailsWith(Read("<!DOCTYPE tmx SYSTEM '" + other + "'>" + TmxFile("&e;", "b")),
-                        {"undefined entity"}));
+  EXPECT_EQ(Must(Read("<!DOCTYPE tmx SYSTEM '" + other + "'>" + TmxFile("&e;", "b"))),
+            (Pairs{{"&e;", "b"}}));
   const std::string large(3 << 20, 'x');
   EXPECT_TRUE(FailsWith(Read(TmxFile(large, "b"), "en", "fr", {"", 1000}), {"segment is longer"}));
   EXPECT_TRUE(FailsWith(Read("<tmx a='" + large, "en", "fr", {"", 1000}), {"tag or comment"}));
