@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "corpus/formats/pair_sink.h"
 #include "corpus/formats/rows.h"
 
@@ -18,7 +18,9 @@ struct CodedColumns {
   std::array<size_t, 2> texts;
 };
 
-std::optional<CodedColumns> FindCodedColumns(const Table& table, const PairSink& sink);
+// Nothing for any other table.
+absl::StatusOr<std::optional<CodedColumns>> FindCodedColumns(const Table& table,
+                                                             const PairSink& sink);
 
 absl::Status ReadCodedRows(const Spool& text, const Table& table, const CodedColumns& columns,
                            PairSink& sink);

@@ -11,6 +11,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
@@ -27,6 +28,18 @@ namespace {
 
 absl::string_view JsonText(const rapidjson::Value& value) {
   return value.IsString() ? absl::string_view(value.GetString(), value.GetStringLength()) : "";
+}
+
+bool StartsJson(absl::string_view start) {
+  const auto take = [&](absl::string_view sign) {
+    start = absl::StripLeadingAsciiWhitespace(start);
+    return absl::ConsumePrefix(&start, sign);
+  };
+  const bool list = take("[");
+  if (list && take("[")) return take("\"");
+  if (!take("{") || !take("\"")) return false;
+  start.remove_prefix(std::min(start.size(), start.find('"')));
+  return take("\"") && take(":");
 }
 
 class JsonPairReader {
@@ -132,16 +145,15 @@ class JsonPairReader {
 
 }  // namespace
 
+// A line or two of something else above it is a fault to report, not a sign of a table.
 bool LooksLikeJson(absl::string_view start) {
-  const auto take = [&](absl::string_view sign) {
-    start = absl::StripLeadingAsciiWhitespace(start);
-    return absl::ConsumePrefix(&start, sign);
-  };
-  const bool list = take("[");
-  if (list && take("[")) return take("\"");
-  if (!take("{") || !take("\"")) return false;
-  start.remove_prefix(std::min(start.size(), start.find('"')));
-  return take("\"") && take(":");
+  for (int line = 0; line < 3; ++line) {
+    if (StartsJson(start)) return true;
+    const size_t end = start.find('\n');
+    if (end == absl::string_view::npos || absl::StrContains(start.substr(0, end), '\t')) break;
+    start.remove_prefix(end + 1);
+  }
+  return false;
 }
 
 absl::Status ReadJsonLines(LineReader& reader, PairSink& sink) {

@@ -95,9 +95,11 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
   for (size_t column = 0; column < table.width; ++column) {
     bool is_text = false;
     bool has_spaces = false;
+    bool has_values = false;
     const size_t skipped = table.head.size() > first_row + 2 ? 1 : 0;  // It may be a header.
     for (size_t i = first_row + skipped; i < table.head.size() && !has_spaces; ++i) {
       const std::vector<std::string>& cells = table.head[i].cells;
+      has_values |= column < cells.size() && !cells[column].empty();
       if (column >= cells.size() || IsNumeric(cells[column])) continue;
       is_text = true;
       has_spaces = std::any_of(cells[column].begin(), cells[column].end(),
@@ -107,7 +109,9 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
     if (is_text) texts.push_back(column);
     if (has_spaces) phrases.push_back(column);
     const std::vector<std::string>& first = table.head[first_row].cells;
-    has_header |= !is_text && column < first.size() && !IsNumeric(first[column]);
+    // In a glossary, a column that only the first row fills holds its comment.
+    has_header |= !is_text && (has_values || !sink.is_glossary) && column < first.size() &&
+                  !IsNumeric(first[column]);
   }
   // A column with one value is a label, unless the table has no other text.
   if (texts.size() >= constants.size() + 2) {
@@ -126,6 +130,9 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
                             chosen[0] + 1, " and ", chosen[1] + 1,
                             " are taken as source and target"));
   }
+  if (has_header)
+    LogInfo(
+        absl::StrCat(sink.file(), ": line ", table.head[first_row].line, " is taken as a header"));
   return Columns{chosen[0], chosen[1], first_row + (has_header ? 1 : 0), has_header};
 }
 
@@ -215,9 +222,8 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
 }  // namespace
 
 absl::Status ReadRows(const Spool& text, const Table& table, PairSink& sink) {
-  if (const std::optional<CodedColumns> coded = FindCodedColumns(table, sink)) {
-    return ReadCodedRows(text, table, *coded, sink);
-  }
+  WEFT_ASSIGN_OR_RETURN(const std::optional<CodedColumns> coded, FindCodedColumns(table, sink));
+  if (coded) return ReadCodedRows(text, table, *coded, sink);
   WEFT_ASSIGN_OR_RETURN(const Columns columns, FindColumns(table, sink));
   sink.source_tag = columns.source_tag;
   sink.target_tag = columns.target_tag;

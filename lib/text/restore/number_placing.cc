@@ -56,8 +56,9 @@ class NumberPlacer {
       }
     }
     for (const int number : missing) Insert(number);
-    DropStrays();
+    if (!numbers_.empty()) DropStrays();
     for (size_t i = 0; i < numbers_.size(); ++i) Settle(static_cast<int>(i));
+    PlacePluralCounts();
     draft = std::move(draft_);
   }
 
@@ -251,14 +252,59 @@ class NumberPlacer {
       const std::string ordinal = SpellOrdinal(*number.amount, target_.numbers);
       if (!ordinal.empty()) draft_[at].fixed = number.sign + ordinal;
     }
+    if (!label) {
+      PlaceBeforeCounted(number, index);
+      PlaceSign(index, number.begin - 1);
+      return PlaceSign(index, number.end);
+    }
     if (IsAmong(target_.language.code, kNounFirstLanguages)) return;
-    if (!label) return PlaceBeforeCounted(index);
     constexpr size_t kWidestGap = 3;  // As in "la version de Python 3.11".
     if (name && (at + 1 < *name || at > *name + kWidestGap)) Move(at, *name + 1);
   }
 
-  void PlaceBeforeCounted(int index) {
+  // A currency or percent sign that touched the number stays beside it, on either side.
+  void PlaceSign(int index, size_t source) {
+    if (source >= tokens_.size()) return;
+    const std::string& sign = tokens_[source].text;
     const Number& number = numbers_[index];
+    const bool touches = tokens_[source < number.begin ? number.begin : source].space.empty();
+    if (!touches || (sign != "%" && !IsCurrencySign(CharacterAt(sign, 0).code))) return;
+    const size_t at = PlaceOf(index);
+    for (size_t i = 0; i < draft_.size(); ++i) {
+      if (!IsFree(i) || draft_[i].token != sign || !IsLinkedOnlyTo(draft_[i], source, source + 1))
+        continue;
+      if (i + 1 != at && i != at + 1) Move(i, source < number.begin ? at : at + 1);
+      return;
+    }
+  }
+
+  // The "#" of an ICU plural is a count too, though its digits are not known.
+  void PlacePluralCounts() {
+    for (size_t source = 0; source < tokens_.size(); ++source) {
+      if (tokens_[source].kind != TokenKind::kSpan || tokens_[source].surface != "#") continue;
+      const auto word = std::find_if(draft_.begin(), draft_.end(), [&](const DraftWord& each) {
+        return each.constraint != nullptr && !each.constraint->is_term &&
+               IsLinkedOnlyTo(each, source, source + 1);
+      });
+      if (word == draft_.end()) continue;
+      Number count = {source, source + 1, "#", "", Amount{"2", "", false}, "", false};
+      if (CountedEnd(count, tokens_, source_.language) == count.end) count.amount->whole = "1";
+      const int owner = owners_[word - draft_.begin()] = static_cast<int>(numbers_.size() + source);
+      PlaceBeforeCounted(count, owner);
+    }
+  }
+
+  // An article that the engine gave the noun, and that the source did not have.
+  void DropArticle(size_t at, const Number& number, size_t end) {
+    if (at < draft_.size() && IsFree(at) &&
+        IsAmong(draft_[at].token, ArticlesOf(target_.language.code)) &&
+        (draft_[at].sources.empty() || IsLinkedOnlyTo(draft_[at], number.begin, end))) {
+      Erase(at, at + 1);
+    }
+  }
+
+  void PlaceBeforeCounted(const Number& number, int index) {
+    if (IsAmong(target_.language.code, kNounFirstLanguages)) return;
     const size_t end = CountedEnd(number, tokens_, source_.language);
     const std::optional<size_t> noun = end > number.end ? TranslationOf(end - 1) : std::nullopt;
     if (!noun) return;
@@ -271,6 +317,7 @@ class NumberPlacer {
     const auto is_other_number = [](int owner) { return owner >= 0; };
     if (at < first && first - at <= kWidestGap &&
         std::none_of(owners_.begin() + at + 1, owners_.begin() + first, is_other_number)) {
+      if (at + 1 < *noun && draft_[at + 1].token != "des") DropArticle(at + 1, number, end);
       return;
     }
     // An article or a preposition that came with the noun stays before the number.
@@ -280,11 +327,7 @@ class NumberPlacer {
       ++first;
     }
     Move(at, first);
-    const size_t moved = PlaceOf(index);
-    if (moved == 0 || !IsFree(moved - 1) || !IsAmong(draft_[moved - 1].token, articles)) return;
-    const DraftWord& article = draft_[moved - 1];
-    if (article.sources.empty() || IsLinkedOnlyTo(article, number.begin, end))
-      Erase(moved - 1, moved);
+    DropArticle(PlaceOf(index) - 1, number, end);
   }
 
   const absl::Span<const Token> tokens_;
@@ -304,7 +347,8 @@ void RestoreNumbers(const SentenceLayout& sentence, const Analyzer& source, cons
     return sentence.IsConstrained(number.begin, number.end);
   };
   numbers.erase(std::remove_if(numbers.begin(), numbers.end(), in_term), numbers.end());
-  if (!numbers.empty()) NumberPlacer(sentence, source, target, std::move(numbers)).Run(draft);
+  if (numbers.empty() && sentence.constraints.empty()) return;
+  NumberPlacer(sentence, source, target, std::move(numbers)).Run(draft);
 }
 
 }  // namespace weft

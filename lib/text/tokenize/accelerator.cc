@@ -95,7 +95,11 @@ std::optional<Accelerator> FindAccelerator(absl::string_view text, const Tokeniz
 bool IsLikelyAccelerator(absl::string_view text, const TokenizedText& tokenized,
                          const Accelerator& accelerator,
                          absl::FunctionRef<bool(absl::string_view)> is_known) {
-  if (accelerator.size > 1) return true;  // "(_F)".
+  // "(_F)" follows a label in another script; "free(&p)" is code.
+  if (accelerator.size > 1) {
+    return absl::ascii_isupper(accelerator.key[0]) &&
+           !absl::ascii_isalnum(text[accelerator.offset - 1]);
+  }
   if (tokenized.tokens.size() > kLongestMenuLabel ||
       !IsLetter(CharacterAt(accelerator.key, 0).code)) {
     return false;

@@ -34,9 +34,11 @@ TEST_F(CorpusFiles, ReadsRowsThatNameTheirLanguages) {
         TeaLines("eng\tfra\t$0\t$1") + "eng\tdeu\tYes\tJa\n",
         "%20240101~120000\t%User ID,AB\t%TU=3\t%EN-US\t%Wordfast TM\t%FR-FR\t%---\n" +
             TeaLines("20240101~120000\tAB\t0\tEN-US\t$0\tFR-FR\t$1\tEL\t"),
-        TeaLines("My corpus\t$0\t$1")}) {
+        TeaLines("$1\tFR-FR\t$0\tEN-US\t0\tJo\t2024"),
+        TeaLines("eng\tfra\t$0\t$1") + "none\tfra\ta\tb\n", TeaLines("My corpus\t$0\t$1")}) {
     EXPECT_EQ(Must(Read(file)), TeaPairs()) << file;
   }
+  EXPECT_TRUE(FailsWith(Read(TeaLines("eng\tfra\t$0")), {"not two of text"}));
   EXPECT_TRUE(FailsWith(Read(TeaLines("eng\tfra\t$0\t$1"), "en", "de"), {"en to de", "eng, fra"}));
 }
 
@@ -54,6 +56,7 @@ TEST_F(CorpusFiles, ReadsJsonLines) {
   EXPECT_TRUE(FailsWith(Read(good + "{\"en\": "), {"in:2", "not valid JSON"}));
   EXPECT_TRUE(FailsWith(Read(good + R"({"en": "\udc4d", "fr": "b"})"), {"in:2", "surrogate"}));
   EXPECT_TRUE(FailsWith(Read(good + std::string(100000, '[')), {"in:2"}));
+  EXPECT_TRUE(FailsWith(Read("// Notes, of 2024\n" + good + good), {"line 1 is not valid JSON"}));
   EXPECT_TRUE(FailsWith(Read("[\n" + good + "]"), {"JSON Lines", "jq"}));
   EXPECT_TRUE(FailsWith(Read(R"({"question": "a", "answer": "b"})"), {"\"question\""}));
   EXPECT_TRUE(FailsWith(Read(good, "en", "de"), {"en to de", "en, fr"}));

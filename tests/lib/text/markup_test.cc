@@ -156,6 +156,15 @@ TEST(Numbers, StayBeforeWhatTheyCount) {
   EXPECT_EQ(
       ForcedFrench("add 5 files to it", "ajoutez les fichiers au tas 5", "0-0 2-2 3-3 4-4 1-5"),
       "ajoutez 5 fichiers au tas");
+  EXPECT_EQ(ForcedFrench("add 5 files", "ajoutez 5 les fichiers", "0-0 1-1 2-3"),
+            "ajoutez 5 fichiers");
+  EXPECT_EQ(Forced("en", "nl", "add $25 now", "$ voeg nu 25", "1-0 0-1 3-2 2-3"), "voeg nu $25");
+  const TextProcessor processor = Trained("en", "fr");
+  EXPECT_EQ(processor
+                .Finish(processor.Prepare("{n, plural, one {# file}}"),
+                        {{{"⟦span⟧"}, {{0, 0}}}, {{"le", "fichier", "⟦span⟧"}, {{1, 1}, {0, 2}}}})
+                .text,
+            "{n, plural, one {# fichier}}");
   EXPECT_EQ(ForcedFrench("the 2008 elections", "les élections de 2008", "0-0 2-1 1-3"),
             "les élections de 2008");
 }
