@@ -20,9 +20,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 LANGUAGES = ("fr", "sl", "ar", "ja")
-PACKAGES = (
-    "apt bash coreutils dpkg findutils grep libglib2.0-data libgtk-3-common tar wget"
-).split()
+PACKAGES = [
+    "apt",
+    "bash",
+    "coreutils",
+    "dpkg",
+    "findutils",
+    "grep",
+    "libglib2.0-data",
+    "libgtk-3-common",
+    "tar",
+    "wget",
+]
 LIBC = ctypes.CDLL("libc.so.6")
 LIBC.dgettext.restype = LIBC.dngettext.restype = ctypes.c_char_p
 Pairs = Counter[tuple[str, str]]
@@ -35,15 +44,21 @@ def native(text: str) -> str:
 
 
 def messages(catalogue: Path) -> Iterator[dict[str, str]]:
-    listed = subprocess.run(["msgunfmt", catalogue], capture_output=True, check=True).stdout
-    utf8 = subprocess.run(["msgconv", "-t", "UTF-8"], input=listed, capture_output=True, check=True)
+    listed = subprocess.run(
+        ["msgunfmt", catalogue], capture_output=True, check=True
+    ).stdout
+    utf8 = subprocess.run(
+        ["msgconv", "-t", "UTF-8"], input=listed, capture_output=True, check=True
+    )
     for entry in utf8.stdout.decode().split("\n\n"):
         fields: dict[str, str] = {}
         name = ""
         for line in entry.split("\n"):
             if line and not line.startswith("#"):
                 name = line[: line.index('"')].strip() or name
-                fields[name] = fields.get(name, "") + ast.literal_eval(line[line.index('"') :])
+                fields[name] = fields.get(name, "") + ast.literal_eval(
+                    line[line.index('"') :]
+                )
         if fields.get("msgid") not in (None, "", "translator-credits"):
             yield fields
 
@@ -66,7 +81,9 @@ def by_gettext(catalogue: Path) -> Pairs:
                 (native(source), LIBC.dngettext(domain, key, b"", ctypes.c_ulong(n)))
                 for source, n in ((singular, 1), (message["msgid_plural"], 5))
             ]
-        pairs.update((source, native(target.decode())) for source, target in found if target)
+        pairs.update(
+            (source, native(target.decode())) for source, target in found if target
+        )
     return pairs
 
 
@@ -77,7 +94,9 @@ def by_weft(program: str, catalogue: Path) -> Pairs:
 
     languages = ["--source-lang", "en", "--target-lang", catalogue.parts[-3]]
     out = subprocess.run(
-        [program, "pairs", "--corpus", str(catalogue), *languages], capture_output=True, check=True
+        [program, "pairs", "--corpus", str(catalogue), *languages],
+        capture_output=True,
+        check=True,
     ).stdout.decode()
     rows = (line.split("\t") for line in out.split("\n")[:-1])
     return Counter((unescape(source), unescape(target)) for source, target in rows)
@@ -94,7 +113,9 @@ def compare(program: str, root: Path) -> bool:
             for pair in (ours - theirs) + (theirs - ours):
                 print(catalogue, "only Weft" if pair in ours else "only gettext", pair)
                 differences += 1
-        print(f"{language}: {len(catalogues)} catalogues, {pairs} pairs, {differences} differences")
+        print(
+            f"{language}: {len(catalogues)} catalogues, {pairs} pairs, {differences} differences"
+        )
         agree = agree and pairs > 0 and differences == 0
     return agree
 
@@ -106,7 +127,9 @@ def main() -> int:
     if len(sys.argv) == 3:
         return 0 if compare(sys.argv[1], Path(sys.argv[2]).resolve()) else 1
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["apt-get", "-qq", "download", *PACKAGES], cwd=folder, check=True)
+        subprocess.run(
+            ["apt-get", "-qq", "download", *PACKAGES], cwd=folder, check=True
+        )
         for package in Path(folder).glob("*.deb"):
             subprocess.run(["dpkg-deb", "--extract", package, folder], check=True)
         return 0 if compare(sys.argv[1], Path(folder)) else 1

@@ -87,14 +87,16 @@ std::string Xliff1(const std::string& units) {
 }
 
 TEST_F(CorpusFiles, MatchesXliffSegmentsAndLeavesOutDeletions) {
-  EXPECT_EQ(
-      Must(Read(Xliff1(
-          R"(<trans-unit><source>A. B. C.</source><seg-source><g id="1"><mrk mtype="seg" mid="1">A.</mrk></g>
-<mrk mtype="seg" mid="2">B.</mrk> <mrk mtype="seg" mid="3">C.</mrk></seg-source><target><mrk mtype="seg" mid="3">c <mrk
-mtype="x-sdl-deleted">old<x id="1"/></mrk><mrk mtype="x-sdl-added">new</mrk>.</mrk><mrk mtype="seg" mid="2"/><mrk mtype="seg" mid="1">a<mrk
+  EXPECT_EQ(Must(Read(Xliff1(
+                R"(<trans-unit><source>A. B. C.</source
+><seg-source><g id="1"><mrk mtype="seg" mid="1">A.</mrk></g>
+<mrk mtype="seg" mid="2">B.</mrk> <mrk mtype="seg" mid="3">C.</mrk></seg-source><target
+><mrk mtype="seg" mid="3">c <mrk
+mtype="x-sdl-deleted">old<x id="1"/></mrk><mrk mtype="x-sdl-added">new</mrk>.</mrk
+><mrk mtype="seg" mid="2"/><mrk mtype="seg" mid="1">a<mrk
 mtype="x-mq-tc" mq:tctype="del">x</mrk>.</mrk></target></trans-unit>
 <group translate="no"><trans-unit><source>D</source><target>D</target></trans-unit></group>)"))),
-      (Pairs{{"A.", "a."}, {"C.", "c new."}}));
+            (Pairs{{"A.", "a."}, {"C.", "c new."}}));
   EXPECT_TRUE(Contains(log_, "skipped 1 untranslated"));
   EXPECT_TRUE(Contains(log_, "skipped 1 marked not to be translated"));
 }
@@ -116,8 +118,10 @@ TEST_F(CorpusFiles, KeepsCodesThatStandForWords) {
   }
   EXPECT_EQ(
       Must(Read(
-          R"(<xliff version="2.0" srcLang="en" trgLang="fr"><file><unit translate="no"><segment><source>a</source><target>a</target>
-</segment></unit><unit><originalData><data id="d">%s</data></originalData><segment><source>b <ph dataRef="d"/></source><target><ph dataRef="d"/> c</target>
+          R"(<xliff version="2.0" srcLang="en" trgLang="fr"><file><unit translate="no"><segment
+><source>a</source><target>a</target>
+</segment></unit><unit><originalData><data id="d">%s</data></originalData><segment><source
+>b <ph dataRef="d"/></source><target><ph dataRef="d"/> c</target>
 </segment></unit></file></xliff>)")),
       (Pairs{{"b %s", "%s c"}}));
 }
@@ -163,18 +167,24 @@ TEST_F(CorpusFiles, DoesNotMixScriptsOrRegions) {
 }
 
 TEST_F(CorpusFiles, ReadsTbxAndQt) {
-  EXPECT_EQ(
-      Must(Read(
-          R"(<tbx><text><body><conceptEntry><langSec xml:lang="en"><termSec><term>folder</term></termSec>
-<termSec><term>directory</term><note>x</note></termSec></langSec><langSec xml:lang="fr"><termSec><term>classeur</term>
-<termNote type="administrativeStatus">deprecatedTerm-admn-sts</termNote></termSec><termSec><term>répertoire</term></termSec>
-<termSec><term>dossier</term><termNote type="administrativeStatus">preferredTerm-admn-sts</termNote></termSec></langSec></conceptEntry></body></text></tbx>)")),
-      (Pairs{{"folder", "dossier"}, {"directory", "dossier"}}));
+  EXPECT_EQ(Must(Read(
+                R"(<tbx><text><body><conceptEntry><langSec xml:lang="en"><termSec><term>folder</term
+></termSec>
+<termSec><term>directory</term><note>x</note></termSec></langSec><langSec xml:lang="fr"><termSec
+><term>classeur</term>
+<termNote type="administrativeStatus">deprecatedTerm-admn-sts</termNote></termSec><termSec><term
+>répertoire</term></termSec>
+<termSec><term>dossier</term
+><termNote type="administrativeStatus">preferredTerm-admn-sts</termNote></termSec></langSec
+></conceptEntry></body></text></tbx>)")),
+            (Pairs{{"folder", "dossier"}, {"directory", "dossier"}}));
   const std::string qt = R"(<!DOCTYPE TS><TS language="fr_FR"><context><name>Main</name>
-<message><source>&amp;Open</source><comment>x</comment><translation>&amp;Ouvrir</translation></message>
+<message><source>&amp;Open</source><comment>x</comment><translation>&amp;Ouvrir</translation
+></message>
 <message><source>a</source><translation type="unfinished">b</translation></message>
 <message><source>c</source><translation type="vanished">d</translation></message>
-<message numerus="yes"><source>%n file(s)</source><translation> <numerusform>%n fichier</numerusform>
+<message numerus="yes"><source>%n file(s)</source><translation> <numerusform
+>%n fichier</numerusform>
 <numerusform>%n fichiers</numerusform> </translation></message></context></TS>)";
   EXPECT_EQ(Must(Read(qt)), (Pairs{{"&Open", "&Ouvrir"}, {"%n file(s)", "%n fichiers"}}));
   EXPECT_EQ(Must(Read(qt, "fr", "en")).at(0).first, "&Ouvrir");
@@ -193,9 +203,11 @@ std::string XlsxOf(const TempDir& folder, const std::string& strings, const std:
   return ZipOf(
       folder,
       {{"xl/workbook.xml",
-        R"(<workbook><sheets><sheet name="Notes" r:id="b"/><sheet name="Terms" r:id="a"/></sheets></workbook>)"},
+        R"(<workbook><sheets><sheet name="Notes" r:id="b"/><sheet name="Terms" r:id="a"/></sheets
+></workbook>)"},
        {"xl/_rels/workbook.xml.rels",
-        R"(<Relationships><Relationship Id="a" Target="/xl/a.xml"/><Relationship Id="b" Target="b.xml"/>
+        R"(<Relationships><Relationship Id="a" Target="/xl/a.xml"/>
+<Relationship Id="b" Target="b.xml"/>
 <Relationship Id="s" Type="x/sharedStrings" Target="s.xml"/></Relationships>)"},
        {"xl/s.xml", "<sst>" + strings + "</sst>"},
        {"xl/a.xml", "<worksheet><sheetData>" + rows + "</sheetData></worksheet>"},
@@ -208,7 +220,8 @@ TEST_F(CorpusFiles, ReadsXlsx) {
              "<si><t>fr</t></si><si><t>en</t></si><si><r><t>\"a\", "
              "</t></r><r><t>b_x000D_\nc</t></r><rPh><t>x</t></rPh></si>",
              R"(<row r="2"><c r="B2" t="s"><v>0</v></c><c r="D2" t="s"><v>1</v></c></row>
-<row r="5"><c r="B5" t="str"><f>X()</f><v>d</v></c><c r="D5" t="s"><v>2</v></c><c r="F5"><v>1</v></c></row>
+<row r="5"><c r="B5" t="str"><f>X()</f><v>d</v></c><c r="D5" t="s"><v>2</v></c><c r="F5"><v>1</v
+></c></row>
 <row><c/><c t="inlineStr"><is><t>e</t></is></c><c/><c><v>42</v></c></row>)");
   const ParallelText text = Must(ReadParallelFiles({folder_.Write("in", file)}, "en", "fr"));
   EXPECT_EQ(PairsIn(text), (Pairs{{"\"a\", b\nc", "d"}, {"42", "e"}}));
