@@ -309,9 +309,14 @@ class NumberPlacer {
     const std::optional<size_t> noun = end > number.end ? TranslationOf(end - 1) : std::nullopt;
     if (!noun) return;
     size_t first = *noun;
-    while (first > 0 && owners_[first - 1] == kNone &&
-           IsLinkedTo(draft_[first - 1], number.end, end))
-      --first;
+    // Its phrase may hold words without links, as "lieux de travail" does.
+    for (size_t i = first; i-- > 0 && owners_[i] == kNone && first - i <= 2;) {
+      if (IsLinkedTo(draft_[i], number.end, end)) {
+        first = i;
+      } else if (!draft_[i].sources.empty() || !IsWordLike(KindOf(draft_[i].token))) {
+        break;
+      }
+    }
     const size_t at = PlaceOf(index);
     constexpr size_t kWidestGap = 3;  // As in "3 de ces fichiers".
     const auto is_other_number = [](int owner) { return owner >= 0; };

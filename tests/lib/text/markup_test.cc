@@ -165,6 +165,8 @@ TEST(Numbers, StayBeforeWhatTheyCount) {
                         {{{"⟦span⟧"}, {{0, 0}}}, {{"le", "fichier", "⟦span⟧"}, {{1, 1}, {0, 2}}}})
                 .text,
             "{n, plural, one {# fichier}}");
+  EXPECT_EQ(ForcedFrench("add 4 workplaces", "ajoutez lieux de travail 4", "0-0 2-1 2-3 1-4"),
+            "ajoutez 4 lieux de travail");
   EXPECT_EQ(ForcedFrench("the 2008 elections", "les élections de 2008", "0-0 2-1 1-3"),
             "les élections de 2008");
 }
