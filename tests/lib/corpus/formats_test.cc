@@ -248,6 +248,7 @@ TEST_F(CorpusFiles, AGlossaryMayHaveComments) {
                     "More\nwindow\tfenêtre\t\n# files\t# fichiers\n"),
       "en", "fr"));
   Pairs pairs;
+  pairs.reserve(terms.size());
   for (const Term& term : terms) pairs.emplace_back(term.source, term.target);
   EXPECT_EQ(pairs, (Pairs{{"disk", "disque"},
                           {"folder", "dossier"},

@@ -270,11 +270,11 @@ TEST(Finishing, DigitsAndMarkupSurviveAnyEngine) {
                            n + "%",
                            n + "\""};
       const Texts spans = {":" + id, "[[" + id + "]]",
-                           "{" + id + ", plural, one {a # cat} other {" + n + " cats}}"};
+                           absl::StrCat("{", id, ", plural, one {a # cat} other {", n, " cats}}")};
       const std::vector<std::pair<std::string, std::string>> marks = {
           {"[" + id + "=x]", "[/" + id + "]"},
           {"{" + id + ">", "<" + id + "}"},
-          {"<" + id + " title=\"" + n + " cats\">", "</" + id + ">"}};
+          {absl::StrCat("<", id, " title=\"", n, " cats\">"), "</" + id + ">"}};
       const size_t choice = random.Below(8);
       if (choice == 0) {
         const std::string& span = spans[random.Below(spans.size())];
