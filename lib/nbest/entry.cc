@@ -55,7 +55,7 @@ absl::Status CheckWeightsFit(const NBestEntry& entry, absl::Span<const std::stri
 
 absl::Status AlignToWords(const JoinedText& source, NBestEntry& entry) {
   Links& links = entry.links;
-  if (entry.links_sentence_end) {
+  if (entry.attention_links) {
     const auto at_end = [&](Link link) {
       return static_cast<size_t>(link.source) == source.tokens ||
              static_cast<size_t>(link.target) == entry.target.tokens;

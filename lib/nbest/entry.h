@@ -30,18 +30,21 @@ struct NBestEntry {
   JoinedText target;  // Without phrase markers.
   std::vector<NamedValues> features;
   std::optional<double> total;
-  std::optional<std::string> source;  // Only fairseq gives it.
+  std::optional<std::string> source;  // Only fairseq and Sockeye give it.
 
   // Positions count the tokens as written, until AlignToWords().
   Links links;
   Segmentation segmentation;
-  bool links_sentence_end = false;  // Marian also links the end of the sentence.
+  // The links are a neural decoder's. They may reach the sentence's end, or count pieces that the
+  // text does not show.
+  bool attention_links = false;
 
   // Moses subtracts 100 from the total for each unknown word, and lists no feature for it. This is
   // that penalty, less the one of the sentence's first hypothesis; unset for other decoders.
   std::optional<double> hidden_penalty;
 
   // As they came, with newlines: the lines before it that belong to no hypothesis, then its own.
+  // Of a list that has no place for features, `lines` is the hypothesis in Moses' format.
   std::string preamble;
   std::string lines;
   EntryLayout layout;

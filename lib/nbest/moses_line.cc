@@ -9,6 +9,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "nbest/decoder_marks.h"
 #include "nbest/named_values_visitor.h"
 #include "text/tokens.h"
 
@@ -34,10 +35,6 @@ std::vector<absl::string_view> FieldsAfterId(absl::string_view line) {
 
 bool HoldsOnly(absl::string_view field, absl::string_view characters) {
   return field.find_first_not_of(characters) == absl::string_view::npos;
-}
-
-bool LooksLikeLinks(absl::string_view field) {
-  return HoldsOnly(field, "0123456789- \t") && absl::StrContains(field, '-');
 }
 
 // Links, soft alignments or word scores, which Marian puts between the text and the features.
@@ -69,14 +66,16 @@ absl::StatusOr<Segmentation> TakePhraseMarkers(absl::string_view marked, std::st
   return segmentation;
 }
 
-absl::Status ParseTextField(absl::string_view text, bool join, NBestEntry& entry) {
-  text = absl::StripAsciiWhitespace(text);
+absl::Status ParseTextField(absl::string_view text, const NBestOptions& options,
+                            NBestEntry& entry) {
+  text = StripBlanks(text);
   std::string unmarked;
   if (IsPhraseMarker(text.substr(text.rfind(' ') + 1))) {
     WEFT_ASSIGN_OR_RETURN(entry.segmentation, TakePhraseMarkers(text, unmarked));
+    if (!options.read_alignments) entry.segmentation.clear();
     text = unmarked;
   }
-  entry.target = JoinSubwords(text, join);
+  entry.target = options.Join(text);
   return absl::OkStatus();
 }
 
@@ -198,6 +197,10 @@ std::optional<uint64_t> MosesLineId(absl::string_view line) {
   return id;
 }
 
+bool LooksLikeLinks(absl::string_view field) {
+  return HoldsOnly(field, "0123456789- \t") && absl::StrContains(field, '-');
+}
+
 bool IsPhraseMarker(absl::string_view token) {
   return token.size() >= 5 && token.front() == '|' && token.back() == '|' &&
          absl::ascii_isdigit(token[1]) && LooksLikeLinks(token.substr(1, token.size() - 2));
@@ -217,7 +220,7 @@ absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
   if (fields.size() == 1) {
     entry.layout.features_end = line.size();
     entry.layout.features_lead = " ||| ";
-    return ParseTextField(fields[0], options.join_subwords, entry);
+    return ParseTextField(fields[0], options, entry);
   }
 
   const size_t features_at = FindTotal(fields, line, entry);
@@ -233,10 +236,10 @@ absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
   for (; last > 0 && IsMarianExtra(fields[last]); --last) {
     if (!options.read_alignments || !LooksLikeLinks(fields[last])) continue;
     WEFT_ASSIGN_OR_RETURN(entry.links, ParseLinks(fields[last]));
-    entry.links_sentence_end = true;
+    entry.attention_links = true;
   }
   const size_t text_size = fields[last].data() + fields[last].size() - fields[0].data();
-  WEFT_RETURN_IF_ERROR(ParseTextField({fields[0].data(), text_size}, options.join_subwords, entry));
+  WEFT_RETURN_IF_ERROR(ParseTextField({fields[0].data(), text_size}, options, entry));
   for (size_t i = features_at + 2; options.read_alignments && i < fields.size(); ++i) {
     WEFT_RETURN_IF_ERROR(ParseTrailingField(fields[i], entry));
   }

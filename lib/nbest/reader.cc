@@ -7,35 +7,19 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "base/log.h"
 #include "base/status.h"
 #include "nbest/moses_line.h"
+#include "nbest/neural_lines.h"
 
 namespace weft {
 namespace {
 
-constexpr size_t kLongestLog = 4 << 20;  // Before fairseq's first sentence.
 constexpr double kMosesUnknownWordPenalty = -100;
 
-// "H-12<TAB>rest".
-struct FairseqLine {
-  char kind = 0;
-  uint64_t id = 0;
-  absl::string_view rest;
-};
-
-std::optional<FairseqLine> SplitFairseqLine(absl::string_view line) {
-  const std::pair<absl::string_view, absl::string_view> parts =
-      absl::StrSplit(line, absl::MaxSplits('\t', 1));
-  uint64_t id = 0;
-  if (parts.first.size() < 3 || !absl::ascii_isupper(line[0]) || line[1] != '-' ||
-      !absl::SimpleAtoi(parts.first.substr(2), &id)) {
-    return std::nullopt;
-  }
-  return FairseqLine{line[0], id, parts.second};
-}
-
 // "score<TAB>text", and after another tab the features that have been added.
-absl::Status ParseFairseqHypothesis(absl::string_view rest, bool join, NBestEntry& entry) {
+absl::Status ParseFairseqHypothesis(absl::string_view rest, const NBestOptions& options,
+                                    NBestEntry& entry) {
   if (rest.empty()) return absl::InvalidArgumentError("the hypothesis has no score and no text");
   const std::vector<absl::string_view> fields = absl::StrSplit(rest, absl::MaxSplits('\t', 2));
   double score = 0;
@@ -44,7 +28,7 @@ absl::Status ParseFairseqHypothesis(absl::string_view rest, bool join, NBestEntr
         absl::StrCat("the score is not a number: ", Quote(fields[0])));
   }
   entry.total = score * std::log(2.0);
-  entry.target = JoinSubwords(fields.size() > 1 ? fields[1] : "", join);
+  entry.target = options.Join(fields.size() > 1 ? fields[1] : "");
   if (fields.size() > 2) {
     WEFT_ASSIGN_OR_RETURN(ParsedValues added, ParseNamedValues(fields[2]));
     entry.features = std::move(added.features);
@@ -64,6 +48,21 @@ bool HidesUnknownWords(const NBestEntry& entry) {
 
 }  // namespace
 
+SentenceCounter LineCounter(std::filesystem::path path, std::string encoding) {
+  return [path = std::move(path), encoding = std::move(encoding)]() -> std::optional<uint64_t> {
+    std::error_code ignored;
+    if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return std::nullopt;
+    InputOptions input;
+    input.encoding = encoding;
+    input.normalize = false;
+    absl::StatusOr<LineReader> lines = LineReader::Open(path, input);
+    if (!lines.ok()) return std::nullopt;
+    while (lines->Next()) {
+    }
+    return lines->status().ok() ? std::optional(lines->line_number()) : std::nullopt;
+  };
+}
+
 absl::StatusOr<NBestReader> NBestReader::Open(const std::filesystem::path& path,
                                               const NBestOptions& options) {
   InputOptions input;
@@ -79,69 +78,164 @@ absl::Status NBestReader::Error(uint64_t line_number, absl::string_view cause) c
 
 bool NBestReader::NextLine() { return std::exchange(held_, false) || lines_.Next(); }
 
+absl::Status NBestReader::WrongShape() const {
+  return Error(absl::StrCat("expected ", DescribeFormat(format()), " as on the other lines, not ",
+                            Quote(lines_.line())));
+}
+
+absl::Status NBestReader::Start() {
+  WEFT_ASSIGN_OR_RETURN(format_, RecognizeList(lines_, options_));
+  if (format() == ListFormat::kMoses || format() == ListFormat::kFairseq) return absl::OkStatus();
+  std::string note = absl::StrCat(name(), ": read as ", DescribeFormat(format()));
+  if (!HasIds(format())) {
+    if (options_.per_sentence == 0) WEFT_RETURN_IF_ERROR(FindPerSentence());
+    if (format() == ListFormat::kText && options_.per_sentence == 1) return absl::OkStatus();
+    absl::StrAppend(&note, ", ", options_.per_sentence, " for each sentence");
+  }
+  if (!options_.quiet) LogInfo(note);
+  return absl::OkStatus();
+}
+
+absl::Status NBestReader::FindPerSentence() {
+  const bool text = format() == ListFormat::kText;
+  const uint64_t sentences = options_.count_sentences ? options_.count_sentences().value_or(0) : 0;
+  uint64_t count = 0;
+  for (size_t i = 0; sentences > 0 && lines_.Peek(i) != nullptr; ++i) {
+    count += text || !absl::StripAsciiWhitespace(*lines_.Peek(i)).empty() ? 1 : 0;
+  }
+  WEFT_RETURN_IF_ERROR(lines_.status());
+  const bool even = count > 0 && count % sentences == 0;
+  if (even || text) {
+    options_.per_sentence = even ? static_cast<int>(count / sentences) : 1;
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      name(), ": lines of ", DescribeFormat(format()), " have no sentence ids",
+      count > 0
+          ? absl::StrCat(", and its ", count, " do not divide among ", sentences, " sentences")
+          : "",
+      "; give --per-sentence N"));
+}
+
+// Blank lines at the end of a list of text, too few to be a sentence's.
+bool NBestReader::OnlyPaddingIsLeft() {
+  if (format() != ListFormat::kText || records_ % options_.per_sentence != 0) return false;
+  for (int i = 0; i < options_.per_sentence; ++i) {
+    const std::string* const line = lines_.Peek(i);
+    if (line == nullptr) return true;
+    if (!absl::StripAsciiWhitespace(*line).empty()) break;
+  }
+  return false;
+}
+
 absl::StatusOr<bool> NBestReader::Next(NBestEntry& entry) {
   entry = {};
-  while (NextLine()) {
-    const absl::string_view line = lines_.line();
-    const bool blank = absl::StripAsciiWhitespace(line).empty();
-    if (!blank && format_ == Format::kUnknown) WEFT_RETURN_IF_ERROR(Recognize(line));
+  if (!format_) WEFT_RETURN_IF_ERROR(Start());
+  if (TakePending(entry)) return true;
+  while (!OnlyPaddingIsLeft() && NextLine()) {
     entry.line_number = lines_.line_number();
-    bool found = !blank && format_ == Format::kMoses;
-    if (found) {
-      WEFT_RETURN_IF_ERROR(ReadMoses(entry));
-    } else if (format_ == Format::kFairseq) {
-      WEFT_ASSIGN_OR_RETURN(found, ReadFairseq(entry));
-    }
+    WEFT_ASSIGN_OR_RETURN(const bool found, ReadLine(entry));
     if (found) {
       entry.preamble = std::exchange(passed_, {});
       return true;
     }
-    absl::StrAppend(&passed_, line, "\n");
+    if (format() == ListFormat::kMoses || format() == ListFormat::kFairseq) {
+      absl::StrAppend(&passed_, lines_.line(), "\n");
+    }
   }
   WEFT_RETURN_IF_ERROR(lines_.status());
-  if (format_ == Format::kUnknown) WEFT_RETURN_IF_ERROR(unrecognized_);
-  return false;
+  if (HasIds(format()) || records_ % options_.per_sentence == 0) return false;
+  return absl::InvalidArgumentError(absl::StrCat(name(), " has ", records_,
+                                                 " hypotheses, which is not ",
+                                                 options_.per_sentence, " for each sentence"));
 }
 
-absl::Status NBestReader::Recognize(absl::string_view line) {
-  if (MosesLineId(line)) {
-    format_ = Format::kMoses;
-    return unrecognized_;
+absl::StatusOr<bool> NBestReader::ReadLine(NBestEntry& entry) {
+  if (format() != ListFormat::kText && absl::StripAsciiWhitespace(lines_.line()).empty()) {
+    return false;
   }
-  if (SplitFairseqLine(line)) {
-    format_ = Format::kFairseq;
-  } else if (unrecognized_.ok()) {
-    unrecognized_ = lines_.Error(absl::StrCat(
-        "not an n-best list: expected \"id ||| text ||| features ||| total\" or fairseq's output, "
-        "not ",
-        Quote(line)));
+  switch (format()) {
+    case ListFormat::kMoses:
+      return ReadMoses(entry);
+    case ListFormat::kFairseq:
+      return ReadFairseq(entry);
+    case ListFormat::kSockeye:
+      return ReadSockeye(entry);
+    case ListFormat::kKaldi:
+      return ReadKaldi(entry);
+    default:
+      return ReadWithoutId(entry);
   }
-  return passed_.size() > kLongestLog ? unrecognized_ : absl::OkStatus();
 }
 
-absl::Status NBestReader::ReadMoses(NBestEntry& entry) {
-  NBestOptions options = options_;
-  options.keep_features = options.keep_features || !has_totals_.has_value();
-  const absl::Status status = ParseMosesLine(lines_.line(), options, entry);
-  if (!status.ok()) return lines_.Error(status.message());
+bool NBestReader::TakePending(NBestEntry& entry) {
+  if (pending_.empty()) return false;
+  entry = std::move(pending_.front());
+  pending_.pop_front();
+  return true;
+}
+
+absl::StatusOr<bool> NBestReader::ReadSockeye(NBestEntry& entry) {
+  const absl::StatusOr<SockeyeLine> line = ParseSockeyeLine(lines_.line());
+  if (!line.ok()) return Error(line.status().message());
+  if (records_ == 0 && line->id == 0) first_id_ = 0;
+  if (line->id && *line->id < first_id_)
+    return Error("sentence_id is 0, but counted from 1 before");
+  const uint64_t id = line->id ? *line->id - first_id_ : records_;
+  ++records_;
+  for (const BareHypothesis& hypothesis : line->hypotheses) {
+    NBestEntry& next = pending_.emplace_back();
+    MakeEntry(id, hypothesis, options_, next);
+    next.line_number = lines_.line_number();
+    next.source = line->source;
+  }
+  return TakePending(entry);
+}
+
+absl::StatusOr<bool> NBestReader::ReadKaldi(NBestEntry& entry) {
+  const std::optional<KaldiLine> line = ParseKaldiLine(lines_.line());
+  if (!line) return WrongShape();
+  const uint64_t id = utterances_.try_emplace(line->utterance, utterances_.size()).first->second;
+  MakeEntry(id, {std::string(line->text), std::nullopt, {}, {absl::StrCat("key=", line->key)}},
+            options_, entry);
+  return true;
+}
+
+absl::StatusOr<bool> NBestReader::ReadWithoutId(NBestEntry& entry) {
+  const absl::string_view line = lines_.line();
+  std::optional<BareHypothesis> hypothesis =
+      format() == ListFormat::kText            ? ParseTextAlone(line)
+      : format() == ListFormat::kScoreBarsText ? ParseScoreBarsText(line)
+      : format() == ListFormat::kTextTabScore  ? ParseTextTabScore(line)
+                                               : ParseScoreTabText(line);
+  if (!hypothesis) return WrongShape();
+  if (format() == ListFormat::kCostTabText) hypothesis->score = -hypothesis->score.value_or(0);
+  MakeEntry(records_++ / options_.per_sentence, *hypothesis, options_, entry);
+  return true;
+}
+
+absl::StatusOr<bool> NBestReader::ReadMoses(NBestEntry& entry) {
+  // The first hypothesis' features are always kept.
+  const bool keep_features = options_.keep_features;
+  options_.keep_features = keep_features || !has_totals_.has_value();
+  const absl::Status status = ParseMosesLine(lines_.line(), options_, entry);
+  options_.keep_features = keep_features;
+  if (!status.ok()) return Error(status.message());
   if (!has_totals_) has_totals_ = entry.total.has_value();
   if (*has_totals_ != entry.total.has_value()) {
-    return lines_.Error(entry.total ? "this line has a total, and those before it have none"
-                                    : "this line has no total, unlike those before it; "
-                                      "is it cut short?");
+    return Error(entry.total ? "this line has a total, and those before it have none"
+                             : "this line has no total, unlike those before it; "
+                               "is it cut short?");
   }
-  if (!entry.total || !std::isfinite(*entry.total) || !HidesUnknownWords(entry)) {
-    return absl::OkStatus();
-  }
+  if (!entry.total || !std::isfinite(*entry.total) || !HidesUnknownWords(entry)) return true;
   if (id_ != entry.id) first_total_ = *entry.total;
   id_ = entry.id;
   // What else sets the totals of one list apart is far smaller than the penalty.
   entry.hidden_penalty = kMosesUnknownWordPenalty *
                          std::round((*entry.total - first_total_) / kMosesUnknownWordPenalty);
-  return absl::OkStatus();
+  return true;
 }
 
-// False for a line that starts no hypothesis.
 absl::StatusOr<bool> NBestReader::ReadFairseq(NBestEntry& entry) {
   const std::optional<FairseqLine> line = SplitFairseqLine(lines_.line());
   if (line && line->kind == 'S') {
@@ -151,8 +245,8 @@ absl::StatusOr<bool> NBestReader::ReadFairseq(NBestEntry& entry) {
   if (!line || line->kind != 'H') return false;
   entry.id = line->id;
   if (id_ == entry.id) entry.source = source_;
-  const absl::Status status = ParseFairseqHypothesis(line->rest, options_.join_subwords, entry);
-  if (!status.ok()) return lines_.Error(status.message());
+  const absl::Status status = ParseFairseqHypothesis(line->rest, options_, entry);
+  if (!status.ok()) return Error(status.message());
   entry.layout.features_end = lines_.line().size();
   entry.lines = absl::StrCat(lines_.line(), "\n");
 
@@ -162,7 +256,7 @@ absl::StatusOr<bool> NBestReader::ReadFairseq(NBestEntry& entry) {
     if (held_) break;
     absl::StrAppend(&entry.lines, lines_.line(), "\n");
     if (const size_t tab = next->rest.find('\t'); next->kind == 'D' && tab != next->rest.npos) {
-      entry.target = JoinSubwords(next->rest.substr(tab + 1), options_.join_subwords);
+      entry.target = options_.Join(next->rest.substr(tab + 1));
     }
   }
   return true;

@@ -2,27 +2,28 @@
 #define WEFT_NBEST_READER_H_
 
 #include <cstdint>
+#include <deque>
 #include <filesystem>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "io/line_reader.h"
 #include "nbest/entry.h"
+#include "nbest/list_format.h"
+#include "nbest/lookahead.h"
+#include "nbest/options.h"
 
 namespace weft {
 
-struct NBestOptions {
-  std::string encoding;  // As in InputOptions.
-  bool join_subwords = true;
-  bool read_alignments = true;  // Links and segmentations take most of the time to read.
-  bool keep_features = true;    // False: after the first hypothesis they may be only checked.
-};
+// Counts the lines of a file when asked. It gives nothing for a pipe, which that would use up.
+SentenceCounter LineCounter(std::filesystem::path path, std::string encoding);
 
-// Reads the n-best lists of Moses, old Moses, Marian, cdec, Joshua and fairseq, told apart by
-// content, a hypothesis at a time. Ids may come in any order. Not thread-safe.
+// Reads an n-best list of any ListFormat, told by content, a hypothesis at a time. Ids count from
+// 0, whatever the list's own do, and may come in any order. Not thread-safe.
 class NBestReader {
  public:
   // "-" is standard input.
@@ -35,7 +36,11 @@ class NBestReader {
   absl::StatusOr<bool> Next(NBestEntry& entry);
 
   // Whether the next line is there without waiting for a pipe.
-  bool Ready() { return held_ || lines_.Ready(); }
+  bool Ready() { return held_ || !pending_.empty() || lines_.Ready(); }
+
+  // After Next().
+  ListFormat format() const { return format_.value_or(ListFormat::kMoses); }
+  int per_sentence() const { return options_.per_sentence; }
 
   // At the end: the lines after the last hypothesis that belong to none.
   const std::string& trailer() const { return passed_; }
@@ -46,24 +51,38 @@ class NBestReader {
   absl::Status Error(uint64_t line_number, absl::string_view cause) const;
 
  private:
-  enum class Format { kUnknown, kMoses, kFairseq };
+  absl::Status Error(absl::string_view cause) const { return Error(lines_.line_number(), cause); }
+  absl::Status WrongShape() const;
 
+  absl::Status Start();
+  absl::Status FindPerSentence();
   bool NextLine();
-  absl::Status Recognize(absl::string_view line);
-  absl::Status ReadMoses(NBestEntry& entry);
-  absl::StatusOr<bool> ReadFairseq(NBestEntry& entry);
+  bool OnlyPaddingIsLeft();
 
-  LineReader lines_;
+  // Each is false for a line that starts no hypothesis.
+  absl::StatusOr<bool> ReadLine(NBestEntry& entry);
+  absl::StatusOr<bool> ReadMoses(NBestEntry& entry);
+  absl::StatusOr<bool> ReadFairseq(NBestEntry& entry);
+  absl::StatusOr<bool> ReadSockeye(NBestEntry& entry);
+  absl::StatusOr<bool> ReadKaldi(NBestEntry& entry);
+  absl::StatusOr<bool> ReadWithoutId(NBestEntry& entry);
+  bool TakePending(NBestEntry& entry);
+
+  LookaheadLines lines_;
   NBestOptions options_;
-  Format format_ = Format::kUnknown;
+  std::optional<ListFormat> format_;
   bool held_ = false;  // The current line has been looked at, but not used.
   std::string passed_;
-  absl::Status unrecognized_;  // For the first line, should it not turn out to be fairseq's log.
 
   std::optional<bool> has_totals_;
   std::optional<uint64_t> id_;  // The sentence that these two belong to.
   double first_total_ = 0;
   std::string source_;
+
+  uint64_t records_ = 0;            // Lines read of a list without ids, or of Sockeye's.
+  uint64_t first_id_ = 1;           // Of Sockeye's.
+  std::deque<NBestEntry> pending_;  // The rest of a line that holds a whole list.
+  absl::flat_hash_map<std::string, uint64_t> utterances_;  // Kaldi's, with their ids.
 };
 
 }  // namespace weft

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/status.h"
@@ -61,6 +62,15 @@ absl::Status References::CheckLineCount(const std::string& other, size_t lines) 
   return absl::InvalidArgumentError(absl::StrCat(other, " has ", lines,
                                                  lines == 1 ? " line" : " lines", ", but ", name,
                                                  " has ", sentences.size()));
+}
+
+NBestOptions References::ForLists(NBestOptions options) const {
+  options.read_alignments = false;
+  options.count_sentences = [count = sentences.size()] { return count; };
+  options.keep_hyphens = std::any_of(sentences.begin(), sentences.end(), [](const auto& texts) {
+    return absl::StrContains(texts.front(), " @-@ ");
+  });
+  return options;
 }
 
 absl::Status ForEachList(NBestReader& reader, const References& references,

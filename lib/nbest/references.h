@@ -21,6 +21,9 @@ struct References {
   // Fails, with both counts, unless the file called `other` has a line for each sentence.
   absl::Status CheckLineCount(const std::string& other, size_t lines) const;
 
+  // `options`, for a list of translations of these sentences.
+  NBestOptions ForLists(NBestOptions options) const;
+
   std::string name;  // Of the first file.
   std::vector<std::vector<std::string>> sentences;
 };
