@@ -5,8 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
 #include "align/gold_links.h"
 #include "align/pair_model.h"
 #include "align/training.h"
@@ -21,6 +23,7 @@ namespace weft {
 namespace {
 
 struct AlignFlags {
+  std::string corpus;
   std::string source;
   std::string target;
   std::string out = "-";
@@ -35,7 +38,49 @@ struct AlignFlags {
   InputOptions input;
 };
 
+// The sides of "source ||| target", or of "source TAB target". Bars inside a token separate only if
+// none stand alone.
+std::vector<absl::string_view> SidesOfLine(absl::string_view line) {
+  std::vector<absl::string_view> tokens;
+  AppendTokens(line, tokens);
+  std::vector<absl::string_view> sides;
+  size_t begin = 0;
+  for (const absl::string_view token : tokens) {
+    if (token != "|||") continue;
+    const size_t at = token.data() - line.data();
+    sides.push_back(line.substr(begin, at - begin));
+    begin = at + token.size();
+  }
+  if (tokens.empty()) return {"", ""};
+  if (sides.empty()) return absl::StrSplit(line, absl::StrContains(line, "|||") ? "|||" : "\t");
+  sides.push_back(line.substr(begin));
+  return sides;
+}
+
+// Every line is a pair, so that the links stay in step with the file.
+absl::StatusOr<ParallelCorpus> ReadJoinedPairs(const std::string& path, const InputOptions& input) {
+  WEFT_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path, input));
+  CorpusBuilder source;
+  CorpusBuilder target;
+  while (lines.Next()) {
+    const std::vector<absl::string_view> sides = SidesOfLine(lines.line());
+    if (sides.size() != 2) {
+      return lines.Error(absl::StrCat("expected \"source ||| target\", but found ", sides.size(),
+                                      sides.size() == 1 ? " field" : " fields",
+                                      "; for a file in each language, give --source and --target"));
+    }
+    source.AddLine(sides[0]);
+    target.AddLine(sides[1]);
+  }
+  WEFT_RETURN_IF_ERROR(lines.status());
+  if (lines.line_number() == 0) return absl::InvalidArgumentError(lines.name() + " is empty");
+  return ParallelCorpus{std::move(source).Build(), std::move(target).Build()};
+}
+
 absl::StatusOr<ParallelCorpus> ReadPairsToAlign(const AlignFlags& flags) {
+  if (flags.target.empty()) {
+    return ReadJoinedPairs(flags.corpus.empty() ? flags.source : flags.corpus, flags.input);
+  }
   WEFT_ASSIGN_OR_RETURN(const PairSpool text,
                         SpoolLinePairs(flags.source, flags.target, flags.input, ""));
   CorpusBuilder source;
@@ -121,8 +166,14 @@ absl::Status RunAlign(const AlignFlags& flags) {
 void AddAlignCommand(Command program) {
   const auto flags = std::make_shared<AlignFlags>();
   const Command command = program.Subcommand("align", "Align the words of tokenised parallel text");
-  command.Add("--source", &flags->source, "Source sentences, one a line").Shown("FILE").Required();
-  command.Add("--target", &flags->target, "Their translations").Shown("FILE").Required();
+  const Flag source =
+      command.Add("--source", &flags->source, "Source sentences, one a line").Shown("FILE");
+  command.Add("--target", &flags->target, "Their translations").Shown("FILE").Needs(source);
+  command
+      .Add("file,--corpus", &flags->corpus,
+           "Or lines of \"source ||| target\"; - is standard input")
+      .Shown("FILE")
+      .Excludes(source);
   command.Add("--out", &flags->out, "Where to write the links, a line for each pair").Shown("FILE");
 
   std::vector<std::string> methods;
@@ -152,6 +203,9 @@ void AddAlignCommand(Command program) {
   AddThreadsFlag(command, &flags->threads);
   AddEncodingFlag(command, &flags->input);
   command.Action([=] {
+    if (flags->corpus.empty() && flags->source.empty()) {
+      return UsageError("give --source and --target, or --corpus");
+    }
     if (flags->symmetrize != "posterior" && (threshold.Given() || grow_threshold.Given())) {
       return UsageError("--threshold and --grow-threshold are for --symmetrize posterior");
     }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "base/log.h"
 #include "base/parallel/threads.h"
 #include "base/status.h"
@@ -20,6 +22,7 @@
 #include "metrics/analysis.h"
 #include "nbest/references.h"
 #include "trainer/commands.h"
+#include "trainer/list_flags.h"
 
 namespace weft {
 namespace {
@@ -34,6 +37,8 @@ struct EvalFlags {
   std::string nbest;
   std::string weights;
   bool keep_subwords = false;
+  int per_sentence = 0;
+  bool sentence_level = false;
   std::string baseline;
   RandomizationOptions randomization;
   bool json = false;
@@ -50,15 +55,24 @@ struct EvalFigure {
   double value = 0;
 };
 
+// Unset for a metric that compares characters.
+std::optional<MetricTokenizer> TokenizerOf(const std::string& metric, const EvalFlags& flags) {
+  if (absl::StartsWith(metric, "chrf")) return std::nullopt;
+  if (metric == "ter") return MetricTokenizer::kNone;
+  if (!flags.tokenize.empty()) return MetricTokenizersByName().at(flags.tokenize);
+  if (metric == "word-accuracy") return MetricTokenizer::kNone;
+  const bool chinese = flags.language.substr(0, flags.language.find_first_of("-_")) == "zh";
+  return chinese ? MetricTokenizer::kZh : MetricTokenizer::k13a;
+}
+
 absl::StatusOr<std::unique_ptr<Metric>> MetricCalled(const std::string& name,
                                                      const EvalFlags& flags) {
-  if (name == "chrf") return MakeChrf(flags.lowercase);
+  const std::optional<MetricTokenizer> tokenizer = TokenizerOf(name, flags);
+  if (!tokenizer) return MakeChrf(flags.lowercase, /*word_order=*/name == "chrf++" ? 2 : 0);
   if (name == "ter") return MakeTer();
   WordOptions words;
   words.lowercase = flags.lowercase;
-  if (flags.tokenize == "none" || (flags.tokenize.empty() && name == "word-accuracy")) {
-    words.tokenizer = MetricTokenizer::kNone;
-  }
+  words.tokenizer = *tokenizer;
   if (name == "word-accuracy") return MakeWordAccuracy(words);
   if (name == "stem-bleu") {
     if (flags.language.empty()) return UsageError("--metric stem-bleu needs --language");
@@ -88,9 +102,9 @@ absl::StatusOr<EvalLists> ReadEvalLists(const References& references, const Eval
   if (!flags.weights.empty()) {
     WEFT_ASSIGN_OR_RETURN(weights, ReadWeights(flags.weights));
   }
-  WEFT_ASSIGN_OR_RETURN(NBestReader reader,
-                        NBestReader::Open(flags.nbest, {flags.text.encoding, !flags.keep_subwords,
-                                                        /*read_alignments=*/false}));
+  NBestOptions options = references.ForLists({flags.text.encoding, !flags.keep_subwords});
+  options.per_sentence = flags.per_sentence;
+  WEFT_ASSIGN_OR_RETURN(NBestReader reader, NBestReader::Open(flags.nbest, options));
   EvalLists lists(references.sentences.size());
   std::vector<double> best(lists.size());
   bool unchecked = !flags.weights.empty();
@@ -106,8 +120,9 @@ absl::StatusOr<EvalLists> ReadEvalLists(const References& references, const Eval
       if (!total.ok()) return reader.Error(entry.line_number, total.status().message());
       std::vector<std::string>& list = lists[entry.id];
       list.push_back(std::move(entry.target.text));
-      if (list.size() > 1 && !(*total > best[entry.id])) continue;
-      best[entry.id] = *total;
+      const double rank = std::isfinite(*total) ? *total : -HUGE_VAL;
+      if (list.size() > 1 && rank <= best[entry.id]) continue;
+      best[entry.id] = rank;
       list.front().swap(list.back());
     }
     return absl::OkStatus();
@@ -128,6 +143,37 @@ void WarnIfTokenizedTwice(const EvalLists& lists, const EvalFlags& flags) {
   if (bleu && flags.tokenize.empty() && tokenized >= 10 && 2 * tokenized > lists.size()) {
     LogWarning("the text looks tokenised; --tokenize none scores its tokens as they are");
   }
+}
+
+void WarnIfUnsegmented(const EvalLists& lists, const References& references,
+                       const EvalFlags& flags) {
+  for (const std::string& metric : flags.metrics) {
+    const std::optional<MetricTokenizer> tokenizer = TokenizerOf(metric, flags);
+    if (!tokenizer) continue;
+    auto better = TokenizerForUnsegmented(FirstOfEach(references.sentences), *tokenizer);
+    if (!better) better = TokenizerForUnsegmented(FirstOfEach(lists), *tokenizer);
+    if (!better) continue;
+    LogWarning(absl::StrCat(
+        "the text is unsegmented, so ", metric, " takes whole clauses for words and means little; ",
+        metric == "ter" ? "segment it" : "give --tokenize " + MetricTokenizerName(*better),
+        ", or use --metric chrf"));
+  }
+}
+
+bool ManyHavePieces(const std::vector<std::vector<std::string>>& sentences) {
+  const size_t count = std::count_if(sentences.begin(), sentences.end(), [](const auto& texts) {
+    return JoinSubwords(texts.front(), /*join=*/true, /*keep_hyphens=*/true).had_pieces;
+  });
+  return 4 * count > sentences.size();
+}
+
+void WarnIfInPieces(const EvalLists& lists, const References& references) {
+  const bool in_output = ManyHavePieces(lists);
+  if (in_output == ManyHavePieces(references.sentences)) return;
+  LogWarning(in_output
+                 ? "only the output is in subwords; join them first, as --nbest FILE "
+                   "--per-sentence 1 does"
+                 : absl::StrCat("only ", references.name, " is in subwords; join them first"));
 }
 
 bool HasDecomposedAccents(const std::vector<std::vector<std::string>>& sentences) {
@@ -208,6 +254,26 @@ std::string Evaluate(const std::string& name, const Metric& metric, const Refere
   return FormatEvaluation(name, metric, SumOfStats(first), figures, flags);
 }
 
+// A line for each sentence, with a score for each metric.
+std::string EvaluateSentences(const std::vector<std::unique_ptr<Metric>>& metrics,
+                              const References& references, const EvalLists& lists,
+                              const EvalFlags& flags) {
+  std::vector<std::vector<std::string>> rows(lists.size());
+  ParallelFor(lists.size(), flags.randomization.threads, [&](size_t s, int /*worker*/) {
+    for (size_t m = 0; m < metrics.size(); ++m) {
+      const MetricStats stats = metrics[m]->Compare({lists[s].front()}, references.sentences[s])[0];
+      rows[s].push_back(absl::StrFormat("%s%.4f",
+                                        flags.json ? JsonString(flags.metrics[m]) + ": " : "",
+                                        metrics[m]->SentenceScore(stats)));
+    }
+  });
+  std::string text;
+  for (const std::vector<std::string>& row : rows) {
+    text += flags.json ? "{" + absl::StrJoin(row, ", ") + "}\n" : absl::StrJoin(row, "\t") + "\n";
+  }
+  return text;
+}
+
 absl::Status RunEval(const EvalFlags& flags) {
   std::vector<std::unique_ptr<Metric>> metrics;
   for (const std::string& name : flags.metrics) {
@@ -223,7 +289,11 @@ absl::Status RunEval(const EvalFlags& flags) {
     WEFT_ASSIGN_OR_RETURN(baseline, ReadSystemOutput(flags.baseline, references, flags));
   }
   WarnIfTokenizedTwice(lists, flags);
+  WarnIfUnsegmented(lists, references, flags);
+  WarnIfInPieces(lists, references);
   WarnIfAccentsDiffer(lists, references);
+  if (flags.sentence_level)
+    return WriteFile("-", EvaluateSentences(metrics, references, lists, flags));
   std::string report;
   for (size_t i = 0; i < metrics.size(); ++i) {
     report += Evaluate(flags.metrics[i], *metrics[i], references, lists, baseline, flags);
@@ -243,12 +313,12 @@ void AddEvalCommand(Command program) {
   eval.Add("--metric", &flags->metrics, "One or more, separated by commas")
       .CommaSeparated()
       .OneValueEach()
-      .OneOf({"bleu", "chrf", "ter", "word-accuracy", "stem-bleu"});
-  eval.Add("--tokenize", &flags->tokenize,
-           "How BLEU (default 13a) and word accuracy (default none) find words")
-      .OneOf({"none", "13a"});
+      .OneOf({"bleu", "chrf", "chrf++", "ter", "word-accuracy", "stem-bleu"});
+  AddTokenizeFlag(eval, &flags->tokenize,
+                  "How BLEU (default 13a) and word accuracy (default none) find words");
   eval.Add("--lowercase", &flags->lowercase, "Ignore case, as TER and stem BLEU always do");
-  eval.Add("--language", &flags->language, "The language of the stemmer for stem-bleu, such as ru")
+  eval.Add("--language", &flags->language,
+           "For stem-bleu's stemmer, such as ru; zh makes --tokenize zh the default")
       .Shown("L");
   const Flag nbest =
       eval.Add("--nbest", &flags->nbest, "Score an n-best list, and its oracle best and worst")
@@ -259,6 +329,7 @@ void AddEvalCommand(Command program) {
       .Needs(nbest);
   eval.Add("--keep-subwords", &flags->keep_subwords, "Do not join the list's subwords")
       .Needs(nbest);
+  AddPerSentenceFlag(eval, &flags->per_sentence).Needs(nbest);
   const Flag baseline = eval.Add("--baseline", &flags->baseline,
                                  "Another output: test whether the difference is real")
                             .Shown("FILE");
@@ -266,7 +337,9 @@ void AddEvalCommand(Command program) {
       .Range(1, 1e9)
       .Needs(baseline);
   eval.Add("--seed", &flags->randomization.seed, "Seeds the trials");
-  eval.Add("--json", &flags->json, "Print a JSON object for each metric");
+  eval.Add("--sentence-level", &flags->sentence_level, "Print each sentence's scores, between tabs")
+      .Excludes(baseline);
+  eval.Add("--json", &flags->json, "Print a JSON object for each metric, or each sentence");
   AddThreadsFlag(eval, &flags->randomization.threads);
   AddEncodingFlag(eval, &flags->text);
   eval.Footer("Example:\n  weft-train eval --reference test.fr --metric bleu,chrf < output.fr");

@@ -12,7 +12,9 @@
 #include "lm/class_lm.h"
 #include "lm/estimate.h"
 #include "lm/lm_text.h"
+#include "lm/word_list.h"
 #include "model/folder.h"
+#include "text/unknown_words.h"
 #include "trainer/commands.h"
 #include "trainer/memory_flags.h"
 
@@ -90,8 +92,14 @@ absl::StatusOr<Corpus> ReadTrainingText(const LmCall& call, const NgramOptions& 
   if (prunes_words) text = WithVocabulary(text, WordsAbove(text, options.prune[0]));
   if (closed) text = WithVocabulary(text, *closed);
   if (prunes_words || closed) {
-    LogInfo(absl::StrCat(text.sentences.Counts(text.words.size())[kUnknownWord],
+    const UnknownWords outside = {text.sentences.Counts(text.words.size())[kUnknownWord],
+                                  text.sentences.words().size()};
+    LogInfo(absl::StrCat(outside.unknown,
                          " words of the text are outside the vocabulary, and count as <unk>"));
+    if (closed && outside.NearlyAll()) {
+      LogWarning(absl::StrCat(call.vocabulary, " lacks ", outside.Share(),
+                              "; its words must be split and cased as the text's are"));
+    }
   }
   return text;
 }

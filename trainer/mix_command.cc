@@ -6,10 +6,13 @@
 #include "absl/strings/str_format.h"
 #include "base/log.h"
 #include "engines/common/lm_loading.h"
+#include "lm/arpa.h"
 #include "lm/lm_text.h"
 #include "lm/mixture_lm.h"
+#include "lm/mixture_merge.h"
 #include "model/folder.h"
 #include "model/model.h"
+#include "text/unknown_words.h"
 #include "trainer/commands.h"
 
 namespace weft {
@@ -24,6 +27,7 @@ struct MixCall {
   InputOptions input;
   int threads = 1;
   std::string out;
+  std::string arpa;
 };
 
 // Loads PATH or PATH:NAME. The first model that takes ordinary text gives `text`.
@@ -65,10 +69,27 @@ std::string DescribePerplexity(const LanguageModel& lm, const Corpus& dev) {
                          perplexity.oovs);
 }
 
-absl::Status FitAndReport(const MixCall& call, const TextProcessor& text, MixtureLm& mixture) {
+absl::StatusOr<Corpus> ReadMixDev(const MixCall& call, const TextProcessor& text,
+                                  const MixtureLm& mixture) {
   LmTextReader reader(text, Corpus(), call.threads);
   WEFT_RETURN_IF_ERROR(reader.Read(call.dev, call.input));
-  const Corpus dev = std::move(reader).Finish();
+  Corpus dev = std::move(reader).Finish();
+  const UnknownWords unknown = {MeasurePerplexity(mixture, dev).oovs, dev.sentences.words().size()};
+  if (unknown.NearlyAll()) {
+    LogWarning(absl::StrCat("no LM knows ", unknown.Share(), " of ", call.dev,
+                            "; give text in their language, split and cased as theirs was"));
+  }
+  return dev;
+}
+
+absl::Status WriteMixtureArpa(const MixCall& call, const MixtureLm& mixture, const Corpus& dev) {
+  WEFT_ASSIGN_OR_RETURN(const WordLm merged, MergeMixture(mixture, call.threads));
+  if (!call.dev.empty())
+    LogInfo(absl::StrCat("as one ARPA file: ", DescribePerplexity(merged, dev)));
+  return WriteArpa(merged.ngrams(), merged.words(), call.arpa);
+}
+
+absl::Status FitAndReport(const MixCall& call, const Corpus& dev, MixtureLm& mixture) {
   if (!call.uniform && call.weights.empty()) {
     WEFT_RETURN_IF_ERROR(mixture.Fit(dev, /*per_class=*/false));
   }
@@ -87,11 +108,12 @@ absl::Status FitAndReport(const MixCall& call, const TextProcessor& text, Mixtur
 
 absl::Status RunMixCommand(const MixCall& call, const std::string& description) {
   if (call.lms.size() < 2) return UsageError("give --lm at least twice");
+  if (call.out.empty() && call.arpa.empty()) return UsageError("give --out, --arpa or both");
   if (call.dev.empty() && !call.uniform && call.weights.empty()) {
     return UsageError("give --dev to fit the weights on, or --uniform or --weights");
   }
   WEFT_ASSIGN_OR_RETURN(const std::vector<double> weights, GivenMixWeights(call));
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(call.out));
+  if (!call.out.empty()) WEFT_RETURN_IF_ERROR(CheckModelDestination(call.out));
   TextProcessor text;
   MixtureLm::Parts parts;
   for (const std::string& argument : call.lms) {
@@ -102,7 +124,14 @@ absl::Status RunMixCommand(const MixCall& call, const std::string& description) 
   if (const absl::Status status = mixture.SetWeights(weights); !status.ok()) {
     return UsageError(status.message());
   }
-  if (!call.dev.empty()) WEFT_RETURN_IF_ERROR(FitAndReport(call, text, mixture));
+  if (!call.arpa.empty()) WEFT_RETURN_IF_ERROR(CheckMergeable(mixture));
+  Corpus dev;
+  if (!call.dev.empty()) {
+    WEFT_ASSIGN_OR_RETURN(dev, ReadMixDev(call, text, mixture));
+    WEFT_RETURN_IF_ERROR(FitAndReport(call, dev, mixture));
+  }
+  if (!call.arpa.empty()) WEFT_RETURN_IF_ERROR(WriteMixtureArpa(call, mixture, dev));
+  if (call.out.empty()) return absl::OkStatus();
   return SaveLmModel(call.out, text, description, [&](const PartWriter& part) {
     SaveLmPart({&mixture}, part);
     return absl::OkStatus();
@@ -131,12 +160,15 @@ void AddMixCommand(Command program) {
       .CommaSeparated()
       .Excludes(per_class)
       .Excludes(uniform);
-  command.Add("--out", &call->out, "The model folder to write").Shown("DIR").Required();
+  command.Add("--out", &call->out, "The model folder to write").Shown("DIR");
+  command.Add("--arpa", &call->arpa, "Write a mixture of word LMs as one ARPA file")
+      .Shown("FILE")
+      .Excludes(per_class);
   AddThreadsFlag(command, &call->threads);
   AddEncodingFlag(command, &call->input);
   command.Footer("Example: weft-train mix --lm word.lm --lm class.lm --dev dev.ru --out mix.lm");
   command.Action([call, command] {
-    return RunMixCommand(*call, command.Describe({"--out", "--threads"}));
+    return RunMixCommand(*call, command.Describe({"--out", "--arpa", "--threads"}));
   });
 }
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,8 +11,10 @@
 #include "base/progress.h"
 #include "base/status.h"
 #include "base/storage/file.h"
+#include "build/retuning.h"
 #include "decode/weights_file.h"
 #include "trainer/commands.h"
+#include "trainer/list_flags.h"
 #include "tune/list_tuner.h"
 
 namespace weft {
@@ -22,30 +25,47 @@ struct TuneFlags {
   std::vector<std::string> references;
   std::string out = "-";
   std::string start;
-  std::string optimizer = "expected-bleu";
+  std::string optimizer;
   OptimizerOptions options;
   int threads = 1;
   std::string tokenize;
   bool lowercase = false;
   bool keep_subwords = false;
+  int per_sentence = 0;
   InputOptions text;
+
+  std::string model;
+  std::string source;
+  std::string engine;
+  EngineTuningOptions decoding;
 };
 
 WordOptions TuningWords(const TuneFlags& flags, const References& references) {
   WordOptions words;
   words.lowercase = flags.lowercase;
-  const bool split =
-      flags.tokenize.empty() ? LooksUntokenized(references) : flags.tokenize == "13a";
-  words.tokenizer = split ? MetricTokenizer::k13a : MetricTokenizer::kNone;
+  words.tokenizer = !flags.tokenize.empty()        ? MetricTokenizersByName().at(flags.tokenize)
+                    : LooksUntokenized(references) ? MetricTokenizer::k13a
+                                                   : MetricTokenizer::kNone;
+  const std::optional<MetricTokenizer> better =
+      TokenizerForUnsegmented(FirstOfEach(references.sentences), words.tokenizer);
+  if (!better) return words;
+  const std::string remedy = "--tokenize " + MetricTokenizerName(*better);
+  if (flags.tokenize.empty()) {
+    LogInfo(absl::StrCat(references.name, " is unsegmented, so BLEU uses ", remedy));
+    words.tokenizer = *better;
+  } else {
+    LogWarning(
+        absl::StrCat(references.name, " is unsegmented, so BLEU means little; give ", remedy));
+  }
   return words;
 }
 
 absl::StatusOr<TuningData> ReadListsToTune(const TuneFlags& flags) {
   WEFT_ASSIGN_OR_RETURN(const References references,
                         References::Read(flags.references, flags.text.encoding));
-  WEFT_ASSIGN_OR_RETURN(NBestReader reader,
-                        NBestReader::Open(flags.nbest, {flags.text.encoding, !flags.keep_subwords,
-                                                        /*read_alignments=*/false}));
+  NBestOptions options = references.ForLists({flags.text.encoding, !flags.keep_subwords});
+  options.per_sentence = flags.per_sentence;
+  WEFT_ASSIGN_OR_RETURN(NBestReader reader, NBestReader::Open(flags.nbest, options));
   const WordOptions words = TuningWords(flags, references);
   WEFT_ASSIGN_OR_RETURN(TuningData data, ReadTuningData(reader, references, words));
   size_t hypotheses = 0;
@@ -69,13 +89,15 @@ absl::Status CheckStartFits(const Weights& start, const TuningData& data) {
   return fits ? absl::OkStatus() : absl::InvalidArgumentError("names no feature of the list");
 }
 
-absl::Status RunTune(const TuneFlags& flags) {
+void WarnIfNothingMatches(double bleu) {
+  if (bleu >= 1) return;
+  LogWarning(
+      "dev BLEU is under 1, so the weights mean little; check that the references are for these "
+      "sentences, in the same order, and that --tokenize and --lowercase suit them");
+}
+
+absl::StatusOr<Weights> TuneOnList(const TuneFlags& flags, Weights start) {
   const Stopwatch stopwatch;
-  Weights start;
-  if (!flags.start.empty()) {
-    WEFT_ASSIGN_OR_RETURN(start, ReadWeights(flags.start));
-  }
-  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<OutputFile> out, OutputFile::Create(flags.out));
   WEFT_ASSIGN_OR_RETURN(TuningData data, ReadListsToTune(flags));
   if (flags.start.empty()) {
     start = RecoverWeights(data);
@@ -88,14 +110,70 @@ absl::Status RunTune(const TuneFlags& flags) {
 
   OptimizerOptions options = flags.options;
   options.comm = flags.threads;
-  options.optimizer = OptimizersByName().at(flags.optimizer);
+  const std::string optimizer = flags.optimizer.empty() ? "expected-bleu" : flags.optimizer;
+  options.optimizer = OptimizersByName().at(optimizer);
   WEFT_ASSIGN_OR_RETURN(const ListTuning tuning, TuneLists(data, start, options));
-  LogInfo(absl::StrFormat("%s: dev BLEU %.2f -> %.2f, length ratio %.3f -> %.3f (%s)",
-                          flags.optimizer, tuning.before.Bleu(), tuning.after.Bleu(),
-                          tuning.before.LengthRatio(), tuning.after.LengthRatio(),
-                          FormatSeconds(stopwatch.Seconds())));
-  out->Write(FormatWeights(tuning.weights));
+  LogInfo(absl::StrFormat("%s: dev BLEU %.2f -> %.2f, length ratio %.3f -> %.3f (%s)", optimizer,
+                          tuning.before.Bleu(), tuning.after.Bleu(), tuning.before.LengthRatio(),
+                          tuning.after.LengthRatio(), FormatSeconds(stopwatch.Seconds())));
+  if (tuning.Lowered()) {
+    LogWarning(absl::StrCat(optimizer,
+                            " lowered dev BLEU, so the starting weights are kept; --optimizer mert "
+                            "never ends below its start"));
+  }
+  WarnIfNothingMatches(std::max(tuning.before.Bleu(), tuning.after.Bleu()));
+  return tuning.weights;
+}
+
+absl::StatusOr<Weights> TuneOnModel(const TuneFlags& flags, const Weights& start) {
+  RetuningSet set;
+  set.source_name = flags.source == "-" ? "standard input" : flags.source;
+  WEFT_ASSIGN_OR_RETURN(set.sources, ReadLines(flags.source, flags.text));
+  WEFT_ASSIGN_OR_RETURN(set.references, References::Read(flags.references, flags.text.encoding));
+  set.words = TuningWords(flags, set.references);
+  WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(flags.model));
+  TranslateOptions translate;
+  translate.engine = flags.engine;
+  translate.weights = start.entries();
+  EngineTuningOptions options = flags.decoding;
+  if (!flags.optimizer.empty()) options.optimizer = OptimizersByName().at(flags.optimizer);
+  options.runs = flags.options.runs;
+  options.seed = flags.options.seed;
+  options.comm = flags.threads;
+  WEFT_ASSIGN_OR_RETURN(const EngineTuning tuning, RetuneModel(*model, set, translate, options));
+  WarnIfNothingMatches(tuning.bleu);
+  return tuning.weights;
+}
+
+absl::Status RunTune(const TuneFlags& flags) {
+  Weights start;
+  if (!flags.start.empty()) {
+    WEFT_ASSIGN_OR_RETURN(start, ReadWeights(flags.start));
+  }
+  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<OutputFile> out, OutputFile::Create(flags.out));
+  WEFT_ASSIGN_OR_RETURN(const Weights tuned,
+                        flags.model.empty() ? TuneOnList(flags, start) : TuneOnModel(flags, start));
+  out->Write(FormatWeights(tuned));
   return out->Close();
+}
+
+Flag AddRetuningFlags(Command tune, TuneFlags& flags) {
+  const auto add = [&](const char* name, auto* value, const char* help) {
+    return tune.Add(name, value, help).Group("Tuning a model's engine");
+  };
+  const Flag model = add("--model", &flags.model, "Tune by decoding with this model").Shown("DIR");
+  model.Needs(
+      add("--source", &flags.source, "The dev set's source text").Shown("FILE").Needs(model));
+  add("--engine", &flags.engine, "The model's first by default").Shown("NAME").Needs(model);
+  add("--rounds", &flags.decoding.rounds, "The most rounds of decoding and optimising")
+      .Shown("N")
+      .Range(1, 1000)
+      .Needs(model);
+  add("--list-size", &flags.decoding.nbest, "Translations of each sentence in each round")
+      .Shown("N")
+      .Range(2, 10'000)
+      .Needs(model);
+  return model;
 }
 
 }  // namespace
@@ -105,26 +183,34 @@ void AddTuneCommand(Command program) {
   std::vector<std::string> optimizers;
   for (const auto& [name, optimizer] : OptimizersByName()) optimizers.push_back(name);
   const Command tune =
-      program.Subcommand("tune", "Fit feature weights to an n-best list, for BLEU");
-  tune.Add("--nbest", &flags->nbest, "The dev set's list; - is standard input").Shown("FILE");
+      program.Subcommand("tune", "Fit the weights of an n-best list or a model, for BLEU");
+  const Flag model = AddRetuningFlags(tune, *flags);
+  tune.Add("--nbest", &flags->nbest, "The dev set's list; - is standard input")
+      .Shown("FILE")
+      .Excludes(model);
+  AddPerSentenceFlag(tune, &flags->per_sentence);
   tune.Add("--reference", &flags->references, "A file for each reference").Required().Shown("FILE");
   tune.Add("--out", &flags->out, "Where to write the weights; - is standard output").Shown("FILE");
   tune.Add("--weights", &flags->start,
-           "Starting weights, or a moses.ini; by default they are recovered from the totals")
+           "Starting weights, or a moses.ini; by default the model's, or recovered from the totals")
       .Shown("FILE");
-  tune.Add("--optimizer", &flags->optimizer, "How to search").OneOf(optimizers);
+  tune.Add("--optimizer", &flags->optimizer,
+           "How to search; by default expected-bleu, or mira with --model")
+      .OneOf(optimizers);
   tune.Add("--runs", &flags->options.runs,
            "Runs to average (mira: 4, pro: 10), or MERT's starting points (10); 0 is the default")
       .Range(0, 10'000);
   tune.Add("--seed", &flags->options.seed, "Seeds the runs");
-  tune.Add("--tokenize", &flags->tokenize,
-           "How BLEU finds words; by default 13a if the references look untokenised, else none")
-      .OneOf({"none", "13a"});
+  AddTokenizeFlag(tune, &flags->tokenize,
+                  "How BLEU finds words; by default as suits the references");
   tune.Add("--lowercase", &flags->lowercase, "Ignore case");
   tune.Add("--keep-subwords", &flags->keep_subwords, "Do not join the list's subwords");
   AddThreadsFlag(tune, &flags->threads);
   AddEncodingFlag(tune, &flags->text);
-  tune.Footer("Example:\n  weft-train tune --nbest dev.scored --reference dev.fr --out weights");
+  tune.Footer(
+      "Examples:\n"
+      "  weft-train tune --nbest dev.scored --reference dev.fr --out weights\n"
+      "  weft-train tune --model model --source dev.en --reference dev.fr --out weights");
   tune.Action([flags] { return RunTune(*flags); });
 }
 

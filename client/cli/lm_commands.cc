@@ -4,12 +4,15 @@
 #include <cstdio>
 #include <memory>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "base/log.h"
 #include "cli/json.h"
 #include "client/cli/commands.h"
 #include "client/cli/line_filter.h"
 #include "client/cli/output.h"
+#include "client/cli/score_vocabulary.h"
 
 namespace weft {
 namespace {
@@ -19,6 +22,7 @@ struct LmCommandFlags {
   InputFlags input;
   std::string lm;
   bool json = false;
+  bool perplexity = false;
   bool begin_sentence = true;
   bool end_sentence = true;
   std::string context;
@@ -26,17 +30,26 @@ struct LmCommandFlags {
 };
 
 // JSON has no infinity.
-std::string JsonLog10(double value) {
+std::string JsonFigure(double value) {
   return std::isfinite(value) ? absl::StrFormat("%.6f", value) : "null";
 }
 
+double PerplexityOf(double log10, uint64_t tokens) {
+  return tokens == 0 ? NAN : std::pow(10.0, -log10 / static_cast<double>(tokens));
+}
+
 // By hand, because Protobuf's JSON printer takes many times as long as the LM.
-void AppendLmJson(const v1::QueryLmResult& result, std::string& out) {
-  absl::StrAppend(&out, R"({"log10": )", JsonLog10(result.log10()), R"(, "tokens": [)");
+void AppendLmJson(const v1::QueryLmResult& result, bool perplexity, std::string& out) {
+  absl::StrAppend(&out, R"({"log10": )", JsonFigure(result.log10()));
+  if (perplexity) {
+    absl::StrAppend(&out, R"(, "perplexity": )",
+                    JsonFigure(PerplexityOf(result.log10(), result.token_count())));
+  }
+  out += R"(, "tokens": [)";
   const char* separator = "";
   for (const v1::LmToken& token : result.tokens()) {
     absl::StrAppend(&out, std::exchange(separator, ", "), R"({"word": )", JsonString(token.word()),
-                    R"(, "log10": )", JsonLog10(token.log10()), R"(, "ngram_length": )",
+                    R"(, "log10": )", JsonFigure(token.log10()), R"(, "ngram_length": )",
                     token.ngram_length(), R"(, "oov": )", token.oov() ? "true" : "false");
     if (!token.word_class().empty()) {
       absl::StrAppend(&out, R"(, "word_class": )", JsonString(token.word_class()));
@@ -53,30 +66,47 @@ class PerplexityTally {
     oov_log10_ += result.oov_log10();
     tokens_ += result.token_count();
     oovs_ += result.oov_count();
+    lines_ += result.has_error() ? 0 : 1;
   }
 
   // The lines that KenLM's query ends with, so that scripts which read those read these.
   std::string Report() const {
     return absl::StrFormat(
-        "Perplexity including OOVs:\t%s\nPerplexity excluding OOVs:\t%s\nOOVs:\t%d\nTokens:\t%d\n",
-        Perplexity(log10_, tokens_), Perplexity(log10_ - oov_log10_, tokens_ - oovs_), oovs_,
+        "Perplexity including OOVs:\t%.6f\nPerplexity excluding "
+        "OOVs:\t%.6f\nOOVs:\t%d\nTokens:\t%d\n",
+        PerplexityOf(log10_, tokens_), PerplexityOf(log10_ - oov_log10_, tokens_ - oovs_), oovs_,
         tokens_);
   }
 
- private:
-  static std::string Perplexity(double log10, uint64_t tokens) {
-    if (tokens == 0) return "nan";
-    return absl::StrFormat("%.6f", std::pow(10.0, -log10 / static_cast<double>(tokens)));
-  }
+  UnknownWords Unknown(bool with_ends) const { return {oovs_, tokens_ - (with_ends ? lines_ : 0)}; }
 
+ private:
+  uint64_t lines_ = 0;
   double log10_ = 0;
   double oov_log10_ = 0;
   uint64_t tokens_ = 0;
   uint64_t oovs_ = 0;
 };
 
+// The server composes accents, but not in a word that the LM lists as it is.
+absl::StatusOr<LineReader> OpenQueries(const InputFlags& flags) {
+  InputOptions options = flags.options;
+  options.normalize = false;
+  return LineReader::Open(flags.path, options);
+}
+
+void ExplainQueries(const Connection& connection, const UnknownWords& unknown, bool marked) {
+  if (!marked && !unknown.NearlyAll()) return;
+  const absl::StatusOr<v1::ModelDescription> model = connection.Describe();
+  if (!model.ok()) return;
+  if (marked && model->tokenized()) {
+    LogInfo("<s> and </s> at the ends of a line are read as its marks, not as words");
+  }
+  if (unknown.NearlyAll()) WarnOfUnknownWords(unknown, *model, "");
+}
+
 absl::Status RunQueryLm(const LmCommandFlags& flags) {
-  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, OpenQueries(flags.input));
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   LineFilter<v1::QueryLmRequest, v1::QueryLmResponse> filter;
   filter.settings.set_lm(flags.lm);
@@ -84,7 +114,10 @@ absl::Status RunQueryLm(const LmCommandFlags& flags) {
   filter.settings.set_end_sentence(flags.end_sentence);
   filter.settings.set_totals_only(!flags.json);
   filter.lines_per_request = flags.json || !flags.context.empty() ? 256 : 2048;
+  bool marked = false;
   filter.add = [&](LineReader& lines, v1::QueryLmRequest& request) {
+    marked =
+        marked || absl::StartsWith(lines.line(), "<s> ") || absl::EndsWith(lines.line(), " </s>");
     v1::LmQuery* query = request.add_queries();
     query->set_text(lines.line().data(), lines.line().size());
     if (!flags.context.empty()) query->set_context(flags.context);
@@ -98,15 +131,18 @@ absl::Status RunQueryLm(const LmCommandFlags& flags) {
       // Not an empty line, which many tools would read as 0, the best score.
       out += flags.json ? JsonErrorLine(ItemStatus(result)) : "nan\n";
     } else if (flags.json) {
-      AppendLmJson(result, out);
+      AppendLmJson(result, flags.perplexity, out);
     } else {
-      absl::StrAppendFormat(&out, "%.6f\n", result.log10());
+      absl::StrAppendFormat(
+          &out, "%.6f\n",
+          flags.perplexity ? PerplexityOf(result.log10(), result.token_count()) : result.log10());
     }
     return absl::OkStatus();
   };
   ItemFailures failures(reader.name());
   WEFT_RETURN_IF_ERROR(
       filter.Run(connection, connection.client().StreamQueryLm(), reader, failures));
+  ExplainQueries(connection, tally.Unknown(flags.end_sentence), marked);
   std::fputs(tally.Report().c_str(), stderr);
   return failures.Summary();
 }
@@ -122,7 +158,7 @@ std::string FormatPredictions(const v1::PredictNextResult& result, bool json) {
 }
 
 absl::Status RunPredict(const LmCommandFlags& flags) {
-  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, OpenQueries(flags.input));
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
   v1::PredictNextRequest request;
@@ -170,7 +206,9 @@ void AddQueryLmCommand(Command program) {
   AddLmCommandFlags(command, *flags);
   command.Add("!--no-end-sentence", &flags->end_sentence, "Score no </s> after a line");
   command.Add("--context", &flags->context, "Words before each line, not scored").Shown("TEXT");
-  command.Footer("Perplexity goes to standard error.");
+  command.Add("--perplexity", &flags->perplexity,
+              "Give each line's perplexity in place of its log10");
+  command.Footer("The perplexity of the whole input goes to standard error.");
   command.Action([flags] { return RunQueryLm(*flags); });
 }
 

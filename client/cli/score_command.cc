@@ -1,4 +1,7 @@
+#include <unistd.h>
+
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
 #include <memory>
 #include <optional>
@@ -6,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
@@ -17,6 +21,7 @@
 #include "client/cli/score_encoding.h"
 #include "client/cli/score_input.h"
 #include "client/cli/score_output.h"
+#include "client/cli/score_vocabulary.h"
 #include "decode/weights_file.h"
 
 namespace weft {
@@ -39,6 +44,8 @@ struct ScoreFlags {
   bool to_moses = false;
   bool json = false;
   bool keep_subwords = false;
+  bool no_links = false;
+  int per_sentence = 0;
   std::string encoding;
 };
 
@@ -85,6 +92,16 @@ absl::StatusOr<FeatureChoice> ChooseFeatures(const v1::ModelDescription& model,
   return choice;
 }
 
+// Every feature needs it but the LMs' and the length.
+bool NeedsSource(const v1::ModelDescription& model, const std::vector<std::string>& features) {
+  return std::any_of(features.begin(), features.end(), [&](const std::string& feature) {
+    const auto is_its = [&](const v1::LmDescription& lm) {
+      return absl::EqualsIgnoreCase(feature, lm.name() + "Lm");
+    };
+    return feature != "Length" && std::none_of(model.lms().begin(), model.lms().end(), is_its);
+  });
+}
+
 // The entries of a request, by list.
 using ScoreBatch = std::vector<std::vector<NBestEntry>>;
 
@@ -104,18 +121,29 @@ class ScoreSender {
   }
 
   // What was read before an error is still sent. A request also ends when the input pauses.
-  absl::StatusOr<bool> Fill(v1::ScoreNBestRequest& request, ScoreBatch& batch) {
+  absl::StatusOr<bool> Fill(bool needs_source, v1::ScoreNBestRequest& request, ScoreBatch& batch) {
     size_t hypotheses = 0;
     size_t bytes = 0;
     while (hypotheses < kMostRequestHypotheses && bytes < kMostRequestBytes &&
            (hypotheses == 0 || input_.Ready()) && Peek() != nullptr) {
+      const std::string* const source = input_.source();
+      if (source == nullptr && needs_source) {
+        more_ = absl::InvalidArgumentError(absl::StrCat(
+            input_.name(), ":", next_.line_number,
+            ": the model needs this sentence's source; give --source, or only LMs as --features"));
+        has_next_ = false;
+        break;
+      }
       if (batch.empty() || batch.back().front().id != next_.id) {
         if (hypotheses >= kFullRequestHypotheses) break;
         batch.emplace_back();
-        request.add_lists()->set_source(input_.source());
-        bytes += input_.source().size();
+        v1::NBestList& list = *request.add_lists();
+        if (source != nullptr) list.set_source(*source);
+        bytes += list.source().size();
       }
-      AddEncodedHypothesis(next_, *request.mutable_lists()->rbegin());
+      v1::NBestList& list = *request.mutable_lists()->rbegin();
+      source != nullptr ? AddEncodedHypothesis(next_, list)
+                        : list.add_hypotheses()->set_text(next_.target.text);
       if (!keep_alignments_) {  // Memory is reused soonest if this thread frees it.
         next_.links = Links();
         next_.segmentation = Segmentation();
@@ -166,6 +194,12 @@ class ScoreReceiver {
                        "value: ",
                        unreachable_));
     }
+    if (not_finite_ > 0) {
+      LogWarning(absl::StrCat(file_, ":", first_not_finite_,
+                              ": the weighted sum of the features is not a finite number; "
+                              "hypotheses that rank last for that: ",
+                              not_finite_));
+    }
     return failures_.Summary();
   }
 
@@ -206,8 +240,8 @@ class ScoreReceiver {
       WEFT_ASSIGN_OR_RETURN(const double added, weights_.Total(scores.added));
       scores.total = own + implied + added;
       if (!std::isfinite(*scores.total)) {
-        return absl::InvalidArgumentError(
-            "the weighted sum of the features is not a finite number");
+        scores.total = -HUGE_VAL;
+        if (not_finite_++ == 0) first_not_finite_ = entry.line_number;
       }
     }
     return output_.Add(entry, scores, out);
@@ -219,13 +253,16 @@ class ScoreReceiver {
   ScoreOutput& output_;
   ItemFailures failures_;
   uint64_t unreachable_ = 0;
+  uint64_t not_finite_ = 0;
+  uint64_t first_not_finite_ = 0;  // Its line.
 };
 
-absl::StatusOr<std::unique_ptr<ScoreInput>> OpenScoreInput(const ScoreFlags& flags) {
-  if (flags.source == "-" && (flags.target.empty() ? flags.nbest : flags.target) == "-") {
-    return UsageError("the source and the translations cannot both be standard input");
-  }
-  NBestOptions options = {flags.encoding, !flags.keep_subwords};
+absl::StatusOr<std::unique_ptr<ScoreInput>> OpenScoreInput(const ScoreFlags& flags,
+                                                           bool keep_hyphens) {
+  NBestOptions options = {flags.encoding, !flags.keep_subwords, !flags.no_links};
+  options.keep_hyphens = keep_hyphens;
+  options.per_sentence = flags.per_sentence;
+  options.count_sentences = LineCounter(flags.source, flags.encoding);
   options.keep_features = flags.to_moses || !flags.weights.empty();
   if (!flags.target.empty()) return ScoreInput::OpenPairs(flags.source, flags.target, options);
   return ScoreInput::OpenList(flags.source, flags.nbest, options, /*must_cover=*/flags.best);
@@ -238,13 +275,23 @@ std::unique_ptr<ScoreOutput> MakeScoreOutput(const ScoreFlags& flags) {
 }
 
 absl::Status RunScore(const ScoreFlags& flags) {
+  if (flags.source == "-" && (flags.target.empty() ? flags.nbest : flags.target) == "-") {
+    return UsageError("the source and the translations cannot both be standard input");
+  }
+  // Before a model that may be slow to load.
+  for (const std::string& path : {flags.source, flags.nbest, flags.target}) {
+    if (!path.empty() && path != "-" && access(path.c_str(), R_OK) != 0)
+      return ErrnoError(errno, path);
+  }
   Weights weights;
   if (!flags.weights.empty()) {
     WEFT_ASSIGN_OR_RETURN(weights, ReadWeights(flags.weights));
   }
-  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<ScoreInput> input, OpenScoreInput(flags));
+
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection.Describe());
+  WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<ScoreInput> input,
+                        OpenScoreInput(flags, KnowsSplitHyphens(connection, model)));
   ScoreSender sender(*input, /*keep_alignments=*/flags.to_moses);
   const NBestEntry* const first = sender.Peek();
   WEFT_RETURN_IF_ERROR(sender.status());
@@ -261,11 +308,16 @@ absl::Status RunScore(const ScoreFlags& flags) {
   ScoreReceiver receiver(input->name(), choice.labels, weights, *output);
   WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<OutputFile> file, OutputFile::Create("-"));
   std::string out;
+  const bool needs_source = NeedsSource(model, choice.asked);
+  VocabularyCheck vocabulary(connection, model, !flags.keep_subwords);
   const auto produce = [&](v1::ScoreNBestRequest& request, ScoreBatch& batch) {
     for (const std::string& name : choice.asked) request.add_features(name);
-    return sender.Fill(request, batch);
+    return sender.Fill(needs_source, request, batch);
   };
   const auto consume = [&](const ScoreBatch& batch, const v1::ScoreNBestResponse& response) {
+    for (const std::vector<NBestEntry>& list : batch) {
+      for (const NBestEntry& entry : list) vocabulary.Add(entry);
+    }
     absl::Status status = receiver.Take(batch, response, out);
     file->Write(out);
     out.clear();
@@ -277,6 +329,7 @@ absl::Status RunScore(const ScoreFlags& flags) {
   output->Finish(input->sentences(), input->trailer(), out);
   file->Write(out);
   WEFT_RETURN_IF_ERROR(file->Close());
+  vocabulary.Finish();
   return receiver.Summary();
 }
 
@@ -286,20 +339,25 @@ void AddScoreCommand(Command program) {
   const auto flags = std::make_shared<ScoreFlags>();
   const Command score =
       program.Subcommand("score", "Add features to an n-best list, rerank it, or score pairs");
-  const Flag source =
-      score.Add("--source", &flags->source, "The source text; fairseq's output needs none")
-          .Shown("FILE");
+  score
+      .Add("--source", &flags->source,
+           "The source text; an LM needs none, nor a list that holds it")
+      .Shown("FILE");
   const Flag nbest =
-      score
-          .Add("--nbest", &flags->nbest,
-               "A list of Moses, Marian, cdec, Joshua or fairseq; - is standard input")
+      score.Add("--nbest", &flags->nbest, "Any common decoder's list; - is standard input")
           .Shown("FILE");
   const Flag target = score
                           .Add("--target", &flags->target,
                                "Score sentence pairs: a translation for each source line")
                           .Shown("FILE")
-                          .Needs(source)
+
                           .Excludes(nbest);
+  score
+      .Add("--per-sentence", &flags->per_sentence,
+           "The lines for each sentence, in a list without sentence ids")
+      .Shown("N")
+      .Range(1, 1e9)
+      .Excludes(target);
   score.Add("--features", &flags->features, "Which to add, of those that `weft models` lists")
       .CommaSeparated()
       .Shown("A,B");
@@ -315,6 +373,7 @@ void AddScoreCommand(Command program) {
       .Excludes(target);
   score.Add("--json", &flags->json, "Print a JSON object for each pair").Needs(target);
   score.Add("--keep-subwords", &flags->keep_subwords, "Do not join subwords: the model knows them");
+  score.Add("--no-links", &flags->no_links, "Ignore the list's links and segmentations");
   score.Add("--encoding", &flags->encoding, "Code page of the input, if not UTF-8 or UTF-16")
       .Shown("NAME");
   AddConnectionFlags(score, &flags->connection);

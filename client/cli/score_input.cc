@@ -17,6 +17,7 @@ namespace {
 InputOptions ScoreInputOptions(const NBestOptions& options) {
   InputOptions input;
   input.encoding = options.encoding;
+  input.normalize = false;  // The model does, but an LM may list a word as it is written.
   return input;
 }
 
@@ -71,10 +72,11 @@ class SourceLines {
 
 class ListInput final : public ScoreInput {
  public:
-  ListInput(NBestReader reader, std::unique_ptr<SourceLines> sources, bool join, bool must_cover)
+  ListInput(NBestReader reader, std::unique_ptr<SourceLines> sources, NBestOptions options,
+            bool must_cover)
       : reader_(std::move(reader)),
         sources_(std::move(sources)),
-        join_(join),
+        options_(std::move(options)),
         must_cover_(must_cover) {}
 
   absl::StatusOr<bool> Next(NBestEntry& entry) override {
@@ -84,34 +86,53 @@ class ListInput final : public ScoreInput {
       return false;
     }
     if (id_ != entry.id) WEFT_RETURN_IF_ERROR(FindSource(entry));
-    if (const absl::Status status = AlignToWords(source_, entry); !status.ok()) {
-      return reader_.Error(
-          entry.line_number,
-          absl::StrCat(status.message(), "; is the source the one that was decoded?"));
-    }
+    WEFT_RETURN_IF_ERROR(Align(entry));
     return true;
   }
 
-  const std::string& source() const override { return source_.text; }
+  const std::string* source() const override { return has_source_ ? &source_.text : nullptr; }
   bool Ready() override { return reader_.Ready(); }
   std::string name() const override { return reader_.name(); }
   uint64_t sentences() const override { return sources_ ? sources_->read() : listed_; }
   std::string trailer() const override { return reader_.trailer(); }
 
  private:
+  absl::Status Align(NBestEntry& entry) {
+    if (links_count_pieces_ && entry.attention_links) entry.links.clear();
+    const absl::Status status = AlignToWords(source_, entry);
+    if (status.ok()) return absl::OkStatus();
+    const auto fault = [&](absl::string_view advice) {
+      return reader_.Error(entry.line_number, absl::StrCat(status.message(), advice));
+    };
+    if (!entry.attention_links || entry.links.empty() || !entry.segmentation.empty()) {
+      return fault(
+          "; is the source the one that was decoded? If the positions count subwords, give "
+          "--no-links");
+    }
+    LogWarning(fault("; the links seem to count subwords that the text does not show, and are not "
+                     "used from here on")
+                   .message());
+    links_count_pieces_ = true;
+    entry.links.clear();
+    return absl::OkStatus();
+  }
+
   absl::Status FindSource(const NBestEntry& entry) {
     std::optional<absl::string_view> text = entry.source;
     if (sources_) {
       WEFT_ASSIGN_OR_RETURN(text, sources_->Line(entry.id));
     }
-    if (!text) {
+    if (sources_ && !text) {
       return reader_.Error(
           entry.line_number,
-          sources_ ? absl::StrCat("id ", entry.id, " needs ", entry.id + 1, " source lines, but ",
-                                  sources_->name(), " has ", sources_->read(), " (ids start at 0)")
-                   : "the list does not hold this sentence's source; give --source");
+          absl::StrCat(
+              "id ", entry.id, " needs ", entry.id + 1, " source lines, but ", sources_->name(),
+              " has ", sources_->read(),
+              HasIds(reader_.format()) ? " (ids start at 0)" : "; is --per-sentence right?"));
     }
-    source_ = JoinSubwords(*text, join_);
+    has_source_ = text.has_value();
+    // Without a source, any position in it will do.
+    source_ = has_source_ ? options_.Join(*text) : JoinedText{"?", INT32_MAX, {}, false};
     id_ = entry.id;
     listed_ = std::max(listed_, entry.id + 1);
     return absl::OkStatus();
@@ -124,6 +145,9 @@ class ListInput final : public ScoreInput {
     const std::string message =
         absl::StrCat(reader_.name(), " has lists for ", listed_, " sentences, but ",
                      sources_->name(), " has ", sources_->read(), " lines");
+    // Without ids, nothing else would show that the hypotheses have gone to the wrong sentences.
+    if (!HasIds(reader_.format()))
+      return absl::InvalidArgumentError(message + "; is --per-sentence right?");
     if (must_cover_ || listed_ == 0) return absl::InvalidArgumentError(message);
     LogWarning(message);
     return absl::OkStatus();
@@ -131,8 +155,10 @@ class ListInput final : public ScoreInput {
 
   NBestReader reader_;
   std::unique_ptr<SourceLines> sources_;  // May be null.
-  bool join_;
+  NBestOptions options_;
   bool must_cover_;
+  bool has_source_ = false;
+  bool links_count_pieces_ = false;
   std::optional<uint64_t> id_;
   JoinedText source_;
   uint64_t listed_ = 0;  // One more than the highest id.
@@ -140,43 +166,44 @@ class ListInput final : public ScoreInput {
 
 class PairInput final : public ScoreInput {
  public:
-  PairInput(LineReader sources, LineReader targets, bool join)
-      : sources_(std::move(sources)), targets_(std::move(targets)), join_(join) {}
+  PairInput(std::optional<LineReader> sources, LineReader targets, NBestOptions options)
+      : sources_(std::move(sources)), targets_(std::move(targets)), options_(std::move(options)) {}
 
   absl::StatusOr<bool> Next(NBestEntry& entry) override {
-    const bool has_source = sources_.Next();
     const bool has_target = targets_.Next();
-    WEFT_RETURN_IF_ERROR(sources_.status());
     WEFT_RETURN_IF_ERROR(targets_.status());
-    if (has_source != has_target) return LengthMismatch(has_source);
-    if (!has_source) return false;
+    if (sources_) {
+      const bool has_source = sources_->Next();
+      WEFT_RETURN_IF_ERROR(sources_->status());
+      if (has_source && !has_target) return LengthMismatch(*sources_, targets_);
+      if (has_target && !has_source) return LengthMismatch(targets_, *sources_);
+      if (has_source) source_ = options_.Join(sources_->line()).text;
+    }
+    if (!has_target) return false;
     entry = {};
     entry.id = pairs_++;
     entry.line_number = pairs_;
-    entry.target = JoinSubwords(targets_.line(), join_);
-    source_ = JoinSubwords(sources_.line(), join_).text;
+    entry.target = options_.Join(targets_.line());
     return true;
   }
 
-  const std::string& source() const override { return source_; }
-  bool Ready() override { return sources_.Ready() && targets_.Ready(); }
+  const std::string* source() const override { return sources_ ? &source_ : nullptr; }
+  bool Ready() override { return (!sources_ || sources_->Ready()) && targets_.Ready(); }
   std::string name() const override { return targets_.name(); }
   uint64_t sentences() const override { return pairs_; }
 
  private:
-  absl::Status LengthMismatch(bool source_is_longer) {
-    LineReader& longer = source_is_longer ? sources_ : targets_;
+  absl::Status LengthMismatch(LineReader& longer, const LineReader& shorter) const {
     uint64_t count = pairs_ + 1;
     while (longer.Next()) ++count;
     WEFT_RETURN_IF_ERROR(longer.status());
     return absl::InvalidArgumentError(absl::StrCat(longer.name(), " has ", count, " lines, but ",
-                                                   (source_is_longer ? targets_ : sources_).name(),
-                                                   " has ", pairs_));
+                                                   shorter.name(), " has ", pairs_));
   }
 
-  LineReader sources_;
+  std::optional<LineReader> sources_;
   LineReader targets_;
-  bool join_;
+  NBestOptions options_;
   std::string source_;
   uint64_t pairs_ = 0;
 };
@@ -194,17 +221,19 @@ absl::StatusOr<std::unique_ptr<ScoreInput>> ScoreInput::OpenList(const std::stri
     sources = std::make_unique<SourceLines>(std::move(lines), source_path, input);
   }
   WEFT_ASSIGN_OR_RETURN(NBestReader reader, NBestReader::Open(list_path, options));
-  return std::make_unique<ListInput>(std::move(reader), std::move(sources), options.join_subwords,
-                                     must_cover);
+  return std::make_unique<ListInput>(std::move(reader), std::move(sources), options, must_cover);
 }
 
 absl::StatusOr<std::unique_ptr<ScoreInput>> ScoreInput::OpenPairs(const std::string& source_path,
                                                                   const std::string& target_path,
                                                                   const NBestOptions& options) {
   const InputOptions input = ScoreInputOptions(options);
-  WEFT_ASSIGN_OR_RETURN(LineReader sources, LineReader::Open(source_path, input));
+  std::optional<LineReader> sources;
+  if (!source_path.empty()) {
+    WEFT_ASSIGN_OR_RETURN(sources, LineReader::Open(source_path, input));
+  }
   WEFT_ASSIGN_OR_RETURN(LineReader targets, LineReader::Open(target_path, input));
-  return std::make_unique<PairInput>(std::move(sources), std::move(targets), options.join_subwords);
+  return std::make_unique<PairInput>(std::move(sources), std::move(targets), options);
 }
 
 }  // namespace weft

@@ -13,14 +13,14 @@ namespace weft {
 // The hypotheses that `weft score` is to score, each with its source. Not thread-safe.
 class ScoreInput {
  public:
-  // An n-best list. `source_path` may be empty for a list that holds its own sources. If the list
-  // ends before the source does, that is an error if `must_cover`, and else a warning.
+  // An n-best list. `source_path` may be empty. If the list ends before the source does, that is an
+  // error if `must_cover`, and else a warning.
   static absl::StatusOr<std::unique_ptr<ScoreInput>> OpenList(const std::string& source_path,
                                                               const std::string& list_path,
                                                               const NBestOptions& options,
                                                               bool must_cover);
 
-  // A translation for each line of the source.
+  // A translation for each line of the source, whose path may be empty.
   static absl::StatusOr<std::unique_ptr<ScoreInput>> OpenPairs(const std::string& source_path,
                                                                const std::string& target_path,
                                                                const NBestOptions& options);
@@ -30,8 +30,8 @@ class ScoreInput {
   // False at the end. The entry's links and segmentation count whole words.
   virtual absl::StatusOr<bool> Next(NBestEntry& entry) = 0;
 
-  // Of the last entry.
-  virtual const std::string& source() const = 0;
+  // Of the last entry. Null if there is no source file, and the list does not hold it.
+  virtual const std::string* source() const = 0;
 
   // Whether the next entry is there without waiting for a pipe.
   virtual bool Ready() = 0;

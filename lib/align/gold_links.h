@@ -20,7 +20,8 @@ struct GoldLinks {
 };
 
 // A line for each of the first pairs of `corpus`: "0-0" is a sure link, and "1?2" or "1p2" a
-// possible one. Fails, naming the line, if a link lies outside its pair.
+// possible one. Or a line for each link, "pair source target S" or "P". Positions may count from 1,
+// which a note reports. Fails, naming the line, if a link lies outside its pair.
 absl::StatusOr<std::vector<GoldLinks>> ReadGoldLinks(const std::filesystem::path& path,
                                                      const ParallelCorpus& corpus,
                                                      const InputOptions& options = {});

@@ -21,7 +21,8 @@ absl::string_view WithoutComment(absl::string_view line) {
   return line;
 }
 
-absl::Status AddWeightLine(absl::string_view line, Weights& weights) {
+// `run` is the feature, if any, that the lines just before have given one value each.
+absl::Status AddWeightLine(absl::string_view line, std::string& run, Weights& weights) {
   if (absl::StrContains(line, " ||| ")) {
     return absl::InvalidArgumentError("this is an n-best list, not a file of weights");
   }
@@ -34,9 +35,15 @@ absl::Status AddWeightLine(absl::string_view line, Weights& weights) {
   if (!absl::StrContains(first, '=') && first.back() != ':') text.insert(name_end, "=");
   WEFT_ASSIGN_OR_RETURN(ParsedValues parsed, ParseNamedValues(text));
   WEFT_RETURN_IF_ERROR(Weights::CheckFinite(parsed.features));
+  const std::string continued = std::exchange(run, "");
   for (NamedValues& entry : parsed.features) {
-    if (weights.Find(entry.name) != nullptr) {
-      return absl::InvalidArgumentError(absl::StrCat(Quote(entry.name), " is given twice"));
+    if (parsed.features.size() == 1 && entry.values.size() == 1) run = entry.name;
+    if (const std::vector<double>* before = weights.Find(entry.name)) {
+      // As in mert-moses.pl's runN.dense.
+      if (run != entry.name || continued != entry.name) {
+        return absl::InvalidArgumentError(absl::StrCat(Quote(entry.name), " is given twice"));
+      }
+      entry.values.insert(entry.values.begin(), before->begin(), before->end());
     }
     weights.Set(entry.name, std::move(entry.values));
   }
@@ -55,13 +62,14 @@ absl::StatusOr<Weights> ReadWeights(const std::filesystem::path& path) {
 absl::StatusOr<Weights> ReadWeights(LineReader& lines) {
   Weights weights;
   bool in_weights = true;
+  std::string run;
   while (lines.Next()) {
     const absl::string_view line = WithoutComment(absl::StripAsciiWhitespace(lines.line()));
     if (line.empty()) continue;
     if (line.front() == '[' && line.back() == ']') {
       in_weights = line == "[weight]";
     } else if (in_weights) {
-      const absl::Status status = AddWeightLine(line, weights);
+      const absl::Status status = AddWeightLine(line, run, weights);
       if (!status.ok()) return lines.Error(status.message());
     }
   }

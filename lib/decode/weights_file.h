@@ -11,8 +11,9 @@
 namespace weft {
 
 // Reads "Name= w1 w2" lines, alone or under [weight] in a moses.ini; cdec's "name w" will do too.
-// "#" starts a comment. Fails, naming the line, on a name given twice or a weight that is not a
-// finite number, and if there are no weights at all.
+// A feature's weights may also stand one a line, each after its name. "#" starts a comment. Fails,
+// naming the line, on a name otherwise given twice or a weight that is not a finite number, and if
+// there are no weights at all.
 absl::StatusOr<Weights> ReadWeights(const std::filesystem::path& path);
 absl::StatusOr<Weights> ReadWeights(LineReader& lines);
 

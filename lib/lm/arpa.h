@@ -10,7 +10,8 @@
 namespace weft {
 
 // Reads the ARPA files of SRILM, IRSTLM, Sphinx and KenLM, and gives the scores that their text
-// defines. Without <unk>, an unknown word has log10 -100, as in KenLM.
+// defines. Without <unk>, an unknown word has log10 -100, as in KenLM. A word that is not
+// UTF-8 is read as windows-1252, with a warning.
 absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path,
                                 NgramLayout layout = NgramLayout::kFast, int threads = 1,
                                 const InputOptions& input = {});

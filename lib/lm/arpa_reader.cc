@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -14,8 +15,10 @@
 #include "absl/strings/strip.h"
 #include "base/log.h"
 #include "base/progress.h"
+#include "base/utf8.h"
 #include "io/normalize.h"
 #include "lm/arpa.h"
+#include "lm/arpa_lines.h"
 #include "lm/table_builder.h"
 
 namespace weft {
@@ -40,28 +43,69 @@ std::optional<float> ParseArpaNumber(absl::string_view text) {
   absl::ConsumePrefix(&text, "+");
   float value = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc() || end != text.end() || std::isnan(value)) return std::nullopt;
+  // The quick parser refuses what is too small or too large for a float, such as -1e-50.
+  const bool read = error == std::errc() ||
+                    (error == std::errc::result_out_of_range && absl::SimpleAtof(text, &value));
+  if (!read || end != text.end() || std::isnan(value)) return std::nullopt;
   // No model means such numbers, and their sums could overflow.
   constexpr float kLargest = 1e30;
   if (value > kLargest) return std::nullopt;
   return value < -kLargest ? kLog10Zero : value;
 }
 
-// Queries have their accents composed, so the words must too, unless that would make two of them
-// one.
-Vocabulary WithComposedAccents(const Vocabulary& words) {
-  VocabularyBuilder composed;
+struct BinaryLmFormat {
+  absl::string_view magic;
+  size_t offset;
+  absl::string_view refusal;
+};
+
+constexpr std::array<BinaryLmFormat, 8> kBinaryLmFormats = {{
+    {"mmap lm ", 0, "a KenLM binary file, which is not portable; give the ARPA file"},
+    {"blmt", 0, "an IRSTLM binary file; convert it with compile-lm --text=yes"},
+    {"Qblmt", 0, "an IRSTLM binary file; convert it with compile-lm --text=yes"},
+    {"Darpa Trigram LM", 4,
+     "a Sphinx binary LM; convert it to an ARPA file with sphinx_lm_convert"},
+    {"Trie Language Model", 0,
+     "a Sphinx binary LM; convert it to an ARPA file with sphinx_lm_convert"},
+    {"SRILM_BINARY_NGRAM", 0,
+     "an SRILM binary LM; convert it to an ARPA file with ngram -write-lm"},
+    {"B<ConstArpaLm>", 1, "a Kaldi binary LM; give the ARPA file that it was made from"},
+    {"\xD6\xFD\xB2\x7E", 0, "an OpenFst binary file; give the ARPA file that it was made from"},
+}};
+
+// Queries are UTF-8, and have their accents composed unless they find a word as they are. So each
+// word is respelt that way, unless that would make two of them one.
+Vocabulary AsQueriesSpellThem(const Vocabulary& words, const std::string& file) {
+  VocabularyBuilder respelt;
+  absl::StatusOr<Transcoder> latin = Transcoder::Open("windows-1252");
+  std::vector<absl::string_view> not_utf8;
   std::string storage;
   for (WordId id = kFirstWord; id < words.size(); ++id) {
-    const absl::string_view word = Normalize(words.Word(id), storage);
-    if (words.Find(word) != kUnknownWord || composed.Add(word) != id) composed.Add(words.Word(id));
+    const absl::string_view listed = words.Word(id);
+    const auto takes = [&](absl::string_view word) {
+      return words.Find(word) == kUnknownWord && respelt.Add(word) == id;
+    };
+    if (IsValidUtf8(listed)) {
+      if (!takes(Normalize(listed, storage))) respelt.Add(listed);
+      continue;
+    }
+    not_utf8.push_back(listed);
+    std::string word;
+    if (latin.ok() && latin->Append(listed, /*last=*/true, word).ok() && takes(word)) continue;
+    for (word = EscapeControls(listed); !takes(word);) word += '\'';
   }
-  return composed.Build();
+  if (!not_utf8.empty()) {
+    LogWarning(absl::StrCat(file, ": words that are not UTF-8, and are read as windows-1252: ",
+                            not_utf8.size(), ", the first ", Quote(not_utf8.front()),
+                            "; for another code page, compile the file with weft-train lm "
+                            "--from-arpa FILE --encoding NAME --out DIR"));
+  }
+  return respelt.Build();
 }
 
 class ArpaReader {
  public:
-  explicit ArpaReader(LineReader reader) : reader_(std::move(reader)) {}
+  explicit ArpaReader(ArpaLines& reader) : reader_(reader) {}
 
   absl::StatusOr<WordLm> Read(NgramLayout layout, int threads) {
     WEFT_RETURN_IF_ERROR(SkipPreamble());
@@ -72,7 +116,7 @@ class ArpaReader {
     FinishUnigrams();
     for (int length = 2; length <= order(); ++length) {
       WEFT_RETURN_IF_ERROR(ReadSection(length, [this, length] { return AddNgram(length); }));
-      WEFT_RETURN_IF_ERROR(Flush(length));
+      Flush(length);
     }
     WEFT_RETURN_IF_ERROR(Expect("\\end\\"));
     // A compressed file's checksum is at its end.
@@ -83,9 +127,15 @@ class ArpaReader {
       LogWarning(absl::StrCat(reader_.name(), ": ", positive_,
                               " log probabilities are above 0; they are used as written"));
     }
+    if (repeats_ > 0) {
+      LogWarning(absl::StrCat(
+          reader_.name(), ":", first_repeat_, ": this n-gram is listed twice, with other scores",
+          repeats_ > 1 ? absl::StrCat(", and so are ", repeats_ - 1, " more") : "",
+          "; the scores that KenLM would use are kept"));
+    }
     const NgramTable table = std::move(*builder_).Build(threads);
     WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Compile(table, layout, threads));
-    return WordLm(WithComposedAccents(words_), std::move(ngrams));
+    return WordLm(AsQueriesSpellThem(words_, reader_.name()), std::move(ngrams));
   }
 
  private:
@@ -95,8 +145,12 @@ class ArpaReader {
 
   // Moves to the next line that is not blank. At the end the line is empty.
   bool Advance() {
-    line_ = {};
-    while (line_.empty() && reader_.Next()) line_ = absl::StripAsciiWhitespace(reader_.line());
+    const auto is_blank = [](char c) { return c == ' ' || c == '\t' || c == '\r'; };
+    for (line_ = {}; line_.empty() && reader_.Next();) {
+      // At the end of a line, a vertical tab or a form feed may be a word.
+      line_ = absl::StripLeadingAsciiWhitespace(reader_.line());
+      while (!line_.empty() && is_blank(line_.back())) line_.remove_suffix(1);
+    }
     return !line_.empty();
   }
 
@@ -112,21 +166,23 @@ class ArpaReader {
   }
 
   absl::Status SkipPreamble() {
-    const absl::string_view start = reader_.Peek(8);
-    if (absl::StartsWith(start, "mmap lm ")) {
-      return Refuse("this is a KenLM binary file, which is not portable; give the ARPA file");
+    const absl::string_view start = reader_.start();
+    for (const BinaryLmFormat& format : kBinaryLmFormats) {
+      if (absl::StartsWith(absl::ClippedSubstr(start, format.offset), format.magic)) {
+        return Refuse(absl::StrCat("this is ", format.refusal));
+      }
     }
-    if (absl::StartsWith(start, "blmt") || absl::StartsWith(start, "Qblmt")) {
-      return Refuse("this is an IRSTLM binary file; convert it with compile-lm --text=yes");
-    }
+    bool binary = false;
     while (Advance()) {
       if (line_ == "\\data\\") return absl::OkStatus();
+      binary = binary || absl::StrContains(line_, '\0');
       if (line_ == "iARPA" || absl::StartsWith(line_, "qARPA")) {
         return Refuse(absl::StrCat("this is IRSTLM's ", line_.substr(0, 5),
                                    " format, not ARPA; convert it with compile-lm --text=yes"));
       }
     }
     WEFT_RETURN_IF_ERROR(reader_.status());
+    if (binary) return Refuse("this is binary data, not an ARPA language model");
     return Refuse(reader_.line_number() == 0
                       ? "the file is empty, not an ARPA language model"
                       : "this is plain text, not an ARPA language model: it has no \\data\\ line "
@@ -201,10 +257,15 @@ class ArpaReader {
     unigrams_.resize(new_words_.size());
     std::optional<Scores>& entry = unigrams_[id];
     if (entry && (entry->log10 != scores_.log10 || entry->backoff != scores_.backoff)) {
-      return reader_.Error(absl::StrCat(Quote(fields_[1]), " is listed twice, with other scores"));
+      NoteRepeat(reader_.line_number());
     }
-    entry = scores_;
+    // KenLM finds the first of a repeated n-gram, but has one place for <unk>, which it overwrites.
+    if (!entry || id == kUnknownWord) entry = scores_;
     return absl::OkStatus();
+  }
+
+  void NoteRepeat(uint64_t line_number) {
+    if (repeats_++ == 0) first_repeat_ = line_number;
   }
 
   void FinishUnigrams() {
@@ -246,27 +307,32 @@ class ArpaReader {
     }
     batch_scores_.push_back(scores_);
     batch_lines_.push_back(reader_.line_number());
-    return batch_scores_.size() < kArpaBatch ? absl::OkStatus() : Flush(length);
+    if (batch_scores_.size() == kArpaBatch) Flush(length);
+    return absl::OkStatus();
   }
 
-  absl::Status Flush(int length) {
-    if (const std::optional<size_t> twice = builder_->Add(length, batch_words_, batch_scores_)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(reader_.name(), ":", batch_lines_[*twice],
-                       ": this n-gram is listed twice, with other scores"));
+  void Flush(int length) {
+    for (size_t first = 0; first < batch_scores_.size(); ++first) {
+      const std::optional<size_t> repeat =
+          builder_->Add(length, WordSpan(batch_words_).subspan(first * length),
+                        absl::MakeConstSpan(batch_scores_).subspan(first));
+      if (!repeat) break;
+      first += *repeat;
+      NoteRepeat(batch_lines_[first]);
     }
     batch_words_.clear();
     batch_scores_.clear();
     batch_lines_.clear();
-    return absl::OkStatus();
   }
 
-  LineReader reader_;
+  ArpaLines& reader_;
   absl::string_view line_;
   std::vector<absl::string_view> fields_;
   Scores scores_;
   std::vector<uint64_t> counts_;
   uint64_t positive_ = 0;
+  uint64_t repeats_ = 0;
+  uint64_t first_repeat_ = 0;  // Its line.
   std::optional<Progress> progress_;
 
   absl::string_view unknown_spelling_ = "<unk>";
@@ -284,10 +350,8 @@ class ArpaReader {
 
 absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path, NgramLayout layout, int threads,
                                 const InputOptions& input) {
-  InputOptions options = input;
-  options.normalize = false;
-  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, options));
-  return ArpaReader(std::move(reader)).Read(layout, threads);
+  WEFT_ASSIGN_OR_RETURN(const auto lines, ArpaLines::Open(path, input.encoding));
+  return ArpaReader(*lines).Read(layout, threads);
 }
 
 }  // namespace weft

@@ -2,13 +2,17 @@
 
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/log.h"
 #include "base/parallel/map_in_order.h"
+#include "lm/lm_tokens.h"
+#include "text/tokens.h"
 
 namespace weft {
 
 LmTextReader::LmTextReader(const TextProcessor& processor, const Corpus& start, int threads)
-    : processor_(processor), threads_(threads), corpus_(start) {}
+    : processor_(processor), threads_(threads), words_(start.words), sentences_(start.sentences) {}
 
 LmTextReader::LmTextReader(std::string language, int threads)
     : language_(std::move(language)), threads_(threads) {}
@@ -18,13 +22,13 @@ absl::Status LmTextReader::Read(const std::string& path, const InputOptions& inp
   constexpr size_t kPieceBytes = 1 << 20;
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, input));
   WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
-  const size_t words_before = corpus_.sentences().words().size();
+  const size_t words_before = sentences_.words().size();
   const bool tokenized = processor_ && processor_->settings().tokenized;
   std::vector<TextPair> lines;
   size_t bytes = 0;
   while (reader.Next()) {
     if (tokenized) {
-      corpus_.AddLine(reader.line());
+      AddTokenizedLine(reader.line());
       continue;
     }
     lines.emplace_back().target = std::string(reader.line());
@@ -34,8 +38,9 @@ absl::Status LmTextReader::Read(const std::string& path, const InputOptions& inp
     bytes = 0;
   }
   WEFT_RETURN_IF_ERROR(reader.status());
+  NoteMarks(reader.name());
   if (!lines.empty()) WEFT_RETURN_IF_ERROR(AddPiece(lines));
-  if (corpus_.sentences().words().size() > words_before) return absl::OkStatus();
+  if (sentences_.words().size() > words_before) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(reader.name(), ": the file has no words"));
 }
 
@@ -50,24 +55,57 @@ absl::Status LmTextReader::AddPiece(std::vector<TextPair>& lines) {
       [&](size_t i, int /*worker*/) {
         return processor_->Tokenize(Side::kTarget, lines[i].target);
       },
-      [&](size_t /*i*/, const std::vector<std::string>& tokens) { corpus_.Add(tokens); });
+      [&](size_t /*i*/, const std::vector<std::string>& tokens) {
+        tokens_.assign(tokens.begin(), tokens.end());
+        AddTokens();
+      });
   lines.clear();
   return absl::OkStatus();
 }
 
-Corpus LmTextReader::Finish() && { return std::move(corpus_).Build(); }
-
-absl::StatusOr<Vocabulary> ReadWordList(const std::string& path, const InputOptions& input) {
-  LmTextReader reader(TextProcessor(), Corpus(), 1);
-  WEFT_RETURN_IF_ERROR(reader.Read(path, input));
-  const Vocabulary listed = std::move(reader).Finish().words;
-  VocabularyBuilder words;
-  for (WordId id = kFirstWord; id < listed.size(); ++id) {
-    const absl::string_view word = listed.Word(id);
-    if (word != "<s>" && word != "</s>" && word != "<unk>") words.Add(word);
-  }
-  return words.Build();
+void LmTextReader::AddTokens() {
+  ids_.resize(tokens_.size());
+  words_.AddAll(tokens_, absl::MakeSpan(ids_));
+  sentences_.Add(ids_);
 }
+
+void LmTextReader::AddTokenizedLine(absl::string_view line) {
+  tokens_.clear();
+  AppendTokens(line, tokens_);
+  absl::StrContains(line, '<') ? AddMarkedTokens() : AddTokens();
+}
+
+void LmTextReader::AddMarkedTokens() {
+  ids_.clear();
+  for (size_t i = 0; i < tokens_.size(); ++i) {
+    const absl::string_view token = tokens_[i];
+    if (const std::optional<WordId> mark = SentenceMarkAt(tokens_, i)) {
+      ++sentence_marks_;
+      if (mark == kBeginSentence && i > 0) sentences_.Add(std::exchange(ids_, {}));
+    } else if (token == kBeginMark || token == kEndMark) {
+      ++inner_marks_;
+      ids_.push_back(words_.Add(EscapedMark(token)));
+    } else if (token == "<unk>" || token == "<UNK>") {
+      ++unknown_marks_;
+      ids_.push_back(kUnknownWord);
+    } else {
+      ids_.push_back(words_.Add(token));
+    }
+  }
+  sentences_.Add(ids_);
+}
+
+void LmTextReader::NoteMarks(const std::string& file) {
+  const auto note = [&](uint64_t& count, absl::string_view meaning) {
+    if (count > 0) LogInfo(absl::StrCat(file, ": ", meaning, ": ", std::exchange(count, 0)));
+  };
+  note(sentence_marks_, "<s> and </s> that are read as a sentence's start and end, not as words");
+  note(inner_marks_,
+       "<s> and </s> inside a sentence, which become the words &lt;s&gt; and &lt;/s&gt;");
+  note(unknown_marks_, "<unk> that are read as the unknown word");
+}
+
+Corpus LmTextReader::Finish() && { return {words_.Build(), std::move(sentences_)}; }
 
 Vocabulary WordsAbove(const Corpus& text, uint64_t threshold) {
   const std::vector<uint64_t> counts = text.sentences.Counts(text.words.size());

@@ -7,13 +7,15 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "corpus/corpus_builder.h"
+#include "corpus/corpus.h"
 #include "io/line_reader.h"
 #include "text/text_processor.h"
 
 namespace weft {
 
 // Turns files with a sentence a line into ids, a piece at a time, so that the text is never held.
+// In tokenised text, <s> and </s> around a sentence are its marks and <unk> is the unknown word, as
+// they are to SRILM.
 class LmTextReader {
  public:
   // Tokenises as `processor` does the target side, and adds to `start` under the same ids.
@@ -31,15 +33,24 @@ class LmTextReader {
 
  private:
   absl::Status AddPiece(std::vector<TextPair>& lines);
+  void AddTokenizedLine(absl::string_view line);
+  void AddMarkedTokens();
+  void AddTokens();
+  void NoteMarks(const std::string& file);
 
   std::string language_;
   std::optional<TextProcessor> processor_;
   int threads_;
-  CorpusBuilder corpus_;
-};
+  VocabularyBuilder words_;
+  Sentences sentences_;
+  std::vector<absl::string_view> tokens_;
+  std::vector<WordId> ids_;
 
-// The words of a file that has any number on a line. Markers among them are ignored.
-absl::StatusOr<Vocabulary> ReadWordList(const std::string& path, const InputOptions& input);
+  // In the current file.
+  uint64_t sentence_marks_ = 0;
+  uint64_t inner_marks_ = 0;
+  uint64_t unknown_marks_ = 0;
+};
 
 // The words that `text` has more than `threshold` times.
 Vocabulary WordsAbove(const Corpus& text, uint64_t threshold);

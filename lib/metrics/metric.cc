@@ -1,8 +1,10 @@
 #include "metrics/metric.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/hash.h"
@@ -32,6 +34,20 @@ class BleuMetric final : public Metric {
 
   double Score(const MetricStats& stats) const override { return Typed(stats).Bleu(); }
 
+  // sacreBLEU's effective order: a short sentence is judged on the orders that it has.
+  double SentenceScore(const MetricStats& stats) const override {
+    if (stats[BleuStats::kMatches] <= 0) return 0;
+    double product = 1;
+    double stand_in = 1;
+    size_t n = 0;
+    for (; n < BleuStats::kOrder && stats[BleuStats::kTotals + n] > 0; ++n) {
+      const double matches = stats[BleuStats::kMatches + n];
+      if (matches <= 0) stand_in /= 2;
+      product *= (matches > 0 ? matches : stand_in) / stats[BleuStats::kTotals + n];
+    }
+    return 100 * Typed(stats).BrevityPenalty() * std::pow(product, 1 / static_cast<double>(n));
+  }
+
   std::string Signature() const override { return options_.Signature() + "|smooth:exp"; }
 
   std::string Details(const MetricStats& stats) const override {
@@ -56,26 +72,26 @@ class BleuMetric final : public Metric {
   WordOptions options_;
 };
 
-// The statistics are by order: the matches, then the hypothesis' n-grams, then the reference's.
+// The statistics are three for each order of characters and then of words: the matches, the
+// hypothesis' n-grams and the reference's.
 class ChrfMetric final : public Metric {
  public:
-  explicit ChrfMetric(bool lowercase) : lowercase_(lowercase) {}
+  ChrfMetric(bool lowercase, size_t word_order) : lowercase_(lowercase), word_order_(word_order) {}
 
   std::vector<MetricStats> Compare(absl::Span<const std::string> hypotheses,
                                    absl::Span<const std::string> references) const override {
     std::vector<MetricStats> best(hypotheses.size());
     for (const std::string& text : references) {
-      const std::vector<Symbol> reference = Characters(text);
-      NgramCounts ngrams(kOrder);
-      ngrams.AddReference(reference);
+      const Units reference = UnitsOf(text);
+      NgramCounts characters(kOrder);
+      NgramCounts words(word_order_);
+      characters.AddReference(reference.characters);
+      words.AddReference(reference.words);
       for (size_t i = 0; i < hypotheses.size(); ++i) {
-        const std::vector<Symbol> hypothesis = Characters(hypotheses[i]);
-        MetricStats stats(3 * kOrder);
-        ngrams.CountMatches(hypothesis, absl::MakeSpan(stats));
-        for (size_t n = 0; n < std::min(kOrder, reference.size()); ++n) {
-          stats[kOrder + n] = NgramTotal(hypothesis.size(), n + 1);
-          stats[2 * kOrder + n] = NgramTotal(reference.size(), n + 1);
-        }
+        const Units hypothesis = UnitsOf(hypotheses[i]);
+        MetricStats stats;
+        AppendOrders(characters, kOrder, hypothesis.characters, reference.characters.size(), stats);
+        AppendOrders(words, word_order_, hypothesis.words, reference.words.size(), stats);
         if (best[i].empty() || Score(stats) > Score(best[i])) best[i] = std::move(stats);
       }
     }
@@ -87,10 +103,10 @@ class ChrfMetric final : public Metric {
     double precision = 0;
     double recall = 0;
     int orders = 0;
-    for (size_t n = 0; n < kOrder; ++n) {
-      if (stats[kOrder + n] <= 0 || stats[2 * kOrder + n] <= 0) continue;
-      precision += stats[n] / stats[kOrder + n];
-      recall += stats[n] / stats[2 * kOrder + n];
+    for (size_t at = 0; at < stats.size(); at += 3) {
+      if (stats[at + 1] <= 0 || stats[at + 2] <= 0) continue;
+      precision += stats[at] / stats[at + 1];
+      recall += stats[at] / stats[at + 2];
       ++orders;
     }
     if (precision + recall == 0) return 0;
@@ -100,26 +116,54 @@ class ChrfMetric final : public Metric {
   }
 
   std::string Signature() const override {
-    return absl::StrCat(CaseSignature(lowercase_), "|eff:yes|nc:6|nw:0|space:no");
+    return absl::StrCat(CaseSignature(lowercase_), "|eff:yes|nc:6|nw:", word_order_, "|space:no");
   }
 
  private:
   static constexpr size_t kOrder = 6;
 
-  std::vector<Symbol> Characters(const std::string& text) const {
+  struct Units {
     std::vector<Symbol> characters;
+    std::vector<Symbol> words;
+  };
+
+  static void AppendOrders(const NgramCounts& reference, size_t orders,
+                           absl::Span<const Symbol> hypothesis, size_t reference_size,
+                           MetricStats& stats) {
+    std::vector<double> matches(orders);
+    reference.CountMatches(hypothesis, absl::MakeSpan(matches));
+    for (size_t n = 1; n <= orders; ++n) {
+      stats.insert(stats.end(),
+                   {matches[n - 1], n <= reference_size ? NgramTotal(hypothesis.size(), n) : 0,
+                    NgramTotal(reference_size, n)});
+    }
+  }
+
+  // One mark of punctuation is split off a word's end, or else off its start.
+  static void AppendWord(absl::string_view word, std::vector<Symbol>& words) {
+    size_t cut = 0;
+    if (word.size() > 1 && absl::ascii_ispunct(word.front())) cut = 1;
+    if (absl::ascii_ispunct(word.back())) cut = word.size() - 1;
+    if (cut > 0) words.push_back(HashBytes(word.substr(0, cut)));
+    words.push_back(HashBytes(word.substr(cut)));
+  }
+
+  Units UnitsOf(const std::string& text) const {
+    Units units;
     for (const std::string& word :
          MetricWords(lowercase_ ? MetricLowercase(text) : text, MetricTokenizer::kNone)) {
+      if (word_order_ > 0) AppendWord(word, units.words);
       for (absl::string_view rest = word; !rest.empty();) {
         const size_t length = std::max<size_t>(1, Utf8Length(rest));
-        characters.push_back(HashBytes(rest.substr(0, length)));
+        units.characters.push_back(HashBytes(rest.substr(0, length)));
         rest.remove_prefix(length);
       }
     }
-    return characters;
+    return units;
   }
 
   bool lowercase_;
+  size_t word_order_;
 };
 
 // The statistics are the edits to the closest reference, and a reference length.
@@ -215,8 +259,7 @@ std::vector<Symbol> WordOptions::Symbols(absl::string_view text) const {
 }
 
 std::string WordOptions::Signature() const {
-  return absl::StrCat(CaseSignature(lowercase || stem),
-                      tokenizer == MetricTokenizer::k13a ? "|tok:13a" : "|tok:none",
+  return absl::StrCat(CaseSignature(lowercase || stem), "|tok:", MetricTokenizerName(tokenizer),
                       stem ? "|stem:" + stem_language : "");
 }
 
@@ -224,7 +267,9 @@ std::unique_ptr<Metric> MakeBleu(WordOptions options) {
   return std::make_unique<BleuMetric>(std::move(options));
 }
 
-std::unique_ptr<Metric> MakeChrf(bool lowercase) { return std::make_unique<ChrfMetric>(lowercase); }
+std::unique_ptr<Metric> MakeChrf(bool lowercase, size_t word_order) {
+  return std::make_unique<ChrfMetric>(lowercase, word_order);
+}
 
 std::unique_ptr<Metric> MakeTer() { return std::make_unique<TerMetric>(); }
 

@@ -31,6 +31,8 @@ class Metric {
 
   // In percent.
   virtual double Score(const MetricStats& stats) const = 0;
+  // The score of one sentence alone.
+  virtual double SentenceScore(const MetricStats& stats) const { return Score(stats); }
   virtual bool HigherIsBetter() const { return true; }
 
   // The settings that the score depends on, in sacreBLEU's notation.
@@ -54,7 +56,8 @@ struct WordOptions {
 
 // BLEU, chrF2 and TER equal sacreBLEU's at its default settings; TER ignores case.
 std::unique_ptr<Metric> MakeBleu(WordOptions options);
-std::unique_ptr<Metric> MakeChrf(bool lowercase);
+// With a `word_order` of 2 it is chrF++.
+std::unique_ptr<Metric> MakeChrf(bool lowercase, size_t word_order = 0);
 std::unique_ptr<Metric> MakeTer();
 
 // One minus the word error rate, against the closest reference. It can be negative.

@@ -4,6 +4,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "engines/common/loaded_parts.h"
+#include "lm/language_model.h"
+#include "lm/lm_tokens.h"
 #include "model/sentence_limit.h"
 #include "text/tokens.h"
 
@@ -17,12 +19,28 @@ size_t CountTokens(absl::string_view text) {
   return tokens.size();
 }
 
+// A tokenised LM alone reads a hypothesis as it does a query.
+std::vector<std::string> HypothesisTokens(const LoadedParts& loaded, absl::string_view text) {
+  if (!loaded.text.settings().tokenized || !loaded.engines.empty() || loaded.lms.empty()) {
+    return loaded.text.TokenizeForScoring(Side::kTarget, text);
+  }
+  const Vocabulary& words = loaded.lms.front().lm->words();
+  TokenBatch batch;
+  AppendListedTokens(text, words, batch);
+  const std::vector<WordId> marks = ResolveSentenceMarks(words, 0, batch);
+  std::vector<std::string> tokens;
+  tokens.reserve(marks.size());
+  for (size_t i = 0; i < marks.size(); ++i) {
+    if (marks[i] == kUnknownWord) tokens.emplace_back(batch.tokens[i]);
+  }
+  return tokens;
+}
+
 absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, const Candidate& candidate,
                                         size_t source_positions, const Sentence& source,
                                         const CallOptions& options) {
   Hypothesis hypothesis;
-  hypothesis.target =
-      Sentence(loaded.text.TokenizeForScoring(Side::kTarget, candidate.text), loaded.target_words);
+  hypothesis.target = Sentence(HypothesisTokens(loaded, candidate.text), loaded.target_words);
   WEFT_RETURN_IF_ERROR(CheckSentenceLength(hypothesis.target.size(), options));
   if (candidate.links.empty() && candidate.segmentation.empty()) return hypothesis;
   // The positions mean nothing if the model splits either text in another way.

@@ -3,10 +3,12 @@
 #include <string>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "engines/common/loaded_parts.h"
 #include "lm/class_lm.h"
+#include "lm/lm_tokens.h"
 #include "model/model.h"
 #include "model/sentence_limit.h"
 
@@ -27,7 +29,7 @@ absl::StatusOr<const LanguageModel*> ChooseLm(const LoadedParts& loaded, const L
 class LmQueryGroup {
  public:
   LmQueryGroup(const TextProcessor& text, const LanguageModel& lm, const LmOptions& options)
-      : text_(text), lm_(lm), options_(options) {
+      : text_(text), lm_(lm), options_(options), tokenized_(text.settings().tokenized) {
     batch_.begin_sentence = options.begin_sentence;
   }
 
@@ -35,15 +37,26 @@ class LmQueryGroup {
 
   absl::Status Add(const LmQuery& query) {
     const size_t start = tokens_.tokens.size();
-    if (!query.context.empty()) text_.AppendForScoring(Side::kTarget, query.context, tokens_);
-    const size_t first = tokens_.tokens.size();
-    text_.AppendForScoring(Side::kTarget, query.text, tokens_);
+    if (!query.context.empty()) AppendText(query.context);
+    size_t first = tokens_.tokens.size();
+    AppendText(query.text);
+    if (options_.begin_sentence && StartsWithMark(start)) {
+      tokens_.tokens.erase(tokens_.tokens.begin() + start);
+      if (first > start) --first;
+    }
     absl::Status status = CheckSentenceLength(tokens_.tokens.size() - start, options_);
     if (!status.ok()) {
       tokens_.tokens.resize(start);
       return status;
     }
-    if (options_.end_sentence) tokens_.tokens.emplace_back("</s>");
+    if (tokenized_ &&
+        (absl::StrContains(query.text, '<') || absl::StrContains(query.context, '<'))) {
+      NoteSentenceMarks(start);
+    }
+    const size_t end = tokens_.tokens.size();
+    const bool ended =
+        end > first && !marks_.empty() && marks_.back() == Mark(end - 1, kEndSentence);
+    if (options_.end_sentence && !ended) tokens_.tokens.push_back(kEndMark);
     firsts_.push_back(first);
     batch_.ends.push_back(tokens_.tokens.size());
     return status;
@@ -56,6 +69,7 @@ class LmQueryGroup {
     if (options_.end_sentence) {
       for (const uint32_t end : batch_.ends) batch_.words[end - 1] = kEndSentence;
     }
+    for (const auto& [position, mark] : marks_) batch_.words[position] = mark;
     return batch_;
   }
 
@@ -69,15 +83,37 @@ class LmQueryGroup {
       ++query;
     }
     tokens_.Clear();
+    marks_.clear();
     firsts_.clear();
     batch_.ends.clear();
   }
 
  private:
+  using Mark = std::pair<size_t, WordId>;  // A token's position, and the marker that it spells.
+
+  void AppendText(absl::string_view text) {
+    tokenized_ ? AppendListedTokens(text, lm_.words(), tokens_)
+               : text_.AppendForScoring(Side::kTarget, text, tokens_);
+  }
+
+  bool StartsWithMark(size_t start) const {
+    return tokenized_ && start < tokens_.tokens.size() && tokens_.tokens[start] == kBeginMark &&
+           lm_.words().Find(kBeginMark) == kUnknownWord;
+  }
+
+  // A written <s> is stepped over but not scored, which puts the LM at a sentence's start.
+  void NoteSentenceMarks(size_t start) {
+    const std::vector<WordId> marks = ResolveSentenceMarks(lm_.words(), start, tokens_);
+    for (size_t i = 0; i < marks.size(); ++i) {
+      if (marks[i] != kUnknownWord) marks_.emplace_back(start + i, marks[i]);
+    }
+  }
+
   void Fill(const std::vector<WordScore>& scores, size_t begin, size_t end,
             LmResult& result) const {
-    result.token_count = end - begin;
     for (size_t i = begin; i < end; ++i) {
+      if (batch_.words[i] == kBeginSentence) continue;
+      ++result.token_count;
       result.log10 += scores[i].log10;
       if (batch_.words[i] != kUnknownWord) continue;
       result.oov_log10 += scores[i].log10;
@@ -86,6 +122,7 @@ class LmQueryGroup {
     if (!options_.want_tokens) return;
     result.tokens.reserve(end - begin);
     for (size_t i = begin; i < end; ++i) {
+      if (batch_.words[i] == kBeginSentence) continue;
       result.tokens.push_back({std::string(batch_.spellings[i]), scores[i].log10, scores[i].length,
                                batch_.words[i] == kUnknownWord, std::string(ClassName(i))});
     }
@@ -103,7 +140,9 @@ class LmQueryGroup {
   const TextProcessor& text_;
   const LanguageModel& lm_;
   const LmOptions& options_;
+  const bool tokenized_;
   TokenBatch tokens_;
+  std::vector<Mark> marks_;
   std::vector<uint32_t> firsts_;  // Of each query's tokens, the first after its context.
   LmBatch batch_;
 };

@@ -73,6 +73,13 @@ NBestOptions References::ForLists(NBestOptions options) const {
   return options;
 }
 
+std::vector<absl::string_view> FirstOfEach(const std::vector<std::vector<std::string>>& sentences) {
+  std::vector<absl::string_view> texts;
+  texts.reserve(sentences.size());
+  for (const std::vector<std::string>& sentence : sentences) texts.emplace_back(sentence.front());
+  return texts;
+}
+
 absl::Status ForEachList(NBestReader& reader, const References& references,
                          absl::FunctionRef<absl::Status(std::vector<NBestEntry>&)> take) {
   std::vector<bool> listed(references.sentences.size());

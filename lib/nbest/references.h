@@ -28,6 +28,9 @@ struct References {
   std::vector<std::vector<std::string>> sentences;
 };
 
+// The first text of each sentence. They point into `sentences`.
+std::vector<absl::string_view> FirstOfEach(const std::vector<std::vector<std::string>>& sentences);
+
 // Gives `take` each run of hypotheses with one id, which is that of one of the references. Fails,
 // with both counts, if the list and the references end at different sentences, and warns of
 // sentences before the end that have no hypothesis.

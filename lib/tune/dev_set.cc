@@ -19,14 +19,41 @@ absl::StatusOr<DevSet> DevSet::Create(const Engine& engine, absl::Span<const Sen
     return absl::InvalidArgumentError(absl::StrCat(
         "the dev set has ", sources.size(), " sources and ", references.size(), " references"));
   }
-  DevSet dev(engine, metric, comm, checkpoints);
-  WEFT_RETURN_IF_ERROR(dev.space_.Add(engine.DefaultWeights().entries()));
+  std::vector<const Sentence*> sample;
+  std::vector<DevReferences> sample_references;
   for (size_t i = 0; i < sources.size(); ++i) {
     if (sources[i].size() == 0 || !in_sample(i)) continue;
-    dev.sources_.push_back(&sources[i]);
-    dev.references_.push_back(WordSymbols(references[i].tokens));
-    dev.bleu_references_.emplace_back().Add(dev.references_.back());
-    dev.reference_words_ += static_cast<double>(references[i].size());
+    sample.push_back(&sources[i]);
+    sample_references.push_back({WordSymbols(references[i].tokens)});
+  }
+  const auto decode = [&engine, sample](
+                          size_t i,
+                          const DevTrial& trial) -> absl::StatusOr<std::vector<DevHypothesis>> {
+    SearchOptions search;
+    static_cast<SearchSettings&>(search) = trial.search;
+    search.weights = &trial.weights;
+    absl::StatusOr<std::vector<Hypothesis>> nbest = engine.Translate(*sample[i], search);
+    if (!nbest.ok()) return Annotate(nbest.status(), absl::StrCat("dev sentence ", i + 1));
+    std::vector<DevHypothesis> hypotheses;
+    hypotheses.reserve(nbest->size());
+    for (Hypothesis& hypothesis : *nbest) {
+      hypotheses.push_back({WordSymbols(hypothesis.target.tokens), std::move(hypothesis.features)});
+    }
+    return hypotheses;
+  };
+  return Create(engine.DefaultWeights(), decode, sample_references, metric, comm, checkpoints);
+}
+
+absl::StatusOr<DevSet> DevSet::Create(const Weights& weights, DevDecoder decoder,
+                                      absl::Span<const DevReferences> references, DevMetric metric,
+                                      const Communicator& comm, const Checkpoints& checkpoints) {
+  DevSet dev(std::move(decoder), metric, comm, checkpoints);
+  WEFT_RETURN_IF_ERROR(dev.space_.Add(weights.entries()));
+  for (const DevReferences& sentence : references) {
+    dev.references_.push_back(sentence.front());
+    BleuReferences& prepared = dev.bleu_references_.emplace_back();
+    for (const std::vector<Symbol>& reference : sentence) prepared.Add(reference);
+    dev.reference_words_ += static_cast<double>(sentence.front().size());
   }
   return dev;
 }
@@ -54,14 +81,11 @@ absl::StatusOr<std::vector<DevList>> DevSet::Decode(const DevTrial& trial) {
     LogInfo(absl::StrCat("  going on with the hypotheses of round ", decodings_));
     return ReadLists(*kept);
   }
-  SearchOptions search;
-  static_cast<SearchSettings&>(search) = trial.search;
-  search.weights = &trial.weights;
   std::vector<DevList> lists(size());
   Progress progress("decoding the dev set", size());
   WEFT_RETURN_IF_ERROR(comm_.TryOwn(size(), [&](size_t i, int /*worker*/) {
-    absl::StatusOr<DevList> list = DecodeSentence(i, search);
-    if (!list.ok()) return Annotate(list.status(), absl::StrCat("dev sentence ", i + 1));
+    absl::StatusOr<DevList> list = DecodeSentence(i, trial);
+    if (!list.ok()) return absl::Status(list.status());
     lists[i] = *std::move(list);
     progress.Advance(comm_.size());
     return absl::OkStatus();
@@ -74,15 +98,14 @@ absl::StatusOr<std::vector<DevList>> DevSet::Decode(const DevTrial& trial) {
   return lists;
 }
 
-absl::StatusOr<DevList> DevSet::DecodeSentence(size_t i, const SearchOptions& search) const {
-  WEFT_ASSIGN_OR_RETURN(const std::vector<Hypothesis> nbest,
-                        engine_.Translate(*sources_[i], search));
+absl::StatusOr<DevList> DevSet::DecodeSentence(size_t i, const DevTrial& trial) const {
+  WEFT_ASSIGN_OR_RETURN(const std::vector<DevHypothesis> nbest, decoder_(i, trial));
   if (nbest.empty()) return absl::InternalError("the engine gave no translation");
   const size_t width = stats_size() + space_.size();
   DevList list(nbest.size() * width);
   for (size_t h = 0; h < nbest.size(); ++h) {
     double* row = &list[h * width];
-    const std::vector<Symbol> words = WordSymbols(nbest[h].target.tokens);
+    const std::vector<Symbol>& words = nbest[h].words;
     if (metric_ == DevMetric::kBleu) {
       const BleuStats stats = bleu_references_[i].Compare(words);
       std::copy(stats.counts.begin(), stats.counts.end(), row);

@@ -8,7 +8,9 @@
 #ifndef WEFT_TUNE_DEV_SET_H_
 #define WEFT_TUNE_DEV_SET_H_
 
+#include <functional>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -43,18 +45,38 @@ struct DevResult {
   bool is_best = true;         // Of the trials so far.
 };
 
-// No result depends on the ranks and threads. The engine and the sentences must outlive this.
+// A translation of a dev sentence, in the words that the metric counts.
+struct DevHypothesis {
+  std::vector<Symbol> words;
+  std::vector<NamedValues> features;
+};
+
+// Gives a sentence's n best under a trial, best first. It must be thread-safe.
+using DevDecoder =
+    std::function<absl::StatusOr<std::vector<DevHypothesis>>(size_t sentence, const DevTrial&)>;
+
+// The references of one sentence, at least one. Word errors count against the first.
+using DevReferences = std::vector<std::vector<Symbol>>;
+
+// No result depends on the ranks and threads.
 class DevSet {
  public:
   // Takes the pairs for whose index `in_sample` holds, but none with an empty source. The ranks
-  // divide them. A decoding that an earlier run has left in `checkpoints` is not repeated.
+  // divide them. A decoding that an earlier run has left in `checkpoints` is not repeated. The
+  // engine and the sentences must outlive the set.
   static absl::StatusOr<DevSet> Create(const Engine& engine, absl::Span<const Sentence> sources,
                                        absl::Span<const Sentence> references,
                                        absl::FunctionRef<bool(size_t)> in_sample, DevMetric metric,
                                        const Communicator& comm,
                                        const Checkpoints& checkpoints = {});
 
-  size_t size() const { return sources_.size(); }
+  // The same for any decoder, whose features are shaped like `weights`.
+  static absl::StatusOr<DevSet> Create(const Weights& weights, DevDecoder decoder,
+                                       absl::Span<const DevReferences> references, DevMetric metric,
+                                       const Communicator& comm,
+                                       const Checkpoints& checkpoints = {});
+
+  size_t size() const { return references_.size(); }
   double reference_words() const { return reference_words_; }
   const FeatureSpace& space() const { return space_; }
 
@@ -70,21 +92,21 @@ class DevSet {
   }
 
  private:
-  DevSet(const Engine& engine, DevMetric metric, const Communicator& comm,
+  DevSet(DevDecoder decoder, DevMetric metric, const Communicator& comm,
          const Checkpoints& checkpoints)
-      : engine_(engine), metric_(metric), comm_(comm), checkpoints_(checkpoints) {}
+      : decoder_(std::move(decoder)), metric_(metric), comm_(comm), checkpoints_(checkpoints) {}
 
   size_t stats_size() const { return metric_ == DevMetric::kBleu ? BleuStats::kSize : 1; }
   absl::StatusOr<std::vector<DevList>> Decode(const DevTrial& trial);
-  absl::StatusOr<DevList> DecodeSentence(size_t i, const SearchOptions& search) const;
+  absl::StatusOr<DevList> DecodeSentence(size_t i, const DevTrial& trial) const;
   absl::StatusOr<std::vector<DevList>> ReadLists(const PartReader& part) const;
 
-  const Engine& engine_;
+  DevDecoder decoder_;
   DevMetric metric_;
   Communicator comm_;
   Checkpoints checkpoints_;
   FeatureSpace space_;
-  std::vector<const Sentence*> sources_;
+
   std::vector<std::vector<Symbol>> references_;
   std::vector<BleuReferences> bleu_references_;
   double reference_words_ = 0;

@@ -17,8 +17,6 @@
 #include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "base/status.h"
-#include "tune/dev_set.h"
-#include "tune/optimizer.h"
 
 namespace weft {
 namespace {
@@ -58,6 +56,11 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
                         DevSet::Create(engine, sources, references, every_pair, DevMetric::kBleu,
                                        options.comm, options.checkpoints));
   WEFT_ASSIGN_OR_RETURN(const Weights start, engine.DefaultWeights().With(options.start.entries()));
+  return TuneByDecoding(dev, start, options);
+}
+
+absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
+                                            const EngineTuningOptions& options) {
   WEFT_ASSIGN_OR_RETURN(std::vector<double> weights, dev.space().Flatten(start));
 
   std::vector<TuningList> pool(dev.size());
@@ -79,6 +82,8 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
     const size_t pooled_before = pooled;
     pooled = AddToPool(result.lists, weights.size(), options.comm.threads(), pool);
     OptimizerOptions optimizer;
+    optimizer.optimizer = options.optimizer;
+    optimizer.runs = options.runs;
     optimizer.comm = options.comm;
     optimizer.seed = HashCombine(options.seed, round);
     const std::vector<double> optimum = Optimize(pool, weights, optimizer);

@@ -8,6 +8,8 @@
 #include "base/parallel/checkpoints.h"
 #include "base/parallel/communicator.h"
 #include "decode/engine.h"
+#include "tune/dev_set.h"
+#include "tune/optimizer.h"
 
 namespace weft {
 
@@ -16,6 +18,8 @@ struct EngineTuningOptions {
   int nbest = 100;
   Communicator comm;        // Its ranks divide the sentences to decode.
   Checkpoints checkpoints;  // For each round's hypotheses.
+  Optimizer optimizer = Optimizer::kMira;
+  int runs = 0;  // As in OptimizerOptions.
   uint64_t seed = 1;
   SearchSettings search;
   Weights start;  // Replace the engine's default weights of the same name.
@@ -34,6 +38,10 @@ struct EngineTuning {
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options);
+
+// The same on any dev set, from `start`, which has a weight for every feature.
+absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
+                                            const EngineTuningOptions& options);
 
 }  // namespace weft
 

@@ -6,12 +6,51 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "base/log.h"
 #include "base/status.h"
 #include "io/normalize.h"
 #include "tune/regression.h"
 
 namespace weft {
 namespace {
+
+// A decoder gives -inf or NaN to a hypothesis that it rules out, or could not score.
+bool CanBeTuned(const NBestEntry& entry) {
+  const auto usable = [](double value) { return std::abs(value) <= kLargestFeatureValue; };
+  return usable(entry.total.value_or(0)) &&
+         std::all_of(entry.features.begin(), entry.features.end(), [&](const NamedValues& feature) {
+           return std::all_of(feature.values.begin(), feature.values.end(), usable);
+         });
+}
+
+// The hypotheses that tuning leaves out.
+class UnusableHypotheses {
+ public:
+  void RemoveFrom(std::vector<NBestEntry>& entries) {
+    read_ += entries.size();
+    const auto first = std::stable_partition(entries.begin(), entries.end(), CanBeTuned);
+    if (count_ == 0 && first != entries.end()) first_line_ = first->line_number;
+    count_ += entries.end() - first;
+    entries.erase(first, entries.end());
+  }
+
+  // A warning for a few, and an error for most.
+  absl::Status Report(const NBestReader& reader) const {
+    if (count_ == 0) return absl::OkStatus();
+    absl::Status fault =
+        reader.Error(first_line_, absl::StrCat("a value is infinite or not a number, as in ",
+                                               count_, " of the ", read_, " hypotheses"));
+    if (2 * count_ > read_) return fault;
+    LogWarning(absl::StrCat(fault.message(), "; they are left out"));
+    return absl::OkStatus();
+  }
+
+ private:
+  uint64_t read_ = 0;
+  uint64_t count_ = 0;
+  uint64_t first_line_ = 0;
+};
 
 absl::StatusOr<TuningHypothesis> PrepareHypothesis(const NBestEntry& entry,
                                                    const BleuReferences& references,
@@ -20,9 +59,6 @@ absl::StatusOr<TuningHypothesis> PrepareHypothesis(const NBestEntry& entry,
   WEFT_RETURN_IF_ERROR(space.Add(entry.features));
   WEFT_ASSIGN_OR_RETURN(hypothesis.features, space.Flatten(entry.features));
   hypothesis.total = entry.total.value_or(0);
-  if (std::isnan(hypothesis.total) || std::abs(hypothesis.total) > kLargestFeatureValue) {
-    return absl::InvalidArgumentError("the total is not a finite number");
-  }
   std::string storage;
   hypothesis.stats = references.Compare(words.Symbols(Normalize(entry.target.text, storage)));
   return hypothesis;
@@ -50,7 +86,10 @@ absl::StatusOr<TuningData> ReadTuningData(NBestReader& reader, const References&
                                           const WordOptions& words) {
   TuningData data;
   data.lists.resize(references.sentences.size());
+  UnusableHypotheses unusable;
   const auto take = [&](std::vector<NBestEntry>& entries) {
+    unusable.RemoveFrom(entries);
+    if (entries.empty()) return absl::OkStatus();
     BleuReferences prepared;
     for (const std::string& reference : references.sentences[entries.front().id]) {
       prepared.Add(words.Symbols(Normalize(reference)));
@@ -70,6 +109,7 @@ absl::StatusOr<TuningData> ReadTuningData(NBestReader& reader, const References&
     return absl::OkStatus();
   };
   WEFT_RETURN_IF_ERROR(ForEachList(reader, references, take));
+  WEFT_RETURN_IF_ERROR(unusable.Report(reader));
   data.lists.erase(std::remove_if(data.lists.begin(), data.lists.end(),
                                   [](const TuningList& list) { return list.size() == 0; }),
                    data.lists.end());
@@ -114,8 +154,8 @@ absl::StatusOr<ListTuning> TuneLists(TuningData& data, const Weights& start,
   if (start.Find(kTotalFeature) != nullptr) AddTotalFeature(data);
   WEFT_ASSIGN_OR_RETURN(const std::vector<double> first, data.space.Flatten(start));
   const std::vector<double> tuned = Optimize(data.lists, first, options);
-  ListTuning result = {data.space.Name(tuned), StatsOfBest(data.lists, first),
-                       StatsOfBest(data.lists, tuned)};
+  ListTuning result = {{}, StatsOfBest(data.lists, first), StatsOfBest(data.lists, tuned)};
+  result.weights = data.space.Name(result.Lowered() ? first : tuned);
   for (const NamedValues& entry : start.entries()) {
     if (result.weights.Find(entry.name) == nullptr) result.weights.Set(entry.name, entry.values);
   }

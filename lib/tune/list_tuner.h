@@ -22,6 +22,7 @@ struct TuningData {
 };
 
 // A sentence's hypotheses need not be together, so the lists of several decodings can be joined.
+// Those with a value that is not finite are left out with a warning, unless they are the most.
 absl::StatusOr<TuningData> ReadTuningData(NBestReader& reader, const References& references,
                                           const WordOptions& words);
 
@@ -34,9 +35,11 @@ bool LooksUntokenized(const References& references);
 Weights RecoverWeights(TuningData& data);
 
 struct ListTuning {
-  Weights weights;
+  bool Lowered() const { return after.Bleu() < before.Bleu(); }
+
+  Weights weights;   // The starting weights, if Lowered().
   BleuStats before;  // Of the first choices under the starting weights.
-  BleuStats after;
+  BleuStats after;   // Under the optimiser's.
 };
 
 // A feature that `start` lacks starts at 0; one that the lists lack keeps its weight. Fails, naming

@@ -1,0 +1,32 @@
+#ifndef WEFT_BUILD_RETUNING_H_
+#define WEFT_BUILD_RETUNING_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "metrics/metric.h"
+#include "model/model.h"
+#include "nbest/references.h"
+#include "tune/engine_tuner.h"
+
+namespace weft {
+
+// A dev set as its user wrote it: a text for each of the references' sentences.
+struct RetuningSet {
+  std::string source_name;
+  std::vector<std::string> sources;
+  References references;
+  WordOptions words;  // How BLEU reads translations and references.
+};
+
+// Tunes the engine of `model` that `translate` names, from the model's weights as `translate`
+// changes them. BLEU is that of the finished text, so it is what `weft-train eval` would report.
+// Blank sources are left out.
+absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
+                                         const TranslateOptions& translate,
+                                         const EngineTuningOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_BUILD_RETUNING_H_
