@@ -97,9 +97,9 @@ class DevSet {
       : decoder_(std::move(decoder)), metric_(metric), comm_(comm), checkpoints_(checkpoints) {}
 
   size_t stats_size() const { return metric_ == DevMetric::kBleu ? BleuStats::kSize : 1; }
+  size_t row_size() const { return stats_size() + space_.size(); }
   absl::StatusOr<std::vector<DevList>> Decode(const DevTrial& trial);
   absl::StatusOr<DevList> DecodeSentence(size_t i, const DevTrial& trial) const;
-  absl::StatusOr<std::vector<DevList>> ReadLists(const PartReader& part) const;
 
   DevDecoder decoder_;
   DevMetric metric_;

@@ -129,10 +129,9 @@ class LabelSearch {
 
   // Adds the state that these steps lead to.
   void Merge(StepIterator begin, StepIterator end) {
-    const auto kept = options_.nbest == 1 ? begin + 1 : end;
-    std::partial_sort(begin, kept, end, Better);
+    std::sort(begin, end, [](const Step& a, const Step& b) { return Better(a, b); });
     states_.push_back({begin->pair, static_cast<uint32_t>(trellis_.node_count()), begin->score});
-    trellis_.arcs.insert(trellis_.arcs.end(), begin, kept);
+    trellis_.arcs.insert(trellis_.arcs.end(), begin, options_.nbest == 1 ? begin + 1 : end);
     trellis_.first_arcs.push_back(trellis_.arcs.size());
   }
 
