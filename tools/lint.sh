@@ -14,7 +14,7 @@ files '*.sh' .ci/run deploy/debian | xargs -0 shellcheck --external-sources
 "$venv/bin/buf" lint proto
 "$venv/bin/ruff" check --quiet .
 "$venv/bin/ruff" format --check --quiet .
-files '*.py' | MYPYPATH=build/python xargs -0 "$venv/bin/mypy" --strict
+files '*.py' ':!:*/weft_pb2.py' | xargs -0 "$venv/bin/mypy" --strict
 
 tools/build.sh release
 "$venv/bin/python" tests/deploy/manifests.py build/bin

@@ -123,7 +123,8 @@ std::vector<std::string> ListedWords(const std::vector<std::string>& lines,
     return WordsInColumn(rows, *column);
   }
   std::vector<std::string> words;
-  for (const WordRow& row : rows) words.insert(words.end(), row.begin(), row.end());
+  words.reserve(rows.size());
+  for (const WordRow& row : rows) words.push_back(absl::StrJoin(row, " "));
   return words;
 }
 

@@ -1,39 +1,51 @@
 #!/usr/bin/env bash
-# tests/deploy/python.sh [BUILD]: the Python example, and the code of docs/reference/clients.md,
-# against a real server. It installs grpcio from PyPI.
+# tests/deploy/python.sh [BUILD]: installs the Python package into new virtual environments, from a
+# wheel and from a git URL, and runs its tests and the code of its manual against real servers. It
+# installs from PyPI.
 set -euo pipefail
 # shellcheck source=tests/deploy/support.sh
 source "$(dirname "$0")/support.sh"
 bin=$(realpath "${1:-$checkout/build}")/bin
+export PATH=$bin:$PATH PYTHONDONTWRITEBYTECODE=1
 
-"$checkout/tools/venv.sh"
-python() { PYTHONPATH=$checkout/build/python "$checkout/build/venv/bin/python" "$@"; }
-example() { python "$checkout/examples/python/example.py" --server "$address" "$@" 2>&1; }
-weft() { "$bin/weft" "$@" --server "$address" 2>/dev/null; }
+"$checkout/deploy/install-packages.sh" lint
+cd "$work"
 
-serve_tiny_model "$bin" --max-text-bytes 100
-example "$tiny_source" | tee "$work/out"
-line() { sed -n "s/^$1  *//p" "$work/out" | sed -n 1p; }
+mkdir stubs
+"$checkout/tools/python-stubs.sh" stubs
+for file in stubs/weft/v1/*; do
+  cmp -s "$file" "$checkout/client/python/src/${file#stubs/}" ||
+    fail "the package's stubs are not those of weft.proto; run tools/python-stubs.sh"
+done
 
-best=$(line Translate)
-expect "Translate" "$tiny_target" "${best#*  }"
-expect "ScoreNBest scores each translation" "$(grep -c ^Translate "$work/out")" \
-  "$(grep -c '^ScoreNBest.*=' "$work/out")"
-features=$(weft score --source <(echo "$tiny_source") --target <(echo "$tiny_target") --json |
-  python -c 'import json, sys
-print(*(f"{name}={value:.2f}" for name, value in json.load(sys.stdin)["features"].items()))')
-expect "ScoreNBest gives what weft score does" "$tiny_target  $features" "$(line ScoreNBest)"
-total=$(line QueryLm)
-expect "QueryLm gives what weft lm does" "$(weft lm <<<"$tiny_target" | awk '{ printf "%.2f", $1 }')" \
-  "${total%% *}"
+# A repository of the package as it is now, committed or not.
+git init --quiet repository
+git -C "$checkout" ls-files -z --cached --others --exclude-standard client/python |
+  tar -C "$checkout" --null --files-from - --create | tar -C repository --extract
+git -C repository add .
+git -C repository -c user.name=test -c user.email=test@localhost commit --quiet --message package
 
-message=$(example --model absent text) && fail "an unknown model was accepted"
-expect "a failed call is one line" NOT_FOUND "${message%%:*}"
-message=$(example "$(printf 'cat %.0s' {1..30})") && fail "a text past the limit was accepted"
-[[ $message == *max-text-bytes* && $message != *$'\n'* ]] || fail "a failed item gave: $message"
+# install_into VENV REQUIREMENT...
+install_into() {
+  /usr/bin/python3 -m venv "$1"
+  quietly "$1/bin/pip" install --no-compile "${@:2}" "$(grep '^pytest==' "$checkout/tools/lint-requirements.txt")"
+  "$1/bin/python" -m pytest --quiet -p no:cacheprovider "$checkout/client/python/tests"
+}
+
+install_into from-git "git+file://$work/repository#subdirectory=client/python"
+quietly from-git/bin/pip wheel --no-deps --wheel-dir wheels repository/client/python
+# With the oldest versions that the package allows.
+install_into from-wheel wheels/weft_mt-*.whl 'grpcio==1.56.*' 'protobuf==4.21.*'
+from-wheel/bin/python -c 'import weft, pathlib; (pathlib.Path(weft.__file__).parent / "py.typed").stat()'
+
+serve_tiny_model "$bin"
+expect "a program on the bare stubs" "$tiny_target True True" \
+  "$(from-git/bin/python "$checkout/tests/deploy/released_client.py" "$address" "$tiny_source")"
 
 # shellcheck disable=SC2016  # The backquotes are Markdown's.
 sed -n '/^```python/,/^```$/{/^```/d; s/127.0.0.1:50051/'"$address"'/; p}' \
-  "$checkout/docs/reference/clients.md" >"$work/manual.py"
-for _ in {1..250}; do echo "$tiny_source"; done >"$work/in.txt"
-expect "the manual's stream" "250 $tiny_target" "$(cd "$work" && python manual.py | uniq -c | sed 's/^ *//')"
+  "$checkout/docs/reference/python.md" >manual.py
+ln -s "$tiny_model" model
+for _ in {1..250}; do echo "$tiny_source"; done >in.txt
+from-git/bin/python manual.py >manual.out
+expect "the manual's stream" 250 "$(grep -cxF "$tiny_target" manual.out)"

@@ -1,0 +1,40 @@
+"""The client of Weft: translation, n-best scoring, LM queries and word alignment.
+
+Client(address) calls a running weft-server, and load(path) starts a private one.
+"""
+
+from weft._client import Client, load
+from weft._errors import Error, ItemError
+from weft._inputs import Hint, Hypothesis, Search
+from weft._results import (
+    Alignment,
+    LmScore,
+    LmToken,
+    ModelInfo,
+    Prediction,
+    Predictions,
+    ScoredHypothesis,
+    ScoredList,
+    Translation,
+)
+from weft._weights import read_weights
+
+__all__ = [
+    "Alignment",
+    "Client",
+    "Error",
+    "Hint",
+    "Hypothesis",
+    "ItemError",
+    "LmScore",
+    "LmToken",
+    "ModelInfo",
+    "Prediction",
+    "Predictions",
+    "ScoredHypothesis",
+    "ScoredList",
+    "Search",
+    "Translation",
+    "load",
+    "read_weights",
+]

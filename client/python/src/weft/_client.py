@@ -1,0 +1,371 @@
+"""The client, and its calls."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+from weft import _inputs, _results
+from weft._batching import Call, Item, R, Request
+from weft._channel import Pem, Tls, bearer_token, open_channel
+from weft._inputs import Hints, Hypotheses, Hypothesis
+from weft._options import (
+    CallOptions,
+    LmOptions,
+    PredictOptions,
+    ScoreOptions,
+    TranslateOptions,
+    check_options,
+)
+from weft._results import Alignment, LmScore, ModelInfo, Predictions, ScoredList, Translation
+from weft._server import PrivateServer
+from weft._transport import Connection
+from weft.v1 import weft_pb2 as pb
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+Texts = list[str] | tuple[str, ...]
+
+
+class Client:
+    """A connection to weft-server. Thread-safe; make one and keep it.
+
+    Each call takes one text and gives one result; or takes a list or tuple and gives a
+    list; or takes any other iterable, such as a file, and gives an iterator that
+    streams it in constant memory. A call that fails raises Error.
+
+    `addresses` are "HOST:PORT" or "unix:PATH", and calls go in turn to those that are
+    up. `model` is needless when the server has one. `timeout` is in seconds, for a call
+    with its retries or for each response of a stream. An absent server is tried for
+    `retry_for` seconds, and an overloaded one until the timeout; 0 turns both off. Any
+    of the `tls_` settings turns TLS on, and each certificate is PEM text or a path.
+    """
+
+    def __init__(
+        self,
+        addresses: str | Sequence[str] = "127.0.0.1:50051",
+        *,
+        model: str = "",
+        timeout: float = 600,
+        retry_for: float = 5,
+        stream_window: int = 16,
+        token: str = "",
+        token_file: str | os.PathLike[str] | None = None,
+        tls: bool = False,
+        tls_ca: Pem | None = None,
+        tls_certificate: Pem | None = None,
+        tls_key: Pem | None = None,
+        tls_server_name: str = "",
+        metadata: Mapping[str, str | bytes] | None = None,
+    ) -> None:
+        if stream_window < 1:
+            raise ValueError("stream_window is below 1")
+        if not timeout > 0:
+            raise ValueError("the timeout is not above 0")
+        headers = [(key.lower(), value) for key, value in (metadata or {}).items()]
+        if token := bearer_token(token, token_file):
+            headers.append(("authorization", f"Bearer {token}"))
+        if isinstance(addresses, str):
+            addresses = [address.strip() for address in addresses.split(",")]
+        security = Tls(tls_ca, tls_certificate, tls_key, tls_server_name)
+        secure = tls or security != Tls(None, None, None, "")
+        channel = open_channel(addresses, security if secure else None)
+        self._model = model
+        self._connection = Connection(
+            channel, addresses, headers, timeout, retry_for, stream_window
+        )
+
+    def close(self) -> None:
+        """Cancels the calls under way, and stops the server of load()."""
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def models(self) -> list[ModelInfo]:
+        """The models being served, in order of name."""
+        request = pb.ListModelsRequest()
+        response = self._connection.call("ListModels", request, pb.ListModelsResponse)
+        return [_results.read_model(model) for model in response.models]
+
+    # A str is an iterable of str, so the overloads of each call overlap; the first that
+    # fits is the right one.
+
+    @overload
+    def translate(  # type: ignore[overload-overlap]
+        self, text: str, /, hints: Hints = None, **options: Unpack[TranslateOptions]
+    ) -> Translation: ...
+    @overload
+    def translate(  # type: ignore[overload-overlap]
+        self,
+        text: Texts,
+        /,
+        hints: Iterable[Hints] | None = None,
+        **options: Unpack[TranslateOptions],
+    ) -> list[Translation]: ...
+    @overload
+    def translate(
+        self,
+        text: Iterable[str],
+        /,
+        hints: Iterable[Hints] | None = None,
+        **options: Unpack[TranslateOptions],
+    ) -> Iterator[Translation]: ...
+    def translate(
+        self, text: Iterable[str], /, hints: Any = None, **options: Unpack[TranslateOptions]
+    ) -> Translation | Iterable[Translation]:
+        """Translates a sentence or a paragraph.
+
+        `hints` are other systems' translations of it, best first: each a text, or a
+        (text, score) pair. With many texts, give the hints of each.
+        """
+        check_options(options, TranslateOptions.__optional_keys__)
+        nbest = options.get("nbest", 1)
+        settings = pb.TranslateRequest(
+            nbest=nbest,
+            engine=options.get("engine"),
+            search=_inputs.search_message(options["search"]) if "search" in options else None,
+            weights=_inputs.feature_messages(options.get("weights")),
+            glossary=_inputs.glossary_messages(options.get("glossary", ())),
+            no_memory=options.get("no_memory", False),
+            text_only=options.get("text_only", False),
+            input_is_lattice=options.get("input_is_lattice", False),
+            want_lattice=options.get("want_lattice", False),
+        )
+
+        def add(request: pb.TranslateRequest, item: tuple[str, Hints]) -> int:
+            listed = _inputs.hints_message(item[1])
+            request.texts.append(item[0])
+            if hints is not None:
+                request.hints.append(listed)
+            return len(item[0]) + listed.ByteSize()
+
+        call = Call(
+            method="Translate",
+            settings=settings,
+            batch_size=1 if settings.want_lattice else max(1, min(32, 1000 // max(nbest, 1))),
+            add=add,
+            response_type=pb.TranslateResponse,
+            read=lambda result, version, _: _results.read_translation(result, version),
+            result_type=Translation,
+        )
+        if hints is None:
+            return self._run(call, text, ((each, None) for each in _each(text)), options)
+        return self._run(call, text, _each_with(text, hints, "hints"), options)
+
+    @overload
+    def score(  # type: ignore[overload-overlap]
+        self, source: str, hypotheses: Hypotheses, **options: Unpack[ScoreOptions]
+    ) -> ScoredList: ...
+    @overload
+    def score(  # type: ignore[overload-overlap]
+        self, source: Texts, hypotheses: Iterable[Hypotheses], **options: Unpack[ScoreOptions]
+    ) -> list[ScoredList]: ...
+    @overload
+    def score(
+        self,
+        source: Iterable[str],
+        hypotheses: Iterable[Hypotheses],
+        **options: Unpack[ScoreOptions],
+    ) -> Iterator[ScoredList]: ...
+    def score(
+        self, source: Iterable[str], hypotheses: Any, **options: Unpack[ScoreOptions]
+    ) -> ScoredList | Iterable[ScoredList]:
+        """Gives the model's features to a source's translations, and with weights ranks them.
+
+        With many sources, give the translation or translations of each. For an LM
+        alone, a source may be "".
+        """
+        check_options(options, ScoreOptions.__optional_keys__)
+        features = options.get("features", ())
+        settings = pb.ScoreNBestRequest(
+            features=[features] if isinstance(features, str) else features,
+            weights=_inputs.feature_messages(options.get("weights")),
+        )
+
+        def add(request: pb.ScoreNBestRequest, item: tuple[str, list[Hypothesis]]) -> int:
+            listed = pb.NBestList(
+                source=item[0], hypotheses=map(_inputs.hypothesis_message, item[1])
+            )
+            request.lists.append(listed)
+            return listed.ByteSize()
+
+        call = Call(
+            method="ScoreNBest",
+            settings=settings,
+            batch_size=128,
+            add=add,
+            response_type=pb.ScoreNBestResponse,
+            read=lambda result, version, item: _results.read_scored_list(result, version, item[1]),
+            result_type=ScoredList,
+        )
+        lists = (
+            (text, _inputs.listed_hypotheses(given))
+            for text, given in _each_with(source, hypotheses, "hypotheses")
+        )
+        return self._run(call, source, lists, options)
+
+    @overload
+    def lm(self, text: str, /, **options: Unpack[LmOptions]) -> LmScore: ...  # type: ignore[overload-overlap]
+    @overload
+    def lm(self, text: Texts, /, **options: Unpack[LmOptions]) -> list[LmScore]: ...  # type: ignore[overload-overlap]
+    @overload
+    def lm(self, text: Iterable[str], /, **options: Unpack[LmOptions]) -> Iterator[LmScore]: ...
+    def lm(
+        self, text: Iterable[str], /, **options: Unpack[LmOptions]
+    ) -> LmScore | Iterable[LmScore]:
+        """Gives a text's log10 probability and, unless `totals_only`, each token's."""
+        check_options(options, LmOptions.__optional_keys__)
+        context = options.get("context", "")
+        settings = pb.QueryLmRequest(
+            lm=options.get("lm"),
+            begin_sentence=options.get("begin_sentence", True),
+            end_sentence=options.get("end_sentence", True),
+            totals_only=options.get("totals_only", False),
+        )
+
+        def add(request: pb.QueryLmRequest, item: str) -> int:
+            size = len(item) + len(context)
+            request.queries.append(pb.LmQuery(text=item, context=context))
+            return size
+
+        call = Call(
+            method="QueryLm",
+            settings=settings,
+            batch_size=2048 if settings.totals_only else 256,
+            add=add,
+            response_type=pb.QueryLmResponse,
+            read=lambda result, version, _: _results.read_lm_score(result, version),
+            result_type=LmScore,
+        )
+        return self._run(call, text, _each(text), options)
+
+    @overload
+    def predict(self, context: str, /, **options: Unpack[PredictOptions]) -> Predictions: ...  # type: ignore[overload-overlap]
+    @overload
+    def predict(  # type: ignore[overload-overlap]
+        self, context: Texts, /, **options: Unpack[PredictOptions]
+    ) -> list[Predictions]: ...
+    @overload
+    def predict(
+        self, context: Iterable[str], /, **options: Unpack[PredictOptions]
+    ) -> Iterator[Predictions]: ...
+    def predict(
+        self, context: Iterable[str], /, **options: Unpack[PredictOptions]
+    ) -> Predictions | Iterable[Predictions]:
+        """Gives the `count` (10) likeliest words after a context."""
+        check_options(options, PredictOptions.__optional_keys__)
+        count = options.get("count", 10)
+        settings = pb.PredictNextRequest(
+            lm=options.get("lm"), count=count, begin_sentence=options.get("begin_sentence", True)
+        )
+
+        def add(request: pb.PredictNextRequest, item: str) -> int:
+            request.contexts.append(item)
+            return len(item)
+
+        call = Call(
+            method="PredictNext",
+            streams=False,
+            settings=settings,
+            batch_size=max(1, min(64, 100_000 // max(count, 1))),
+            add=add,
+            response_type=pb.PredictNextResponse,
+            read=lambda result, version, _: _results.read_predictions(result, version),
+            result_type=Predictions,
+        )
+        return self._run(call, context, _each(context), options)
+
+    @overload
+    def align(self, source: str, target: str, **options: Unpack[CallOptions]) -> Alignment: ...  # type: ignore[overload-overlap]
+    @overload
+    def align(  # type: ignore[overload-overlap]
+        self, source: Texts, target: Iterable[str], **options: Unpack[CallOptions]
+    ) -> list[Alignment]: ...
+    @overload
+    def align(
+        self, source: Iterable[str], target: Iterable[str], **options: Unpack[CallOptions]
+    ) -> Iterator[Alignment]: ...
+    def align(
+        self, source: Iterable[str], target: Any, **options: Unpack[CallOptions]
+    ) -> Alignment | Iterable[Alignment]:
+        """Links the words of a sentence to those of its translation."""
+        check_options(options, CallOptions.__optional_keys__)
+
+        def add(request: pb.AlignRequest, item: tuple[str, str]) -> int:
+            size = len(item[0]) + len(item[1])
+            request.pairs.append(pb.SentencePair(source=item[0], target=item[1]))
+            return size
+
+        call = Call(
+            method="Align",
+            settings=pb.AlignRequest(),
+            batch_size=128,
+            add=add,
+            response_type=pb.AlignResponse,
+            read=lambda result, version, _: _results.read_alignment(result, version),
+            result_type=Alignment,
+        )
+        return self._run(call, source, _each_with(source, target, "targets"), options)
+
+    def _run(
+        self,
+        call: Call[Item, Request, R],
+        given: Iterable[str],
+        items: Iterable[Item],
+        options: CallOptions,
+    ) -> R | Iterable[R]:
+        """The results take the shape of what was `given`."""
+        call.settings.MergeFrom(
+            type(call.settings)(
+                model=options.get("model", self._model), model_version=options.get("model_version")
+            )
+        )
+        call = dataclasses.replace(call, batch_size=options.get("batch_size", call.batch_size))
+        errors = options.get("errors", "raise")
+        if not isinstance(given, str | list | tuple):
+            return call.results(self._connection, items, errors)
+        results = list(call.results(self._connection, list(items), errors))
+        return results[0] if isinstance(given, str) else results
+
+
+def _each(text: Iterable[str]) -> Iterable[str]:
+    return [text] if isinstance(text, str) else _inputs.items(text)
+
+
+def _each_with(text: Iterable[str], other: Any, name: str) -> Iterable[tuple[str, Any]]:
+    return [(text, other)] if isinstance(text, str) else _inputs.paired(text, other, name)
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    threads: int | None = None,
+    server_flags: Sequence[str] = (),
+    program: str | os.PathLike[str] = "weft-server",
+    timeout: float = 600,
+) -> Client:
+    """Starts a private server for a model folder or an ARPA file, and waits until it is ready.
+
+    The server ends with the client, or with this process. `threads` is every core by
+    default, and `server_flags` are weft-server's, such as "--max-beam=9000". Its warnings
+    go to the logger "weft".
+    """
+    flags = [*server_flags, f"--model=default={os.path.abspath(path)}"]
+    if threads is not None:
+        flags.append(f"--threads={threads}")
+    server = PrivateServer(program, flags)
+    try:
+        server.wait_until_ready()
+        client = Client([server.address], timeout=timeout)
+    except BaseException:
+        server.stop()
+        raise
+    client._connection.server = server
+    return client

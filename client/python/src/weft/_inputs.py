@@ -1,0 +1,139 @@
+"""What callers give, and its form on the wire."""
+
+import dataclasses
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, SupportsFloat, TypeVar, cast
+
+from weft.v1 import weft_pb2 as pb
+
+T = TypeVar("T")
+
+Values = Mapping[str, float | Sequence[float]]
+"""Features or weights by name."""
+
+Glossary = Mapping[str, str] | Iterable[tuple[str, str]]
+
+
+class Hint(NamedTuple):
+    """Another system's translation. A higher score is better."""
+
+    text: str
+    score: float | None = None
+
+
+HintLike = str | tuple[str, float | None]
+Hints = HintLike | Iterable[HintLike] | None
+"""The hints for one text."""
+
+
+@dataclass(frozen=True, slots=True)
+class Hypothesis:
+    """A translation to score, with what its decoder knows of it.
+
+    Positions count the space-separated tokens. A link is (source, target), and a
+    segment is (source_begin, source_end, target_begin, target_end), half-open.
+    """
+
+    text: str
+    features: Values = field(default_factory=dict)
+    links: Sequence[tuple[int, int]] = ()
+    segmentation: Sequence[tuple[int, int, int, int]] = ()
+
+
+Hypotheses = str | Hypothesis | Iterable[str | Hypothesis]
+"""The translations of one source."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Search:
+    """Changes to a model's search settings. None keeps the model's own."""
+
+    beam: int | None = None
+    prune_beam: float | None = None
+    reordering: Literal["none", "output", "source", "phrase"] | None = None
+    window: int | None = None
+    class_lm: bool | None = None
+    bigrams: bool | None = None
+
+
+def search_message(search: Search) -> pb.SearchSettings:
+    settings = dataclasses.asdict(search)
+    if search.reordering is not None:
+        settings["reordering"] = f"REORDERING_{search.reordering.upper()}"
+    return pb.SearchSettings(**settings)
+
+
+def feature_messages(values: Values | None) -> list[pb.Feature]:
+    return [
+        pb.Feature(name=name, values=value if isinstance(value, Iterable) else [value])
+        for name, value in (values or {}).items()
+    ]
+
+
+def glossary_messages(glossary: Glossary) -> list[pb.GlossaryTerm]:
+    terms = glossary.items() if isinstance(glossary, Mapping) else glossary
+    return [pb.GlossaryTerm(source=source, target=target) for source, target in terms]
+
+
+def _hint_message(hint: object) -> pb.Hint | None:
+    """None if this is not one hint."""
+    match hint:
+        case str(text) | (str(text), None):
+            return pb.Hint(text=text)
+        case (str(text), SupportsFloat() as score):
+            return pb.Hint(text=text, score=float(score))
+    return None
+
+
+def hints_message(hints: Hints) -> pb.HintList:
+    if (only := _hint_message(hints)) is not None:
+        return pb.HintList(hints=[only])
+    message = pb.HintList()
+    for hint in () if hints is None else hints:
+        if (each := _hint_message(hint)) is None:
+            raise TypeError(f"a hint is a text or a (text, score) pair, not {hint!r}")
+        message.hints.append(each)
+    return message
+
+
+def listed_hypotheses(hypotheses: Hypotheses) -> list[Hypothesis]:
+    given = [hypotheses] if isinstance(hypotheses, str | Hypothesis) else hypotheses
+    return [each if isinstance(each, Hypothesis) else Hypothesis(each) for each in given]
+
+
+def hypothesis_message(hypothesis: Hypothesis) -> pb.Hypothesis:
+    return pb.Hypothesis(
+        text=hypothesis.text,
+        features=feature_messages(hypothesis.features),
+        links=[pb.Link(source=s, target=t) for s, t in hypothesis.links],
+        segmentation=[
+            pb.Segment(source_begin=a, source_end=b, target_begin=c, target_end=d)
+            for a, b, c, d in hypothesis.segmentation
+        ],
+    )
+
+
+def items(given: Iterable[T]) -> Iterator[T]:
+    """The items of an iterable; of a text file, its lines without their ends."""
+    if isinstance(given, str | bytes):
+        raise TypeError(f"expected an item for each text, not one {type(given).__name__}")
+    if isinstance(given, io.TextIOBase):
+        return (cast(T, line.rstrip("\r\n")) for line in given)
+    return iter(given)
+
+
+def paired(texts: Iterable[str], others: Iterable[T], name: str) -> Iterator[tuple[str, T]]:
+    """Fails, with the count, if one runs out before the other."""
+    rest = items(others)
+    count = 0
+    for text in items(texts):
+        try:
+            other = next(rest)
+        except StopIteration:
+            raise ValueError(f"there are {name} for only {count} of the texts") from None
+        yield text, other
+        count += 1
+    for _ in rest:
+        raise ValueError(f"there are {name} for more than the {count} texts")

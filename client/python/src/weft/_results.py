@@ -1,0 +1,261 @@
+"""The results of the calls. The comments of weft.proto describe each field."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from weft._errors import ItemError
+from weft._inputs import Hypothesis
+from weft.v1 import weft_pb2 as pb
+
+Pairs = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """With errors="keep", an item that failed has `error` and nothing else."""
+
+    error: ItemError | None = None
+    model_version: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alignment(Result):
+    """Word links, as (source, target) positions among the tokens.
+
+    A span is a token's (begin, end) in its text, so that text[begin:end] shows it.
+    """
+
+    links: Pairs = ()
+    source_tokens: tuple[str, ...] = ()
+    target_tokens: tuple[str, ...] = ()
+    source_spans: Pairs = ()
+    target_spans: Pairs = ()
+
+    @property
+    def pharaoh(self) -> str:
+        """The links as "0-0 1-2"."""
+        return " ".join(f"{source}-{target}" for source, target in self.links)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Translation(Alignment):
+    """The best translation of a text. `alternatives` are the rest of its n best."""
+
+    text: str = ""
+    total: float = math.nan
+    features: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    segmentation: tuple[tuple[int, int, int, int], ...] = ()
+    from_memory: bool = False
+    hinted_tokens: tuple[int, ...] = ()
+    alternatives: tuple["Translation", ...] = ()
+    token_count: int = 0
+    oov_count: int = 0
+    lattice: bytes | None = None
+
+    @property
+    def nbest(self) -> tuple["Translation", ...]:
+        """This translation and its alternatives, best first."""
+        return (self, *self.alternatives)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ScoredHypothesis:
+    """The model's features of one hypothesis. `total` needs weights."""
+
+    text: str
+    features: dict[str, float]
+    unreachable: bool
+    total: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ScoredList(Result):
+    """The hypotheses in the order given. With weights, `ranking` has their indices, best first."""
+
+    hypotheses: tuple[ScoredHypothesis, ...] = ()
+    ranking: tuple[int, ...] = ()
+
+    @property
+    def best(self) -> ScoredHypothesis:
+        """The hypothesis that the weights rank first."""
+        if not self.ranking:
+            raise self.error or ValueError("a best hypothesis needs weights, and a hypothesis")
+        return self.hypotheses[self.ranking[0]]
+
+    def __iter__(self) -> Iterator[ScoredHypothesis]:
+        return iter(self.hypotheses)
+
+
+@dataclass(frozen=True, slots=True)
+class LmToken:
+    """A token, with its log10 probability after those before it."""
+
+    word: str
+    log10: float
+    ngram_length: int
+    oov: bool
+    word_class: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LmScore(Result):
+    """The log10 probability of a text. `token_count` includes the sentence end."""
+
+    log10: float = math.nan
+    token_count: int = 0
+    oov_count: int = 0
+    oov_log10: float = 0.0
+    tokens: tuple[LmToken, ...] = ()
+
+    @property
+    def perplexity(self) -> float:
+        """Including OOVs; NaN if no token was scored."""
+        try:
+            return math.pow(10, -self.log10 / self.token_count)
+        except ZeroDivisionError:
+            return math.nan
+        except OverflowError:
+            return math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Prediction:
+    """A next word, or the end of the sentence."""
+
+    word: str
+    log10: float
+    end_of_sentence: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Predictions(Result):
+    """The next words after a context, likeliest first."""
+
+    predictions: tuple[Prediction, ...] = ()
+
+    def __iter__(self) -> Iterator[Prediction]:
+        return iter(self.predictions)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ModelInfo:
+    """A served model. The first of its engines, and of its LMs, is the default."""
+
+    name: str
+    version: str
+    source_language: str
+    target_language: str
+    tokenized: bool
+    engines: dict[str, dict[str, tuple[float, ...]]]
+    """Each engine's weights."""
+    lms: tuple[str, ...]
+    features: dict[str, str]
+    """Each feature that score() can give, with its description."""
+    default_features: tuple[str, ...]
+    counts: dict[str, int]
+    size_bytes: int
+
+
+def _named(features: Iterable[pb.Feature]) -> dict[str, tuple[float, ...]]:
+    return {feature.name: tuple(feature.values) for feature in features}
+
+
+def _links(links: Iterable[pb.Link]) -> Pairs:
+    return tuple((link.source, link.target) for link in links)
+
+
+def _spans(spans: Iterable[pb.TextSpan]) -> Pairs:
+    return tuple((span.begin, span.end) for span in spans)
+
+
+def read_translation(result: pb.TranslateResult, version: str) -> Translation:
+    best, *rest = (
+        Translation(
+            model_version=version,
+            text=each.text,
+            total=each.total,
+            features=_named(each.features),
+            links=_links(each.links),
+            source_tokens=tuple(each.source_tokens),
+            target_tokens=tuple(each.target_tokens),
+            source_spans=_spans(each.source_spans),
+            target_spans=_spans(each.target_spans),
+            segmentation=tuple(
+                (s.source_begin, s.source_end, s.target_begin, s.target_end)
+                for s in each.segmentation
+            ),
+            from_memory=each.from_memory,
+            hinted_tokens=tuple(each.hinted_tokens),
+            token_count=result.token_count,
+            oov_count=result.oov_count,
+        )
+        for each in result.translations
+    )
+    lattice = result.lattice if result.HasField("lattice") else None
+    return replace(best, alternatives=tuple(rest), lattice=lattice)
+
+
+def read_scored_list(
+    result: pb.ScoreNBestResult, version: str, given: Sequence[Hypothesis]
+) -> ScoredList:
+    hypotheses = (
+        ScoredHypothesis(
+            text=hypothesis.text,
+            features=dict(zip(result.features, scored.values, strict=True)),
+            unreachable=scored.unreachable,
+            total=scored.total if result.ranking else None,
+        )
+        for hypothesis, scored in zip(given, result.hypotheses, strict=True)
+    )
+    return ScoredList(
+        model_version=version, hypotheses=tuple(hypotheses), ranking=tuple(result.ranking)
+    )
+
+
+def read_lm_score(result: pb.QueryLmResult, version: str) -> LmScore:
+    return LmScore(
+        model_version=version,
+        log10=result.log10,
+        token_count=result.token_count,
+        oov_count=result.oov_count,
+        oov_log10=result.oov_log10,
+        tokens=tuple(
+            LmToken(t.word, t.log10, t.ngram_length, t.oov, t.word_class) for t in result.tokens
+        ),
+    )
+
+
+def read_predictions(result: pb.PredictNextResult, version: str) -> Predictions:
+    words = (Prediction(p.word, p.log10, p.end_of_sentence) for p in result.predictions)
+    return Predictions(model_version=version, predictions=tuple(words))
+
+
+def read_alignment(result: pb.AlignResult, version: str) -> Alignment:
+    return Alignment(
+        model_version=version,
+        links=_links(result.links),
+        source_tokens=tuple(result.source_tokens),
+        target_tokens=tuple(result.target_tokens),
+        source_spans=_spans(result.source_spans),
+        target_spans=_spans(result.target_spans),
+    )
+
+
+def read_model(model: pb.ModelDescription) -> ModelInfo:
+    return ModelInfo(
+        name=model.name,
+        version=model.version,
+        source_language=model.source_language,
+        target_language=model.target_language,
+        tokenized=model.tokenized,
+        engines={engine.name: _named(engine.weights) for engine in model.engines},
+        lms=tuple(lm.name for lm in model.lms),
+        features={feature.name: feature.description for feature in model.features},
+        default_features=tuple(f.name for f in model.features if f.by_default),
+        counts=dict(model.counts),
+        size_bytes=model.size_bytes,
+    )

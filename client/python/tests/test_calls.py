@@ -1,0 +1,160 @@
+"""Each call, against a real server."""
+
+import io
+import itertools
+import json
+import math
+import pickle
+import subprocess
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from support import MODEL, SOURCE, TARGET
+
+import weft
+
+TOO_LONG = "cat " * 60
+
+
+def test_results_take_the_shape_of_the_input(client: weft.Client) -> None:
+    assert client.translate(SOURCE).text == TARGET
+    assert [str(each) for each in client.translate([SOURCE, ""])] == [TARGET, ""]
+    assert next(client.translate(iter([SOURCE]))).text == TARGET
+    assert client.translate([]) == []
+    assert list(client.translate(iter([]))) == []
+
+
+def test_a_file_gives_its_lines_without_their_ends(client: weft.Client) -> None:
+    lines = io.StringIO(f"{SOURCE}\r\n\n{SOURCE}")
+    assert [each.text for each in client.translate(lines)] == [TARGET, "", TARGET]
+
+
+def test_a_translation_has_its_nbest_features_and_links(client: weft.Client) -> None:
+    best = client.translate("The cat sees a boat.", nbest=3, no_memory=True)
+    totals = [each.total for each in best.nbest]
+    assert len(totals) == 3
+    assert totals == sorted(totals, reverse=True)
+    weights = next(iter(client.models()[0].engines.values()))
+    products = (zip(values, weights[name], strict=True) for name, values in best.features.items())
+    assert sum(v * w for v, w in itertools.chain(*products)) == pytest.approx(best.total, abs=1e-3)
+    assert ("cat", "chat") in [
+        (best.source_tokens[s], best.target_tokens[t]) for s, t in best.links
+    ]
+    assert pickle.loads(pickle.dumps(best)) == best
+
+
+def test_settings_reach_the_engine(client: weft.Client) -> None:
+    assert "matou" in client.translate(SOURCE, glossary={"cat": "matou"}).text
+    assert client.translate(SOURCE, text_only=True).links == ()
+    search = weft.Search(beam=5, reordering="none")
+    assert client.translate("the cat", engine="fst", search=search, want_lattice=True).lattice
+
+
+def test_scores_equal_those_of_the_command(client: weft.Client, tmp_path: Path) -> None:
+    (tmp_path / "source").write_text(SOURCE)
+    command = ["weft", "score", "--load", str(MODEL), "--threads", "1", "--json", "--target", "-"]
+    printed = subprocess.check_output(
+        [*command, "--source", tmp_path / "source"], input=TARGET.encode()
+    )
+    (scored,) = client.score(SOURCE, TARGET)
+    assert scored.features == pytest.approx(json.loads(printed)["features"], rel=1e-5)
+    assert scored.total is None
+
+
+def test_weights_rank_hypotheses_with_their_own_features(arpa: Path) -> None:
+    with weft.load(arpa, threads=1) as lm:
+        given = [weft.Hypothesis("a b", {"F": [0, -1]}), weft.Hypothesis("b a", {"F": [0, 1]})]
+        assert lm.score("", given, weights={"WordLm": 1}).best.text == "a b"
+        ranked = lm.score("", given, weights={"WordLm": 1, "F": [0, 10]})
+        assert ranked.ranking == (1, 0)
+        assert ranked.best.total == pytest.approx(10 - 3 * math.log(10))
+        pairs = lm.score(["", ""], ["a b", "a"], features=["Length"])
+        assert [each.hypotheses[0].features for each in pairs] == [{"Length": 2}, {"Length": 1}]
+
+
+def test_lm_and_predict(arpa: Path) -> None:
+    with weft.load(arpa, threads=1) as lm:
+        score = lm.lm("a b")
+        assert (score.log10, score.token_count) == (-1.5, 3)
+        assert score.perplexity == pytest.approx(10**0.5)
+        assert [token.word for token in score.tokens] == ["a", "b", "</s>"]
+        assert lm.lm("b", context="a", end_sentence=False).log10 == -0.5
+        assert lm.lm("zebra", totals_only=True).oov_count == 1
+        assert [each.word for each in lm.predict("a", count=1)] == ["b"]
+        assert len(lm.predict(["", "a"] * 100)) == 200
+
+
+def test_align_gives_offsets_into_the_texts(client: weft.Client) -> None:
+    source, target = "🙂 The cat sees a boat.", "🙂 Le chat voit un bateau."
+    aligned = client.align(source, target)
+    words = [
+        (source[slice(*aligned.source_spans[s])], target[slice(*aligned.target_spans[t])])
+        for s, t in aligned.links
+    ]
+    assert ("boat", "bateau") in words
+    streamed = client.align(iter([source] * 300), itertools.repeat(target, 300))
+    assert {each.pharaoh for each in streamed} == {aligned.pharaoh}
+
+
+def test_an_endless_input_is_read_only_a_little_ahead(client: weft.Client) -> None:
+    numbers = itertools.count()
+    scores = client.lm((f"chat {n}" for n in numbers), batch_size=10)
+    assert [each.tokens[1].word for each in itertools.islice(scores, 500)] == [
+        str(n) for n in range(500)
+    ]
+    assert next(numbers) <= 500 + 16 * 10
+
+
+def test_what_came_before_a_fault_in_the_input_is_answered(client: weft.Client) -> None:
+    def texts() -> Iterator[str]:
+        yield SOURCE
+        raise OSError("the disk is gone")
+
+    results = client.translate(texts())
+    assert next(results).text == TARGET
+    with pytest.raises(OSError, match="the disk is gone"):
+        next(results)
+
+
+def test_an_item_fails_alone(client: weft.Client) -> None:
+    texts = [SOURCE, SOURCE, TOO_LONG, SOURCE]
+    with pytest.raises(
+        weft.ItemError, match="item 2: RESOURCE_EXHAUSTED.*max-text-bytes"
+    ) as caught:
+        client.translate(texts, batch_size=2)
+    assert pickle.loads(pickle.dumps(caught.value)).index == 2
+    kept = client.translate(texts, errors="keep")
+    assert [each.text for each in kept] == [TARGET, TARGET, "", TARGET]
+    assert [each.error is not None for each in kept] == [False, False, True, False]
+
+
+def test_wrong_calls_say_what_is_wrong(client: weft.Client) -> None:
+    with pytest.raises(weft.Error, match="NOT_FOUND"):
+        client.translate(SOURCE, model="absent")
+    with pytest.raises(weft.Error, match="FAILED_PRECONDITION"):
+        next(client.lm(iter(["a"]), model_version="0"))
+    with pytest.raises(ValueError, match="hints for only 1 of"):
+        client.translate([SOURCE, SOURCE], [TARGET])
+    with pytest.raises(ValueError, match="targets for more than the 1"):
+        client.align([SOURCE], [TARGET, TARGET])
+    with pytest.raises(TypeError, match="an item for each text"):
+        client.align(["a", "b"], "xy")
+    with pytest.raises(TypeError, match="n_best"):
+        client.translate(SOURCE, n_best=2)  # type: ignore[call-overload]
+
+
+def test_threads_share_a_client(client: weft.Client) -> None:
+    with ThreadPoolExecutor(4) as pool:
+        batches = pool.map(lambda _: client.translate([SOURCE] * 5, batch_size=2), range(8))
+    assert {each.text for batch in batches for each in batch} == {TARGET}
+
+
+def test_read_weights(tmp_path: Path) -> None:
+    path = tmp_path / "weights"
+    path.write_text("# Tuned.\r\nLM= 0.5  # the LM\r\nTM= 1 -2e-1\r\n\\#a_#= 3\r\n")
+    assert weft.read_weights(path) == {"LM": [0.5], "TM": [1, -0.2], "#a_#": [3]}
+    path.write_text("LM= 1\nTM= 0,5\n")
+    with pytest.raises(ValueError, match="weights:2"):
+        weft.read_weights(path)
