@@ -52,6 +52,11 @@ class BatchTask : public Task {
                                const StopToken& stop) final {
     limits_ = &limits;
     WEFT_ASSIGN_OR_RETURN(served_, registry.Find(request_.model()));
+    if (!request_.model_version().empty() && request_.model_version() != served_->version) {
+      return absl::FailedPreconditionError(absl::StrCat("the model ", served_->name,
+                                                        " has version ", served_->version, ", not ",
+                                                        Quote(request_.model_version())));
+    }
     WEFT_RETURN_IF_ERROR(limits.batch.Check("the number of items", Items()));
     WEFT_RETURN_IF_ERROR(ReadOptions(stop));
     response_.set_model(served_->name);

@@ -156,7 +156,8 @@ using RawService = Stubs::WithRawCallbackMethod_Translate<
     Stubs::WithRawCallbackMethod_StreamTranslate<Stubs::WithRawCallbackMethod_ScoreNBest<
         Stubs::WithRawCallbackMethod_StreamScoreNBest<Stubs::WithRawCallbackMethod_QueryLm<
             Stubs::WithRawCallbackMethod_StreamQueryLm<Stubs::WithRawCallbackMethod_PredictNext<
-                Stubs::WithRawCallbackMethod_ListModels<Stubs::Service>>>>>>>>;
+                Stubs::WithRawCallbackMethod_ListModels<Stubs::WithRawCallbackMethod_Align<
+                    Stubs::WithRawCallbackMethod_StreamAlign<Stubs::Service>>>>>>>>>>;
 
 class WeftService final : public RawService {
  public:
@@ -180,6 +181,12 @@ class WeftService final : public RawService {
   }
   Unary* ListModels(Context* context, const Bytes* request, Bytes* response) override {
     return Answer({"ListModels", NewListModelsTask}, context, request, response);
+  }
+  Unary* Align(Context* context, const Bytes* request, Bytes* response) override {
+    return Answer({"Align", NewAlignTask}, context, request, response);
+  }
+  RawStream* StreamAlign(Context* context) override {
+    return Open({"StreamAlign", NewAlignTask}, context);
   }
   RawStream* StreamTranslate(Context* context) override {
     return Open({"StreamTranslate", NewTranslateTask}, context);

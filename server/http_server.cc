@@ -42,6 +42,7 @@ constexpr Route kPostRoutes[] = {
     {"/v1/score-nbest", {"ScoreNBest", NewScoreNBestTask}},
     {"/v1/query-lm", {"QueryLm", NewQueryLmTask}},
     {"/v1/predict-next", {"PredictNext", NewPredictNextTask}},
+    {"/v1/align", {"Align", NewAlignTask}},
 };
 constexpr Route kModelsRoute = {"/v1/models", {"ListModels", NewListModelsTask}};
 

@@ -11,6 +11,7 @@ void AddTranslateCommand(Command program);
 void AddScoreCommand(Command program);
 void AddQueryLmCommand(Command program);
 void AddPredictCommand(Command program);
+void AddAlignPairsCommand(Command program);
 void AddModelsCommand(Command program);
 
 }  // namespace weft

@@ -68,6 +68,8 @@ void AddConnectionFlags(Command command, ConnectionFlags* flags) {
       .OneValueEach()
       .Excludes(load);
   add("--model", &flags->model, "Needless when the server has one model").Shown("NAME");
+  add("--model-version", &flags->model_version, "Fail unless the model has this version")
+      .Shown("HEX");
   add("--timeout", &flags->timeout_seconds, "How long to wait for each response")
       .Shown("SECONDS")
       .Range(0.001, 1e7);
@@ -99,7 +101,7 @@ absl::StatusOr<Connection> Connection::Open(const ConnectionFlags& flags) {
   absl::StatusOr<Client> client = Client::Create(options);
   if (absl::IsInvalidArgument(client.status())) return UsageError(client.status().message());
   WEFT_RETURN_IF_ERROR(client.status());
-  Connection connection(std::move(server), *std::move(client), flags.model);
+  Connection connection(std::move(server), *std::move(client), flags);
   if (connection.server_ != nullptr) {
     // The server reads its socket only once the model is loaded, however long that takes.
     WEFT_RETURN_IF_ERROR(connection.Explain(
@@ -109,8 +111,12 @@ absl::StatusOr<Connection> Connection::Open(const ConnectionFlags& flags) {
   return connection;
 }
 
-Connection::Connection(std::unique_ptr<PrivateServer> server, Client client, std::string model)
-    : server_(std::move(server)), client_(std::move(client)), model_(std::move(model)) {}
+Connection::Connection(std::unique_ptr<PrivateServer> server, Client client,
+                       const ConnectionFlags& flags)
+    : server_(std::move(server)),
+      client_(std::move(client)),
+      model_(flags.model),
+      model_version_(flags.model_version) {}
 
 absl::StatusOr<v1::ModelDescription> Connection::Describe() const {
   v1::ListModelsRequest request;

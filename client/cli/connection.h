@@ -17,6 +17,7 @@ namespace weft {
 struct ConnectionFlags {
   std::vector<std::string> servers;
   std::string model;
+  std::string model_version;
   std::string load;
   std::optional<int> threads;
   std::vector<std::string> server_flags;
@@ -40,8 +41,9 @@ class Connection {
 
   const Client& client() const { return client_; }
 
-  // For each request's `model`.
+  // For each request's `model` and `model_version`.
   const std::string& model() const { return model_; }
+  const std::string& model_version() const { return model_version_; }
 
   // The model's engines, LMs and features.
   absl::StatusOr<v1::ModelDescription> Describe() const;
@@ -50,11 +52,12 @@ class Connection {
   absl::Status Explain(const absl::Status& status) const;
 
  private:
-  Connection(std::unique_ptr<PrivateServer> server, Client client, std::string model);
+  Connection(std::unique_ptr<PrivateServer> server, Client client, const ConnectionFlags& flags);
 
   std::unique_ptr<PrivateServer> server_;
   Client client_;
   std::string model_;
+  std::string model_version_;
 };
 
 }  // namespace weft

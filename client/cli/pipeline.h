@@ -45,6 +45,7 @@ absl::Status RunPipeline(const Connection& connection,
         return more.status();
       }
       request.set_model(connection.model());
+      request.set_model_version(connection.model_version());
       {
         const std::lock_guard lock(mutex);
         contexts.push_back(std::move(context));

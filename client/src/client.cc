@@ -5,7 +5,9 @@
 #include <grpcpp/grpcpp.h>
 
 #include <algorithm>
-#include <thread>
+#include <condition_variable>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -19,9 +21,45 @@
 
 namespace weft {
 
+struct Canceller::State {
+  // False if the call must not start. `context` must be removed before it goes.
+  bool Add(grpc::ClientContext* context) {
+    const std::lock_guard lock(mutex);
+    if (!cancelled) contexts.insert(context);
+    return !cancelled;
+  }
+
+  // Gives whether the call was cancelled.
+  bool Remove(grpc::ClientContext* context) {
+    const std::lock_guard lock(mutex);
+    contexts.erase(context);
+    return cancelled;
+  }
+
+  void SleepUntil(client_internal::Clock::time_point time) {
+    std::unique_lock lock(mutex);
+    wake.wait_until(lock, time, [this] { return cancelled; });
+  }
+
+  std::mutex mutex;
+  std::condition_variable wake;
+  std::set<grpc::ClientContext*> contexts;
+  bool cancelled = false;
+};
+
+Canceller::Canceller() : state_(std::make_shared<State>()) {}
+
+void Canceller::Cancel() const {
+  const std::lock_guard lock(state_->mutex);
+  state_->cancelled = true;
+  for (grpc::ClientContext* context : state_->contexts) context->TryCancel();
+  state_->wake.notify_all();
+}
+
 struct Client::Channel {
-  void Authorize(grpc::ClientContext& context) const {
+  void AddHeaders(const CallSettings& settings, grpc::ClientContext& context) const {
     if (!options.token.empty()) context.AddMetadata("authorization", "Bearer " + options.token);
+    for (const auto& [key, value] : settings.metadata) context.AddMetadata(key, value);
   }
 
   // A server that dies in mid-call shows as one of three codes, depending on when.
@@ -40,10 +78,12 @@ struct Client::Channel {
   // gRPC makes a connection only while some thread waits on it, or else every five seconds, and a
   // call that fails at once has not waited.
   void HelpReconnect() const {
+    if (retries.while_unavailable <= absl::ZeroDuration()) return;
     connections->WaitForConnected(std::chrono::system_clock::now() + std::chrono::milliseconds(50));
   }
 
   ClientOptions options;
+  client_internal::RetryPolicy retries;
   std::shared_ptr<grpc::Channel> connections;
   std::unique_ptr<v1::WeftService::Stub> stub;
 };
@@ -105,29 +145,48 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const ClientOptions& 
       arguments);
 }
 
-absl::Status CallWithRetries(const Client::Channel& channel, absl::Duration timeout,
+// gRPC would abort on a header that fails this.
+absl::Status CheckHeader(const std::string& key, const std::string& value) {
+  const auto fits = [](char c) { return absl::ascii_isalnum(c) || absl::StrContains("-_.", c); };
+  if (key.empty() || !std::all_of(key.begin(), key.end(), fits) || absl::StartsWith(key, "grpc-")) {
+    return absl::InvalidArgumentError(
+        R"(a metadata key is letters, digits and "-_.", and does not start with "grpc-")");
+  }
+  if (absl::EndsWith(key, "-bin") || std::all_of(value.begin(), value.end(), absl::ascii_isprint)) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat("the value of ", key, " is not printable ASCII"));
+}
+
+absl::Status CallWithRetries(const Client::Channel& channel, const Client::CallSettings& settings,
                              const std::function<grpc::Status(grpc::ClientContext*)>& call) {
-  const Clock::time_point deadline = Clock::now() + ToClockDuration(timeout);
-  Backoff backoff(channel.options.retry_for);
+  const Clock::time_point deadline = Clock::now() + ToClockDuration(settings.timeout);
+  Canceller::State never;
+  Canceller::State& cancellation = settings.cancellation ? *settings.cancellation : never;
+  Backoff backoff(channel.retries);
   while (true) {
     grpc::ClientContext context;
     context.set_deadline(std::chrono::system_clock::now() + (deadline - Clock::now()));
-    channel.Authorize(context);
+    channel.AddHeaders(settings, context);
+    if (!cancellation.Add(&context)) break;
     absl::Status status = channel.Convert(call(&context));
+    if (cancellation.Remove(&context) && !status.ok()) break;
     const auto next = backoff.NextAttempt(status);
     if (!next || *next >= deadline) return status;
-    std::this_thread::sleep_until(*next);
+    cancellation.SleepUntil(*next);
     channel.HelpReconnect();
   }
+  return absl::CancelledError("the call was cancelled");
 }
 
 template <typename Request, typename Response>
-absl::StatusOr<Response> CallUnary(const Client::Channel& channel, absl::Duration timeout,
+absl::StatusOr<Response> CallUnary(const Client::Channel& channel,
+                                   const Client::CallSettings& settings,
                                    grpc::Status (Stub::*method)(grpc::ClientContext*,
                                                                 const Request&, Response*),
                                    const Request& request) {
   Response response;
-  absl::Status status = CallWithRetries(channel, timeout, [&](grpc::ClientContext* context) {
+  absl::Status status = CallWithRetries(channel, settings, [&](grpc::ClientContext* context) {
     return (*channel.stub.*method)(context, request, &response);
   });
   if (!status.ok()) return status;
@@ -140,13 +199,14 @@ class GrpcAttempt final : public Attempt<Request, Response> {
   using Call = std::unique_ptr<grpc::ClientReaderWriter<Request, Response>>;
   using Method = Call (Stub::*)(grpc::ClientContext*);
 
-  GrpcAttempt(std::shared_ptr<const Client::Channel> channel, Method method)
+  GrpcAttempt(std::shared_ptr<const Client::Channel> channel, const Client::CallSettings& settings,
+              Method method)
       : channel_(std::move(channel)), method_(method) {
-    channel_->Authorize(context_);
+    channel_->AddHeaders(settings, context_);
   }
 
   void Open() override {
-    if (channel_->options.retry_for > absl::ZeroDuration()) channel_->HelpReconnect();
+    channel_->HelpReconnect();
     call_ = (*channel_->stub.*method_)(&context_);
   }
   bool Write(const Request& request) override { return call_->Write(request); }
@@ -168,12 +228,12 @@ class GrpcAttempt final : public Attempt<Request, Response> {
 
 template <typename Request, typename Response>
 std::unique_ptr<Stream<Request, Response>> OpenStream(
-    const std::shared_ptr<const Client::Channel>& channel, absl::Duration timeout,
+    const std::shared_ptr<const Client::Channel>& channel, const Client::CallSettings& settings,
     std::unique_ptr<grpc::ClientReaderWriter<Request, Response>> (Stub::*method)(
         grpc::ClientContext*)) {
   return std::make_unique<ResumingStream<Request, Response>>(
-      [=] { return std::make_unique<GrpcAttempt<Request, Response>>(channel, method); },
-      channel->options.stream_window, timeout, channel->options.retry_for);
+      [=] { return std::make_unique<GrpcAttempt<Request, Response>>(channel, settings, method); },
+      channel->options.stream_window, settings.timeout, channel->retries);
 }
 
 }  // namespace
@@ -189,53 +249,80 @@ absl::StatusOr<Client> Client::Create(const ClientOptions& options) {
   if (!target.ok()) return target.status();
   const auto opened = client_internal::OpenChannel(options, *target);
   if (!opened.ok()) return opened.status();
-  auto channel =
-      std::make_shared<Channel>(Channel{options, *opened, v1::WeftService::NewStub(*opened)});
   // A socket that was handed over cannot be connected again.
-  if (target->descriptor >= 0) channel->options.retry_for = absl::ZeroDuration();
-  return Client(std::move(channel), options.timeout);
+  const client_internal::RetryPolicy retries = {
+      target->descriptor >= 0 ? absl::ZeroDuration() : options.retry_for,
+      options.retry_for > absl::ZeroDuration()};
+  return Client(std::make_shared<Channel>(
+                    Channel{options, retries, *opened, v1::WeftService::NewStub(*opened)}),
+                options.timeout);
 }
 
 Client::Client(std::shared_ptr<const Channel> channel, absl::Duration timeout)
-    : channel_(std::move(channel)), timeout_(timeout) {}
+    : channel_(std::move(channel)), settings_{timeout, {}, nullptr} {}
 
 Client Client::WithTimeout(absl::Duration timeout) const {
-  return {channel_, std::max(timeout, absl::Milliseconds(1))};
+  Client copy = *this;
+  copy.settings_.timeout = std::max(timeout, absl::Milliseconds(1));
+  return copy;
+}
+
+Client Client::WithCanceller(const Canceller& canceller) const {
+  Client copy = *this;
+  copy.settings_.cancellation = canceller.state_;
+  return copy;
+}
+
+absl::StatusOr<Client> Client::WithMetadata(const std::string& key,
+                                            const std::string& value) const {
+  std::string lower = absl::AsciiStrToLower(key);
+  if (absl::Status status = client_internal::CheckHeader(lower, value); !status.ok()) return status;
+  Client copy = *this;
+  copy.settings_.metadata.emplace_back(std::move(lower), value);
+  return copy;
 }
 
 absl::StatusOr<v1::TranslateResponse> Client::Translate(const v1::TranslateRequest& request) const {
-  return CallUnary(*channel_, timeout_, &Stub::Translate, request);
+  return CallUnary(*channel_, settings_, &Stub::Translate, request);
 }
 
 absl::StatusOr<v1::ScoreNBestResponse> Client::ScoreNBest(
     const v1::ScoreNBestRequest& request) const {
-  return CallUnary(*channel_, timeout_, &Stub::ScoreNBest, request);
+  return CallUnary(*channel_, settings_, &Stub::ScoreNBest, request);
 }
 
 absl::StatusOr<v1::QueryLmResponse> Client::QueryLm(const v1::QueryLmRequest& request) const {
-  return CallUnary(*channel_, timeout_, &Stub::QueryLm, request);
+  return CallUnary(*channel_, settings_, &Stub::QueryLm, request);
 }
 
 absl::StatusOr<v1::PredictNextResponse> Client::PredictNext(
     const v1::PredictNextRequest& request) const {
-  return CallUnary(*channel_, timeout_, &Stub::PredictNext, request);
+  return CallUnary(*channel_, settings_, &Stub::PredictNext, request);
+}
+
+absl::StatusOr<v1::AlignResponse> Client::Align(const v1::AlignRequest& request) const {
+  return CallUnary(*channel_, settings_, &Stub::Align, request);
 }
 
 absl::StatusOr<v1::ListModelsResponse> Client::ListModels(
     const v1::ListModelsRequest& request) const {
-  return CallUnary(*channel_, timeout_, &Stub::ListModels, request);
+  return CallUnary(*channel_, settings_, &Stub::ListModels, request);
 }
 
 std::unique_ptr<TranslateStream> Client::StreamTranslate() const {
-  return OpenStream(channel_, timeout_, &Stub::StreamTranslate);
+  return OpenStream(channel_, settings_, &Stub::StreamTranslate);
 }
 
 std::unique_ptr<ScoreNBestStream> Client::StreamScoreNBest() const {
-  return OpenStream(channel_, timeout_, &Stub::StreamScoreNBest);
+  return OpenStream(channel_, settings_, &Stub::StreamScoreNBest);
 }
 
 std::unique_ptr<QueryLmStream> Client::StreamQueryLm() const {
-  return OpenStream(channel_, timeout_, &Stub::StreamQueryLm);
+  return OpenStream(channel_, settings_, &Stub::StreamQueryLm);
+}
+
+std::unique_ptr<AlignStream> Client::StreamAlign() const {
+  return OpenStream(channel_, settings_, &Stub::StreamAlign);
 }
 
 }  // namespace weft

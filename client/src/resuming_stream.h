@@ -36,12 +36,11 @@ class ResumingStream final : public Stream<Request, Response> {
  public:
   using NewAttempt = std::function<std::unique_ptr<Attempt<Request, Response>>()>;
 
-  ResumingStream(NewAttempt new_attempt, size_t window, absl::Duration timeout,
-                 absl::Duration retry_for)
+  ResumingStream(NewAttempt new_attempt, size_t window, absl::Duration timeout, RetryPolicy retries)
       : new_attempt_(std::move(new_attempt)),
         window_(window),
         timeout_(timeout),
-        retry_for_(retry_for),
+        retries_(retries),
         watchdog_([this] { Watch(); }) {}
 
   ~ResumingStream() override {
@@ -100,7 +99,7 @@ class ResumingStream final : public Stream<Request, Response> {
   using Lock = std::unique_lock<std::mutex>;
 
   bool Receive(Lock& lock, Response* response) {
-    Backoff backoff(retry_for_);
+    Backoff backoff(retries_);
     while (!ended_) {
       if (attempt_ == nullptr) Connect(lock);
       lock.unlock();
@@ -110,7 +109,7 @@ class ResumingStream final : public Stream<Request, Response> {
       if (received) End(absl::InternalError("the server answered a request that was not sent"));
       absl::Status failure = Disconnect(lock);
       if (failure.ok()) failure = absl::InternalError("the server left a request unanswered");
-      if (const auto next = backoff.NextAttempt(failure)) {
+      if (const auto next = backoff.NextAttempt(failure); next && *next < deadline_) {
         changed_.wait_until(lock, *next, [this] { return ended_; });
       } else {
         End(std::move(failure));
@@ -182,7 +181,7 @@ class ResumingStream final : public Stream<Request, Response> {
   const NewAttempt new_attempt_;
   const size_t window_;
   const absl::Duration timeout_;
-  const absl::Duration retry_for_;
+  const RetryPolicy retries_;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;

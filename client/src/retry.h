@@ -7,6 +7,7 @@
 #include <random>
 
 #include "absl/status/status.h"
+#include "absl/strings/match.h"
 #include "absl/time/time.h"
 
 namespace weft::client_internal {
@@ -19,16 +20,32 @@ inline Clock::duration ToClockDuration(absl::Duration duration) {
       std::clamp(duration, absl::ZeroDuration(), absl::Hours(24 * 365)));
 }
 
+// The server refused a call that it may well take later.
+inline bool IsOverloaded(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) &&
+         absl::StartsWith(status.message(), "the server is overloaded");
+}
+
+struct RetryPolicy {
+  absl::Duration while_unavailable;
+  bool while_overloaded = false;  // For as long as the caller's timeout allows.
+};
+
 // The pauses between the attempts at one call: random, and doubling from 10 ms to half a second.
 class Backoff {
  public:
-  explicit Backoff(absl::Duration retry_for) : retry_for_(ToClockDuration(retry_for)) {}
+  explicit Backoff(const RetryPolicy& policy) : policy_(policy) {}
 
-  // When to try again after `failure`. Never, if it is not UNAVAILABLE or the time is used up.
+  // When to try again after `failure`. Never, if the policy does not cover it or its time is up.
   std::optional<Clock::time_point> NextAttempt(const absl::Status& failure) {
-    if (!absl::IsUnavailable(failure)) return std::nullopt;
     const Clock::time_point now = Clock::now();
-    if (give_up_ == Clock::time_point()) give_up_ = now + retry_for_;
+    if (policy_.while_overloaded && IsOverloaded(failure)) {
+      give_up_ = Clock::time_point::max();
+    } else if (absl::IsUnavailable(failure)) {
+      give_up_ = std::min(give_up_, now + ToClockDuration(policy_.while_unavailable));
+    } else {
+      return std::nullopt;
+    }
     if (now >= give_up_) return std::nullopt;
     std::minstd_rand random(now.time_since_epoch().count());
     const std::chrono::microseconds pause(
@@ -38,8 +55,8 @@ class Backoff {
   }
 
  private:
-  Clock::duration retry_for_;
-  Clock::time_point give_up_;
+  RetryPolicy policy_;
+  Clock::time_point give_up_ = Clock::time_point::max();
   int longest_ = 10'000;  // Microseconds.
 };
 

@@ -65,7 +65,8 @@ struct PlayedServer {
     const auto attempt = [this] {
       return std::make_unique<DoublingAttempt>(answers[attempts++ % answers.size()], failure, mute);
     };
-    return std::make_unique<ResumingStream<int, int>>(attempt, 4, timeout, retry_for);
+    return std::make_unique<ResumingStream<int, int>>(attempt, 4, timeout,
+                                                      RetryPolicy{retry_for, true});
   }
 
   std::vector<int> answers = {1000};  // For each attempt in turn.

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -18,7 +19,8 @@ struct ClientOptions {
 
   // For a call, its retries included; on a stream, for each response.
   absl::Duration timeout = absl::Minutes(10);
-  // How long to keep trying, with backoff, while no server is available.
+  // How long to keep trying, with backoff, while no server is available. An overloaded server is
+  // tried until the timeout. Zero turns both off.
   absl::Duration retry_for = absl::Seconds(5);
   // Requests that a stream may have unanswered before Write() waits.
   int stream_window = 16;
@@ -32,6 +34,22 @@ struct ClientOptions {
   std::string tls_certificate;  // PEM text, with `tls_key`, for mutual TLS.
   std::string tls_key;
   std::string tls_server_name;  // The name on the server's certificate. Empty: the first host.
+};
+
+// Cancels the unary calls of the clients that were given it: those under way, and all later ones.
+// Thread-safe. Copies share their state.
+class Canceller {
+ public:
+  Canceller();
+
+  // The calls fail with CANCELLED, and the server stops its work on them.
+  void Cancel() const;
+
+  struct State;
+
+ private:
+  friend class Client;
+  std::shared_ptr<State> state_;
 };
 
 // Requests and their responses, in order. If the connection breaks, the unanswered requests are
@@ -62,6 +80,7 @@ class Stream {
 using TranslateStream = Stream<v1::TranslateRequest, v1::TranslateResponse>;
 using ScoreNBestStream = Stream<v1::ScoreNBestRequest, v1::ScoreNBestResponse>;
 using QueryLmStream = Stream<v1::QueryLmRequest, v1::QueryLmResponse>;
+using AlignStream = Stream<v1::AlignRequest, v1::AlignResponse>;
 
 // A connection to weft-server; weft/v1/weft.proto describes the calls. Thread-safe. Copies and
 // streams share the connection, and keep it open.
@@ -75,23 +94,39 @@ class Client {
   absl::StatusOr<v1::ScoreNBestResponse> ScoreNBest(const v1::ScoreNBestRequest& request) const;
   absl::StatusOr<v1::QueryLmResponse> QueryLm(const v1::QueryLmRequest& request) const;
   absl::StatusOr<v1::PredictNextResponse> PredictNext(const v1::PredictNextRequest& request) const;
+  absl::StatusOr<v1::AlignResponse> Align(const v1::AlignRequest& request) const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(
       const v1::ListModelsRequest& request = {}) const;
 
   std::unique_ptr<TranslateStream> StreamTranslate() const;
   std::unique_ptr<ScoreNBestStream> StreamScoreNBest() const;
   std::unique_ptr<QueryLmStream> StreamQueryLm() const;
+  std::unique_ptr<AlignStream> StreamAlign() const;
 
   // The same connection with another timeout.
   Client WithTimeout(absl::Duration timeout) const;
 
+  // The same connection, with unary calls that `canceller` can stop. Streams have Cancel().
+  Client WithCanceller(const Canceller& canceller) const;
+
+  // The same connection, with one more header on every call and stream, such as "x-request-id".
+  // A key is letters, digits and "-_.", and a value printable ASCII unless its key ends in "-bin".
+  absl::StatusOr<Client> WithMetadata(const std::string& key, const std::string& value) const;
+
   struct Channel;
+
+  // What differs between the copies of a client.
+  struct CallSettings {
+    absl::Duration timeout;
+    std::vector<std::pair<std::string, std::string>> metadata;
+    std::shared_ptr<Canceller::State> cancellation;
+  };
 
  private:
   Client(std::shared_ptr<const Channel> channel, absl::Duration timeout);
 
   std::shared_ptr<const Channel> channel_;
-  absl::Duration timeout_;
+  CallSettings settings_;
 };
 
 // OK, or why this one of a response's results failed.

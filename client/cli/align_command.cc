@@ -1,0 +1,167 @@
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
+#include "base/status.h"
+#include "base/storage/file.h"
+#include "client/cli/commands.h"
+#include "client/cli/output.h"
+#include "client/cli/pipeline.h"
+#include "io/line_reader.h"
+
+namespace weft {
+namespace {
+
+struct AlignPairsFlags {
+  ConnectionFlags connection;
+  std::string source;
+  std::string target;
+  std::string pairs = "-";
+  InputOptions input;
+  bool json = false;
+};
+
+// Sentence pairs from two line-aligned files, or from one of "source ||| target" lines.
+class PairLines {
+ public:
+  static absl::StatusOr<PairLines> Open(const AlignPairsFlags& flags) {
+    InputOptions input = flags.input;
+    input.normalize = false;  // Offsets count the file's own characters.
+    const bool two_files = !flags.source.empty();
+    WEFT_ASSIGN_OR_RETURN(LineReader first,
+                          LineReader::Open(two_files ? flags.source : flags.pairs, input));
+    PairLines lines(std::move(first));
+    if (two_files) {
+      WEFT_ASSIGN_OR_RETURN(lines.second_, LineReader::Open(flags.target, input));
+    }
+    return lines;
+  }
+
+  const std::string& name() const { return first_.name(); }
+
+  bool Ready() { return first_.Ready() && (!second_ || second_->Ready()); }
+
+  // False at the end.
+  absl::StatusOr<bool> Next(v1::SentencePair& pair) {
+    const bool more = first_.Next();
+    WEFT_RETURN_IF_ERROR(first_.status());
+    if (!second_) {
+      if (more) WEFT_RETURN_IF_ERROR(SplitLine(pair));
+      return more;
+    }
+    const bool more_targets = second_->Next();
+    WEFT_RETURN_IF_ERROR(second_->status());
+    if (more != more_targets) {
+      return (more ? first_ : *second_)
+          .Error(absl::StrCat((more ? *second_ : first_).name(), " ends before this line"));
+    }
+    if (more) Fill(first_.line(), second_->line(), pair);
+    return more;
+  }
+
+ private:
+  explicit PairLines(LineReader first) : first_(std::move(first)) {}
+
+  static void Fill(absl::string_view source, absl::string_view target, v1::SentencePair& pair) {
+    pair.set_source(source.data(), source.size());
+    pair.set_target(target.data(), target.size());
+  }
+
+  absl::Status SplitLine(v1::SentencePair& pair) const {
+    constexpr absl::string_view kBars = "|||";
+    const absl::string_view line = first_.line();
+    if (absl::StripAsciiWhitespace(line).empty()) return absl::OkStatus();
+    const size_t bars = line.find(kBars);
+    if (bars == line.npos || bars != line.rfind(kBars)) {
+      return first_.Error(
+          R"(expected one "|||" between source and target; two files need --source and --target)");
+    }
+    Fill(absl::StripSuffix(line.substr(0, bars), " "),
+         absl::StripPrefix(line.substr(bars + kBars.size()), " "), pair);
+    return absl::OkStatus();
+  }
+
+  LineReader first_;
+  std::optional<LineReader> second_;
+};
+
+std::string FormatAlignment(const v1::AlignResult& result, bool json) {
+  if (json) return result.has_error() ? JsonErrorLine(ItemStatus(result)) : JsonLine(result);
+  std::string line;
+  for (const v1::Link& link : result.links()) {
+    absl::StrAppend(&line, line.empty() ? "" : " ", link.source(), "-", link.target());
+  }
+  return line + "\n";
+}
+
+absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
+  constexpr int kPairsPerRequest = 256;
+  constexpr size_t kBytesPerRequest = 256 << 10;
+  if (flags.source == "-" && flags.target == "-") {
+    return UsageError("--source and --target cannot both be standard input");
+  }
+  WEFT_ASSIGN_OR_RETURN(PairLines lines, PairLines::Open(flags));
+  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
+  WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
+  ItemFailures failures(lines.name());
+
+  bool first = true;
+  absl::StatusOr<bool> more = true;  // A failure waits until the pairs before it are sent.
+  const auto produce = [&](v1::AlignRequest& request, int& pairs) -> absl::StatusOr<bool> {
+    // A request without items shows at once whether the model can align.
+    if (std::exchange(first, false)) return true;
+    for (size_t bytes = 0; more.value_or(false);) {
+      v1::SentencePair pair;
+      more = lines.Next(pair);
+      if (!more.value_or(false)) break;
+      bytes += pair.source().size() + pair.target().size();
+      *request.add_pairs() = std::move(pair);
+      if (++pairs == kPairsPerRequest || bytes >= kBytesPerRequest || !lines.Ready()) break;
+    }
+    return pairs > 0 ? true : more;
+  };
+  uint64_t line_number = 0;
+  const auto consume = [&](int pairs, const v1::AlignResponse& response) {
+    if (response.results_size() != pairs) {
+      return absl::InternalError("the server gave the wrong number of results");
+    }
+    for (const v1::AlignResult& result : response.results()) {
+      ++line_number;
+      if (result.has_error()) failures.Report(line_number, ItemStatus(result));
+      output->Write(FormatAlignment(result, flags.json));
+    }
+    return output->Flush();
+  };
+  WEFT_RETURN_IF_ERROR(
+      RunPipeline<int>(connection, connection.client().StreamAlign(), produce, consume));
+  WEFT_RETURN_IF_ERROR(output->Close());
+  return failures.Summary();
+}
+
+}  // namespace
+
+void AddAlignPairsCommand(Command program) {
+  const auto flags = std::make_shared<AlignPairsFlags>();
+  const Command command = program.Subcommand("align", "Give the word links of sentence pairs");
+  const Flag source = command.Add("--source", &flags->source, "A sentence a line").Shown("FILE");
+  source.Needs(
+      command.Add("--target", &flags->target, "Their translations").Shown("FILE").Needs(source));
+  command.Add("file,--input", &flags->pairs, "Or \"source ||| target\" lines; - is standard input")
+      .Shown("FILE")
+      .Excludes(source);
+  command.Add("--encoding", &flags->input.encoding, "The code page, if not UTF-8 or UTF-16")
+      .Shown("NAME");
+  command.Add("--json", &flags->json, "An object a pair, with its tokens and their offsets");
+  AddConnectionFlags(command, &flags->connection);
+  command.Footer(
+      "Writes Pharaoh links, source-target from 0. They count the model's tokens, which --json "
+      "shows.");
+  command.Action([flags] { return RunAlignPairs(*flags); });
+}
+
+}  // namespace weft
