@@ -25,6 +25,7 @@ LineReader LinesAsWritten(absl::string_view bytes) {
 struct ListRead {
   std::vector<NBestEntry> entries;
   std::string trailer;
+  bool as_written = true;  // False for a list that is given back in Moses' format.
 };
 
 absl::StatusOr<ListRead> ReadWholeList(absl::string_view bytes, const NBestOptions& options = {}) {
@@ -36,6 +37,8 @@ absl::StatusOr<ListRead> ReadWholeList(absl::string_view bytes, const NBestOptio
     list.entries.push_back(entry);
   }
   list.trailer = reader.trailer();
+  list.as_written =
+      reader.format() == ListFormat::kMoses || reader.format() == ListFormat::kFairseq;
   return list;
 }
 
@@ -53,12 +56,13 @@ void CheckAddingAFeature(absl::string_view bytes, const ListRead& list) {
   for (LineReader reader = LinesAsWritten(bytes); reader.Next();) {
     absl::StrAppend(&lines, reader.line(), "\n");
   }
-  FUZZ_CHECK(Rewritten(list, {}) == lines);
+  FUZZ_CHECK(!list.as_written || Rewritten(list, {}) == lines);
   const ListRead again = Must(ReadWholeList("\uFEFF" + Rewritten(list, {{"Added", {-1.5}}})));
   FUZZ_CHECK(again.entries.size() == list.entries.size());
   for (size_t i = 0; i < list.entries.size(); ++i) {
     const NBestEntry& entry = again.entries[i];
-    FUZZ_CHECK(entry.id == list.entries[i].id && entry.target.text == list.entries[i].target.text);
+    FUZZ_CHECK(entry.id == list.entries[i].id);
+    FUZZ_CHECK(!list.as_written || entry.target.text == list.entries[i].target.text);
     FUZZ_CHECK(FindNamedValues(entry.features, "Added") != nullptr);
   }
 }
@@ -75,10 +79,11 @@ void CheckFormatting(const NBestEntry& entry) {
 }
 
 void FuzzNBestList(absl::string_view bytes) {
-  absl::StatusOr<ListRead> list = ReadWholeList(bytes);
-  NBestOptions quick;
-  quick.keep_features = false;
-  FUZZ_CHECK(ReadWholeList(bytes, quick).status() == list.status());
+  NBestOptions options;
+  options.per_sentence = static_cast<int>(bytes.size() % 3);
+  absl::StatusOr<ListRead> list = ReadWholeList(bytes, options);
+  options.keep_features = false;
+  FUZZ_CHECK(ReadWholeList(bytes, options).status() == list.status());
   if (!Accepted(list.status(), "input")) return;
   CheckAddingAFeature(bytes, *list);
   for (NBestEntry& entry : list->entries) {

@@ -129,7 +129,7 @@ TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
   const std::string zero = "0 ||| a ||| F= 1 2 ||| 1\n";
   const std::string one = "1 ||| a ||| F= 1 2 ||| 1\n";
   expect_error(Score("x\n", zero + one), ":2: id 1 needs 2 source lines");
-  expect_error(Score("", zero), "give --source");
+  expect_error(Score("x\ny\n", "a\nb\n", {"--per-sentence", "2"}), "is --per-sentence right?");
   expect_error(Score("x\n", "0 ||| a ||| F= 1 ||| 1 ||| 3-0\n"), ":1: link 3-0 is outside");
   expect_error(Score("x\n", zero, Best("F= 1\n")), "\"F\" has 2 values and 1 weight");
   expect_error(Score("x\n", zero, Best("Crf= 1\n")), "a weight for \"Crf\"");
@@ -138,6 +138,56 @@ TEST_F(ScoreCommand, SaysWhatDoesNotFit) {
   expect_error(Score("", "S-999999999\tx\nH-999999999\t0\ta\n", Best("Fairseq= 1\n")),
                "id 999999999 is over");
   EXPECT_EQ(Score("x\n", zero, {"--features", "Nothing"}).status, 2);
+}
+
+TEST_F(ScoreCommand, WritesAListWithoutIdsInMosesFormat) {
+  const std::string list = "b a\t-1\n▁a ▁b </s>\t-2\n";
+  const std::string scored =
+      absl::StrCat("0 ||| b a ||| Score= -1 WordLm= ", kBadScore,
+                   " ||| -1\n0 ||| ▁a ▁b </s> ||| Score= -2 WordLm= ", kGoodScore, " ||| -2\n");
+  EXPECT_EQ(Score("", list, {"--per-sentence", "2"}).out, scored);
+  const Outcome divided = Score("x\n", list);
+  EXPECT_EQ(divided.out, scored);
+  EXPECT_TRUE(Contains(divided.err, "2 for each sentence"));
+}
+
+TEST_F(ScoreCommand, AnLmNeedsNoSource) {
+  EXPECT_EQ(Score("", "0 ||| a b ||| F= 1 ||| 1 ||| 7-1\n").out,
+            absl::StrCat("0 ||| a b ||| F= 1 WordLm= ", kGoodScore, " ||| 1 ||| 7-1\n"));
+  EXPECT_EQ(Score("", "a b\n", {"--target", "-"}).out, absl::StrCat(kGoodScore, "\n"));
+  std::vector<std::string> call = {"weft", "score", "--load",
+                                   SourcePath("tests/models/format-1/translation")};
+  EXPECT_TRUE(
+      Contains(RunWeft(call, "0 ||| chat\n").err, ":1: the model needs this sentence's source"));
+  call.emplace_back("--features=WordLm,Length");
+  EXPECT_EQ(RunWeft(call, "0 ||| chat\n").status, 0);
+}
+
+TEST_F(ScoreCommand, DoesWithoutLinksBetweenUnseenPieces) {
+  const Outcome marian = Score("x\n", "0 ||| a b ||| 0-0 2-1 3-4 ||| F0= 1 ||| 1\n");
+  EXPECT_TRUE(Contains(marian.out, kGoodScore));
+  EXPECT_TRUE(Contains(marian.err, "count subwords"));
+  EXPECT_EQ(Score("x\n", "0 ||| a b ||| F= 1 ||| 1 ||| 3-4\n", {"--no-links"}).status, 0);
+}
+
+TEST_F(ScoreCommand, AHypothesisThatIsNotFiniteRanksLast) {
+  const Outcome outcome = Score("x\n", "0 ||| a b ||| F= nan ||| 0\n0 ||| b a ||| F= 1 ||| 0\n",
+                                Best("F= 1\nWordLm= 1\n"));
+  EXPECT_EQ(outcome.out, "b a\n");
+  EXPECT_TRUE(Contains(outcome.err, ":1: the weighted sum"));
+}
+
+TEST_F(ScoreCommand, FollowsTheWordsThatTheModelKnows) {
+  const std::string pieces =
+      File("pieces",
+           "\\data\\\nngram 1=5\n\\1-grams:\n-9 <unk>\n-1 </s>\n-1 ▁x\n-1 y\n-1 @-@\n\\end\\\n");
+  const std::string list = "0 ||| ▁x y ▁x ▁x y ▁x y\n";
+  EXPECT_TRUE(
+      Contains(RunWeft({"weft", "score", "--load", pieces}, list).err, "give --keep-subwords"));
+  EXPECT_EQ(RunWeft({"weft", "score", "--load", pieces, "--keep-subwords"}, list).err, "");
+  EXPECT_TRUE(Contains(Score("", list, {"--keep-subwords"}).err, "leave out --keep-subwords"));
+  EXPECT_TRUE(
+      Contains(RunWeft({"weft", "score", "--load", pieces}, "0 ||| y @-@ y\n").out, "Length= 3"));
 }
 
 // The command writes hypotheses in wire format itself.

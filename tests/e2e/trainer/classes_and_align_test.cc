@@ -88,5 +88,13 @@ TEST(AlignCommand, BeatsTheTargetErrorRateOnASliceOfTheHansards) {
   EXPECT_LT(std::stod(aligned.err.substr(aligned.err.find(label) + label.size())), 10);
 }
 
+TEST(AlignCommand, ReadsBothSidesFromOneFile) {
+  const std::vector<std::string> call = {"weft-train", "align", "--corpus", "-"};
+  EXPECT_EQ(RunWeft(call, "1 a|||b ||| 1 a|||b\n\n ||| x\n2 3|||2 3\r\n").out,
+            "0-0 1-1\n\n\n0-0 1-1\n");
+  EXPECT_TRUE(Contains(RunWeft(call, "a ||| b\nc ||| d ||| e\n").err, ":2: expected"));
+  EXPECT_EQ(RunWeft({"weft-train", "align"}).status, 2);
+}
+
 }  // namespace
 }  // namespace weft

@@ -85,5 +85,57 @@ TEST(TuneCommand, RefusesStartingWeightsThatDoNotFit) {
   EXPECT_FALSE(std::filesystem::exists(folder.Path("out")));
 }
 
+TEST(EvalCommand, ScoresEachSentence) {
+  const TempDir folder;
+  std::vector<std::string> call = {
+      "weft-train", "eval",     "--reference",     folder.Write("ref", "a b\nc\n"),
+      "--metric",   "bleu,ter", "--sentence-level"};
+  EXPECT_EQ(RunWeft(call, "a b\nd\n").out, "100.0000\t0.0000\n0.0000\t100.0000\n");
+  call.emplace_back("--json");
+  EXPECT_TRUE(Contains(RunWeft(call, "a b\nd\n").out, "{\"bleu\": 100.0000, \"ter\": 0.0000}\n"));
+}
+
+TEST(EvalCommand, WarnsOfUnsegmentedTextAndOfSubwords) {
+  const TempDir folder;
+  const std::string text = "请先保存这个文件。\n";
+  const std::string reference = folder.Write("ref", text);
+  EXPECT_TRUE(Contains(RunWeft({"weft-train", "eval", "--reference", reference}, text).err,
+                       "--tokenize zh"));
+  const Outcome chinese =
+      RunWeft({"weft-train", "eval", "--reference", reference, "--language", "zh-CN"}, text);
+  EXPECT_TRUE(Contains(chinese.out, "bleu 100.0000"));
+  EXPECT_EQ(chinese.err, "");
+  EXPECT_TRUE(Contains(RunWeft({"weft-train", "eval", "--reference", reference}, "a@@ b\n").err,
+                       "subwords"));
+  const Outcome tuned = RunWeft({"weft-train", "tune", "--reference", reference},
+                                "请先打开那个文件。\t-1\n请先保存这个文件。\t-2\n");
+  EXPECT_TRUE(Contains(tuned.err, "tok:zh"));
+  EXPECT_TRUE(Contains(tuned.err, "-> 100.00"));
+}
+
+TEST(TuneCommand, RetunesAModelByDecoding) {
+  const TempDir folder;
+  const std::string model = SourcePath("tests/models/format-1/translation");
+  const std::string source =
+      folder.Write("source", "The cat sees a boat.\n\nThe dog sees a house.\n");
+  const std::string reference =
+      folder.Write("ref", "Le chat voit un bateau.\n\nLe chien voit une maison.\n");
+  const auto tune = [&](const std::vector<std::string>& flags) {
+    std::vector<std::string> call = {"weft-train",  "tune",   "--model",   model,
+                                     "--source",    source,   "--threads", "1",
+                                     "--reference", reference};
+    call.insert(call.end(), flags.begin(), flags.end());
+    return RunWeft(call);
+  };
+  const Outcome tuned = tune({reference, "--weights", folder.Write("start", "WordPenalty0= -9\n")});
+  ASSERT_EQ(tuned.status, 0) << tuned.err;
+  EXPECT_TRUE(Contains(tuned.err, "tuned: dev BLEU 100.00"));
+  EXPECT_FALSE(Contains(tuned.err, "from 100.00"));
+  EXPECT_TRUE(Contains(tuned.out, "WordPenalty0= "));
+  EXPECT_TRUE(Contains(tune({"--engine", "fst"}).err, "tuning the fst engine on 2 sentences"));
+  EXPECT_TRUE(Contains(tune({"--engine", "none"}).err, "no engine \"none\""));
+  EXPECT_EQ(RunWeft({"weft-train", "tune", "--model", model, "--reference", reference}).status, 2);
+}
+
 }  // namespace
 }  // namespace weft

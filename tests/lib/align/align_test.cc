@@ -220,5 +220,20 @@ TEST(GoldLinks, GiveOchAndNeysErrorRate) {
   EXPECT_TRUE(FailsWith(read("0-0\n0-0\n"), {"gold:2", "only 1"}));
 }
 
+TEST(GoldLinks, MayCountFromOne) {
+  const TempDir folder;
+  const ParallelCorpus corpus = {MakeCorpus({"a b c", "d e"}), MakeCorpus({"x y", "z w"})};
+  for (const char* file : {"1-1 3p2\n2-1\n", "1-1 0-2 3?2\n2-1 0-2\n\n",
+                           "0002 2 1 S\n0001 1 1\n0001 3 2 P 0.5\n0001 2 0 S\n"}) {
+    const std::vector<GoldLinks> gold = Must(ReadGoldLinks(folder.Write("gold", file), corpus));
+    ASSERT_EQ(gold.size(), 2);
+    EXPECT_EQ(FormatLinks(gold[0].sure), "0-0");
+    EXPECT_EQ(FormatLinks(gold[0].possible), "0-0 2-1");
+    EXPECT_EQ(FormatLinks(gold[1].sure), "1-0");
+  }
+  EXPECT_TRUE(
+      FailsWith(ReadGoldLinks(folder.Write("gold", "0-0 1-2\n"), corpus), {"gold:1", "swapped"}));
+}
+
 }  // namespace
 }  // namespace weft

@@ -32,12 +32,18 @@ TEST(WeightsFile, SparseNamesSurviveWriting) {
 
 TEST(WeightsFile, NamesTheLineOfEachFault) {
   EXPECT_TRUE(FailsWith(WeightsFromText("A= 1\nB= 0,5\n"), {"w.txt:2", "0,5"}));
-  EXPECT_TRUE(FailsWith(WeightsFromText("A= 1\nA= 2\n"), {"w.txt:2", "twice"}));
+  EXPECT_TRUE(FailsWith(WeightsFromText("A= 1\nB= 1\nA= 2\n"), {"w.txt:3", "twice"}));
+  EXPECT_TRUE(FailsWith(WeightsFromText("A= 1 2\nA= 2\n"), {"w.txt:2", "twice"}));
   EXPECT_TRUE(FailsWith(WeightsFromText("A= nan\n"), {"w.txt:1", "finite"}));
   EXPECT_TRUE(FailsWith(WeightsFromText("A=\n"), {"w.txt:1", "no value"}));
   EXPECT_TRUE(FailsWith(WeightsFromText("0.5 0.2\n"), {"w.txt:1", "name"}));
   EXPECT_TRUE(FailsWith(WeightsFromText("0 ||| a ||| F= 1 ||| 1\n"), {"w.txt:1", "n-best"}));
   EXPECT_TRUE(FailsWith(WeightsFromText("[weight-l]\n0.5\n"), {"w.txt", "no weights"}));
+}
+
+TEST(WeightsFile, JoinsTheLinesOfOneFeature) {
+  EXPECT_EQ(FormatWeights(Must(WeightsFromText("A= 1\nB= 2\nB= 3\nB= 4\nC= 5\n"))),
+            "A= 1\nB= 2 3 4\nC= 5\n");
 }
 
 }  // namespace

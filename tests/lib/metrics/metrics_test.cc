@@ -149,5 +149,42 @@ TEST(Metrics, EqualSacreBleuOnMosesOutput) {
   EXPECT_NEAR(CorpusScore(MakeTer(), tanaka, {japanese}), 49.5297, 5e-5);
 }
 
+TEST(MetricTokenizer, SplitsAsIntlZhAndCharDo) {
+  const auto split = [](MetricTokenizer tokenizer) {
+    return absl::StrJoin(MetricWords("“Prix: 1,5€”—l’été (n°3) 我们有2.5个…カナ 2020. ", tokenizer),
+                         " ");
+  };
+  EXPECT_EQ(split(MetricTokenizer::kIntl),
+            "“ Prix : 1,5 € ” — l ’ été ( n ° 3 ) 我们有2.5个 … カナ 2020.");
+  EXPECT_EQ(split(MetricTokenizer::kZh),
+            "“ Prix : 1,5 € ” — l ’ été ( n°3 ) 我 们 有 2.5 个 … カナ 2020.");
+  EXPECT_EQ(split(MetricTokenizer::kChar),
+            "“ P r i x : 1 , 5 € ” — l ’ é t é ( n ° 3 ) 我 们 有 2 . 5 个 … カ ナ 2 0 2 0 .");
+}
+
+TEST(Metrics, ChrfPlusPlusAndSentenceScoresEqualSacreBleu) {
+  const Lines output = {"他打开了文件, (twice).", "Oui.", "a-b «c» d!", ""};
+  const Lines reference = {"他关闭了文件 (twice)!", "Oui.", "a b «c» e d!", "x"};
+  EXPECT_NEAR(CorpusScore(MakeChrf(false, 2), output, {reference}), 43.230240, 1e-5);
+  const auto bleu = MakeBleu({});
+  const std::vector<double> expected = {30.213754, 100.000000, 21.444097, 0.000000};
+  const std::vector<MetricStats> stats = SentenceStats(*bleu, output, {reference});
+  for (size_t i = 0; i < stats.size(); ++i)
+    EXPECT_NEAR(bleu->SentenceScore(stats[i]), expected[i], 1e-5);
+}
+
+TEST(MetricTokenizer, TellsUnsegmentedText) {
+  const auto better = [](absl::string_view text, MetricTokenizer tokenizer) {
+    return TokenizerForUnsegmented({text}, tokenizer);
+  };
+  EXPECT_EQ(better("请先保存这个文件。", MetricTokenizer::k13a), MetricTokenizer::kZh);
+  EXPECT_EQ(better("ファイルを保存してください。", MetricTokenizer::kIntl), MetricTokenizer::kChar);
+  EXPECT_EQ(better("กรุณาบันทึกไฟล์ก่อนปิดหน้าต่าง", MetricTokenizer::k13a), MetricTokenizer::kChar);
+  EXPECT_EQ(better("请先保存这个文件。", MetricTokenizer::kZh), std::nullopt);
+  EXPECT_EQ(better("请 先 保存 这个 文件 。", MetricTokenizer::kNone), std::nullopt);
+  EXPECT_EQ(better("The name is written 中华人民共和国 there.", MetricTokenizer::k13a),
+            std::nullopt);
+}
+
 }  // namespace
 }  // namespace weft

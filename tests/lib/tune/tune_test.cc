@@ -227,7 +227,25 @@ TEST(TuningData, RefusesListsThatDoNotFit) {
   EXPECT_TRUE(FailsWith(DataFromText(first + "4 ||| a ||| F= 1 ||| 1", two), {"for 5", "has 2"}));
   EXPECT_TRUE(
       FailsWith(DataFromText(first + "1 ||| a ||| F= 1 2 ||| 1", two), {"list:2", "\"F\""}));
-  EXPECT_TRUE(FailsWith(DataFromText(first + "1 ||| a ||| F= -inf ||| 1", two), {"list:2", "inf"}));
+}
+
+TEST(TuningData, SurvivesAFewHypothesesThatAreNotFinite) {
+  const References two = {"ref", {{"a"}, {"b"}}};
+  const std::string bad = "0 ||| c ||| F= -inf ||| 1\n1 ||| c ||| F= 1 ||| nan\n";
+  const std::string good = "0 ||| a ||| F= 1 ||| 1\n";
+  const TuningData data = Must(DataFromText(good + "0 ||| b ||| F= 2 ||| 1\n" + bad, two));
+  ASSERT_EQ(data.lists.size(), 1);
+  EXPECT_EQ(data.lists[0].size(), 2);
+  EXPECT_TRUE(FailsWith(DataFromText(good + bad, two), {"list:2", "2 of the 3"}));
+}
+
+TEST(TuneLists, KeepsAStartThatTheOptimizerFallsBelow) {
+  TuningData dev = ToyData(0, 20);
+  const Weights best =
+      Must(TuneLists(dev, ToyDecoderWeights(), {Optimizer::kMert, 0, 1, 1})).weights;
+  const ListTuning again = Must(TuneLists(dev, best, {Optimizer::kPro, 0, 1, 1}));
+  ASSERT_TRUE(again.Lowered());
+  EXPECT_EQ(Must(dev.space.Flatten(again.weights)), Must(dev.space.Flatten(best)));
 }
 
 // Searches 200 hypotheses a sentence, so that a short list shows only a part of them.
