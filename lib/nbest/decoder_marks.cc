@@ -10,8 +10,6 @@
 namespace weft {
 namespace {
 
-constexpr absl::string_view kBlankCharacters = " \t\r\n";
-
 // Marks that no text holds.
 constexpr std::array<absl::string_view, 18> kSureMarks = {
     "<pad>",      "<PAD>",      "[PAD]",         "<blank>",         "<bos>",
@@ -127,8 +125,10 @@ class MarkStripper {
 }  // namespace
 
 absl::string_view StripBlanks(absl::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(kBlankCharacters), text.size()));
-  return text.substr(0, text.find_last_not_of(kBlankCharacters) + 1);
+  const auto is_blank = [](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; };
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
 }
 
 absl::string_view WithoutDecoderMarks(absl::string_view text) { return MarkStripper(text).Strip(); }

@@ -81,6 +81,33 @@ std::optional<ListFormat> FormatOfLines(absl::string_view first, LookaheadLines&
   return std::nullopt;
 }
 
+// A tab and then something like a number, readable or not.
+bool EndsInAFigure(absl::string_view line) {
+  const size_t tab = line.rfind('\t');
+  if (tab == absl::string_view::npos) return false;
+  const absl::string_view field = line.substr(tab + 1);
+  return std::any_of(field.begin(), field.end(), absl::ascii_isdigit) &&
+         std::none_of(field.begin(), field.end(), absl::ascii_isalpha);
+}
+
+// Whether most lines that have arrived have scores or keys. Read as text alone, as it would be
+// under a heading or with decimal commas, such a list would give those to the model as words.
+bool HoldsMoreThanText(LookaheadLines& lines) {
+  size_t count = 0;
+  size_t structured = 0;
+  for (size_t i = 0; count < kSampleLines && lines.Ready(i) && lines.Peek(i) != nullptr; ++i) {
+    const std::string& line = *lines.Peek(i);
+    if (IsBlankLine(line)) continue;
+    if (absl::StrContains(line, "\"translations\":")) return true;
+    ++count;
+    const std::optional<KaldiLine> kaldi = ParseKaldiLine(line);
+    const bool keyed = kaldi && kaldi->rank < count;
+    structured +=
+        keyed || ParseScoreBarsText(line) || ParseScoreTabText(line) || EndsInAFigure(line) ? 1 : 0;
+  }
+  return 2 * structured > count;
+}
+
 // The format of the first line from `start` on that is fairseq's or has all of Moses' fields.
 // If the lines may be text alone, it waits for more only after one that looks like a log's.
 std::optional<ListFormat> FormatAfterALog(LookaheadLines& lines, size_t start, bool may_be_text) {
@@ -132,12 +159,13 @@ absl::StatusOr<ListFormat> RecognizeList(LookaheadLines& lines, const NBestOptio
   if (const auto format = FormatOfLines(first, lines, options)) return *format;
   const std::optional<ListFormat> later = FormatAfterALog(lines, start, may_be_text);
   if (later == ListFormat::kFairseq) return *later;
-  if (!later && may_be_text) return ListFormat::kText;
+  const bool text = !later && !HoldsMoreThanText(lines);
+  if (text && may_be_text) return ListFormat::kText;
   WEFT_RETURN_IF_ERROR(lines.status());
   return absl::InvalidArgumentError(absl::StrCat(
       lines.name(), ":", start + 1, ": not an n-best list: expected ",
       DescribeFormat(ListFormat::kMoses), " or another decoder's format, not ", Quote(first),
-      later ? "" : "; if each line is a hypothesis, give --per-sentence N"));
+      text ? "; if each line is a hypothesis, give --per-sentence N" : ""));
 }
 
 std::optional<FairseqLine> SplitFairseqLine(absl::string_view line) {

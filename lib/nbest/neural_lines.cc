@@ -158,7 +158,8 @@ std::optional<KaldiLine> ParseKaldiLine(absl::string_view line) {
 }
 
 bool LooksLikeSockeyeLine(absl::string_view line) {
-  return absl::StartsWith(StripBlanks(line), "{") && absl::StrContains(line, "\"translation");
+  line = StripBlanks(line);
+  return absl::StartsWith(line, "{\"") && absl::StrContains(line, "\":");
 }
 
 absl::StatusOr<SockeyeLine> ParseSockeyeLine(absl::string_view line) {

@@ -127,7 +127,7 @@ TEST(TuneCommand, RetunesAModelByDecoding) {
     call.insert(call.end(), flags.begin(), flags.end());
     return RunWeft(call);
   };
-  const Outcome tuned = tune({reference, "--weights", folder.Write("start", "WordPenalty0= -9\n")});
+  const Outcome tuned = tune({reference, "--weights", folder.Write("start", "LM0= -9\n")});
   ASSERT_EQ(tuned.status, 0) << tuned.err;
   EXPECT_TRUE(Contains(tuned.err, "tuned: dev BLEU 100.00"));
   EXPECT_FALSE(Contains(tuned.err, "from 100.00"));

@@ -66,6 +66,11 @@ TEST(ListsWithoutIds, AScoreOfZeroIsNoId) {
 
 TEST(ListsWithoutIds, ALineOfAnotherShapeIsNamed) {
   EXPECT_TRUE(FailsWith(Summarize("a\t-1\nb\t-2\ncut sho", PerSentence(1)), {"list:3", "TAB"}));
+  for (const char* list :
+       {"text\tscore\na\t-1\nb\t-2\n", "a\t-0,5\nb\t-1,5\n", "log\n-1 ||| a\n-2 ||| b\n",
+        "log\nu-1 a\nu-2 b\n", "[\n{\"translations\": []}\n]\n", "{\"hyp\": \"a\"}\n"}) {
+    EXPECT_TRUE(FailsWith(Summarize(list, PerSentence(1)), {"list:1"})) << list;
+  }
 }
 
 TEST(SockeyeLists, CountFromOneAndHoldCosts) {

@@ -122,7 +122,8 @@ class Connection:
     def explain(self, error: grpc.RpcError) -> Error:
         """A server that dies in mid-call shows as one of three codes, depending on when."""
         code, message = error.code().name, error.details() or ""
-        if code not in ("UNAVAILABLE", "CANCELLED") and "Stream removed" not in message:
+        removed = code == "UNKNOWN" and "Stream removed" in message
+        if code not in ("UNAVAILABLE", "CANCELLED") and not removed:
             return Error(code, message)
         where = ", ".join(self._addresses)
         return Error("UNAVAILABLE", f"no server is available at {where}: {message}")
