@@ -16,8 +16,9 @@ struct MemoryFlags {
 
   void AddTo(Command command);
 
-  // Does `work` within the budget, if one was given. Without --temp it spills beside `out`. A full
-  // disk, or a stage that cannot fit, ends the process with a message and status 1.
+  // Does `work` within the budget, or else any that a container sets. Without --temp it spills
+  // beside `out`. A full disk, or a stage that cannot fit, ends the process with a message and
+  // status 1.
   absl::Status Run(const std::string& out, absl::FunctionRef<absl::Status()> work) const;
 };
 

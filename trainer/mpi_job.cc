@@ -11,6 +11,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
+#include "base/machine.h"
 #include "base/parallel/threads.h"
 #include "base/status.h"
 #include "trainer/mpi/module.h"
@@ -43,12 +44,15 @@ absl::StatusOr<const MpiModule*> LoadMpiModule() {
 
 }  // namespace
 
+int RanksOnThisMachine() { return CountFromMpirun("OMPI_COMM_WORLD_LOCAL_SIZE"); }
+
 absl::Status RunOnRanks(std::optional<int> threads,
                         absl::FunctionRef<absl::Status(const Communicator&)> work) {
   if (CountFromMpirun("OMPI_COMM_WORLD_SIZE") == 1) return work(threads.value_or(AvailableCores()));
   WEFT_ASSIGN_OR_RETURN(const MpiModule* mpi, LoadMpiModule());
-  const int share = static_cast<int>(std::thread::hardware_concurrency()) /
-                    CountFromMpirun("OMPI_COMM_WORLD_LOCAL_SIZE");
+  const int cores = static_cast<int>(std::thread::hardware_concurrency());
+  const int share =
+      std::min(cores, ReadContainerLimits().cores.value_or(cores)) / RanksOnThisMachine();
   const Communicator comm(threads.value_or(std::clamp(share, 1, AvailableCores())), mpi->join());
   if (!comm.is_root()) SetLogSink([](Severity, absl::string_view) {});
   const absl::Status status = work(comm);

@@ -15,6 +15,9 @@ namespace weft {
 absl::Status RunOnRanks(std::optional<int> threads,
                         absl::FunctionRef<absl::Status(const Communicator&)> work);
 
+// 1 without mpirun.
+int RanksOnThisMachine();
+
 }  // namespace weft
 
 #endif  // WEFT_TRAINER_MPI_JOB_H_

@@ -4,7 +4,9 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <functional>
 #include <set>
 #include <utility>
 
@@ -13,12 +15,15 @@
 #include "base/log.h"
 #include "base/parallel/checkpoints.h"
 #include "base/storage/file.h"
+#include "base/storage/file_system.h"
 #include "engines/common/loaded_parts.h"
 
 namespace weft {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr char kWorkSuffix[] = ".partial";
 
 std::string PartFile(const std::string& name) { return name + ".part"; }
 
@@ -43,6 +48,50 @@ absl::StatusOr<std::vector<std::string>> FileNames(const fs::path& folder) {
   return names;
 }
 
+// What a model folder may hold besides a model. These are never replaced.
+bool MayStayBeside(const fs::path& folder, const std::string& name) {
+  return absl::StartsWith(name, ".nfs") ||  // A removed file that is still open.
+         (IsMountPoint(folder) &&
+          (name == kWorkSuffix || name == "lost+found" || absl::StartsWith(name, ".old-")));
+}
+
+// Gives `from` a second name, which replaces any file of that name in one step.
+absl::Status LinkOver(const fs::path& from, const fs::path& to) {
+  const fs::path link = from.string() + ".tmp";
+  std::error_code error;
+  fs::create_hard_link(from, link, error);
+  fs::rename(error ? from : link, to, error);  // Not every file system has links.
+  return FileError(error, to);
+}
+
+// For a folder that cannot be renamed. Its files are replaced one by one, the manifest last. A
+// reader that comes between fails on a checksum, and `work` stays whole for a run that is killed.
+absl::Status ReplaceFiles(const fs::path& work, const fs::path& out) {
+  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> old_names, FileNames(out));
+  old_names.erase(std::remove_if(old_names.begin(), old_names.end(), std::not_fn(IsModelFile)),
+                  old_names.end());
+  std::error_code error;
+  if (IsOnNetwork(out) && !old_names.empty()) {
+    const fs::path kept = PlaceForReplacedFiles(out / "");
+    fs::create_directory(kept, error);
+    for (const std::string& name : old_names)
+      WEFT_RETURN_IF_ERROR(LinkOver(out / name, kept / name));
+  }
+  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> names, FileNames(work));
+  std::partition(names.begin(), names.end(),
+                 [](const std::string& name) { return name != kManifestFile; });
+  for (const std::string& name : names) WEFT_RETURN_IF_ERROR(LinkOver(work / name, out / name));
+  for (const std::string& name : old_names) {
+    if (std::count(names.begin(), names.end(), name) == 0) fs::remove(out / name, error);
+  }
+  const int folder = open(out.c_str(), O_RDONLY | O_CLOEXEC);
+  const int sync_error = fsync(folder) == 0 || errno == EINVAL ? 0 : errno;
+  close(folder);
+  if (sync_error != 0) return ErrnoError(sync_error, out.string());
+  fs::remove_all(work, error);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<PartReader> OpenPart(const fs::path& folder, const Manifest::Part& part) {
@@ -54,7 +103,7 @@ absl::Status CheckModelDestination(const fs::path& out) {
   if (absl::IsNotFound(names.status())) return absl::OkStatus();
   WEFT_RETURN_IF_ERROR(names.status());
   for (const std::string& name : *names) {
-    if (IsModelFile(name)) continue;
+    if (IsModelFile(name) || MayStayBeside(out, name)) continue;
     return absl::FailedPreconditionError(absl::StrCat(out.string(), ": not replaced, as it holds ",
                                                       Quote(name),
                                                       ", which is no part of a model"));
@@ -69,7 +118,7 @@ absl::StatusOr<std::unique_ptr<FolderWriter>> FolderWriter::Open(const fs::path&
   if (!error) resolved = fs::weakly_canonical(resolved, error);
   WEFT_RETURN_IF_ERROR(FileError(error, out));
   if (!resolved.has_filename()) resolved = resolved.parent_path();
-  fs::path work = resolved.string() + ".partial";
+  fs::path work = resolved.string() + (IsMountPoint(resolved) ? "/" : "") + kWorkSuffix;
   WEFT_RETURN_IF_ERROR(CheckModelDestination(out));
   WEFT_RETURN_IF_ERROR(CheckModelDestination(work));
   fs::create_directories(work, error);
@@ -144,7 +193,8 @@ absl::Status FolderWriter::AddTuning(const std::string& engine, Manifest::Tuning
 
 absl::Status FolderWriter::Commit() {
   WEFT_RETURN_IF_ERROR(CheckModelDestination(out_));
-  WEFT_RETURN_IF_ERROR(ReplaceDirectory(work_, out_));
+  WEFT_RETURN_IF_ERROR(work_.parent_path() == out_ ? ReplaceFiles(work_, out_)
+                                                   : ReplaceDirectory(work_, out_));
   work_.clear();
   return absl::OkStatus();
 }

@@ -1,7 +1,6 @@
 #include "base/memory/memory_budget.h"
 
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -21,9 +20,11 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
+#include "base/machine.h"
 #include "base/memory/mappings.h"
 #include "base/status.h"
 #include "base/storage/file.h"
+#include "base/storage/file_system.h"
 
 namespace weft {
 namespace {
@@ -38,22 +39,6 @@ constexpr uint64_t kBytesPerMillisecond = 32 << 20;
 constexpr uint64_t kBudgetsOfThrashing = 500;
 
 std::atomic<MemoryBudget*> current_budget = nullptr;
-
-struct ResidentBytes {
-  uint64_t all = 0;
-  uint64_t anonymous = 0;
-};
-
-ResidentBytes ReadResidentBytes() {
-  static const int descriptor = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
-  std::array<char, 128> text = {};
-  if (pread(descriptor, text.data(), text.size() - 1, 0) <= 0) return {};
-  std::array<uint64_t, 3> pages = {};  // Mapped, resident, and resident in files.
-  char* next = text.data();
-  for (uint64_t& count : pages) count = std::strtoull(next, &next, 10);
-  const uint64_t page = sysconf(_SC_PAGESIZE);
-  return {pages[1] * page, (pages[1] - std::min(pages[1], pages[2])) * page};
-}
 
 // What cannot be handed back. Blocks count in full, though they may not have been touched yet.
 uint64_t FixedBytes() {
@@ -88,8 +73,7 @@ absl::StatusOr<std::unique_ptr<MemoryBudget>> MemoryBudget::Start(Options option
   const std::string folder = options.spill_folder.string();
   const int descriptor = OpenNamelessFile(folder);
   if (descriptor < 0) return ErrnoError(errno, absl::StrCat("cannot spill to ", folder));
-  struct statfs facts = {};
-  if (fstatfs(descriptor, &facts) == 0 && facts.f_type == TMPFS_MAGIC) {
+  if (IsInMemory(folder)) {
     LogWarning(absl::StrCat(folder, " is itself in memory; give --temp a folder on a disk"));
   }
   close(descriptor);

@@ -12,6 +12,7 @@
 #include "base/memory/memory_budget.h"
 #include "base/status.h"
 #include "base/storage/file.h"
+#include "base/storage/file_system.h"
 
 namespace weft {
 
@@ -89,6 +90,7 @@ std::filesystem::path SpillFolderFor(const std::filesystem::path& out) {
   std::error_code error;
   std::filesystem::path folder = std::filesystem::absolute(out.empty() ? "-" : out, error);
   if (!folder.has_filename()) folder = folder.parent_path();
+  if (std::filesystem::is_directory(folder, error) && IsMountPoint(folder)) return folder;
   do {
     folder = folder.parent_path();
   } while (folder.has_relative_path() && !std::filesystem::is_directory(folder, error));

@@ -8,12 +8,16 @@
 #include <thread>
 #include <vector>
 
+#include "base/machine.h"
+
 namespace weft {
 
 int AvailableCores() {
   cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+  const int count = sched_getaffinity(0, sizeof cores, &cores) == 0
+                        ? CPU_COUNT(&cores)
+                        : static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+  return std::min(count, ReadContainerLimits().cores.value_or(count));
 }
 
 void RunWorkers(int threads, absl::FunctionRef<void(int)> body) {

@@ -15,6 +15,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/memory/allocation.h"
 #include "base/status.h"
+#include "base/storage/file_system.h"
 
 namespace weft {
 namespace {
@@ -25,12 +26,14 @@ constexpr char kDescriptorFolder[] = "/proc/self/fd/";
 
 std::string TemporaryName(const std::string& path) { return absl::StrCat(path, ".tmp", getpid()); }
 
-// The regular file, there or not, that `path` leads to. Empty for a device, a pipe or /dev/stdout.
+// The regular file, there or not, that `path` leads to. Empty for a device, a pipe, a mounted
+// file or /dev/stdout.
 std::filesystem::path FileToReplace(std::filesystem::path path) {
   constexpr int kMostLinks = 40;
   for (int links = 0; links < kMostLinks && !absl::StartsWith(path.string(), "/proc/"); ++links) {
     struct stat facts = {};
-    if (lstat(path.c_str(), &facts) != 0 || S_ISREG(facts.st_mode)) return path;
+    if (lstat(path.c_str(), &facts) != 0) return path;
+    if (S_ISREG(facts.st_mode) && !IsMountPoint(path)) return path;
     if (!S_ISLNK(facts.st_mode) || absl::StartsWith(path.string(), "/dev/fd/")) break;
     std::error_code error;
     path = path.parent_path() / std::filesystem::read_symlink(path, error);
@@ -160,20 +163,24 @@ absl::Status WriteFile(const std::filesystem::path& path, absl::string_view byte
 
 absl::Status ReplaceDirectory(const std::filesystem::path& from, const std::filesystem::path& to) {
   WEFT_RETURN_IF_ERROR(SyncDirectory(from));
+  bool keep_old = IsOnNetwork(to);
   std::filesystem::path old = from;
-  if (renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_EXCHANGE) != 0) {
-    // Either nothing is at `to`, or the file system (NFS) cannot exchange: move the old one aside.
-    old += ".old";
-    const bool moved = rename(to.c_str(), old.c_str()) == 0;
+  if (keep_old || renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_EXCHANGE) != 0) {
+    // Either nothing is at `to`, or the file system cannot exchange, which marks a network's.
+    rmdir(to.c_str());  // If it is empty.
+    keep_old = access(to.c_str(), F_OK) == 0;
+    if (keep_old) old = PlaceForReplacedFiles(to);
+    const bool moved = keep_old && rename(to.c_str(), old.c_str()) == 0;
     if (rename(from.c_str(), to.c_str()) != 0) {
-      absl::Status error = ErrnoError(errno, to.string());
+      absl::Status error =
+          ErrnoError(errno, absl::StrCat("cannot move ", from.string(), " to ", to.string()));
       if (moved) rename(old.c_str(), to.c_str());
       return error;
     }
   }
   WEFT_RETURN_IF_ERROR(SyncDirectory(to.parent_path()));
   std::error_code ignored;
-  std::filesystem::remove_all(old, ignored);
+  if (!keep_old) std::filesystem::remove_all(old, ignored);
   return absl::OkStatus();
 }
 
