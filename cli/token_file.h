@@ -12,9 +12,10 @@
 
 namespace weft {
 
-// The --token-file of weft and weft-server: a bearer token a line, at least one. Blank lines and
+// The --token-file of weft and weft-server: a bearer token a line. Blank lines and
 // lines that start with "#" are skipped. An error never shows a token.
-inline absl::StatusOr<std::vector<std::string>> ReadTokenFile(const std::string& path) {
+inline absl::StatusOr<std::vector<std::string>> ReadTokenFile(const std::string& path,
+                                                              bool may_be_empty = false) {
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path));
   std::vector<std::string> tokens;
   while (reader.Next()) {
@@ -26,7 +27,7 @@ inline absl::StatusOr<std::vector<std::string>> ReadTokenFile(const std::string&
     tokens.emplace_back(token);
   }
   WEFT_RETURN_IF_ERROR(reader.status());
-  if (tokens.empty()) return absl::InvalidArgumentError(path + ": holds no token");
+  if (tokens.empty() && !may_be_empty) return absl::InvalidArgumentError(path + ": holds no token");
   return tokens;
 }
 

@@ -3,8 +3,26 @@ add_subdirectory(core)
 find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc data)
+find_package(ZLIB REQUIRED)
+find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+
+# The messages of health checking and reflection, from gRPC's own .proto files.
+find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto
+  PATHS /usr/share /usr/local/share PATH_SUFFIXES grpc-proto REQUIRED)
+set(protos grpc/health/v1/health.proto grpc/reflection/v1/reflection.proto
+  grpc/reflection/v1alpha/reflection.proto)
+list(TRANSFORM protos REPLACE "(.*)proto$" "${CMAKE_CURRENT_BINARY_DIR}/\\1pb.cc"
+  OUTPUT_VARIABLE generated)
+add_custom_command(OUTPUT ${generated}
+  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out ${CMAKE_CURRENT_BINARY_DIR} ${protos})
+add_library(weft_standard_protos STATIC ${generated})
+target_include_directories(weft_standard_protos SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(weft_standard_protos PUBLIC protobuf::libprotobuf)
+target_compile_options(weft_standard_protos PRIVATE -O0 -Wno-deprecated-declarations)
+set_target_properties(weft_standard_protos PROPERTIES UNITY_BUILD OFF)
 
 # The page's files become string literals: index.html at /, and the rest under /page.
 set(type.html text/html)
@@ -23,8 +41,15 @@ foreach(file ${files})
 endforeach()
 configure_file(page/page.cc.in page.cc @ONLY)
 
+# Apart from the server, for the fuzzers.
+set(wire_format ${CMAKE_CURRENT_SOURCE_DIR}/strict_json.cc ${CMAKE_CURRENT_SOURCE_DIR}/wire_format.cc)
+add_library(weft_wire_format STATIC ${wire_format})
+target_include_directories(weft_wire_format SYSTEM PUBLIC ${RAPIDJSON_INCLUDE_DIR})
+target_link_libraries(weft_wire_format PUBLIC weft_base weft_proto PRIVATE ZLIB::ZLIB)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
+list(REMOVE_ITEM sources ${wire_format})
 add_executable(weft-server ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cc)
-target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_model weft_grpc
-  absl::synchronization gRPC::grpc++_reflection OpenSSL::SSL
+target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_model weft_wire_format
+  weft_standard_protos absl::synchronization gRPC::grpc++ OpenSSL::SSL ICU::uc ICU::data
   PkgConfig::httplib PkgConfig::prometheus)

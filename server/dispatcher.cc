@@ -1,5 +1,6 @@
 #include "server/dispatcher.h"
 
+#include <algorithm>
 #include <exception>
 #include <mutex>
 #include <new>
@@ -14,7 +15,8 @@
 namespace weft {
 namespace {
 
-constexpr size_t kLargeRequestBytes = 512 << 10;
+constexpr size_t kLargeRequestBytes = 64 << 10;
+constexpr size_t kResponseStepBytes = 64 << 10;  // A response is counted in steps of this.
 
 // An exception fails its call, and not the process.
 template <typename Function>
@@ -34,13 +36,15 @@ auto Contained(const Function& function) -> decltype(function()) {
 
 // One request and its response.
 struct Dispatcher::Exchange {
-  std::shared_ptr<const Call> call;
+  std::shared_ptr<Call> call;
+  Payload request;  // Its bytes go once they are decoded.
   StopToken stop;
   std::unique_ptr<Task> task;
   Done done;
   StopToken::Clock::time_point start = StopToken::Clock::now();
-  std::mutex mutex;  // For `usage`, while pieces run.
+  std::mutex mutex;  // For the rest, while pieces run.
   Usage usage;
+  size_t counted_bytes = 0;  // Of the task's arena and the response's strings.
 };
 
 Dispatcher::Dispatcher(const Options& options, const Registry* registry, const BearerTokens* tokens,
@@ -49,8 +53,10 @@ Dispatcher::Dispatcher(const Options& options, const Registry* registry, const B
       registry_(*registry),
       tokens_(*tokens),
       metrics_(*metrics),
+      memory_(options.limits.queue_bytes),
       gate_(options.limits),
-      pool_(options.threads, options.limits) {}
+      pool_(options.threads, options.limits),
+      decoders_(std::max(1, options.threads / 4), options.limits) {}
 
 absl::Status Dispatcher::Admit(const Call& call, const std::shared_ptr<StreamFlow>& stream) {
   absl::Status status = tokens_.Check(call.authorization);
@@ -63,40 +69,78 @@ absl::Status Dispatcher::Refuse(const Call& call, absl::Status status) {
   return status;
 }
 
-void Dispatcher::Handle(std::shared_ptr<const Call> call, bool first, absl::string_view request,
-                        Done done) {
-  // A request can grow fifty times as it is decoded, and only then can the queue weigh it. So each
-  // format decodes one large request at a time.
-  std::unique_lock decoding(call->json ? decoding_json_ : decoding_binary_, std::defer_lock);
-  if (request.size() > kLargeRequestBytes) decoding.lock();
+void Dispatcher::Handle(std::shared_ptr<Call> call, Payload request, Done done) {
   const auto exchange = std::make_shared<Exchange>();
   exchange->stop = StopToken(&call->cancelled, call->deadline);
   exchange->task = call->method.new_task();
   exchange->call = std::move(call);
+  exchange->request = std::move(request);
   exchange->done = std::move(done);
-  const absl::StatusOr<Task::Plan> plan = Contained([&] { return Prepare(*exchange, request); });
+  const absl::StatusOr<bool> large = Contained([&] { return Receive(*exchange); });
+  if (!large.ok()) return Complete(*exchange, large.status());
+  if (!*large) return Start(exchange);
+
+  WorkerPool::Job job;
+  job.caller = exchange->call.get();
+  job.admitted = exchange->call->queued;
+  job.run = [exchange](size_t /*piece*/) { return exchange->stop.Check(); };
+  job.done = [this, exchange](const absl::Status& status) {
+    status.ok() ? Start(exchange) : Complete(*exchange, status);
+  };
+  const absl::Status accepted = decoders_.Submit(std::move(job));
+  if (!accepted.ok()) Complete(*exchange, accepted);
+}
+
+// Counts the request's bytes, and gives whether they are slow to decode.
+absl::StatusOr<bool> Dispatcher::Receive(Exchange& exchange) {
+  // Again for each request, so that a revoked token ends the streams that it opened.
+  WEFT_RETURN_IF_ERROR(tokens_.Check(exchange.call->authorization));
+  Payload& request = exchange.request;
+  const Limit& limit = options_.limits.request_bytes;
+  WEFT_RETURN_IF_ERROR(limit.Check("the size of the request", request.bytes.size()));
+  if (request.memory == nullptr) request.memory = memory_.NewShare();
+  WEFT_RETURN_IF_ERROR(request.memory->Resize(request.bytes.size()));
+  if (request.bytes.size() > kLargeRequestBytes) return true;
+  if (!request.compressed) return false;
+  const Limit small = {limit.name, limit.help, std::min<uint64_t>(limit.value, kLargeRequestBytes)};
+  absl::StatusOr<std::string> inflated = InflateRequest(request.bytes, small);
+  if (!inflated.ok()) return true;
+  request.bytes = *std::move(inflated);
+  request.compressed = false;
+  return false;
+}
+
+void Dispatcher::Start(const std::shared_ptr<Exchange>& exchange) {
+  const absl::StatusOr<Task::Plan> plan = Contained([&] { return Prepare(*exchange); });
   if (!plan.ok() || plan->pieces == 0) return Complete(*exchange, plan.status());
   if (plan->quick) return Complete(*exchange, RunPiece(*exchange, 0));
 
   WorkerPool::Job job;
   job.caller = exchange->call.get();
-  job.admitted = !first;
-  job.bytes = DecodedSize(request, exchange->task->request());
+  job.admitted = exchange->call->queued;
   job.pieces = plan->pieces;
   job.run = [this, exchange](size_t piece) { return RunPiece(*exchange, piece); };
   job.done = [this, exchange](const absl::Status& status) { Complete(*exchange, status); };
   const absl::Status accepted = pool_.Submit(std::move(job));
-  if (!accepted.ok()) Complete(*exchange, accepted);
+  if (!accepted.ok()) return Complete(*exchange, accepted);
+  exchange->call->queued = true;
 }
 
-absl::StatusOr<Task::Plan> Dispatcher::Prepare(Exchange& exchange,
-                                               absl::string_view request) const {
-  // Again for each request, so that a revoked token ends the streams that it opened.
-  WEFT_RETURN_IF_ERROR(tokens_.Check(exchange.call->authorization));
+absl::StatusOr<Task::Plan> Dispatcher::Prepare(Exchange& exchange) const {
   const Limits& limits = options_.limits;
-  WEFT_RETURN_IF_ERROR(limits.request_bytes.Check("the size of the request", request.size()));
-  WEFT_RETURN_IF_ERROR(DecodeRequest(request, exchange.call->json, exchange.task->request()));
-  return exchange.task->Prepare(registry_, limits, exchange.stop);
+  google::protobuf::Message& message = exchange.task->request();
+  std::string bytes = std::move(exchange.request.bytes);
+  if (exchange.request.compressed) {
+    WEFT_ASSIGN_OR_RETURN(bytes, InflateRequest(bytes, limits.request_bytes));
+  }
+  if (exchange.call->json) {
+    WEFT_ASSIGN_OR_RETURN(bytes, RequestFromJson(bytes, message));
+  }
+  WEFT_RETURN_IF_ERROR(exchange.request.memory->Resize(WeighRequest(bytes, message)));
+  WEFT_RETURN_IF_ERROR(DecodeRequest(bytes, message));
+  absl::StatusOr<Task::Plan> plan = exchange.task->Prepare(registry_, limits, exchange.stop);
+  exchange.counted_bytes = ArenaBytes(message);
+  return plan;
 }
 
 absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
@@ -109,8 +153,11 @@ absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
   sum.words += usage.words;
   sum.oov_words += usage.oov_words;
   sum.response_bytes += usage.response_bytes;
-  return options_.limits.response_bytes.Check("the size of the response so far",
-                                              sum.response_bytes);
+  WEFT_RETURN_IF_ERROR(
+      options_.limits.response_bytes.Check("the size of the response so far", sum.response_bytes));
+  const size_t held = ArenaBytes(exchange.task->response()) + sum.response_bytes;
+  if (held < exchange.counted_bytes + kResponseStepBytes) return absl::OkStatus();
+  return exchange.request.memory->Grow(held - std::exchange(exchange.counted_bytes, held));
 }
 
 void Dispatcher::Complete(Exchange& exchange, const absl::Status& status) {
@@ -127,18 +174,24 @@ void Dispatcher::Complete(Exchange& exchange, const absl::Status& status) {
   const ServedModel* model = exchange.task->served_model();
   Record(call, model != nullptr ? model->name : "", response.status().code(),
          std::chrono::duration<double>(now - exchange.start).count(), exchange.usage);
-  exchange.done(std::move(response));
+  std::shared_ptr<QueueMemory::Share> memory = std::move(exchange.request.memory);
+  if (!response.ok()) {
+    memory.reset();
+    return exchange.done(response.status());
+  }
+  memory->Set(response->size());
+  exchange.done(Payload{*std::move(response), false, std::move(memory)});
 }
 
 void Dispatcher::Record(const Call& call, const std::string& model, absl::StatusCode code,
                         double seconds, const Usage& usage) {
   metrics_.CountCall(call.method.name, model, code, seconds, usage);
-  if (options_.log_calls) LogCall(call.method.name, model, code, seconds, usage);
+  if (options_.log_calls) LogCall(call.method.name, call.request_id, model, code, seconds, usage);
 }
 
-absl::StatusOr<std::string> Dispatcher::RenderMetrics(absl::string_view authorization) const {
-  WEFT_RETURN_IF_ERROR(tokens_.Check(authorization));
-  return metrics_.Render({pool_.load(), options_.threads, gate_.open_streams(), registry_.All()});
+std::string Dispatcher::RenderMetrics() const {
+  return metrics_.Render(
+      {pool_.load(), options_.threads, gate_.open_streams(), memory_.used(), registry_.All()});
 }
 
 }  // namespace weft

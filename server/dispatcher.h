@@ -4,7 +4,6 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -13,6 +12,7 @@
 #include "server/core/bearer_tokens.h"
 #include "server/core/call_gate.h"
 #include "server/core/limits.h"
+#include "server/core/queue_memory.h"
 #include "server/core/registry.h"
 #include "server/core/worker_pool.h"
 #include "server/metrics.h"
@@ -20,9 +20,26 @@
 
 namespace weft {
 
+// A call of the API, in all its forms.
 struct Method {
   const char* name;
   std::unique_ptr<Task> (*new_task)();
+  const char* http_path = nullptr;  // Null for a stream.
+};
+
+inline constexpr Method kTranslateMethod = {"Translate", NewTranslateTask, "/v1/translate"};
+inline constexpr Method kListModelsMethod = {"ListModels", NewListModelsTask, "/v1/models"};
+inline constexpr Method kMethods[] = {
+    kTranslateMethod,
+    {"StreamTranslate", NewTranslateTask},
+    {"ScoreNBest", NewScoreNBestTask, "/v1/score-nbest"},
+    {"StreamScoreNBest", NewScoreNBestTask},
+    {"QueryLm", NewQueryLmTask, "/v1/query-lm"},
+    {"StreamQueryLm", NewQueryLmTask},
+    {"PredictNext", NewPredictNextTask, "/v1/predict-next"},
+    {"Align", NewAlignTask, "/v1/align"},
+    {"StreamAlign", NewAlignTask},
+    kListModelsMethod,
 };
 
 // One unary call or stream. Its transport fills it in, and sets `cancelled` when the client goes.
@@ -30,15 +47,26 @@ struct Call {
   Method method = {};
   bool json = false;  // Requests and responses are JSON, and not binary Protocol Buffers.
   std::string authorization;
+  std::string request_id;  // From CleanRequestId().
   StopToken::Clock::time_point deadline = StopToken::Clock::time_point::max();
   std::atomic<bool> cancelled = false;
+  std::atomic<bool> queued = false;  // The workers' queue has taken one of its requests.
+};
+
+// A request or a response as it travels.
+struct Payload {
+  std::string bytes;
+  bool compressed = false;
+  // Counts it against max-queue-bytes; keep a response's until it is sent. Null for a request that
+  // is not counted yet.
+  std::shared_ptr<QueueMemory::Share> memory = nullptr;
 };
 
 // Turns a request's bytes into a response's. All transports go through it, so they share the
 // handlers, limits, tokens, workers and metrics. Thread-safe.
 class Dispatcher {
  public:
-  using Done = std::function<void(absl::StatusOr<std::string> response)>;
+  using Done = std::function<void(absl::StatusOr<Payload> response)>;
 
   struct Options {
     int threads = 1;
@@ -52,23 +80,30 @@ class Dispatcher {
   // Checks the token and enters gate(), which the transport must leave once the call has ended.
   absl::Status Admit(const Call& call, const std::shared_ptr<StreamFlow>& stream = nullptr);
 
-  // Answers one request of an admitted call; `first` is false for a stream's later ones. Does not
-  // wait for a worker. Calls `done` once, on a worker or before it returns.
-  void Handle(std::shared_ptr<const Call> call, bool first, absl::string_view request, Done done);
+  // Answers one request of an admitted call. Returns quickly, however large the request, and calls
+  // `done` once, on another thread or before it returns.
+  void Handle(std::shared_ptr<Call> call, Payload request, Done done);
 
   // Counts a call that its transport refused, and gives `status` back.
   absl::Status Refuse(const Call& call, absl::Status status);
 
-  // Needs a token, as calls do.
-  absl::StatusOr<std::string> RenderMetrics(absl::string_view authorization) const;
+  absl::Status CheckToken(absl::string_view authorization) const {
+    return tokens_.Check(authorization);
+  }
 
+  std::string RenderMetrics() const;
+
+  const Registry& registry() const { return registry_; }
+  QueueMemory& memory() { return memory_; }
   const Options& options() const { return options_; }
   CallGate& gate() { return gate_; }
 
  private:
   struct Exchange;
 
-  absl::StatusOr<Task::Plan> Prepare(Exchange& exchange, absl::string_view request) const;
+  absl::StatusOr<bool> Receive(Exchange& exchange);
+  void Start(const std::shared_ptr<Exchange>& exchange);
+  absl::StatusOr<Task::Plan> Prepare(Exchange& exchange) const;
   absl::Status RunPiece(Exchange& exchange, size_t piece) const;
   void Complete(Exchange& exchange, const absl::Status& status);
   void Record(const Call& call, const std::string& model, absl::StatusCode code, double seconds,
@@ -78,10 +113,11 @@ class Dispatcher {
   const Registry& registry_;
   const BearerTokens& tokens_;
   Metrics& metrics_;
-  std::mutex decoding_binary_;
-  std::mutex decoding_json_;
+  QueueMemory memory_;
   CallGate gate_;
-  WorkerPool pool_;  // Last, because its threads use the rest.
+  // Last, because their threads use the rest.
+  WorkerPool pool_;
+  WorkerPool decoders_;  // Of large requests, which would hold up a transport's other calls.
 };
 
 }  // namespace weft

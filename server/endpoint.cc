@@ -1,6 +1,11 @@
 #include "server/endpoint.h"
 
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
 #include <algorithm>
+#include <cerrno>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -39,6 +44,19 @@ bool Endpoint::IsPublic() const {
   const bool numeric = host.find_first_not_of("0123456789.") == std::string::npos;
   return kind == Kind::kTcp && host != "localhost" && host != "::1" &&
          !(numeric && absl::StartsWith(host, "127."));
+}
+
+absl::Status Endpoint::CheckSocketIsFree() const {
+  sockaddr_un address = {AF_UNIX, {}};
+  if (kind != Kind::kUnix || host.size() >= sizeof address.sun_path) return absl::OkStatus();
+  host.copy(address.sun_path, host.size());
+  const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  const int error =
+      connect(probe, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0 ? 0 : errno;
+  close(probe);
+  // EAGAIN: its backlog is full. EACCES: it is another user's.
+  if (error != 0 && error != EAGAIN && error != EACCES) return absl::OkStatus();
+  return ErrnoError(error == EACCES ? EACCES : EADDRINUSE, "cannot listen on " + ToString());
 }
 
 }  // namespace weft

@@ -21,6 +21,9 @@ struct Endpoint {
   // Whether other machines can reach it.
   bool IsPublic() const;
 
+  // Fails if a process is listening on this Unix socket. gRPC would remove it, and take its place.
+  absl::Status CheckSocketIsFree() const;
+
   Kind kind = Kind::kTcp;
   std::string host;  // Or the socket's path.
   int number = 0;    // The port or the descriptor.

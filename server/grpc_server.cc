@@ -1,8 +1,8 @@
 #include "server/grpc_server.h"
 
 #include <fcntl.h>
+#include <google/protobuf/unknown_field_set.h>
 #include <grpc/support/log.h>
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
 #include <grpcpp/server_posix.h>
@@ -13,88 +13,130 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "base/log.h"
 #include "base/status.h"
-#include "base/utf8.h"
-#include "weft/v1/weft.grpc.pb.h"
+#include "server/grpc_standard_services.h"
+#include "server/logging.h"
 
 namespace weft {
 namespace {
 
-using Context = grpc::CallbackServerContext;
+constexpr char kRequestIdKey[] = "x-request-id";
 
-grpc::Status ToGrpcStatus(const absl::Status& status) {
-  // The message travels in a header, and clients drop a call whose headers pass 8 KiB.
-  constexpr size_t kLongest = 1000;
-  return {static_cast<grpc::StatusCode>(status.code()),
-          EscapeControls(status.message().substr(0, kLongest))};
+std::string MetadataOf(const RawContext& context, const char* key) {
+  const auto found = context.client_metadata().find(key);
+  if (found == context.client_metadata().end()) return "";
+  return {found->second.data(), found->second.size()};
 }
 
-grpc::ByteBuffer ToBuffer(const std::string& bytes) {
-  const grpc::Slice slice(bytes);
-  return {&slice, 1};
-}
-
-grpc::Slice Flatten(const grpc::ByteBuffer& buffer) {
-  grpc::Slice slice;
-  if (!buffer.TrySingleSlice(&slice).ok()) buffer.DumpToSingleSlice(&slice);
-  return slice;
-}
-
-absl::string_view View(const grpc::Slice& slice) {
-  return {reinterpret_cast<const char*>(slice.begin()), slice.size()};
-}
-
-std::shared_ptr<Call> MakeCall(Method method, const Context& context) {
+std::shared_ptr<Call> MakeCall(Method method, const RawContext& context) {
   auto call = std::make_shared<Call>();
   call->method = method;
-  const auto header = context.client_metadata().find("authorization");
-  if (header != context.client_metadata().end()) {
-    call->authorization.assign(header->second.data(), header->second.size());
-  }
+  call->authorization = MetadataOf(context, "authorization");
+  call->request_id = CleanRequestId(MetadataOf(context, kRequestIdKey));
   const auto left = context.deadline() - std::chrono::system_clock::now();
   if (left < std::chrono::hours(24 * 365)) call->deadline = StopToken::Clock::now() + left;
   return call;
 }
 
-// Reactors delete themselves when gRPC is done with them.
-class UnaryReactor final : public grpc::ServerUnaryReactor {
- public:
-  UnaryReactor(Dispatcher& dispatcher, std::shared_ptr<Call> call, const grpc::ByteBuffer& request,
-               grpc::ByteBuffer* response)
-      : dispatcher_(dispatcher), call_(std::move(call)) {
-    const absl::Status admitted = dispatcher_.Admit(*call_);
-    admitted_ = admitted.ok();
-    if (!admitted_) {
-      Finish(ToGrpcStatus(admitted));
-      return;
-    }
-    dispatcher_.Handle(call_, /*first=*/true, View(Flatten(request)),
-                       [this, response](const absl::StatusOr<std::string>& bytes) {
-                         if (bytes.ok()) *response = ToBuffer(*bytes);
-                         Finish(ToGrpcStatus(bytes.status()));
-                       });
+// A google.rpc.Status that holds a google.rpc.RetryInfo. Debian has no .proto files for them.
+std::string StatusWithRetryInfo(const grpc::Status& status, int seconds) {
+  const auto encode = [](const google::protobuf::UnknownFieldSet& fields) {
+    std::string bytes;
+    fields.SerializeToString(&bytes);
+    return bytes;
+  };
+  google::protobuf::UnknownFieldSet duration, retry_info, any, whole;
+  duration.AddVarint(1, seconds);
+  retry_info.AddLengthDelimited(1, encode(duration));
+  any.AddLengthDelimited(1, "type.googleapis.com/google.rpc.RetryInfo");
+  any.AddLengthDelimited(2, encode(retry_info));
+  whole.AddVarint(1, status.error_code());
+  whole.AddLengthDelimited(2, status.error_message());
+  whole.AddLengthDelimited(3, encode(any));
+  return encode(whole);
+}
+
+// What unary calls and streams share. Reactors delete themselves when gRPC is done with them.
+class CallReactor : public RawStream {
+ protected:
+  CallReactor(Dispatcher& dispatcher, Method method, RawContext* context)
+      : dispatcher_(dispatcher), call_(MakeCall(method, *context)), context_(*context) {
+    if (!call_->request_id.empty()) context_.AddTrailingMetadata(kRequestIdKey, call_->request_id);
   }
 
- private:
-  void OnCancel() override { call_->cancelled = true; }
+  // Passes on the request that was just read.
+  void Dispatch(Dispatcher::Done done) {
+    auto request = TakeMessage(request_, dispatcher_.options().limits.request_bytes);
+    if (!request.ok()) return done(dispatcher_.Refuse(*call_, request.status()));
+    dispatcher_.Handle(call_, *std::move(request), std::move(done));
+  }
 
-  void OnDone() override {
-    if (admitted_) dispatcher_.gate().Leave();
-    delete this;
+  // Headers wait for a response, because gRPC retries no call that has sent any.
+  const grpc::ByteBuffer* PrepareResponse(const std::string& bytes) {
+    if (!std::exchange(responded_, true) && !call_->request_id.empty()) {
+      context_.AddInitialMetadata(kRequestIdKey, call_->request_id);
+    }
+    response_ = ToBuffer(bytes);
+    return &response_;
+  }
+
+  // Overload and a request past a limit have one code, so this tells a retry policy which it is.
+  void FinishWith(const absl::Status& status) {
+    const grpc::Status plain = ToGrpcStatus(status);
+    if (absl::IsResourceExhausted(status)) {
+      context_.AddTrailingMetadata("grpc-retry-pushback-ms", IsOverload(status) ? "1000" : "-1");
+    }
+    Finish({plain.error_code(), plain.error_message(),
+            IsOverload(status) ? StatusWithRetryInfo(plain, 1) : ""});
   }
 
   Dispatcher& dispatcher_;
   const std::shared_ptr<Call> call_;
   bool admitted_ = false;
+  grpc::ByteBuffer request_;
+  grpc::ByteBuffer response_;
+
+ private:
+  RawContext& context_;
+  bool responded_ = false;
 };
 
-using RawStream = grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>;
-
-class StreamReactor final : public RawStream, private StreamFlow::Transport {
+class UnaryReactor final : public CallReactor {
  public:
-  StreamReactor(Dispatcher& dispatcher, std::shared_ptr<Call> call)
-      : dispatcher_(dispatcher), call_(std::move(call)) {
+  UnaryReactor(Dispatcher& dispatcher, Method method, RawContext* context)
+      : CallReactor(dispatcher, method, context) {
+    const absl::Status admitted = dispatcher_.Admit(*call_);
+    admitted_ = admitted.ok();
+    admitted_ ? StartRead(&request_) : FinishWith(admitted);
+  }
+
+ private:
+  void OnReadDone(bool ok) override {
+    if (!ok) return FinishWith(dispatcher_.Refuse(*call_, absl::CancelledError("no request came")));
+    Dispatch([this](const absl::StatusOr<Payload>& response) {
+      if (!response.ok()) return FinishWith(response.status());
+      memory_ = response->memory;
+      StartWriteAndFinish(PrepareResponse(response->bytes), {}, grpc::Status::OK);
+    });
+  }
+
+  void OnCancel() override { call_->cancelled = true; }
+
+  void OnDone() override {
+    memory_.reset();
+    if (admitted_) dispatcher_.gate().Leave();
+    delete this;
+  }
+
+  std::shared_ptr<QueueMemory::Share> memory_;
+};
+
+class StreamReactor final : public CallReactor, private StreamFlow::Transport {
+ public:
+  StreamReactor(Dispatcher& dispatcher, Method method, RawContext* context)
+      : CallReactor(dispatcher, method, context) {
     // Enough requests of one item each to keep every worker busy.
     const StreamFlow::Window window = {static_cast<size_t>(2 * dispatcher.options().threads + 4),
                                        dispatcher.options().limits.request_bytes.value};
@@ -106,26 +148,20 @@ class StreamReactor final : public RawStream, private StreamFlow::Transport {
 
  private:
   void Read() override { StartRead(&request_); }
-
-  void Write(const std::string& response) override {
-    response_ = ToBuffer(response);
-    StartWrite(&response_);
-  }
+  void Write(const std::string& response) override { StartWrite(PrepareResponse(response)); }
 
   void End(const absl::Status& status) override {
     call_->cancelled = true;
-    Finish(ToGrpcStatus(status));
+    FinishWith(status);
   }
 
   void OnReadDone(bool ok) override {
     if (!ok) return flow_->OnEndOfRequests();
-    const grpc::Slice request = Flatten(request_);
-    request_.Clear();
-    flow_->OnRequest(request.size(), [&](uint64_t number) {
-      dispatcher_.Handle(call_, number == 0, View(request),
-                         [flow = flow_, number](absl::StatusOr<std::string> response) {
-                           flow->OnResponse(number, std::move(response));
-                         });
+    flow_->OnRequest(request_.Length(), [&](uint64_t number) {
+      Dispatch([flow = flow_, number](absl::StatusOr<Payload> response) {
+        if (!response.ok()) return flow->OnResponse(number, response.status());
+        flow->OnResponse(number, std::move(response->bytes), std::move(response->memory));
+      });
     });
   }
 
@@ -141,72 +177,45 @@ class StreamReactor final : public RawStream, private StreamFlow::Transport {
     delete this;
   }
 
-  Dispatcher& dispatcher_;
-  const std::shared_ptr<Call> call_;
   std::shared_ptr<StreamFlow> flow_;
-  bool admitted_ = false;
-  grpc::ByteBuffer request_;
-  grpc::ByteBuffer response_;
 };
 
-// The methods take bytes. Left to gRPC, a request that does not parse would end a stream as if all
-// were well, and fail a unary call without a word.
-using Stubs = v1::WeftService;
-using RawService = Stubs::WithRawCallbackMethod_Translate<
-    Stubs::WithRawCallbackMethod_StreamTranslate<Stubs::WithRawCallbackMethod_ScoreNBest<
-        Stubs::WithRawCallbackMethod_StreamScoreNBest<Stubs::WithRawCallbackMethod_QueryLm<
-            Stubs::WithRawCallbackMethod_StreamQueryLm<Stubs::WithRawCallbackMethod_PredictNext<
-                Stubs::WithRawCallbackMethod_ListModels<Stubs::WithRawCallbackMethod_Align<
-                    Stubs::WithRawCallbackMethod_StreamAlign<Stubs::Service>>>>>>>>>>;
-
-class WeftService final : public RawService {
+class AllServices final : public grpc::CallbackGenericService {
  public:
-  explicit WeftService(Dispatcher* dispatcher) : dispatcher_(*dispatcher) {}
+  explicit AllServices(Dispatcher* dispatcher)
+      : dispatcher_(*dispatcher), standard_(dispatcher->options().limits) {}
+
+  StandardServices& standard() { return standard_; }
 
  private:
-  using Bytes = grpc::ByteBuffer;
-  using Unary = grpc::ServerUnaryReactor;
-
-  Unary* Translate(Context* context, const Bytes* request, Bytes* response) override {
-    return Answer({"Translate", NewTranslateTask}, context, request, response);
-  }
-  Unary* ScoreNBest(Context* context, const Bytes* request, Bytes* response) override {
-    return Answer({"ScoreNBest", NewScoreNBestTask}, context, request, response);
-  }
-  Unary* QueryLm(Context* context, const Bytes* request, Bytes* response) override {
-    return Answer({"QueryLm", NewQueryLmTask}, context, request, response);
-  }
-  Unary* PredictNext(Context* context, const Bytes* request, Bytes* response) override {
-    return Answer({"PredictNext", NewPredictNextTask}, context, request, response);
-  }
-  Unary* ListModels(Context* context, const Bytes* request, Bytes* response) override {
-    return Answer({"ListModels", NewListModelsTask}, context, request, response);
-  }
-  Unary* Align(Context* context, const Bytes* request, Bytes* response) override {
-    return Answer({"Align", NewAlignTask}, context, request, response);
-  }
-  RawStream* StreamAlign(Context* context) override {
-    return Open({"StreamAlign", NewAlignTask}, context);
-  }
-  RawStream* StreamTranslate(Context* context) override {
-    return Open({"StreamTranslate", NewTranslateTask}, context);
-  }
-  RawStream* StreamScoreNBest(Context* context) override {
-    return Open({"StreamScoreNBest", NewScoreNBestTask}, context);
-  }
-  RawStream* StreamQueryLm(Context* context) override {
-    return Open({"StreamQueryLm", NewQueryLmTask}, context);
-  }
-
-  Unary* Answer(Method method, Context* context, const Bytes* request, Bytes* response) {
-    return new UnaryReactor(dispatcher_, MakeCall(method, *context), *request, response);
-  }
-  RawStream* Open(Method method, Context* context) {
-    return new StreamReactor(dispatcher_, MakeCall(method, *context));
+  RawStream* CreateReactor(RawContext* context) override {
+    absl::string_view name = context->method();
+    if (absl::ConsumePrefix(&name, "/weft.v1.WeftService/")) {
+      for (const Method& method : kMethods) {
+        if (name != method.name) continue;
+        if (method.http_path == nullptr) return new StreamReactor(dispatcher_, method, context);
+        return new UnaryReactor(dispatcher_, method, context);
+      }
+    }
+    if (RawStream* standard = standard_.Open(context)) return standard;
+    return RefuseUnread(absl::UnimplementedError("this server has no such method"));
   }
 
   Dispatcher& dispatcher_;
+  StandardServices standard_;
 };
+
+void BoundMemory(const Limits& limits, grpc::ServerBuilder& builder) {
+  // Above our limit, whose refusal has a name.
+  const uint64_t largest = 4 * limits.request_bytes.value + (4 << 20);
+  builder.SetMaxReceiveMessageSize(static_cast<int>(std::min<uint64_t>(largest, INT_MAX)));
+  // gRPC checks that size only once the message has come. Past this, it resets calls.
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize(
+      std::max<uint64_t>({limits.queue_bytes.value, 2 * largest, 64 << 20})));
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+  // A call that is not being read can then send 64 KiB, and not as much as the network carries.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+}
 
 std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(const TlsIdentity& tls) {
   if (!tls.enabled()) return grpc::InsecureServerCredentials();
@@ -226,8 +235,6 @@ void ConfigureListener(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
-  // Reflection takes a thread for each of its calls.
-  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(32));
 }
 
 // gRPC's account of a port that it could not open is a page long, and ends with the cause.
@@ -268,13 +275,10 @@ class RunningGrpcServer final : public GrpcServer {
   absl::Status Listen(const TlsIdentity& tls, std::optional<double> max_age_seconds,
                       const Limits& limits) {
     gpr_set_log_function(LogFromGrpc);
-    grpc::EnableDefaultHealthCheckService(true);
-    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+    WEFT_RETURN_IF_ERROR(endpoint_.CheckSocketIsFree());
     grpc::ServerBuilder builder;
-    builder.RegisterService(&service_);
-    // Above our limit, whose refusal has a name; gRPC's stops what is far beyond it.
-    builder.SetMaxReceiveMessageSize(
-        static_cast<int>(std::min<uint64_t>(4 * limits.request_bytes.value + (4 << 20), INT_MAX)));
+    builder.RegisterCallbackGenericService(&service_);
+    BoundMemory(limits, builder);
     const bool connected = endpoint_.kind == Endpoint::Kind::kDescriptor;
     int port = 0;
     if (!connected) {
@@ -291,7 +295,6 @@ class RunningGrpcServer final : public GrpcServer {
     server_ = builder.BuildAndStart();
     starting_to_listen = false;
     if (server_ == nullptr) return ListenError(endpoint_);
-    server_->GetHealthCheckService()->SetServingStatus(Stubs::service_full_name(), true);
     if (connected) grpc::AddInsecureChannelFromFd(server_.get(), endpoint_.number);
     if (endpoint_.kind == Endpoint::Kind::kTcp) endpoint_.number = port;
     self_ = std::make_unique<grpc::GenericStub>(server_->InProcessChannel({}));
@@ -300,7 +303,7 @@ class RunningGrpcServer final : public GrpcServer {
 
   const Endpoint& endpoint() const override { return endpoint_; }
 
-  void ReportNotServing() override { server_->GetHealthCheckService()->Shutdown(); }
+  void ReportNotServing() override { service_.standard().ReportNotServing(); }
 
   void KeepAwake() override {
     struct Ping {
@@ -315,7 +318,7 @@ class RunningGrpcServer final : public GrpcServer {
 
  private:
   Endpoint endpoint_;
-  WeftService service_;
+  AllServices service_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<grpc::GenericStub> self_;
 };

@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <future>
-#include <thread>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
@@ -11,7 +10,11 @@
 #include "absl/strings/str_replace.h"
 #include "base/status.h"
 #include "cli/json.h"
-#include "server/http_connection.h"
+#include "model/source_text.h"
+#include "server/http_body.h"
+#include "server/http_loop.h"
+#include "server/libretranslate.h"
+#include "server/logging.h"
 #include "server/page.h"
 
 namespace weft {
@@ -19,11 +22,6 @@ namespace {
 
 using std::chrono::milliseconds;
 using std::chrono::seconds;
-
-// A connection holds a thread. Calls may not take them all, so that probes are still answered.
-constexpr int kHttpThreads = 128;
-constexpr int kMostHttpCalls = 96;
-constexpr size_t kMostHeaderBytes = 32 << 10;
 
 constexpr char kJsonType[] = "application/json; charset=utf-8";
 
@@ -33,18 +31,13 @@ constexpr char kPagePolicy[] =
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
     "require-trusted-types-for 'script'; trusted-types 'none'";
 
-struct Route {
-  const char* path;
-  Method method;
-};
-constexpr Route kPostRoutes[] = {
-    {"/v1/translate", {"Translate", NewTranslateTask}},
-    {"/v1/score-nbest", {"ScoreNBest", NewScoreNBestTask}},
-    {"/v1/query-lm", {"QueryLm", NewQueryLmTask}},
-    {"/v1/predict-next", {"PredictNext", NewPredictNextTask}},
-    {"/v1/align", {"Align", NewAlignTask}},
-};
-constexpr Route kModelsRoute = {"/v1/models", {"ListModels", NewListModelsTask}};
+constexpr char kLibreTranslatePath[] = "/translate";
+constexpr char kLibreLanguagesPath[] = "/languages";
+
+// LibreTranslate's key is in the body, so such bodies are read before their sender is known. They
+// may take only a part of the call threads, and have memory of their own.
+constexpr int kMostUnknownSenders = 32;
+constexpr uint64_t kUnknownSendersRequests = 2;  // Of the largest size.
 
 // The connection that this thread is serving.
 thread_local HttpConnection* this_connection = nullptr;
@@ -57,6 +50,8 @@ int HttpStatusOf(const absl::Status& status) {
       return 400;
     case absl::StatusCode::kUnauthenticated:
       return 401;
+    case absl::StatusCode::kPermissionDenied:
+      return 403;
     case absl::StatusCode::kNotFound:
       return 404;
     case absl::StatusCode::kResourceExhausted:
@@ -80,6 +75,14 @@ void SetError(const absl::Status& status, httplib::Response& response) {
                        kJsonType);
 }
 
+// LibreTranslate's errors are strings, and its status for a wrong key is 403.
+void SetLibreError(const absl::Status& status, httplib::Response& response) {
+  response.status = absl::IsUnauthenticated(status) ? 403 : HttpStatusOf(status);
+  if (IsOverload(status)) response.set_header("Retry-After", "1");
+  response.set_content(absl::StrCat(R"({"error":)", JsonString(status.message()), "}\n"),
+                       kJsonType);
+}
+
 void SetBody(absl::StatusOr<std::string> body, const char* type, httplib::Response& response) {
   if (!body.ok()) return SetError(body.status(), response);
   response.body = *std::move(body);
@@ -90,7 +93,8 @@ void SetBody(absl::StatusOr<std::string> body, const char* type, httplib::Respon
 // All else belongs in the body, and would be ignored here.
 absl::Status CheckParameters(const httplib::Request& request) {
   for (const auto& [name, value] : request.params) {
-    if (name == "timeout" || (name == "model" && request.path == kModelsRoute.path)) continue;
+    if (name == "timeout" || (name == "model" && request.path == kListModelsMethod.http_path))
+      continue;
     return absl::InvalidArgumentError(
         absl::StrCat("this call's URL takes no parameter ", Quote(name)));
   }
@@ -109,53 +113,34 @@ absl::Status ReadTimeout(const httplib::Request& request, Call& call) {
   return absl::OkStatus();
 }
 
-// The limit applies to the body as it is after any decompression.
-absl::StatusOr<std::string> ReadBody(const httplib::Request& request,
-                                     const httplib::ContentReader& reader, const Limit& limit) {
-  if (request.is_multipart_form_data() ||
-      !(request.has_header("Content-Length") || request.has_header("Transfer-Encoding"))) {
-    return absl::InvalidArgumentError("send the request as JSON in the body");
+// Null unless POST to this path makes a call.
+const Method* PostMethodAt(const std::string& path) {
+  if (path == kLibreTranslatePath) return &kTranslateMethod;
+  if (path == kListModelsMethod.http_path) return nullptr;
+  for (const Method& method : kMethods) {
+    if (method.http_path != nullptr && path == method.http_path) return &method;
   }
-  this_connection->Allow(2 * limit.value + kMostHeaderBytes, seconds(60));
-  std::string body;
-  const bool whole = reader([&](const char* bytes, size_t size) {
-    body.append(bytes, size);
-    return body.size() <= limit.value;
-  });
-  WEFT_RETURN_IF_ERROR(limit.Check("the size of the request so far", body.size()));
-  if (!whole) return absl::InvalidArgumentError("the request's body is cut short or damaged");
-  this_connection->out_of_step = false;
-  return body;
+  return nullptr;
 }
 
-// Runs once the headers are read. Only the POST routes may go on to read a body.
-httplib::Server::HandlerResponse Screen(const httplib::Request& request,
-                                        httplib::Response& response) {
-  // Ranges would let a small request ask for a response many times over.
-  const_cast<httplib::Request&>(request).ranges.clear();
-  // cpp-httplib's Brotli takes longer than a translation.
-  const_cast<httplib::Request&>(request).headers.erase("Accept-Encoding");
-  const bool get = request.method == "GET" || request.method == "HEAD";
-  this_connection->out_of_step =
-      !get || request.has_header("Content-Length") || request.has_header("Transfer-Encoding");
-  const bool is_call = std::any_of(std::begin(kPostRoutes), std::end(kPostRoutes),
-                                   [&](const Route& route) { return request.path == route.path; });
-  if (is_call ? request.method == "POST" : get) return httplib::Server::HandlerResponse::Unhandled;
-  if (is_call) {
-    SetError(absl::UnimplementedError("this path takes POST"), response);
-    response.status = 405;
-    response.set_header("Allow", "POST");
-  } else {
-    SetError(absl::NotFoundError("no such call"), response);
-  }
-  return httplib::Server::HandlerResponse::Handled;
+std::shared_ptr<Call> MakeHttpCall(Method method) {
+  auto call = std::make_shared<Call>();
+  call->method = method;
+  call->json = true;
+  call->authorization = std::string(this_connection->Header("Authorization"));
+  call->request_id = CleanRequestId(this_connection->Header("X-Request-Id"));
+  return call;
 }
 
 class RunningHttpServer final : public HttpServer, private httplib::Server {
  public:
-  RunningHttpServer(Endpoint endpoint, TlsIdentity tls, Dispatcher* dispatcher)
-      : endpoint_(std::move(endpoint)), tls_(std::move(tls)), dispatcher_(*dispatcher) {
-    new_task_queue = [] { return new httplib::ThreadPool(kHttpThreads); };
+  RunningHttpServer(Endpoint endpoint, HttpSettings settings, Dispatcher* dispatcher)
+      : endpoint_(std::move(endpoint)),
+        settings_(std::move(settings)),
+        dispatcher_(*dispatcher),
+        limits_(dispatcher->options().limits),
+        unknown_senders_memory_({"for bodies whose key is unread", "",
+                                 kUnknownSendersRequests * limits_.request_bytes.value}) {
     set_tcp_nodelay(true);
     // The default has SO_REUSEPORT, under which two servers would share a port.
     set_socket_options([](socket_t socket) {
@@ -163,26 +148,19 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
       setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
     });
     set_default_headers({{"X-Content-Type-Options", "nosniff"}, {"Cache-Control", "no-store"}});
-    set_pre_routing_handler(Screen);
-    set_post_routing_handler([](const httplib::Request&, httplib::Response& response) {
-      response.headers.erase("Keep-Alive");
-      if (this_connection->out_of_step && !response.has_header("Connection")) {
-        response.set_header("Connection", "close");
-      }
+    set_pre_routing_handler([this](const httplib::Request& request, httplib::Response& response) {
+      return Screen(request, response) ? HandlerResponse::Unhandled : HandlerResponse::Handled;
+    });
+    set_post_routing_handler([this](const httplib::Request& request, httplib::Response& response) {
+      AddHeaders(request, response);
     });
     AddCalls();
+    AddLibreTranslate();
     AddProbes();
     AddPage();
   }
 
-  ~RunningHttpServer() override {
-    stopping_ = true;
-    if (!listener_.joinable()) return;
-    stop();
-    listener_.join();
-  }
-
-  absl::Status Listen() {
+  absl::Status Listen(const TlsIdentity& tls) {
     errno = EADDRNOTAVAIL;  // For a name that does not resolve.
     const int port = endpoint_.number == 0 ? bind_to_any_port(endpoint_.host)
                      : bind_to_port(endpoint_.host, endpoint_.number) ? endpoint_.number
@@ -192,8 +170,10 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
       return ErrnoError(errno, "cannot listen on " + endpoint_.ToString());
     }
     endpoint_.number = port;
-    listener_ = std::thread([this] { listen_after_bind(); });
-    while (!is_running()) std::this_thread::sleep_for(milliseconds(1));  // Or stop() is lost.
+    const auto answer = [this](HttpConnection& connection) { AnswerRequest(connection); };
+    WEFT_ASSIGN_OR_RETURN(loop_,
+                          HttpLoop::Start(svr_sock_, {tls, seconds(settings_.idle_timeout_seconds),
+                                                      limits_.http_connections, answer}));
     return absl::OkStatus();
   }
 
@@ -201,15 +181,115 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
   void ReportNotServing() override { ready_ = false; }
 
  private:
-  void AddCalls() {
-    for (const Route& route : kPostRoutes) {
-      Post(route.path, [this, route](const httplib::Request& request, httplib::Response& response,
-                                     const httplib::ContentReader& reader) {
-        SetBody(Answer(route.method, request, &reader), kJsonType, response);
-      });
+  void AnswerRequest(HttpConnection& connection) {
+    this_connection = &connection;
+    connection.Allow(HttpConnection::kMostBufferedBytes);
+    connection.WaitUntil({});
+    connection.out_of_step = true;
+    bool closed = false;
+    const bool sound = process_request(connection, /*close_connection=*/false, closed, nullptr);
+    connection.last |= !sound || closed || connection.out_of_step;
+  }
+
+  // Runs once the headers are read. False if that settles the response. Only a POST to a call's
+  // path may go on to read a body.
+  bool Screen(const httplib::Request& request, httplib::Response& response) const {
+    // Ranges would let a small request ask for a response many times over.
+    const_cast<httplib::Request&>(request).ranges.clear();
+    // cpp-httplib's Brotli takes longer than a translation.
+    const_cast<httplib::Request&>(request).headers.erase("Accept-Encoding");
+    HttpConnection& connection = *this_connection;
+    const bool post = request.method == "POST";
+    connection.out_of_step =
+        post || request.has_header("Transfer-Encoding") ||
+        (request.has_header("Content-Length") && connection.Header("Content-Length") != "0");
+    const std::string& path = request.path;
+    const bool libre = path == kLibreTranslatePath || path == kLibreLanguagesPath;
+    const auto refuse = [&](const absl::Status& status) {
+      libre ? SetLibreError(status, response) : SetError(status, response);
+      return false;
+    };
+    // Probes and scrapers address a replica by its number.
+    const bool open =
+        path == "/healthz" || path == "/readyz" || (path == "/metrics" && settings_.public_metrics);
+    const absl::Status allowed =
+        settings_.access.Check(connection.Header("Host"), connection.Header("Origin"));
+    if (!open && !allowed.ok()) return refuse(allowed);
+    if (request.method == "OPTIONS" && settings_.access.SharesWith(connection.Header("Origin"))) {
+      response.status = 204;
+      response.set_header("Access-Control-Allow-Methods", "GET, POST");
+      response.set_header("Access-Control-Allow-Headers",
+                          "Authorization, Content-Encoding, Content-Type, X-Request-Id");
+      response.set_header("Access-Control-Max-Age", "600");
+      return false;
     }
-    Get(kModelsRoute.path, [this](const httplib::Request& request, httplib::Response& response) {
-      SetBody(Answer(kModelsRoute.method, request, nullptr), kJsonType, response);
+    const Method* method = PostMethodAt(path);
+    if (method == nullptr) {
+      return request.method == "GET" || request.method == "HEAD" ||
+             refuse(absl::NotFoundError("no such call"));
+    }
+    if (!post) {
+      refuse(absl::UnimplementedError("this path takes POST"));
+      response.status = 405;
+      response.set_header("Allow", "POST");
+      return false;
+    }
+    if (!connection.IsPost())
+      return refuse(absl::InvalidArgumentError("the request line is malformed"));
+    return connection.overload.ok() ||
+           refuse(dispatcher_.Refuse(*MakeHttpCall(*method), connection.overload));
+  }
+
+  void AddHeaders(const httplib::Request& request, httplib::Response& response) const {
+    HttpConnection& connection = *this_connection;
+    connection.last |=
+        connection.out_of_step || response.has_header("Connection") ||
+        (request.version == "HTTP/1.0" && connection.Header("Connection") != "Keep-Alive");
+    response.headers.erase("Connection");
+    response.headers.erase("Keep-Alive");
+    if (connection.last) {
+      response.set_header("Connection", "close");
+    } else {
+      response.set_header("Keep-Alive", absl::StrCat("timeout=", settings_.idle_timeout_seconds));
+    }
+    const std::string id = CleanRequestId(connection.Header("X-Request-Id"));
+    if (!id.empty()) response.set_header("X-Request-Id", id);
+    if (!settings_.access.cors_origins.empty()) response.set_header("Vary", "Origin");
+    if (const absl::string_view origin = connection.Header("Origin");
+        settings_.access.SharesWith(origin)) {
+      response.set_header("Access-Control-Allow-Origin", std::string(origin));
+      response.set_header("Access-Control-Expose-Headers", "Retry-After, X-Request-Id");
+    }
+  }
+
+  void AddCalls() {
+    for (const Method& method : kMethods) {
+      if (method.http_path == nullptr || PostMethodAt(method.http_path) == nullptr) continue;
+      Post(method.http_path,
+           [this, method](const httplib::Request& request, httplib::Response& response,
+                          const httplib::ContentReader& reader) {
+             SetBody(Answer(method, request, &reader), kJsonType, response);
+           });
+    }
+    Get(kListModelsMethod.http_path,
+        [this](const httplib::Request& request, httplib::Response& response) {
+          SetBody(Answer(kListModelsMethod, request, nullptr), kJsonType, response);
+        });
+    Get("/v1/example", [this](const httplib::Request& request, httplib::Response& response) {
+      SetBody(Example(request.get_param_value("model")), kJsonType, response);
+    });
+  }
+
+  void AddLibreTranslate() {
+    // Weblate sends no key for this.
+    Get(kLibreLanguagesPath, [this](const httplib::Request&, httplib::Response& response) {
+      SetBody(LibreLanguages(dispatcher_.registry()), kJsonType, response);
+    });
+    Post(kLibreTranslatePath, [this](const httplib::Request& request, httplib::Response& response,
+                                     const httplib::ContentReader& reader) {
+      absl::StatusOr<std::string> body = AnswerLibre(request, reader);
+      body.ok() ? SetBody(std::move(body), kJsonType, response)
+                : SetLibreError(body.status(), response);
     });
   }
 
@@ -222,9 +302,10 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
       response.status = ready ? 200 : 503;
       response.set_content(ready ? "ok\n" : "shutting down\n", "text/plain");
     });
-    Get("/metrics", [this](const httplib::Request& request, httplib::Response& response) {
-      SetBody(dispatcher_.RenderMetrics(request.get_header_value("Authorization")),
-              "text/plain; version=0.0.4; charset=utf-8", response);
+    Get("/metrics", [this](const httplib::Request&, httplib::Response& response) {
+      const absl::Status allowed = settings_.public_metrics ? absl::OkStatus() : CheckToken();
+      if (!allowed.ok()) return SetError(allowed, response);
+      SetBody(dispatcher_.RenderMetrics(), "text/plain; version=0.0.4; charset=utf-8", response);
     });
   }
 
@@ -243,88 +324,109 @@ class RunningHttpServer final : public HttpServer, private httplib::Server {
     }));
   }
 
+  absl::Status CheckToken() const {
+    return dispatcher_.CheckToken(this_connection->Header("Authorization"));
+  }
+
+  absl::StatusOr<std::string> Example(const std::string& name) const {
+    WEFT_RETURN_IF_ERROR(CheckToken());
+    WEFT_ASSIGN_OR_RETURN(const ModelHandle served, dispatcher_.registry().Find(name));
+    return absl::StrCat(R"({"text":)", JsonString(ExampleSource(*served->model)), "}");
+  }
+
+  // The call stays in the gate until its response is sent, so that a shutdown waits for that.
+  std::shared_ptr<void> GatePass() {
+    return {nullptr, [this](void* /*nothing*/) { dispatcher_.gate().Leave(); }};
+  }
+
   // `reader` is null for ListModels, which has no body.
   absl::StatusOr<std::string> Answer(Method method, const httplib::Request& request,
                                      const httplib::ContentReader* reader) {
-    const auto call = std::make_shared<Call>();
-    call->method = method;
-    call->json = true;
-    call->authorization = request.get_header_value("Authorization");
+    const std::shared_ptr<Call> call = MakeHttpCall(method);
     WEFT_RETURN_IF_ERROR(dispatcher_.Admit(*call));
-    const absl::Cleanup leave = [this] {
-      --calls_;
-      dispatcher_.gate().Leave();
-    };
+    const absl::Cleanup hold = [pass = GatePass()] { this_connection->held.push_back(pass); };
+    const auto memory = dispatcher_.memory().NewShare();
     const auto receive = [&]() -> absl::StatusOr<std::string> {
-      if (++calls_ > kMostHttpCalls) {
-        return absl::ResourceExhaustedError(
-            absl::StrCat(kOverloaded, "it takes ", kMostHttpCalls, " HTTP calls at a time"));
-      }
       WEFT_RETURN_IF_ERROR(CheckParameters(request));
       WEFT_RETURN_IF_ERROR(ReadTimeout(request, *call));
       if (reader == nullptr) {
         return absl::StrCat(R"({"model":)", JsonString(request.get_param_value("model")), "}");
       }
-      return ReadBody(request, *reader, dispatcher_.options().limits.request_bytes);
+      return BodyReader(*this_connection, request, *reader, limits_.request_bytes, *memory).Whole();
     };
-    const absl::StatusOr<std::string> body = receive();
+    absl::StatusOr<std::string> body = receive();
     if (!body.ok()) return dispatcher_.Refuse(*call, body.status());
-    return AwaitResponse(call, *body);
+    return AwaitResponse(call, {*std::move(body), false, memory});
   }
 
-  absl::StatusOr<std::string> AwaitResponse(const std::shared_ptr<Call>& call,
-                                            const std::string& body) {
-    const auto promise = std::make_shared<std::promise<absl::StatusOr<std::string>>>();
-    auto response = promise->get_future();
-    dispatcher_.Handle(call, /*first=*/true, body, [promise](absl::StatusOr<std::string> answer) {
+  absl::StatusOr<std::string> AnswerLibre(const httplib::Request& request,
+                                          const httplib::ContentReader& reader) {
+    const std::shared_ptr<Call> call = MakeHttpCall(kTranslateMethod);
+    call->json = false;
+    const bool known = CheckToken().ok();
+    auto memory = (known ? dispatcher_.memory() : unknown_senders_memory_).NewShare();
+    LibreCall libre(limits_);
+    const auto receive = [&]() -> absl::Status {
+      const int waits = known || this_connection->has_whole_body() ? 0 : 1;
+      const absl::Cleanup leave = [&] { unknown_senders_ -= waits; };
+      if ((unknown_senders_ += waits) > kMostUnknownSenders && waits > 0) {
+        return absl::ResourceExhaustedError(absl::StrCat(
+            kOverloaded, "it reads ", kMostUnknownSenders, " bodies at a time for their keys"));
+      }
+      if (const size_t query = request.target.find('?'); query != std::string::npos) {
+        WEFT_RETURN_IF_ERROR(libre.ReadForm(request.target.substr(query + 1)));
+      }
+      return BodyReader(*this_connection, request, reader, limits_.request_bytes, *memory)
+          .Fields(libre);
+    };
+    if (absl::Status read = receive(); !read.ok())
+      return dispatcher_.Refuse(*call, std::move(read));
+    if (!known && libre.api_key().empty()) {
+      return dispatcher_.Refuse(*call, absl::UnauthenticatedError("this server needs an api_key"));
+    }
+    if (!known) call->authorization = "Bearer " + libre.api_key();
+    WEFT_RETURN_IF_ERROR(dispatcher_.Admit(*call));
+    const absl::Cleanup hold = [pass = GatePass()] { this_connection->held.push_back(pass); };
+    absl::StatusOr<std::string> bytes = libre.MakeRequest(dispatcher_.registry());
+    if (!bytes.ok()) return dispatcher_.Refuse(*call, bytes.status());
+    memory.reset();
+    WEFT_ASSIGN_OR_RETURN(const std::string response, AwaitResponse(call, {*std::move(bytes)}));
+    return libre.MakeBody(response);
+  }
+
+  absl::StatusOr<std::string> AwaitResponse(const std::shared_ptr<Call>& call, Payload request) {
+    const auto promise = std::make_shared<std::promise<absl::StatusOr<Payload>>>();
+    auto future = promise->get_future();
+    dispatcher_.Handle(call, std::move(request), [promise](absl::StatusOr<Payload> answer) {
       promise->set_value(std::move(answer));
     });
-    while (response.wait_for(milliseconds(20)) != std::future_status::ready) {
-      if (stopping_ || this_connection->ClientHasGone()) call->cancelled = true;
+    while (future.wait_for(milliseconds(20)) != std::future_status::ready) {
+      if (this_connection->ClientHasGone()) call->cancelled = true;
       WEFT_RETURN_IF_ERROR(StopToken(&call->cancelled, call->deadline).Check());
     }
-    return response.get();
-  }
-
-  bool process_and_close_socket(socket_t socket) override {
-    HttpConnection connection(socket);
-    this_connection = &connection;
-    bool open = !stopping_ && connection.Handshake(tls_);
-    while (open && AwaitRequest(connection)) {
-      connection.Allow(kMostHeaderBytes, seconds(10));
-      connection.out_of_step = true;
-      bool closed = false;
-      open = process_request(connection, /*close_connection=*/false, closed, nullptr) && !closed &&
-             !connection.out_of_step;
-    }
-    this_connection = nullptr;
-    return true;
-  }
-
-  // An idle connection gives its thread back after five seconds.
-  bool AwaitRequest(const HttpConnection& connection) const {
-    for (int tries = 0; tries < 50 && !stopping_; ++tries) {
-      if (connection.AwaitInput(milliseconds(100))) return true;
-    }
-    return false;
+    WEFT_ASSIGN_OR_RETURN(Payload response, future.get());
+    this_connection->held.push_back(std::move(response.memory));
+    return std::move(response.bytes);
   }
 
   Endpoint endpoint_;
-  const TlsIdentity tls_;
+  const HttpSettings settings_;
   Dispatcher& dispatcher_;
+  const Limits& limits_;
+  QueueMemory unknown_senders_memory_;
+  std::atomic<int> unknown_senders_ = 0;
   std::atomic<bool> ready_ = true;
-  std::atomic<bool> stopping_ = false;
-  std::atomic<int> calls_ = 0;
-  std::thread listener_;
+  std::unique_ptr<HttpLoop> loop_;  // Last, because its threads use the rest.
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Endpoint& endpoint,
                                                               const TlsIdentity& tls,
+                                                              const HttpSettings& settings,
                                                               Dispatcher* dispatcher) {
-  auto server = std::make_unique<RunningHttpServer>(endpoint, tls, dispatcher);
-  WEFT_RETURN_IF_ERROR(server->Listen());
+  auto server = std::make_unique<RunningHttpServer>(endpoint, settings, dispatcher);
+  WEFT_RETURN_IF_ERROR(server->Listen(tls));
   return server;
 }
 

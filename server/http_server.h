@@ -4,17 +4,26 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "server/core/web_access.h"
 #include "server/dispatcher.h"
 #include "server/endpoint.h"
 #include "server/tls.h"
 
 namespace weft {
 
-// The calls as JSON under /v1, /healthz, /readyz, /metrics, and the page at /.
+struct HttpSettings {
+  WebAccess access;
+  int idle_timeout_seconds = 75;  // Above the 60 for which proxies commonly keep a connection.
+  bool public_metrics = false;
+};
+
+// The calls as JSON under /v1, LibreTranslate's /languages and /translate, /healthz, /readyz,
+// /metrics, and the page at /.
 class HttpServer {
  public:
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Endpoint& endpoint,
                                                            const TlsIdentity& tls,
+                                                           const HttpSettings& settings,
                                                            Dispatcher* dispatcher);
 
   // Cancels the calls that are left.

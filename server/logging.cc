@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdio>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "base/log.h"
@@ -39,21 +40,34 @@ void StartLogging(LogFormat format, bool quiet) {
   });
 }
 
-void LogCall(const std::string& method, const std::string& model, absl::StatusCode code,
-             double seconds, const Usage& usage) {
+std::string CleanRequestId(absl::string_view header) {
+  constexpr size_t kLongest = 200;
+  std::string id;
+  for (const unsigned char byte : header) {
+    if (id.size() >= kLongest) return id + "...";
+    id += absl::ascii_isprint(byte) ? std::string(1, static_cast<char>(byte))
+                                    : absl::StrFormat("%%%02X", byte);
+  }
+  return id;
+}
+
+void LogCall(const std::string& method, const std::string& request_id, const std::string& model,
+             absl::StatusCode code, double seconds, const Usage& usage) {
   const std::string code_name = absl::StatusCodeToString(code);
+  const char* id_name = log_format == LogFormat::kJson ? R"(,"request_id":)" : " request_id=";
+  const std::string id = request_id.empty() ? "" : id_name + JsonString(request_id);
   if (log_format == LogFormat::kJson) {
     WriteLogLine(Severity::kInfo, "call",
                  absl::StrFormat(R"(,"method":"%s","model":%s,"code":"%s","seconds":%.6f,)"
-                                 R"("items":%d,"failed_items":%d,"words":%d)",
+                                 R"("items":%d,"failed_items":%d,"words":%d%s)",
                                  method, JsonString(model), code_name, seconds, usage.items,
-                                 usage.failed_items, usage.words));
+                                 usage.failed_items, usage.words, id));
   } else {
     WriteLogLine(
         Severity::kInfo,
         absl::StrFormat(
-            "call method=%s model=%s code=%s seconds=%.6f items=%d failed_items=%d words=%d",
-            method, model, code_name, seconds, usage.items, usage.failed_items, usage.words),
+            "call method=%s model=%s code=%s seconds=%.6f items=%d failed_items=%d words=%d%s",
+            method, model, code_name, seconds, usage.items, usage.failed_items, usage.words, id),
         "");
   }
 }

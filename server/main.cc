@@ -1,9 +1,13 @@
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <tuple>
 #include <vector>
 
 #include "absl/synchronization/mutex.h"
+#include "base/machine.h"
 #include "base/parallel/threads.h"
 #include "base/status.h"
 #include "cli/command.h"
@@ -38,11 +42,51 @@ void AddSecurityFlags(Command program, ServerFlags& flags) {
   add("--token-file", &options.token_file, "Require one of these bearer tokens; watched");
 }
 
+void AddHttpFlags(Command program, HttpSettings& http) {
+  const auto add_list = [&](const char* name, std::vector<std::string>* list, const char* help) {
+    return program.Add(name, list, help).CommaSeparated().OneValueEach().Group("HTTP");
+  };
+  add_list("--allow-host", &http.access.hosts,
+           "Refuse every other Host and Origin, as in localhost,127.0.0.1")
+      .Shown("NAME");
+  add_list("--cors-origin", &http.access.cors_origins,
+           "Let pages of this origin, or * for all, read answers")
+      .Shown("URL");
+  program
+      .Add("--http-idle-timeout", &http.idle_timeout_seconds,
+           "Close a connection that is quiet this long")
+      .Shown("SECONDS")
+      .Range(1, 86400)
+      .Group("HTTP");
+  program.Add("--public-metrics", &http.public_metrics, "Serve /metrics without a token")
+      .Group("HTTP");
+}
+
+// The defaults, which a flag replaces.
+void FitLimitsToContainer(Limits& limits) {
+  const std::optional<uint64_t> memory = ReadContainerLimits().memory_bytes;
+  if (!memory) return;
+  limits.queue_bytes.value = std::min(limits.queue_bytes.value, *memory / 4);
+  limits.response_bytes.value = std::min(limits.response_bytes.value, *memory / 16);
+}
+
+// systemd's LoadCredential=tokens:FILE. It is found here, and not by a flag, because flags that
+// another file overrides would leave the server open.
+std::string TokenCredential() {
+  const char* folder = std::getenv("CREDENTIALS_DIRECTORY");
+  if (folder == nullptr) return "";
+  const std::filesystem::path path = std::filesystem::path(folder) / "tokens";
+  std::error_code error;
+  return std::filesystem::exists(path, error) ? path.string() : "";
+}
+
 void AddLimitFlags(Command program, Limits& limits) {
+  FitLimitsToContainer(limits);
   for (Limit* limit :
        {&limits.request_bytes, &limits.response_bytes, &limits.batch, &limits.text_bytes,
         &limits.sentence_tokens, &limits.lm_tokens, &limits.hypotheses, &limits.nbest, &limits.beam,
-        &limits.lattice_arcs, &limits.queue, &limits.queue_bytes, &limits.streams}) {
+        &limits.lattice_arcs, &limits.queue, &limits.queue_bytes, &limits.streams,
+        &limits.http_connections}) {
     // No message may pass 2 GiB.
     program.Add(std::string("--") + limit->name, &limit->value, limit->help)
         .Shown("N")
@@ -94,6 +138,10 @@ absl::Status ResolveFlags(ServerFlags& flags) {
   if (listen->kind == Endpoint::Kind::kDescriptor && !options.tls.certificate.empty()) {
     return absl::InvalidArgumentError("--listen fd:N cannot serve TLS");
   }
+  if (options.token_file.empty() && listen->kind != Endpoint::Kind::kDescriptor) {
+    options.token_file = TokenCredential();
+  }
+  WEFT_RETURN_IF_ERROR(options.http_settings.access.Validate());
   if (flags.http.empty()) return absl::OkStatus();
   const absl::StatusOr<Endpoint> http = Endpoint::Parse(flags.http);
   WEFT_RETURN_IF_ERROR(Annotate(http.status(), "--http"));
@@ -120,6 +168,7 @@ void DefineServer(Command program) {
       .Shown("SECONDS")
       .Range(0.1, 1e6);
   AddSecurityFlags(program, *flags);
+  AddHttpFlags(program, options.http_settings);
   AddLimitFlags(program, options.dispatch.limits);
   AddOperationFlags(program, *flags);
   program.Footer(

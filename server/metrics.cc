@@ -6,12 +6,12 @@
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
-#include <fstream>
 #include <map>
 #include <mutex>
 #include <utility>
+
+#include "base/machine.h"
 
 namespace weft {
 
@@ -28,13 +28,6 @@ struct CallSeries {
 namespace {
 
 using CounterFamily = prometheus::Family<prometheus::Counter>;
-
-double ResidentBytes() {
-  double all_pages = 0;
-  double resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> all_pages >> resident_pages;
-  return resident_pages * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
 
 double CpuSeconds() {
   rusage usage = {};
@@ -121,10 +114,12 @@ std::string Metrics::Render(const Snapshot& now) const {
     AddGauges(current, name, help).Add({}).Set(value);
   };
   gauge("weft_queue_depth", "Calls waiting for a worker.", now.load.waiting);
+  gauge("weft_queue_bytes", "Memory counted against max-queue-bytes.", now.queue_bytes);
   gauge("weft_busy_workers", "Workers at work.", now.load.busy);
   gauge("weft_workers", "Worker threads.", now.workers);
   gauge("weft_open_streams", "Open streams.", now.open_streams);
-  gauge("process_resident_memory_bytes", "Resident memory, with mapped models.", ResidentBytes());
+  gauge("process_resident_memory_bytes", "Resident memory, with mapped models.",
+        ReadResidentBytes().all);
   AddCounters(current, "process_cpu_seconds_total", "User and system time.")
       .Add({})
       .Increment(CpuSeconds());

@@ -19,6 +19,7 @@ class Metrics {
     WorkerPool::Load load;
     int workers = 0;
     size_t open_streams = 0;
+    size_t queue_bytes = 0;
     std::vector<ModelHandle> models;
   };
 

@@ -1,5 +1,6 @@
 #include "server/serve.h"
 
+#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -11,11 +12,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
+#include "base/machine.h"
 #include "base/status.h"
 #include "model/model.h"
 #include "server/core/reloader.h"
 #include "server/grpc_server.h"
 #include "server/http_server.h"
+#include "server/served_files.h"
 
 namespace weft {
 namespace {
@@ -45,8 +48,23 @@ void AllowAllDescriptors() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+// glibc would raise these thresholds after one large request, and then keep that much for each
+// thread.
+void GiveLargeBlocksBack() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
+#endif
+}
+
+ServedFileWatch& ServedFiles() {
+  static auto* const watch = new ServedFileWatch;
+  return *watch;
+}
+
 absl::StatusOr<LoadedModel> LoadModel(const std::string& path) {
   WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(path));
+  ServedFiles().Check();
   return LoadedModel{model, model->info().version};
 }
 
@@ -68,6 +86,7 @@ class ServerProcess {
     WEFT_RETURN_IF_ERROR(LoadTokens());
     WEFT_ASSIGN_OR_RETURN(const ModelList models, ListModels());
     for (const ModelSource& model : models) WEFT_RETURN_IF_ERROR(registry_.Load(model));
+    WarnIfModelsDoNotFit();
     return absl::OkStatus();
   }
 
@@ -77,7 +96,8 @@ class ServerProcess {
         grpc_, GrpcServer::Start(options_.listen, tls_, options_.max_connection_age_seconds,
                                  dispatcher_.get()));
     if (options_.http) {
-      WEFT_ASSIGN_OR_RETURN(http_, HttpServer::Start(*options_.http, tls_, dispatcher_.get()));
+      WEFT_ASSIGN_OR_RETURN(http_, HttpServer::Start(*options_.http, tls_, options_.http_settings,
+                                                     dispatcher_.get()));
       Announce("HTTP", http_->endpoint());
     }
     Announce("gRPC", grpc_->endpoint());
@@ -91,7 +111,8 @@ class ServerProcess {
     while (true) {
       const int signal = sigtimedwait(&signals, nullptr, &tick);
       if (signal == SIGTERM || signal == SIGINT) return;
-      if (signal == SIGHUP) reloader_.Request();
+      // A model that was written over is sound again only once it has been loaded anew.
+      if (ServedFiles().Check() || signal == SIGHUP) reloader_.Request();
       grpc_->KeepAwake();
     }
   }
@@ -109,6 +130,15 @@ class ServerProcess {
   }
 
  private:
+  void WarnIfModelsDoNotFit() const {
+    uint64_t bytes = 0;
+    for (const ModelHandle& served : registry_.All()) bytes += served->model->info().bytes;
+    const std::optional<uint64_t> limit = ReadContainerLimits().memory_bytes;
+    if (!limit || bytes <= *limit) return;
+    LogWarning(absl::StrCat("the models take ", bytes >> 20, " MiB, and the container allows ",
+                            *limit >> 20, " MiB, so calls will wait for the disk"));
+  }
+
   absl::Status LoadTokens() {
     return options_.token_file.empty() ? absl::OkStatus() : tokens_.Load(options_.token_file);
   }
@@ -167,6 +197,8 @@ class ServerProcess {
 absl::Status Serve(const ServerOptions& options) {
   std::signal(SIGPIPE, SIG_IGN);
   AllowAllDescriptors();
+  GiveLargeBlocksBack();
+  ExplainCrashes(&ServedFiles());
   // While the models load there is nothing to drain.
   std::signal(SIGTERM, ExitAtOnce);
   std::signal(SIGINT, ExitAtOnce);

@@ -8,6 +8,7 @@
 #include "server/core/model_list.h"
 #include "server/dispatcher.h"
 #include "server/endpoint.h"
+#include "server/http_server.h"
 #include "server/tls.h"
 
 namespace weft {
@@ -18,6 +19,7 @@ struct ServerOptions {
   std::string token_file;  // Empty: calls need no token.
   Endpoint listen;
   std::optional<Endpoint> http;
+  HttpSettings http_settings;
   TlsFiles tls;
   Dispatcher::Options dispatch;
   std::optional<double> max_connection_age_seconds;

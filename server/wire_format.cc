@@ -1,44 +1,158 @@
 #include "server/wire_format.h"
 
+#include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/message.h>
 #include <google/protobuf/stubs/logging.h>
 #include <google/protobuf/util/json_util.h>
+#include <google/protobuf/util/type_resolver_util.h>
+#include <zlib.h>
 
+#include <array>
+
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "base/status.h"
 #include "base/utf8.h"
+#include "server/strict_json.h"
 
 namespace weft {
 namespace {
 
-absl::Status DecodeJson(absl::string_view bytes, google::protobuf::Message& request) {
-  if (!IsValidUtf8(bytes)) return absl::InvalidArgumentError("the request is not valid UTF-8");
-  const auto status =
-      google::protobuf::util::JsonStringToMessage({bytes.data(), bytes.size()}, &request);
-  if (status.ok()) return absl::OkStatus();
-  // Further lines only point at the place. The first may quote a value of any length.
-  const std::string message = status.message().as_string();
-  const std::string cause = message.substr(0, std::min<size_t>(message.find('\n'), 200));
-  return absl::InvalidArgumentError(
-      absl::StrCat("the request is not a ", request.GetTypeName(),
-                   " in JSON: ", EscapeControls(absl::StripAsciiWhitespace(cause))));
+// Protobuf would log each bad request, outside the log's format.
+void SilenceProtobuf() {
+  [[maybe_unused]] static auto* const silenced = google::protobuf::SetLogHandler(nullptr);
 }
+
+// Adds up the decoded size of fields from their binary form. Damage ends the count, as it will end
+// the decoding.
+class FieldWeigher {
+ public:
+  explicit FieldWeigher(absl::string_view bytes)
+      : input_(reinterpret_cast<const uint8_t*>(bytes.data()), static_cast<int>(bytes.size())) {}
+
+  size_t Request(const google::protobuf::Descriptor& type) {
+    constexpr uint32_t kItemsField = 2;  // In every request.
+    constexpr size_t kResultBytes = 128;
+    constexpr size_t kSettingCopies = 4;
+    size_t sum = 0;
+    while (const uint32_t tag = NextTag()) {
+      const size_t bytes = Field(type, tag);
+      sum += tag >> 3 == kItemsField ? bytes + kResultBytes : bytes * kSettingCopies;
+    }
+    return sum;
+  }
+
+ private:
+  static constexpr size_t kObjectBytes = 40;  // With its place in a list.
+  static constexpr size_t kStringBytes = 56;
+
+  uint32_t NextTag() { return sound_ ? input_.ReadTag() : 0; }
+
+  size_t Field(const google::protobuf::Descriptor& type, uint32_t tag) {
+    enum WireType { kVarint = 0, kFixed64 = 1, kDelimited = 2, kFixed32 = 5 };
+    const auto* field = type.FindFieldByNumber(static_cast<int>(tag >> 3));
+    uint64_t number = 0;
+    switch (tag & 7) {
+      case kVarint:
+        sound_ = input_.ReadVarint64(&number);
+        break;
+      case kFixed64:
+      case kFixed32:
+        sound_ = input_.Skip((tag & 7) == kFixed64 ? 8 : 4);
+        break;
+      case kDelimited:
+        return Delimited(field);
+      default:
+        return kStringBytes;  // A group, which is kept as unknown.
+    }
+    // A field that is unknown, or of another type than it should be, is kept too.
+    const bool in_place = field != nullptr && !field->is_repeated() &&
+                          field->message_type() == nullptr && field->type() != field->TYPE_STRING;
+    return in_place && (tag & 7) == kVarint ? 0 : 32;
+  }
+
+  size_t Delimited(const google::protobuf::FieldDescriptor* field) {
+    int size = 0;
+    sound_ = input_.ReadVarintSizeAsInt(&size);
+    if (!sound_) return 0;
+    const google::protobuf::Descriptor* type = field != nullptr ? field->message_type() : nullptr;
+    if (type == nullptr) {
+      sound_ = input_.Skip(size);
+      // A list of numbers doubles as it grows.
+      const size_t copies = field != nullptr && field->is_packable() ? 2 : 1;
+      return sound_ ? kStringBytes + copies * size : 0;
+    }
+    size_t sum = kObjectBytes;
+    for (int i = 0; i < type->field_count(); ++i) sum += type->field(i)->is_repeated() ? 24 : 8;
+    const auto outer = input_.PushLimit(size);
+    while (const uint32_t tag = NextTag()) sum += Field(*type, tag);
+    input_.PopLimit(outer);
+    return sum;
+  }
+
+  google::protobuf::io::CodedInputStream input_;
+  bool sound_ = true;
+};
 
 }  // namespace
 
-absl::Status DecodeRequest(absl::string_view bytes, bool json, google::protobuf::Message& request) {
-  // Protobuf would log each bad request, outside the log's format.
-  [[maybe_unused]] static auto* const silenced = google::protobuf::SetLogHandler(nullptr);
-  if (json) return DecodeJson(bytes, request);
+absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit& limit) {
+  constexpr int kGzipOrZlib = 32 + MAX_WBITS;
+  z_stream stream = {};
+  if (inflateInit2(&stream, kGzipOrZlib) != Z_OK) throw std::bad_alloc();
+  const absl::Cleanup end = [&] { inflateEnd(&stream); };
+  stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(bytes.data()));
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  std::string inflated;
+  std::array<char, 16 << 10> buffer;
+  int result = bytes.empty() ? Z_STREAM_END : Z_OK;
+  while (result == Z_OK) {
+    stream.next_out = reinterpret_cast<Bytef*>(buffer.data());
+    stream.avail_out = buffer.size();
+    result = inflate(&stream, Z_NO_FLUSH);
+    const size_t got = buffer.size() - stream.avail_out;
+    WEFT_RETURN_IF_ERROR(limit.Check("the size of the request so far", inflated.size() + got));
+    inflated.append(buffer.data(), got);
+  }
+  if (result == Z_STREAM_END && stream.avail_in == 0) return inflated;
+  return absl::InvalidArgumentError("the compressed request is cut short or damaged");
+}
+
+absl::StatusOr<std::string> RequestFromJson(absl::string_view json,
+                                            const google::protobuf::Message& request) {
+  namespace util = google::protobuf::util;
+  SilenceProtobuf();
+  static auto* const types = util::NewTypeResolverForDescriptorPool(
+      "weft", google::protobuf::DescriptorPool::generated_pool());
+  absl::Status status = CheckProtoJson(json, *request.GetDescriptor());
+  if (status.ok()) {
+    std::string bytes;
+    const auto converted = util::JsonToBinaryString(types, "weft/" + request.GetTypeName(),
+                                                    {json.data(), json.size()}, &bytes);
+    if (converted.ok()) return bytes;
+    // Further lines only point at the place. The first may quote a value of any length.
+    const std::string message = converted.message().as_string();
+    const std::string cause = message.substr(0, std::min<size_t>(message.find('\n'), 200));
+    status = absl::InvalidArgumentError(EscapeControls(absl::StripAsciiWhitespace(cause)));
+  }
+  return Annotate(status, absl::StrCat("the request is not a ", request.GetTypeName(), " in JSON"));
+}
+
+size_t WeighRequest(absl::string_view bytes, const google::protobuf::Message& request) {
+  return FieldWeigher(bytes).Request(*request.GetDescriptor());
+}
+
+absl::Status DecodeRequest(absl::string_view bytes, google::protobuf::Message& request) {
+  SilenceProtobuf();
   if (request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat("the request is not a ", request.GetTypeName(),
                                                  ", or one of its strings is not valid UTF-8"));
 }
 
-size_t DecodedSize(absl::string_view bytes, const google::protobuf::Message& request) {
-  // The arena holds all but the characters of long strings.
-  const google::protobuf::Arena* arena = request.GetArena();
-  return bytes.size() + (arena != nullptr ? arena->SpaceAllocated() : 0);
+size_t ArenaBytes(const google::protobuf::Message& message) {
+  const google::protobuf::Arena* arena = message.GetArena();
+  return arena != nullptr ? arena->SpaceAllocated() : 0;
 }
 
 absl::StatusOr<std::string> EncodeResponse(const google::protobuf::Message& response, bool json) {

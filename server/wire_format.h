@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "server/core/limits.h"
 
 namespace google::protobuf {
 class Message;
@@ -12,11 +13,23 @@ class Message;
 
 namespace weft {
 
-// Reads binary Protocol Buffers or their JSON form. Fails with INVALID_ARGUMENT.
-absl::Status DecodeRequest(absl::string_view bytes, bool json, google::protobuf::Message& request);
+// Undoes gzip or zlib compression, and stops as soon as the result passes `limit`.
+absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit& limit);
 
-// What a request decoded from `bytes` takes in memory, which for many empty items is far more.
-size_t DecodedSize(absl::string_view bytes, const google::protobuf::Message& request);
+// The binary form of a request in JSON, of the same type as `request`.
+absl::StatusOr<std::string> RequestFromJson(absl::string_view json,
+                                            const google::protobuf::Message& request);
+
+// The memory that a request of this type will take, known before any of it is spent: many small
+// fields grow fifty times as they are decoded. Settings, such as a glossary, weigh more than items,
+// since a task also copies and indexes them.
+size_t WeighRequest(absl::string_view bytes, const google::protobuf::Message& request);
+
+// Reads the binary form.
+absl::Status DecodeRequest(absl::string_view bytes, google::protobuf::Message& request);
+
+// What the message's arena holds: all but the characters of long strings. Thread-safe.
+size_t ArenaBytes(const google::protobuf::Message& message);
 
 // JSON has the field names of the .proto file, and shows zeros and empty lists.
 absl::StatusOr<std::string> EncodeResponse(const google::protobuf::Message& response, bool json);

@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-preset=${1:?usage: $0 release|dev|debug|asan|tsan [TARGET...]}
+preset=${1:?usage: $0 release|dev|debug|server|asan|tsan [TARGET...]}
 shift
 jobs=$(nproc)
 memory_jobs=$(awk '/^MemTotal/ { print int($2 / 2000000) }' /proc/meminfo)

@@ -43,9 +43,11 @@ spec:
           image: registry.example.com/weft:1.0.0
           args:
             - --config=/etc/weft/models
-            # By default there is a worker for each of the node's cores.
+            # By default there is a worker for each core of the CPU limit, or else of the node.
             - --threads=$(CORES)
             - --log-format=json
+            # The scrape that the annotations ask for carries no token.
+            - --public-metrics
             # A client looks the Service up again, and finds new replicas, when it reconnects.
             - --max-connection-age=60
             - --drain-delay=10

@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "base/log.h"
 #include "base/status.h"
 #include "cli/token_file.h"
 
@@ -22,8 +23,10 @@ bool MatchesSecret(absl::string_view guess, absl::string_view secret) {
 }  // namespace
 
 absl::Status BearerTokens::Load(const std::string& path) {
-  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> tokens, ReadTokenFile(path));
+  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> tokens, ReadTokenFile(path, required_));
+  if (tokens.empty()) LogWarning(path + ": holds no token, so every call is refused");
   const std::lock_guard lock(mutex_);
+  required_ = true;
   tokens_ = std::move(tokens);
   return absl::OkStatus();
 }
@@ -31,7 +34,7 @@ absl::Status BearerTokens::Load(const std::string& path) {
 absl::Status BearerTokens::Check(absl::string_view authorization) const {
   constexpr absl::string_view kScheme = "Bearer ";
   const std::lock_guard lock(mutex_);
-  if (tokens_.empty()) return absl::OkStatus();
+  if (!required_) return absl::OkStatus();
   if (!absl::StartsWithIgnoreCase(authorization, kScheme)) {
     return absl::UnauthenticatedError("this server needs a bearer token");
   }

@@ -14,6 +14,7 @@ namespace weft {
 class BearerTokens {
  public:
   // Replaces the tokens with a file's; see ReadTokenFile(). A failure keeps the old ones.
+  // The first file must hold a token. A later one without any locks everyone out.
   absl::Status Load(const std::string& path);
 
   // `authorization` is the header's value, "Bearer TOKEN", or empty.
@@ -21,6 +22,7 @@ class BearerTokens {
 
  private:
   mutable std::mutex mutex_;
+  bool required_ = false;  // Changed only by Load(), which one thread calls at a time.
   std::vector<std::string> tokens_;
 };
 

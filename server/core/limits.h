@@ -48,8 +48,9 @@ struct Limits {
   Limit beam{"max-beam", "Beam that a request may ask for", 5000};
   Limit lattice_arcs{"max-lattice-arcs", "Arcs in a lattice", 10'000'000};
   Limit queue{"max-queue", "Calls waiting for a worker", 256};
-  Limit queue_bytes{"max-queue-bytes", "Memory of the requests waiting or running", 512 << 20};
+  Limit queue_bytes{"max-queue-bytes", "Memory of all requests and their responses", 512 << 20};
   Limit streams{"max-streams", "Open streams", 1024};
+  Limit http_connections{"max-http-connections", "Open HTTP connections", 2048};
 };
 
 }  // namespace weft

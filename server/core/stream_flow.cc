@@ -24,7 +24,8 @@ void StreamFlow::OnRequest(size_t bytes, absl::FunctionRef<void(uint64_t)> start
 
 void StreamFlow::OnEndOfRequests() { Drain(absl::OkStatus()); }
 
-void StreamFlow::OnResponse(uint64_t number, absl::StatusOr<std::string> response) {
+void StreamFlow::OnResponse(uint64_t number, absl::StatusOr<std::string> response,
+                            std::shared_ptr<void> held) {
   std::unique_lock lock(mutex_);
   Slot& slot = slots_[number - first_number_];
   if (response.ok()) {
@@ -34,6 +35,7 @@ void StreamFlow::OnResponse(uint64_t number, absl::StatusOr<std::string> respons
     last_word_ = response.status();
   }
   slot.response = std::move(response);
+  slot.held = std::move(held);
   Advance(lock);
 }
 

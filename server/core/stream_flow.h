@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -41,8 +42,10 @@ class StreamFlow {
   void OnRequest(size_t bytes, absl::FunctionRef<void(uint64_t number)> start);
   void OnEndOfRequests();
 
-  // A failure ends the stream, after the responses before it.
-  void OnResponse(uint64_t number, absl::StatusOr<std::string> response);
+  // A failure ends the stream, after the responses before it. `held` is kept until the
+  // response has been written.
+  void OnResponse(uint64_t number, absl::StatusOr<std::string> response,
+                  std::shared_ptr<void> held = nullptr);
   void OnWritten();
 
   // Takes no more requests, answers those it has, and ends with `status`.
@@ -55,6 +58,7 @@ class StreamFlow {
   struct Slot {
     size_t bytes = 0;
     std::optional<absl::StatusOr<std::string>> response;
+    std::shared_ptr<void> held;
   };
 
   void Advance(std::unique_lock<std::mutex>& lock);

@@ -22,7 +22,6 @@ WorkerPool::~WorkerPool() {
 }
 
 absl::Status WorkerPool::Submit(Job job) {
-  WEFT_RETURN_IF_ERROR(limits_.queue_bytes.Check("the memory for the request", job.bytes));
   const size_t threads_to_wake = std::min(job.pieces, threads_.size());
   {
     const std::lock_guard lock(mutex_);
@@ -31,9 +30,6 @@ absl::Status WorkerPool::Submit(Job job) {
       WEFT_RETURN_IF_ERROR(
           limits_.queue.CheckLoad("the number of waiting calls", turns_.size() + 1));
     }
-    WEFT_RETURN_IF_ERROR(
-        limits_.queue_bytes.CheckLoad("the memory for its requests", bytes_ + job.bytes));
-    bytes_ += job.bytes;
     if (new_caller) turns_.push_back(job.caller);
     auto& jobs = waiting_[job.caller];
     jobs.push_back(std::make_shared<Progress>());
@@ -82,7 +78,6 @@ void WorkerPool::Work() {
       progress->status.Update(status);
     }
     if (progress->running == 0 && progress->started == progress->job.pieces) {
-      bytes_ -= progress->job.bytes;
       lock.unlock();
       progress->job.done(progress->status);
       progress.reset();  // It may hold the last handle on a model, which is slow to free.

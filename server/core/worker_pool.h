@@ -23,9 +23,8 @@ class WorkerPool {
   struct Job {
     // Jobs of one caller start in order, and share one turn. Only compared.
     const void* caller = nullptr;
-    // The caller was let in before, as a stream's later requests were: max-queue does not apply.
+    // The caller has had a job accepted before: max-queue does not apply.
     bool admitted = false;
-    size_t bytes = 0;
     size_t pieces = 1;  // At least one.
     // Runs on several threads at once. After a failure, pieces not yet started are dropped.
     std::function<absl::Status(size_t piece)> run;
@@ -67,7 +66,6 @@ class WorkerPool {
   // Each caller in `turns_` has jobs in `waiting_`, and each of those has a piece not yet started.
   std::deque<const void*> turns_;
   absl::flat_hash_map<const void*, std::deque<std::shared_ptr<Progress>>> waiting_;
-  size_t bytes_ = 0;
   size_t busy_ = 0;
   bool stopping_ = false;
   std::vector<std::thread> threads_;

@@ -2,6 +2,8 @@
 // the best translation.
 
 import {element, formatNumber} from './dom.js';
+import {inspector} from './inspector.js';
+import {meaningOf} from './meanings.js';
 
 // The names of the features whose several values are shown.
 const expanded = new Set();
@@ -43,8 +45,9 @@ function expander(name, rows) {
   return button;
 }
 
-// `weights` are the engine's. The bars show the differences if there are any to show.
-export function showFeatures(table, translation, best, weights) {
+// `weights` are the engine's. The bars show the differences if there are any to show. Gives
+// the line that explains the feature under the pointer or the focus.
+export function showFeatures(table, translation, best, weights, model) {
   const compare = translation !== best;
   const features = contributions(translation, best, weights);
   const drawn = (entry) => compare ? entry.change : entry.adds;
@@ -59,10 +62,12 @@ export function showFeatures(table, translation, best, weights) {
         cell(formatNumber(entry.adds)), compare ? [cell(difference(entry.change))] : [],
         element('td', {class: 'bar'}, bar));
   };
+  const names = [];
   const rows = features.flatMap((feature) => {
     const parts = feature.parts.map((part, i) => row({class: 'part'}, `[${i}]`, part));
-    const title = parts.length > 0 ? expander(feature.name, parts) : feature.name;
-    return [row({}, title, feature), ...parts];
+    names.push(parts.length > 0 ? expander(feature.name, parts) : element('span', {}, feature.name));
+    names.at(-1).title = meaningOf(feature.name, model);
+    return [row({}, names.at(-1), feature), ...parts];
   });
   const titles = ['Feature', 'Value', 'Weight', 'Adds', ...compare ? ['vs. best'] : []];
   table.replaceChildren(
@@ -72,4 +77,6 @@ export function showFeatures(table, translation, best, weights) {
       element('tfoot', {}, element('tr', {}, element('th', {scope: 'row'}, 'Total'), cell(), cell(),
           cell(formatNumber(translation.total)),
           compare ? [cell(difference(translation.total - best.total))] : [], cell())));
+  return inspector(table, names, (i) => i < 0 ? null :
+      [element('span', {class: 'name'}, features[i].name), `: ${names[i].title}`], 'feature');
 }

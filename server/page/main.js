@@ -1,9 +1,10 @@
 // The forms, and the calls that they make.
 
 import {call, resultsOf, setToken} from './api.js';
-import {showScores, showTranslations, showView} from './results.js';
+import {copyChoice, showScores, showTranslations, showView} from './results.js';
 
 const TYPING_PAUSE_MS = 300;
+const EXAMPLE_WORDS = 6;
 const LM_ALONE = '';  // In place of an engine's name.
 
 const byId = (id) => document.getElementById(id);
@@ -13,6 +14,7 @@ const [text, modelMenu, engineMenu, nbestMenu, lmMenu] =
 let models = [];
 let current = new AbortController();  // Of the one piece of work whose answer may be shown.
 let typing = 0;  // A timer.
+let example = '';  // While the text is still this, it follows the model.
 
 const chosenModel = () => models.find((model) => model.name === modelMenu.value);
 
@@ -64,6 +66,31 @@ async function loadModels(signal) {
   byId('sign-in').hidden = true;
   byId('request').hidden = false;
   if (focus) text.focus();
+}
+
+// The LM's likeliest first words, none twice.
+async function likeliestText(signal) {
+  const words = [];
+  while (words.length < EXAMPLE_WORDS) {
+    const request = {model: modelMenu.value, lm: lmMenu.value, contexts: [words.join(' ')]};
+    const [{predictions}] = resultsOf(await ask('predict-next', request, signal));
+    const next = predictions.find(({word, end_of_sentence}) => end_of_sentence ? words.length > 1 :
+        /^[\p{L}\p{M}]+$/u.test(word) && !words.includes(word));
+    if (!next || next.end_of_sentence) break;
+    words.push(next.word);
+  }
+  return words.join(' ');
+}
+
+// Selected, so that typing replaces it. The page works without one.
+async function showExample(signal) {
+  if (text.value !== example) return;
+  const found = await (engineMenu.value === LM_ALONE ? likeliestText(signal) :
+      ask(`example?model=${encodeURIComponent(modelMenu.value)}`, null, signal)
+          .then((response) => response.text)).catch(() => '');
+  signal.throwIfAborted();
+  text.value = example = found;
+  if (document.activeElement === text) text.select();
 }
 
 async function translate(signal) {
@@ -123,13 +150,14 @@ function abandon() {
 }
 
 // Answers what the form holds now, in place of whatever was under way.
-async function update({reloadModels = false} = {}) {
+async function update({reloadModels = false, newExample = reloadModels} = {}) {
   abandon();
   const {signal} = current;
   byId('results').ariaBusy = true;
   byId('failure').hidden = true;
   try {
     if (reloadModels) await loadModels(signal);
+    if (newExample) await showExample(signal);
     if (text.value.trim() === '') {
       showView(null);
     } else {
@@ -160,7 +188,7 @@ text.addEventListener('keydown', (event) => {
 modelMenu.addEventListener('change', showModel);
 engineMenu.addEventListener('change', showMode);
 for (const menu of [modelMenu, engineMenu, nbestMenu, lmMenu]) {
-  menu.addEventListener('change', () => update());
+  menu.addEventListener('change', () => update({newExample: menu === modelMenu || menu === engineMenu}));
 }
 byId('request').addEventListener('submit', (event) => {
   event.preventDefault();
@@ -171,6 +199,7 @@ byId('sign-in').addEventListener('submit', (event) => {
   setToken(byId('token').value);
   update({reloadModels: true});
 });
+byId('copy').addEventListener('click', copyChoice);
 byId('retry').addEventListener('click', () => update({reloadModels: true}));
 
 update({reloadModels: true});

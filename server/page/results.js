@@ -1,6 +1,7 @@
 // Shows an answer: the n best translations, or a text as an LM scores it.
 
 import {showAlignment} from './alignment.js';
+import {markDifferences} from './difference.js';
 import {count, directionOf, element, formatNumber} from './dom.js';
 import {showFeatures} from './features.js';
 import {inspector} from './inspector.js';
@@ -25,16 +26,31 @@ export function showTranslations(result, lmResults, model, weights) {
     const radio = element('input', {type: 'radio', name: 'choice'});
     radio.addEventListener('change', () => {
       showAlignment(byId('alignment'), translation, scores, model);
-      showFeatures(byId('features'), translation, translations[0], weights);
+      byId('meaning').replaceChildren(
+          showFeatures(byId('features'), translation, translations[0], weights, model));
+      byId('copy').textContent = 'Copy';
     });
     return element('label', {class: 'choice'}, radio,
         element('span', {class: 'text', lang: model.target_language, dir: directionOf(words)},
-            shadeText(translation.text, words, scores)),
+            shadeText(translation.text, words, scores,
+                markDifferences(words, translations[0].target_tokens))),
         element('span', {class: 'note number', title: 'Total'}, formatNumber(translation.total)));
   });
   byId('list').replaceChildren(...choices);
   byId('list').scrollTop = 0;
   choices[0].control.click();
+}
+
+export async function copyChoice() {
+  const chosen = byId('list').querySelector(':checked + .text');
+  let copied = true;
+  try {
+    await navigator.clipboard.writeText(chosen.textContent);
+  } catch {  // Over plain HTTP, only localhost has that interface.
+    getSelection().selectAllChildren(chosen);
+    copied = document.execCommand('copy');
+  }
+  byId('copy').textContent = copied ? 'Copied' : 'Selected';
 }
 
 // `append(word)` is called when one of the predictions is chosen.

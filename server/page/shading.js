@@ -50,8 +50,9 @@ function wordNode(tag, word, score) {
   return element(tag, score?.oov ? {class: 'oov'} : {}, word);
 }
 
-// The pieces of a finished text, its spaces and tags kept, with each of `words` in it shaded.
-export function shadeText(text, words, scores) {
+// The pieces of a finished text, its spaces and tags kept, with each of `words` in it shaded
+// and given its list of `classes`.
+export function shadeText(text, words, scores, classes) {
   const pieces = [];
   const skippable = /\s+|<[^<>]*>/y;
   let done = 0;
@@ -61,7 +62,9 @@ export function shadeText(text, words, scores) {
     while (!text.startsWith(word, from) && skippable.test(text)) from = skippable.lastIndex;
     const at = text.indexOf(word, from);
     if (at < 0) return;
-    pieces.push(text.slice(done, at), shade(wordNode('span', word, scores[i]), scores[i]));
+    const node = shade(wordNode('span', word, scores[i]), scores[i]);
+    node.classList.add(...classes[i]);
+    pieces.push(text.slice(done, at), node);
     done = at + word.length;
   });
   pieces.push(text.slice(done));

@@ -107,6 +107,18 @@ TEST(ResumingStream, RetriesOnlyUnavailableAndNotForEver) {
   }
 }
 
+TEST(ResumingStream, OverloadIsWaitedOutUntilTheTimeout) {
+  PlayedServer server;
+  server.answers = {0, 0, 0, 1};
+  server.failure = absl::ResourceExhaustedError("the server is overloaded: full");
+  const auto stream = server.Open(absl::Minutes(1), absl::Milliseconds(1));
+  int response = 0;
+  EXPECT_TRUE(stream->Write(1) && stream->Read(&response));
+  server.answers = {0};
+  const auto hopeless = server.Open(absl::Milliseconds(100));
+  EXPECT_FALSE(hopeless->Write(1) && hopeless->Read(&response));
+}
+
 TEST(ResumingStream, AnEndWithoutAnAnswerIsAnError) {
   PlayedServer server;
   server.answers = {0};

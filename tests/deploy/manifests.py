@@ -145,6 +145,11 @@ class Agreement(unittest.TestCase):
         ):
             self.assertEqual(name, objects(kind)[0]["metadata"]["name"])
 
+    def test_the_scrape_needs_no_token(self) -> None:
+        annotations = POD["metadata"]["annotations"]
+        self.assertEqual(annotations["prometheus.io/port"], str(HTTP_PORT))
+        self.assertIn("--public-metrics", CONTAINER["args"])
+
     def test_calls_drain_before_the_kill(self) -> None:
         drain = sum(
             int(flag(CONTAINER["args"], f))

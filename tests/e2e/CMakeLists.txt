@@ -12,7 +12,19 @@ pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 file(GLOB sources CONFIGURE_DEPENDS service/*.cc)
 weft_test(e2e_service_test SOURCES ${sources}
   DEPS weft::client weft_grpc weft_server_core PkgConfig::httplib)
-add_dependencies(e2e_service_test weft-train weft-server weft)
+add_library(no_exchange MODULE faults/no_exchange.cc)
+target_compile_options(no_exchange PRIVATE -fno-sanitize=all)
+target_link_options(no_exchange PRIVATE -fno-sanitize=all)
+target_compile_definitions(e2e_service_test PRIVATE
+  WEFT_NO_EXCHANGE_LIBRARY="$<TARGET_FILE:no_exchange>")
+add_dependencies(e2e_service_test no_exchange weft-server weft)
+# WEFT_TRAINER is another build's weft-train, for a build in which it would be slow to make and run.
+if(WEFT_TRAINER)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  file(CREATE_LINK ${WEFT_TRAINER} ${PROJECT_BINARY_DIR}/bin/weft-train SYMBOLIC)
+else()
+  add_dependencies(e2e_service_test weft-train)
+endif()
 
 # Debian's own Python, which has its Selenium.
 add_test(NAME e2e_page_test

@@ -1,9 +1,11 @@
-// The server's model list and token file, the addresses it listens on, and those a client is given.
+// The server's model list and token file, the addresses it listens on, those a client is given,
+// and requests in each of their forms.
 // Addresses are only parsed: nothing here looks one up or connects.
 
 #include <array>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
@@ -12,8 +14,11 @@
 #include "client/src/addresses.h"
 #include "server/core/bearer_tokens.h"
 #include "server/core/model_list.h"
+#include "server/core/web_access.h"
 #include "server/endpoint.h"
+#include "server/wire_format.h"
 #include "tests/fuzz/fuzz.h"
+#include "weft/v1/weft.pb.h"
 
 namespace weft {
 namespace {
@@ -76,10 +81,38 @@ void FuzzClientAddresses(absl::string_view text) {
   }
 }
 
+// A Host header, and after a form feed an Origin.
+void FuzzWebAccess(absl::string_view input) {
+  const auto [host, origin] = SplitFiles(input);
+  const WebAccess access = {{"localhost"}, {"https://app.example"}};
+  if (!Accepted(access.Check(host, origin))) return;
+  FUZZ_CHECK(absl::StrContains(absl::AsciiStrToLower(host), "localhost"));
+}
+
+void FuzzBinaryRequest(absl::string_view bytes) {
+  v1::TranslateRequest request;
+  const size_t weight = WeighRequest(bytes, request);
+  if (!Accepted(DecodeRequest(bytes, request))) return;
+  FUZZ_CHECK(request.SpaceUsedLong() <= 2 * weight + 1000);
+}
+
+void FuzzJsonRequest(absl::string_view json) {
+  v1::TranslateRequest request;
+  const absl::StatusOr<std::string> bytes = RequestFromJson(json, request);
+  if (Accepted(bytes.status())) FUZZ_CHECK(DecodeRequest(*bytes, request).ok());
+}
+
+void FuzzCompressedRequest(absl::string_view bytes) {
+  const absl::StatusOr<std::string> inflated = InflateRequest(bytes, {"max", "", 1000});
+  if (Accepted(inflated.status())) FUZZ_CHECK(inflated->size() <= 1000);
+}
+
 }  // namespace
 
 void FuzzSettings(absl::string_view input) {
-  constexpr std::array kParsers = {FuzzModelList, FuzzTokenFile, FuzzEndpoint, FuzzClientAddresses};
+  constexpr std::array kParsers = {FuzzModelList,       FuzzTokenFile,        FuzzEndpoint,
+                                   FuzzClientAddresses, FuzzWebAccess,        FuzzBinaryRequest,
+                                   FuzzJsonRequest,     FuzzCompressedRequest};
   const size_t choice = TakeChoice(input, kParsers.size());
   kParsers[choice](input);
 }

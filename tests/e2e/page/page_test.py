@@ -181,6 +181,48 @@ class PageTest(unittest.TestCase):
             ]
             self.assertAlmostEqual(sum(shown), total, delta=0.005 * len(shown))
 
+    def test_opens_with_an_example_that_follows_the_model(self) -> None:
+        self.assertRegex(self.page.run("return text.value"), r"^\w+ \w+ sees")
+        self.assertIn("voit", self.page.texts(".choice .text")[0])
+        self.page.choose("model", f"lm{MARKUP}")
+        self.assertEqual(self.page.run("return text.value"), "a b")
+        self.page.ask("cat")
+        self.page.choose("model", "fr")
+        self.assertEqual(self.page.run("return text.value"), "cat")
+
+    def test_marks_where_a_runner_up_differs(self) -> None:
+        self.page.ask(SENTENCE)
+        marks = ":is(.differs, .gap-before, .gap-after)"
+        for rank in range(1, len(self.page.texts(".choice")) + 1):
+            marked = self.page.texts(f".choice:nth-child({rank}) {marks}")
+            self.assertEqual(bool(marked), rank > 1)
+        classes = self.page.run(
+            "return import('./page/difference.js').then(({markDifferences}) => "
+            "markDifferences([...'axcef'], [...'abcdefg']).map(String))"
+        )
+        self.assertEqual(classes, ["", "differs", "", "gap-before", "gap-after"])
+
+    def test_explains_each_feature_of_each_engine(self) -> None:
+        for engine in ("crf", "combined"):
+            self.page.choose("engine", engine)
+            names = self.page.texts("#features tbody tr:not(.part) th")
+            self.page.find("#features tbody th > *").send_keys(Keys.HOME)
+            for name in names:
+                (line,) = self.page.texts("#meaning")
+                self.assertRegex(line, rf"^{name}: .{{10}}")
+                self.assertNotIn("weighs with the others", line)
+                self.page.press(Keys.DOWN)
+
+    def test_copies_the_chosen_translation(self) -> None:
+        self.page.ask(SENTENCE)
+        self.page.find(".choice input").send_keys(Keys.DOWN)
+        chosen = self.page.texts(".choice .text")[1]
+        self.page.find("#copy").click()
+        wait_until(lambda: self.page.texts("#copy") == ["Copied"], "the copy")
+        self.page.paste("")
+        self.page.press(Keys.CONTROL, "v")
+        self.assertEqual(self.page.run("return text.value"), chosen)
+
     def test_a_feature_opens_into_its_values(self) -> None:
         self.page.ask(SENTENCE)
         self.assertEqual(self.page.texts(".part"), [])
@@ -262,8 +304,8 @@ class PageTest(unittest.TestCase):
         self.assertEqual(
             self.page.texts(".choice .text")[0], "chat rouge voit chien noir"
         )
-        # Past four menus, the button and the list.
-        for _ in range(7):
+        # Past four menus, two buttons and the list.
+        for _ in range(8):
             self.page.press(Keys.TAB)
         self.page.press(Keys.RIGHT)
         self.assertRegex(

@@ -1,7 +1,4 @@
-#include <arpa/inet.h>
 #include <google/protobuf/util/json_util.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 #include "absl/strings/str_cat.h"
 #include "tests/e2e/service/grpc_probe.h"
@@ -9,32 +6,6 @@
 
 namespace weft {
 namespace {
-
-// For what no HTTP library would send.
-class RawSocket {
- public:
-  RawSocket(const TestServer& server, const std::string& bytes)
-      : socket_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
-    sockaddr_in address = {};
-    address.sin_family = AF_INET;
-    address.sin_port = htons(server.http_port());
-    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
-    EXPECT_EQ(connect(socket_, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
-    send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
-  }
-  ~RawSocket() { close(socket_); }
-
-  std::string ReadToEnd() const {
-    std::string all;
-    char buffer[4096];
-    for (ssize_t got = 0; (got = recv(socket_, buffer, sizeof buffer, 0)) > 0;)
-      all.append(buffer, got);
-    return all;
-  }
-
- private:
-  int socket_;
-};
 
 std::string AsJson(const google::protobuf::Message& message) {
   std::string json;

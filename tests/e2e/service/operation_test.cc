@@ -15,33 +15,6 @@
 namespace weft {
 namespace {
 
-// A stream whose one request keeps a worker busy, or waits for one.
-class SlowCall {
- public:
-  explicit SlowCall(const Client& client, const v1::TranslateRequest& request = SlowRequest())
-      : stream_(client.StreamTranslate()) {
-    stream_->Write(request);
-    ended_ = std::async(std::launch::async, [this] { return stream_->Read(&response_); });
-  }
-  ~SlowCall() { Cancel(); }
-
-  void Cancel() { stream_->Cancel(); }
-  absl::Status Await() {
-    ended_.wait();
-    return stream_->status();
-  }
-
- private:
-  std::unique_ptr<TranslateStream> stream_;
-  v1::TranslateResponse response_;
-  std::future<bool> ended_;
-};
-
-bool AwaitMetric(const TestServer& server, const std::string& name, double value,
-                 const std::string& label = "") {
-  return Eventually([&] { return server.Metric(name, label) == value; });
-}
-
 // The server's processor time, which a busy machine does not stretch, stands for the clock.
 TEST(Load, ACancelledCallFreesItsWorkerWithin100Milliseconds) {
   const TestServer server({ToyModelFlag(), kSlowFlag, "--threads=1"});

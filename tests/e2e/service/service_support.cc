@@ -1,5 +1,6 @@
 #include "tests/e2e/service/service_support.h"
 
+#include <arpa/inet.h>
 #include <fcntl.h>
 #include <httplib.h>
 #include <sys/file.h>
@@ -8,6 +9,7 @@
 
 #include <csignal>
 #include <ctime>
+#include <fstream>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
@@ -171,6 +173,52 @@ double TestServer::CpuSeconds() const {
     throw std::runtime_error("the server has gone: " + process_.err());
   }
   return static_cast<double>(used.tv_sec) + static_cast<double>(used.tv_nsec) / 1e9;
+}
+
+double TestServer::PeakMebibytes() const {
+  std::ifstream status(absl::StrCat("/proc/", process_.pid(), "/status"));
+  for (std::string word; status >> word && word != "VmHWM:";) continue;
+  double kibibytes = 0;
+  if (!(status >> kibibytes)) throw std::runtime_error("the server has gone: " + process_.err());
+  return kibibytes / 1024;
+}
+
+bool AwaitMetric(const TestServer& server, const std::string& name, double value,
+                 const std::string& label) {
+  return Eventually([&] { return server.Metric(name, label) == value; });
+}
+
+RawSocket::RawSocket(const TestServer& server, const std::string& bytes)
+    : socket_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+  const timeval patience = {60, 0};
+  setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+  sockaddr_in address = {};
+  address.sin_family = AF_INET;
+  address.sin_port = htons(server.http_port());
+  address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+  EXPECT_EQ(connect(socket_, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
+  Send(bytes);
+}
+
+RawSocket::~RawSocket() { close(socket_); }
+
+void RawSocket::Send(const std::string& bytes) const {
+  send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+}
+
+std::string RawSocket::ReadUntil(const std::string& mark) const {
+  std::string all;
+  char buffer[4096];
+  for (ssize_t got = 0; (mark.empty() || !absl::StrContains(all, mark)) &&
+                        (got = recv(socket_, buffer, sizeof buffer, 0)) > 0;) {
+    all.append(buffer, got);
+  }
+  return all;
+}
+
+std::string HttpPost(const std::string& path, const std::string& body, const std::string& headers) {
+  return absl::StrCat("POST ", path, " HTTP/1.1\r\n", headers, "Content-Length: ", body.size(),
+                      "\r\n\r\n", body);
 }
 
 OpenPipe::OpenPipe() { EXPECT_EQ(mkfifo(path().c_str(), 0600), 0); }

@@ -2,6 +2,7 @@
 #define WEFT_TESTS_E2E_SERVICE_SERVICE_SUPPORT_H_
 
 #include <functional>
+#include <future>
 #include <string>
 #include <vector>
 
@@ -72,6 +73,7 @@ class TestServer {
   bool Reload();
 
   double CpuSeconds() const;
+  double PeakMebibytes() const;
 
  private:
   Process process_;
@@ -79,6 +81,53 @@ class TestServer {
   int http_port_ = 0;
   int reloads_ = 0;
 };
+
+// A stream whose one request keeps a worker busy, or waits for one.
+class SlowCall {
+ public:
+  explicit SlowCall(const Client& client, const v1::TranslateRequest& request = SlowRequest())
+      : stream_(client.StreamTranslate()) {
+    stream_->Write(request);
+    ended_ = std::async(std::launch::async, [this] { return stream_->Read(&response_); });
+  }
+  ~SlowCall() { Cancel(); }
+
+  void Cancel() { stream_->Cancel(); }
+  absl::Status Await() {
+    ended_.wait();
+    return stream_->status();
+  }
+
+ private:
+  std::unique_ptr<TranslateStream> stream_;
+  v1::TranslateResponse response_;
+  std::future<bool> ended_;
+};
+
+bool AwaitMetric(const TestServer& server, const std::string& name, double value,
+                 const std::string& label = "");
+
+// For what no HTTP library would send.
+class RawSocket {
+ public:
+  RawSocket(const TestServer& server, const std::string& bytes);
+  RawSocket(const RawSocket&) = delete;
+  RawSocket& operator=(const RawSocket&) = delete;
+  ~RawSocket();
+
+  void Send(const std::string& bytes) const;
+
+  // Stops once `mark` has come, or at the end.
+  std::string ReadUntil(const std::string& mark) const;
+  std::string ReadToEnd() const { return ReadUntil(""); }
+
+ private:
+  int socket_;
+};
+
+// A whole request. Each of `headers` ends in CRLF.
+std::string HttpPost(const std::string& path, const std::string& body,
+                     const std::string& headers = "");
 
 // A named pipe that stays open, as a program that waits for its answers would keep it.
 class OpenPipe {

@@ -91,25 +91,6 @@ TEST(WorkerPool, AFullQueueRefusesOnlyNewCallers) {
   EXPECT_OK(pool.Submit(later));
 }
 
-TEST(WorkerPool, BytesAreBoundedAndGivenBack) {
-  Limits limits;
-  limits.queue_bytes.value = 100;
-  std::promise<void> done;
-  WorkerPool pool(1, limits);
-  WorkerPool::Job job = MakeJob(&pool, 1, DoNothing);
-  job.bytes = 60;
-  job.admitted = true;
-  {
-    const Blocker blocker(pool);
-    WorkerPool::Job first = job;
-    first.done = [&](const absl::Status&) { done.set_value(); };
-    ASSERT_OK(pool.Submit(first));
-    EXPECT_TRUE(FailsWith(pool.Submit(job), {"max-queue-bytes is 100"}));
-  }
-  done.get_future().wait();
-  EXPECT_OK(pool.Submit(job));
-}
-
 TEST(WorkerPool, AFailureDropsThePiecesNotYetStarted) {
   size_t runs = 0;
   std::vector<absl::Status> results;

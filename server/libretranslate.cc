@@ -1,0 +1,279 @@
+#include "server/libretranslate.h"
+
+#include <unicode/locid.h>
+#include <unicode/unistr.h>
+
+#include <algorithm>
+#include <climits>
+#include <map>
+#include <set>
+#include <tuple>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
+#include "base/status.h"
+#include "cli/json.h"
+#include "model/model.h"
+#include "model/source_text.h"
+#include "server/json_events.h"
+#include "weft/v1/weft.pb.h"
+
+namespace weft {
+namespace {
+
+// Weblate saves its settings only if the service translates this word from English to German.
+constexpr char kWeblateCheck[] = "test";
+
+std::string LanguageTag(const std::string& code) { return absl::StrReplaceAll(code, {{"_", "-"}}); }
+
+// 2 for the same language, 1 if one only adds a script or region to the other, and else 0.
+int LanguageFit(const std::string& asked, const std::string& served) {
+  const std::string a = absl::AsciiStrToLower(LanguageTag(asked)) + "-";
+  const std::string b = absl::AsciiStrToLower(LanguageTag(served)) + "-";
+  return a == b ? 2 : absl::StartsWith(a, b) || absl::StartsWith(b, a) ? 1 : 0;
+}
+
+std::string EnglishName(const std::string& tag) {
+  icu::UnicodeString name;
+  icu::Locale(tag.c_str()).getDisplayName(icu::Locale::getEnglish(), name);
+  std::string utf8;
+  return name.isEmpty() ? tag : name.toUTF8String(utf8);
+}
+
+std::vector<ModelHandle> TranslationModels(const Registry& registry) {
+  std::vector<ModelHandle> models = registry.All();
+  const auto cannot = [](const ModelHandle& served) {
+    return served->model->info().engines.empty();
+  };
+  models.erase(std::remove_if(models.begin(), models.end(), cannot), models.end());
+  return models;
+}
+
+template <typename Range>
+std::string JsonList(const Range& values) {
+  return absl::StrCat("[", absl::StrJoin(values, ","), "]");
+}
+
+std::string DecodeFormText(absl::string_view text) {
+  std::string decoded;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '%' && i + 2 < text.size() && absl::ascii_isxdigit(text[i + 1]) &&
+        absl::ascii_isxdigit(text[i + 2])) {
+      decoded += absl::HexStringToBytes(text.substr(i + 1, 2));
+      i += 2;
+    } else {
+      decoded += text[i] == '+' ? ' ' : text[i];
+    }
+  }
+  return decoded;
+}
+
+// Weblate sends each placeholder as "[X12X]", which Weft would take for text. It knows "{X12X}".
+// Gives whether any stood in the brackets `from`, and puts them in the brackets `to`.
+bool RebracketPlaceholders(std::string& text, absl::string_view from, absl::string_view to) {
+  bool found = false;
+  const std::string opening = {from[0], 'X'};
+  const std::string closing = {'X', from[1]};
+  for (size_t at = text.find(opening); at != text.npos; at = text.find(opening, at + 1)) {
+    const size_t end = text.find_first_not_of("0123456789", at + 2);
+    if (end == text.npos || end == at + 2 || text.compare(end, 2, closing) != 0) continue;
+    text[at] = to[0];
+    text[end + 1] = to[1];
+    found = true;
+  }
+  return found;
+}
+
+}  // namespace
+
+std::string LibreLanguages(const Registry& registry) {
+  std::map<std::string, std::set<std::string>> targets;
+  for (const ModelHandle& served : TranslationModels(registry)) {
+    const TextSettings& text = served->model->info().text;
+    targets[LanguageTag(text.source_language)].insert(
+        JsonString(LanguageTag(text.target_language)));
+    targets.try_emplace(LanguageTag(text.target_language));  // Weblate looks for both in the list.
+  }
+  std::vector<std::string> languages;
+  languages.reserve(targets.size());
+  for (const auto& [code, its_targets] : targets) {
+    languages.push_back(absl::StrFormat(R"({"code":%s,"name":%s,"targets":%s})", JsonString(code),
+                                        JsonString(EnglishName(code)), JsonList(its_targets)));
+  }
+  return JsonList(languages);
+}
+
+class LibreCall::JsonFields final : public JsonEvents {
+ public:
+  explicit JsonFields(LibreCall* call) : call_(*call) {}
+
+ private:
+  absl::Status OnValue(JsonKind kind, absl::string_view text) override {
+    const int depth = depth_;
+    if (kind == JsonKind::kList || kind == JsonKind::kObject) ++depth_;
+    if (depth_ > 32) return absl::InvalidArgumentError("it is nested too deeply");
+    if (depth == 0) {
+      return kind == JsonKind::kObject ? absl::OkStatus()
+                                       : absl::InvalidArgumentError("it is not an object");
+    }
+    if (key_ == "q" && kind != JsonKind::kString) {
+      if (depth > 1 || kind != JsonKind::kList) {
+        return absl::InvalidArgumentError("q must be a string or a list of strings");
+      }
+      call_.is_list_ = true;
+      return absl::OkStatus();
+    }
+    return depth == 1 || key_ == "q" ? call_.AddField(key_, text) : absl::OkStatus();
+  }
+
+  absl::Status OnKey(absl::string_view key) override {
+    if (depth_ > 1) return absl::OkStatus();
+    key_ = std::string(key);
+    if (key != "q" || !std::exchange(has_texts_, true)) return absl::OkStatus();
+    return absl::InvalidArgumentError("q is given twice");
+  }
+
+  void OnEnd() override { --depth_; }
+
+  LibreCall& call_;
+  int depth_ = 0;
+  std::string key_;  // Of the outer object.
+  bool has_texts_ = false;
+};
+
+absl::Status LibreCall::AddField(absl::string_view name, absl::string_view value) {
+  if (name == "q") {
+    WEFT_RETURN_IF_ERROR(max_batch_.Check("the number of texts so far", texts_.size() + 1));
+    if (!IsValidUtf8(value)) return absl::InvalidArgumentError("q is not valid UTF-8");
+    is_list_ |= !texts_.empty();
+    texts_.emplace_back(value);
+  }
+  for (const auto& [known, field] :
+       {std::pair("source", &source_), std::pair("target", &target_), std::pair("format", &format_),
+        std::pair("api_key", &api_key_), std::pair("alternatives", &alternatives_)}) {
+    if (name == known) *field = std::string(value);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status LibreCall::ReadForm(absl::string_view urlencoded) {
+  for (const absl::string_view field : absl::StrSplit(urlencoded, '&', absl::SkipEmpty())) {
+    const std::pair<absl::string_view, absl::string_view> parts =
+        absl::StrSplit(field, absl::MaxSplits('=', 1));
+    WEFT_RETURN_IF_ERROR(AddField(DecodeFormText(parts.first), DecodeFormText(parts.second)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status LibreCall::ReadJson(absl::string_view json) {
+  return Annotate(JsonFields(this).Read(json), "the request's JSON");
+}
+
+absl::StatusOr<ModelHandle> LibreCall::ChooseModel(const Registry& registry) {
+  const bool detect = source_ == "auto";
+  ModelHandle best;
+  std::tuple<double, int, bool> best_rank;
+  std::set<std::string> pairs;
+  for (const ModelHandle& served : TranslationModels(registry)) {
+    const TextSettings& text = served->model->info().text;
+    pairs.insert(LanguageTag(text.source_language) + " to " + LanguageTag(text.target_language));
+    const int fit = (detect ? 1 : LanguageFit(source_, text.source_language)) *
+                    LanguageFit(target_, text.target_language);
+    if (fit == 0) continue;
+    const std::tuple rank(detect ? KnownShare(*served->model, texts_) : 0.0, fit, !text.tokenized);
+    if (best != nullptr && rank <= best_rank) continue;
+    best = served;
+    best_rank = rank;
+  }
+  if (best == nullptr) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "no model translates ", Quote(source_), " to ", Quote(target_), "; this server has ",
+        pairs.empty() ? "only LMs" : absl::StrJoin(pairs, ", ")));
+  }
+  if (detect) {
+    detected_ =
+        absl::StrFormat(R"({"confidence":%.0f,"language":%s})", 100 * std::get<0>(best_rank),
+                        JsonString(LanguageTag(best->model->info().text.source_language)));
+  }
+  return best;
+}
+
+absl::StatusOr<std::string> LibreCall::MakeRequest(const Registry& registry) {
+  const char* missing = texts_.empty() && !is_list_ ? "q"
+                        : source_.empty()           ? "source"
+                        : target_.empty()           ? "target"
+                                                    : nullptr;
+  if (missing != nullptr) {
+    return absl::InvalidArgumentError(absl::StrCat("the parameter ", missing, " is missing"));
+  }
+  if (!format_.empty() && format_ != "text" && format_ != "html") {
+    return absl::InvalidArgumentError(absl::StrCat("format is text or html, not ", Quote(format_)));
+  }
+  if (!alternatives_.empty() && (!absl::SimpleAtoi(alternatives_, &alternative_count_) ||
+                                 alternative_count_ < 0 || alternative_count_ == INT_MAX)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("alternatives is a count, not ", Quote(alternatives_)));
+  }
+  const absl::StatusOr<ModelHandle> model = ChooseModel(registry);
+  v1::TranslateRequest request;
+  const std::vector<ModelHandle> others = TranslationModels(registry);
+  is_weblate_check_ = !model.ok() && !others.empty() && source_ == "en" && target_ == "de" &&
+                      texts_ == std::vector<std::string>{kWeblateCheck};
+  if (is_weblate_check_) {
+    request.set_model(others[0]->name);
+    return request.SerializeAsString();
+  }
+  WEFT_RETURN_IF_ERROR(model.status());
+  request.set_model((*model)->name);
+  request.set_nbest(alternative_count_ + 1);
+  request.set_text_only(true);
+  for (std::string& text : texts_) {
+    rewritten_.push_back(!RebracketPlaceholders(text, "{}", "{}") &&
+                         RebracketPlaceholders(text, "[]", "{}"));
+    request.add_texts(std::move(text));
+  }
+  return request.SerializeAsString();
+}
+
+absl::StatusOr<std::string> LibreCall::MakeBody(const std::string& response) const {
+  v1::TranslateResponse parsed;
+  if (!parsed.ParseFromString(response)) return absl::InternalError("the response is unreadable");
+  std::vector<std::string> best;
+  std::vector<std::string> alternatives;
+  for (const v1::TranslateResult& result : parsed.results()) {
+    if (result.has_error()) {
+      const absl::Status error(static_cast<absl::StatusCode>(result.error().code()),
+                               result.error().message());
+      return is_list_ ? Annotate(error, absl::StrCat("q[", best.size(), "]")) : error;
+    }
+    std::vector<std::string> texts;
+    texts.reserve(result.translations_size());
+    for (const v1::Translation& translation : result.translations()) {
+      std::string text = translation.text();
+      if (rewritten_[best.size()]) RebracketPlaceholders(text, "{}", "[]");
+      texts.push_back(JsonString(text));
+    }
+    best.push_back(texts[0]);
+    alternatives.push_back(JsonList(absl::MakeSpan(texts).subspan(1)));
+  }
+  if (is_weblate_check_) {
+    best = {JsonString(kWeblateCheck)};
+    alternatives = {"[]"};
+  }
+  const auto shaped = [&](const std::vector<std::string>& values) {
+    return is_list_ ? JsonList(values) : values[0];
+  };
+  std::string body = R"({"translatedText":)" + shaped(best);
+  if (alternative_count_ > 0) body += R"(,"alternatives":)" + shaped(alternatives);
+  if (!detected_.empty()) {
+    body += R"(,"detectedLanguage":)" + shaped(std::vector(best.size(), detected_));
+  }
+  return body + "}";
+}
+
+}  // namespace weft
