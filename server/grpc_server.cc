@@ -137,9 +137,12 @@ class StreamReactor final : public CallReactor, private StreamFlow::Transport {
  public:
   StreamReactor(Dispatcher& dispatcher, Method method, RawContext* context)
       : CallReactor(dispatcher, method, context) {
-    // Enough requests of one item each to keep every worker busy.
-    const StreamFlow::Window window = {static_cast<size_t>(2 * dispatcher.options().threads + 4),
-                                       dispatcher.options().limits.request_bytes.value};
+    // Enough requests of one item each to keep every worker busy, and never so many bytes that
+    // those read ahead crowd out the first.
+    const Limits& limits = dispatcher.options().limits;
+    const StreamFlow::Window window = {
+        static_cast<size_t>(2 * dispatcher.options().threads + 4),
+        std::min(limits.request_bytes.value, limits.queue_bytes.value / 16 + 1)};
     flow_ = std::make_shared<StreamFlow>(static_cast<Transport*>(this), window);
     const absl::Status admitted = dispatcher_.Admit(*call_, flow_);
     admitted_ = admitted.ok();

@@ -57,6 +57,13 @@ void GiveLargeBlocksBack() {
 #endif
 }
 
+// What a burst of small blocks left behind.
+void GiveFreePagesBack() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 ServedFileWatch& ServedFiles() {
   static auto* const watch = new ServedFileWatch;
   return *watch;
@@ -108,12 +115,13 @@ class ServerProcess {
 
   void RunUntilStopped(const sigset_t& signals) {
     const timespec tick = {0, 500'000'000};
-    while (true) {
+    for (uint64_t ticks = 1;; ++ticks) {
       const int signal = sigtimedwait(&signals, nullptr, &tick);
       if (signal == SIGTERM || signal == SIGINT) return;
       // A model that was written over is sound again only once it has been loaded anew.
       if (ServedFiles().Check() || signal == SIGHUP) reloader_.Request();
       grpc_->KeepAwake();
+      if (ticks % 20 == 0) GiveFreePagesBack();
     }
   }
 

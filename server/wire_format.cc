@@ -7,6 +7,7 @@
 #include <google/protobuf/util/type_resolver_util.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 
 #include "absl/cleanup/cleanup.h"
@@ -15,6 +16,7 @@
 #include "base/status.h"
 #include "base/utf8.h"
 #include "server/strict_json.h"
+#include "weft/v1/weft.pb.h"
 
 namespace weft {
 namespace {
@@ -29,12 +31,12 @@ void SilenceProtobuf() {
 class FieldWeigher {
  public:
   explicit FieldWeigher(absl::string_view bytes)
-      : input_(reinterpret_cast<const uint8_t*>(bytes.data()), static_cast<int>(bytes.size())) {}
+      : bytes_(bytes),
+        input_(reinterpret_cast<const uint8_t*>(bytes.data()), static_cast<int>(bytes.size())) {}
 
   size_t Request(const google::protobuf::Descriptor& type) {
     constexpr uint32_t kItemsField = 2;  // In every request.
     constexpr size_t kResultBytes = 128;
-    constexpr size_t kSettingCopies = 4;
     size_t sum = 0;
     while (const uint32_t tag = NextTag()) {
       const size_t bytes = Field(type, tag);
@@ -46,6 +48,16 @@ class FieldWeigher {
  private:
   static constexpr size_t kObjectBytes = 40;  // With its place in a list.
   static constexpr size_t kStringBytes = 56;
+  static constexpr size_t kTermTokenBytes = 40;
+  static constexpr size_t kSettingCopies = 4;
+
+  // About as many as the text has tokens after its first: spaces, marks, and the characters of
+  // scripts without spaces.
+  static size_t TokenBreaks(absl::string_view text) {
+    return std::count_if(text.begin(), text.end(), [](unsigned char byte) {
+      return byte >= 0xE0 || (byte < 0x80 && !absl::ascii_isalnum(byte));
+    });
+  }
 
   uint32_t NextTag() { return sound_ ? input_.ReadTag() : 0; }
 
@@ -78,7 +90,13 @@ class FieldWeigher {
     if (!sound_) return 0;
     const google::protobuf::Descriptor* type = field != nullptr ? field->message_type() : nullptr;
     if (type == nullptr) {
+      const absl::string_view text = bytes_.substr(input_.CurrentPosition(), size);
       sound_ = input_.Skip(size);
+      if (field != nullptr && field->containing_type() == v1::GlossaryTerm::descriptor()) {
+        // The glossary's index has a key for each start of a term, half as long on average.
+        const size_t key_bytes = kTermTokenBytes + text.size() / 2 / kSettingCopies;
+        return kStringBytes + text.size() + key_bytes * TokenBreaks(text);
+      }
       // A list of numbers doubles as it grows.
       const size_t copies = field != nullptr && field->is_packable() ? 2 : 1;
       return sound_ ? kStringBytes + copies * size : 0;
@@ -91,6 +109,7 @@ class FieldWeigher {
     return sum;
   }
 
+  const absl::string_view bytes_;
   google::protobuf::io::CodedInputStream input_;
   bool sound_ = true;
 };

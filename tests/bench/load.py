@@ -57,7 +57,12 @@ class Load:
                 start = time.monotonic()
                 try:
                     action()
-                except (OSError, ValueError, http.client.HTTPException, grpc.RpcError) as error:
+                except (
+                    OSError,
+                    ValueError,
+                    http.client.HTTPException,
+                    grpc.RpcError,
+                ) as error:
                     self.failures.append(f"{kind}: {error!r}")
                 times.append(time.monotonic() - start)
                 wait = pause
@@ -80,14 +85,29 @@ def post(connection: http.client.HTTPConnection, text: str) -> bytes:
     return answer
 
 
-def call(channel: grpc.Channel, method: str, request: bytes, compress: bool = False, token: str = "") -> bytes:
+def call(
+    channel: grpc.Channel,
+    method: str,
+    request: bytes,
+    compress: bool = False,
+    token: str = "",
+) -> bytes:
     rpc: grpc.UnaryUnaryMultiCallable[bytes, bytes] = channel.unary_unary(method)
     compression = grpc.Compression.Gzip if compress else None
-    return rpc(request, timeout=30, metadata=(("authorization", token),), compression=compression)
+    return rpc(
+        request,
+        timeout=30,
+        metadata=(("authorization", token),),
+        compression=compression,
+    )
 
 
-def status_of(address: str, path: str, body: bytes | None, headers: dict[str, str]) -> int:
-    with contextlib.closing(http.client.HTTPConnection(address, timeout=30)) as connection:
+def status_of(
+    address: str, path: str, body: bytes | None, headers: dict[str, str]
+) -> int:
+    with contextlib.closing(
+        http.client.HTTPConnection(address, timeout=30)
+    ) as connection:
         with contextlib.suppress(ConnectionError):  # It may refuse before all is sent.
             connection.request("POST" if body else "GET", path, body, headers)
         return connection.getresponse().status
@@ -106,7 +126,11 @@ def add_ordinary_calls(load: Load, web: str, rpc: str) -> None:
         expect(post(connection, text), answers[text])
 
     for _ in range(500):
-        load.repeat("HTTP call", 10, partial(by_http, http.client.HTTPConnection(web, timeout=30)))
+        load.repeat(
+            "HTTP call",
+            10,
+            partial(by_http, http.client.HTTPConnection(web, timeout=30)),
+        )
     request = b"".join(b"\x12" + bytes([len(text)]) + text.encode() for text in TEXTS)
     channel = open_channel(rpc)
     answer = call(channel, TRANSLATE, request * 4, token=TOKEN)
@@ -126,18 +150,24 @@ def add_calls_without_a_token(load: Load, web: str, rpc: str) -> None:
         try:
             call(channel, method, huge[:size], compress)
         except grpc.RpcError as error:
-            expect(error.code().name, "UNAUTHENTICATED", "RESOURCE_EXHAUSTED", "CANCELLED")
+            expect(
+                error.code().name, "UNAUTHENTICATED", "RESOURCE_EXHAUSTED", "CANCELLED"
+            )
         else:
             raise ValueError("it was answered")
 
     def by_http(path: str, body: bytes, encoding: str) -> None:
-        expect(status_of(web, path, body, {"Content-Encoding": encoding}), 401, 413, 429)
+        expect(
+            status_of(web, path, body, {"Content-Encoding": encoding}), 401, 413, 429
+        )
 
     for _ in range(4):
         load.repeat("refused gRPC", 10, partial(by_grpc, TRANSLATE, 60 * MIB, False))
     for method in TRANSLATE, HEALTH:
         for compress in False, True:
-            load.repeat("refused gRPC", 30, partial(by_grpc, method, len(huge), compress))
+            load.repeat(
+                "refused gRPC", 30, partial(by_grpc, method, len(huge), compress)
+            )
     bomb, large = gzip.compress(huge), huge[: 20 * MIB]
     for path in "/v1/translate", "/translate":
         load.repeat("refused HTTP", 3, partial(by_http, path, bomb, "gzip"))
@@ -177,11 +207,17 @@ def measure(server: "subprocess.Popen[bytes]", folder: Path, seconds: float) -> 
         thread.join()
     for kind, times in load.times.items():
         times = sorted(times) or [0]
-        print(f"{kind:13}{len(times):7}  median {times[len(times) // 2]:.4f} s  slowest {times[-1]:.3f} s")
+        print(
+            f"{kind:13}{len(times):7}  median {times[len(times) // 2]:.4f} s  slowest {times[-1]:.3f} s"
+        )
     status = Path(f"/proc/{server.pid}/status").read_text()
     peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) // 1024
     loads = (folder / "log").read_text().count("serving model")
-    print(f"{loads} loads, peak memory {peak} MiB, {len(load.failures)} failures", *load.failures[:10], sep="\n")
+    print(
+        f"{loads} loads, peak memory {peak} MiB, {len(load.failures)} failures",
+        *load.failures[:10],
+        sep="\n",
+    )
     return not load.failures and max(load.times["probe"]) < 1 and peak < BOUND_MIB
 
 
@@ -194,9 +230,19 @@ def main() -> None:
         folder = Path(name)
         shutil.copytree(MODEL, folder / "model")
         (folder / "tokens").write_text(TOKEN.split()[1])
-        command = [*CAP, flags.programs / "weft-server", f"--model=tiny={folder}/model", "--threads=1",
-                   f"--token-file={folder}/tokens", "--listen=127.0.0.1:0", "--http=127.0.0.1:0"]
-        with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as server:
+        command = [
+            *CAP,
+            flags.programs / "weft-server",
+            f"--model=tiny={folder}/model",
+            "--threads=1",
+            f"--token-file={folder}/tokens",
+            "--listen=127.0.0.1:0",
+            "--http=127.0.0.1:0",
+        ]
+        with (
+            (folder / "log").open("w") as log,
+            subprocess.Popen(command, stderr=log) as server,
+        ):
             try:
                 passed = measure(server, folder, flags.seconds)
             finally:

@@ -62,6 +62,10 @@ TEST(Memory, GlossariesAndHintsAreWeighedBeforeTheyAreDecoded) {
     EXPECT_TRUE(FailsWith(reply.status, {"the memory for the request", "max-queue-bytes"}));
     EXPECT_EQ(reply.trailers["grpc-retry-pushback-ms"], "-1");
   }
+  v1::TranslateRequest long_term = TranslateOf({kToySource});
+  long_term.add_glossary()->set_target("b");
+  for (int i = 0; i < 20'000; ++i) *long_term.mutable_glossary(0)->mutable_source() += "a ";
+  EXPECT_TRUE(FailsWith(server.Connect().Translate(long_term), {"max-queue-bytes"}));
   ExpectGrowthBelow(server, before, 50);
 }
 

@@ -2,7 +2,9 @@
 #include <fstream>
 #include <list>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/storage/file_system.h"
 #include "tests/e2e/service/grpc_probe.h"
 #include "tests/e2e/service/service_support.h"
 
@@ -133,6 +135,27 @@ TEST(MountPoints, MayBeTheOutputOfTraining) {
   for (const char* gone : {"host/stale.part", "host/.partial", "out.partial"}) {
     EXPECT_FALSE(std::filesystem::exists(folder.Path(gone))) << gone;
   }
+}
+
+TEST(ControlGroups, BothProgramsKeepToTheirLimits) {
+  const TempDir folder;
+  folder.Write("cgroup", "0::/\n");
+  folder.Write("mountinfo", "30 23 0:26 / " + folder.Path() + " rw - cgroup2 cgroup2 rw\n");
+  folder.Write("cpu.max", "50000 100000\n");
+  folder.Write("memory.max", "48000000\n");
+  const auto run = [&](const std::string& command) {
+    return RunWithMounts(
+        folder, "for f in cgroup mountinfo; do mount --bind $f /proc/$$/$f; done; exec " + command);
+  };
+  if (run("true").status != 0) GTEST_SKIP() << "skipped: this user cannot mount over /proc";
+  const std::string help = run(ProgramPath("weft-server") + " --help").out;
+  EXPECT_TRUE(Contains(help, "--threads N=1 "));
+  EXPECT_TRUE(Contains(help, "--max-queue-bytes N=12000000"));
+  folder.Write("text", "a b\n");
+  const Outcome trained = run(R"("$2" lm --tokenized --order=2 --text text --out lm)");
+  EXPECT_EQ(trained.status, 0);
+  EXPECT_EQ(absl::StrContains(trained.err, "may take 64M"), !IsInMemory(folder.Path()))
+      << trained.err;
 }
 
 TEST(NetworkFiles, RetrainingKeepsWhatOtherMachinesMayHaveMapped) {

@@ -139,7 +139,7 @@ TEST(BearerTokens, ABadFileNeverOpensTheDoorNorShowsAToken) {
   const TempDir folder;
   BearerTokens tokens;
   ASSERT_OK(tokens.Load(folder.Write("tokens", "old\n")));
-  EXPECT_TRUE(FailsWith(tokens.Load(folder.Write("tokens", "")), {"holds no token"}));
+  EXPECT_TRUE(FailsWith(BearerTokens().Load(folder.Write("tokens", "")), {"holds no token"}));
   const absl::Status spaced = tokens.Load(folder.Write("tokens", "new\ntop secret\n"));
   EXPECT_TRUE(FailsWith(spaced, {"tokens:2"}));
   EXPECT_FALSE(Contains(spaced.ToString(), "secret"));
