@@ -60,6 +60,7 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   const auto decode = [&](size_t i,
                           const DevTrial& trial) -> absl::StatusOr<std::vector<DevHypothesis>> {
     TranslateOptions call = translate;
+    call.use_memory = false;  // A stored translation does not depend on the weights.
     call.search.nbest = trial.search.nbest;
     call.weights = trial.weights.entries();
     absl::StatusOr<TranslateResult> result = model.Translate(sources[i], call);

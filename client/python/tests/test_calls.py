@@ -52,6 +52,12 @@ def test_settings_reach_the_engine(client: weft.Client) -> None:
     assert client.translate("the cat", engine="fst", search=search, want_lattice=True).lattice
 
 
+def test_a_translation_shows_its_tokens_in_the_texts(client: weft.Client) -> None:
+    best = client.translate(SOURCE)
+    assert tuple(SOURCE[begin:end] for begin, end in best.source_spans) == best.source_tokens
+    assert tuple(best.text[begin:end] for begin, end in best.target_spans) == best.target_tokens
+
+
 def test_scores_equal_those_of_the_command(client: weft.Client, tmp_path: Path) -> None:
     (tmp_path / "source").write_text(SOURCE)
     command = ["weft", "score", "--load", str(MODEL), "--threads", "1", "--json", "--target", "-"]

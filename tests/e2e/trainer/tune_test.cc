@@ -129,8 +129,15 @@ TEST(TuneCommand, RetunesAModelByDecoding) {
   };
   const Outcome tuned = tune({reference, "--weights", folder.Write("start", "LM0= -9\n")});
   ASSERT_EQ(tuned.status, 0) << tuned.err;
-  EXPECT_TRUE(Contains(tuned.err, "tuned: dev BLEU 100.00"));
-  EXPECT_FALSE(Contains(tuned.err, "from 100.00"));
+  const auto figure_after = [&](const std::string& label) {
+    return std::stod(tuned.err.substr(tuned.err.rfind(label) + label.size()));
+  };
+  EXPECT_GT(figure_after("tuned: dev BLEU "), figure_after(", from "));
+  const Outcome translated = RunWeft({"weft", "translate", source, "--load", model, "--no-memory",
+                                      "--weights", folder.Write("tuned", tuned.out)});
+  const Outcome scored = RunWeft({"weft-train", "eval", "--reference", reference}, translated.out);
+  EXPECT_NEAR(std::stod(scored.out.substr(scored.out.find(' '))), figure_after("tuned: dev BLEU "),
+              0.01);
   EXPECT_TRUE(Contains(tuned.out, "WordPenalty0= "));
   EXPECT_TRUE(Contains(tune({"--engine", "fst"}).err, "tuning the fst engine on 2 sentences"));
   EXPECT_TRUE(Contains(tune({"--engine", "none"}).err, "no engine \"none\""));
