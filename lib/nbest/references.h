@@ -21,9 +21,15 @@ struct References {
   // Fails, with both counts, unless the file called `other` has a line for each sentence.
   absl::Status CheckLineCount(const std::string& other, size_t lines) const;
 
+  // `options`, for a list of translations of these sentences.
+  NBestOptions ForLists(NBestOptions options) const;
+
   std::string name;  // Of the first file.
   std::vector<std::vector<std::string>> sentences;
 };
+
+// The first text of each sentence. They point into `sentences`.
+std::vector<absl::string_view> FirstOfEach(const std::vector<std::vector<std::string>>& sentences);
 
 // Gives `take` each run of hypotheses with one id, which is that of one of the references. Fails,
 // with both counts, if the list and the references end at different sentences, and warns of

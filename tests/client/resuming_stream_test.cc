@@ -65,7 +65,8 @@ struct PlayedServer {
     const auto attempt = [this] {
       return std::make_unique<DoublingAttempt>(answers[attempts++ % answers.size()], failure, mute);
     };
-    return std::make_unique<ResumingStream<int, int>>(attempt, 4, timeout, retry_for);
+    return std::make_unique<ResumingStream<int, int>>(attempt, 4, timeout,
+                                                      RetryPolicy{retry_for, true});
   }
 
   std::vector<int> answers = {1000};  // For each attempt in turn.
@@ -104,6 +105,18 @@ TEST(ResumingStream, RetriesOnlyUnavailableAndNotForEver) {
     EXPECT_EQ(server.attempts > 1, absl::IsUnavailable(failure));
     EXPECT_LE(server.attempts, 6);
   }
+}
+
+TEST(ResumingStream, OverloadIsWaitedOutUntilTheTimeout) {
+  PlayedServer server;
+  server.answers = {0, 0, 0, 1};
+  server.failure = absl::ResourceExhaustedError("the server is overloaded: full");
+  const auto stream = server.Open(absl::Minutes(1), absl::Milliseconds(1));
+  int response = 0;
+  EXPECT_TRUE(stream->Write(1) && stream->Read(&response));
+  server.answers = {0};
+  const auto hopeless = server.Open(absl::Milliseconds(100));
+  EXPECT_FALSE(hopeless->Write(1) && hopeless->Read(&response));
 }
 
 TEST(ResumingStream, AnEndWithoutAnAnswerIsAnError) {
