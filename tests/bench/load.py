@@ -11,6 +11,8 @@ import contextlib
 import gzip
 import http.client
 import json
+import multiprocessing
+import os
 import random
 import re
 import shutil
@@ -22,6 +24,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -69,6 +72,10 @@ class Load:
 
         self.threads.append(threading.Thread(target=run))
         self.threads[-1].start()
+
+    def wait(self) -> None:
+        for thread in self.threads:
+            thread.join()
 
 
 def expect(got: object, *wanted: object) -> None:
@@ -128,7 +135,7 @@ def add_ordinary_calls(load: Load, web: str, rpc: str) -> None:
     for _ in range(500):
         load.repeat(
             "HTTP call",
-            10,
+            20,
             partial(by_http, http.client.HTTPConnection(web, timeout=30)),
         )
     request = b"".join(b"\x12" + bytes([len(text)]) + text.encode() for text in TEXTS)
@@ -139,11 +146,16 @@ def add_ordinary_calls(load: Load, web: str, rpc: str) -> None:
         expect(call(channel, TRANSLATE, request * 4, compress, TOKEN), answer)
 
     for compress in False, True:
-        load.repeat("gRPC call", 0.2, partial(by_grpc, compress))
+        load.repeat("gRPC call", 1, partial(by_grpc, compress))
 
 
-def add_calls_without_a_token(load: Load, web: str, rpc: str) -> None:
-    huge = b"a" * (200 * MIB)
+def call_without_a_token(
+    seconds: float, web: str, rpc: str
+) -> tuple[dict[str, list[float]], list[str]]:
+    """In a process of its own, whose copying and compressing is not timed as the server's delay."""
+    os.nice(5)
+    load = Load(seconds)
+    huge = b"a" * (120 * MIB)
     channel = open_channel(rpc)
 
     def by_grpc(method: str, size: int, compress: bool) -> None:
@@ -162,16 +174,18 @@ def add_calls_without_a_token(load: Load, web: str, rpc: str) -> None:
         )
 
     for _ in range(4):
-        load.repeat("refused gRPC", 10, partial(by_grpc, TRANSLATE, 60 * MIB, False))
+        load.repeat("refused gRPC", 20, partial(by_grpc, TRANSLATE, 60 * MIB, False))
     for method in TRANSLATE, HEALTH:
         for compress in False, True:
             load.repeat(
-                "refused gRPC", 30, partial(by_grpc, method, len(huge), compress)
+                "refused gRPC", 45, partial(by_grpc, method, len(huge), compress)
             )
     bomb, large = gzip.compress(huge), huge[: 20 * MIB]
     for path in "/v1/translate", "/translate":
-        load.repeat("refused HTTP", 3, partial(by_http, path, bomb, "gzip"))
-        load.repeat("refused HTTP", 3, partial(by_http, path, large, "identity"))
+        load.repeat("refused HTTP", 10, partial(by_http, path, bomb, "gzip"))
+        load.repeat("refused HTTP", 10, partial(by_http, path, large, "identity"))
+    load.wait()
+    return load.times, load.failures
 
 
 def add_probes(load: Load, web: str, rpc: str) -> None:
@@ -198,13 +212,15 @@ def measure(server: "subprocess.Popen[bytes]", folder: Path, seconds: float) -> 
         (folder / "model/manifest.pb").touch()
         server.send_signal(signal.SIGHUP)
 
-    load = Load(seconds)
-    add_ordinary_calls(load, web, rpc)
-    add_calls_without_a_token(load, web, rpc)
-    add_probes(load, web, rpc)
-    load.repeat("reload", 5, reload)
-    for thread in load.threads:
-        thread.join()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other:
+        refused = other.submit(call_without_a_token, seconds, web, rpc)
+        load = Load(seconds)
+        add_ordinary_calls(load, web, rpc)
+        add_probes(load, web, rpc)
+        load.repeat("reload", 5, reload)
+        load.wait()
+        load.times.update(refused.result()[0])
+        load.failures += refused.result()[1]
     for kind, times in load.times.items():
         times = sorted(times) or [0]
         print(
