@@ -12,6 +12,7 @@
 #include "lm/class_lm.h"
 #include "lm/estimate.h"
 #include "lm/lm_text.h"
+#include "lm/shrink.h"
 #include "lm/word_list.h"
 #include "model/folder.h"
 #include "text/unknown_words.h"
@@ -36,6 +37,7 @@ struct LmCall {
   std::string class_format = "auto";
   std::optional<int> classes;
   bool compact = false;
+  ShrinkOptions shrink;
   MemoryFlags memory;
   int threads = 1;
   std::string out;
@@ -64,6 +66,9 @@ absl::Status CheckLmCall(const LmCall& call) {
   }
   if (call.form == "word" && (!call.class_map.empty() || call.classes)) {
     return UsageError("the word form has no classes; give --form stream, class or fullibm");
+  }
+  if (call.form != "word" && (call.shrink.prune > 0 || call.shrink.bits > 0)) {
+    return UsageError("--prune-entropy and --quantize are for the word form");
   }
   if (call.form == "fullibm" && call.compact) {
     return UsageError("--compact is for the word, stream and class forms");
@@ -115,6 +120,15 @@ absl::StatusOr<ClassMap> ClassesForLm(const LmCall& call, const Corpus& text) {
   return LearnClasses(text, options);
 }
 
+absl::StatusOr<std::unique_ptr<LanguageModel>> ShrinkIfAsked(WordLm lm, const LmCall& call) {
+  ShrinkOptions options = call.shrink;
+  if (options.prune == 0 && options.bits == 0) return std::make_unique<WordLm>(std::move(lm));
+  MemoryBudget::BeginStage("Shrinking the LM");
+  if (call.compact || options.bits > 0) options.layout = NgramLayout::kCompact;
+  WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, Shrink(lm.ngrams(), options, call.threads));
+  return std::make_unique<WordLm>(lm.words(), std::move(ngrams));
+}
+
 absl::StatusOr<std::unique_ptr<LanguageModel>> MakeLm(const LmCall& call,
                                                       TextProcessor& processor) {
   WEFT_ASSIGN_OR_RETURN(const NgramOptions options, NgramOptionsFor(call));
@@ -122,14 +136,14 @@ absl::StatusOr<std::unique_ptr<LanguageModel>> MakeLm(const LmCall& call,
   if (!call.from_arpa.empty()) {
     WEFT_ASSIGN_OR_RETURN(WordLm lm,
                           ReadArpa(call.from_arpa, options.layout, call.threads, call.input));
-    return std::make_unique<WordLm>(std::move(lm));
+    return ShrinkIfAsked(std::move(lm), call);
   }
   WEFT_ASSIGN_OR_RETURN(const Corpus text, ReadTrainingText(call, options, processor));
   MemoryBudget::BeginStage("Estimating the LM");
   const LmForm form = ParseLmForm(call.form).value_or(LmForm::kWord);
   if (form == LmForm::kWord) {
     WEFT_ASSIGN_OR_RETURN(WordLm lm, WordLm::Estimate(text, options, call.threads));
-    return std::make_unique<WordLm>(std::move(lm));
+    return ShrinkIfAsked(std::move(lm), call);
   }
   WEFT_ASSIGN_OR_RETURN(const ClassMap classes, ClassesForLm(call, text));
   WEFT_ASSIGN_OR_RETURN(ClassLm lm,
@@ -207,6 +221,14 @@ void AddLmCommand(Command program) {
           .Shown("FILE");
   for (const Flag flag : estimation) from_arpa.Excludes(flag);
   command.Add("--compact", &call->compact, "Half the size with the same scores, but slower");
+  command.Add("--quantize", &call->shrink.bits, "Store scores in this many bits; implies --compact")
+      .Shown("BITS")
+      .Range(2, 16);
+  command
+      .Add("--prune-entropy", &call->shrink.prune,
+           "Drop n-grams that lower perplexity by less than this share, such as 1e-7")
+      .Shown("X")
+      .Range(0, 1);
   command.Add("--out", &call->out, "The model folder to write").Shown("DIR");
   command.Add("--arpa", &call->arpa, "An ARPA file to write").Shown("FILE");
   AddThreadsFlag(command, &call->threads);

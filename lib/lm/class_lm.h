@@ -47,6 +47,15 @@ class ClassLm final : public LanguageModel {
     return score;
   }
 
+  // What Score() adds to the transition whose NgramScore::ngram is `ngram`.
+  float Emission(uint32_t ngram, WordId word, ClassId word_class) const {
+    if (form_ == LmForm::kStream) return 0;
+    if (word == kUnknownWord) return emissions_.Unseen(word_class);
+    return form_ == LmForm::kClass ? emissions_.InClass(word) : emissions_.InContext(ngram, word);
+  }
+
+  const Emissions& emissions() const { return emissions_; }
+
   LmForm form() const override { return form_; }
   int order() const override { return transitions_.order(); }
   const Vocabulary& words() const override { return words_; }
@@ -62,12 +71,6 @@ class ClassLm final : public LanguageModel {
           NgramModel transitions, Emissions emissions);
   void SaveTables(const PartWriter& part) const override;
   ClassId Guess(absl::string_view spelling) const;
-
-  float Emission(uint32_t ngram, WordId word, ClassId word_class) const {
-    if (form_ == LmForm::kStream) return 0;
-    if (word == kUnknownWord) return emissions_.Unseen(word_class);
-    return form_ == LmForm::kClass ? emissions_.InClass(word) : emissions_.InContext(ngram, word);
-  }
 
   LmForm form_;
   bool guess_classes_;

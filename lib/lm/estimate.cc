@@ -12,6 +12,7 @@
 #include "absl/strings/str_join.h"
 #include "base/log.h"
 #include "lm/counting.h"
+#include "lm/shrink.h"
 
 namespace weft {
 namespace {
@@ -118,9 +119,6 @@ void Smooth(size_t first, const float* lowest, const NgramOptions& options, int 
   }
 }
 
-// For each n-gram, and one past the last, how many before it are kept.
-using Survivors = Buffer<uint32_t>;
-
 std::vector<Survivors> FindSurvivors(const CountedTable& table, const NgramOptions& options) {
   std::vector<Survivors> survivors(table.size());
   for (size_t i = 0; i < table.size(); ++i) {
@@ -131,31 +129,6 @@ std::vector<Survivors> FindSurvivors(const CountedTable& table, const NgramOptio
     }
   }
   return survivors;
-}
-
-NgramLayer PruneLayer(const NgramLayer& from, const Survivors& contexts, const Survivors& ngrams,
-                      const Survivors& below) {
-  const size_t context_count = contexts[from.contexts()];
-  const size_t size = ngrams[from.size()];
-  NgramLayer to;
-  to.begin = Buffer<uint32_t>(context_count + 1);
-  to.backoff = Buffer<float>(context_count);
-  to.word = Buffer<WordId>(size);
-  to.suffix = Buffer<uint32_t>(size);
-  to.log10 = Buffer<float>(size);
-  for (size_t i = 0; i < from.contexts(); ++i) {
-    if (contexts[i] == contexts[i + 1]) continue;
-    to.begin[contexts[i]] = ngrams[from.begin[i]];
-    to.backoff[contexts[i]] = from.backoff[i];
-  }
-  to.begin[context_count] = size;
-  for (size_t i = 0; i < from.size(); ++i) {
-    if (ngrams[i] == ngrams[i + 1]) continue;
-    to.word[ngrams[i]] = from.word[i];
-    to.suffix[ngrams[i]] = below[from.suffix[i]];
-    to.log10[ngrams[i]] = from.log10[i];
-  }
-  return to;
 }
 
 void Prune(const NgramOptions& options, CountedTable& transitions, CountedTable& emissions) {

@@ -58,12 +58,7 @@ NgramScore NgramModel::ScorePacked(NgramState state, WordId word) const {
 void NgramModel::ScoreBatch(NgramState start, WordSpan words, absl::Span<const uint32_t> ends,
                             absl::Span<NgramScore> scores) const {
   if (packed_ == nullptr) return automaton_.ScoreBatch(start, words, ends, scores);
-  size_t i = 0;
-  for (const uint32_t end : ends) {
-    for (NgramState state = start; i < end; state = scores[i++].next) {
-      scores[i] = packed_->Score(state, words[i]);
-    }
-  }
+  packed_->ScoreBatch(start, words, ends, scores);
 }
 
 double NgramModel::ScoreSentence(WordSpan words) const {

@@ -22,7 +22,7 @@ enum class Smoothing { kKneserNey, kWittenBell };  // Both interpolated; Kneser-
 
 enum class NgramLayout {
   kFast,
-  kCompact,  // The same scores from half the bytes, several times slower.
+  kCompact,  // The same scores from half the bytes, but slower.
 };
 
 struct NgramOptions {

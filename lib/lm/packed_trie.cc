@@ -9,6 +9,8 @@
 namespace weft {
 namespace {
 
+constexpr size_t kWordsAtOnce = 128;
+
 // With room to read eight bytes at the last value.
 size_t ColumnBytes(size_t size, uint32_t bits) { return size * bits / 8 + sizeof(uint64_t); }
 
@@ -53,18 +55,25 @@ absl::StatusOr<PackedTrie> PackedTrie::Build(const NgramTable& table) {
   PackedTrie trie;
   for (const NgramLayer& from : table) {
     Layer& layer = trie.layers_.emplace_back();
-    std::vector<float> values;
-    absl::flat_hash_map<float, uint32_t> positions;
-    const auto backoff = [&](size_t i) {
-      const auto [entry, added] = positions.try_emplace(from.backoff[i], values.size());
-      if (added) values.push_back(from.backoff[i]);
-      return entry->second;
+    const auto encode = [](const Buffer<float>& all, size_t most, Column& codes,
+                           Array<float>& list) {
+      std::vector<float> values;
+      absl::flat_hash_map<float, uint32_t> positions;
+      for (const float value : all) {
+        if (positions.try_emplace(value, values.size()).second) values.push_back(value);
+        if (values.size() > most) return false;
+      }
+      codes = Column::Build(all.size(), [&](size_t i) { return positions[all[i]]; });
+      list = Array<float>(std::move(values));
+      return true;
     };
-    layer.backoff = Column::Build(from.contexts(), backoff);
-    layer.backoff_values = Array<float>(std::move(values));
+    encode(from.backoff, SIZE_MAX, layer.backoff, layer.backoff_values);
+    layer.size = from.size();
+    layer.coded = encode(from.log10, std::min<size_t>(1 << 16, from.size() / 2), layer.log10_code,
+                         layer.log10);
+    if (!layer.coded) layer.log10 = from.log10.Freeze();
     layer.begin = Column::Build(from.begin.size(), [&](size_t i) { return from.begin[i]; });
     layer.suffix = Column::Build(from.size(), [&](size_t i) { return from.suffix[i]; });
-    layer.log10 = from.log10.Freeze();
   }
   WEFT_RETURN_IF_ERROR(trie.NumberStates());
   return trie;
@@ -72,8 +81,8 @@ absl::StatusOr<PackedTrie> PackedTrie::Build(const NgramTable& table) {
 
 absl::Status PackedTrie::NumberStates() {
   for (size_t i = 1; i < layers_.size(); ++i) {
-    layers_[i].first_state = i == 1 ? 1 : layers_[i - 1].first_state + layers_[i - 2].log10.size();
-    if (layers_[i].first_state + layers_[i - 1].log10.size() > UINT32_MAX) {
+    layers_[i].first_state = i == 1 ? 1 : layers_[i - 1].first_state + layers_[i - 2].size;
+    if (layers_[i].first_state + layers_[i - 1].size > UINT32_MAX) {
       return absl::ResourceExhaustedError("too many n-grams for one model; prune it");
     }
   }
@@ -88,7 +97,14 @@ absl::StatusOr<PackedTrie> PackedTrie::Load(const PartReader& part,
     const size_t contexts = i == 0 ? 1 : counts[i - 1];
     Layer& layer = trie.layers_.emplace_back();
     WEFT_ASSIGN_OR_RETURN(layer.log10, scope.Get<float>("log10"));
-    if (layer.log10.size() != counts[i]) return scope.Damaged("log10");
+    layer.size = counts[i];
+    layer.coded = scope.Has("log10-code");
+    if (layer.size > UINT32_MAX || (!layer.coded && layer.log10.size() != layer.size))
+      return scope.Damaged("log10");
+    if (layer.coded) {
+      WEFT_ASSIGN_OR_RETURN(layer.log10_code, Column::Load(scope.Scope("log10-code"), layer.size,
+                                                           layer.log10.size()));
+    }
     WEFT_ASSIGN_OR_RETURN(layer.begin,
                           Column::Load(scope.Scope("begin"), contexts + 1, counts[i] + 1));
     if (layer.begin[contexts] != counts[i]) return scope.Damaged("begin");
@@ -109,6 +125,7 @@ void PackedTrie::Save(const PartWriter& part) const {
     scope.Put("backoff-values", layers_[i].backoff_values);
     layers_[i].suffix.Save(scope.Scope("suffix"));
     scope.Put("log10", layers_[i].log10);
+    if (layers_[i].coded) layers_[i].log10_code.Save(scope.Scope("log10-code"));
   }
 }
 
@@ -138,28 +155,109 @@ NgramState PackedTrie::StateAfter(int layer, uint32_t ngram) const {
              : StateFor(layer, layers_[layer].suffix[ngram]);
 }
 
-NgramScore PackedTrie::Score(NgramState state, WordId word) const {
-  const int length = Length(state);
-  std::array<uint32_t, kMaxNgramOrder> contexts;
-  contexts[length] = state - layers_[length].first_state;
-  for (int i = length - 1; i > 0; --i) contexts[i] = layers_[i].suffix[contexts[i + 1]];
+PackedTrie::Match PackedTrie::MatchOf(NgramState state) const {
+  Match match;
+  match.length = Length(state);
+  uint32_t ngram = state - layers_[match.length].first_state;
+  for (int i = match.length - 1; i >= 0; --i) ngram = layers_[i].suffix[match.ngrams[i] = ngram];
+  return match;
+}
 
-  uint32_t ngram = word < layers_[0].log10.size() ? word : kUnknownWord;
-  int matched = 1;
-  for (; matched <= length; ++matched) {
-    const Layer& layer = layers_[matched];
-    uint32_t first = layer.begin[contexts[matched]];
-    uint32_t count = std::max(layer.begin[contexts[matched] + 1], first) - first;
-    for (; count > 1; count -= count / 2) {
-      first += layer.suffix[first + count / 2] <= ngram ? count / 2 : 0;
-    }
-    if (count == 0 || layer.suffix[first] != ngram) break;
-    ngram = first;
-  }
+NgramScore PackedTrie::ScoreOf(const Match& before, const Match& match) const {
   float log10 = 0;
-  for (int i = length; i >= matched; --i) log10 += BackoffOf(i, contexts[i]);
-  return {log10 + layers_[matched - 1].log10[ngram], StateAfter(matched - 1, ngram), matched,
-          ngram};
+  for (int i = std::min<int>(before.length, layers_.size() - 1); i >= match.length; --i)
+    log10 += BackoffOf(i, before.ngrams[i - 1]);
+  const int top = match.length - 1;
+  return {log10 + layers_[top].Log10(match.ngrams[top]), StateAfter(top, match.ngrams[top]),
+          match.length, match.ngrams[top]};
+}
+
+NgramScore PackedTrie::Score(NgramState state, WordId word) const {
+  const Match before = MatchOf(state);
+  Match match;
+  match.ngrams[0] = word < layers_[0].size ? word : kUnknownWord;
+  for (match.length = 1; match.length <= before.length; ++match.length) {
+    const Layer& layer = layers_[match.length];
+    const uint32_t suffix = match.ngrams[match.length - 1];
+    uint32_t first = layer.begin[before.ngrams[match.length - 1]];
+    uint32_t count = std::max(layer.begin[before.ngrams[match.length - 1] + 1], first) - first;
+    for (; count > 1; count -= count / 2) {
+      first += layer.suffix[first + count / 2] <= suffix ? count / 2 : 0;
+    }
+    if (count == 0 || layer.suffix[first] != suffix) break;
+    match.ngrams[match.length] = first;
+  }
+  return ScoreOf(before, match);
+}
+
+// The binary searches take their steps together, and each fetches its next while the others step.
+void PackedTrie::ExtendMatches(int layer, absl::Span<const Match* const> histories,
+                               absl::Span<Match> matches) const {
+  struct Search {
+    Match* match;
+    uint32_t first;
+    uint32_t count;
+  };
+  const Layer& own = layers_[layer];
+  std::array<Search, kWordsAtOnce> searches;
+  size_t active = 0;
+  for (size_t i = 0; i < matches.size(); ++i) {
+    if (matches[i].length != layer || histories[i]->length < layer) continue;
+    const uint32_t first = own.begin[histories[i]->ngrams[layer - 1]];
+    const uint32_t end = own.begin[histories[i]->ngrams[layer - 1] + 1];
+    if (end <= first) continue;
+    searches[active++] = {&matches[i], first, end - first};
+    own.suffix.Prefetch(first + (end - first) / 2);
+  }
+  while (active > 0) {
+    size_t kept = 0;
+    for (Search search : absl::MakeSpan(searches.data(), active)) {
+      const uint32_t suffix = search.match->ngrams[layer - 1];
+      const uint32_t half = search.count / 2;
+      if (half > 0) {
+        search.first += own.suffix[search.first + half] <= suffix ? half : 0;
+        search.count -= half;
+        own.suffix.Prefetch(search.first + search.count / 2);
+        searches[kept++] = search;
+      } else if (own.suffix[search.first] == suffix) {
+        search.match->ngrams[search.match->length++] = search.first;
+        PrefetchNgram(layer, search.first);
+      }
+    }
+    active = kept;
+  }
+}
+
+void PackedTrie::PrefetchNgram(size_t layer, uint32_t ngram) const {
+  const Layer& own = layers_[layer];
+  own.coded ? own.log10_code.Prefetch(ngram) : __builtin_prefetch(&own.log10[ngram]);
+  if (layer + 1 == layers_.size()) return;
+  layers_[layer + 1].begin.Prefetch(ngram);
+  layers_[layer + 1].backoff.Prefetch(ngram);
+}
+
+// An n-gram is found from the two shorter ones that it begins and ends with. So all the words of a
+// layer can be looked up together, without waiting for the state that each leaves to the next.
+void PackedTrie::ScoreBatch(NgramState start, WordSpan words, absl::Span<const uint32_t> ends,
+                            absl::Span<NgramScore> scores) const {
+  const Match opening = MatchOf(start);
+  Match last = opening;
+  std::array<Match, kWordsAtOnce> matches;
+  std::array<const Match*, kWordsAtOnce> histories;
+  for (size_t first = 0; first < words.size(); first += kWordsAtOnce) {
+    const size_t count = std::min(kWordsAtOnce, words.size() - first);
+    for (size_t i = 0; i < count; ++i) {
+      histories[i] = i == 0 ? &last : &matches[i - 1];
+      for (; !ends.empty() && ends[0] == first + i; ends.remove_prefix(1)) histories[i] = &opening;
+      matches[i].ngrams[0] = words[first + i] < layers_[0].size ? words[first + i] : kUnknownWord;
+      matches[i].length = 1;
+      PrefetchNgram(0, matches[i].ngrams[0]);
+    }
+    for (size_t layer = 1; layer < layers_.size(); ++layer)
+      ExtendMatches(layer, histories, {matches.data(), count});
+    for (size_t i = 0; i < count; ++i) scores[first + i] = ScoreOf(*histories[i], matches[i]);
+    last = matches[count - 1];
+  }
 }
 
 std::vector<NgramArc> PackedTrie::Arcs(NgramState state) const {
@@ -170,7 +268,7 @@ std::vector<NgramArc> PackedTrie::Arcs(NgramState state) const {
   for (uint32_t ngram = layer.begin[context]; ngram < layer.begin[context + 1]; ++ngram) {
     WordId word = ngram;
     for (int i = length; i > 0; --i) word = layers_[i].suffix[word];
-    arcs.push_back({word, layer.log10[ngram], StateAfter(length, ngram)});
+    arcs.push_back({word, layer.Log10(ngram), StateAfter(length, ngram)});
   }
   return arcs;
 }

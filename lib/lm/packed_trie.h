@@ -2,6 +2,7 @@
 #define WEFT_LM_PACKED_TRIE_H_
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "base/storage/array.h"
 #include "base/storage/part.h"
+#include "corpus/corpus.h"
 #include "lm/ngram_state.h"
 #include "lm/ngram_table.h"
 
@@ -19,7 +21,7 @@ namespace weft {
 //
 // It is the table itself with every integer cut to the bits it needs. Words are not stored: a
 // context's n-grams are also sorted by suffix, so a search goes from the unigram upwards and looks
-// for the n-gram that it has just found. Backoffs take few values, and are indices into a list.
+// for the n-gram that it has just found. Scores that take few values are indices into a list.
 class PackedTrie {
  public:
   static absl::StatusOr<PackedTrie> Build(const NgramTable& table);
@@ -27,6 +29,8 @@ class PackedTrie {
   void Save(const PartWriter& part) const;
 
   NgramScore Score(NgramState state, WordId word) const;
+  void ScoreBatch(NgramState start, WordSpan words, absl::Span<const uint32_t> ends,
+                  absl::Span<NgramScore> scores) const;
   std::vector<NgramArc> Arcs(NgramState state) const;
   NgramBackoff Backoff(NgramState state) const;
   int Length(NgramState state) const;
@@ -45,6 +49,8 @@ class PackedTrie {
       return std::min((word >> (i * bits_ % 8)) & ((uint64_t{1} << bits_) - 1), largest_);
     }
 
+    void Prefetch(size_t i) const { __builtin_prefetch(bytes_.data() + i * bits_ / 8); }
+
    private:
     Array<char> bytes_;
     uint32_t bits_ = 0;
@@ -52,13 +58,31 @@ class PackedTrie {
   };
 
   struct Layer {
+    float Log10(uint32_t ngram) const { return log10[coded ? log10_code[ngram] : ngram]; }
+
     Column begin;
     Column backoff;
     Array<float> backoff_values;
     Column suffix;
-    Array<float> log10;
+    Array<float> log10;  // By code if `coded`, and else by n-gram.
+    Column log10_code;
+    bool coded = false;
+    uint64_t size = 0;
     uint64_t first_state = 0;  // A state is this plus the position of its context.
   };
+
+  // The n-grams that end at some word, by layer.
+  struct Match {
+    std::array<uint32_t, kMaxNgramOrder> ngrams;
+    int length;
+  };
+
+  void PrefetchNgram(size_t layer, uint32_t ngram) const;
+  Match MatchOf(NgramState state) const;
+  NgramScore ScoreOf(const Match& before, const Match& match) const;
+  // Extends matches[i], whose history is histories[i], by the n-gram of this layer if there is one.
+  void ExtendMatches(int layer, absl::Span<const Match* const> histories,
+                     absl::Span<Match> matches) const;
 
   absl::Status NumberStates();
   float BackoffOf(int length, uint32_t context) const;
