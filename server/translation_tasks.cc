@@ -55,6 +55,7 @@ void DetailsToWire(Translation& translation, v1::Translation& wire) {
   };
   add_spans(translation.source_spans, wire.mutable_source_spans());
   add_spans(translation.target_spans, wire.mutable_target_spans());
+  for (const int32_t token : translation.hinted_tokens) wire.add_hinted_tokens(token);
   for (const Link link : translation.links) {
     v1::Link* added = wire.add_links();
     added->set_source(link.source);
@@ -89,6 +90,11 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     options.input_is_lattice = request_.input_is_lattice();
     options.want_lattice = request_.want_lattice();
     options.use_memory = !request_.no_memory();
+    options.with_hints = !request_.hints().empty();
+    if (options.with_hints && request_.hints_size() != Items()) {
+      return absl::InvalidArgumentError(absl::StrCat("there are ", Items(), " texts and ",
+                                                     request_.hints_size(), " lists of hints"));
+    }
     WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), std::move(options)));
     response_.set_engine(translator_->engine_name());
     return absl::OkStatus();
@@ -97,7 +103,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
   absl::Status Answer(int item, Usage& usage) override {
     const std::string& text = request_.texts(item);
     if (!request_.input_is_lattice()) WEFT_RETURN_IF_ERROR(CheckSize(text));
-    WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text));
+    WEFT_ASSIGN_OR_RETURN(const std::vector<TextHint> hints, HintsOf(item));
+    WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text, hints));
     v1::TranslateResult& wire = *response_.mutable_results(item);
     for (Translation& translation : result.nbest) {
       v1::Translation& added = *wire.add_translations();
@@ -112,6 +119,18 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     usage.words = result.source_tokens;
     usage.oov_words = result.unknown_tokens;
     return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::vector<TextHint>> HintsOf(int item) const {
+    std::vector<TextHint> hints;
+    if (request_.hints().empty()) return hints;
+    WEFT_RETURN_IF_ERROR(
+        limits().hints.Check("the number of hints", request_.hints(item).hints_size()));
+    for (const v1::Hint& hint : request_.hints(item).hints()) {
+      WEFT_RETURN_IF_ERROR(CheckSize(hint.text()));
+      hints.push_back({hint.text(), hint.has_score() ? std::optional(hint.score()) : std::nullopt});
+    }
+    return hints;
   }
 
   std::optional<Translator> translator_;

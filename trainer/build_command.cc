@@ -136,6 +136,8 @@ void AddBuildCommand(Command program) {
       .Range(0, 1e9);
   const auto memory = std::make_shared<MemoryFlags>();
   memory->AddTo(build);
+  build.Add("--keep-everything", &options->keep_everything,
+            "Prune and quantise nothing, for a model several times as large");
   build.Add("--seed", &options->seed, "Seeds every random choice").Shown("N");
   const Flag reuse =
       build.Add("--reuse", &options->reuse, "Take parts from this model of the same text")

@@ -13,6 +13,7 @@
 #include "base/storage/file.h"
 #include "build/retuning.h"
 #include "decode/weights_file.h"
+#include "nbest/hint_reader.h"
 #include "trainer/commands.h"
 #include "trainer/list_flags.h"
 #include "tune/list_tuner.h"
@@ -36,6 +37,7 @@ struct TuneFlags {
 
   std::string model;
   std::string source;
+  std::string hints;
   std::string engine;
   EngineTuningOptions decoding;
 };
@@ -125,6 +127,18 @@ absl::StatusOr<Weights> TuneOnList(const TuneFlags& flags, Weights start) {
   return tuning.weights;
 }
 
+absl::Status ReadHints(const TuneFlags& flags, RetuningSet& set) {
+  NBestOptions options = set.references.ForLists({flags.text.encoding, !flags.keep_subwords});
+  options.per_sentence = flags.per_sentence;
+  WEFT_ASSIGN_OR_RETURN(HintReader reader, HintReader::Open(flags.hints, options));
+  set.hints.resize(set.sources.size());
+  for (std::vector<TextHint>& hints : set.hints) {
+    WEFT_ASSIGN_OR_RETURN(std::vector<ListedHint> listed, reader.Next());
+    for (ListedHint& hint : listed) hints.push_back({std::move(hint.text), hint.score});
+  }
+  return reader.Finish();
+}
+
 absl::StatusOr<Weights> TuneOnModel(const TuneFlags& flags, const Weights& start) {
   RetuningSet set;
   set.source_name = flags.source == "-" ? "standard input" : flags.source;
@@ -134,6 +148,8 @@ absl::StatusOr<Weights> TuneOnModel(const TuneFlags& flags, const Weights& start
   WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(flags.model));
   TranslateOptions translate;
   translate.engine = flags.engine;
+  translate.with_hints = !flags.hints.empty();
+  if (translate.with_hints) WEFT_RETURN_IF_ERROR(ReadHints(flags, set));
   translate.weights = start.entries();
   EngineTuningOptions options = flags.decoding;
   if (!flags.optimizer.empty()) options.optimizer = OptimizersByName().at(flags.optimizer);
@@ -164,6 +180,9 @@ Flag AddRetuningFlags(Command tune, TuneFlags& flags) {
   const Flag model = add("--model", &flags.model, "Tune by decoding with this model").Shown("DIR");
   model.Needs(
       add("--source", &flags.source, "The dev set's source text").Shown("FILE").Needs(model));
+  add("--hints", &flags.hints, "Other systems' translations of it, as for `weft translate`")
+      .Shown("FILE")
+      .Needs(model);
   add("--engine", &flags.engine, "The model's first by default").Shown("NAME").Needs(model);
   add("--rounds", &flags.decoding.rounds, "The most rounds of decoding and optimising")
       .Shown("N")

@@ -42,6 +42,8 @@ struct LineFilter {
   // Adds the item that starts on the reader's current line.
   std::function<void(LineReader& reader, Request& request)> add;
 
+  // Adds to that item from another input. May be null.
+  std::function<absl::Status(Request& request)> add_more;
   // Appends the output for the item at `index`, failed or not. `number` counts items from 0.
   std::function<absl::Status(const Request& request, const Response& response, int index,
                              uint64_t number, std::string& out)>
@@ -98,6 +100,10 @@ struct LineFilter {
       batch.line_numbers.push_back(reader.line_number());
       bytes += reader.line().size();
       add(reader, request);
+      if (add_more) {
+        WEFT_RETURN_IF_ERROR(add_more(request));
+        bytes = request.ByteSizeLong();
+      }
       const bool full = batch.line_numbers.size() >= static_cast<size_t>(lines_per_request);
       if (full || bytes >= kBytesPerRequest || !reader.Ready()) break;
     }

@@ -14,6 +14,7 @@
 #include "corpus/glossary.h"
 #include "corpus/parallel_text.h"
 #include "decode/weights_file.h"
+#include "nbest/hint_reader.h"
 
 namespace weft {
 namespace {
@@ -33,6 +34,8 @@ struct TranslateFlags {
   std::optional<bool> bigrams;
   std::string weights;
   std::string glossary;
+  std::string hints;
+  int per_sentence = 0;
   bool no_memory = false;
   bool lattice_in = false;
   std::string lattice_out;
@@ -81,6 +84,27 @@ absl::Status AddGlossary(const TranslateFlags& flags, const Connection& connecti
     v1::GlossaryTerm* added = request.add_glossary();
     added->set_source(term.source);
     added->set_target(term.target);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<HintReader> OpenHints(const TranslateFlags& flags) {
+  if (flags.hints == "-" && flags.input.path == "-")
+    return UsageError("the text and the hints cannot both be standard input");
+  NBestOptions options;
+  options.encoding = flags.input.options.encoding;
+  options.per_sentence = flags.per_sentence;
+  options.count_sentences = LineCounter(flags.input.path, options.encoding);
+  return HintReader::Open(flags.hints, options);
+}
+
+absl::Status AddHints(HintReader& reader, v1::TranslateRequest& request) {
+  WEFT_ASSIGN_OR_RETURN(const std::vector<ListedHint> hints, reader.Next());
+  v1::HintList* list = request.add_hints();
+  for (const ListedHint& hint : hints) {
+    v1::Hint* added = list->add_hints();
+    added->set_text(hint.text);
+    if (hint.score) added->set_score(*hint.score);
   }
   return absl::OkStatus();
 }
@@ -202,6 +226,11 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
   } else {
     filter.check = CatalogueCheck();
   }
+  std::optional<HintReader> hints;
+  if (!flags.hints.empty()) {
+    WEFT_ASSIGN_OR_RETURN(hints, OpenHints(flags));
+    filter.add_more = [&](v1::TranslateRequest& request) { return AddHints(*hints, request); };
+  }
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   if (!flags.glossary.empty())
     WEFT_RETURN_IF_ERROR(AddGlossary(flags, connection, filter.settings));
@@ -219,6 +248,7 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
   ItemFailures failures(reader.name());
   WEFT_RETURN_IF_ERROR(
       filter.Run(connection, connection.client().StreamTranslate(), reader, failures));
+  if (hints) WEFT_RETURN_IF_ERROR(hints->Finish());
   return failures.Summary();
 }
 
@@ -254,6 +284,17 @@ void AddTranslateCommand(Command program) {
   command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
       .Shown("N")
       .Range(1, 1e9);
+  const Flag hints =
+      command
+          .Add("--hints", &flags->hints,
+               "Other systems' translations to draw on: an n-best list, or a line for each")
+          .Shown("FILE");
+  command
+      .Add("--per-sentence", &flags->per_sentence,
+           "Hints for each line, in a list without sentence ids")
+      .Shown("N")
+      .Range(1, 1e9)
+      .Needs(hints);
   command.Add("--no-memory", &flags->no_memory,
               "Translate afresh, even what the model's memory holds");
   command.Add("--explain", &flags->explain, "Show where each word came from, and the features")

@@ -101,6 +101,9 @@ ExplanationRows PhraseRows(const v1::Translation& translation) {
          "→",
          JoinTokenRange(translation.target_tokens(), segment.target_begin(), segment.target_end()),
          long_pair ? "(" + absl::StrJoin(inside, ", ") + ")" : ""});
+    const auto& hinted = translation.hinted_tokens();
+    if (std::count(hinted.begin(), hinted.end(), segment.target_begin()) != 0)
+      rows.back().back().insert(0, long_pair ? "from a hint " : "from a hint");
   }
   return rows;
 }

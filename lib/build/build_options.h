@@ -32,6 +32,7 @@ struct BuildOptions {
   std::vector<std::string> engines = {"combined", "crf"};
   Components components;  // Each with its options.
 
+  bool keep_everything = false;  // See Training.
   Communicator comm;
   double checkpoint_seconds = 30;  // The work after which a finished pass is worth keeping.
   uint64_t seed = 1;

@@ -95,10 +95,16 @@ class Builder {
   absl::Status Run(const Stage& stage, const PartLoader& loader) {
     const bool reuse = CanReuse(stage);
     if (folder_->manifest().FindPart(stage.name) == nullptr) {
-      const Training training = {
-          data_.corpus,     data_.links,   data_.dev_source,
-          data_.dev_target, loaded_,       options_.input,
-          options_.comm,    options_.seed, folder_->CheckpointsOf(stage.name)};
+      const Training training = {data_.corpus,
+                                 data_.links,
+                                 data_.dev_source,
+                                 data_.dev_target,
+                                 loaded_,
+                                 options_.input,
+                                 options_.comm,
+                                 options_.seed,
+                                 folder_->CheckpointsOf(stage.name),
+                                 options_.keep_everything};
       const auto train = [&](const PartWriter& part) { return stage.train(training, part); };
       WEFT_RETURN_IF_ERROR(
           reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(stage.name))

@@ -63,7 +63,10 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
     call.use_memory = false;  // A stored translation does not depend on the weights.
     call.search.nbest = trial.search.nbest;
     call.weights = trial.weights.entries();
-    absl::StatusOr<TranslateResult> result = model.Translate(sources[i], call);
+    call.engine = checked.engine_name();
+    WEFT_ASSIGN_OR_RETURN(const Translator translator, Translator::Create(model, call));
+    absl::StatusOr<TranslateResult> result = translator.Translate(
+        sources[i], set.hints.empty() ? absl::Span<const TextHint>() : set.hints[lines[i]]);
     if (!result.ok())
       return Annotate(result.status(), absl::StrCat(set.source_name, ":", lines[i] + 1));
     std::vector<DevHypothesis> hypotheses;

@@ -16,6 +16,7 @@ namespace weft {
 struct RetuningSet {
   std::string source_name;
   std::vector<std::string> sources;
+  std::vector<std::vector<TextHint>> hints;  // Empty, or for each source.
   References references;
   WordOptions words;  // How BLEU reads translations and references.
 };

@@ -37,7 +37,7 @@ ContextFeatures::ContextFeatures(const ContextOptions& options, Array<uint32_t> 
   const auto add = [this](ContextTemplate::Kind kind, int length, int window, int words) {
     const int offsets = 2 * window + 2 - words;
     if (offsets <= 0) return;
-    groups_.push_back({{kind, -window, length}, offsets, KeyIndex(), 0});
+    groups_.push_back({{kind, -window, length}, offsets, ShortKeyIndex(), 0});
     for (int i = 0; i < offsets; ++i) templates_.push_back({kind, i - window, length});
     spelling_templates_ += groups_.back().IsSpelling();
     reach_ = std::max(reach_, window);
@@ -69,7 +69,7 @@ absl::StatusOr<ContextFeatures> ContextFeatures::Build(const Corpus& corpus,
   });
   comm.AllGather(answers);
   ParallelFor(answers.size(), comm.threads(), [&](size_t g, int /*worker*/) {
-    features.groups_[g].answers = KeyIndex(std::exchange(answers[g], {}));
+    features.groups_[g].answers = ShortKeyIndex(std::exchange(answers[g], {}));
   });
   if (!features.NumberFeatures()) {
     return absl::ResourceExhaustedError(
@@ -129,7 +129,7 @@ absl::StatusOr<ContextFeatures> ContextFeatures::Load(const PartReader& part) {
   ContextFeatures features(options, std::move(word_classes));
   for (size_t g = 0; g < features.groups_.size(); ++g) {
     WEFT_ASSIGN_OR_RETURN(features.groups_[g].answers,
-                          KeyIndex::Load(part.Scope(absl::StrCat("group", g))));
+                          ShortKeyIndex::Load(part.Scope(absl::StrCat("group", g))));
   }
   WEFT_ASSIGN_OR_RETURN(features.spellings_, part.Get<FeatureId>("spellings"));
   if (!features.NumberFeatures()) return part.Damaged("options");
@@ -171,7 +171,7 @@ void ContextFeatures::FindSpelling(absl::string_view word, FeatureId* features) 
   for (const Group& group : groups_) {
     if (!group.IsSpelling()) continue;
     const uint32_t answer = group.answers.Find(HashBytes(SpellingAnswer(group.first, word)));
-    *features++ = answer == KeyIndex::kAbsent ? kNoFeature : group.base + answer;
+    *features++ = answer == ShortKeyIndex::kAbsent ? kNoFeature : group.base + answer;
   }
 }
 
@@ -191,7 +191,7 @@ void ContextFeatures::ExtractInto(WordSpan words, absl::Span<const std::string> 
       for (size_t p = 0; p < words.size(); ++p) {
         const auto answer = static_cast<uint32_t>(keys[p + i]);
         rows[p * width + column] =
-            answer == KeyIndex::kAbsent ? kNoFeature : base + answer * stride;
+            answer == ShortKeyIndex::kAbsent ? kNoFeature : base + answer * stride;
       }
     }
   }

@@ -10,8 +10,8 @@
 #include "absl/types/span.h"
 #include "base/parallel/communicator.h"
 #include "base/storage/array.h"
-#include "base/storage/key_index.h"
 #include "base/storage/part.h"
+#include "base/storage/short_key_index.h"
 #include "corpus/corpus.h"
 
 namespace weft {
@@ -77,7 +77,7 @@ class ContextFeatures {
   struct Group {
     ContextTemplate first;
     int32_t offsets = 1;
-    KeyIndex answers;
+    ShortKeyIndex answers;
     FeatureId base = 0;
 
     bool IsSpelling() const { return first.kind >= ContextTemplate::kPrefix; }

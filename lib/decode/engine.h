@@ -33,6 +33,12 @@ struct SearchSettings {
   size_t max_lattice_arcs = 10'000'000;  // RESOURCE_EXHAUSTED past this.
 };
 
+// Another system's translation of the sentence.
+struct Hint {
+  Sentence target;
+  std::optional<double> score;  // That system's own: finite, and higher is better.
+};
+
 struct SearchOptions : SearchSettings {
   // Never null, and shaped like Engine::DefaultWeights().
   const Weights* weights = nullptr;
@@ -40,6 +46,8 @@ struct SearchOptions : SearchSettings {
   absl::Span<const ForcedSpan> forced;
   // With Reordering::kPhrase, the phrases whose source order to follow.
   absl::Span<const Segment> phrase_order;
+  // For an engine that takes hints. Without scores, earlier ones count for more.
+  absl::Span<const Hint> hints;
   StopToken stop;
 };
 
@@ -49,6 +57,7 @@ enum class Capability {
   kTakesLattice,        // TranslateLattice().
   kFindsPhraseOrder,    // Its segmentations can be another engine's `phrase_order`.
   kFollowsPhraseOrder,  // It reads `phrase_order`.
+  kTakesHints,          // It reads `hints`.
 };
 using Capabilities = std::set<Capability>;
 

@@ -32,6 +32,7 @@ struct Hypothesis {
   // Natural logs, higher is better. Names hold no underscore: Moses' tuner reads that as sparse.
   std::vector<NamedValues> features;
   double total = 0;
+  std::vector<int32_t> hinted = {};  // The target positions that only a hint supplied, in order.
 };
 
 }  // namespace weft

@@ -8,7 +8,6 @@
 #define HWY_TARGET_INCLUDE "learn/kernels.cc"
 #include <hwy/foreach_target.h>
 // Only after foreach_target.h.
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -36,6 +35,34 @@ void AddRows(const float* const* rows, size_t count, float scale, float* out, si
       hn::StoreU(sum, kTag, out + i);
     }
   }
+}
+
+// Takes `kVectors` vectors of columns through all the rows, so that the sums stay in registers.
+template <size_t kVectors>
+HWY_INLINE void AddByteColumns(const ByteRow* rows, size_t count, size_t first, float* out) {
+  const hn::Rebind<int8_t, decltype(kTag)> bytes;
+  const hn::Rebind<int32_t, decltype(kTag)> ints;
+  const size_t lanes = hn::Lanes(kTag);
+  decltype(hn::Zero(kTag)) sums[kVectors];
+#pragma GCC unroll 8
+  for (size_t v = 0; v < kVectors; ++v) sums[v] = hn::LoadU(kTag, out + first + v * lanes);
+  for (size_t r = 0; r < count; ++r) {
+    const auto unit = hn::Set(kTag, rows[r].unit);
+#pragma GCC unroll 8
+    for (size_t v = 0; v < kVectors; ++v) {
+      const auto steps = hn::PromoteTo(ints, hn::LoadU(bytes, rows[r].steps + first + v * lanes));
+      sums[v] = hn::MulAdd(hn::ConvertTo(kTag, steps), unit, sums[v]);
+    }
+  }
+#pragma GCC unroll 8
+  for (size_t v = 0; v < kVectors; ++v) hn::StoreU(sums[v], kTag, out + first + v * lanes);
+}
+
+void AddByteRows(const ByteRow* rows, size_t count, float* out, size_t size) {
+  const size_t lanes = hn::Lanes(kTag);
+  size_t i = 0;
+  for (; i + 8 * lanes <= size; i += 8 * lanes) AddByteColumns<8>(rows, count, i, out);
+  for (; i < size; i += lanes) AddByteColumns<1>(rows, count, i, out);
 }
 
 float SumRow(const float* values, size_t size) {
@@ -70,6 +97,27 @@ float MultiplyAddRows(const float* a, const float* b, float scale, const float* 
   return hn::GetLane(hn::SumOfLanes(kTag, sum));
 }
 
+// e^x to a float's precision for x in [-80, 0], where it needs none of hn::Exp()'s special cases:
+// 2^n times the Taylor series of what remains.
+template <typename Vector>
+HWY_INLINE Vector ExpOfNegative(Vector x) {
+  const hn::Rebind<int32_t, decltype(kTag)> ints;
+  // The sum has x / ln 2, rounded, in its lowest bits.
+  const auto rounder = hn::Set(kTag, 12582912.0F);
+  const auto shifted = hn::MulAdd(x, hn::Set(kTag, 1.44269504F), rounder);
+  const auto n = hn::Sub(shifted, rounder);
+  x = hn::NegMulAdd(n, hn::Set(kTag, 0.693359375F), x);
+  x = hn::NegMulAdd(n, hn::Set(kTag, -2.12194440e-4F), x);
+  auto sum = hn::MulAdd(x, hn::Set(kTag, 1.0F / 720), hn::Set(kTag, 1.0F / 120));
+  sum = hn::MulAdd(sum, x, hn::Set(kTag, 1.0F / 24));
+  sum = hn::MulAdd(sum, x, hn::Set(kTag, 1.0F / 6));
+  sum = hn::MulAdd(sum, x, hn::Set(kTag, 0.5F));
+  sum = hn::MulAdd(sum, x, hn::Set(kTag, 1.0F));
+  sum = hn::MulAdd(sum, x, hn::Set(kTag, 1.0F));
+  return hn::BitCast(
+      kTag, hn::Add(hn::BitCast(ints, sum), hn::ShiftLeft<23>(hn::BitCast(ints, shifted))));
+}
+
 float Softmax(float* values, size_t size) {
   const size_t lanes = hn::Lanes(kTag);
   auto highest = hn::Set(kTag, kNoScore);
@@ -79,7 +127,7 @@ float Softmax(float* values, size_t size) {
   auto sum = hn::Zero(kTag);
   for (size_t i = 0; i < size; i += lanes) {
     const auto value =
-        hn::Exp(kTag, hn::Max(hn::Sub(hn::LoadU(kTag, values + i), highest), lowest));
+        ExpOfNegative(hn::Max(hn::Sub(hn::LoadU(kTag, values + i), highest), lowest));
     hn::StoreU(value, kTag, values + i);
     sum = hn::Add(sum, value);
   }
@@ -112,6 +160,7 @@ HWY_AFTER_NAMESPACE();
 namespace weft {
 
 HWY_EXPORT(AddRows);
+HWY_EXPORT(AddByteRows);
 HWY_EXPORT(SumRow);
 HWY_EXPORT(MultiplyRows);
 HWY_EXPORT(MultiplyAddRows);
@@ -121,6 +170,10 @@ HWY_EXPORT(KernelTarget);
 
 void AddRows(absl::Span<const float* const> rows, float scale, float* out, size_t size) {
   HWY_DYNAMIC_DISPATCH(AddRows)(rows.data(), rows.size(), scale, out, size);
+}
+
+void AddByteRows(absl::Span<const ByteRow> rows, float* out, size_t size) {
+  HWY_DYNAMIC_DISPATCH(AddByteRows)(rows.data(), rows.size(), out, size);
 }
 
 float SumRow(const float* values, size_t size) {

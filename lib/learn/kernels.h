@@ -2,6 +2,7 @@
 #define WEFT_LEARN_KERNELS_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,15 @@ using AlignedFloats = std::vector<float, CacheLineAllocator<float>>;
 
 // out += scale * (the sum of the rows).
 void AddRows(absl::Span<const float* const> rows, float scale, float* out, size_t size);
+
+// A row in 8 bits: value i is steps[i] * unit.
+struct ByteRow {
+  const int8_t* steps;
+  float unit;
+};
+
+// out += the sum of the rows.
+void AddByteRows(absl::Span<const ByteRow> rows, float* out, size_t size);
 
 float SumRow(const float* values, size_t size);
 

@@ -14,7 +14,7 @@
 
 namespace weft {
 
-inline constexpr int kFormatVersion = 1;
+inline constexpr int kFormatVersion = 2;
 inline constexpr char kManifestFile[] = "manifest.pb";
 
 // What a model folder holds: proto/weft/v1/manifest.proto, without its slow header.

@@ -36,7 +36,9 @@ absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& mani
   }
   for (const auto& [name, entry] : loaded.engines) {
     Weights& weights = loaded.weights[name] = entry.engine->DefaultWeights();
-    const auto tuning = manifest.tunings.find(name);
+    auto tuning = manifest.tunings.find(name);
+    if (tuning == manifest.tunings.end() && entry.below_beam == 0)
+      tuning = manifest.tunings.find(entry.form_of);
     if (tuning == manifest.tunings.end()) continue;
     absl::StatusOr<Weights> tuned = weights.With(tuning->second.weights);
     WEFT_RETURN_IF_ERROR(Annotate(tuned.status(), (folder / kManifestFile).string()));

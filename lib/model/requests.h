@@ -49,6 +49,12 @@ struct CallOptions {
   StopToken stop;
 };
 
+// Another system's translation of a text.
+struct TextHint {
+  std::string text;
+  std::optional<double> score;  // Its own, where higher is better.
+};
+
 struct TranslateOptions : CallOptions {
   std::string engine;  // Empty: the default.
   SearchSettings search;
@@ -56,14 +62,16 @@ struct TranslateOptions : CallOptions {
   std::vector<Term> glossary;
   bool input_is_lattice = false;  // The text is a source lattice in OpenFst's text form.
   bool want_lattice = false;
-  bool use_memory = true;  // Give the stored translation of a text or sentence that has one.
+  bool with_hints = false;  // Some text will have hints.
+  bool use_memory = true;   // Give the stored translation of a text or sentence that has one.
 };
 
 struct Translation : FinishedText {
   Segmentation segmentation;          // Empty if finishing the text added or moved tokens.
   std::vector<NamedValues> features;  // A sentence from the memory adds nothing to them.
   double total = 0;
-  bool from_memory = false;  // Every sentence is.
+  std::vector<int32_t> hinted_tokens;  // Those that only a hint supplied. Empty with `edited`.
+  bool from_memory = false;            // Every sentence is.
 };
 
 struct TranslateResult {

@@ -1,6 +1,7 @@
 #include "model/translator.h"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <mutex>
 #include <optional>
@@ -12,6 +13,7 @@
 #include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
+#include "model/text_hints.h"
 #include "text/memory/recaller.h"
 
 namespace weft {
@@ -40,6 +42,24 @@ absl::StatusOr<std::string> ChooseEngine(const Model& model, const std::string& 
   const auto spell = [](std::string* out, const EngineInfo& engine) { *out += engine.name; };
   return absl::NotFoundError(absl::StrCat("this model has no engine ", Quote(name),
                                           "; it has: ", absl::StrJoin(engines, ", ", spell)));
+}
+
+// The engine `name`, or the form of it that suits the request; see EngineEntry::form_of.
+std::string ChooseForm(const LoadedParts& loaded, const std::string& name,
+                       const TranslateOptions& options) {
+  const auto fits = [&](const std::string& engine) {
+    return (!options.with_hints ||
+            loaded.engines.at(engine).engine->Can(Capability::kTakesHints)) &&
+           loaded.weights.at(engine).With(options.weights).ok();
+  };
+  const bool own_fits = fits(name);
+  const int beam = options.engine.empty() && options.weights.empty()
+                       ? options.search.beam.value_or(INT_MAX)
+                       : INT_MAX;
+  for (const auto& [form, entry] : loaded.engines) {
+    if (entry.form_of == name && (!own_fits || beam < entry.below_beam) && fits(form)) return form;
+  }
+  return name;
 }
 
 // The best ways to pick one hypothesis for each sentence, best first.
@@ -103,13 +123,18 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
         for (size_t i = 0; i < sum.values.size(); ++i) sum.values[i] += feature.values[i];
       }
     }
+    for (const int32_t token : hypothesis->hinted)
+      joined.hinted_tokens.push_back(target_size + token);
     joined.total += hypothesis->total;
     source_size += static_cast<int32_t>(source.sentences[sentences.size()].tokens.size());
     target_size += static_cast<int32_t>(hypothesis->target.size());
     sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()]});
   }
   static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
-  if (joined.edited) joined.segmentation.clear();
+  if (joined.edited) {
+    joined.segmentation.clear();
+    joined.hinted_tokens.clear();
+  }
   return joined;
 }
 
@@ -138,6 +163,11 @@ absl::Status CheckSupport(const LoadedParts& loaded, const Engine& engine,
                           const TranslateOptions& options) {
   if (options.input_is_lattice && (options.want_lattice || !options.glossary.empty())) {
     return absl::InvalidArgumentError("a source lattice takes no glossary, and gives no lattice");
+  }
+  if (options.with_hints && !engine.Can(Capability::kTakesHints)) {
+    WEFT_RETURN_IF_ERROR(Weights::CheckFinite(options.weights));
+    return absl::InvalidArgumentError(
+        "hints need the combined engine, and weights that fit combined-hints");
   }
   if (options.want_lattice && !engine.Can(Capability::kGivesLattice)) {
     return absl::InvalidArgumentError("this engine gives no lattice");
@@ -205,7 +235,8 @@ class Translator::Impl {
 
   const std::string& engine_name() const { return engine_name_; }
 
-  absl::StatusOr<TranslateResult> Translate(absl::string_view text) const {
+  absl::StatusOr<TranslateResult> Translate(absl::string_view text,
+                                            absl::Span<const TextHint> hints) const {
     if (options_.input_is_lattice) {
       return TranslateSourceLattice(loaded_.text, text, engine_, search_);
     }
@@ -224,11 +255,13 @@ class Translator::Impl {
       translation.from_memory = true;
       if (search_.nbest == 1) return result;
     }
+    WEFT_ASSIGN_OR_RETURN(const auto by_sentence, SplitHints(loaded_, prepared, hints, options_));
     std::vector<std::vector<Hypothesis>> lists(prepared.sentences.size(), {Hypothesis()});
     for (size_t i = 0; i < lists.size(); ++i) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       if (recalled[i] != nullptr) continue;
-      WEFT_ASSIGN_OR_RETURN(lists[i], TranslateSentence(prepared.sentences[i], result));
+      WEFT_ASSIGN_OR_RETURN(lists[i],
+                            TranslateSentence(prepared.sentences[i], by_sentence[i], result));
     }
     absl::flat_hash_set<std::string> seen;
     if (!result.nbest.empty()) seen.insert(result.nbest[0].text);
@@ -275,11 +308,13 @@ class Translator::Impl {
 
   // Also gives `result` the sentence's lattice, if that is wanted.
   absl::StatusOr<std::vector<Hypothesis>> TranslateSentence(const PreparedSentence& sentence,
+                                                            absl::Span<const Hint> hints,
                                                             TranslateResult& result) const {
     const Sentence source(sentence.tokens, loaded_.source_words);
 
     SearchOptions search = search_;
     search.forced = sentence.forced;
+    search.hints = hints;
     Segmentation phrases;
     if (search.reordering == Reordering::kPhrase && engine_.Can(Capability::kFollowsPhraseOrder)) {
       WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(loaded_, source, search));
@@ -306,6 +341,7 @@ absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptio
   WEFT_ASSIGN_OR_RETURN(std::string engine, ChooseEngine(model, options.engine));
   WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
   const LoadedParts& loaded = model.loaded();
+  engine = ChooseForm(loaded, engine, options);
   WEFT_RETURN_IF_ERROR(CheckSupport(loaded, *loaded.engines.at(engine).engine, options));
   WEFT_ASSIGN_OR_RETURN(Weights weights, loaded.weights.at(engine).With(options.weights));
   Translator translator;
@@ -316,8 +352,9 @@ absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptio
 
 const std::string& Translator::engine_name() const { return impl_->engine_name(); }
 
-absl::StatusOr<TranslateResult> Translator::Translate(absl::string_view text) const {
-  return impl_->Translate(text);
+absl::StatusOr<TranslateResult> Translator::Translate(absl::string_view text,
+                                                      absl::Span<const TextHint> hints) const {
+  return impl_->Translate(text, hints);
 }
 
 absl::StatusOr<TranslateResult> Model::Translate(absl::string_view text,

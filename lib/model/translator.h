@@ -20,7 +20,9 @@ class Translator {
 
   const std::string& engine_name() const;
 
-  absl::StatusOr<TranslateResult> Translate(absl::string_view text) const;
+  // `hints` need TranslateOptions::with_hints.
+  absl::StatusOr<TranslateResult> Translate(absl::string_view text,
+                                            absl::Span<const TextHint> hints = {}) const;
 
  private:
   class Impl;

@@ -44,6 +44,7 @@ struct Limits {
   Limit sentence_tokens{"max-sentence-tokens", "Tokens in a sentence to translate or score", 1000};
   Limit lm_tokens{"max-lm-tokens", "Tokens in an LM query", 100'000};
   Limit hypotheses{"max-hypotheses", "Hypotheses in a list to score", 100'000};
+  Limit hints{"max-hints", "Hints for one text", 100};
   Limit nbest{"max-nbest", "Translations or predictions for one text", 10'000};
   Limit beam{"max-beam", "Beam that a request may ask for", 5000};
   Limit lattice_arcs{"max-lattice-arcs", "Arcs in a lattice", 10'000'000};

@@ -18,6 +18,7 @@ struct TranslateBench {
   std::vector<std::string> beams = {"0"};
   int threads = 1;
   bool lengths = false;
+  std::string engine = "combined";
 };
 
 // The set's first words as sentences of one length, so that every length has the same text.
@@ -40,13 +41,13 @@ TestSet Recut(const TestSet& set, size_t length, const Vocabulary& words) {
 absl::Status RunTranslateBench(const TranslateBench& bench) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(bench.model));
   TranslateOptions combined;
-  combined.engine = "combined";
+  combined.engine = bench.engine;
   WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
   const LoadedParts& loaded = model->loaded();
-  const Engine& engine = *loaded.engines.at("combined").engine;
+  const Engine& engine = *loaded.engines.at(bench.engine).engine;
   WEFT_ASSIGN_OR_RETURN(const TestSet set, ReadTestSet(loaded, bench.source, bench.reference));
   SearchOptions options;
-  options.weights = &loaded.weights.at("combined");
+  options.weights = &loaded.weights.at(bench.engine);
 
   for (const size_t length : bench.lengths ? std::vector<size_t>{20, 200} : std::vector<size_t>()) {
     const TestSet recut = Recut(set, length, loaded.source_words);
@@ -81,6 +82,7 @@ int main(int argc, char** argv) {
         program.Add("model", &bench.model, "A model folder").Required();
         program.Add("source", &bench.source, "Text to translate").Required();
         program.Add("reference", &bench.reference, "Its reference translation").Required();
+        program.Add("--engine", &bench.engine, "The engine to time");
         program.Add("--beams", &bench.beams, "0 is the default beam").CommaSeparated();
         program.Add("--threads", &bench.threads, "Sentences at a time").Range(1, 1024);
         program.Add("--lengths", &bench.lengths, "Also time sentences of 20 and 200 words");

@@ -17,7 +17,7 @@ pages=("${@:3}")
 ((${#pages[@]} > 0)) || pages=("$checkout/README.md" "$checkout"/docs/*.md "$checkout"/docs/*/*.md)
 mapfile -t pages < <(realpath "${pages[@]}")
 # shellcheck disable=SC2016
-left_out='\$DATA|(tests|tools|deploy|build)/|^(docker|kubectl|sudo|cmake|mpirun) '
+left_out='\$DATA|(tests|tools|deploy|build)/|^(pip|docker|kubectl|sudo|cmake|mpirun) '
 
 mkdir -p "$work"/{etc,files/locale,blocks}
 cp -a /etc/{alternatives,ld.so.cache,nsswitch.conf,passwd} "$work/etc"

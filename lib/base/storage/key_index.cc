@@ -1,10 +1,9 @@
 #include "base/storage/key_index.h"
 
-#include <algorithm>
 #include <utility>
 #include <vector>
 
-#include "base/storage/bounds.h"
+#include "base/storage/hash_table_check.h"
 
 namespace weft {
 
@@ -25,13 +24,7 @@ absl::StatusOr<KeyIndex> KeyIndex::Load(const PartReader& part) {
   KeyIndex index;
   WEFT_ASSIGN_OR_RETURN(index.slots_, part.Get<Slot>("slots"));
   WEFT_ASSIGN_OR_RETURN(index.size_, part.GetValue<uint64_t>("size"));
-  // A search ends at a free slot. Adding one takes kAbsent round to 0.
-  const auto is_free = [](const Slot& slot) { return slot.position == kAbsent; };
-  const auto successor = [](const Slot& slot) { return slot.position + 1; };
-  if (index.slots_.size() <= index.size_ || !AllBelow(index.slots_, index.size_ + 1, successor) ||
-      std::none_of(index.slots_.begin(), index.slots_.end(), is_free)) {
-    return part.Damaged("slots");
-  }
+  if (!IsSoundHashTable(index.slots_, index.size_)) return part.Damaged("slots");
   return index;
 }
 

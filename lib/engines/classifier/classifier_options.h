@@ -21,10 +21,11 @@ enum class ClassifierKind : int32_t {
 };
 
 struct ClassifierOptions {
-  int context = 3;        // Source words seen on either side.
-  int labels = 48;        // Told apart for one source word; rarer ones are pooled.
-  int examples = 20'000;  // Of one source word; more are sampled.
-  int passes = 4;         // Of either optimiser.
+  int context = 3;              // Source words seen on either side.
+  int labels = 48;              // Told apart for one source word; rarer ones are pooled.
+  int examples = 20'000;        // Of one source word; more are sampled.
+  int passes = 4;               // Of either optimiser.
+  std::optional<double> prune;  // Smaller weights are dropped. In log odds.
   LogisticOptions maxent;
   SvmOptions svm;
   // The engine's defaults. What is "auto" or unset is chosen on the dev set.

@@ -47,8 +47,11 @@ ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
           loaded.target_words, std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"))};
 }
 
-absl::Status TrainClassifier(const ClassifierEntry& entry, const ClassifierOptions& options,
+absl::Status TrainClassifier(const ClassifierEntry& entry, ClassifierOptions options,
                              const Training& training, const PartWriter& part) {
+  // An SVM has many small weights in place of a few large ones.
+  const bool is_svm = entry.kind == ClassifierKind::kSvm || entry.kind == ClassifierKind::kSvmPoly2;
+  if (!options.prune && training.Prunes()) options.prune = is_svm ? 0.1 : 0.2;
   const LoadedParts& loaded = training.loaded;
   const std::vector<uint32_t> source_classes = loaded.source_classes->ClassOfEachWord();
   const std::vector<uint32_t> target_classes = loaded.target_classes->ClassOfEachWord();
@@ -136,6 +139,9 @@ void ClassifierComponent::AddFlags(Command build) {
   add("--classifier-examples", &options.examples, "Most training examples of one source word")
       .Range(1, 100'000'000);
   add("--classifier-passes", &options.passes, "Passes of the optimiser").Range(1, 1000);
+  add("--classifier-prune", &options.prune,
+      "Drop smaller weights, in log odds (default 0.2, and 0.1 for an SVM)")
+      .Range(0, 10);
   add("--classifier-reordering", &options.reordering,
       "Default reordering; auto chooses on the dev set")
       .OneOf({"auto", "none", "output"});

@@ -47,9 +47,6 @@ class LabelClassifier {
     return form_.kind == ClassifierKind::kMemm || form_.kind == ClassifierKind::kMaxentDynamic;
   }
 
-  // How many weights the words' own classifiers have.
-  size_t weight_count() const { return weights_.weight_count() + transitions_.weight_count(); }
-
  private:
   friend class LabelScores;
   class Trainer;

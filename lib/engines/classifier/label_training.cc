@@ -12,11 +12,11 @@
 namespace weft {
 namespace {
 
-// In log odds. Smaller weights change no decision, and would be most of the model.
-constexpr float kSmallestWeight = 0.03F;
-
 // With fewer examples after a label, a word keeps its static model there.
 constexpr size_t kLeastTransitionExamples = 5;
+
+// Below the default, weights change no decision, and would be most of the model.
+float SmallestWeight(const ClassifierOptions& options) { return options.prune.value_or(0.03); }
 
 // A feature seen once matters only to a word that has little else to go by.
 uint32_t MinFeatureCount(size_t examples) {
@@ -95,7 +95,7 @@ class LabelClassifier::Trainer {
     shards[0].Add(problem,
                   svm ? TrainSvm(problem, KernelEmphasis(problem), options_.svm)
                       : TrainLogistic(problem, options_.maxent),
-                  kSmallestWeight);
+                  SmallestWeight(options_));
     return shards;
   }
 
@@ -123,7 +123,8 @@ class LabelClassifier::Trainer {
         builder.Add(classifier_.outcomes_.Of(example->pair), keys, scores);
       }
       const Problem problem = std::move(builder).Build(2);
-      shards.emplace_back(model).Add(problem, TrainLogistic(problem, options), kSmallestWeight);
+      shards.emplace_back(model).Add(problem, TrainLogistic(problem, options),
+                                     SmallestWeight(options_));
     }
     return shards;
   }
@@ -153,8 +154,8 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
   const LabelExamples examples(corpus.text.source, pairs, context, options.examples,
                                comm.threads());
   if (!classifier.IsSvm()) {
-    classifier.traits_ =
-        SharedClassifier::Train(corpus, classifier.outcomes_, context, examples, comm);
+    classifier.traits_ = SharedClassifier::Train(corpus, classifier.outcomes_, context, examples,
+                                                 SmallestWeight(options), comm);
   }
   Trainer(classifier, examples, options, comm).Run();
   return classifier;

@@ -22,7 +22,7 @@ constexpr size_t kMostExamplesToCover = 1000;
 
 constexpr int kTraitEndingLength = 2;
 constexpr uint32_t kLeastTraitFeatureCount = 3;
-constexpr float kSmallestTraitWeight = 0.03F;
+
 constexpr LogisticOptions kTraitTraining = {/*multiclass=*/true, /*l1=*/0.5, /*l2=*/4,
                                             /*bias_l2=*/1, /*sweeps=*/3};
 
@@ -59,14 +59,15 @@ class SharedClassifier::GroupTrainer {
     }
   }
 
-  void Train(absl::Span<const TraitKeys> label_keys, ClassifierWeights::Shard& shard) {
+  void Train(absl::Span<const TraitKeys> label_keys, float smallest,
+             ClassifierWeights::Shard& shard) {
     for (size_t kind = 0; kind < kKinds; ++kind) {
       const size_t values = NumberValues(kind, label_keys);
       std::vector<Sample*> used;
       const Problem problem = MakeProblem(kind, values, used);
       if (used.empty()) continue;
       const LinearModel model = TrainLogistic(problem, kTraitTraining);
-      shard.Add(problem, model, kSmallestTraitWeight, kind * kValues);
+      shard.Add(problem, model, smallest, kind * kValues);
       for (size_t i = 0; i < used.size(); ++i) Rescore(kind, model, problem.Features(i), *used[i]);
     }
   }
@@ -146,7 +147,7 @@ class SharedClassifier::GroupTrainer {
 
 SharedClassifier SharedClassifier::Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
                                          const LabelContext& context, const LabelExamples& examples,
-                                         const Communicator& comm) {
+                                         float smallest, const Communicator& comm) {
   const Bilanguage& bilanguage = outcomes.bilanguage();
   const std::vector<uint64_t> target_counts =
       corpus.text.target.sentences.Counts(corpus.text.target.words.size());
@@ -176,7 +177,7 @@ SharedClassifier SharedClassifier::Train(const ClassedCorpus& corpus, const Outc
   Progress progress("label traits", members.size());
   comm.ForOwn(members.size(), [&](size_t group, int /*worker*/) {
     GroupTrainer(outcomes, context, examples, members[group], traits)
-        .Train(label_keys, shards[group].emplace_back(group));
+        .Train(label_keys, smallest, shards[group].emplace_back(group));
     for_each_pair(group, [&](Traits own) { traits_by_group[group].push_back(own); });
     progress.Advance(comm.size());
   });

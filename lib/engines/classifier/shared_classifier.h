@@ -35,7 +35,7 @@ class SharedClassifier {
 
   static SharedClassifier Train(const ClassedCorpus& corpus, const Outcomes& outcomes,
                                 const LabelContext& context, const LabelExamples& examples,
-                                const Communicator& comm);
+                                float smallest, const Communicator& comm);
 
   static absl::StatusOr<SharedClassifier> Load(const PartReader& part, size_t pair_count);
   void Save(const PartWriter& part) const;

@@ -64,14 +64,14 @@ ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item,
     }
   }
   starts.push_back(cells.size());
-  index_ = KeyIndex(keys);
+  index_ = ShortKeyIndex(keys);
   starts_ = Array<uint64_t>(std::move(starts));
   cells_ = Array<Cell>(std::move(cells));
 }
 
 absl::StatusOr<ClassifierWeights> ClassifierWeights::Load(const PartReader& part) {
   ClassifierWeights table;
-  WEFT_ASSIGN_OR_RETURN(table.index_, KeyIndex::Load(part.Scope("index")));
+  WEFT_ASSIGN_OR_RETURN(table.index_, ShortKeyIndex::Load(part.Scope("index")));
   WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint64_t>("starts"));
   WEFT_ASSIGN_OR_RETURN(table.cells_, part.Get<Cell>("cells"));
   // The first row is not empty, so every row has a cell before its end.
@@ -89,7 +89,7 @@ void ClassifierWeights::Save(const PartWriter& part) const {
 }
 
 bool ClassifierWeights::Has(uint64_t model) const {
-  return index_.Find(RowKey(ModelHash(model), kBiasFeature)) != KeyIndex::kAbsent;
+  return index_.Find(RowKey(ModelHash(model), kBiasFeature)) != ShortKeyIndex::kAbsent;
 }
 
 // A row is three dependent reads away. Each is started for a whole batch before any is awaited.
@@ -110,7 +110,7 @@ void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64
     size_t found = 0;
     for (size_t i = 0; i < count; ++i) {
       const uint32_t row = index_.Find(keys[i]);
-      if (row == KeyIndex::kAbsent) continue;
+      if (row == ShortKeyIndex::kAbsent) continue;
       __builtin_prefetch(&starts_[row]);
       rows[found++] = row;
     }

@@ -8,8 +8,8 @@
 #include "absl/types/span.h"
 #include "base/parallel/communicator.h"
 #include "base/storage/array.h"
-#include "base/storage/key_index.h"
 #include "base/storage/part.h"
+#include "base/storage/short_key_index.h"
 #include "learn/problem.h"
 
 namespace weft {
@@ -68,13 +68,11 @@ class ClassifierWeights {
     Add(model, false, features, scores);
   }
 
-  size_t weight_count() const { return cells_.size(); }
-
  private:
   void Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
            absl::Span<float> scores) const;
 
-  KeyIndex index_;
+  ShortKeyIndex index_;
   Array<uint64_t> starts_;
   Array<Cell> cells_;
 };

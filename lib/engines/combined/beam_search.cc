@@ -17,7 +17,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/hash.h"
-#include "engines/combined/coverage.h"
+#include "decode/coverage.h"
 #include "engines/combined/future_cost.h"
 
 namespace weft {
@@ -25,8 +25,7 @@ namespace {
 
 // The LMs in the order in which they score, each with how many times the beam it sees.
 constexpr std::array<std::pair<SearchLm, float>, kSearchLms> kLmStages = {
-    {{kWordLm, 4.0F}, {kPairLm, 2.75F}, {kClassLm, 2.0F}}};
-
+    {{kWordLm, 3.0F}, {kPairLm, 2.0F}, {kClassLm, 1.5F}}};
 // An affinity above this is too rare to look for among options that would otherwise be pruned.
 constexpr float kAffinityBound = 2;
 
@@ -38,6 +37,7 @@ struct SearchNode {
   float future = 0;
   ClassId last_class = kBeginClass;
   const TranslationOption* option = nullptr;  // The last one on its best path.
+  HintNgrams::State hints = 0;
 };
 
 // A node and a span to translate next: all that the span's options share.
@@ -59,6 +59,7 @@ struct Extension {
   const TranslationOption* option;
   float affinity;
   LmStates lm;
+  HintNgrams::State hints;
 };
 
 bool HasBetterEstimate(const Extension& a, const Extension& b) { return a.estimate > b.estimate; }
@@ -76,6 +77,7 @@ class Search {
          const FeatureVector& weights, const BeamOptions& beam)
       : models_(models),
         options_(options),
+        hints_(options.hint_ngrams()),
         beam_(beam),
         size_(options.size()),
         jumps_(options.jumps().Times(static_cast<float>(weights[kJumpFeature]))),
@@ -90,8 +92,13 @@ class Search {
   }
 
   absl::StatusOr<SearchGraph> Run(const StopToken& stop) {
-    nodes_.push_back(
-        {{}, models_.lms.BeginStates(), 0, future_.OfGap(0, size_), kBeginClass, &start_});
+    nodes_.push_back({{},
+                      models_.lms.BeginStates(),
+                      0,
+                      future_.OfGap(0, size_),
+                      kBeginClass,
+                      &start_,
+                      hints_ == nullptr ? 0 : hints_->BeginState()});
     size_t first = 0;  // Of the nodes that cover `covered` words.
     for (int covered = 0; covered < size_; ++covered) {
       WEFT_RETURN_IF_ERROR(stop.Check());
@@ -185,11 +192,17 @@ class Search {
         const float joint =
             option.after_previous[move.orientation] + jumps_(node.option->last, option.first);
         const float affinity = affinities[option.first_class];
-        const float estimate =
-            move.estimate + option.estimate + joint + affinity_weight_ * affinity;
+        float estimate = move.estimate + option.estimate + joint + affinity_weight_ * affinity;
         if (!(estimate > threshold)) continue;
-        extensions_.push_back(
-            {estimate, move.score + option.score + joint, &move, &option, affinity, node.lm});
+        float score = move.score + option.score + joint;
+        HintNgrams::State hints = node.hints;
+        if (hints_ != nullptr) {
+          const float agreement = hints_->Score(option.symbols, hints);
+          score += agreement;
+          estimate += agreement - option.best_hint_score;
+          if (!(estimate > threshold)) continue;
+        }
+        extensions_.push_back({estimate, score, &move, &option, affinity, node.lm, hints});
         if (extensions_.size() < 2 * wanted) continue;
         KeepBest(extensions_, wanted);
         threshold = extensions_.back().estimate;
@@ -209,9 +222,14 @@ class Search {
 
   void ApplyLm(SearchLm lm, size_t width) {
     KeepBest(extensions_, width);
-    for (Extension& extension : extensions_) {
+    queries_.clear();
+    for (Extension& extension : extensions_)
+      queries_.push_back({&extension.option->text, &extension.lm[lm]});
+    models_.lms.ScoreAll(lm, absl::MakeSpan(queries_));
+    for (size_t i = 0; i < extensions_.size(); ++i) {
+      Extension& extension = extensions_[i];
       const TranslationOption& option = *extension.option;
-      const float score = lm_weights_[lm] * models_.lms.Score(lm, option.text, extension.lm[lm]);
+      const float score = lm_weights_[lm] * queries_[i].score;
       extension.score += score;
       extension.estimate += score - option.lm_estimates[lm] - lm_weights_[lm] * extension.affinity;
     }
@@ -225,7 +243,8 @@ class Search {
             extension.score,
             extension.move->future,
             option.text.words.empty() ? before.last_class : option.text.words.back().word_class,
-            &option};
+            &option,
+            extension.hints};
   }
 
   // Equal for nodes whose futures score alike, but for their last phrases' own orientation scores.
@@ -234,7 +253,7 @@ class Search {
     const TranslationOption& option = *node.option;
     const uint64_t begin = option.begin > node.coverage.first_gap() ? option.begin : 0;
     const uint64_t place = begin << 42 | static_cast<uint64_t>(option.last) << 21 | option.end;
-    uint64_t hash = HashCombine(node.coverage.bits(), place);
+    uint64_t hash = HashCombine(node.coverage.bits(), place) + node.hints;
     hash = HashCombine(hash, uint64_t{node.lm[kWordLm]} << 32 | node.lm[kClassLm]);
     return HashCombine(hash, uint64_t{node.lm[kPairLm]} << 32 | node.coverage.first_gap());
   }
@@ -288,6 +307,7 @@ class Search {
         node.score +=
             lm_weights_[lm] * models_.lms.Score(lm, SearchLms::EndOfSentence(), node.lm[lm]);
       }
+      if (hints_ != nullptr) node.score += hints_->Score({kEndSentence}, node.hints);
       arrivals_.push_back({goal, {nullptr, static_cast<uint32_t>(i), node.score}});
     }
     std::stable_sort(arrivals_.begin(), arrivals_.end(),
@@ -297,6 +317,7 @@ class Search {
 
   const SearchModels& models_;
   const TranslationOptions& options_;
+  const HintNgrams* const hints_;
   const BeamOptions beam_;
   const int size_;
   const JumpTable jumps_;
@@ -311,6 +332,7 @@ class Search {
   std::vector<std::vector<Move>> moves_;  // By the number of words covered after them.
   std::vector<std::vector<Move>> spare_moves_;
   std::vector<Extension> extensions_;
+  std::vector<SearchLms::Query> queries_;
   std::vector<std::pair<uint64_t, uint32_t>> slots_;  // A state's node; open addressing.
   std::vector<std::pair<uint32_t, SearchGraph::Arc>> arrivals_;
   std::vector<uint32_t> filled_;

@@ -4,15 +4,12 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
+#include "decode/coverage.h"
 #include "engines/combined/beam_search.h"
-#include "engines/combined/coverage.h"
 #include "engines/combined/derivation.h"
 
 namespace weft {
 namespace {
-
-// Below this beam, reranking would cost more than the search.
-constexpr int kLeastBeamToRerank = 16;
 
 int OptionsPerSpan(int beam) { return 4 + beam / 2; }
 
@@ -46,7 +43,7 @@ absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const 
 }  // namespace
 
 Weights CombinedEngine::DefaultWeights() const {
-  std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights());
+  std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights(form_), form_);
   for (const RerankScorer& reranker : models_.rerankers) weights.push_back(reranker.weights);
   return Weights(std::move(weights));
 }
@@ -54,7 +51,7 @@ Weights CombinedEngine::DefaultWeights() const {
 absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     const Sentence& source, const SearchOptions& options) const {
   BeamOptions beam;
-  beam.beam = options.beam.value_or(kDefaultBeam);
+  beam.beam = options.beam.value_or(form_ == CombinedForm::kFast ? kDefaultFastBeam : kDefaultBeam);
   beam.max_arcs = options.max_lattice_arcs;
   const int window = options.window.value_or(models_.tables.distortion_limit());
   beam.distortion_limit = options.reordering == Reordering::kNone
@@ -65,8 +62,11 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
         absl::StrCat("the combined engine's window is at most ", Coverage::kWidth - 1));
   }
   const FeatureVector weights = ToFeatureVector(*options.weights);
-  TranslationOptions phrases(models_, source, options.forced, weights);
-  WEFT_RETURN_IF_ERROR(phrases.Collect(OptionsPerSpan(beam.beam), options.stop));
+  TranslationOptions phrases(
+      models_, source, options.forced, weights,
+      form_ == CombinedForm::kHinted ? options.hints : absl::Span<const Hint>());
+  WEFT_RETURN_IF_ERROR(
+      phrases.Collect(OptionsPerSpan(beam.beam), options.stop, form_ != CombinedForm::kFast));
   WEFT_ASSIGN_OR_RETURN(const SearchGraph graph,
                         BeamSearch(models_, phrases, weights, beam, options.stop));
 
@@ -83,7 +83,7 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     Hypothesis& hypothesis =
         hypotheses.emplace_back(SpellOut(models_.target_words, derivation.options));
     const FeatureVector features = FeaturesOf(models_.lms, phrases, derivation.options);
-    hypothesis.features = NameFeatures(features);
+    hypothesis.features = NameFeatures(features, form_);
     hypothesis.total = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
   }
   for (const RerankScorer& reranker : models_.rerankers) {

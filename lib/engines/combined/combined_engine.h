@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "decode/engine.h"
+#include "engines/combined/features.h"
 #include "engines/combined/search_models.h"
 
 namespace weft {
@@ -15,9 +16,18 @@ class CombinedEngine final : public Engine {
  public:
   static constexpr int kDefaultBeam = 20;
 
-  explicit CombinedEngine(SearchModels models) : models_(std::move(models)) {}
+  static constexpr int kDefaultFastBeam = 6;
+  // Below this beam, reranking would cost more than the search.
+  static constexpr int kLeastBeamToRerank = 16;
 
-  Capabilities capabilities() const override { return {Capability::kFindsPhraseOrder}; }
+  CombinedEngine(SearchModels models, CombinedForm form) : models_(std::move(models)), form_(form) {
+    if (form == CombinedForm::kFast) models_.rerankers.clear();
+  }
+
+  Capabilities capabilities() const override {
+    return {form_ == CombinedForm::kHinted ? Capability::kTakesHints
+                                           : Capability::kFindsPhraseOrder};
+  }
   Weights DefaultWeights() const override;
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
                                                     const SearchOptions& options) const override;
@@ -26,6 +36,7 @@ class CombinedEngine final : public Engine {
 
  private:
   SearchModels models_;
+  CombinedForm form_;
 };
 
 }  // namespace weft

@@ -5,9 +5,9 @@
 
 #include "absl/functional/bind_front.h"
 #include "absl/strings/str_cat.h"
+#include "decode/coverage.h"
 #include "engines/classifier/label_classifier.h"
 #include "engines/combined/combined_engine.h"
-#include "engines/combined/coverage.h"
 #include "engines/combined/phrase/phrase_table.h"
 #include "engines/combined/word_order_scorer.h"
 #include "engines/common/aligner_scorer.h"
@@ -19,6 +19,8 @@ namespace weft {
 namespace {
 
 constexpr TuningPlan kCombinedTuning = {/*rounds=*/6, /*nbest=*/60, /*max_source_words=*/30'000};
+
+constexpr TuningPlan kFastTuning = {/*rounds=*/4, /*nbest=*/30, /*max_source_words=*/20'000};
 
 absl::Status MissingForCombined(absl::string_view what) {
   return absl::FailedPreconditionError(absl::StrCat("the combined engine needs ", what));
@@ -34,8 +36,10 @@ absl::StatusOr<SearchLms> FindSearchLms(const LoadedParts& loaded) {
                    loaded.target_words);
 }
 
-absl::Status TrainCombined(const CombinedOptions& options, const Training& training,
+absl::Status TrainCombined(CombinedOptions options, const Training& training,
                            const PartWriter& part) {
+  if (!options.rare_phrase_length && training.Prunes()) options.rare_phrase_length = 3;
+  options.quantize = !training.keep_everything;
   const LoadedParts& loaded = training.loaded;
   WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded));
   const SearchTableInputs inputs = {*loaded.source_classes,
@@ -64,18 +68,36 @@ absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
   rerankers[0].estimate = "Crf0";
   rerankers.insert(rerankers.end(), loaded.rerank_scorers.begin(), loaded.rerank_scorers.end());
   SearchModels models = {
-      loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms), crf,
-      classifier,          std::move(rerankers)};
+      loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms),   crf,
+      classifier,          std::move(rerankers),  loaded.aligner,    loaded.bilanguage};
   loaded.scorers.push_back(std::make_shared<WordOrderScorer>(
       models.tables.jumps(), *loaded.source_classes, *loaded.bilanguage, *loaded.aligner));
-  loaded.engines["combined"] = {std::make_shared<CombinedEngine>(std::move(models)),
-                                kCombinedTuning, /*rank=*/0};
+  EngineEntry& hinted = loaded.engines["combined-hints"];
+  hinted.engine = std::make_shared<CombinedEngine>(models, CombinedForm::kHinted);
+  hinted.form_of = "combined";
+  loaded.engines["combined"] = {
+      std::make_shared<CombinedEngine>(std::move(models), CombinedForm::kFull), kCombinedTuning,
+      /*rank=*/0};
+  return absl::OkStatus();
+}
+
+// The part is empty: it stands for a second set of weights.
+absl::Status LoadFast(const PartReader& /*part*/, LoadedParts& loaded) {
+  const auto full = loaded.engines.find("combined");
+  if (full == loaded.engines.end()) return MissingForCombined("its phrase pairs");
+  const SearchModels& models = dynamic_cast<const CombinedEngine&>(*full->second.engine).models();
+  EngineEntry& entry = loaded.engines["combined-fast"];
+  entry = {std::make_shared<CombinedEngine>(models, CombinedForm::kFast), kFastTuning};
+  entry.form_of = "combined";
+  entry.below_beam = CombinedEngine::kLeastBeamToRerank;
   return absl::OkStatus();
 }
 
 }  // namespace
 
-std::vector<PartLoader> CombinedComponent::Loaders() { return {{"combined", LoadCombined}}; }
+std::vector<PartLoader> CombinedComponent::Loaders() {
+  return {{"combined", LoadCombined}, {"combined-fast", LoadFast}};
+}
 
 std::vector<Stage> CombinedComponent::Stages() const {
   return {{"combined",
@@ -83,12 +105,25 @@ std::vector<Stage> CombinedComponent::Stages() const {
            {"classes", "aligner", "lm", "crf", "bilanguage", "maxent", "pair-ngrams"},
            absl::bind_front(TrainCombined, options),
            RunsOn::kAllRanks,
-           /*is_engine=*/true}};
+           /*is_engine=*/true},
+          {"combined-fast",
+           "Weights for a low beam",
+           {"combined"},
+           [](const Training&, const PartWriter&) { return absl::OkStatus(); },
+           RunsOn::kRoot,
+           /*is_engine=*/true,
+           /*serves=*/{"combined"}}};
 }
 
 void CombinedComponent::AddFlags(Command build) {
   const char* group = "The combined engine";
   build.Add("--max-phrase-length", &options.max_phrase_length, "Source words in a phrase pair")
+      .Shown("N")
+      .Range(1, kMaxPhraseLength)
+      .Group(group);
+  build
+      .Add("--rare-phrase-length", &options.rare_phrase_length,
+           "Source words in a phrase pair that was seen only once (default 3)")
       .Shown("N")
       .Range(1, kMaxPhraseLength)
       .Group(group);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "engines/combined/coverage.h"
+#include "decode/coverage.h"
 
 namespace weft {
 
@@ -35,6 +35,13 @@ FeatureVector FeaturesOf(const SearchLms& lms, const TranslationOptions& options
     previous = phrase;
   }
   move_to(options.size(), options.size(), options.size(), SearchLms::EndOfSentence());
+  if (const HintNgrams* hints = options.hint_ngrams()) {
+    HintNgrams::Counts counts = {};
+    HintNgrams::State state = hints->BeginState();
+    for (const TranslationOption* phrase : phrases) hints->Count(phrase->symbols, state, counts);
+    hints->Count({kEndSentence}, state, counts);
+    std::copy(counts.begin(), counts.end(), &features[kHintNgramFeatures]);
+  }
   return features;
 }
 
@@ -59,6 +66,11 @@ Hypothesis SpellOut(const Vocabulary& target_words,
       continue;
     }
     target.tokens.insert(target.tokens.end(), phrase->spellings.begin(), phrase->spellings.end());
+    for (const Link link : phrase->links) {
+      hypothesis.links.push_back({phrase->begin + link.source, begin + link.target});
+      hypothesis.hinted.push_back(begin + link.target);
+    }
+    if (!phrase->links.empty()) continue;
     // Word for word, with the longer side's last words sharing the other's last.
     for (int32_t i = 0; i < std::max(phrase->end - phrase->begin, end - begin); ++i) {
       hypothesis.links.push_back(

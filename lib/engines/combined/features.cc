@@ -27,18 +27,29 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"PairLM0", kPairLmFeature, {0.05}},
       {"Distortion0", kDistortionFeature, {0}},
       {"LexicalReordering0", kAfterPreviousFeatures, std::vector<double>(2 * kOrientations, 0.1)},
+      {"HintPhrases0", kHintAgreementFeature, {0.1, 0, -0.3, 0.5}},
+      {"HintNgrams0", kHintNgramFeatures, {0.3, 0.2, 0.1, 0.1}},
 
   };
   return *groups;
 }
 
+bool Has(CombinedForm form, const FeatureGroup& group) {
+  if (group.first == kCrfClassesFeature) return form != CombinedForm::kFast;
+  const bool of_hints = group.first == kHintAgreementFeature || group.first == kHintNgramFeatures;
+  return !of_hints || form == CombinedForm::kHinted;
+}
+
 }  // namespace
 
-FeatureVector DefaultSearchWeights() {
+FeatureVector DefaultSearchWeights(CombinedForm form) {
   FeatureVector weights = {};
   for (const FeatureGroup& group : FeatureGroups()) {
+    if (!Has(form, group)) continue;
     std::copy(group.default_weights.begin(), group.default_weights.end(), &weights[group.first]);
   }
+  // Without the CRFs, which charge for each word, words need less of a bonus.
+  if (form == CombinedForm::kFast) weights[kWordPenaltyFeature] = -0.3;
   return weights;
 }
 
@@ -52,10 +63,11 @@ FeatureVector ToFeatureVector(const Weights& weights) {
   return dense;
 }
 
-std::vector<NamedValues> NameFeatures(const FeatureVector& values) {
+std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form) {
   std::vector<NamedValues> named;
   named.reserve(FeatureGroups().size());
   for (const FeatureGroup& group : FeatureGroups()) {
+    if (!Has(form, group)) continue;
     const double* first = &values[group.first];
     named.push_back({group.name, {first, first + group.default_weights.size()}});
   }

@@ -9,6 +9,8 @@
 
 namespace weft {
 
+inline constexpr int kHintOrder = 4;  // The longest n-gram of a hint that is rewarded.
+
 // The combined engine's features, as places in one dense vector. features.cc names them.
 enum SearchFeature : int {
   // Those that a translation option has whatever comes before it.
@@ -24,7 +26,11 @@ enum SearchFeature : int {
   kCrfClassesFeature,
   kCrfWordsFeature,
   kClassifierFeature,
-  kJumpFeature,  // The jumps between options are added to it.
+  kJumpFeature,            // The jumps between options are added to it.
+  kHintAgreementFeature,   // Source words, times the weight of the hints that translate them so.
+  kHintOnlyPhraseFeature,  // Options that the phrase table lacks,
+  kHintOnlyWordsFeature,   // their source words,
+  kHintUnknownFeature,     // and their unknown target words.
   kOptionFeatures,
 
   // Those that the search adds.
@@ -35,14 +41,23 @@ enum SearchFeature : int {
   kAfterPreviousFeatures,
   kBeforeNextFeatures = kAfterPreviousFeatures + kOrientations,
 
-  kSearchFeatures = kBeforeNextFeatures + kOrientations
+  kHintNgramFeatures = kBeforeNextFeatures + kOrientations,
+  kSearchFeatures = kHintNgramFeatures + kHintOrder
 };
 
 using FeatureVector = std::array<double, kSearchFeatures>;
 
-FeatureVector DefaultSearchWeights();
+// The forms of the engine, each with weights of its own.
+enum class CombinedForm {
+  kFull,
+  kFast,    // Without the CRFs and reranking, whose cost does not fall with the beam.
+  kHinted,  // With the features of hints.
+};
+
+FeatureVector DefaultSearchWeights(CombinedForm form = CombinedForm::kFull);
 FeatureVector ToFeatureVector(const Weights& weights);
-std::vector<NamedValues> NameFeatures(const FeatureVector& values);
+// Those that the form has.
+std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form);
 
 }  // namespace weft
 

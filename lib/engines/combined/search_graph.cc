@@ -8,8 +8,7 @@ absl::StatusOr<std::vector<Derivation>> BestDerivations(const SearchGraph& graph
                                                         const StopToken& stop) {
   DistinctPaths paths(graph, [](uint64_t hash, const SearchArc& arc) {
     for (size_t i = 0; arc.option != nullptr && i < arc.option->target.size(); ++i) {
-      const WordId word = arc.option->target[i];
-      hash = HashCombine(hash, word != kUnknownWord ? word : HashBytes(arc.option->spellings[i]));
+      hash = HashCombine(hash, arc.option->Symbol(i));
     }
     return hash;
   });

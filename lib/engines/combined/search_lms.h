@@ -8,13 +8,11 @@
 
 #include "absl/types/span.h"
 #include "bilanguage/bilanguage.h"
+#include "engines/combined/phrase/phrase_table.h"
 #include "lm/class_lm.h"
 #include "lm/word_lm.h"
 
 namespace weft {
-
-// The n-gram models that the search carries a state for, in the order of their features.
-enum SearchLm : int { kWordLm, kClassLm, kPairLm, kSearchLms };
 
 using LmStates = std::array<NgramState, kSearchLms>;
 
@@ -62,6 +60,15 @@ class SearchLms {
     }
     return log10 * static_cast<float>(M_LN10);
   }
+
+  // Score() for many texts at once, a word of each at a time, so that their waits for memory
+  // overlap.
+  struct Query {
+    const LmText* text;
+    NgramState* state;
+    float score = 0;
+  };
+  void ScoreAll(SearchLm lm, absl::Span<Query> queries) const;
 
   // The same with no history.
   float Estimate(SearchLm lm, const LmText& text) const {

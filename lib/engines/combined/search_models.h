@@ -25,6 +25,8 @@ struct SearchModels {
   std::shared_ptr<const LabelClassifier> classifier;
 
   std::vector<RerankScorer> rerankers;
+  std::shared_ptr<const WordAligner> aligner;
+  std::shared_ptr<const Bilanguage> bilanguage;
 };
 
 }  // namespace weft

@@ -7,14 +7,12 @@
 #include "base/hash.h"
 #include "base/log.h"
 #include "base/parallel/jobs.h"
-#include "base/parallel/threads.h"
-#include "base/progress.h"
+#include "engines/combined/phrase/format1_phrases.h"
 
 namespace weft {
 namespace {
 
 constexpr uint32_t kMostAffinityClasses = 512;  // Rarer classes share the last row and column.
-constexpr size_t kPairsPerTask = 8192;
 
 // A shorter stem says little: "news" is not "new".
 constexpr size_t kShortestStem = 4;
@@ -22,26 +20,39 @@ constexpr size_t kShortestStem = 4;
 // The jump model sees a little past the limit, as phrases have jumps of their own inside.
 constexpr int kReachPastLimit = 2;
 
+void AnnotatePair(const SearchTableInputs& inputs, WordSpan source, PhrasePair& pair) {
+  Links links;
+  pair.links.AppendTo(0, 0, links);
+  const SourceOrder order =
+      TargetOrder(source.size(), inputs.bilanguage.Owners(source, pair.Target(), links));
+  std::copy(order.begin(), order.end(), pair.order.begin());
+  const std::vector<PairId> pairs =
+      inputs.bilanguage.Pairs(source, pair.Target(), links, PairOrder::kTarget);
+  std::copy(pairs.begin(), pairs.end(), pair.word_pairs.begin());
+  std::array<LmWord, kMaxPhraseLength> words;
+  for (int i = 0; i < pair.target_length; ++i) words[i] = inputs.lms.Word(pair.target[i]);
+  for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
+    pair.lm_estimates[lm] =
+        PackedLog(inputs.lms.Estimate(lm, {{words.data(), pair.target_length}, pairs}));
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<SearchTables> SearchTables::Train(
     const ParallelCorpus& corpus, const CorpusLinks& links, const SearchTableInputs& inputs,
     const CombinedOptions& options, const Communicator& comm, const Checkpoints& checkpoints) {
   SearchTables tables;
-  const int threads = comm.threads();
-  const auto fluency = [&](WordSpan target) {
-    std::array<LmWord, kMaxPhraseLength> words;
-    for (size_t i = 0; i < target.size(); ++i) words[i] = inputs.lms.Word(target[i]);
-    return inputs.lms.Estimate(kWordLm, {{words.data(), target.size()}, {}});
+  const auto annotate = [&](WordSpan source, PhrasePair& pair) {
+    AnnotatePair(inputs, source, pair);
   };
   const auto train_phrases = [&](const Communicator&, const Checkpoints&) -> absl::Status {
     WEFT_ASSIGN_OR_RETURN(
-        EstimatedPhrases estimated,
+        PackedPhrases table,
         EstimatePhrases(corpus, links,
-                        {inputs.source_classes, inputs.target_classes, inputs.aligner, fluency},
-                        options, threads));
-    tables.phrases_ = std::move(estimated.table);
-    tables.NotePairs(estimated.sources, inputs, threads);
+                        {inputs.source_classes, inputs.target_classes, inputs.aligner, annotate},
+                        options, comm.threads()));
+    tables.phrases_ = std::make_shared<PackedPhrases>(std::move(table));
     return absl::OkStatus();
   };
   const auto train_order = [&](const Communicator&, const Checkpoints&) {
@@ -54,6 +65,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     tables.distortion_limit_ = options.distortion_limit.value_or(ChooseDistortionLimit(orders));
     tables.jumps_ = JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
                                      tables.distortion_limit_ + kReachPastLimit, inputs.seed);
+    if (options.quantize) tables.jumps_ = tables.jumps_.Quantized();
     return absl::OkStatus();
   };
   const Job phrases = {
@@ -65,45 +77,8 @@ absl::StatusOr<SearchTables> SearchTables::Train(
   tables.CountAffinities(corpus.target.sentences, inputs.lms);
   tables.SetLanguage(inputs.source_language);
   tables.IndexStems(corpus.source);
-  LogInfo("  " + std::to_string(tables.phrases_.size()) + " phrase pairs; distortion limit " +
-          std::to_string(tables.distortion_limit_));
+  LogInfo("  distortion limit " + std::to_string(tables.distortion_limit_));
   return tables;
-}
-
-void SearchTables::NotePairs(const std::vector<WordSpan>& sources, const SearchTableInputs& inputs,
-                             int threads) {
-  std::vector<PairNotes> notes(phrases_.size());
-  size_t offset = 0;
-  for (size_t i = 0; i < notes.size(); offset += sources[i++].size())
-    notes[i].pairs_offset = offset;
-  std::vector<PairId> all_pairs(offset);
-  const size_t tasks = notes.size() / kPairsPerTask + 1;
-  Progress progress("preparing phrase pairs", tasks);
-  ParallelFor(tasks, threads, [&](size_t task, int /*worker*/) {
-    Links links;
-    std::vector<LmWord> words;
-    for (size_t i = task * kPairsPerTask; i < std::min(notes.size(), (task + 1) * kPairsPerTask);
-         ++i) {
-      const WordSpan target = phrases_.Target(phrases_[i]);
-      links.clear();
-      phrases_[i].links.AppendTo(0, 0, links);
-      const SourceOrder order =
-          TargetOrder(sources[i].size(), inputs.bilanguage.Owners(sources[i], target, links));
-      for (size_t turn = 0; turn < order.size(); ++turn)
-        notes[i].order |= order[turn] << (4 * turn);
-      const std::vector<PairId> pairs =
-          inputs.bilanguage.Pairs(sources[i], target, links, PairOrder::kTarget);
-      std::copy(pairs.begin(), pairs.end(), &all_pairs[notes[i].pairs_offset]);
-      words.clear();
-      for (const WordId word : target) words.push_back(inputs.lms.Word(word));
-      for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
-        notes[i].lm_estimates[lm] = PackedLog(inputs.lms.Estimate(lm, {words, pairs}));
-      }
-    }
-    progress.Advance();
-  });
-  notes_ = Array<PairNotes>(std::move(notes));
-  pairs_ = Array<PairId>(std::move(all_pairs));
 }
 
 void SearchTables::CountAffinities(const Sentences& target, const SearchLms& lms) {
@@ -138,8 +113,10 @@ void SearchTables::IndexStems(const Corpus& source) {
   if (!stemmer_) return;
   std::vector<WordId> words;
   for (WordId id = kFirstWord; id < source.words.size(); ++id) {
-    const PhraseTable::Range pairs = phrases_.Find(WordSpan(&id, 1));
-    if (pairs.begin < pairs.end) words.push_back(id);
+    phrases_->Find(ExtendPhraseKey(0, id), 1, [&](const PhrasePair& /*pair*/) {
+      words.push_back(id);
+      return false;
+    });
   }
   const std::vector<uint64_t> counts = source.sentences.Counts(source.words.size());
   std::stable_sort(words.begin(), words.end(),
@@ -151,14 +128,6 @@ void SearchTables::IndexStems(const Corpus& source) {
   stem_words_ = Array<WordId>(std::move(words));
 }
 
-bool SearchTables::Fits(uint32_t pair, int source_length) const {
-  if (source_length > kMaxPhraseLength) return false;
-  const PairNotes& notes = notes_[pair];
-  bool fits = size_t{notes.pairs_offset} + source_length <= pairs_.size();
-  for (int turn = 0; turn < source_length; ++turn) fits &= notes.SourceAt(turn) < source_length;
-  return fits && phrases_.Fits(phrases_[pair], source_length);
-}
-
 WordId SearchTables::SameStem(absl::string_view word) const {
   if (!stemmer_) return kUnknownWord;
   const std::string stem = stemmer_->Stem(word);
@@ -168,10 +137,14 @@ WordId SearchTables::SameStem(absl::string_view word) const {
 }
 
 absl::Status SearchTables::LoadPhrases(const PartReader& part, size_t target_words) {
-  WEFT_ASSIGN_OR_RETURN(phrases_, PhraseTable::Load(part.Scope("phrases"), target_words));
-  WEFT_ASSIGN_OR_RETURN(notes_, part.Get<PairNotes>("notes"));
-  WEFT_ASSIGN_OR_RETURN(pairs_, part.Get<PairId>("pairs"));
-  return notes_.size() == phrases_.size() ? absl::OkStatus() : part.Damaged("notes");
+  if (part.Has("notes")) {
+    WEFT_ASSIGN_OR_RETURN(phrases_, LoadFormat1Phrases(part, target_words));
+    return absl::OkStatus();
+  }
+  WEFT_ASSIGN_OR_RETURN(PackedPhrases table,
+                        PackedPhrases::Load(part.Scope("phrases"), target_words));
+  phrases_ = std::make_shared<PackedPhrases>(std::move(table));
+  return absl::OkStatus();
 }
 
 absl::Status SearchTables::LoadOrder(const PartReader& part) {
@@ -198,9 +171,7 @@ absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part, size_t t
 }
 
 void SearchTables::SavePhrases(const PartWriter& part) const {
-  phrases_.Save(part.Scope("phrases"));
-  part.Put("notes", notes_);
-  part.Put("pairs", pairs_);
+  dynamic_cast<const PackedPhrases&>(*phrases_).Save(part.Scope("phrases"));
 }
 
 void SearchTables::SaveOrder(const PartWriter& part) const {

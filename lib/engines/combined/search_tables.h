@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,17 +23,6 @@
 #include "engines/combined/search_lms.h"
 
 namespace weft {
-
-// What the search needs to know of a phrase pair and can work out before it sees a sentence.
-struct PairNotes {
-  // Within the phrase, the position of the source word that is translated `turn`th.
-  int SourceAt(int turn) const { return static_cast<int>(order >> (4 * turn) & 15); }
-
-  uint32_t order = 0;
-  uint32_t pairs_offset = 0;
-  std::array<PackedLog, kSearchLms> lm_estimates;
-  uint16_t unused = 0;
-};
 
 // What the tables are made with.
 struct SearchTableInputs {
@@ -56,22 +46,12 @@ class SearchTables {
                                             const Checkpoints& checkpoints);
   // With the size of the target vocabulary.
   static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);
+  // Not for the tables of a format-1 model.
   void Save(const PartWriter& part) const;
 
-  const PhraseTable& phrases() const { return phrases_; }
+  const PhraseTable& phrases() const { return *phrases_; }
   const JumpModel& jumps() const { return jumps_; }
   int distortion_limit() const { return distortion_limit_; }
-
-  // Whether a pair is safe to use for a source phrase of this length. Phrases are known only by
-  // their hash, so loading could not tell.
-  bool Fits(uint32_t pair, int source_length) const;
-
-  const PairNotes& Notes(uint32_t pair) const { return notes_[pair]; }
-
-  // The bilanguage's pairs in target order, one for each source word.
-  absl::Span<const PairId> Pairs(const PairNotes& notes, int source_length) const {
-    return pairs_.Slice(notes.pairs_offset, notes.pairs_offset + source_length);
-  }
 
   // How much likelier than usual each class is after `previous`, as a natural log: a cheap guess
   // at what the LMs will say. Index the row by AffinityIndex().
@@ -84,8 +64,6 @@ class SearchTables {
   WordId SameStem(absl::string_view word) const;
 
  private:
-  void NotePairs(const std::vector<WordSpan>& sources, const SearchTableInputs& inputs,
-                 int threads);
   void SavePhrases(const PartWriter& part) const;
   void SaveOrder(const PartWriter& part) const;
   absl::Status LoadPhrases(const PartReader& part, size_t target_words);
@@ -94,11 +72,10 @@ class SearchTables {
   void IndexStems(const Corpus& source);
   void SetLanguage(std::string language);
 
-  PhraseTable phrases_;
+  std::shared_ptr<const PhraseTable> phrases_;
   JumpModel jumps_;
   int32_t distortion_limit_ = 0;
-  Array<PairNotes> notes_;
-  Array<PairId> pairs_;
+
   uint32_t affinity_classes_ = 1;
   Array<float> affinities_;
   std::string source_language_;

@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <optional>
 
 #include "engines/classifier/label_classifier.h"
 #include "engines/crf/phrase_scorer.h"
 
 namespace weft {
 namespace {
+
+constexpr size_t kBytesPerWord = 4096;  // A first guess at what the options take.
 
 Sentence GuessUnknownWords(const SearchTables& tables, Sentence source) {
   for (size_t i = 0; i < source.size(); ++i) {
@@ -21,7 +25,7 @@ Sentence GuessUnknownWords(const SearchTables& tables, Sentence source) {
 const PhrasePair& LiteralPair() {
   static const PhrasePair pair = [] {
     PhrasePair literal;
-    literal.count = UINT8_MAX;
+    literal.count = PhrasePair::kMostCounted;
     literal.after_previous.fill(PackedLog(std::log(0.1)));
     literal.after_previous[kMonotone] = PackedLog(std::log(0.7));
     literal.before_next = literal.after_previous;
@@ -34,14 +38,17 @@ const PhrasePair& LiteralPair() {
 
 class TranslationOptions::Collector {
  public:
-  Collector(TranslationOptions& all, int per_span)
+  Collector(TranslationOptions& all, int per_span, bool use_crf)
       : all_(all),
         models_(all.models_),
         tables_(all.models_.tables),
         per_span_(per_span),
-        crf_(*models_.crf, all.source_),
+
         labels_(models_.classifier->Predict(all.source_)),
+        hint_phrases_(ExtractHintPhrases(all.hints_, all.size())),
         forced_at_(all.size()) {
+    if (use_crf) crf_.emplace(*models_.crf, all.source_);
+
     for (const ForcedSpan& span : all.forced_) {
       std::fill(forced_at_.begin() + span.begin, forced_at_.begin() + span.end, &span);
     }
@@ -54,25 +61,42 @@ class TranslationOptions::Collector {
     const int longest = std::min(all_.size(), begin + tables_.phrases().max_source_length());
     const int own_end = forced != nullptr ? forced->end : begin + 1;
     PrefetchFrom(begin + 1);
+    absl::Span<const HintPhrase> hinted = hint_phrases_[begin];
+    const int last_end =
+        std::max({longest, own_end, hinted.empty() ? 0 : hinted.back().span.source_end});
     uint64_t key = 0;
-    for (int end = begin + 1; end <= std::max(longest, own_end); ++end) {
+    for (int end = begin + 1; end <= last_end; ++end) {
       key = ExtendPhraseKey(key, all_.source_.ids[end - 1]);
+      hinted_.clear();
+      for (; !hinted.empty() && hinted[0].span.source_end == end; hinted.remove_prefix(1)) {
+        if (HoldsForced(begin, end, hinted[0].Target(), hinted[0].Spellings()))
+          hinted_.push_back(&hinted[0]);
+      }
       if (forced_at_[end - 1] != nullptr && forced_at_[end - 1]->end != end) continue;
-      ChoosePairs(begin, end, tables_.phrases().Find(key));
+      ChoosePairs(begin, end, key);
       absl::Span<const std::string> literal;
       if (end == own_end && forced != nullptr) {
         // The term itself must come out exactly, with no words of a phrase pair around it.
         KeepPairsOfLength(forced->target.size());
+        hinted_.clear();
         if (chosen_.empty()) literal = forced->target;
       } else if (end == own_end && (all_.unknown_[begin] || chosen_.empty())) {
         literal = {&all_.source_.tokens[begin], 1};
       }
       const bool add_literal = !literal.empty() || (end == own_end && chosen_.empty());
-      if (add_literal || !chosen_.empty()) AddSpan(begin, end, add_literal, literal);
+      if (add_literal || !chosen_.empty() || !hinted_.empty())
+        AddSpan(begin, end, add_literal, literal);
     }
   }
 
  private:
+  using OptionFeatures = std::array<float, kOptionFeatures>;
+
+  struct ChosenPair {
+    PhrasePair pair;
+    float hint_weight;
+  };
+
   void PrefetchFrom(int begin) const {
     const int longest = std::min(all_.size(), begin + tables_.phrases().max_source_length());
     uint64_t key = 0;
@@ -81,115 +105,169 @@ class TranslationOptions::Collector {
     }
   }
 
-  // The best pairs that hold the target of every forced span inside [begin, end).
-  void ChoosePairs(int begin, int end, PhraseTable::Range range) {
+  // Whether a target holds that of every forced span inside [begin, end). `spellings` may be empty.
+  bool HoldsForced(int begin, int end, WordSpan target,
+                   absl::Span<const std::string> spellings) const {
+    const auto is_spelt = [&](const WordId& word, const std::string& token) {
+      return token == (spellings.empty() ? models_.target_words.Word(word)
+                                         : spellings[&word - target.data()]);
+    };
+    return std::all_of(
+        forced_at_.begin() + begin, forced_at_.begin() + end, [&](const ForcedSpan* span) {
+          return span == nullptr || std::search(target.begin(), target.end(), span->target.begin(),
+                                                span->target.end(), is_spelt) != target.end();
+        });
+  }
+
+  // The table's best pairs, and those of its others that a hint has. What it has leaves `hinted_`.
+  void ChoosePairs(int begin, int end, uint64_t key) {
     chosen_.clear();
-    for (uint32_t i = range.begin; i < range.end && static_cast<int>(chosen_.size()) < per_span_;
-         ++i) {
-      if (!tables_.Fits(i, end - begin)) continue;
-      const auto satisfied = [&](const ForcedSpan* span) {
-        if (span == nullptr) return true;
-        const WordSpan target = tables_.phrases().Target(tables_.phrases()[i]);
-        return std::search(target.begin(), target.end(), span->target.begin(), span->target.end(),
-                           [&](WordId word, const std::string& token) {
-                             return models_.target_words.Word(word) == token;
-                           }) != target.end();
-      };
-      if (std::all_of(forced_at_.begin() + begin, forced_at_.begin() + end, satisfied)) {
-        chosen_.push_back(i);
+    tables_.phrases().Find(key, end - begin, [&](const PhrasePair& pair) {
+      const auto same = std::find_if(hinted_.begin(), hinted_.end(), [&](const HintPhrase* phrase) {
+        return phrase->Target() == pair.Target();
+      });
+      if (same != hinted_.end()) {
+        chosen_.push_back({pair, (*same)->weight});
+        hinted_.erase(same);
+      } else if (chosen_.size() < per_span_ && HoldsForced(begin, end, pair.Target(), {})) {
+        chosen_.push_back({pair, 0});
       }
-    }
+      return chosen_.size() < per_span_ || !hinted_.empty();
+    });
   }
 
   void KeepPairsOfLength(size_t length) {
-    const auto other = [&](uint32_t i) { return tables_.phrases()[i].target_length != length; };
+    const auto other = [&](const ChosenPair& each) { return each.pair.target_length != length; };
     chosen_.erase(std::remove_if(chosen_.begin(), chosen_.end(), other), chosen_.end());
   }
 
+  // Values that last as long as the options do.
+  template <typename T>
+  absl::Span<T> Allocate(size_t count, const T& value = {}) {
+    static_assert(std::is_trivially_destructible_v<T>);
+    T* values = static_cast<T*>(all_.memory_.allocate(count * sizeof(T), alignof(T)));
+    std::uninitialized_fill_n(values, count, value);
+    return {values, count};
+  }
+
   void AddSpan(int begin, int end, bool add_literal, absl::Span<const std::string> literal) {
-    Storage& storage = all_.storage_.emplace_back();
-    size_t words = literal.size();
-    for (const uint32_t i : chosen_) {
-      const WordSpan target = tables_.phrases().Target(tables_.phrases()[i]);
-      words += target.size();
-      __builtin_prefetch(target.data());
-      __builtin_prefetch(tables_.Pairs(tables_.Notes(i), end - begin).data());
+    TranslationOption blank;
+    blank.begin = begin;
+    blank.end = end;
+    const absl::Span<TranslationOption> options =
+        Allocate(chosen_.size() + hinted_.size() + (add_literal ? 1 : 0), blank);
+    const absl::Span<OptionFeatures> features = Allocate<OptionFeatures>(options.size());
+    size_t i = 0;
+    for (; i < chosen_.size(); ++i) {
+      features[i][kHintAgreementFeature] = chosen_[i].hint_weight * static_cast<float>(end - begin);
+      SetPair(Allocate(1, chosen_[i].pair)[0], options[i], features[i]);
     }
-    // The options point into these, so they must not grow again.
-    storage.words.reserve(words);
-    storage.features.reserve(chosen_.size() + 1);
-    storage.options.reserve(chosen_.size() + 1);
-    for (const uint32_t i : chosen_) AddPair(begin, end, i, storage);
-    if (add_literal) AddLiteral(begin, end, literal, storage);
-    std::sort(storage.options.begin(), storage.options.end(),
+    for (const HintPhrase* phrase : hinted_) {
+      SetHinted(*phrase, options[i], features[i]);
+      ++i;
+    }
+    if (add_literal) SetLiteral(literal, options.back(), features.back());
+    std::sort(options.begin(), options.end(),
               [](const TranslationOption& a, const TranslationOption& b) {
                 return a.bound != b.bound ? a.bound > b.bound : a.features < b.features;
               });
-    all_.spans_[begin].push_back({end, storage.options});
+    all_.spans_[begin].push_back({end, options});
   }
 
-  void AddPair(int begin, int end, uint32_t index, Storage& storage) {
-    const PhrasePair& pair = tables_.phrases()[index];
-    const PairNotes& notes = tables_.Notes(index);
-    TranslationOption& option = storage.options.emplace_back();
-    auto& features = storage.features.emplace_back();
-    option.begin = begin;
-    option.end = end;
+  void SetPair(const PhrasePair& pair, TranslationOption& option, OptionFeatures& features) {
+    const int length = option.end - option.begin;
     option.pair = &pair;
-    option.target = tables_.phrases().Target(pair);
-    for (const WordId word : option.target) storage.words.push_back(models_.lms.Word(word));
-    option.text = {absl::MakeConstSpan(storage.words).last(option.target.size()),
-                   tables_.Pairs(notes, end - begin)};
-    for (int lm = 0; lm < kSearchLms; ++lm)
-      option.lm_estimates[lm] = notes.lm_estimates[lm].value();
+    option.target = pair.Target();
+    const absl::Span<LmWord> words = Allocate<LmWord>(pair.target_length);
+    for (size_t i = 0; i < words.size(); ++i) words[i] = models_.lms.Word(pair.target[i]);
+    option.text = {words, absl::MakeConstSpan(pair.word_pairs.data(), length)};
+    for (int lm = 0; lm < kSearchLms; ++lm) option.lm_estimates[lm] = pair.lm_estimates[lm].value();
 
     for (int i = 0; i < kPhraseScores; ++i) features[kPhraseFeatures + i] = pair.scores[i].value();
     if (pair.count <= 2) features[kRarePairFeatures + pair.count] = 1;
     features[kUnlinkedSourceFeature] = pair.unlinked_source;
     features[kUnlinkedTargetFeature] = pair.unlinked_target;
-    option.first = begin + notes.SourceAt(0);
-    for (int turn = 0; turn < end - begin; ++turn) {
-      const int position = begin + notes.SourceAt(turn);
-      if (turn > 0) features[kJumpFeature] += all_.jumps_(option.last, position);
-      option.last = position;
-      features[kClassifierFeature] += labels_.LogProbability(position, option.text.pairs[turn]);
-      if (option.text.pairs[turn] == kUnknownWord) ++features[kUnseenLabelFeature];
-      if (all_.unknown_[position]) ++features[kGuessedFeature];
-    }
+    for (int turn = 0; turn < length; ++turn)
+      AddTurn(turn, option.begin + pair.order[turn], option, features);
     links_.clear();
-    pair.links.AppendTo(0, 0, links_);
-    Weigh(option, features);
+    if (crf_) pair.links.AppendTo(0, 0, links_);
+    Weigh(links_, option, features);
   }
 
-  void AddLiteral(int begin, int end, absl::Span<const std::string> literal, Storage& storage) {
-    TranslationOption& option = storage.options.emplace_back();
-    auto& features = storage.features.emplace_back();
-    option.begin = option.first = begin;
-    option.end = end;
-    option.last = end - 1;
+  // The option's `turn`th source word to be translated is at `position`.
+  void AddTurn(int turn, int position, TranslationOption& option, OptionFeatures& features) const {
+    if (turn == 0) option.first = position;
+    if (turn > 0) features[kJumpFeature] += all_.jumps_(option.last, position);
+    option.last = position;
+    features[kClassifierFeature] += labels_.LogProbability(position, option.text.pairs[turn]);
+    if (option.text.pairs[turn] == kUnknownWord) ++features[kUnseenLabelFeature];
+    if (all_.unknown_[position] && option.spellings.empty()) ++features[kGuessedFeature];
+  }
+
+  // For a target that is not of the phrase table.
+  void SetWords(absl::Span<const std::string> spellings, absl::Span<const PairId> word_pairs,
+                TranslationOption& option) {
     option.pair = &LiteralPair();
-    option.spellings = literal;
-    storage.literal_target = models_.target_words.FindAll(literal);
-    storage.literal_pairs.assign(end - begin, kUnknownWord);
-    option.target = storage.literal_target;
-    for (const std::string& token : literal) storage.words.push_back(models_.lms.Word(token));
-    option.text = {absl::MakeConstSpan(storage.words).last(literal.size()), storage.literal_pairs};
+    option.spellings = spellings;
+    const absl::Span<WordId> target = Allocate<WordId>(spellings.size());
+    const absl::Span<LmWord> words = Allocate<LmWord>(spellings.size());
+    for (size_t i = 0; i < spellings.size(); ++i) {
+      target[i] = models_.target_words.Find(spellings[i]);
+      words[i] =
+          target[i] != kUnknownWord ? models_.lms.Word(target[i]) : models_.lms.Word(spellings[i]);
+    }
+    option.target = target;
+    option.text = {words, word_pairs};
     for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
       option.lm_estimates[lm] = models_.lms.Estimate(lm, option.text);
     }
-    for (int i = begin + 1; i < end; ++i) features[kJumpFeature] += all_.jumps_(i - 1, i);
-    features[kCopiedFeature] = forced_at_[begin] == nullptr ? 1 : 0;
-    links_.clear();
-    Weigh(option, features);
   }
 
-  // Adds the features that every option has, and the weights. `links_` are the option's.
-  void Weigh(TranslationOption& option, std::array<float, kOptionFeatures>& features) {
+  void SetHinted(const HintPhrase& phrase, TranslationOption& option, OptionFeatures& features) {
+    const AlignedHint& hint = *phrase.hint;
+    const absl::Span<PairId> word_pairs = Allocate<PairId>(option.end - option.begin);
+    const absl::Span<int32_t> positions = Allocate<int32_t>(word_pairs.size());
+    for (size_t i = 0, turn = 0; i < hint.order.size(); ++i) {
+      if (hint.order[i] < option.begin || hint.order[i] >= option.end) continue;
+      word_pairs[turn] = hint.word_pairs[i];
+      positions[turn++] = hint.order[i];
+    }
+    SetWords(phrase.Spellings(), word_pairs, option);
+    for (size_t turn = 0; turn < positions.size(); ++turn)
+      AddTurn(turn, positions[turn], option, features);
+    const absl::Span<Link> links = Allocate<Link>(phrase.TargetSize());
+    for (int32_t t = 0; t < static_cast<int32_t>(links.size()); ++t) {
+      links[t] = {hint.owners[phrase.span.target_begin + t] - option.begin, t};
+    }
+    option.links = links;
+    features[kHintAgreementFeature] = phrase.weight * static_cast<float>(positions.size());
+    features[kHintOnlyPhraseFeature] = 1;
+    features[kHintOnlyWordsFeature] = positions.size();
+    features[kHintUnknownFeature] =
+        std::count(option.target.begin(), option.target.end(), kUnknownWord);
+    Weigh(links, option, features);
+  }
+
+  void SetLiteral(absl::Span<const std::string> literal, TranslationOption& option,
+                  OptionFeatures& features) {
+    option.first = option.begin;
+    option.last = option.end - 1;
+    SetWords(literal, Allocate<PairId>(option.end - option.begin, kUnknownWord), option);
+    for (int i = option.begin + 1; i < option.end; ++i)
+      features[kJumpFeature] += all_.jumps_(i - 1, i);
+    features[kCopiedFeature] = forced_at_[option.begin] == nullptr ? 1 : 0;
+    Weigh({}, option, features);
+  }
+
+  // Adds the features that every option has, and the weights.
+  void Weigh(absl::Span<const Link> links, TranslationOption& option, OptionFeatures& features) {
     features[kWordPenaltyFeature] = -static_cast<float>(option.target.size());
     features[kPhrasePenaltyFeature] = 1;
-    const CrfPhraseScore crf = crf_.Score(option.begin, option.end, option.target, links_);
-    features[kCrfClassesFeature] = crf.classes;
-    features[kCrfWordsFeature] = crf.words;
+    if (crf_) {
+      const CrfPhraseScore crf = crf_->Score(option.begin, option.end, option.target, links);
+      features[kCrfClassesFeature] = crf.classes;
+      features[kCrfWordsFeature] = crf.words;
+    }
     option.features = features.data();
     for (int i = 0; i < kOptionFeatures; ++i) option.score += weights_[i] * features[i];
     for (int o = 0; o < kOrientations; ++o) {
@@ -204,6 +282,12 @@ class TranslationOptions::Collector {
     for (int lm = 0; lm < kSearchLms; ++lm) {
       option.estimate += option.lm_estimates[lm] *= weights_[kWordLmFeature + lm];
     }
+    if (all_.hint_ngrams_) {
+      const absl::Span<HintSymbol> symbols = Allocate<HintSymbol>(option.target.size());
+      for (size_t i = 0; i < symbols.size(); ++i) symbols[i] = option.Symbol(i);
+      option.symbols = symbols;
+      option.estimate += option.best_hint_score = all_.hint_ngrams_->BestScore(symbols);
+    }
     option.bound = option.estimate +
                    *std::max_element(option.after_previous.begin(), option.after_previous.end());
     if (!option.text.words.empty()) {
@@ -214,29 +298,35 @@ class TranslationOptions::Collector {
   TranslationOptions& all_;
   const SearchModels& models_;
   const SearchTables& tables_;
-  const int per_span_;
-  CrfPhraseScorer crf_;
+  const size_t per_span_;
+  std::optional<CrfPhraseScorer> crf_;
   const LabelScores labels_;
+  const std::vector<std::vector<HintPhrase>> hint_phrases_;
   std::vector<const ForcedSpan*> forced_at_;
   std::array<float, kSearchFeatures> weights_;
-  std::vector<uint32_t> chosen_;
+  // Of the span in hand.
+  std::vector<ChosenPair> chosen_;
+  std::vector<const HintPhrase*> hinted_;
   Links links_;
 };
 
 TranslationOptions::TranslationOptions(const SearchModels& models, const Sentence& source,
                                        absl::Span<const ForcedSpan> forced,
-                                       const FeatureVector& weights)
+                                       const FeatureVector& weights, absl::Span<const Hint> hints)
     : models_(models),
       forced_(forced),
       weights_(weights),
       source_(GuessUnknownWords(models.tables, source)),
       jumps_(models.tables.jumps().Predict(source_.ids, source_.tokens, *models.source_classes)),
+      hints_(AlignHints(*models.aligner, *models.bilanguage, source, hints)),
+      memory_(kBytesPerWord * source.size() + 1),
       spans_(source.size()) {
   for (const WordId id : source.ids) unknown_.push_back(id == kUnknownWord);
+  if (!hints_.empty()) hint_ngrams_.emplace(hints_, weights);
 }
 
-absl::Status TranslationOptions::Collect(int per_span, const StopToken& stop) {
-  Collector collector(*this, per_span);
+absl::Status TranslationOptions::Collect(int per_span, const StopToken& stop, bool use_crf) {
+  Collector collector(*this, per_span, use_crf);
   for (int begin = 0; begin < size(); ++begin) {
     WEFT_RETURN_IF_ERROR(stop.Check());
     collector.CollectFrom(begin);

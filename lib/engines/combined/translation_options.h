@@ -3,7 +3,8 @@
 
 #include <array>
 #include <cstdint>
-#include <deque>
+#include <memory_resource>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,12 +12,18 @@
 #include "absl/types/span.h"
 #include "decode/engine.h"
 #include "engines/combined/features.h"
+#include "engines/combined/hints.h"
 #include "engines/combined/search_models.h"
 
 namespace weft {
 
 // One way to translate a span of the sentence. Scores are weighted.
 struct TranslationOption {
+  // The same for target words that are spelt the same.
+  HintSymbol Symbol(size_t i) const {
+    return target[i] != kUnknownWord ? target[i] : SymbolOf(kUnknownWord, spellings[i]);
+  }
+
   int32_t begin = 0;
   int32_t end = 0;
   int32_t first = 0;  // The source word that is translated first,
@@ -34,12 +41,16 @@ struct TranslationOption {
   float best_before_next = 0;
   std::array<float, kSearchLms> lm_estimates = {};
   LmText text;
+  // With hints: the target words, and the most that their n-grams can add, which `estimate` has.
+  absl::Span<const HintSymbol> symbols;
+  float best_hint_score = 0;
 
   // For writing the translation out.
   const PhrasePair* pair = nullptr;
   WordSpan target;
-  absl::Span<const std::string> spellings;  // Of a copied or forced target; else empty.
-  const float* features = nullptr;          // kOptionFeatures of them, unweighted.
+  absl::Span<const std::string> spellings;  // Unless it is of the phrase table.
+  absl::Span<const Link> links;     // Of a phrase that only a hint has, counted from its start.
+  const float* features = nullptr;  // kOptionFeatures of them, unweighted.
 };
 
 // The options of one sentence. Together they can always cover it.
@@ -52,12 +63,14 @@ class TranslationOptions {
 
   // The arguments must outlive this.
   TranslationOptions(const SearchModels& models, const Sentence& source,
-                     absl::Span<const ForcedSpan> forced, const FeatureVector& weights);
+                     absl::Span<const ForcedSpan> forced, const FeatureVector& weights,
+                     absl::Span<const Hint> hints = {});
   TranslationOptions(const TranslationOptions&) = delete;
   TranslationOptions& operator=(const TranslationOptions&) = delete;
 
-  // Call once. Keeps up to `per_span` phrase pairs for each span.
-  absl::Status Collect(int per_span, const StopToken& stop);
+  // Call once. Keeps up to `per_span` phrase pairs for each span. Without `use_crf`, its features
+  // stay 0.
+  absl::Status Collect(int per_span, const StopToken& stop, bool use_crf = true);
 
   int size() const { return static_cast<int>(source_.size()); }
 
@@ -70,17 +83,11 @@ class TranslationOptions {
   // Unweighted.
   const JumpTable& jumps() const { return jumps_; }
 
+  // Null if no hint is of use.
+  const HintNgrams* hint_ngrams() const { return hint_ngrams_ ? &*hint_ngrams_ : nullptr; }
+
  private:
   class Collector;
-
-  // What one span's options point into.
-  struct Storage {
-    std::vector<TranslationOption> options;
-    std::vector<LmWord> words;
-    std::vector<std::array<float, kOptionFeatures>> features;
-    std::vector<WordId> literal_target;
-    std::vector<PairId> literal_pairs;
-  };
 
   const SearchModels& models_;
   absl::Span<const ForcedSpan> forced_;
@@ -88,7 +95,9 @@ class TranslationOptions {
   std::vector<bool> unknown_;
   Sentence source_;
   JumpTable jumps_;
-  std::deque<Storage> storage_;
+  std::vector<AlignedHint> hints_;
+  std::optional<HintNgrams> hint_ngrams_;
+  std::pmr::monotonic_buffer_resource memory_;  // What the options point into.
   std::vector<std::vector<Span>> spans_;
 };
 

@@ -35,6 +35,11 @@ struct PartLoader {
 
 // What a stage learns from. Ids are those of the loaded vocabularies.
 struct Training {
+  // Whether what is learnt from this many words is pruned where no flag says otherwise. A small
+  // text makes a small model anyway, and needs all that it saw once.
+  bool Prunes(size_t words) const { return !keep_everything && words >= 50'000; }
+  bool Prunes() const { return Prunes(corpus.source.sentences.words().size()); }
+
   const ParallelCorpus& corpus;             // No side of a pair is empty.
   const CorpusLinks& links;                 // One per pair, for a stage that needs "aligner".
   const std::vector<Sentence>& dev_source;  // Never empty.
@@ -44,6 +49,7 @@ struct Training {
   Communicator comm;
   uint64_t seed;
   Checkpoints checkpoints;
+  bool keep_everything = false;  // Nothing is quantised, nor pruned unless a flag asks for it.
 };
 
 enum class RunsOn { kRoot, kAllRanks };

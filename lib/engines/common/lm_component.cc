@@ -66,7 +66,12 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
 
   NgramOptions word_options;
   word_options.order = options.order;
-  WEFT_ASSIGN_OR_RETURN(word_options.prune, ParsePruning(options.prune));
+  WEFT_ASSIGN_OR_RETURN(std::vector<uint64_t> prune, ParsePruning(options.prune));
+  if (prune.empty() && training.Prunes(text.sentences.words().size())) prune = {0, 0, 1};
+  const auto prune_up_to = [&](size_t order) {
+    return std::vector(prune.begin(), prune.begin() + std::min(order, prune.size()));
+  };
+  word_options.prune = prune_up_to(options.order);
   WEFT_ASSIGN_OR_RETURN(const WordLm word,
                         options.arpa.empty()
                             ? WordLm::Estimate(text, word_options, threads)
@@ -76,10 +81,7 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
   if (further) classes = classes.Extend(text.words, text.sentences.Counts(text.words.size()));
   ClassLmOptions class_options;
   class_options.ngrams.order = options.class_order;
-  class_options.ngrams.prune = word_options.prune;
-  if (class_options.ngrams.prune.size() > static_cast<size_t>(options.class_order)) {
-    class_options.ngrams.prune.resize(options.class_order);
-  }
+  class_options.ngrams.prune = prune_up_to(options.class_order);
   class_options.guess_classes = true;
   WEFT_ASSIGN_OR_RETURN(const ClassLm fullibm,
                         ClassLm::Estimate(text, classes, class_options, threads));
@@ -118,7 +120,9 @@ void LmComponent::AddFlags(Command build) {
       .Shown("N")
       .Range(1, kMaxNgramOrder)
       .Group(group);
-  build.Add("--lm-prune", &options.prune, "Drop n-grams seen at most this often, by length: 0,0,1")
+  build
+      .Add("--lm-prune", &options.prune,
+           "Drop n-grams seen at most this often, by length (default 0,0,1)")
       .Shown("COUNT")
       .CommaSeparated()
       .Group(group);

@@ -15,6 +15,8 @@ namespace {
 
 constexpr float kFirstSquare = 0.01F;  // Keeps a small first gradient from making a full step.
 constexpr float kNegligibleSlope = 1e-4F;
+// A block stays full if one weight in this many is salient. An entry takes four times the bytes.
+constexpr size_t kSparsestBlock = 8;
 
 }  // namespace
 
@@ -27,14 +29,69 @@ AdaGradTable::AdaGradTable(TableLayout layout, absl::Span<const float> rates, Co
       shards_(comm_.threads()) {
   layout = TableLayout();
   entry_squares_.assign(entries_.size(), kFirstSquare);
+  AllocateBlocks();
+  std::fill(block_squares_.begin(), block_squares_.end(), kFirstSquare);
+  StartMixers();
+}
+
+void AdaGradTable::AllocateBlocks() {
   const size_t size = (rows_.back().blocks >> CrfWeights::kBlocks) * width_;
-  block_memory_.resize(2 * size + kKernelWidth);
+  block_memory_ = HugeVector<float>(2 * size + kKernelWidth);
   void* start = block_memory_.data();
   size_t room = block_memory_.size() * sizeof(float);
   std::align(kKernelWidth * sizeof(float), 2 * size * sizeof(float), start, room);
   blocks_ = {static_cast<float*>(start), size};
   block_squares_ = {blocks_.end(), size};
-  std::fill(block_squares_.begin(), block_squares_.end(), kFirstSquare);
+  table_ = CrfWeights({rows_, nullptr}, {entries_, nullptr}, {blocks_, nullptr},
+                      static_cast<uint32_t>(width_));
+}
+
+void AdaGradTable::Prune(float least) {
+  const auto is_salient = [least](float weight, float square) {
+    return weight * weight * square / 2 > least;
+  };
+  HugeVector<CrfWeights::Entry> entries;
+  HugeVector<float> squares;
+  std::vector<std::pair<CrfWeights::Entry, float>> row;
+  size_t kept_blocks = 0;
+  for (size_t r = 0; r + 1 < rows_.size(); ++r) {
+    row.clear();
+    for (size_t e = rows_[r].first_entry; e < rows_[r + 1].first_entry; ++e) {
+      if (is_salient(entries_[e].weight, entry_squares_[e]))
+        row.emplace_back(entries_[e], entry_squares_[e]);
+    }
+    auto blocks = static_cast<uint32_t>(kept_blocks << CrfWeights::kBlocks);
+    CrfWeights::ForEachBlock(rows_[r].blocks, [&](uint32_t block, size_t index) {
+      const size_t before = row.size();
+      for (uint32_t i = 0; i < width_; ++i) {
+        const CrfWeights::Entry entry = {static_cast<uint32_t>(block * width_ + i),
+                                         blocks_[index * width_ + i]};
+        const float square = block_squares_[index * width_ + i];
+        if (is_salient(entry.weight, square)) row.emplace_back(entry, square);
+      }
+      if ((row.size() - before) * kSparsestBlock < width_) return;
+      row.resize(before);
+      blocks |= 1U << block;
+      for (float* values : {blocks_.data(), block_squares_.data()}) {
+        std::memmove(values + kept_blocks * width_, values + index * width_,
+                     width_ * sizeof(float));
+      }
+      ++kept_blocks;
+    });
+    std::sort(row.begin(), row.end(),
+              [](const auto& a, const auto& b) { return a.first.column < b.first.column; });
+    rows_[r] = {static_cast<uint32_t>(entries.size()), blocks};
+    for (const auto& [entry, square] : row) {
+      entries.push_back(entry);
+      squares.push_back(square);
+    }
+  }
+  rows_.back() = {static_cast<uint32_t>(entries.size()),
+                  static_cast<uint32_t>(kept_blocks << CrfWeights::kBlocks)};
+  entries_ = std::move(entries);
+  entry_squares_ = std::move(squares);
+  blocks_ = blocks_.first(kept_blocks * width_);
+  block_squares_ = block_squares_.first(kept_blocks * width_);
   table_ = CrfWeights({rows_, nullptr}, {entries_, nullptr}, {blocks_, nullptr},
                       static_cast<uint32_t>(width_));
   StartMixers();
@@ -78,6 +135,7 @@ void AdaGradTable::Penalize(float rate, float l1, float l2) {
 }
 
 void AdaGradTable::Save(const PartWriter& part) const {
+  part.Put("rows", rows_);
   part.Put("entries", entries_);
   part.Put("entry-squares", entry_squares_);
   part.Put("blocks", blocks_);
@@ -85,6 +143,10 @@ void AdaGradTable::Save(const PartWriter& part) const {
 }
 
 absl::Status AdaGradTable::Restore(const PartReader& part) {
+  WEFT_RETURN_IF_ERROR(RestoreArray(part, "rows", absl::MakeSpan(rows_)));
+  entries_.resize(rows_.back().first_entry);
+  entry_squares_.resize(entries_.size());
+  AllocateBlocks();
   WEFT_RETURN_IF_ERROR(RestoreArray(part, "entries", absl::MakeSpan(entries_)));
   WEFT_RETURN_IF_ERROR(RestoreArray(part, "entry-squares", absl::MakeSpan(entry_squares_)));
   WEFT_RETURN_IF_ERROR(RestoreArray(part, "blocks", blocks_));

@@ -42,7 +42,7 @@ class AdaGradTable {
   // `rates` scales the learning rate for each feature template, and must outlive this.
   AdaGradTable(TableLayout layout, absl::Span<const float> rates, Communicator comm);
 
-  // A view that changes with every step.
+  // A view that changes with every step, and is replaced by Prune() and Restore().
   const CrfWeights& table() const { return table_; }
 
   void Step(absl::Span<const SentenceGradient> batch, float rate);
@@ -54,7 +54,13 @@ class AdaGradTable {
   // Only straight after Mix().
   void Penalize(float rate, float l1, float l2);
 
-  // After Mix(). Restore() is for a table of the same layout.
+  // Drops each weight whose saliency is at most `least`, and stores a full block of which little is
+  // left as entries. Saliency estimates what the training text's log likelihood would lose: half
+  // the weight's square times its sum of squared gradients (LeCun, Denker and Solla 1990, "Optimal
+  // Brain Damage"). Only straight after Mix().
+  void Prune(float least);
+
+  // After Mix(). Restore() is for a table of the same features.
   void Save(const PartWriter& part) const;
   absl::Status Restore(const PartReader& part);
 
@@ -79,11 +85,13 @@ class AdaGradTable {
   void StepBlocks(float rate, Shard& shard);
   void PrefetchBlock(size_t index) const;
   void StartMixers();
+  // Makes room for the blocks that `rows_` name, all zero.
+  void AllocateBlocks();
 
   const absl::Span<const float> rates_;
   const Communicator comm_;
   const size_t width_;
-  const HugeVector<CrfWeights::Row> rows_;
+  HugeVector<CrfWeights::Row> rows_;
   HugeVector<CrfWeights::Entry> entries_;
   HugeVector<float> entry_squares_;
   HugeVector<float> block_memory_;

@@ -16,8 +16,9 @@
 namespace weft {
 namespace {
 
-absl::Status TrainCrfPart(const CrfOptions& options, const Training& training,
-                          const PartWriter& part) {
+absl::Status TrainCrfPart(CrfOptions options, const Training& training, const PartWriter& part) {
+  if (!options.prune && training.Prunes()) options.prune = 0.01;
+  options.quantize = !training.keep_everything;
   const LoadedParts& loaded = training.loaded;
   Sentences source;
   Sentences target;
@@ -85,13 +86,18 @@ void CrfComponent::AddFlags(Command build) {
   add("--crf-reordered,!--no-crf-reordered", &options.reordered,
       "Also train on the source in the order of its translation");
   add("--crf-reverse,!--no-crf-reverse", &options.reverse, "Also train from target to source");
-  add("--crf-passes", &options.max_passes, "The most passes over the corpus").Range(1, 1000);
+  add("--crf-passes", &options.max_passes,
+      "The most passes over the corpus (default: from 20 for a small one to 1)")
+      .Range(1, 1000);
   add("--crf-tolerance", &options.tolerance,
       "Stop once a pass lowers held-out perplexity by less than this share")
       .Range(0, 1);
   add("--crf-rate", &options.learning_rate, "AdaGrad's learning rate").Range(0.001, 1);
   add("--crf-l1", &options.l1, "The L1 penalty").Range(0, 1000);
   add("--crf-l2", &options.l2, "The L2 penalty").Range(0, 1000);
+  add("--crf-prune", &options.prune,
+      "Drop weights that add at most this to the corpus' log likelihood (default 0.01)")
+      .Range(0, 1000);
   add("--crf-dropout", &options.dropout, "The share of features left out of a training step")
       .Range(0, 0.9);
 }

@@ -14,13 +14,30 @@ namespace weft {
 namespace {
 
 // std::lower_bound by column, without the branches that it would mispredict.
-uint32_t FirstEntryFrom(const CrfWeights::Entry* entries, uint32_t begin, uint32_t end,
-                        uint32_t column) {
+template <typename ColumnOf>
+uint32_t FirstEntryFrom(ColumnOf column_of, uint32_t begin, uint32_t end, uint32_t column) {
   if (begin == end) return begin;
   for (uint32_t size = end - begin; size > 1; size -= size / 2) {
-    begin += entries[begin + size / 2 - 1].column < column ? size / 2 : 0;
+    begin += column_of(begin + size / 2 - 1) < column ? size / 2 : 0;
   }
-  return begin + (entries[begin].column < column ? 1 : 0);
+  return begin + (column_of(begin) < column ? 1 : 0);
+}
+
+// Cuts the slices from `first` on to the columns [begin, end), and drops those that have none.
+template <typename ColumnOf>
+void KeepColumns(ColumnOf column_of, uint32_t begin, uint32_t end, size_t first,
+                 std::vector<WeightSlice>& slices) {
+  size_t kept = first;
+  for (size_t s = first; s < slices.size(); ++s) {
+    WeightSlice slice = slices[s];
+    slice.begin = FirstEntryFrom(column_of, slice.begin, slice.end, begin);
+    uint32_t last = slice.begin;
+    // This stops at a lower column too, which only a damaged row has.
+    while (last < slice.end && column_of(last) - begin < end - begin) ++last;
+    slice.end = last;
+    if (slice.begin < slice.end) slices[kept++] = slice;
+  }
+  slices.resize(kept);
 }
 
 }  // namespace
@@ -38,7 +55,12 @@ absl::StatusOr<CrfWeights> CrfWeights::Load(const PartReader& part, size_t rows)
   WEFT_ASSIGN_OR_RETURN(table.entries_, part.Get<Entry>("entries"));
   WEFT_ASSIGN_OR_RETURN(table.blocks_, part.Get<float>("blocks"));
   WEFT_ASSIGN_OR_RETURN(table.block_width_, part.GetValue<uint32_t>("block_width"));
-  if (!AreStarts(table.rows_, rows, table.entries_.size(), &Row::first_entry)) {
+  if (part.Has("packed")) {
+    WEFT_ASSIGN_OR_RETURN(table.packed_,
+                          PackedWeights::Load(part.Scope("packed"), table.block_width_));
+  }
+  if (rows < table.packed_rows() || !AreStarts(table.rows_, rows - table.packed_rows(),
+                                               table.entries_.size(), &Row::first_entry)) {
     return part.Damaged("rows");
   }
   const size_t blocks = table.rows_.back().blocks >> kBlocks;
@@ -54,6 +76,7 @@ absl::StatusOr<CrfWeights> CrfWeights::Load(const PartReader& part, size_t rows)
 }
 
 void CrfWeights::Save(const PartWriter& part) const {
+  if (packed_.rows() > 0) packed_.Save(part.Scope("packed"));
   part.Put("rows", rows_);
   part.Put("entries", entries_);
   part.Put("blocks", blocks_);
@@ -61,6 +84,7 @@ void CrfWeights::Save(const PartWriter& part) const {
 }
 
 void CrfWeights::Locate(absl::Span<const FeatureId> features, std::vector<Slice>& slices) const {
+  if (packed_.rows() > 0) return packed_.Locate(features, slices);
   for (const FeatureId feature : features) {
     if (feature != kNoFeature) __builtin_prefetch(&rows_[feature]);
   }
@@ -76,22 +100,18 @@ void CrfWeights::Locate(absl::Span<const FeatureId> features, std::vector<Slice>
 
 void CrfWeights::Locate(absl::Span<const FeatureId> features, uint32_t begin, uint32_t end,
                         std::vector<Slice>& slices) const {
-  size_t kept = slices.size();
+  const size_t first = slices.size();
   Locate(features, slices);
-  for (size_t s = kept; s < slices.size(); ++s) {
-    Slice slice = slices[s];
-    slice.begin = FirstEntryFrom(entries_.data(), slice.begin, slice.end, begin);
-    uint32_t last = slice.begin;
-    // This stops at a lower column too, which only a damaged row has.
-    while (last < slice.end && entries_[last].column - begin < end - begin) ++last;
-    slice.end = last;
-    if (slice.begin < slice.end) slices[kept++] = slice;
+  if (packed_.rows() > 0) {
+    KeepColumns([&](uint32_t i) { return packed_.Column(i); }, begin, end, first, slices);
+  } else {
+    KeepColumns([&](uint32_t i) { return entries_[i].column; }, begin, end, first, slices);
   }
-  slices.resize(kept);
 }
 
 void CrfWeights::Add(absl::Span<const Slice> slices, float scale, uint32_t first_column,
                      float* scores) const {
+  if (packed_.rows() > 0) return packed_.Add(slices, scale, first_column, scores);
   absl::InlinedVector<const float*, 48> full[kBlocks];
   for (const Slice& slice : slices) {
     ForEachBlock(slice.blocks, [&](int block, size_t index) {
@@ -108,21 +128,19 @@ void CrfWeights::Add(absl::Span<const Slice> slices, float scale, uint32_t first
   }
 }
 
-CrfWeights CrfWeights::Compact() const {
-  constexpr float kNegligible = 0.01;
-  const auto matters = [&](const Entry& entry) { return std::abs(entry.weight) > kNegligible; };
-  std::vector<Row> rows(rows_.begin(), rows_.end());
-  std::vector<Entry> entries;
-  entries.reserve(std::count_if(entries_.begin(), entries_.end(), matters));
-  for (size_t r = 0; r + 1 < rows.size(); ++r) {
-    for (const Entry& entry : entries_.Slice(rows_[r].first_entry, rows_[r + 1].first_entry)) {
-      if (matters(entry)) entries.push_back(entry);
-    }
-    rows[r + 1].first_entry = static_cast<uint32_t>(entries.size());
-  }
-  const auto blocks = std::make_shared<const AlignedFloats>(blocks_.begin(), blocks_.end());
-  return {Array<Row>(std::move(rows)), Array<Entry>(std::move(entries)),
-          Array<float>(*blocks, blocks), block_width_};
+CrfWeights CrfWeights::Copy(size_t packed_rows) const {
+  PackedWeights packed = packed_rows == 0 ? PackedWeights() : PackedWeights(*this, packed_rows);
+  std::vector<Row> rows(rows_.begin() + packed.rows(), rows_.end());
+  std::vector<Entry> entries(entries_.begin() + rows[0].first_entry, entries_.end());
+  const Row first = rows[0];
+  for (Row& row : rows)
+    row = {row.first_entry - first.first_entry, packed.rows() == 0 ? row.blocks : 0};
+  const auto blocks = std::make_shared<const AlignedFloats>(
+      packed.rows() == 0 ? blocks_.begin() : blocks_.end(), blocks_.end());
+  CrfWeights copy(Array<Row>(std::move(rows)), Array<Entry>(std::move(entries)),
+                  Array<float>(*blocks, blocks), block_width_);
+  copy.packed_ = std::move(packed);
+  return copy;
 }
 
 }  // namespace weft

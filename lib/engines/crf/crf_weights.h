@@ -9,6 +9,7 @@
 #include "base/storage/array.h"
 #include "base/storage/part.h"
 #include "context/context_features.h"
+#include "engines/crf/packed_weights.h"
 
 namespace weft {
 
@@ -16,7 +17,7 @@ namespace weft {
 // hold any of the first kBlocks blocks of columns in full. Immutable, mappable and thread-safe.
 class CrfWeights {
  public:
-  static constexpr int kBlocks = 3;
+  static constexpr int kBlocks = kWeightBlocks;
 
   struct Entry {
     uint32_t column = 0;
@@ -29,13 +30,7 @@ class CrfWeights {
     uint32_t blocks = 0;
   };
 
-  // The weights that one feature gives to a range of columns.
-  struct Slice {
-    uint32_t begin = 0;  // Of the entries.
-    uint32_t end = 0;
-    uint32_t blocks = 0;
-    uint32_t template_index = 0;  // Where the feature stood in the list it came from.
-  };
+  using Slice = WeightSlice;
 
   CrfWeights() = default;
 
@@ -46,7 +41,8 @@ class CrfWeights {
   static absl::StatusOr<CrfWeights> Load(const PartReader& part, size_t rows);
   void Save(const PartWriter& part) const;
 
-  // Appends a slice for each feature that has weights. kNoFeature is passed over.
+  // Appends a slice for each feature that has weights. kNoFeature is passed over. If any rows are
+  // quantised, those of the features are.
   void Locate(absl::Span<const FeatureId> features, std::vector<Slice>& slices) const;
 
   // The same for columns [begin, end) alone, in a table without full blocks.
@@ -65,8 +61,18 @@ class CrfWeights {
     }
   }
 
-  // A copy without the entries that are too small to matter.
-  CrfWeights Compact() const;
+  // A copy that owns its weights. The first `packed_rows` rows are quantised, and leave rows(),
+  // entries() and blocks(); only they may have full blocks, if there are any.
+  CrfWeights Copy(size_t packed_rows = 0) const;
+
+  // The entries of a row that is not quantised.
+  Slice EntriesOf(size_t row) const {
+    const Row* own = &rows_[row - packed_.rows()];
+    return {own[0].first_entry, own[1].first_entry};
+  }
+
+  size_t packed_rows() const { return packed_.rows(); }
+  size_t weight_count() const { return packed_.weight_count() + entries_.size() + blocks_.size(); }
 
   const Array<Row>& rows() const { return rows_; }
   const Array<Entry>& entries() const { return entries_; }
@@ -74,6 +80,7 @@ class CrfWeights {
   uint32_t block_width() const { return block_width_; }
 
  private:
+  PackedWeights packed_;
   Array<Row> rows_;
   Array<Entry> entries_;
   Array<float> blocks_;

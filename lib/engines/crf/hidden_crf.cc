@@ -18,7 +18,8 @@ absl::StatusOr<HiddenCrf> HiddenCrf::Load(const PartReader& part) {
       (!bigrams.empty() && bigrams.size() != classes * classes)) {
     return part.Damaged("classes");
   }
-  if (!AllBelow(weights.entries(), prior.size(), &CrfWeights::Entry::column)) {
+  if ((weights.packed_rows() != 0 && weights.packed_rows() != context.size()) ||
+      !AllBelow(weights.entries(), prior.size(), &CrfWeights::Entry::column)) {
     return part.Damaged("weights/entries");
   }
   return HiddenCrf{classes, std::move(context), std::move(prior), std::move(weights),

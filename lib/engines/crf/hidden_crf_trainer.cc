@@ -12,6 +12,8 @@
 namespace weft {
 namespace {
 
+constexpr size_t kWordsForBigrams = 300'000;
+
 ContextOptions HiddenContextOptions(const CrfOptions& settings) {
   ContextOptions options;
   options.window = settings.window;
@@ -265,8 +267,11 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   };
   std::vector<Worker> workers(run.comm.threads(), {AlignmentBand(), HiddenCrfLikelihood(classes)});
   std::optional<BigramStage> bigrams;
+  // The class bigrams are few, and a sample of the text is enough for them.
+  const size_t bigram_stride = 1 + source.words().size() / kWordsForBigrams;
   Objective objective;
   objective.name = name;
+  objective.features = context.size();
   for (size_t i = 0; i < source.size(); ++i) {
     objective.lengths.push_back(data.SetBand(data.training, i, workers[0].band) ? source[i].size()
                                                                                 : 0);
@@ -279,7 +284,7 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
     likelihood.Compute(model, &features[source.Offset(step.sentence) * rules.size()], band,
                        reference, dropout, gradient);
     likelihood.SubtractExpected(band, gradient);
-    if (bigrams && step.pass == 0) {
+    if (bigrams && step.pass == 0 && step.sentence % bigram_stride == 0) {
       bigrams->AddSentence(step, {likelihood.scores(), band.order(), band, reference},
                            gradient.values.data());
     }

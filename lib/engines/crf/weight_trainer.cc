@@ -15,6 +15,9 @@ namespace {
 constexpr size_t kFewestBatches = 500;  // In a pass, so that a small corpus gets enough steps.
 constexpr size_t kPenaltiesPerPass = 4;
 constexpr double kRateDecay = 0.3;
+// The weights settle once they have seen about this many words, whether or not those are repeated.
+constexpr double kEnoughWords = 750'000;
+constexpr int kMostPasses = 20;
 
 // A pass is cut into legs, after each of which the ranks mix their weights.
 constexpr size_t kLegsPerPass = 8;
@@ -35,6 +38,10 @@ class PassRunner {
   ~PassRunner() { ShowProgress(1); }
 
   int passes() const { return passes_; }
+  int max_passes() const {
+    const double enough = std::round(kEnoughWords / static_cast<double>(words_ + 1));
+    return run_.settings.max_passes.value_or(std::clamp<double>(enough, 1, kMostPasses));
+  }
 
   void RunPass() {
     random_.Shuffle(order_);
@@ -48,9 +55,9 @@ class PassRunner {
       const uint64_t seed = random_.Next();
       if (run_.comm.Owns(batch)) weights_.Step(Gradients(begin, end, seed), rate);
       while ((legs + 1) * words_ <= kLegsPerPass * done) EndLeg(++legs, rate);
-      // The layout has taken about a fifth. How many passes there will be is not known; two is
-      // usual.
-      ShowProgress(passes <= 2 ? 0.2 + 0.35 * passes : 1 - 0.2 / passes);
+      // The layout has taken about a fifth. Training seldom goes on after the second pass.
+      const double usual = std::min(2, max_passes());
+      ShowProgress(passes <= usual ? 0.2 + 0.7 * passes / usual : 1 - 0.1 * usual / passes);
     }
     ++passes_;
   }
@@ -148,32 +155,38 @@ absl::Status TrainWeights(TableLayout layout, absl::Span<const float> rates,
   AdaGradTable weights(std::move(layout), rates, run.comm);
   table = weights.table();
   PassRunner runner(objective, run, weights);
+  const auto run_pass = [&] {
+    runner.RunPass();
+    if (run.settings.prune > 0) weights.Prune(static_cast<float>(*run.settings.prune));
+    table = weights.table();
+  };
   if (const std::optional<PartReader> kept = run.checkpoints.Find("pass")) {
     WEFT_RETURN_IF_ERROR(runner.Restore(*kept));
+    table = weights.table();
   } else {
-    runner.RunPass();
+    run_pass();
   }
   // A checkpoint is of the best pass so far, and of one after which training went on.
-  CrfWeights best = weights.table().Compact();
+  const size_t packed_rows = run.settings.quantize ? objective.features : 0;
+  CrfWeights best = weights.table().Copy(packed_rows);
   double best_loss = runner.HeldOutLoss();
   int best_pass = runner.passes();
-  for (bool improving = true; improving && runner.passes() < run.settings.max_passes;) {
+  for (bool improving = true; improving && runner.passes() < runner.max_passes();) {
     if (run.comm.is_root()) {
       WEFT_RETURN_IF_ERROR(
           run.checkpoints.SaveIfDue("pass", [&](const PartWriter& part) { runner.Save(part); }));
     }
-    runner.RunPass();
+    run_pass();
     const double loss = runner.HeldOutLoss();
     if (loss > best_loss) break;
     improving = 1 - std::exp(loss - best_loss) > run.settings.tolerance;
     best = CrfWeights();  // Frees the last copy first.
-    best = weights.table().Compact();
+    best = weights.table().Copy(packed_rows);
     best_loss = loss;
     best_pass = runner.passes();
   }
   LogInfo(absl::StrFormat("  %s: %d weights, held-out perplexity %.2f after pass %d",
-                          objective.name, best.entries().size() + best.blocks().size(),
-                          std::exp(best_loss), best_pass));
+                          objective.name, best.weight_count(), std::exp(best_loss), best_pass));
   table = std::move(best);
   return absl::OkStatus();
 }

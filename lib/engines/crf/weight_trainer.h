@@ -77,6 +77,7 @@ struct Objective {
   };
 
   std::string name;
+  size_t features = 0;  // The rows of the table that are context features'. They come first.
   std::vector<uint32_t> lengths;  // Of the training sentences; 0 for one to leave out.
   std::function<void(const Step&, Dropout, SentenceGradient&)> gradient;
   size_t held_out_sentences = 0;

@@ -64,8 +64,11 @@ absl::StatusOr<WordCrf> WordCrf::Load(const PartReader& part, const ClassMap& cl
       CrfWeights::Load(part.Scope("weights"), model.context.size() + model.class_pairs.size()));
   if (!HasColumnForEachWord(model)) return part.Damaged("class_starts");
   const CrfWeights& weights = model.weights;
-  const auto bigrams = weights.entries().Slice(weights.rows()[model.context.size()].first_entry,
-                                               weights.entries().size());
+  if (weights.packed_rows() != 0 && weights.packed_rows() != model.context.size())
+    return part.Damaged("weights");
+  const auto bigrams = weights.entries().Slice(
+      weights.rows()[model.context.size() - weights.packed_rows()].first_entry,
+      weights.entries().size());
   if (weights.block_width() != 0 ||
       !AllBelow(bigrams, model.pairs.size(), &CrfWeights::Entry::column)) {
     return part.Damaged("weights");
@@ -104,9 +107,9 @@ void WordCrf::Distribution(absl::Span<const CrfWeights::Slice> slices, float sca
 CrfWeights::Slice WordCrf::Bigrams(ClassId previous, ClassId next) const {
   const uint32_t found = class_pairs.Find(ClassPairKey(previous, next));
   if (found == KeyIndex::kAbsent) return {};
-  const CrfWeights::Row* row = &weights.rows()[context.size() + found];
-  return {row[0].first_entry, row[1].first_entry, 0,
-          static_cast<uint32_t>(context.templates().size())};
+  CrfWeights::Slice slice = weights.EntriesOf(context.size() + found);
+  slice.template_index = context.templates().size();
+  return slice;
 }
 
 void WordChain::LayOut(absl::Span<const ChainLink> links) {

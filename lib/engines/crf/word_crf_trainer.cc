@@ -203,6 +203,7 @@ absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& dat
   std::vector<WordCrfLikelihood> workers(run.comm.threads());
   Objective objective;
   objective.name = name;
+  objective.features = model.context.size();
   objective.lengths = training.lengths;
   objective.gradient = [&](const Objective::Step& step, Dropout dropout,
                            SentenceGradient& gradient) {

@@ -26,9 +26,11 @@ absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Bilanguage& bilanguage = *training.loaded.bilanguage;
   const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
                                                    PairOrder::kTarget, training.comm.threads());
-  WEFT_ASSIGN_OR_RETURN(const NgramModel ngrams,
-                        NgramModel::Estimate(pairs, bilanguage.pair_count(), NgramOptions(),
-                                             training.comm.threads()));
+  NgramOptions options;
+  if (training.Prunes()) options.prune = {0, 0, 1};
+  WEFT_ASSIGN_OR_RETURN(
+      const NgramModel ngrams,
+      NgramModel::Estimate(pairs, bilanguage.pair_count(), options, training.comm.threads()));
   ngrams.Save(part);
   return absl::OkStatus();
 }

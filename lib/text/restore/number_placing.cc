@@ -241,10 +241,11 @@ class NumberPlacer {
     }
     const size_t at = PlaceOf(index);
     if (!number.amount || draft_[at].fixed != number.written) return;
-    const std::optional<size_t> name =
-        number.begin > 0 ? TranslationOf(number.begin - 1) : std::nullopt;
+    const size_t name =
+        number.begin > 0 ? TranslationOf(number.begin - 1).value_or(SIZE_MAX) : SIZE_MAX;
+    const bool named = name != SIZE_MAX;
     const bool copied =
-        name && ToLower(draft_[*name].token, "") == ToLower(tokens_[number.begin - 1].text, "");
+        named && ToLower(draft_[name].token, "") == ToLower(tokens_[number.begin - 1].text, "");
     const bool label = IsLabel(number, tokens_, copied);
     draft_[at].fixed = SpellNumber(number, label, target_.numbers);
     if (source_.language.code == "en" && IsAmong(number.suffix, "st nd rd th") &&
@@ -259,7 +260,7 @@ class NumberPlacer {
     }
     if (IsAmong(target_.language.code, kNounFirstLanguages)) return;
     constexpr size_t kWidestGap = 3;  // As in "la version de Python 3.11".
-    if (name && (at + 1 < *name || at > *name + kWidestGap)) Move(at, *name + 1);
+    if (named && (at + 1 < name || at > name + kWidestGap)) Move(at, name + 1);
   }
 
   // A currency or percent sign that touched the number stays beside it, on either side.

@@ -31,6 +31,26 @@ TEST(Cli, TranslateGivesALineForEachLine) {
   EXPECT_EQ(outcome.err, "");
 }
 
+TEST(Cli, TranslateDrawsOnHintsAndShowsThem) {
+  const TempDir folder;
+  const std::string source = "the cat sees a zyx .\nthe cat sees a cow .\n";
+  const std::string list = folder.Write("list",
+                                        "0 ||| le chat voit un abc . ||| F0= -1 ||| -1\n1 ||| le "
+                                        "chat voit une vache . ||| F0= -1 ||| -1\n");
+  const std::string lines = folder.Write("lines", "le chat voit un abc .\n\n");
+  for (const std::string& hints : {list, lines}) {
+    EXPECT_EQ(TranslateToy({"--hints", hints}, source).out,
+              "le chat voit un abc .\nle chat voit une vache .\n");
+  }
+  EXPECT_TRUE(Contains(TranslateToy({"--hints", list, "--explain"}, source).out, "from a hint"));
+  const Outcome many = TranslateToy(
+      {"--hints", folder.Write("two", "0 ||| a ||| F0= 1 ||| 1\n0 ||| b ||| F0= 1 ||| 1\n"),
+       "--server-flag=--max-hints=1"},
+      "the cat\n");
+  EXPECT_TRUE(Contains(many.err, "max-hints"));
+  EXPECT_EQ(TranslateToy({"--hints", lines}, "the cat\n" + source).status, 1);
+}
+
 TEST(Cli, AFileMayFollowAFlagThatIsAList) {
   const TempDir folder;
   const TestServer server({ToyModelFlag()});

@@ -124,6 +124,21 @@ TEST(Components, TheCombinedEngineDoesWithoutEitherFurtherCrf) {
   }
 }
 
+TEST(Components, KeepingEverythingStoresMoreAndScoresNearlyTheSame) {
+  const TempDir folder;
+  BuildOptions options = ToyBuildOptions(folder);
+  options.keep_everything = true;
+  ASSERT_OK(BuildModel(options));
+  const auto whole = Must(Model::Load(options.out));
+  EXPECT_GT(whole->info().bytes, ToyModel().info().bytes);
+  for (const std::string& text : MakeToyText(10, 8).source) {
+    const Translation exact = Must(whole->Translate(text, {})).nbest[0];
+    const Translation quantized = Must(ToyModel().Translate(text, {})).nbest[0];
+    EXPECT_EQ(exact.text, quantized.text);
+    EXPECT_NEAR(exact.total, quantized.total, 0.2);
+  }
+}
+
 TEST(Components, BadOptionsAreFoundBeforeTheTextIsRead) {
   BuildOptions options;
   options.source = options.target = "/no/such/corpus";

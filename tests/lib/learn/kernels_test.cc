@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/random.h"
+#include "learn/quantize.h"
 
 namespace weft {
 namespace {
@@ -50,6 +51,25 @@ TEST_P(KernelsTest, AddsAnyNumberOfRows) {
     }
     pointers.push_back(rows.emplace_back(Row()).data());
   }
+}
+
+TEST_P(KernelsTest, AddsRowsOfBytesToWithinHalfAStep) {
+  constexpr size_t kWide = 3 * kSize;  // Both whole runs of vectors and a rest.
+  std::vector<float> expected(kWide, 1);
+  std::vector<std::vector<int8_t>> steps(5, std::vector<int8_t>(kWide));
+  std::vector<ByteRow> rows;
+  float slack = 1e-5;
+  for (std::vector<int8_t>& own : steps) {
+    std::vector<float> values;
+    while (values.size() < kWide) values.push_back(Row()[0]);
+    rows.push_back({own.data(), QuantizeToBytes(values, own.data())});
+    slack += rows.back().unit / 2;
+    for (size_t i = 0; i < kWide; ++i) expected[i] += values[i];
+  }
+  AlignedFloats out(kWide, 1);
+  AddByteRows(rows, out.data(), kWide);
+  EXPECT_LT(slack, 0.05);
+  for (size_t i = 0; i < kWide; ++i) EXPECT_NEAR(out[i], expected[i], slack);
 }
 
 TEST_P(KernelsTest, MultipliesAndSums) {

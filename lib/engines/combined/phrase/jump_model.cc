@@ -18,6 +18,7 @@
 #include "base/progress.h"
 #include "base/random.h"
 #include "learn/adagrad.h"
+#include "learn/quantize.h"
 #include "learn/softmax.h"
 
 namespace weft {
@@ -128,10 +129,12 @@ using KindRow = std::array<float, kJumpKinds>;
 using PairIndices = std::array<uint32_t, kPairWeights>;
 
 // The log probabilities of one sentence's jumps under the weights as they are when it is made.
+template <typename Weight>
 class JumpScorer {
  public:
-  JumpScorer(const JumpFeatures& features, const float* weights)
-      : features_(features), weights_(weights), crossed_(features.size() + 1) {
+  // Each weight counts `unit` times.
+  JumpScorer(const JumpFeatures& features, const Weight* weights, float unit = 1)
+      : features_(features), weights_(weights), unit_(unit), crossed_(features.size() + 1) {
     to_.reserve(features.size() + 1);
     for (int i = 0; i <= features.size(); ++i) {
       for (const uint32_t row : features.FromRows(i - 1)) __builtin_prefetch(weights + row);
@@ -139,7 +142,7 @@ class JumpScorer {
     }
     for (int to = 0; to <= features.size(); ++to) to_.push_back(Sum(features.ToRows(to)));
     for (int i = 0; i < features.size(); ++i) {
-      const float* between = weights + features.BetweenRow(i);
+      const Weight* between = weights + features.BetweenRow(i);
       crossed_[i + 1] = {crossed_[i][0] + between[0], crossed_[i][1] + between[1]};
     }
   }
@@ -158,7 +161,7 @@ class JumpScorer {
       score += to > from ? crossed_[to][0] - crossed_[from + 1][0]
                          : crossed_[from][1] - crossed_[to + 1][1];
       for (const uint32_t index : pair_indices_[logs.size()]) score += weights_[index];
-      logs.push_back(score);
+      logs.push_back(unit_ * score);
     }
     LogSoftmax(absl::MakeSpan(logs));
   }
@@ -176,11 +179,27 @@ class JumpScorer {
   }
 
   const JumpFeatures& features_;
-  const float* weights_;
+  const Weight* weights_;
+  float unit_;
   std::vector<KindRow> to_;
   std::vector<std::array<float, 2>> crossed_;  // Prefix sums.
   std::vector<PairIndices> pair_indices_;
 };
+
+template <typename Scorer>
+JumpTable TabulateJumps(const JumpFeatures& features, Scorer scorer, int reach) {
+  JumpTable table(features.size(), reach, kUnlikelyJump);
+  std::vector<int> targets;
+  std::vector<float> logs;
+  for (int from = -1; from < features.size(); ++from) {
+    features.Candidates(from, targets);
+    scorer.Score(from, targets, logs);
+    for (size_t i = 0; i < targets.size(); ++i) {
+      table.Set(from, targets[i], std::max(logs[i], kUnlikelyJump));
+    }
+  }
+  return table;
+}
 
 // AdaGrad on the log likelihood, a sentence at a time.
 class JumpTrainer {
@@ -276,7 +295,7 @@ JumpTable JumpTable::Times(float factor) const {
 JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
                            const SourceOrders& orders, int reach, uint64_t seed) {
   size_t weight_count = 1 << 10;
-  while (weight_count < std::min<size_t>(6 * source.words().size(), 1 << 24)) weight_count *= 2;
+  while (weight_count < std::min<size_t>(3 * source.words().size(), 1 << 24)) weight_count *= 2;
   JumpTrainer trainer(weight_count);
   std::vector<uint32_t> sentences(source.size());
   std::iota(sentences.begin(), sentences.end(), 0);
@@ -296,18 +315,37 @@ JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
   return model;
 }
 
+JumpModel JumpModel::Quantized() const {
+  JumpModel model;
+  std::vector<int8_t> steps(weights_.size());
+  model.unit_ = QuantizeToBytes(weights_, steps.data());
+  model.steps_ = Array<int8_t>(std::move(steps));
+  model.reach_ = reach_;
+  return model;
+}
+
 absl::StatusOr<JumpModel> JumpModel::Load(const PartReader& part) {
   JumpModel model;
-  WEFT_ASSIGN_OR_RETURN(model.weights_, part.Get<float>("weights"));
+  if (part.Has("steps")) {
+    WEFT_ASSIGN_OR_RETURN(model.steps_, part.Get<int8_t>("steps"));
+    WEFT_ASSIGN_OR_RETURN(model.unit_, part.GetValue<float>("unit"));
+  } else {
+    WEFT_ASSIGN_OR_RETURN(model.weights_, part.Get<float>("weights"));
+  }
   WEFT_ASSIGN_OR_RETURN(model.reach_, part.GetValue<int32_t>("reach"));
-  const size_t count = model.weights_.size();
+  const size_t count = model.weights_.size() + model.steps_.size();
   if (count < kJumpKinds || (count & (count - 1)) != 0) return part.Damaged("weights");
   if (model.reach_ < 1 || model.reach_ > 1000) return part.Damaged("reach");
   return model;
 }
 
 void JumpModel::Save(const PartWriter& part) const {
-  part.Put("weights", weights_);
+  if (steps_.empty()) {
+    part.Put("weights", weights_);
+  } else {
+    part.Put("steps", steps_);
+    part.PutValue("unit", unit_);
+  }
   part.PutValue("reach", reach_);
 }
 
@@ -315,19 +353,10 @@ JumpTable JumpModel::Predict(WordSpan words, absl::Span<const std::string> spell
                              const ClassMap& class_map) const {
   std::vector<ClassId> classes(words.size());
   for (size_t i = 0; i < words.size(); ++i) classes[i] = class_map.ClassOf(words[i], spellings[i]);
-  const JumpFeatures features(words, classes, weights_.size(), reach_);
-  JumpScorer scorer(features, weights_.data());
-  JumpTable table(features.size(), reach_, kUnlikelyJump);
-  std::vector<int> targets;
-  std::vector<float> logs;
-  for (int from = -1; from < features.size(); ++from) {
-    features.Candidates(from, targets);
-    scorer.Score(from, targets, logs);
-    for (size_t i = 0; i < targets.size(); ++i) {
-      table.Set(from, targets[i], std::max(logs[i], kUnlikelyJump));
-    }
-  }
-  return table;
+  const JumpFeatures features(words, classes, weights_.size() + steps_.size(), reach_);
+  return steps_.empty()
+             ? TabulateJumps(features, JumpScorer(features, weights_.data()), reach_)
+             : TabulateJumps(features, JumpScorer(features, steps_.data(), unit_), reach_);
 }
 
 int ChooseDistortionLimit(const SourceOrders& orders) {

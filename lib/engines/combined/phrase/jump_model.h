@@ -77,6 +77,9 @@ class JumpModel {
   static JumpModel Train(const Sentences& source, const ClassMap& classes,
                          const SourceOrders& orders, int reach, uint64_t seed);
 
+  // The same with 8 bits a weight.
+  JumpModel Quantized() const;
+
   static absl::StatusOr<JumpModel> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
@@ -85,7 +88,10 @@ class JumpModel {
                     const ClassMap& class_map) const;
 
  private:
-  Array<float> weights_;  // Found by hashing.
+  // Found by hashing. One of the two is empty.
+  Array<float> weights_;
+  Array<int8_t> steps_;
+  float unit_ = 1;
   int32_t reach_ = 1;
 };
 

@@ -114,14 +114,10 @@ PhrasePair PhrasePairScorer::Score(size_t i, const PhraseSum& source) const {
   PhrasePair pair;
   pair.links = counted.links;
   pair.target_length = counted.target_length;
-  pair.count = counted.stand_in ? 0 : static_cast<uint8_t>(std::min(counted.counts.Count(), 255U));
-  uint64_t linked_targets = 0;
-  for (int s = 0; s < counted.source_length; ++s) {
-    const uint64_t row = counted.links.bits() >> (s * kMaxPhraseLength) & 0xFF;
-    pair.unlinked_source += row == 0 ? 1 : 0;
-    linked_targets |= row;
-  }
-  pair.unlinked_target = counted.target_length - __builtin_popcountll(linked_targets);
+  pair.count = counted.stand_in ? 0 : std::min(counted.counts.Count(), PhrasePair::kMostCounted);
+  pair.CountUnlinked(counted.source_length);
+  std::copy_n(counted.Target(corpus_).begin(), counted.target_length, pair.target.begin());
+
   const Sums sums = {source, by_target_.Of(i, Own(i)), by_classes_.Of(i, counted.counts),
                      by_source_classes_.Of(i, OwnTotal(i)), by_target_classes_.Of(i, OwnTotal(i))};
   SetFrequencies(counted.counts.Total(), sums, pair);

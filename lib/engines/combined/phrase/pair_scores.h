@@ -33,7 +33,8 @@ class PhrasePairScorer {
   // Over the pairs [begin, end).
   PhraseSum Sum(size_t begin, size_t end) const;
 
-  // All but the place of the target words. `source` is the sum over the pair's source phrase.
+  // All but its order, word pairs and LM estimates. `source` is the sum over the pair's source
+  // phrase.
   PhrasePair Score(size_t i, const PhraseSum& source) const;
 
  private:

@@ -3,14 +3,11 @@
 
 #include <array>
 #include <cstdint>
-#include <vector>
 
-#include "absl/status/statusor.h"
+#include "absl/functional/function_ref.h"
 #include "absl/types/span.h"
 #include "base/hash.h"
-#include "base/storage/array.h"
-#include "base/storage/key_index.h"
-#include "base/storage/part.h"
+#include "bilanguage/bilanguage.h"
 #include "corpus/corpus.h"
 #include "decode/coverage.h"
 #include "text/alignment.h"
@@ -46,11 +43,16 @@ class PackedLog {
 // The links inside a phrase pair.
 class PhraseLinks {
  public:
+  PhraseLinks() = default;
+  explicit PhraseLinks(uint64_t bits) : bits_(bits) {}
+
   void Add(int source, int target) { bits_ |= uint64_t{1} << (source * kMaxPhraseLength + target); }
   bool Has(int source, int target) const {
     return (bits_ >> (source * kMaxPhraseLength + target) & 1) != 0;
   }
   uint64_t bits() const { return bits_; }
+  // A bit for each target word that this source word is linked to.
+  uint8_t Row(int source) const { return bits_ >> (source * kMaxPhraseLength); }
 
   // Adds each link, moved by the two offsets, in order.
   void AppendTo(int source_offset, int target_offset, Links& links) const;
@@ -59,68 +61,55 @@ class PhraseLinks {
   uint64_t bits_ = 0;
 };
 
-// One translation of a source phrase.
+// The n-gram models that the search carries a state for, in the order of their features.
+enum SearchLm : int { kWordLm, kClassLm, kPairLm, kSearchLms };
+
+// One translation of a source phrase, with all that can be known of it before a sentence is.
 struct PhrasePair {
+  WordSpan Target() const { return {target.data(), target_length}; }
+
+  // Sets `unlinked_source` and `unlinked_target` from the links.
+  void CountUnlinked(int source_length);
+
+  // Whether the links, the order and the target's ids lie inside their ranges.
+  bool IsSound(int source_length, size_t target_words) const;
+
   PhraseLinks links;  // The commonest in training.
   std::array<PackedLog, kPhraseScores> scores;
   std::array<PackedLog, kOrientations> after_previous;  // Its orientation to the phrase before.
   std::array<PackedLog, kOrientations> before_next;     // That of the next phrase to it.
-  uint32_t target_offset = 0;
+  std::array<PackedLog, kSearchLms> lm_estimates;       // With no history.
   uint8_t target_length = 0;
-  uint8_t count = 0;  // Up to 255. 0: a lone word's translation, read off a longer pair's links.
+  // Up to kMostCounted. 0: a lone word's translation, read off a longer pair's links.
+  uint8_t count = 0;
   uint8_t unlinked_source = 0;
   uint8_t unlinked_target = 0;
+  std::array<WordId, kMaxPhraseLength> target = {};
+  // The source positions in the order in which they are translated, and the bilanguage's pair of
+  // each.
+  std::array<uint8_t, kMaxPhraseLength> order = {};
+  std::array<PairId, kMaxPhraseLength> word_pairs = {};
+
+  static constexpr uint32_t kMostCounted = 15;
 };
-static_assert(sizeof(PhrasePair) == 48, "stored, so it must have no padding");
 
 // A phrase's key is built a word at a time, from 0.
 inline uint64_t ExtendPhraseKey(uint64_t key, WordId word) { return HashCombine(key, word); }
 
-// Source phrases and their translations. Immutable, mappable, thread-safe and cheap to copy.
+// Source phrases and their translations. Immutable, mappable and thread-safe.
 class PhraseTable {
  public:
-  // The pairs [begin, end), likeliest first.
-  struct Range {
-    uint32_t begin = 0;
-    uint32_t end = 0;
-  };
+  virtual ~PhraseTable() = default;
 
-  PhraseTable() = default;
+  // Gives `take` the pairs of the phrase that has this key and length, likeliest first, until it
+  // returns false. Each IsSound(): a phrase is known only by its hash, so loading could not tell.
+  virtual void Find(uint64_t key, int source_length,
+                    absl::FunctionRef<bool(const PhrasePair&)> take) const = 0;
 
-  // The phrase with key keys[i] has the pairs from starts[i] to starts[i + 1].
-  PhraseTable(absl::Span<const uint64_t> keys, std::vector<uint32_t> starts,
-              std::vector<PhrasePair> pairs, std::vector<WordId> target_words,
-              int max_source_length);
+  // Starts to fetch what Find() reads first.
+  virtual void Prefetch(uint64_t key) const = 0;
 
-  // With the size of the target vocabulary.
-  static absl::StatusOr<PhraseTable> Load(const PartReader& part, size_t target_words);
-  void Save(const PartWriter& part) const;
-
-  Range Find(uint64_t key) const {
-    const uint32_t phrase = index_.Find(key);
-    return phrase == KeyIndex::kAbsent ? Range() : Range{starts_[phrase], starts_[phrase + 1]};
-  }
-  Range Find(WordSpan source) const;
-  void Prefetch(uint64_t key) const { index_.Prefetch(key); }
-
-  size_t size() const { return pairs_.size(); }
-  const PhrasePair& operator[](uint32_t i) const { return pairs_[i]; }
-  WordSpan Target(const PhrasePair& pair) const {
-    return target_words_.Slice(pair.target_offset, pair.target_offset + pair.target_length);
-  }
-
-  // Whether a pair's target lies inside the table, and its links inside a phrase of this length,
-  // which is at most kMaxPhraseLength. Only one that was damaged does not.
-  bool Fits(const PhrasePair& pair, int source_length) const;
-
-  int max_source_length() const { return max_source_length_; }
-
- private:
-  KeyIndex index_;
-  Array<uint32_t> starts_;
-  Array<PhrasePair> pairs_;
-  Array<WordId> target_words_;
-  int32_t max_source_length_ = 1;
+  virtual int max_source_length() const = 0;
 };
 
 }  // namespace weft

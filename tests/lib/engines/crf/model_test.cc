@@ -65,10 +65,46 @@ TEST(CrfTrainingTest, ThreadsDoNotChangeTheBytes) {
   EXPECT_EQ(ChecksumOf(data.Train(settings, 1)), ChecksumOf(data.Train(settings, 6)));
 }
 
+// The largest change in the log probability of any class, in any role, that has some chance.
+double LargestChange(const ToyCrfData& data, const HiddenCrf& a, const HiddenCrf& b) {
+  double largest = 0;
+  for (const std::string& line : data.dev.source) {
+    const ClassScores first = a.Scores(data.Source(line));
+    const ClassScores second = b.Scores(data.Source(line));
+    for (size_t j = 0; j < first.size(); ++j) {
+      for (ClassId id = 0; id < a.classes; ++id) {
+        const double share = first[j].shares[kLastRole][id];
+        if (share > 0.05)
+          largest = std::max(largest, std::abs(std::log(second[j].shares[kLastRole][id] / share)));
+      }
+    }
+  }
+  return largest;
+}
+
+TEST(CrfTrainingTest, QuantisingAndPruningShrinkTheWeightsAndKeepTheScores) {
+  const ToyCrfData data(150);
+  CrfOptions settings;
+  settings.max_passes = 1;
+  const HiddenCrf exact = data.Train(settings).monotone().hidden;
+  settings.quantize = true;
+  const CrfModel model = Must(
+      CrfModel::Load(SaveAndOpen(data.Train(settings)), data.source_classes, data.target_classes));
+  const HiddenCrf& quantized = model.monotone().hidden;
+  EXPECT_TRUE(quantized.weights.blocks().empty() && quantized.weights.entries().empty());
+  EXPECT_GT(LargestChange(data, exact, quantized), 0);
+  EXPECT_LT(LargestChange(data, exact, quantized), 0.05);
+  settings.prune = 0.001;
+  const HiddenCrf pruned = data.Train(settings).monotone().hidden;
+  EXPECT_LT(pruned.weights.weight_count(), exact.weights.weight_count() * 2 / 3);
+  EXPECT_LT(LargestChange(data, exact, pruned), 0.5);
+}
+
 TEST(CrfTrainingTest, GoesOnFromAPassAndFromAFinishedCrf) {
   const ToyCrfData data(40);
   CrfOptions settings;
   settings.tolerance = 0;
+  settings.prune = 0.001;  // So that the checkpoint has another layout than the start.
   settings.max_passes = 4;
   const uint64_t unbroken = ChecksumOf(data.Train(settings));
   const TempDir folder;

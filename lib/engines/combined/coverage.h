@@ -1,6 +1,0 @@
-#ifndef WEFT_ENGINES_COMBINED_COVERAGE_H_
-#define WEFT_ENGINES_COMBINED_COVERAGE_H_
-
-#include "decode/coverage.h"
-
-#endif  // WEFT_ENGINES_COMBINED_COVERAGE_H_

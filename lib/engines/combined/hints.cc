@@ -1,0 +1,185 @@
+#include "engines/combined/hints.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/hash.h"
+
+namespace weft {
+namespace {
+
+// In source words. A longer phrase is taken only if no shorter one starts there, or if it is whole.
+constexpr int kLongestHintPhrase = 6;
+
+// Whether most words are the target language's, and are likelier beside this source than by chance.
+bool IsTranslation(const WordAligner& aligner, const Sentence& source, const Sentence& target,
+                   const Links& links) {
+  // A word is explained if the source makes it this many times as likely.
+  constexpr float kLeastLift = 5;
+  constexpr double kLeastExplained = 0.25;
+  size_t foreign = 0;
+  for (size_t t = 0; t < target.size(); ++t) {
+    const bool copied =
+        std::count(source.tokens.begin(), source.tokens.end(), target.tokens[t]) != 0;
+    foreign += copied || target.ids[t] == kUnknownWord ? 1 : 0;
+  }
+  std::vector<bool> explained(source.size());
+  for (const Link link : links) {
+    const WordId from = source.ids[link.source];
+    const WordId to = target.ids[link.target];
+    if (source.tokens[link.source] == target.tokens[link.target] ||
+        (from != kUnknownWord && to != kUnknownWord &&
+         aligner.TargetGivenSource(to, from) > kLeastLift * aligner.TargetUnigram(to))) {
+      explained[link.source] = true;
+    }
+  }
+  const auto known = source.size() - std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
+  return 3 * foreign <= 2 * target.size() && std::count(explained.begin(), explained.end(), true) >=
+                                                 kLeastExplained * static_cast<double>(known);
+}
+
+// A softmax of the standardised scores, as each system has a scale of its own.
+void WeighHints(absl::Span<const double> scores, std::vector<AlignedHint>& hints) {
+  const auto count = static_cast<double>(scores.size());
+  const double best = *std::max_element(scores.begin(), scores.end());
+  const double mean = std::accumulate(scores.begin(), scores.end(), 0.0) / count;
+  double variance = 0;
+  for (const double score : scores) variance += (score - mean) * (score - mean) / count;
+  const bool differ = variance > 0 && std::isfinite(variance);
+  float total = 0;
+  for (size_t i = 0; i < hints.size(); ++i) {
+    total += hints[i].weight =
+        differ ? std::exp((scores[i] - best) / (2 * std::sqrt(variance))) : 1;
+  }
+  for (AlignedHint& hint : hints) hint.weight /= total;
+}
+
+void AddPhrase(const AlignedHint& hint, const Segment& span, std::vector<HintPhrase>& phrases) {
+  const HintPhrase phrase = {&hint, span, hint.weight};
+  for (HintPhrase& known : phrases) {
+    if (known.span.source_end != span.source_end || known.Target() != phrase.Target() ||
+        known.Spellings() != phrase.Spellings())
+      continue;
+    known.weight += hint.weight;
+    return;
+  }
+  phrases.push_back(phrase);
+}
+
+}  // namespace
+
+HintSymbol SymbolOf(WordId id, absl::string_view spelling) {
+  return id != kUnknownWord ? id : HashBytes(spelling);
+}
+
+std::vector<AlignedHint> AlignHints(const WordAligner& aligner, const Bilanguage& bilanguage,
+                                    const Sentence& source, absl::Span<const Hint> hints) {
+  const bool scored = std::all_of(hints.begin(), hints.end(),
+                                  [](const Hint& hint) { return hint.score.has_value(); });
+  std::vector<AlignedHint> aligned;
+  std::vector<double> scores;
+  for (const Hint& hint : hints) {
+    const Sentence& target = hint.target;
+    if (target.size() == 0) continue;
+    const Links links = aligner.Align(source.ids, target.ids, source.tokens, target.tokens);
+    if (!IsTranslation(aligner, source, target, links)) continue;
+    scores.push_back(scored ? *hint.score : -static_cast<double>(scores.size()));
+    AlignedHint& added = aligned.emplace_back();
+    added.target = &target;
+    added.owners = bilanguage.Owners(source.ids, target.ids, links);
+    added.order = TargetOrder(source.size(), added.owners);
+    added.word_pairs = bilanguage.Pairs(source.ids, target.ids, links, PairOrder::kTarget);
+  }
+  if (!aligned.empty()) WeighHints(scores, aligned);
+  return aligned;
+}
+
+std::vector<std::vector<HintPhrase>> ExtractHintPhrases(absl::Span<const AlignedHint> hints,
+                                                        int source_size) {
+  struct Owned {
+    int32_t begin = INT32_MAX;
+    int32_t end = 0;
+    int32_t count = 0;
+
+    void Add(const Owned& other) {
+      *this = {std::min(begin, other.begin), std::max(end, other.end), count + other.count};
+    }
+  };
+  std::vector<std::vector<HintPhrase>> phrases(source_size);
+  for (const AlignedHint& hint : hints) {
+    std::vector<Owned> owned(source_size);
+    for (int32_t t = 0; t < static_cast<int32_t>(hint.owners.size()); ++t)
+      owned[hint.owners[t]].Add({t, t + 1, 1});
+    for (int32_t begin = 0; begin < source_size; ++begin) {
+      Owned all;
+      bool found = false;
+      for (int32_t end = begin + 1; end <= source_size; ++end) {
+        all.Add(owned[end - 1]);
+        const bool is_wanted =
+            !found || end - begin <= kLongestHintPhrase || end - begin == source_size;
+        if (!is_wanted || all.count == 0 || all.end - all.begin != all.count) continue;
+        AddPhrase(hint, {begin, end, all.begin, all.end}, phrases[begin]);
+        found = true;
+      }
+    }
+  }
+  for (std::vector<HintPhrase>& some : phrases) {
+    std::stable_sort(some.begin(), some.end(), [](const HintPhrase& a, const HintPhrase& b) {
+      return a.span.source_end < b.span.source_end;
+    });
+  }
+  return phrases;
+}
+
+HintNgrams::HintNgrams(absl::Span<const AlignedHint> hints, const FeatureVector& weights)
+    : nodes_(1) {
+  for (const AlignedHint& hint : hints) Add(hint);
+  // A suffix is older than its n-gram.
+  for (Node& node : absl::MakeSpan(nodes_).subspan(1)) {
+    node.score = nodes_[node.suffix].score +
+                 node.count * static_cast<float>(weights[kHintNgramFeatures + node.length - 1]);
+  }
+}
+
+void HintNgrams::Add(const AlignedHint& hint) {
+  const Sentence& target = *hint.target;
+  std::array<State, kHintOrder + 1> before =
+      {};  // By length: the n-grams that end at the last word.
+  for (size_t i = 0; i < target.size() + 2; ++i) {
+    const HintSymbol word = i == 0              ? kBeginSentence
+                            : i > target.size() ? kEndSentence
+                                                : SymbolOf(target.ids[i - 1], target.tokens[i - 1]);
+    const int longest = std::min<size_t>(i + 1, kHintOrder);
+    std::vector<State>& known = states_before_[word];
+    if (std::count(known.begin(), known.end(), before[longest - 1]) == 0)
+      known.push_back(before[longest - 1]);
+    std::array<State, kHintOrder + 1> now = {};
+    for (int length = 1; length <= longest; ++length) {
+      const auto [arc, added] =
+          arcs_.try_emplace(std::pair(before[length - 1], word), nodes_.size());
+      if (added) nodes_.push_back({now[length - 1], length});
+      Node& node = nodes_[now[length] = arc->second];
+      if (std::exchange(node.last_seen, &hint) != &hint) node.count += hint.weight;
+    }
+    before = now;
+  }
+}
+
+void HintNgrams::Count(absl::Span<const HintSymbol> words, State& state, Counts& counts) const {
+  for (const HintSymbol word : words) {
+    for (State at = state = Next(state, word); at != 0; at = nodes_[at].suffix)
+      counts[nodes_[at].length - 1] += nodes_[at].count;
+  }
+}
+
+float HintNgrams::BestScore(absl::Span<const HintSymbol> words) const {
+  State empty = 0;
+  float best = Score(words, empty);
+  const auto known = words.empty() ? states_before_.end() : states_before_.find(words[0]);
+  if (known == states_before_.end()) return best;
+  for (State state : known->second) best = std::max(best, Score(words, state));
+  return best;
+}
+
+}  // namespace weft

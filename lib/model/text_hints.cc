@@ -1,0 +1,76 @@
+#include "model/text_hints.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "align/word_aligner.h"
+#include "engines/common/loaded_parts.h"
+#include "model/sentence_limit.h"
+
+namespace weft {
+namespace {
+
+// Where each sentence's share of the target ends.
+std::vector<size_t> CutTarget(const LoadedParts& loaded, const PreparedText& text,
+                              const Sentence& source, const Sentence& target) {
+  if (text.sentences.size() == 1) return {target.size()};
+  // A cut after target word t is as good as the sum of the votes up to t: one for each link to a
+  // sentence before the cut, and one against for each link to a later one.
+  std::vector<int> votes(target.size(), 0);
+  const Links links = loaded.aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
+  for (const Link link : links) --votes[link.target];
+  std::vector<size_t> ends;
+  auto link = links.begin();
+  size_t source_end = 0;
+  size_t end = 0;
+  for (const PreparedSentence& sentence : text.sentences) {
+    source_end += sentence.tokens.size();
+    for (; link != links.end() && static_cast<size_t>(link->source) < source_end; ++link)
+      votes[link->target] += 2;
+    const size_t horizon = std::min(target.size(), end + 4 * sentence.tokens.size() + 16);
+    int lead = 0;  // Over the best cut so far.
+    for (size_t t = end; t < horizon; ++t) {
+      lead += votes[t];
+      if (lead <= 0) continue;
+      end = t + 1;
+      lead = 0;
+    }
+    ends.push_back(end);
+  }
+  ends.back() = target.size();
+  return ends;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loaded,
+                                                          const PreparedText& text,
+                                                          absl::Span<const TextHint> hints,
+                                                          const CallOptions& options) {
+  std::vector<std::vector<Hint>> by_sentence(text.sentences.size());
+  if (hints.empty() || text.sentences.empty()) return by_sentence;
+  std::vector<std::string> tokens;
+  for (const PreparedSentence& sentence : text.sentences)
+    tokens.insert(tokens.end(), sentence.tokens.begin(), sentence.tokens.end());
+  const Sentence source(std::move(tokens), loaded.source_words);
+  for (size_t h = 0; h < hints.size(); ++h) {
+    WEFT_RETURN_IF_ERROR(options.stop.Check());
+    const std::string name = absl::StrCat("hint ", h + 1);
+    if (!std::isfinite(hints[h].score.value_or(0)))
+      return absl::InvalidArgumentError(name + ": its score is not finite");
+    const Sentence target(loaded.text.Tokenize(Side::kTarget, hints[h].text), loaded.target_words);
+    if (target.size() > 4 * source.size() + 16) continue;
+    const std::vector<size_t> ends = CutTarget(loaded, text, source, target);
+    for (size_t s = 0, begin = 0; s < ends.size(); begin = ends[s++]) {
+      WEFT_RETURN_IF_ERROR(Annotate(CheckSentenceLength(ends[s] - begin, options), name));
+      by_sentence[s].push_back(
+          {Sentence({target.tokens.begin() + begin, target.tokens.begin() + ends[s]},
+                    loaded.target_words),
+           hints[h].score});
+    }
+  }
+  return by_sentence;
+}
+
+}  // namespace weft

@@ -1,0 +1,23 @@
+#ifndef WEFT_MODEL_TEXT_HINTS_H_
+#define WEFT_MODEL_TEXT_HINTS_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "model/requests.h"
+
+namespace weft {
+
+struct LoadedParts;
+
+// The hints of each sentence of `text`. A hint for several sentences is cut where that leaves the
+// fewest of its links to other sentences. One too long to be a translation of the text is left out.
+absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loaded,
+                                                          const PreparedText& text,
+                                                          absl::Span<const TextHint> hints,
+                                                          const CallOptions& options);
+
+}  // namespace weft
+
+#endif  // WEFT_MODEL_TEXT_HINTS_H_
