@@ -24,6 +24,6 @@ foreach(name proto grpc)
 endforeach()
 
 # Generated code is slow to optimise. The stubs only forward, so they gain nothing from it.
-target_compile_options(weft_proto PRIVATE -O1)
+target_compile_options(weft_proto PRIVATE $<IF:$<CONFIG:Debug>,-O0,-O1>)
 target_compile_options(weft_grpc PRIVATE -O0)
 set_target_properties(weft_proto weft_grpc PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)

@@ -17,6 +17,8 @@ const MEANINGS = {
   LM: 'fluency: the log probability of the words under the language model',
   ClassLM: 'fluency by word classes, which catches agreement between rare words',
   StreamLm: 'the log probability of the sequence of word classes',
+  HintPhrases: 'phrases that the hints agree on, and those that only a hint has',
+  HintNgrams: 'the words and runs of words that the translation shares with the hints',
   PairLM: 'the log probability of the sequence of source words with their translations',
   Jump: 'how likely it is that the source words are translated in this order',
   Distortion: 'minus the distance jumped in the source',
