@@ -163,6 +163,7 @@ absl::Status RunPredict(const LmCommandFlags& flags) {
   WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
   v1::PredictNextRequest request;
   request.set_model(connection.model());
+  request.set_model_version(connection.model_version());
   request.set_lm(flags.lm);
   request.set_count(flags.count);
   request.set_begin_sentence(flags.begin_sentence);

@@ -12,8 +12,6 @@
 namespace weft {
 namespace {
 
-constexpr size_t kWordsForBigrams = 300'000;
-
 ContextOptions HiddenContextOptions(const CrfOptions& settings) {
   ContextOptions options;
   options.window = settings.window;
@@ -267,8 +265,6 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
   };
   std::vector<Worker> workers(run.comm.threads(), {AlignmentBand(), HiddenCrfLikelihood(classes)});
   std::optional<BigramStage> bigrams;
-  // The class bigrams are few, and a sample of the text is enough for them.
-  const size_t bigram_stride = 1 + source.words().size() / kWordsForBigrams;
   Objective objective;
   objective.name = name;
   objective.features = context.size();
@@ -284,7 +280,7 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
     likelihood.Compute(model, &features[source.Offset(step.sentence) * rules.size()], band,
                        reference, dropout, gradient);
     likelihood.SubtractExpected(band, gradient);
-    if (bigrams && step.pass == 0 && step.sentence % bigram_stride == 0) {
+    if (bigrams && step.pass == 0) {
       bigrams->AddSentence(step, {likelihood.scores(), band.order(), band, reference},
                            gradient.values.data());
     }
