@@ -54,7 +54,8 @@ TEST(ManPage, HasEveryFlagOfEveryCommand) {
   EXPECT_GT(flags, 200);
   const std::string page = Render(ReadBytes(folder.Path("weft-train-build.1")));
   EXPECT_TRUE(Contains(page, "weft-train build --source-lang LANG --target-lang LANG --out DIR"));
-  EXPECT_TRUE(Contains(page, "Needs --target.  Not with --corpus."));
+  EXPECT_TRUE(Contains(page, "Needs --target."));
+  EXPECT_TRUE(Contains(page, "Not with --lm-order."));
   EXPECT_TRUE(Contains(Render(ReadBytes(folder.Path("weft-server.1"))),
                        "One of text, json, plain.  Default: text."));
 }

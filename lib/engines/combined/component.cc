@@ -38,7 +38,10 @@ absl::StatusOr<SearchLms> FindSearchLms(const LoadedParts& loaded) {
 
 absl::Status TrainCombined(CombinedOptions options, const Training& training,
                            const PartWriter& part) {
-  if (!options.rare_phrase_length && training.Prunes()) options.rare_phrase_length = 3;
+  if (!options.rare_phrase_length && training.Prunes()) {
+    options.rare_phrase_length =
+        ChooseRarePhraseLength(training.corpus.source.sentences, options.max_phrase_length);
+  }
   options.quantize = !training.keep_everything;
   const LoadedParts& loaded = training.loaded;
   WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded));
@@ -123,7 +126,7 @@ void CombinedComponent::AddFlags(Command build) {
       .Group(group);
   build
       .Add("--rare-phrase-length", &options.rare_phrase_length,
-           "Source words in a phrase pair that was seen only once (default 3)")
+           "Source words in a phrase pair that was seen only once (default: chosen from the data)")
       .Shown("N")
       .Range(1, kMaxPhraseLength)
       .Group(group);

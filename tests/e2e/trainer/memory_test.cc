@@ -71,8 +71,8 @@ TEST_F(MemoryFlag, AnLmOfRealTextIsTheSameAndStaysWithinTheBudget) {
 
 TEST_F(MemoryFlag, ABuildIsTheSameAndStaysWithinTheBudget) {
   Arguments call = ToyBuild(200);
-  call.insert(call.end(),
-              {"--tokenized", "--classes", "8", "--lm-text", WriteRandomText("text", 100000)});
+  call.insert(call.end(), {"--tokenized", "--classes", "8", "--lm-prune", "0", "--lm-text",
+                           WriteRandomText("text", 100000)});
   const auto [free, held] = ExpectSameModel(call, "160M");
   EXPECT_GT(free.peak_mib, 160);
   EXPECT_LE(held.peak_mib, 160);

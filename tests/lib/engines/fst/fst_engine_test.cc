@@ -261,7 +261,7 @@ TEST_F(ToyFst, FailsCleanly) {
     options.stop = StopToken(&cancelled, StopToken::Clock::time_point::max());
     EXPECT_TRUE(absl::IsCancelled(fst_.engine.Translate(source, options).status()));
   }
-  EXPECT_TRUE(FailsWith(fst_.engine.Translate(source, fst_.Options(Reordering::kPhrase, 1)),
+  EXPECT_TRUE(FailsWith(fst_.engine.Check(fst_.Options(Reordering::kPhrase, 1)),
                         {"none, output or source"}));
 }
 
