@@ -76,7 +76,15 @@ def train(folder: Path, language: str, *flags: str) -> str:
     corpus.write_text("".join(pairs), encoding="utf-8")
     languages = ["--source-lang=en", f"--target-lang={language}"]
     files = [f"--corpus={corpus}", f"--out={folder / language}"]
-    run("weft-train", "build", "--threads=1", "--no-keep-pairs", *languages, *files, *flags)
+    run(
+        "weft-train",
+        "build",
+        "--threads=1",
+        "--no-keep-pairs",
+        *languages,
+        *files,
+        *flags,
+    )
     return f"--model={language}={folder / language}"
 
 

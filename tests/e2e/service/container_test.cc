@@ -166,8 +166,8 @@ TEST(NetworkFiles, RetrainingKeepsWhatOtherMachinesMayHaveMapped) {
   for (const char* text : {"a b\n", "b c d\n"}) {
     const Outcome outcome =
         Process({"env", "ASAN_OPTIONS=verify_asan_link_order=0",
-                 "LD_PRELOAD=" WEFT_NO_EXCHANGE_LIBRARY, ProgramPath("weft-train"), "lm",
-                 "--tokenized", "--order=2", "--text", folder.Write("text", text), "--out",
+                 std::string("LD_PRELOAD=") + WEFT_NO_EXCHANGE_LIBRARY, ProgramPath("weft-train"),
+                 "lm", "--tokenized", "--order=2", "--text", folder.Write("text", text), "--out",
                  folder.Path("lm")})
             .Wait();
     ASSERT_EQ(outcome.status, 0) << outcome.err;
