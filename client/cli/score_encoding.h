@@ -10,7 +10,7 @@ class NBestList;
 
 // Adds the entry's text, segmentation and links to `list` as a hypothesis in wire format, which the
 // server reads like any other; list.hypotheses() does not show it. Building a message for every
-// link would take longer than all else that the client does.
+// link would add about a fifth to the time of `weft score`.
 void AddEncodedHypothesis(const NBestEntry& entry, v1::NBestList& list);
 
 }  // namespace weft
