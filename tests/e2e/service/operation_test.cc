@@ -7,6 +7,7 @@
 #include <map>
 #include <thread>
 
+#include "absl/base/config.h"
 #include "absl/strings/str_cat.h"
 #include "tests/e2e/service/grpc_probe.h"
 #include "tests/e2e/service/service_support.h"
@@ -14,6 +15,13 @@
 
 namespace weft {
 namespace {
+
+// Sanitized code is not optimised, and every step of it takes many times as long.
+#ifdef ABSL_HAVE_ADDRESS_SANITIZER
+constexpr int kSlowdown = 50;
+#else
+constexpr int kSlowdown = 1;
+#endif
 
 // The server's processor time, which a busy machine does not stretch, stands for the clock.
 TEST(Load, ACancelledCallFreesItsWorkerWithin100Milliseconds) {
@@ -25,7 +33,7 @@ TEST(Load, ACancelledCallFreesItsWorkerWithin100Milliseconds) {
   slow.Cancel();
   const double cancelled = server.CpuSeconds();
   ASSERT_OK(client.Translate(TranslateOf({""})));
-  EXPECT_LT(server.CpuSeconds() - cancelled, 0.1);
+  EXPECT_LT(server.CpuSeconds() - cancelled, 0.1 * kSlowdown);
   EXPECT_EQ(server.Metric("weft_calls_total", "CANCELLED"), 1);
 }
 
