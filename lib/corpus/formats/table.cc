@@ -199,7 +199,9 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
     }
     size_t size = cells.size();
     while (size > width && cells[size - 1].empty()) --size;
-    if (takes_notes || (size <= width && (!bars || size == width))) {
+    if (FilledCells(row) == 1 && cells[0] == "```") {
+      sink.Skip("with only a Markdown fence", line);
+    } else if (takes_notes || (size <= width && (!bars || size == width))) {
       sink.Add(columns.source < size ? cells[columns.source] : "",
                columns.target < size ? cells[columns.target] : "", line);
     } else if (tolerated > 0) {

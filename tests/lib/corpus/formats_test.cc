@@ -214,6 +214,12 @@ std::string XlsxOf(const TempDir& folder, const std::string& strings, const std:
        {"xl/b.xml", "<worksheet><row><c t='str'><v>Read me</v></c></row></worksheet>"}});
 }
 
+TEST_F(CorpusFiles, AMarkdownFenceAroundATableIsNoPair) {
+  const std::string table = "en,fr\nOpen it,Ouvrez-le\n\"a\n```\nb\",c\n";
+  EXPECT_EQ(Must(Read("```csv\n" + table + "```\n")), Must(Read(table)));
+  EXPECT_EQ(Must(Read(table)).size(), 2U);
+}
+
 TEST_F(CorpusFiles, ReadsXlsx) {
   const std::string file =
       XlsxOf(folder_,
