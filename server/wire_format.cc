@@ -9,6 +9,8 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
+#include <vector>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
@@ -26,6 +28,39 @@ void SilenceProtobuf() {
   [[maybe_unused]] static auto* const silenced = google::protobuf::SetLogHandler(nullptr);
 }
 
+// What weighing needs to know of a message type. Asking its descriptor for each field of a request
+// would cost as much as decoding it.
+struct MessageShape {
+  struct Field {
+    const MessageShape* message = nullptr;
+    bool in_place = false;  // A number that needs no memory of its own.
+    bool packable = false;
+    bool of_term = false;
+  };
+
+  static const MessageShape& Of(const google::protobuf::Descriptor& type) {
+    constexpr size_t kObjectBytes = 40;  // With its place in a list.
+    thread_local std::map<const google::protobuf::Descriptor*, MessageShape> shapes;
+    const auto [entry, added] = shapes.try_emplace(&type);
+    MessageShape& shape = entry->second;
+    if (added) shape.bytes = kObjectBytes;
+    for (int i = 0; added && i < type.field_count(); ++i) {
+      const google::protobuf::FieldDescriptor& field = *type.field(i);
+      const google::protobuf::Descriptor* inner = field.message_type();
+      shape.bytes += field.is_repeated() ? 24 : 8;
+      shape.fields.resize(std::max<size_t>(shape.fields.size(), field.number() + 1));
+      shape.fields[field.number()] = {
+          inner != nullptr ? &Of(*inner) : nullptr,
+          !field.is_repeated() && inner == nullptr && field.type() != field.TYPE_STRING,
+          field.is_packable(), &type == v1::GlossaryTerm::descriptor()};
+    }
+    return shape;
+  }
+
+  size_t bytes = 0;
+  std::vector<Field> fields;  // By number.
+};
+
 // Adds up the decoded size of fields from their binary form. Damage ends the count, as it will end
 // the decoding.
 class FieldWeigher {
@@ -34,7 +69,7 @@ class FieldWeigher {
       : bytes_(bytes),
         input_(reinterpret_cast<const uint8_t*>(bytes.data()), static_cast<int>(bytes.size())) {}
 
-  size_t Request(const google::protobuf::Descriptor& type) {
+  size_t Request(const MessageShape& type) {
     constexpr uint32_t kItemsField = 2;  // In every request.
     constexpr size_t kResultBytes = 128;
     size_t sum = 0;
@@ -46,7 +81,6 @@ class FieldWeigher {
   }
 
  private:
-  static constexpr size_t kObjectBytes = 40;  // With its place in a list.
   static constexpr size_t kStringBytes = 56;
   static constexpr size_t kTermTokenBytes = 40;
   static constexpr size_t kSettingCopies = 4;
@@ -61,9 +95,10 @@ class FieldWeigher {
 
   uint32_t NextTag() { return sound_ ? input_.ReadTag() : 0; }
 
-  size_t Field(const google::protobuf::Descriptor& type, uint32_t tag) {
+  size_t Field(const MessageShape& type, uint32_t tag) {
     enum WireType { kVarint = 0, kFixed64 = 1, kDelimited = 2, kFixed32 = 5 };
-    const auto* field = type.FindFieldByNumber(static_cast<int>(tag >> 3));
+    const MessageShape::Field field =
+        tag >> 3 < type.fields.size() ? type.fields[tag >> 3] : MessageShape::Field();
     uint64_t number = 0;
     switch (tag & 7) {
       case kVarint:
@@ -79,32 +114,25 @@ class FieldWeigher {
         return kStringBytes;  // A group, which is kept as unknown.
     }
     // A field that is unknown, or of another type than it should be, is kept too.
-    const bool in_place = field != nullptr && !field->is_repeated() &&
-                          field->message_type() == nullptr && field->type() != field->TYPE_STRING;
-    return in_place && (tag & 7) == kVarint ? 0 : 32;
+    return field.in_place && (tag & 7) == kVarint ? 0 : 32;
   }
 
-  size_t Delimited(const google::protobuf::FieldDescriptor* field) {
+  size_t Delimited(const MessageShape::Field& field) {
     int size = 0;
     sound_ = input_.ReadVarintSizeAsInt(&size);
     if (!sound_) return 0;
-    const google::protobuf::Descriptor* type = field != nullptr ? field->message_type() : nullptr;
-    if (type == nullptr) {
+    if (field.message == nullptr) {
       const absl::string_view text = bytes_.substr(input_.CurrentPosition(), size);
       sound_ = input_.Skip(size);
-      if (field != nullptr && field->containing_type() == v1::GlossaryTerm::descriptor()) {
-        // The glossary's index has a key for each start of a term, half as long on average.
-        const size_t key_bytes = kTermTokenBytes + text.size() / 2 / kSettingCopies;
-        return kStringBytes + text.size() + key_bytes * TokenBreaks(text);
-      }
+      // The glossary's index has a key for each start of a term.
+      if (field.of_term) return kStringBytes + text.size() + kTermTokenBytes * TokenBreaks(text);
       // A list of numbers doubles as it grows.
-      const size_t copies = field != nullptr && field->is_packable() ? 2 : 1;
+      const size_t copies = field.packable ? 2 : 1;
       return sound_ ? kStringBytes + copies * size : 0;
     }
-    size_t sum = kObjectBytes;
-    for (int i = 0; i < type->field_count(); ++i) sum += type->field(i)->is_repeated() ? 24 : 8;
+    size_t sum = field.message->bytes;
     const auto outer = input_.PushLimit(size);
-    while (const uint32_t tag = NextTag()) sum += Field(*type, tag);
+    while (const uint32_t tag = NextTag()) sum += Field(*field.message, tag);
     input_.PopLimit(outer);
     return sum;
   }
@@ -159,7 +187,7 @@ absl::StatusOr<std::string> RequestFromJson(absl::string_view json,
 }
 
 size_t WeighRequest(absl::string_view bytes, const google::protobuf::Message& request) {
-  return FieldWeigher(bytes).Request(*request.GetDescriptor());
+  return FieldWeigher(bytes).Request(MessageShape::Of(*request.GetDescriptor()));
 }
 
 absl::Status DecodeRequest(absl::string_view bytes, google::protobuf::Message& request) {

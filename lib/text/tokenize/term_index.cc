@@ -3,19 +3,17 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "base/hash.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
 namespace {
 
-void ExtendTermKey(const Token& token, const Analyzer& analyzer, std::string& key) {
-  if (analyzer.tokenized || token.kind == TokenKind::kSpan) {
-    absl::StrAppend(&key, token.surface, " ");
-  } else {
-    absl::StrAppend(&key, ToLower(token.text, analyzer.language.code), " ");
-  }
+void ExtendTermKey(const Token& token, const Analyzer& analyzer, uint64_t& key) {
+  const bool as_written = analyzer.tokenized || token.kind == TokenKind::kSpan;
+  key = HashCombine(key, as_written ? HashBytes(token.surface)
+                                    : HashBytes(ToLower(token.text, analyzer.language.code)));
 }
 
 std::string WrittenForm(const Token& token) {
@@ -34,7 +32,7 @@ TermIndex::TermIndex(absl::Span<const Term> terms, const Analyzer& source) {
     if (size > 1 && text.tokens[size - 2].surface.end() == text.tokens.back().surface.end()) {
       text.tokens.pop_back();
     }
-    std::string key;
+    uint64_t key = 0;
     Entry entry = {{}, &term};
     for (const Token& token : text.tokens) {
       ExtendTermKey(token, source, key);
@@ -74,7 +72,7 @@ void TermIndex::Find(const std::vector<Token>& tokens, const Analyzer& source,
   }
   for (size_t begin = 0; begin < tokens.size();) {
     TermMatch longest = {begin, begin + 1, nullptr};
-    std::string key;
+    uint64_t key = 0;
     for (size_t last = begin; last < tokens.size() && !taken[last]; ++last) {
       if (last > begin && tokens[last].starts_block) break;
       ExtendTermKey(tokens[last], source, key);

@@ -2,6 +2,7 @@
 #define WEFT_TEXT_TOKENIZE_TERM_INDEX_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -40,8 +41,9 @@ class TermIndex {
   };
   const Term* Choose(const std::vector<Entry>& entries, absl::Span<const Token> tokens) const;
 
-  // By their tokens in lower case. The start of a term has a key too, perhaps without entries.
-  absl::flat_hash_map<std::string, std::vector<Entry>> entries_;
+  // By a hash of their tokens in lower case. The start of a term has a key too, perhaps without
+  // entries.
+  absl::flat_hash_map<uint64_t, std::vector<Entry>> entries_;
 };
 
 }  // namespace weft

@@ -65,6 +65,8 @@ TEST(Memory, GlossariesAndHintsAreWeighedBeforeTheyAreDecoded) {
   v1::TranslateRequest long_term = TranslateOf({kToySource});
   long_term.add_glossary()->set_target("b");
   for (int i = 0; i < 20'000; ++i) *long_term.mutable_glossary(0)->mutable_source() += "a ";
+  EXPECT_OK(server.Connect().Translate(long_term));
+  for (int i = 0; i < 200'000; ++i) *long_term.mutable_glossary(0)->mutable_source() += "a ";
   EXPECT_TRUE(FailsWith(server.Connect().Translate(long_term), {"max-queue-bytes"}));
   ExpectGrowthBelow(server, before, 50);
 }

@@ -1,3 +1,5 @@
+#include <sys/resource.h>
+
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
@@ -123,6 +125,20 @@ TEST(Glossary, ATermsOwnTagsReplaceTheSources) {
   EXPECT_EQ(InFrench("Open <b>the</b> file?", {{"Open <b>the</b> file?", "Tout <b>ouvrir</b> ?"}}),
             "Tout <b>ouvrir</b> ?");
   EXPECT_EQ(InFrench("<i>The <b>cat</b></i>", {{"cat", "<b>minou</b>"}}), "<i>Le <b>minou</b></i>");
+}
+
+// A key of every token so far, for each of its starts, would take gigabytes.
+TEST(Glossary, AVeryLongTermTakesMemoryInProportion) {
+  std::string term;
+  for (int i = 0; i < 50'000; ++i) term += "cat ";
+  const auto peak_kib = [] {
+    rusage usage = {};
+    getrusage(RUSAGE_SELF, &usage);
+    return usage.ru_maxrss;
+  };
+  const auto before = peak_kib();
+  EXPECT_EQ(InFrench("The cat", {{term, "meute"}, {"cat", "minou"}}), "Le minou");
+  EXPECT_LT(peak_kib() - before, 200 << 10);
 }
 
 TEST(Numbers, AmountsFollowTheTargetAndLabelsAreCopied) {
