@@ -9,7 +9,7 @@ foreach(folder
     decode
     tune
     engines/common
-    engines/crf engines/classifier engines/fst
+    engines/crf engines/classifier engines/fst engines/recurrent
     engines/combined
     model
     build)

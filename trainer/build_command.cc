@@ -41,6 +41,12 @@ std::string FormatBuildReport(const BuildReport& report, const std::string& out)
   for (const Manifest::Part& part : report.manifest.parts) bytes += part.digest.size;
   absl::StrAppendFormat(&text, "Wrote %s (%.1f MB). To try it: weft translate --load %s\n", out,
                         static_cast<double>(bytes) / 1e6, out);
+  if (report.manifest.FindPart("combined") != nullptr &&
+      report.manifest.FindPart("recurrent") == nullptr) {
+    absl::StrAppend(
+        &text, "For better but slower translations, run this again with --quality best --reuse ",
+        out, "\n");
+  }
   return text;
 }
 

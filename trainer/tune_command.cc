@@ -213,8 +213,7 @@ void AddTuneCommand(Command program) {
   tune.Add("--weights", &flags->start,
            "Starting weights, or a moses.ini; by default the model's, or recovered from the totals")
       .Shown("FILE");
-  tune.Add("--optimizer", &flags->optimizer,
-           "How to search; by default expected-bleu, or mira with --model")
+  tune.Add("--optimizer", &flags->optimizer, "How to search; by default expected-bleu")
       .OneOf(optimizers);
   tune.Add("--runs", &flags->options.runs,
            "Runs to average (mira: 4, pro: 10), or MERT's starting points (10); 0 is the default")

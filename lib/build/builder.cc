@@ -118,7 +118,9 @@ class Builder {
     }
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(stage.name));
     WEFT_RETURN_IF_ERROR(loader.load(part, loaded_));
-    if (!loaded_.corpus_links.empty()) data_.links = loaded_.corpus_links;
+    if (const auto links = std::exchange(loaded_.corpus_links, std::nullopt)) {
+      WEFT_ASSIGN_OR_RETURN(data_.links, CorpusLinks::Load(*links));
+    }
     return absl::OkStatus();
   }
 
@@ -153,6 +155,10 @@ class Builder {
     options.comm = options_.comm;
     options.checkpoints = folder_->CheckpointsOf("tuning").Scope(name);
     options.seed = options_.seed;
+    options.start = Weights(entry.tuning.start);
+    for (const RerankScorer& reranker : loaded_.rerank_scorers)
+      options.tuned_last.push_back(reranker.weights.name);
+
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
                           TuneEngine(*entry.engine, sources, references, options));
     return folder_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});

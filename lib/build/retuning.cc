@@ -78,7 +78,10 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   };
   WEFT_ASSIGN_OR_RETURN(DevSet dev,
                         DevSet::Create(start, decode, references, DevMetric::kBleu, options.comm));
-  return TuneByDecoding(dev, start, options);
+  EngineTuningOptions staged = options;
+  for (const RerankScorer& reranker : model.loaded().rerank_scorers)
+    staged.tuned_last.push_back(reranker.weights.name);
+  return TuneByDecoding(dev, start, staged);
 }
 
 }  // namespace weft

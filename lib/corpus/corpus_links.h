@@ -12,8 +12,7 @@
 
 namespace weft {
 
-// The links of each pair of a corpus, stored end to end. Immutable, mappable, thread-safe and
-// cheap to copy.
+// The links of each pair of a corpus, stored end to end. Immutable, thread-safe and cheap to copy.
 class CorpusLinks {
  public:
   class Builder {
@@ -30,7 +29,9 @@ class CorpusLinks {
   CorpusLinks() = default;
   CorpusLinks(const std::vector<Links>& pairs);  // NOLINT(google-explicit-constructor)
 
-  static absl::StatusOr<CorpusLinks> Load(const PartReader& part);
+  // Unpacks the pairs that were saved. It may stop after `count` of them.
+  static absl::StatusOr<CorpusLinks> Load(const PartReader& part, size_t count = SIZE_MAX);
+  // In about two bytes a link.
   void Save(const PartWriter& part) const;
 
   absl::Span<const Link> operator[](size_t pair) const {
@@ -43,6 +44,8 @@ class CorpusLinks {
   CorpusLinks WithSidesSwapped() const;
 
  private:
+  static absl::StatusOr<CorpusLinks> LoadFormat1(const PartReader& part);
+
   Array<Link> links_;
   Array<uint64_t> starts_;
 };

@@ -27,7 +27,7 @@ class ClassLm final : public LanguageModel {
                                           const ClassLmOptions& options, int threads);
   static absl::StatusOr<ClassLm> LoadTables(const PartReader& part, LmForm form);
 
-  // The same tables as kStream or kClass.
+  // The same tables as this form or a simpler one: kStream or kClass.
   ClassLm InSimplerForm(LmForm form) const;
 
   const ClassMap& classes() const { return classes_; }

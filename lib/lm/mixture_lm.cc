@@ -189,6 +189,16 @@ std::vector<WordScore> MixtureLm::ScoreBatch(const LmBatch& batch) const {
   return scores;
 }
 
+float MixtureLm::Mix(absl::Span<const PartScore> scores, uint32_t previous) const {
+  const size_t row = weights_.size() > parts_.size() ? previous * parts_.size() : 0;
+  double sum = 0;
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    const float share = scores[part].unknown ? views_[part].unknown_share : 0;
+    sum += weights_[row + part] * FromLog10(scores[part].log10 + share);
+  }
+  return static_cast<float>(std::log10(sum));
+}
+
 std::vector<float> MixtureLm::Distribution(const LmBatch& context) const {
   const size_t row = weights_.size() > parts_.size() ? PreviousClasses(context).back() : 0;
   std::vector<double> sums(words_.size());

@@ -30,6 +30,14 @@ class MixtureLm final : public LanguageModel {
   const Parts& parts() const { return parts_; }
   const std::vector<double>& weights() const { return weights_; }
 
+  // For a decoder that scores the LMs itself: the mixed log10 of a word, from each LM's own.
+  // `previous` is the class of the word before. An LM that lacks the word is `unknown`.
+  struct PartScore {
+    float log10;
+    bool unknown;
+  };
+  float Mix(absl::Span<const PartScore> scores, uint32_t previous) const;
+
   LmForm form() const override { return LmForm::kMixture; }
   int order() const override;
   const Vocabulary& words() const override { return words_; }

@@ -12,14 +12,15 @@
 #include "engines/common/lm_component.h"
 #include "engines/crf/component.h"
 #include "engines/fst/component.h"
+#include "engines/recurrent/component.h"
 #include "model/memory_component.h"
 
 namespace weft {
 
 // Every component, each after those that it needs. A new engine or model is added here alone.
-using Components =
-    std::tuple<MemoryComponent, ClassesComponent, AlignerComponent, LmComponent, CrfComponent,
-               BilanguageComponent, ClassifierComponent, FstComponent, CombinedComponent>;
+using Components = std::tuple<MemoryComponent, ClassesComponent, AlignerComponent, LmComponent,
+                              CrfComponent, BilanguageComponent, ClassifierComponent, FstComponent,
+                              RecurrentComponent, CombinedComponent>;
 
 template <typename T>
 std::vector<T> Concatenate(std::initializer_list<std::vector<T>> lists) {

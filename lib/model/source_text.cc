@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "corpus/corpus_links.h"
 #include "engines/common/loaded_parts.h"
 
 namespace weft {
@@ -14,10 +15,11 @@ namespace weft {
 std::string ExampleSource(const Model& model) {
   constexpr size_t kMostWords = 12;
   const LoadedParts& loaded = model.loaded();
-  size_t length = loaded.corpus_links.empty() ? kMostWords : 1;
-  if (!loaded.corpus_links.empty()) {
-    for (const Link link : loaded.corpus_links[0])
-      length = std::max<size_t>(length, link.source + 1);
+  CorpusLinks links;
+  if (loaded.corpus_links) links = CorpusLinks::Load(*loaded.corpus_links, 1).value_or(links);
+  size_t length = links.empty() ? kMostWords : 1;
+  if (!links.empty()) {
+    for (const Link link : links[0]) length = std::max<size_t>(length, link.source + 1);
   }
   length = std::min({length, kMostWords, loaded.source_words.size() - kFirstWord});
   std::vector<std::string> words;

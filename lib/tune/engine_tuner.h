@@ -2,6 +2,8 @@
 #define WEFT_TUNE_ENGINE_TUNER_H_
 
 #include <cstdint>
+#include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
@@ -18,11 +20,15 @@ struct EngineTuningOptions {
   int nbest = 100;
   Communicator comm;        // Its ranks divide the sentences to decode.
   Checkpoints checkpoints;  // For each round's hypotheses.
-  Optimizer optimizer = Optimizer::kMira;
+  Optimizer optimizer = Optimizer::kExpectedBleu;
   int runs = 0;  // As in OptimizerOptions.
   uint64_t seed = 1;
   SearchSettings search;
   Weights start;  // Replace the engine's default weights of the same name.
+  // Features that only rerank, and know much that the search's do. Tuned together, they would take
+  // the weight that the search needs to find good lists. So they are tuned afterwards, on their
+  // own.
+  std::vector<std::string> tuned_last;
 };
 
 struct EngineTuning {

@@ -22,7 +22,17 @@ void ScaleBy(double factor, std::vector<double>& weights) {
   for (double& weight : weights) weight *= factor;
 }
 
-// Log BLEU at weights + i * step, for i from -kLengthSteps to kLengthSteps.
+// BLEU's peak is near a length ratio of 1, and a small dev set shows only noisily how near. So a
+// ratio costs this much log BLEU.
+double LengthPrior(const BleuStats& corpus) {
+  constexpr double kWords = 100'000;
+  constexpr double kStrongest = 20;
+  const double words = corpus.counts[BleuStats::kReferenceLength] + 1;
+  const double miss = std::min(0.05, std::abs((corpus.counts[BleuStats::kLength] + 1) / words - 1));
+  return std::min(kStrongest, kWords / words) * miss * miss;
+}
+
+// Log BLEU less LengthPrior() at weights + i * step, for i from -kLengthSteps to kLengthSteps.
 std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weights,
                               absl::Span<const double> step, const Communicator& comm) {
   std::vector<BleuStats> corpora(2 * kLengthSteps + 1);
@@ -45,7 +55,8 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
   });
   std::vector<double> curve;
   curve.reserve(corpora.size());
-  for (const BleuStats& corpus : corpora) curve.push_back(SmoothBleu(corpus).log_bleu);
+  for (const BleuStats& corpus : corpora)
+    curve.push_back(SmoothBleu(corpus).log_bleu - LengthPrior(corpus));
   return curve;
 }
 

@@ -84,6 +84,7 @@ ForgedModel CutDownTo(size_t last, ForgedModel model) {
         if (stage.name == model.parts[i].name)
           needed.insert(stage.needs.begin(), stage.needs.end());
       }
+      if (model.parts[i].name == "crf") needed.insert("lm");  // Its engine does.
     }
   }
   return model;
@@ -157,8 +158,10 @@ const std::vector<ForgedModel>& ForgedModel::Originals() {
     std::vector<ForgedModel> all = {
         UnpackModel(folder + "compact-lm"),
         UnpackModel(SaveAMixture(*Must(Model::Load(folder + "translation"))))};
-    const ForgedModel whole = UnpackModel(folder + "translation");
-    for (size_t i = 0; i < whole.parts.size(); ++i) all.push_back(CutDownTo(i, whole));
+    for (const char* format : {"format-1", "format-2"}) {
+      const ForgedModel whole = UnpackModel(SourcePath("tests/models/") + format + "/translation");
+      for (size_t i = 0; i < whole.parts.size(); ++i) all.push_back(CutDownTo(i, whole));
+    }
     return all;
   }();
   return originals;

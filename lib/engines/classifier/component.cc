@@ -38,7 +38,7 @@ constexpr std::array<ClassifierEntry, 6> kClassifiers = {{
     {ClassifierKind::kSvmPoly2, "svm-poly2", "SVMPoly2", "SVMs of degree two", 6},
 }};
 
-constexpr TuningPlan kClassifierBleuTuning = {3, 30, 10'000};
+TuningPlan BleuTuning() { return {/*rounds=*/3, /*nbest=*/30, /*max_source_words=*/10'000}; }
 
 ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
                                               LabelClassifier classifier,
@@ -89,8 +89,7 @@ absl::Status LoadClassifier(const ClassifierEntry& entry, const PartReader& part
   WEFT_ASSIGN_OR_RETURN(const auto tune_for_bleu, part.GetValue<uint8_t>("tune-for-bleu"));
   const ClassifierEngine::Parts parts = ClassifierEngineParts(entry, std::move(classifier), loaded);
   loaded.engines[entry.engine] = {std::make_shared<const ClassifierEngine>(parts, defaults),
-                                  tune_for_bleu != 0 ? kClassifierBleuTuning : TuningPlan(),
-                                  entry.rank};
+                                  tune_for_bleu != 0 ? BleuTuning() : TuningPlan(), entry.rank};
 
   // The others say much the same as maxent, so they are given only on request.
   const bool is_maxent = entry.kind == ClassifierKind::kMaxent;

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 #include "base/hash.h"
-#include "base/storage/bounds.h"
 
 namespace weft {
 namespace {
@@ -16,6 +16,39 @@ constexpr uint64_t kBiasFeature = UINT64_MAX;
 
 uint64_t RowKey(uint64_t model_hash, uint64_t feature) { return HashCombine(model_hash, feature); }
 uint64_t ModelHash(uint64_t model) { return Mix64(model + 1); }
+
+// A row is some dependent reads away. Each is started for a whole batch before any is awaited.
+template <typename Rows>
+void AddRowsOf(const Rows& rows, uint64_t model, bool biases, absl::Span<const uint64_t> features,
+               absl::Span<float> scores) {
+  constexpr size_t kBatch = 64;
+  const uint64_t model_hash = ModelHash(model);
+  std::array<uint64_t, kBatch> keys;
+  std::array<RecordTable::Record, kBatch> found;
+  const size_t total = features.size() + (biases ? 1 : 0);
+  for (size_t first = 0; first < total; first += kBatch) {
+    const size_t count = std::min(kBatch, total - first);
+    for (size_t i = 0; i < count; ++i) {
+      keys[i] =
+          RowKey(model_hash, first + i < features.size() ? features[first + i] : kBiasFeature);
+      rows.Prefetch(keys[i]);
+    }
+    for (size_t i = 0; i < count; ++i) rows.PrefetchBucket(keys[i]);
+    for (size_t i = 0; i < count; ++i) {
+      found[i] = rows.Find(keys[i]);
+      if (!found[i].empty()) __builtin_prefetch(&found[i].back());
+    }
+    ClassifierWeights::Cell cell = {};
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t at = 0; at + sizeof cell <= found[i].size(); at += sizeof cell) {
+        std::memcpy(&cell, found[i].data() + at, sizeof cell);
+        // Only the caller knows the model's outcomes, so loading could not check this.
+        if (cell.outcome >= scores.size()) break;
+        scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
+      }
+    }
+  }
+}
 
 }  // namespace
 
@@ -51,81 +84,38 @@ ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item,
   });
   comm.AllGather(sorted);
 
-  std::vector<uint64_t> keys;
-  std::vector<uint64_t> starts;
-  std::vector<Cell> cells;
+  RecordTable::Builder rows;
+  std::optional<uint64_t> key;
   for (std::vector<Shard::Entry>& entries : sorted) {
     for (const Shard::Entry& entry : std::exchange(entries, {})) {
-      if (keys.empty() || keys.back() != entry.key) {
-        keys.push_back(entry.key);
-        starts.push_back(cells.size());
-      }
-      cells.push_back(entry.cell);
+      if (std::exchange(key, entry.key) != entry.key) rows.Begin(entry.key);
+      rows.Append(&entry.cell, sizeof entry.cell);
     }
   }
-  starts.push_back(cells.size());
-  index_ = ShortKeyIndex(keys);
-  starts_ = Array<uint64_t>(std::move(starts));
-  cells_ = Array<Cell>(std::move(cells));
+  rows_ = std::move(rows).Build();
 }
 
 absl::StatusOr<ClassifierWeights> ClassifierWeights::Load(const PartReader& part) {
   ClassifierWeights table;
-  WEFT_ASSIGN_OR_RETURN(table.index_, ShortKeyIndex::Load(part.Scope("index")));
-  WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint64_t>("starts"));
-  WEFT_ASSIGN_OR_RETURN(table.cells_, part.Get<Cell>("cells"));
-  // The first row is not empty, so every row has a cell before its end.
-  if (!AreStarts(table.starts_, table.index_.size(), table.cells_.size()) ||
-      (table.starts_.size() > 1 && table.starts_[1] == 0)) {
-    return part.Damaged("starts");
+  if (part.Has("cells")) {
+    WEFT_ASSIGN_OR_RETURN(table.format1_, Format1Rows::Load(part));
+  } else {
+    WEFT_ASSIGN_OR_RETURN(table.rows_, RecordTable::Load(part));
   }
   return table;
 }
 
-void ClassifierWeights::Save(const PartWriter& part) const {
-  index_.Save(part.Scope("index"));
-  part.Put("starts", starts_);
-  part.Put("cells", cells_);
-}
+void ClassifierWeights::Save(const PartWriter& part) const { rows_.Save(part); }
 
 bool ClassifierWeights::Has(uint64_t model) const {
-  return index_.Find(RowKey(ModelHash(model), kBiasFeature)) != ShortKeyIndex::kAbsent;
+  const uint64_t key = RowKey(ModelHash(model), kBiasFeature);
+  return !(format1_ ? format1_->Find(key) : rows_.Find(key)).empty();
 }
 
-// A row is three dependent reads away. Each is started for a whole batch before any is awaited.
 void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
                             absl::Span<float> scores) const {
-  constexpr size_t kBatch = 64;
-  const uint64_t model_hash = ModelHash(model);
-  std::array<uint64_t, kBatch> keys;
-  std::array<uint32_t, kBatch> rows;
-  const size_t total = features.size() + (biases ? 1 : 0);
-  for (size_t first = 0; first < total; first += kBatch) {
-    const size_t count = std::min(kBatch, total - first);
-    for (size_t i = 0; i < count; ++i) {
-      keys[i] =
-          RowKey(model_hash, first + i < features.size() ? features[first + i] : kBiasFeature);
-      index_.Prefetch(keys[i]);
-    }
-    size_t found = 0;
-    for (size_t i = 0; i < count; ++i) {
-      const uint32_t row = index_.Find(keys[i]);
-      if (row == ShortKeyIndex::kAbsent) continue;
-      __builtin_prefetch(&starts_[row]);
-      rows[found++] = row;
-    }
-    for (size_t i = 0; i < found; ++i) {
-      __builtin_prefetch(&cells_[starts_[rows[i]]]);
-      __builtin_prefetch(&cells_[starts_[rows[i] + 1] - 1]);
-    }
-    for (size_t i = 0; i < found; ++i) {
-      for (const Cell cell : cells_.Slice(starts_[rows[i]], starts_[rows[i] + 1])) {
-        // Only the caller knows the model's outcomes, so loading could not check this.
-        if (cell.outcome >= scores.size()) break;
-        scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
-      }
-    }
-  }
+  format1_ ? AddRowsOf(*format1_, model, biases, features, scores)
+           : AddRowsOf(rows_, model, biases, features, scores);
 }
 
 }  // namespace weft

@@ -2,14 +2,15 @@
 #define WEFT_ENGINES_CLASSIFIER_WEIGHT_TABLE_H_
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "base/parallel/communicator.h"
-#include "base/storage/array.h"
 #include "base/storage/part.h"
-#include "base/storage/short_key_index.h"
+#include "base/storage/record_table.h"
+#include "engines/classifier/format1_rows.h"
 #include "learn/problem.h"
 
 namespace weft {
@@ -53,6 +54,7 @@ class ClassifierWeights {
                              const Communicator& comm = {});
 
   static absl::StatusOr<ClassifierWeights> Load(const PartReader& part);
+  // Not for the weights of a format-1 model.
   void Save(const PartWriter& part) const;
 
   bool Has(uint64_t model) const;
@@ -72,9 +74,8 @@ class ClassifierWeights {
   void Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
            absl::Span<float> scores) const;
 
-  ShortKeyIndex index_;
-  Array<uint64_t> starts_;
-  Array<Cell> cells_;
+  RecordTable rows_;                    // Of cells.
+  std::optional<Format1Rows> format1_;  // In their place.
 };
 
 }  // namespace weft

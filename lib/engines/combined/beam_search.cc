@@ -77,6 +77,7 @@ class Search {
          const FeatureVector& weights, const BeamOptions& beam)
       : models_(models),
         options_(options),
+        weights_(weights),
         hints_(options.hint_ngrams()),
         beam_(beam),
         size_(options.size()),
@@ -88,6 +89,9 @@ class Search {
       lm_weights_[lm] = static_cast<float>(weights[kWordLmFeature + lm]);
       affinity_weight_ += lm_weights_[lm];
     }
+    FurtherScores ones;
+    ones.fill(1);
+    affinity_weight_ += further_weight_ = WeighFurtherLms(weights, ones);
     start_.last = -1;
   }
 
@@ -106,7 +110,10 @@ class Search {
       first = nodes_.size();
       std::vector<Move>& moves = moves_[covered + 1];
       ChooseExtensions(moves);
-      for (const auto& [lm, width] : kLmStages) ApplyLm(lm, Widen(width));
+      if (models_.lms.has_further()) ApplyFurtherLms();
+      for (const auto& [lm, width] : kLmStages) {
+        if (models_.lms.Follows(lm)) ApplyLm(lm, Widen(width));
+      }
       AddNodes();
       moves.clear();
       spare_moves_.push_back(std::move(moves));
@@ -203,9 +210,10 @@ class Search {
           if (!(estimate > threshold)) continue;
         }
         extensions_.push_back({estimate, score, &move, &option, affinity, node.lm, hints});
+        threshold = std::max(threshold, estimate - beam_.margin);
         if (extensions_.size() < 2 * wanted) continue;
         KeepBest(extensions_, wanted);
-        threshold = extensions_.back().estimate;
+        threshold = std::max(threshold, extensions_.back().estimate);
       }
     };
     // The best few moves go first, to raise the threshold early.
@@ -220,8 +228,35 @@ class Search {
     }
   }
 
-  void ApplyLm(SearchLm lm, size_t width) {
+  void Prune(size_t width) {
+    float best = -INFINITY;
+    for (const Extension& extension : extensions_) best = std::max(best, extension.estimate);
+    size_t kept = 0;
+    for (const Extension& extension : extensions_) {
+      extensions_[kept] = extension;
+      kept += extension.estimate < best - beam_.margin ? 0 : 1;
+    }
+    extensions_.resize(kept);
     KeepBest(extensions_, width);
+  }
+
+  // They go first, as they read the states before the option.
+  void ApplyFurtherLms() {
+    Prune(Widen(kLmStages[0].second));
+    for (Extension& extension : extensions_) {
+      const TranslationOption& option = *extension.option;
+      const float score = FurtherScore(option.text, nodes_[extension.move->node]);
+      extension.score += score;
+      extension.estimate += score - option.further_estimate - further_weight_ * extension.affinity;
+    }
+  }
+
+  float FurtherScore(const LmText& text, const SearchNode& before) const {
+    return WeighFurtherLms(weights_, models_.lms.ScoreFurther(text, before.lm, before.last_class));
+  }
+
+  void ApplyLm(SearchLm lm, size_t width) {
+    Prune(width);
     queries_.clear();
     for (Extension& extension : extensions_)
       queries_.push_back({&extension.option->text, &extension.lm[lm]});
@@ -249,11 +284,12 @@ class Search {
 
   // Equal for nodes whose futures score alike, but for their last phrases' own orientation scores.
   // Those differ little, and keeping them apart would fill the beam with segmentations.
-  static uint64_t StateOf(const SearchNode& node) {
+  uint64_t StateOf(const SearchNode& node) const {
     const TranslationOption& option = *node.option;
     const uint64_t begin = option.begin > node.coverage.first_gap() ? option.begin : 0;
     const uint64_t place = begin << 42 | static_cast<uint64_t>(option.last) << 21 | option.end;
     uint64_t hash = HashCombine(node.coverage.bits(), place) + node.hints;
+    if (models_.lms.has_further()) hash = HashCombine(hash, node.last_class);
     hash = HashCombine(hash, uint64_t{node.lm[kWordLm]} << 32 | node.lm[kClassLm]);
     return HashCombine(hash, uint64_t{node.lm[kPairLm]} << 32 | node.coverage.first_gap());
   }
@@ -303,6 +339,7 @@ class Search {
       const TranslationOption& last = *node.option;
       node.score += jumps_(last.last, size_) +
                     last.before_next[node.coverage.BeforeNext(last.begin, last.end, size_, size_)];
+      if (models_.lms.has_further()) node.score += FurtherScore(SearchLms::EndOfSentence(), node);
       for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
         node.score +=
             lm_weights_[lm] * models_.lms.Score(lm, SearchLms::EndOfSentence(), node.lm[lm]);
@@ -317,6 +354,7 @@ class Search {
 
   const SearchModels& models_;
   const TranslationOptions& options_;
+  const FeatureVector& weights_;
   const HintNgrams* const hints_;
   const BeamOptions beam_;
   const int size_;
@@ -324,6 +362,7 @@ class Search {
   const FutureCost future_;
   const float distortion_weight_;
   std::array<float, kSearchLms> lm_weights_ = {};
+  float further_weight_ = 0;
   float affinity_weight_ = 0;
   TranslationOption start_;
 

@@ -1,6 +1,8 @@
 #ifndef WEFT_ENGINES_COMBINED_BEAM_SEARCH_H_
 #define WEFT_ENGINES_COMBINED_BEAM_SEARCH_H_
 
+#include <cmath>
+
 #include "absl/status/statusor.h"
 #include "base/stop_token.h"
 #include "engines/combined/search_graph.h"
@@ -11,6 +13,7 @@ struct BeamOptions {
   int beam = 1;              // Partial translations kept for each number of source words.
   int distortion_limit = 0;  // Below Coverage::kWidth.
   size_t max_arcs = SIZE_MAX;
+  float margin = INFINITY;  // Those that score this much below the best of their stack are dropped.
 };
 
 // Builds translations left to right, a phrase at a time, in time linear in the sentence's length.

@@ -1,6 +1,7 @@
 #include "engines/combined/combined_engine.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
@@ -13,16 +14,40 @@ namespace {
 
 int OptionsPerSpan(int beam) { return 4 + beam / 2; }
 
+// The further words move, the more orders compete for the beam.
+int DefaultBeam(CombinedForm form, int distortion_limit) {
+  const int usual =
+      form == CombinedForm::kFast ? CombinedEngine::kDefaultFastBeam : CombinedEngine::kDefaultBeam;
+  return usual * (std::clamp(distortion_limit, 6, 12) - 2) / 4;
+}
+
+// How far behind the best a partial translation and an option may be, in ScoreUnit()s.
+constexpr float kStackMargin = 6.5;
+constexpr float kOptionMargin = 4.5;
+constexpr float kMarginBeam = 40;  // Past this beam they grow with it.
+
+// What a margin is multiplied by: more for a wide beam, and without limit if nothing has a weight.
+float MarginScale(const FeatureVector& weights, int beam) {
+  const float unit = ScoreUnit(weights);
+  return unit > 0 ? unit * std::max(1.0F, static_cast<float>(beam) / kMarginBeam) : INFINITY;
+}
+
 bool HasWeight(const RerankScorer& reranker, const Weights& weights) {
   const std::vector<double>* own = weights.Find(reranker.weights.name);
   return own != nullptr && std::any_of(own->begin(), own->end(), [](double w) { return w != 0; });
 }
 
-// Adds the scorer's features to each hypothesis; zeros unless it is `active` and has a weight.
+void KeepBestHypotheses(size_t count, std::vector<Hypothesis>& hypotheses) {
+  std::stable_sort(hypotheses.begin(), hypotheses.end(),
+                   [](const Hypothesis& a, const Hypothesis& b) { return a.total > b.total; });
+  hypotheses.resize(std::min(hypotheses.size(), count));
+}
+
+// Adds the scorer's features to each hypothesis; zeros unless it is `active`.
 absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const Sentence& source,
                                const SearchOptions& options, std::vector<Hypothesis>& hypotheses) {
   std::vector<FeatureColumn> columns;
-  if (active && HasWeight(reranker, *options.weights)) {
+  if (active) {
     WEFT_ASSIGN_OR_RETURN(
         columns, reranker.scorer->Score(source, hypotheses, reranker.features, options.stop));
   }
@@ -43,7 +68,8 @@ absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const 
 }  // namespace
 
 Weights CombinedEngine::DefaultWeights() const {
-  std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights(form_), form_);
+  const LmChoice lms = models_.lms.choice();
+  std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights(form_, lms), form_, lms);
   for (const RerankScorer& reranker : models_.rerankers) weights.push_back(reranker.weights);
   return Weights(std::move(weights));
 }
@@ -51,7 +77,7 @@ Weights CombinedEngine::DefaultWeights() const {
 absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     const Sentence& source, const SearchOptions& options) const {
   BeamOptions beam;
-  beam.beam = options.beam.value_or(form_ == CombinedForm::kFast ? kDefaultFastBeam : kDefaultBeam);
+  beam.beam = options.beam.value_or(DefaultBeam(form_, models_.tables.distortion_limit()));
   beam.max_arcs = options.max_lattice_arcs;
   const int window = options.window.value_or(models_.tables.distortion_limit());
   beam.distortion_limit = options.reordering == Reordering::kNone
@@ -61,21 +87,32 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     return absl::InvalidArgumentError(
         absl::StrCat("the combined engine's window is at most ", Coverage::kWidth - 1));
   }
+  const auto is_active = [&](const RerankScorer& reranker) {
+    return beam.beam >= kLeastBeamToRerank && HasWeight(reranker, *options.weights);
+  };
+  const auto depth_of = [&](const RerankScorer& reranker) {
+    return std::max(options.nbest,
+                    is_active(reranker) ? static_cast<int>(reranker.reach * beam.beam) : 1);
+  };
+  int depth = options.nbest;
+  // The margins would leave a sure translation without rivals, for a list or a reranker to see.
+  bool needs_rivals = options.nbest > 1;
+  for (const RerankScorer& reranker : models_.rerankers) {
+    depth = std::max(depth, depth_of(reranker));
+    needs_rivals |= is_active(reranker) && reranker.estimate.empty();
+  }
+
   const FeatureVector weights = ToFeatureVector(*options.weights);
+  const float scale = needs_rivals ? INFINITY : MarginScale(weights, beam.beam);
+  beam.margin = scale * kStackMargin;
   TranslationOptions phrases(
       models_, source, options.forced, weights,
       form_ == CombinedForm::kHinted ? options.hints : absl::Span<const Hint>());
-  WEFT_RETURN_IF_ERROR(
-      phrases.Collect(OptionsPerSpan(beam.beam), options.stop, form_ != CombinedForm::kFast));
+  WEFT_RETURN_IF_ERROR(phrases.Collect(OptionsPerSpan(beam.beam), options.stop,
+                                       form_ != CombinedForm::kFast, scale * kOptionMargin));
   WEFT_ASSIGN_OR_RETURN(const SearchGraph graph,
                         BeamSearch(models_, phrases, weights, beam, options.stop));
 
-  const bool rerank = beam.beam >= kLeastBeamToRerank &&
-                      std::any_of(models_.rerankers.begin(), models_.rerankers.end(),
-                                  [&](const RerankScorer& reranker) {
-                                    return HasWeight(reranker, *options.weights);
-                                  });
-  const size_t depth = std::max(options.nbest, rerank ? beam.beam / 2 : 1);
   WEFT_ASSIGN_OR_RETURN(const auto derivations, BestDerivations(graph, depth, options.stop));
   std::vector<Hypothesis> hypotheses;
   for (const Derivation& derivation : derivations) {
@@ -83,16 +120,15 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     Hypothesis& hypothesis =
         hypotheses.emplace_back(SpellOut(models_.target_words, derivation.options));
     const FeatureVector features = FeaturesOf(models_.lms, phrases, derivation.options);
-    hypothesis.features = NameFeatures(features, form_);
+    hypothesis.features = NameFeatures(features, form_, models_.lms.choice());
     hypothesis.total = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
   }
   for (const RerankScorer& reranker : models_.rerankers) {
+    if (is_active(reranker)) KeepBestHypotheses(depth_of(reranker), hypotheses);
     WEFT_RETURN_IF_ERROR(
-        AddRerankFeatures(reranker, rerank, phrases.source(), options, hypotheses));
+        AddRerankFeatures(reranker, is_active(reranker), phrases.source(), options, hypotheses));
   }
-  std::stable_sort(hypotheses.begin(), hypotheses.end(),
-                   [](const Hypothesis& a, const Hypothesis& b) { return a.total > b.total; });
-  hypotheses.resize(std::min<size_t>(hypotheses.size(), options.nbest));
+  KeepBestHypotheses(options.nbest, hypotheses);
   return hypotheses;
 }
 

@@ -14,6 +14,7 @@ namespace weft {
 // how many translations of a phrase are tried, and how many of the best are reranked.
 class CombinedEngine final : public Engine {
  public:
+  // Both grow with a model's distortion limit.
   static constexpr int kDefaultBeam = 20;
 
   static constexpr int kDefaultFastBeam = 6;

@@ -11,11 +11,17 @@ FeatureVector FeaturesOf(const SearchLms& lms, const TranslationOptions& options
                          absl::Span<const TranslationOption* const> phrases) {
   FeatureVector features = {};
   LmStates states = lms.BeginStates();
+  ClassId last_class = kBeginClass;
   Coverage coverage;
   TranslationOption start;
   start.last = -1;
   const TranslationOption* previous = &start;
   const auto move_to = [&](int begin, int end, int first, const LmText& text) {
+    if (lms.has_further()) {
+      const FurtherScores further = lms.ScoreFurther(text, states, last_class);
+      for (size_t i = 0; i < further.size(); ++i) features[kFurtherLmFeatures + i] += further[i];
+      if (!text.words.empty()) last_class = text.words.back().word_class;
+    }
     for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
       features[kWordLmFeature + lm] += lms.Score(lm, text, states[lm]);
     }

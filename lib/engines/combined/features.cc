@@ -1,5 +1,9 @@
 #include "engines/combined/features.h"
 
+#include <cmath>
+#include <numeric>
+#include <optional>
+
 namespace weft {
 namespace {
 
@@ -7,6 +11,7 @@ struct FeatureGroup {
   const char* name;
   int first;
   std::vector<double> default_weights;
+  std::optional<LmForm> lm = {};
 };
 
 // The names follow Moses', so that they differ from those that ScoreNBest adds to a list.
@@ -22,19 +27,23 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"Crf0", kCrfClassesFeature, {0.18, 0.07}},
       {"Classifier0", kClassifierFeature, {0.17}},
       {"Jump0", kJumpFeature, {0.3}},
-      {"LM0", kWordLmFeature, {0.2}},
-      {"ClassLM0", kClassLmFeature, {0.14}},
+      {"LM0", kWordLmFeature, {0.2}, LmForm::kWord},
+      {"ClassLM0", kClassLmFeature, {0.14}, LmForm::kFullibm},
+      {"StreamLM0", kFurtherLmFeatures, {0.1}, LmForm::kStream},
+      {"ClassBasedLM0", kFurtherLmFeatures + 1, {0.1}, LmForm::kClass},
+      {"MixtureLM0", kFurtherLmFeatures + 2, {0.3}, LmForm::kMixture},
       {"PairLM0", kPairLmFeature, {0.05}},
       {"Distortion0", kDistortionFeature, {0}},
       {"LexicalReordering0", kAfterPreviousFeatures, std::vector<double>(2 * kOrientations, 0.1)},
-      {"HintPhrases0", kHintAgreementFeature, {0.1, 0, -0.3, 0.5}},
-      {"HintNgrams0", kHintNgramFeatures, {0.3, 0.2, 0.1, 0.1}},
+      {"HintPhrases0", kHintAgreementFeature, {0.1, -0.05, -0.05, 0.5, -0.3}},
+      {"HintNgrams0", kHintNgramFeatures, {-0.05, 0.3, 0.25, 0.25, 0.06}},
 
   };
   return *groups;
 }
 
-bool Has(CombinedForm form, const FeatureGroup& group) {
+bool Has(CombinedForm form, LmChoice lms, const FeatureGroup& group) {
+  if (group.lm) return lms[static_cast<size_t>(*group.lm)];
   if (group.first == kCrfClassesFeature) return form != CombinedForm::kFast;
   const bool of_hints = group.first == kHintAgreementFeature || group.first == kHintNgramFeatures;
   return !of_hints || form == CombinedForm::kHinted;
@@ -42,10 +51,10 @@ bool Has(CombinedForm form, const FeatureGroup& group) {
 
 }  // namespace
 
-FeatureVector DefaultSearchWeights(CombinedForm form) {
+FeatureVector DefaultSearchWeights(CombinedForm form, LmChoice lms) {
   FeatureVector weights = {};
   for (const FeatureGroup& group : FeatureGroups()) {
-    if (!Has(form, group)) continue;
+    if (!Has(form, lms, group)) continue;
     std::copy(group.default_weights.begin(), group.default_weights.end(), &weights[group.first]);
   }
   // Without the CRFs, which charge for each word, words need less of a bonus.
@@ -63,15 +72,29 @@ FeatureVector ToFeatureVector(const Weights& weights) {
   return dense;
 }
 
-std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form) {
+std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form,
+                                      LmChoice lms) {
   std::vector<NamedValues> named;
   named.reserve(FeatureGroups().size());
   for (const FeatureGroup& group : FeatureGroups()) {
-    if (!Has(form, group)) continue;
+    if (!Has(form, lms, group)) continue;
     const double* first = &values[group.first];
     named.push_back({group.name, {first, first + group.default_weights.size()}});
   }
   return named;
+}
+
+float WeighFurtherLms(const FeatureVector& weights, const FurtherScores& scores) {
+  return static_cast<float>(
+      std::inner_product(scores.begin(), scores.end(), &weights[kFurtherLmFeatures], 0.0));
+}
+
+float ScoreUnit(const FeatureVector& weights) {
+  double sum = 0;
+  for (const int feature : {kClassifierFeature, kWordLmFeature, kClassLmFeature, kPairLmFeature})
+    sum += std::abs(weights[feature]);
+  for (size_t i = 0; i < kFurtherLms.size(); ++i) sum += std::abs(weights[kFurtherLmFeatures + i]);
+  return static_cast<float>(sum);
 }
 
 }  // namespace weft

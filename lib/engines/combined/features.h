@@ -6,6 +6,7 @@
 
 #include "decode/weights.h"
 #include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/search_lms.h"
 
 namespace weft {
 
@@ -30,7 +31,8 @@ enum SearchFeature : int {
   kHintAgreementFeature,   // Source words, times the weight of the hints that translate them so.
   kHintOnlyPhraseFeature,  // Options that the phrase table lacks,
   kHintOnlyWordsFeature,   // their source words,
-  kHintUnknownFeature,     // and their unknown target words.
+  kHintUnknownFeature,     // their unknown target words,
+  kHintDroppedFeature,     // and their source words that have no target word.
   kOptionFeatures,
 
   // Those that the search adds.
@@ -41,8 +43,11 @@ enum SearchFeature : int {
   kAfterPreviousFeatures,
   kBeforeNextFeatures = kAfterPreviousFeatures + kOrientations,
 
-  kHintNgramFeatures = kBeforeNextFeatures + kOrientations,
-  kSearchFeatures = kHintNgramFeatures + kHintOrder
+  kFurtherLmFeatures = kBeforeNextFeatures + kOrientations,
+  kHintNgramFeatures = kFurtherLmFeatures + kFurtherLms.size(),
+  kHintRarityFeature = kHintNgramFeatures + kHintOrder,
+  kSearchFeatures
+
 };
 
 using FeatureVector = std::array<double, kSearchFeatures>;
@@ -54,10 +59,18 @@ enum class CombinedForm {
   kHinted,  // With the features of hints.
 };
 
-FeatureVector DefaultSearchWeights(CombinedForm form = CombinedForm::kFull);
+FeatureVector DefaultSearchWeights(CombinedForm form = CombinedForm::kFull,
+                                   LmChoice lms = kUsualLms);
 FeatureVector ToFeatureVector(const Weights& weights);
-// Those that the form has.
-std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form);
+// Those that the form has, with those LMs.
+std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form, LmChoice lms);
+
+// The weighted sum of the LMs that are not usual.
+float WeighFurtherLms(const FeatureVector& weights, const FurtherScores& scores);
+
+// How much a nat of the main models counts: a unit for differences of scores, at any scale of the
+// weights.
+float ScoreUnit(const FeatureVector& weights);
 
 }  // namespace weft
 

@@ -5,12 +5,14 @@
 #include <numeric>
 
 #include "base/hash.h"
+#include "learn/softmax.h"
 
 namespace weft {
 namespace {
 
 // In source words. A longer phrase is taken only if no shorter one starts there, or if it is whole.
 constexpr int kLongestHintPhrase = 6;
+constexpr float kRarestWord = 1e-6F;  // The probability of an unknown one.
 
 // Whether most words are the target language's, and are likelier beside this source than by chance.
 bool IsTranslation(const WordAligner& aligner, const Sentence& source, const Sentence& target,
@@ -42,17 +44,15 @@ bool IsTranslation(const WordAligner& aligner, const Sentence& source, const Sen
 // A softmax of the standardised scores, as each system has a scale of its own.
 void WeighHints(absl::Span<const double> scores, std::vector<AlignedHint>& hints) {
   const auto count = static_cast<double>(scores.size());
-  const double best = *std::max_element(scores.begin(), scores.end());
   const double mean = std::accumulate(scores.begin(), scores.end(), 0.0) / count;
   double variance = 0;
   for (const double score : scores) variance += (score - mean) * (score - mean) / count;
   const bool differ = variance > 0 && std::isfinite(variance);
-  float total = 0;
-  for (size_t i = 0; i < hints.size(); ++i) {
-    total += hints[i].weight =
-        differ ? std::exp((scores[i] - best) / (2 * std::sqrt(variance))) : 1;
-  }
-  for (AlignedHint& hint : hints) hint.weight /= total;
+  std::vector<float> shares(scores.size());
+  for (size_t i = 0; differ && i < shares.size(); ++i)
+    shares[i] = static_cast<float>((scores[i] - mean) / (2 * std::sqrt(variance)));
+  const float total = ExpBelowBest(absl::MakeSpan(shares));
+  for (size_t i = 0; i < hints.size(); ++i) hints[i].weight = shares[i] / total;
 }
 
 void AddPhrase(const AlignedHint& hint, const Segment& span, std::vector<HintPhrase>& phrases) {
@@ -87,6 +87,10 @@ std::vector<AlignedHint> AlignHints(const WordAligner& aligner, const Bilanguage
     scores.push_back(scored ? *hint.score : -static_cast<double>(scores.size()));
     AlignedHint& added = aligned.emplace_back();
     added.target = &target;
+    for (const WordId word : target.ids) {
+      added.rarities.push_back(
+          -std::log(std::max(kRarestWord, word == kUnknownWord ? 0 : aligner.TargetUnigram(word))));
+    }
     added.owners = bilanguage.Owners(source.ids, target.ids, links);
     added.order = TargetOrder(source.size(), added.owners);
     added.word_pairs = bilanguage.Pairs(source.ids, target.ids, links, PairOrder::kTarget);
@@ -118,7 +122,10 @@ std::vector<std::vector<HintPhrase>> ExtractHintPhrases(absl::Span<const Aligned
         all.Add(owned[end - 1]);
         const bool is_wanted =
             !found || end - begin <= kLongestHintPhrase || end - begin == source_size;
-        if (!is_wanted || all.count == 0 || all.end - all.begin != all.count) continue;
+        // A word without a link may well be translated beside the phrase, and would be lost.
+        const bool is_tight = (begin == 0 || owned[begin].count > 0) &&
+                              (end == source_size || owned[end - 1].count > 0);
+        if (!is_wanted || !is_tight || all.count == 0 || all.end - all.begin != all.count) continue;
         AddPhrase(hint, {begin, end, all.begin, all.end}, phrases[begin]);
         found = true;
       }
@@ -138,7 +145,8 @@ HintNgrams::HintNgrams(absl::Span<const AlignedHint> hints, const FeatureVector&
   // A suffix is older than its n-gram.
   for (Node& node : absl::MakeSpan(nodes_).subspan(1)) {
     node.score = nodes_[node.suffix].score +
-                 node.count * static_cast<float>(weights[kHintNgramFeatures + node.length - 1]);
+                 node.count * static_cast<float>(weights[kHintNgramFeatures + node.length - 1] +
+                                                 node.rarity * weights[kHintRarityFeature]);
   }
 }
 
@@ -160,6 +168,7 @@ void HintNgrams::Add(const AlignedHint& hint) {
           arcs_.try_emplace(std::pair(before[length - 1], word), nodes_.size());
       if (added) nodes_.push_back({now[length - 1], length});
       Node& node = nodes_[now[length] = arc->second];
+      if (length == 1 && i > 0 && i <= target.size()) node.rarity = hint.rarities[i - 1];
       if (std::exchange(node.last_seen, &hint) != &hint) node.count += hint.weight;
     }
     before = now;
@@ -168,8 +177,10 @@ void HintNgrams::Add(const AlignedHint& hint) {
 
 void HintNgrams::Count(absl::Span<const HintSymbol> words, State& state, Counts& counts) const {
   for (const HintSymbol word : words) {
-    for (State at = state = Next(state, word); at != 0; at = nodes_[at].suffix)
+    for (State at = state = Next(state, word); at != 0; at = nodes_[at].suffix) {
       counts[nodes_[at].length - 1] += nodes_[at].count;
+      counts[kHintOrder] += nodes_[at].count * nodes_[at].rarity;
+    }
   }
 }
 

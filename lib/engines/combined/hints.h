@@ -29,6 +29,7 @@ struct AlignedHint {
   std::vector<int32_t> owners;     // See Bilanguage::Owners().
   std::vector<int32_t> order;      // The source positions, in the order of their translations,
   std::vector<PairId> word_pairs;  // and the pair of each.
+  std::vector<float> rarities;     // Minus the log unigram probability of each target word.
 };
 
 // Leaves out those that are empty, in another language, or no translation of this source. The
@@ -61,7 +62,9 @@ std::vector<std::vector<HintPhrase>> ExtractHintPhrases(absl::Span<const Aligned
 class HintNgrams {
  public:
   using State = uint32_t;
-  using Counts = std::array<double, kHintOrder>;  // By length, from 1.
+  // By length, from 1; and then the words again, each times its rarity. That offsets what the other
+  // models charge for a rare word, which the search would otherwise drop.
+  using Counts = std::array<double, kHintOrder + 1>;
 
   HintNgrams(absl::Span<const AlignedHint> hints, const FeatureVector& weights);
 
@@ -84,7 +87,8 @@ class HintNgrams {
     State suffix = 0;  // Without its first word.
     int length = 0;
     float count = 0;
-    float score = 0;  // Of this n-gram and its suffixes.
+    float rarity = 0;  // Of a single word.
+    float score = 0;   // Of this n-gram and its suffixes.
     const AlignedHint* last_seen = nullptr;
   };
 

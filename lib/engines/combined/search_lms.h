@@ -2,6 +2,7 @@
 #define WEFT_ENGINES_COMBINED_SEARCH_LMS_H_
 
 #include <array>
+#include <bitset>
 #include <cmath>
 #include <memory>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "bilanguage/bilanguage.h"
 #include "engines/combined/phrase/phrase_table.h"
 #include "lm/class_lm.h"
+#include "lm/mixture_lm.h"
 #include "lm/word_lm.h"
 
 namespace weft {
@@ -29,11 +31,29 @@ struct LmText {
   absl::Span<const PairId> pairs;
 };
 
+// The target LMs that the search weighs, by LmForm.
+using LmChoice = std::bitset<5>;
+inline constexpr LmChoice kUsualLms =
+    1U << static_cast<int>(LmForm::kWord) | 1U << static_cast<int>(LmForm::kFullibm);
+
+// The LMs that are not usual need no states of their own: they follow the word and fullibm LMs'.
+inline constexpr std::array<LmForm, 3> kFurtherLms = {LmForm::kStream, LmForm::kClass,
+                                                      LmForm::kMixture};
+using FurtherScores = std::array<float, kFurtherLms.size()>;
+
 // Immutable and thread-safe.
 class SearchLms {
  public:
+  // `mixture` is of the other two and their simpler forms, or null if it is not chosen.
   SearchLms(std::shared_ptr<const WordLm> word_lm, std::shared_ptr<const ClassLm> class_lm,
-            std::shared_ptr<const NgramModel> pair_lm, const Vocabulary& target_words);
+            std::shared_ptr<const NgramModel> pair_lm, std::shared_ptr<const MixtureLm> mixture,
+            LmChoice choice, const Vocabulary& target_words);
+
+  LmChoice choice() const { return choice_; }
+  bool has_further() const { return (choice_ & ~kUsualLms).any(); }
+
+  // Whether any LM that is chosen reads this state.
+  bool Follows(SearchLm lm) const;
 
   const LmWord& Word(WordId target_word) const { return words_[target_word]; }
   LmWord Word(absl::string_view spelling) const;
@@ -70,7 +90,10 @@ class SearchLms {
   };
   void ScoreAll(SearchLm lm, absl::Span<Query> queries) const;
 
-  // The same with no history.
+  // The natural log probabilities of `text` under kFurtherLms, after a word of class `previous`.
+  FurtherScores ScoreFurther(const LmText& text, LmStates states, ClassId previous) const;
+
+  // Score() with no history.
   float Estimate(SearchLm lm, const LmText& text) const {
     NgramState state = kEmptyState;
     return Score(lm, text, state);
@@ -80,6 +103,8 @@ class SearchLms {
   std::shared_ptr<const WordLm> word_lm_;
   std::shared_ptr<const ClassLm> class_lm_;
   std::shared_ptr<const NgramModel> pair_lm_;
+  std::shared_ptr<const MixtureLm> mixture_;
+  LmChoice choice_;
   std::vector<LmWord> words_;
 };
 

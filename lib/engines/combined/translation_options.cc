@@ -38,11 +38,12 @@ const PhrasePair& LiteralPair() {
 
 class TranslationOptions::Collector {
  public:
-  Collector(TranslationOptions& all, int per_span, bool use_crf)
+  Collector(TranslationOptions& all, int per_span, bool use_crf, float margin)
       : all_(all),
         models_(all.models_),
         tables_(all.models_.tables),
         per_span_(per_span),
+        margin_(margin),
 
         labels_(models_.classifier->Predict(all.source_)),
         hint_phrases_(ExtractHintPhrases(all.hints_, all.size())),
@@ -154,7 +155,7 @@ class TranslationOptions::Collector {
     TranslationOption blank;
     blank.begin = begin;
     blank.end = end;
-    const absl::Span<TranslationOption> options =
+    absl::Span<TranslationOption> options =
         Allocate(chosen_.size() + hinted_.size() + (add_literal ? 1 : 0), blank);
     const absl::Span<OptionFeatures> features = Allocate<OptionFeatures>(options.size());
     size_t i = 0;
@@ -167,11 +168,37 @@ class TranslationOptions::Collector {
       ++i;
     }
     if (add_literal) SetLiteral(literal, options.back(), features.back());
+    if (crf_) options = AddCrfScores(options, features);
     std::sort(options.begin(), options.end(),
               [](const TranslationOption& a, const TranslationOption& b) {
                 return a.bound != b.bound ? a.bound > b.bound : a.features < b.features;
               });
     all_.spans_[begin].push_back({end, options});
+  }
+
+  // The CRFs cost the most, so a pair of the table that is far behind without them is dropped
+  // first.
+  absl::Span<TranslationOption> AddCrfScores(absl::Span<TranslationOption> options,
+                                             absl::Span<OptionFeatures> features) {
+    float best = -INFINITY;
+    for (const TranslationOption& option : options) best = std::max(best, option.bound);
+    size_t kept = 0;
+    for (size_t i = 0; i < options.size(); ++i) {
+      if (i < chosen_.size() && chosen_[i].hint_weight == 0 && options[i].bound < best - margin_)
+        continue;
+      TranslationOption& option = options[kept++] = options[i];
+      links_.assign(option.links.begin(), option.links.end());
+      option.pair->links.AppendTo(0, 0, links_);
+      const CrfPhraseScore crf = crf_->Score(option.begin, option.end, option.target, links_);
+      features[i][kCrfClassesFeature] = crf.classes;
+      features[i][kCrfWordsFeature] = crf.words;
+      const float added =
+          weights_[kCrfClassesFeature] * crf.classes + weights_[kCrfWordsFeature] * crf.words;
+      option.score += added;
+      option.estimate += added;
+      option.bound += added;
+    }
+    return options.first(kept);
   }
 
   void SetPair(const PhrasePair& pair, TranslationOption& option, OptionFeatures& features) {
@@ -189,9 +216,7 @@ class TranslationOptions::Collector {
     features[kUnlinkedTargetFeature] = pair.unlinked_target;
     for (int turn = 0; turn < length; ++turn)
       AddTurn(turn, option.begin + pair.order[turn], option, features);
-    links_.clear();
-    if (crf_) pair.links.AppendTo(0, 0, links_);
-    Weigh(links_, option, features);
+    Weigh(option, features);
   }
 
   // The option's `turn`th source word to be translated is at `position`.
@@ -242,10 +267,14 @@ class TranslationOptions::Collector {
     option.links = links;
     features[kHintAgreementFeature] = phrase.weight * static_cast<float>(positions.size());
     features[kHintOnlyPhraseFeature] = 1;
+    for (int32_t s = 0; s < option.end - option.begin; ++s) {
+      if (std::none_of(links.begin(), links.end(), [s](Link link) { return link.source == s; }))
+        ++features[kHintDroppedFeature];
+    }
     features[kHintOnlyWordsFeature] = positions.size();
     features[kHintUnknownFeature] =
         std::count(option.target.begin(), option.target.end(), kUnknownWord);
-    Weigh(links, option, features);
+    Weigh(option, features);
   }
 
   void SetLiteral(absl::Span<const std::string> literal, TranslationOption& option,
@@ -256,18 +285,13 @@ class TranslationOptions::Collector {
     for (int i = option.begin + 1; i < option.end; ++i)
       features[kJumpFeature] += all_.jumps_(i - 1, i);
     features[kCopiedFeature] = forced_at_[option.begin] == nullptr ? 1 : 0;
-    Weigh({}, option, features);
+    Weigh(option, features);
   }
 
-  // Adds the features that every option has, and the weights.
-  void Weigh(absl::Span<const Link> links, TranslationOption& option, OptionFeatures& features) {
+  // Adds the features that every option has, but for the CRFs', and the weights.
+  void Weigh(TranslationOption& option, OptionFeatures& features) {
     features[kWordPenaltyFeature] = -static_cast<float>(option.target.size());
     features[kPhrasePenaltyFeature] = 1;
-    if (crf_) {
-      const CrfPhraseScore crf = crf_->Score(option.begin, option.end, option.target, links);
-      features[kCrfClassesFeature] = crf.classes;
-      features[kCrfWordsFeature] = crf.words;
-    }
     option.features = features.data();
     for (int i = 0; i < kOptionFeatures; ++i) option.score += weights_[i] * features[i];
     for (int o = 0; o < kOrientations; ++o) {
@@ -281,6 +305,10 @@ class TranslationOptions::Collector {
     option.estimate = option.score + option.best_before_next;
     for (int lm = 0; lm < kSearchLms; ++lm) {
       option.estimate += option.lm_estimates[lm] *= weights_[kWordLmFeature + lm];
+    }
+    if (models_.lms.has_further()) {
+      option.estimate += option.further_estimate =
+          WeighFurtherLms(all_.weights_, models_.lms.ScoreFurther(option.text, {}, kUnknownClass));
     }
     if (all_.hint_ngrams_) {
       const absl::Span<HintSymbol> symbols = Allocate<HintSymbol>(option.target.size());
@@ -299,6 +327,7 @@ class TranslationOptions::Collector {
   const SearchModels& models_;
   const SearchTables& tables_;
   const size_t per_span_;
+  const float margin_;
   std::optional<CrfPhraseScorer> crf_;
   const LabelScores labels_;
   const std::vector<std::vector<HintPhrase>> hint_phrases_;
@@ -325,8 +354,9 @@ TranslationOptions::TranslationOptions(const SearchModels& models, const Sentenc
   if (!hints_.empty()) hint_ngrams_.emplace(hints_, weights);
 }
 
-absl::Status TranslationOptions::Collect(int per_span, const StopToken& stop, bool use_crf) {
-  Collector collector(*this, per_span, use_crf);
+absl::Status TranslationOptions::Collect(int per_span, const StopToken& stop, bool use_crf,
+                                         float margin) {
+  Collector collector(*this, per_span, use_crf, margin);
   for (int begin = 0; begin < size(); ++begin) {
     WEFT_RETURN_IF_ERROR(stop.Check());
     collector.CollectFrom(begin);

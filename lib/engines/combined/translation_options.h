@@ -2,6 +2,7 @@
 #define WEFT_ENGINES_COMBINED_TRANSLATION_OPTIONS_H_
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <memory_resource>
 #include <optional>
@@ -40,6 +41,7 @@ struct TranslationOption {
   std::array<float, kOrientations> before_next = {};
   float best_before_next = 0;
   std::array<float, kSearchLms> lm_estimates = {};
+  float further_estimate = 0;  // Of the LMs that are not usual, together.
   LmText text;
   // With hints: the target words, and the most that their n-grams can add, which `estimate` has.
   absl::Span<const HintSymbol> symbols;
@@ -69,8 +71,9 @@ class TranslationOptions {
   TranslationOptions& operator=(const TranslationOptions&) = delete;
 
   // Call once. Keeps up to `per_span` phrase pairs for each span. Without `use_crf`, its features
-  // stay 0.
-  absl::Status Collect(int per_span, const StopToken& stop, bool use_crf = true);
+  // stay 0. With it, a pair that scores `margin` below its span's best before the CRFs is left out.
+  absl::Status Collect(int per_span, const StopToken& stop, bool use_crf = true,
+                       float margin = INFINITY);
 
   int size() const { return static_cast<int>(source_.size()); }
 

@@ -20,7 +20,7 @@ absl::Status TrainAlignerPart(const Training& training, const PartWriter& part) 
 absl::Status LoadAlignerPart(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(const WordAligner aligner, WordAligner::Load(part.Scope("model")));
   loaded.aligner = std::make_shared<const WordAligner>(aligner);
-  WEFT_ASSIGN_OR_RETURN(loaded.corpus_links, CorpusLinks::Load(part));
+  loaded.corpus_links = part;
   loaded.scorers.push_back(MakeLexicalScorer(aligner));
   return absl::OkStatus();
 }

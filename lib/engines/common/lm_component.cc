@@ -2,13 +2,18 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <memory>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "absl/functional/bind_front.h"
 #include "base/storage/file.h"
+#include "classes/exchange.h"
+#include "classes/suffix_classes.h"
 #include "corpus/corpus_builder.h"
+#include "corpus/recurrence.h"
 #include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
 #include "lm/arpa.h"
@@ -21,6 +26,8 @@
 namespace weft {
 namespace {
 
+constexpr char kClassNgrams[] = "class-ngrams";
+
 absl::StatusOr<Corpus> TargetWithFurtherText(const LmBuildOptions& options,
                                              const Training& training) {
   LmTextReader reader(training.loaded.text, training.corpus.target, training.comm.threads());
@@ -30,21 +37,57 @@ absl::StatusOr<Corpus> TargetWithFurtherText(const LmBuildOptions& options,
   return std::move(reader).Finish();
 }
 
-absl::StatusOr<std::vector<double>> FitLmMixture(const WordLm& word, const ClassLm& fullibm,
-                                                 const std::vector<Sentence>& dev) {
+// Nothing if they are to be the CRFs'.
+absl::StatusOr<std::optional<ClassMap>> OwnLmClasses(const LmBuildOptions& options,
+                                                     const Corpus& text, const Training& training) {
+  if (options.brown_classes) {
+    ExchangeOptions exchange;
+    exchange.classes = *options.brown_classes;
+    exchange.threads = training.comm.threads();
+    exchange.seed = training.seed;
+    return LearnClasses(text, exchange);
+  }
+  const std::vector<uint64_t> counts = text.sentences.Counts(text.words.size());
+  if (options.hybrid_threshold) {
+    constexpr size_t kSuffixesWithoutStemmer = 250;
+    const auto stemmer = Stemmer::Create(training.loaded.text.settings().target_language);
+    return SuffixClasses(text.words, counts,
+                         stemmer.ok() ? StemmerSuffixes(text.words, *stemmer)
+                                      : FrequentSuffixes(text.words, kSuffixesWithoutStemmer),
+                         *options.hybrid_threshold);
+  }
+  if (options.class_map.empty()) return std::nullopt;
+  return ClassMap::Read(options.class_map, text.words, counts,
+                        {options.class_file.format, training.input});
+}
+
+absl::StatusOr<MixtureRecipe> FitLmMixture(const LmBuildOptions& options, const WordLm& word,
+                                           const ClassLm& fullibm,
+                                           const std::vector<Sentence>& dev) {
+  MixtureRecipe recipe;
+  MixtureLm::Parts parts;
+  for (const std::string& name : options.mixture) {
+    const LmForm form = recipe.forms.emplace_back(*ParseLmForm(name));
+    if (form == LmForm::kWord) parts.push_back(std::make_shared<WordLm>(word));
+    if (form != LmForm::kWord)
+      parts.push_back(std::make_shared<ClassLm>(fullibm.InSimplerForm(form)));
+  }
   CorpusBuilder text;
   for (const Sentence& sentence : dev) text.Add(sentence.tokens);
-  WEFT_ASSIGN_OR_RETURN(
-      MixtureLm mixture,
-      MixtureLm::Create({std::make_shared<WordLm>(word), std::make_shared<ClassLm>(fullibm),
-                         std::make_shared<ClassLm>(fullibm.InSimplerForm(LmForm::kClass))}));
-  WEFT_RETURN_IF_ERROR(mixture.Fit(std::move(text).Build(), /*per_class=*/false));
-  return mixture.weights();
+  WEFT_ASSIGN_OR_RETURN(MixtureLm mixture, MixtureLm::Create(std::move(parts)));
+  WEFT_RETURN_IF_ERROR(mixture.Fit(std::move(text).Build(), options.mixture_per_class));
+  recipe.weights = mixture.weights();
+  return recipe;
 }
 
 absl::Status CheckLmOptions(const LmBuildOptions& options) {
   std::vector<std::string> files = options.text;
   if (!options.arpa.empty()) files.push_back(options.arpa);
+  if (!options.class_map.empty()) files.push_back(options.class_map);
+  const std::set<std::string> mixed(options.mixture.begin(), options.mixture.end());
+  if (mixed.size() < std::max<size_t>(2, options.mixture.size())) {
+    return UsageError("--lm-mixture needs two or three different LMs");
+  }
   // Not by opening them, which would use up a pipe.
   for (const std::string& file : files) {
     if (file != "-" && access(file.c_str(), R_OK) != 0) return ErrnoError(errno, file);
@@ -67,7 +110,8 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
   NgramOptions word_options;
   word_options.order = options.order;
   WEFT_ASSIGN_OR_RETURN(std::vector<uint64_t> prune, ParsePruning(options.prune));
-  if (prune.empty() && training.Prunes(text.sentences.words().size())) prune = {0, 0, 1};
+  const bool by_default = prune.empty() && training.Prunes(text.sentences.words().size());
+  if (by_default) prune = {0, 0, 1};
   const auto prune_up_to = [&](size_t order) {
     return std::vector(prune.begin(), prune.begin() + std::min(order, prune.size()));
   };
@@ -77,26 +121,91 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
                             ? WordLm::Estimate(text, word_options, threads)
                             : ReadArpa(options.arpa, NgramLayout::kFast, threads, training.input));
 
-  ClassMap classes = *training.loaded.target_classes;
-  if (further) classes = classes.Extend(text.words, text.sentences.Counts(text.words.size()));
+  ClassMap crf_classes = *training.loaded.target_classes;
+  if (further)
+    crf_classes = crf_classes.Extend(text.words, text.sentences.Counts(text.words.size()));
+  WEFT_ASSIGN_OR_RETURN(const std::optional<ClassMap> own, OwnLmClasses(options, text, training));
   ClassLmOptions class_options;
   class_options.ngrams.order = options.class_order;
+  if (options.class_smoothing == "kneser-ney")
+    class_options.ngrams.smoothing = Smoothing::kKneserNey;
   class_options.ngrams.prune = prune_up_to(options.class_order);
+  if (by_default && options.class_order > 3) {
+    // Where the text repeats itself, a class n-gram seen once is worth its bytes.
+    class_options.ngrams.prune.assign(
+        LongestRecurringLength(text.sentences, options.class_order - 1), 0);
+    class_options.ngrams.prune.push_back(1);
+  }
   class_options.guess_classes = true;
   WEFT_ASSIGN_OR_RETURN(const ClassLm fullibm,
-                        ClassLm::Estimate(text, classes, class_options, threads));
-
-  WEFT_ASSIGN_OR_RETURN(const auto weights, FitLmMixture(word, fullibm, training.dev_target));
-  SaveLmPart({&word, &fullibm}, part, weights);
+                        ClassLm::Estimate(text, own.value_or(crf_classes), class_options, threads));
+  WEFT_ASSIGN_OR_RETURN(const MixtureRecipe mixture,
+                        FitLmMixture(options, word, fullibm, training.dev_target));
+  SaveLmPart({&word, &fullibm}, part, mixture);
+  if (!own) return absl::OkStatus();
+  WEFT_ASSIGN_OR_RETURN(const NgramModel class_ngrams,
+                        NgramModel::Estimate(crf_classes.ClassesOf(text.sentences),
+                                             crf_classes.size(), class_options.ngrams, threads));
+  class_ngrams.Save(part.Scope(kClassNgrams));
   return absl::OkStatus();
+}
+
+absl::Status LoadLmsAndClassNgrams(const PartReader& part, LoadedParts& loaded) {
+  if (part.Has(kClassNgrams)) {
+    WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Load(part.Scope(kClassNgrams)));
+    loaded.class_ngrams = std::make_shared<const NgramModel>(std::move(ngrams));
+  }
+  return LoadLmPart(part, loaded);
+}
+
+void AddLmClassFlags(Command build, const std::string& group, LmBuildOptions& options) {
+  const Flag brown = build
+                         .Add("--lm-classes", &options.brown_classes,
+                              "Brown classes of the class LMs' own (default: those of --classes)")
+                         .Shown("N")
+                         .Range(1, kMostLearntClasses)
+                         .Group(group);
+  const Flag hybrid =
+      build
+          .Add("--lm-hybrid-classes", &options.hybrid_threshold,
+               "Suffix classes instead; a word seen more than this often is a class of its own")
+          .Shown("COUNT")
+          .Range(0, INT32_MAX)
+          .Excludes(brown)
+          .Group(group);
+  const Flag map =
+      build
+          .Add("--class-map", &options.class_map, "Your own classes instead, in the model's tokens")
+          .Shown("FILE")
+          .Excludes(brown)
+          .Excludes(hybrid)
+          .Group(group);
+  build.Add("--class-format", &options.class_file.format, "The format of --class-map")
+      .OneOf(ClassFileFormats())
+      .Needs(map)
+      .Group(group);
+  build.Add("--lm-class-smoothing", &options.class_smoothing, "Smoothing of the class n-grams")
+      .OneOf({"kneser-ney", "witten-bell"})
+      .Group(group);
+  build
+      .Add("--lm-mixture", &options.mixture, "The LMs of the mixture (default: word,fullibm,class)")
+      .Shown("A,B")
+      .CommaSeparated()
+      .OneOf({"word", "fullibm", "class"})
+      .Group(group);
+  build
+      .Add("--lm-mixture-per-class", &options.mixture_per_class,
+           "Fit its weights for each class of the previous word")
+      .Group(group);
 }
 
 }  // namespace
 
-std::vector<PartLoader> LmComponent::Loaders() { return {{"lm", LoadLmPart}}; }
+std::vector<PartLoader> LmComponent::Loaders() { return {{"lm", LoadLmsAndClassNgrams}}; }
 
 std::vector<Stage> LmComponent::Stages() const {
   Stage stage = {"lm", "Language models", {"classes"}, absl::bind_front(TrainLms, options)};
+  stage.serves = {"crf"};
   stage.check = absl::bind_front(CheckLmOptions, options);
   return {stage};
 }
@@ -122,10 +231,11 @@ void LmComponent::AddFlags(Command build) {
       .Group(group);
   build
       .Add("--lm-prune", &options.prune,
-           "Drop n-grams seen at most this often, by length (default 0,0,1)")
+           "Drop n-grams seen at most this often, by length (default: 0,0,1 for words)")
       .Shown("COUNT")
       .CommaSeparated()
       .Group(group);
+  AddLmClassFlags(build, group, options);
 }
 
 }  // namespace weft

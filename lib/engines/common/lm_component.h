@@ -1,9 +1,11 @@
 #ifndef WEFT_ENGINES_COMMON_LM_COMPONENT_H_
 #define WEFT_ENGINES_COMMON_LM_COMPONENT_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "classes/class_map.h"
 #include "engines/common/component.h"
 
 namespace weft {
@@ -11,9 +13,19 @@ namespace weft {
 struct LmBuildOptions {
   int order = 5;
   int class_order = 5;
+  std::string class_smoothing = "witten-bell";
   std::vector<std::string> prune;  // Thresholds as typed; see NgramOptions.
   std::vector<std::string> text;   // Files of further target-language text.
   std::string arpa;                // Takes the place of the word LM.
+
+  // The class LMs' classes: at most one of these. With none they are the CRFs'.
+  std::optional<int> brown_classes;
+  std::optional<int> hybrid_threshold;
+  std::string class_map;
+  ClassFileOptions class_file;
+
+  std::vector<std::string> mixture = {"word", "fullibm", "class"};
+  bool mixture_per_class = false;
 };
 
 // The part "lm": the word LM, the class LMs and their mixture.

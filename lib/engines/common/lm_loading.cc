@@ -15,6 +15,7 @@ namespace weft {
 namespace {
 
 constexpr char kMixtureWeights[] = "mixture-weights";
+constexpr char kMixtureForms[] = "mixture-forms";
 
 void AddNamedLm(const std::shared_ptr<const LanguageModel>& lm, bool by_default,
                 LoadedParts& loaded) {
@@ -38,11 +39,19 @@ void AddSimplerForms(const LanguageModel& lm, LoadedParts& loaded) {
   }
 }
 
-absl::Status AddMixtureOfAll(const PartReader& part, LoadedParts& loaded) {
+absl::Status AddOwnMixture(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(const Array<double> weights, part.Get<double>(kMixtureWeights));
   MixtureLm::Parts parts;
   for (const NamedLm& entry : loaded.lms) {
     if (entry.lm->form() != LmForm::kStream) parts.push_back(entry.lm);
+  }
+  if (part.Has(kMixtureForms)) {
+    WEFT_ASSIGN_OR_RETURN(const Array<LmForm> forms, part.Get<LmForm>(kMixtureForms));
+    parts.clear();
+    for (const LmForm form : forms) {
+      parts.push_back(form < LmForm::kMixture ? loaded.FindLm(LmFormName(form)) : nullptr);
+      if (parts.back() == nullptr) return part.Damaged(kMixtureForms);
+    }
   }
   absl::StatusOr<MixtureLm> mixture = MixtureLm::Create(std::move(parts));
   if (!mixture.ok() || !mixture->SetWeights(weights).ok()) return part.Damaged(kMixtureWeights);
@@ -53,9 +62,10 @@ absl::Status AddMixtureOfAll(const PartReader& part, LoadedParts& loaded) {
 }  // namespace
 
 void SaveLmPart(absl::Span<const LanguageModel* const> lms, const PartWriter& part,
-                absl::Span<const double> mixture_weights) {
+                const MixtureRecipe& mixture) {
   for (size_t i = 0; i < lms.size(); ++i) lms[i]->Save(part.Scope(absl::StrCat(i)));
-  if (!mixture_weights.empty()) part.Put(kMixtureWeights, mixture_weights);
+  if (!mixture.weights.empty()) part.Put(kMixtureWeights, mixture.weights);
+  if (!mixture.forms.empty()) part.Put(kMixtureForms, mixture.forms);
 }
 
 absl::Status LoadLmPart(const PartReader& part, LoadedParts& loaded) {
@@ -67,7 +77,7 @@ absl::Status LoadLmPart(const PartReader& part, LoadedParts& loaded) {
       for (const auto& inner : mixture->parts()) AddNamedLm(inner, true, loaded);
     }
   }
-  return part.Has(kMixtureWeights) ? AddMixtureOfAll(part, loaded) : absl::OkStatus();
+  return part.Has(kMixtureWeights) ? AddOwnMixture(part, loaded) : absl::OkStatus();
 }
 
 absl::Status LoadArpaInto(const std::filesystem::path& path, LoadedParts& loaded) {

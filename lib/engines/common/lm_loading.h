@@ -8,13 +8,19 @@
 #include "absl/types/span.h"
 #include "base/storage/part.h"
 #include "engines/common/loaded_parts.h"
+#include "lm/language_model.h"
 
 namespace weft {
 
-// Writes the "lm" part; the first LM is the default. With `mixture_weights` the part also gives
-// the mixture of all its LMs that predict words, in the order that LoadLmPart() names them.
+// A mixture of a part's own LMs, which is saved without a second copy of them.
+struct MixtureRecipe {
+  std::vector<double> weights;     // As for MixtureLm::SetWeights(). Empty: there is no mixture.
+  std::vector<LmForm> forms = {};  // Empty: all that predict words, as LoadLmPart() adds them.
+};
+
+// Writes the "lm" part; the first LM is the default.
 void SaveLmPart(absl::Span<const LanguageModel* const> lms, const PartWriter& part,
-                absl::Span<const double> mixture_weights = {});
+                const MixtureRecipe& mixture = {});
 
 // Adds each LM, and its feature, under the name of its form. The simpler forms of a class LM and
 // the LMs inside a mixture are added too; a second of one form is "word2".

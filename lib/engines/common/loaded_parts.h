@@ -3,11 +3,12 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <typeindex>
 #include <vector>
 
-#include "corpus/corpus_links.h"
+#include "base/storage/part.h"
 #include "decode/engine.h"
 #include "decode/scorer.h"
 #include "text/text_processor.h"
@@ -26,6 +27,8 @@ struct TuningPlan {
   int rounds = 0;  // At most; 0 keeps the default weights.
   int nbest = 100;
   size_t max_source_words = SIZE_MAX;
+  // Weights that usually do well. Tuning starts from them, in place of the defaults of those names.
+  std::vector<NamedValues> start = {};
 };
 
 struct EngineEntry {
@@ -53,8 +56,12 @@ struct LoadedParts {
   std::shared_ptr<const ClassMap> source_classes;
   std::shared_ptr<const ClassMap> target_classes;
   std::shared_ptr<const WordAligner> aligner;
-  CorpusLinks corpus_links;  // Of the training text, for the stages that learn from them.
+  // Holds the CorpusLinks of the training text, which only a build needs to unpack.
+  std::optional<PartReader> corpus_links;
   std::vector<NamedLm> lms;  // The default first. A translation model has "word" and "fullibm".
+
+  // Over the ids of `target_classes`. Null if the fullibm LM has those classes, and so serves.
+  std::shared_ptr<const NgramModel> class_ngrams;
 
   std::shared_ptr<const Bilanguage> bilanguage;
   std::shared_ptr<const NgramModel> pair_ngrams;  // Over source:target pairs in target order.

@@ -50,7 +50,8 @@ absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
   const auto crf = std::make_shared<const CrfModel>(std::move(model));
   loaded.Share(crf);
   loaded.engines["crf"] = {
-      MakeCrfEngine(crf, loaded.target_words, class_lm->transitions(), *word_lm),
+      MakeCrfEngine(crf, loaded.target_words,
+                    loaded.class_ngrams ? *loaded.class_ngrams : class_lm->transitions(), *word_lm),
       {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000},
       /*rank=*/1};
   loaded.scorers.push_back(MakeCrfScorer(crf, AsPairAligner(*loaded.aligner)));
@@ -64,7 +65,7 @@ std::vector<PartLoader> CrfComponent::Loaders() { return {{"crf", LoadCrfPart}};
 std::vector<Stage> CrfComponent::Stages() const {
   return {{"crf",
            "Conditional random fields",
-           {"classes", "aligner", "lm"},
+           {"classes", "aligner"},
            absl::bind_front(TrainCrfPart, options),
            RunsOn::kAllRanks,
            /*is_engine=*/true}};

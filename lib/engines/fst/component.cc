@@ -20,8 +20,6 @@
 namespace weft {
 namespace {
 
-constexpr TuningPlan kFstTuning = {4, 50, 10'000};
-
 absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Bilanguage& bilanguage = *training.loaded.bilanguage;
   const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
@@ -76,7 +74,8 @@ absl::Status LoadFst(const PartReader& part, LoadedParts& loaded) {
   if (loaded.bilanguage == nullptr) return part.Damaged("bilanguage");
   WEFT_ASSIGN_OR_RETURN(FstModel model, FstModel::Load(part, *loaded.bilanguage));
   WEFT_ASSIGN_OR_RETURN(auto engine, MakeFstEngine(std::move(model), loaded));
-  loaded.engines["fst"] = {std::move(engine), kFstTuning, /*rank=*/2};
+  loaded.engines["fst"] = {
+      std::move(engine), {/*rounds=*/4, /*nbest=*/50, /*max_source_words=*/10'000}, /*rank=*/2};
   return absl::OkStatus();
 }
 

@@ -37,6 +37,12 @@ class BuildCommand : public testing::Test {
     return Process(Call(out, more)).Wait();
   }
 
+  static std::vector<std::string> WithSmallNetworks(std::vector<std::string> flags) {
+    flags.insert(flags.end(), {"--quality=best", "--recurrent-words=20000",
+                               "--recurrent-embedding=64", "--recurrent-state=64"});
+    return flags;
+  }
+
   // It holds every part's checksum.
   std::string ManifestOf(const std::string& out) const {
     return ReadBytes(folder_.Path(out + "/manifest.pb"));

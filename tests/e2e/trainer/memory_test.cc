@@ -81,7 +81,7 @@ TEST_F(MemoryFlag, ABuildIsTheSameAndStaysWithinTheBudget) {
 TEST_F(MemoryFlag, EveryEngineIsTheSameWhenAllThatCanSpillDoes) {
   Arguments call = ToyBuild(1500);
   call.insert(call.end(), {"--engines", "all", "--classes", "8", "--crf-passes", "1"});
-  EXPECT_TRUE(Contains(ExpectSameModel(call, "1K").second.err, "may take 64M"));
+  EXPECT_TRUE(Contains(ExpectSameModel(WithSmallNetworks(call), "1K").second.err, "may take 64M"));
 }
 
 TEST_F(MemoryFlag, AStageThatCannotFitSaysWhatItNeeds) {

@@ -60,12 +60,12 @@ class MpiBuild : public BuildCommand {
 
 TEST_F(MpiBuild, TwoRanksMakeTheSamePartsAsOneProcess) {
   WriteCorpus(1000);
-  const std::vector<std::string> engines = {"--engines", "all"};
+  const std::vector<std::string> engines = WithSmallNetworks({"--engines", "all"});
   ASSERT_EQ(Build("alone", engines).status, 0);
   const Outcome outcome = MpiRun(2, "model", engines);
   ASSERT_EQ(outcome.status, 0) << outcome.err;
-  for (const char* part :
-       {"text", "classes", "aligner", "lm", "crf", "maxent", "memm", "svm", "fst", "combined"}) {
+  for (const char* part : {"text", "classes", "aligner", "lm", "crf", "maxent", "memm", "svm",
+                           "fst", "recurrent", "combined"}) {
     EXPECT_TRUE(SamePart(part)) << part;
   }
   EXPECT_GE(RightTranslations("combined"), 45);

@@ -100,14 +100,22 @@ TEST(CombinedSearch, AWideBeamFindsWhatBruteForceFinds) {
 }
 
 TEST(CombinedSearch, TheBestPathsScoreIsItsWeightedFeatures) {
-  const FeatureVector weights = DefaultSearchWeights();
+  SearchModels models = ToySearchModels();
+  const LoadedParts& loaded = ToyModel().loaded();
+  const LmChoice every_lm = LmChoice().set();
+  models.lms = SearchLms(std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word")),
+                         std::dynamic_pointer_cast<const ClassLm>(loaded.FindLm("fullibm")),
+                         loaded.pair_ngrams,
+                         std::dynamic_pointer_cast<const MixtureLm>(loaded.FindLm("mixture")),
+                         every_lm, loaded.target_words);
+  const FeatureVector weights = DefaultSearchWeights(CombinedForm::kFull, every_lm);
   for (const std::string& text : MakeToyText(20, 7).source) {
     const Sentence source(SplitTokens(text), ToyModel().loaded().source_words);
-    TranslationOptions options(ToySearchModels(), source, {}, weights);
+    TranslationOptions options(models, source, {}, weights);
     ASSERT_OK(options.Collect(5, {}));
-    const SearchGraph graph = Must(BeamSearch(ToySearchModels(), options, weights, {3, 6}, {}));
+    const SearchGraph graph = Must(BeamSearch(models, options, weights, {3, 6}, {}));
     const Derivation best = Must(BestDerivations(graph, 1, {}))[0];
-    const FeatureVector features = FeaturesOf(ToySearchModels().lms, options, best.options);
+    const FeatureVector features = FeaturesOf(models.lms, options, best.options);
     EXPECT_NEAR(best.score,
                 std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0), 1e-3);
   }

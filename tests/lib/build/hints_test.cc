@@ -62,7 +62,7 @@ TEST(Hints, YieldToTheGlossary) {
 
 TEST(Hints, ChooseTheFormThatTakesThemAndNeedOne) {
   TranslateOptions options;
-  options.weights = {{"HintNgrams0", {1, 1, 1, 1}}};
+  options.weights = {{"HintNgrams0", {1, 1, 1, 1, 0}}};
   EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).engine_name(), "combined-hints");
   options = {};
   options.search.beam = 4;
@@ -112,8 +112,10 @@ TEST(HintNgrams, CountAsBruteForceDoes) {
   const FeatureVector weights = DefaultSearchWeights(CombinedForm::kHinted);
   for (int round = 0; round < 200; ++round) {
     const std::vector<Sentence> targets = {random_words(), random_words()};
-    const std::vector<AlignedHint> hints = {{&targets[0], 0.75, {}, {}, {}},
-                                            {&targets[1], 0.25, {}, {}, {}}};
+    std::vector<AlignedHint> hints = {{&targets[0], 0.75, {}, {}, {}, {}},
+                                      {&targets[1], 0.25, {}, {}, {}, {}}};
+    for (AlignedHint& hint : hints)
+      hint.rarities.assign(hint.target->ids.begin(), hint.target->ids.end());
     const std::vector<HintSymbol> query = marked(random_words());
     HintNgrams::Counts expected = {};
     for (const AlignedHint& hint : hints) {
@@ -123,6 +125,8 @@ TEST(HintNgrams, CountAsBruteForceDoes) {
           const bool has = std::search(own.begin(), own.end(), query.begin() + (end - n),
                                        query.begin() + end) != own.end();
           expected[n - 1] += has ? hint.weight : 0;
+          if (has && n == 1 && end < query.size())
+            expected[kHintOrder] += hint.weight * query[end - 1];
         }
       }
     }

@@ -24,7 +24,7 @@ class LmQueriesTest : public testing::Test {
     const WordLm word = Must(WordLm::Estimate(text, {}, 1));
     const ClassLm fullibm = Must(ClassLm::Estimate(text, classes, {}, 1));
     ASSERT_OK(SaveLmModel(folder_.Path("lm"), TextProcessor(), "", [&](const PartWriter& part) {
-      SaveLmPart({&word, &fullibm}, part, {0.5, 0.25, 0.25});
+      SaveLmPart({&word, &fullibm}, part, {{0.5, 0.25, 0.25}});
       return absl::OkStatus();
     }));
     model_ = Must(Model::Load(folder_.Path("lm")));

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <numeric>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -100,29 +99,6 @@ absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
              });
   LogInfo(absl::StrCat("  ", kept.load(), " of ", counted.size(), " phrase pairs are kept"));
   return std::move(table).Build(corpus.target.words.size());
-}
-
-int ChooseRarePhraseLength(const Sentences& source, int max_phrase_length) {
-  constexpr double kLeastChance = 0.1;
-  std::vector<uint64_t> keys;
-  for (int length = 3; length <= max_phrase_length; ++length) {
-    keys.clear();
-    for (size_t i = 0; i < source.size(); ++i) {
-      for (WordSpan rest = source[i]; rest.size() >= static_cast<size_t>(length);
-           rest.remove_prefix(1)) {
-        keys.push_back(
-            std::accumulate(rest.begin(), rest.begin() + length, uint64_t{0}, ExtendPhraseKey));
-      }
-    }
-    std::sort(keys.begin(), keys.end());
-    std::array<double, 3> with_count = {};
-    for (size_t begin = 0, end = 0; begin < keys.size(); begin = end) {
-      while (end < keys.size() && keys[end] == keys[begin]) ++end;
-      if (end - begin <= 2) ++with_count[end - begin];
-    }
-    if (2 * with_count[2] < kLeastChance * with_count[1]) return length - 1;
-  }
-  return std::max(2, max_phrase_length);
 }
 
 }  // namespace weft

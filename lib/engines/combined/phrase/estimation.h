@@ -29,10 +29,6 @@ absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
                                               const PhraseEvidence& evidence,
                                               const CombinedOptions& options, int threads);
 
-// The length up to which a run of words that this text has once is worth keeping: as much new text
-// would have it with a chance of a tenth or more, by the Good-Turing estimate. At least 2.
-int ChooseRarePhraseLength(const Sentences& source, int max_phrase_length);
-
 }  // namespace weft
 
 #endif  // WEFT_ENGINES_COMBINED_PHRASE_ESTIMATION_H_

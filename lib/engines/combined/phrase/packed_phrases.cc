@@ -4,15 +4,15 @@
 #include <cmath>
 #include <cstring>
 
-#include "base/storage/bounds.h"
+#include "base/storage/varint.h"
 
 namespace weft {
 namespace {
 
-constexpr int kLongestVarint = 5;
 constexpr size_t kLongestPair =
     1 + sizeof(PackedLog) * (kPhraseScores + 2 * kOrientations + kSearchLms) +
     kMaxPhraseLength * (1 + 2 * kLongestVarint);
+static_assert(kLongestPair <= RecordTable::kPadding);
 constexpr int kPositionBits = 3;
 
 // A log's byte steps by its square root, from about 5 to -64: most logs that matter are near 0.
@@ -44,20 +44,6 @@ void ForEachLog(Pair& pair, Visit visit) {
   for (auto& log : pair.lm_estimates) visit(log);
 }
 
-void AppendVarint(uint64_t value, std::string& bytes) {
-  for (; value >= 0x80; value >>= 7) bytes += static_cast<char>(value | 0x80);
-  bytes += static_cast<char>(value);
-}
-
-uint64_t ReadVarint(const uint8_t*& at) {
-  uint64_t value = 0;
-  for (int shift = 0; shift < 7 * kLongestVarint; shift += 7) {
-    value |= uint64_t{*at & 0x7FU} << shift;
-    if (*at++ < 0x80) break;
-  }
-  return value;
-}
-
 }  // namespace
 
 void PackedPhrases::Builder::Encode(const PhrasePair& pair, int source_length,
@@ -79,17 +65,13 @@ void PackedPhrases::Builder::Encode(const PhrasePair& pair, int source_length,
 
 void PackedPhrases::Builder::Add(uint64_t key, absl::string_view bytes) {
   if (bytes.empty()) return;
-  keys_.push_back(key);
-  bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
-  starts_.push_back(bytes_.size());
+  records_.Begin(key);
+  records_.Append(bytes.data(), bytes.size());
 }
 
 PackedPhrases PackedPhrases::Builder::Build(size_t target_words) && {
   PackedPhrases table;
-  bytes_.resize(bytes_.size() + kLongestPair);
-  table.index_ = ShortKeyIndex(keys_);
-  table.starts_ = Array<uint64_t>(std::move(starts_));
-  table.bytes_ = Array<uint8_t>(std::move(bytes_));
+  table.records_ = std::move(records_).Build();
   table.max_source_length_ = max_source_length_;
   table.quantized_ = quantize_ ? 1 : 0;
   table.target_words_ = target_words;
@@ -99,15 +81,9 @@ PackedPhrases PackedPhrases::Builder::Build(size_t target_words) && {
 absl::StatusOr<PackedPhrases> PackedPhrases::Load(const PartReader& part, size_t target_words) {
   PackedPhrases table;
   table.target_words_ = target_words;
-  WEFT_ASSIGN_OR_RETURN(table.index_, ShortKeyIndex::Load(part.Scope("index")));
-  WEFT_ASSIGN_OR_RETURN(table.starts_, part.Get<uint64_t>("starts"));
-  WEFT_ASSIGN_OR_RETURN(table.bytes_, part.Get<uint8_t>("bytes"));
+  WEFT_ASSIGN_OR_RETURN(table.records_, RecordTable::Load(part));
   WEFT_ASSIGN_OR_RETURN(table.max_source_length_, part.GetValue<int32_t>("max_source_length"));
   WEFT_ASSIGN_OR_RETURN(table.quantized_, part.GetValue<uint8_t>("quantized"));
-  if (table.bytes_.size() < kLongestPair ||
-      !AreStarts(table.starts_, table.index_.size(), table.bytes_.size() - kLongestPair)) {
-    return part.Damaged("starts");
-  }
   if (table.max_source_length_ < 1 || table.max_source_length_ > kMaxPhraseLength) {
     return part.Damaged("max_source_length");
   }
@@ -115,21 +91,18 @@ absl::StatusOr<PackedPhrases> PackedPhrases::Load(const PartReader& part, size_t
 }
 
 void PackedPhrases::Save(const PartWriter& part) const {
-  index_.Save(part.Scope("index"));
-  part.Put("starts", starts_);
-  part.Put("bytes", bytes_);
+  records_.Save(part);
   part.PutValue("max_source_length", max_source_length_);
   part.PutValue("quantized", quantized_);
 }
 
 void PackedPhrases::Find(uint64_t key, int source_length,
                          absl::FunctionRef<bool(const PhrasePair&)> take) const {
-  const uint32_t phrase = index_.Find(key);
-  if (phrase == ShortKeyIndex::kAbsent || source_length > max_source_length_) return;
+  const RecordTable::Record record = records_.Find(key);
+  if (record.empty() || source_length > max_source_length_) return;
   const std::array<PackedLog, 256>& logs = LogsByCode();
   PhrasePair pair;
-  for (const uint8_t *at = &bytes_[starts_[phrase]], *end = &bytes_[starts_[phrase + 1]];
-       at < end;) {
+  for (const uint8_t* at = record.begin(); at < record.end();) {
     pair.target_length = *at & 15;
     pair.count = *at++ >> 4;
     if (pair.target_length > kMaxPhraseLength) return;

@@ -3,21 +3,19 @@
 
 #include <cstdint>
 #include <string>
-#include <vector>
 
 #include "absl/status/statusor.h"
-#include "base/storage/array.h"
-#include "base/storage/short_key_index.h"
+#include "base/storage/record_table.h"
 #include "engines/combined/phrase/phrase_table.h"
 
 namespace weft {
 
 // A phrase table in about 33 bytes a pair. A source phrase's pairs lie end to end, each as:
 //
-//   a byte               the target's length, and the count above it
-//   19 logs              scores, orientations and LM estimates; a byte each, or two if not
-//   quantised for each source word a byte of links, and a varint of its turn's word pair and
-//   position for each target word a varint
+// - a byte: the target's length, and the count above it;
+// - 19 logs: scores, orientations and LM estimates, in a byte each, or two if not quantised;
+// - for each source word, a byte of links and a varint of its turn's word pair and position;
+// - for each target word, a varint.
 class PackedPhrases final : public PhraseTable {
  public:
   class Builder {
@@ -36,9 +34,7 @@ class PackedPhrases final : public PhraseTable {
    private:
     int max_source_length_;
     bool quantize_;
-    std::vector<uint64_t> keys_;
-    std::vector<uint64_t> starts_ = {0};
-    std::vector<uint8_t> bytes_;
+    RecordTable::Builder records_;
   };
 
   // With the size of the target vocabulary.
@@ -47,13 +43,11 @@ class PackedPhrases final : public PhraseTable {
 
   void Find(uint64_t key, int source_length,
             absl::FunctionRef<bool(const PhrasePair&)> take) const override;
-  void Prefetch(uint64_t key) const override { index_.Prefetch(key); }
+  void Prefetch(uint64_t key) const override { records_.PrefetchBucket(key); }
   int max_source_length() const override { return max_source_length_; }
 
  private:
-  ShortKeyIndex index_;
-  Array<uint64_t> starts_;
-  Array<uint8_t> bytes_;  // Padded, so that reading one pair never leaves them.
+  RecordTable records_;
   int32_t max_source_length_ = 1;
   uint8_t quantized_ = 0;
   size_t target_words_ = 0;

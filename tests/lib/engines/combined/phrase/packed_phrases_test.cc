@@ -1,7 +1,6 @@
 #include "engines/combined/phrase/packed_phrases.h"
 
 #include "base/random.h"
-#include "engines/combined/phrase/estimation.h"
 #include "tests/support/support.h"
 
 namespace weft {
@@ -46,22 +45,6 @@ void ExpectAlike(const PhrasePair& found, const PhrasePair& stored, int length, 
     unlinked += stored.links.Row(s) == 0 ? 1 : 0;
   }
   EXPECT_EQ(found.unlinked_source, unlinked);
-}
-
-TEST(RarePhrases, AreKeptUpToTheLengthAtWhichTheTextRepeats) {
-  // Pairs of sentences that share only their first `shared` words.
-  const auto text = [](WordId shared) {
-    Sentences sentences;
-    for (WordId i = 0; i < 20; ++i) {
-      std::vector<WordId> words(6);
-      for (WordId j = 0; j < 6; ++j) words[j] = j < shared ? 1000 + i / 2 * 6 + j : 10 + i * 6 + j;
-      sentences.Add(words);
-    }
-    return sentences;
-  };
-  EXPECT_EQ(ChooseRarePhraseLength(text(0), 5), 2);
-  EXPECT_EQ(ChooseRarePhraseLength(text(4), 5), 4);
-  EXPECT_EQ(ChooseRarePhraseLength(text(6), 5), 5);
 }
 
 TEST(PackedPhrases, GivesBackRandomPairs) {

@@ -1,0 +1,9 @@
+find_package(hwy REQUIRED)
+# The single-threaded build, which many threads may call at once. It is linked statically, so that
+# the server, which never calls it, does not need it installed.
+find_library(BLIS_LIBRARY NAMES libblis.a blis PATH_SUFFIXES blis-serial REQUIRED)
+find_path(BLIS_INCLUDE blis.h PATH_SUFFIXES blis-serial blis REQUIRED)
+weft_library(recurrent PUBLIC weft_common PRIVATE hwy::hwy ${BLIS_LIBRARY})
+target_include_directories(weft_recurrent SYSTEM PRIVATE ${BLIS_INCLUDE})
+# Vectorises the plain loops over rows. No result changes.
+target_compile_options(weft_recurrent PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)

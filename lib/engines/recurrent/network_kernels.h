@@ -1,0 +1,59 @@
+// The recurrent models' loops, in the widest vector instructions that the running CPU has. Every
+// `size` is a multiple of kKernelWidth.
+
+#ifndef WEFT_ENGINES_RECURRENT_NETWORK_KERNELS_H_
+#define WEFT_ENGINES_RECURRENT_NETWORK_KERNELS_H_
+
+#include <cstddef>
+#include <cstdint>
+
+namespace weft {
+
+// The columns of a ByteMatrix come in panels of this many.
+inline constexpr size_t kPanelWidth = 32;
+
+// In place.
+void ApplyTanh(float* values, size_t size);
+
+// One step of a gated recurrent unit (Cho et al. 2014). `gates` comes as the input's share of the
+// reset gate, the update gate and the candidate state, and leaves as those three. `recurrent` is
+// the last state's share of them.
+void GruStep(float* gates, const float* recurrent, const float* last, float* state, size_t size);
+
+// out[i] = the dot product of `vector` and row i. Rows start `stride` apart.
+void DotRows(const float* vector, const float* rows, size_t stride, size_t count, size_t size,
+             float* out);
+void DotByteRows(const float* vector, const int8_t* rows, size_t count, size_t size, float* out);
+
+// out += scale * row.
+void AddScaled(float scale, const float* row, float* out, size_t size);
+
+// out = in * panel * units + biases, for `count` rows of `depth` values and one panel's columns. A
+// row's result does not depend on the others.
+struct PanelProduct {
+  const float* in;
+  size_t in_stride;
+  size_t count;
+  size_t depth;
+  const int8_t* panel;
+  const float* units;
+  const float* biases;
+  float* out;
+  size_t out_stride;
+};
+void MultiplyPanel(const PanelProduct& product);
+
+// One step of AdamW (Loshchilov and Hutter 2019) down the gradient.
+struct AdamRates {
+  float gradient_scale;
+  float mean_decay;
+  float square_decay;
+  float step;
+  float shrink;  // The weights are multiplied by it first.
+};
+void AdamStep(const AdamRates& rates, const float* gradient, float* means, float* squares,
+              float* weights, size_t size);
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_RECURRENT_NETWORK_KERNELS_H_

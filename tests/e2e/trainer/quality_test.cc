@@ -1,0 +1,74 @@
+#include <csignal>
+
+#include "absl/strings/match.h"
+#include "tests/e2e/trainer/build_command.h"
+
+namespace weft {
+namespace {
+
+TEST_F(BuildCommand, QualityBestIsAddedToAModelAndServesBothCalls) {
+  WriteCorpus(600);
+  EXPECT_TRUE(Contains(Build("model").out, "--quality best --reuse " + folder_.Path("model")));
+  const std::string crf = ReadBytes(folder_.Path("model/crf.part"));
+  const Outcome best =
+      Build("model", WithSmallNetworks({"--reuse", folder_.Path("model"), "--crf-window=0"}));
+  ASSERT_EQ(best.status, 0) << best.err;
+  EXPECT_FALSE(Contains(best.out, "--quality best"));
+  EXPECT_TRUE(Contains(best.err, "tuned the reranking"));
+  EXPECT_TRUE(crf == ReadBytes(folder_.Path("model/crf.part")));
+
+  const auto translate = [&](const std::vector<std::string>& flags) {
+    std::vector<std::string> call = {"weft",    "translate", "--load", folder_.Path("model"),
+                                     "--nbest", "3"};
+    call.insert(call.end(), flags.begin(), flags.end());
+    return RunWeft(call, JoinLines(MakeToyText(30, 9).source)).out;
+  };
+  const std::string list = translate({"--threads", "1"});
+  EXPECT_TRUE(Contains(list, "Recurrent0= -"));
+  EXPECT_EQ(list, translate({"--threads", "3"}));
+  EXPECT_FALSE(Contains(translate({"--beam", "4"}), "Recurrent"));
+  EXPECT_FALSE(Contains(translate({"--beam", "4", "--engine", "combined"}), "Recurrent0= -"));
+
+  const Outcome scored = RunWeft({"weft", "score", "--load", folder_.Path("model"), "--source",
+                                  folder_.Write("source", "the cow\n")},
+                                 "0 ||| la vache ||| F= 0 ||| 0\n");
+  EXPECT_TRUE(Contains(scored.out, " Recurrent= -")) << scored.err;
+  EXPECT_TRUE(Contains(scored.out, " RecurrentBackward= -"));
+}
+
+TEST_F(BuildCommand, QualityBestLeavesTheNetworksOutOfATinyModel) {
+  WriteCorpus(200);
+  const Outcome outcome = Build("model", {"--quality", "best"});
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_TRUE(Contains(outcome.err, "the recurrent models are left out"));
+  EXPECT_EQ(RunWeft({"weft", "translate", "--load", folder_.Path("model")}, "the cow\n").out,
+            "la vache\n");
+  EXPECT_TRUE(Contains(Build("model", {"--quality", "best", "--recurrent-state", "100"}).err,
+                       "multiples of 64"));
+}
+
+TEST_F(BuildCommand, NetworksGoOnFromTheirCheckpointsToTheSameModel) {
+  WriteCorpus(300);
+  ASSERT_EQ(Build("whole", WithSmallNetworks({})).status, 0);
+  const std::vector<std::string> flags = WithSmallNetworks({"--checkpoint-every", "0"});
+  const auto has_steps = [&] {
+    std::error_code error;
+    for (std::filesystem::directory_iterator file(folder_.Path("model.partial"), error), end;
+         file != end; file.increment(error)) {
+      const std::string name = file->path().filename();
+      if (absl::StrContains(name, "steps") && absl::EndsWith(name, "=checkpoint")) return true;
+    }
+    return false;
+  };
+  Process build(Call("model", flags));
+  while (!has_steps() && build.out().empty() && !absl::StrContains(build.err(), "weft-train: "))
+    usleep(500);
+  build.Signal(SIGKILL);
+  build.Wait();
+  EXPECT_TRUE(Contains(Build("model", WithSmallNetworks({})).err, "going on after step"));
+  EXPECT_TRUE(ManifestOf("model") == ManifestOf("whole"));
+}
+
+}  // namespace
+
+}  // namespace weft
