@@ -6,4 +6,4 @@ find_path(BLIS_INCLUDE blis.h PATH_SUFFIXES blis-serial blis REQUIRED)
 weft_library(recurrent PUBLIC weft_common PRIVATE hwy::hwy ${BLIS_LIBRARY})
 target_include_directories(weft_recurrent SYSTEM PRIVATE ${BLIS_INCLUDE})
 # Vectorises the plain loops over rows. No result changes.
-target_compile_options(weft_recurrent PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+target_compile_options(weft_recurrent PRIVATE $<$<CONFIG:Release>:-O3>)
