@@ -193,17 +193,24 @@ std::vector<LabelId> Bilanguage::Labels(WordSpan source, WordSpan target,
   return LabelsOf(source.size(), target, Owners(source, target, links));
 }
 
-std::vector<PairId> Bilanguage::Pairs(WordSpan source, WordSpan target,
-                                      absl::Span<const Link> links, PairOrder order) const {
+std::vector<PairId> Labelling::InTargetOrder() const {
+  std::vector<PairId> reordered;
+  reordered.reserve(pairs.size());
+  for (const int32_t i : order) reordered.push_back(pairs[i]);
+  return reordered;
+}
+
+Labelling Bilanguage::Label(WordSpan source, WordSpan target, absl::Span<const Link> links) const {
   const std::vector<int32_t> owners = Owners(source, target, links);
   std::vector<PairId> pairs = LabelsOf(source.size(), target, owners);
   for (size_t i = 0; i < source.size(); ++i) pairs[i] = FindPair(source[i], pairs[i]);
-  if (order == PairOrder::kSource) return pairs;
+  return {std::move(pairs), TargetOrder(source.size(), owners)};
+}
 
-  std::vector<PairId> reordered;
-  reordered.reserve(pairs.size());
-  for (const int32_t i : TargetOrder(source.size(), owners)) reordered.push_back(pairs[i]);
-  return reordered;
+std::vector<PairId> Bilanguage::Pairs(WordSpan source, WordSpan target,
+                                      absl::Span<const Link> links, PairOrder order) const {
+  Labelling labelling = Label(source, target, links);
+  return order == PairOrder::kSource ? std::move(labelling.pairs) : labelling.InTargetOrder();
 }
 
 Sentences Bilanguage::PairSentences(const ParallelCorpus& corpus, const CorpusLinks& links,

@@ -41,6 +41,14 @@ enum class PairOrder {
   kTarget,
 };
 
+// What each source word of a sentence pair is translated as, and in which turn.
+struct Labelling {
+  std::vector<PairId> InTargetOrder() const;
+
+  std::vector<PairId> pairs;   // In source order.
+  std::vector<int32_t> order;  // The source positions in PairOrder::kTarget.
+};
+
 // The labels and pairs of an aligned corpus. Immutable, mappable, thread-safe and cheap to copy.
 //
 // The functions that take (source, target, links) work on a sentence pair or on a lone phrase pair.
@@ -87,6 +95,8 @@ class Bilanguage {
 
   // One label per source word, in source order; kUnknownLabel for one that training never saw.
   std::vector<LabelId> Labels(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
+
+  Labelling Label(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
 
   // One pair per source word.
   std::vector<PairId> Pairs(WordSpan source, WordSpan target, absl::Span<const Link> links,

@@ -156,9 +156,8 @@ class Builder {
     options.checkpoints = folder_->CheckpointsOf("tuning").Scope(name);
     options.seed = options_.seed;
     options.start = Weights(entry.tuning.start);
-    for (const RerankScorer& reranker : loaded_.rerank_scorers)
-      options.tuned_last.push_back(reranker.weights.name);
-
+    options.trust_start = !entry.tuning.start.empty();
+    options.tuned_last = loaded_.RerankNames();
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
                           TuneEngine(*entry.engine, sources, references, options));
     return folder_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});

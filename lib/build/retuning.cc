@@ -79,8 +79,9 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   WEFT_ASSIGN_OR_RETURN(DevSet dev,
                         DevSet::Create(start, decode, references, DevMetric::kBleu, options.comm));
   EngineTuningOptions staged = options;
-  for (const RerankScorer& reranker : model.loaded().rerank_scorers)
-    staged.tuned_last.push_back(reranker.weights.name);
+  staged.trust_start = translate.weights.empty() &&
+                       !model.loaded().engines.at(checked.engine_name()).tuning.start.empty();
+  staged.tuned_last = model.loaded().RerankNames();
   return TuneByDecoding(dev, start, staged);
 }
 

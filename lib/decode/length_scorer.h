@@ -14,12 +14,11 @@ class LengthScorer final : public Scorer {
     return {{"Length", "The number of target tokens"}};
   }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& /*source*/,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& /*stop*/) const override {
     FeatureColumn column;
-    for (const Hypothesis& hypothesis : hypotheses) {
+    for (const Hypothesis& hypothesis : list) {
       column.values.push_back(static_cast<double>(hypothesis.target.size()));
     }
     return std::vector<FeatureColumn>(wanted.size(), column);

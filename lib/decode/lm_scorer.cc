@@ -1,5 +1,6 @@
 #include "decode/lm_scorer.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -8,20 +9,24 @@ namespace {
 
 class LmScorer final : public Scorer {
  public:
-  LmScorer(FeatureInfo feature, std::shared_ptr<const LanguageModel> lm)
-      : feature_(std::move(feature)), lm_(std::move(lm)) {}
+  LmScorer(FeatureInfo feature, std::shared_ptr<const LanguageModel> lm,
+           const Vocabulary& target_words)
+      : feature_(std::move(feature)), lm_(std::move(lm)) {
+    const size_t both = std::min(target_words.size(), lm_->words().size());
+    while (same_ids_ < both && target_words.Word(same_ids_) == lm_->words().Word(same_ids_))
+      ++same_ids_;
+  }
 
   std::vector<FeatureInfo> Features() const override { return {feature_}; }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& /*source*/,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override {
     constexpr size_t kGroup = 256;
     FeatureColumn column;
-    for (size_t first = 0; first < hypotheses.size() && !wanted.empty(); first += kGroup) {
+    for (size_t first = 0; first < list.size() && !wanted.empty(); first += kGroup) {
       WEFT_RETURN_IF_ERROR(stop.Check());
-      AppendTotals(hypotheses.subspan(first, kGroup), column.values);
+      AppendTotals(absl::MakeSpan(list.begin(), list.end()).subspan(first, kGroup), column.values);
     }
     return std::vector<FeatureColumn>(wanted.size(), column);
   }
@@ -30,8 +35,11 @@ class LmScorer final : public Scorer {
   void AppendTotals(absl::Span<const Hypothesis> hypotheses, std::vector<double>& totals) const {
     LmBatch batch;
     for (const Hypothesis& hypothesis : hypotheses) {
-      for (const std::string& token : hypothesis.target.tokens) {
-        batch.Add(lm_->words().Find(token), token);
+      const Sentence& target = hypothesis.target;
+      for (size_t i = 0; i < target.size(); ++i) {
+        const WordId id = target.ids[i];
+        const bool same = id != kUnknownWord && id < same_ids_;
+        batch.Add(same ? id : lm_->words().Find(target.tokens[i]), target.tokens[i]);
       }
       batch.Add(kEndSentence);
       batch.EndSequence();
@@ -47,13 +55,15 @@ class LmScorer final : public Scorer {
 
   FeatureInfo feature_;
   std::shared_ptr<const LanguageModel> lm_;
+  WordId same_ids_ = 0;  // The ids below it mean the same to the LM as to the model.
 };
 
 }  // namespace
 
 std::shared_ptr<const Scorer> MakeLmScorer(FeatureInfo feature,
-                                           std::shared_ptr<const LanguageModel> lm) {
-  return std::make_shared<LmScorer>(std::move(feature), std::move(lm));
+                                           std::shared_ptr<const LanguageModel> lm,
+                                           const Vocabulary& target_words) {
+  return std::make_shared<LmScorer>(std::move(feature), std::move(lm), target_words);
 }
 
 }  // namespace weft

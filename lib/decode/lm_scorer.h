@@ -8,9 +8,11 @@
 
 namespace weft {
 
-// One feature: the natural log of each hypothesis' probability as a whole sentence.
+// One feature: the natural log of each hypothesis' probability as a whole sentence. The hypotheses'
+// ids are those of `target_words`.
 std::shared_ptr<const Scorer> MakeLmScorer(FeatureInfo feature,
-                                           std::shared_ptr<const LanguageModel> lm);
+                                           std::shared_ptr<const LanguageModel> lm,
+                                           const Vocabulary& target_words);
 
 }  // namespace weft
 

@@ -48,10 +48,11 @@ absl::StatusOr<std::vector<FeatureColumn>> Rescorer::Score(const Sentence& sourc
                                                            absl::Span<const Hypothesis> hypotheses,
                                                            const StopToken& stop) const {
   std::vector<FeatureColumn> columns(names_.size());
+  const HypothesisList list(source, hypotheses);
   for (const Call& call : calls_) {
     if (call.wanted.empty() || hypotheses.empty()) continue;
     WEFT_RETURN_IF_ERROR(stop.Check());
-    WEFT_ASSIGN_OR_RETURN(auto scored, call.scorer->Score(source, hypotheses, call.wanted, stop));
+    WEFT_ASSIGN_OR_RETURN(auto scored, call.scorer->Score(list, call.wanted, stop));
     for (size_t i = 0; i < scored.size(); ++i) columns[call.columns[i]] = std::move(scored[i]);
   }
   return columns;

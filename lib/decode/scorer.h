@@ -8,7 +8,7 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "base/stop_token.h"
-#include "decode/sentence.h"
+#include "decode/hypothesis_list.h"
 
 namespace weft {
 
@@ -35,8 +35,7 @@ class Scorer {
 
   // A column for each of `wanted`, which are indices into Features(). Either side may be empty.
   // Links and segmentations lie inside their pair, but may overlap, leave gaps or be absent.
-  virtual absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                           absl::Span<const Hypothesis> hypotheses,
+  virtual absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                            absl::Span<const int> wanted,
                                                            const StopToken& stop) const = 0;
 };

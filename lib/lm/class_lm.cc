@@ -30,7 +30,9 @@ absl::StatusOr<ClassLm> ClassLm::Estimate(const Corpus& text, const ClassMap& cl
   WEFT_ASSIGN_OR_RETURN(NgramModel transitions,
                         NgramModel::Compile(tables.transitions, options.ngrams.layout, threads,
                                             fullibm ? &ids : nullptr));
-  WEFT_ASSIGN_OR_RETURN(Emissions emissions, Emissions::Build(tables, ids, threads));
+  WEFT_ASSIGN_OR_RETURN(
+      Emissions emissions,
+      Emissions::Build(tables, ids, options.ngrams.layout == NgramLayout::kQuantized, threads));
   return ClassLm(options.form, options.guess_classes, text.words, classes, std::move(transitions),
                  std::move(emissions));
 }

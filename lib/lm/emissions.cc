@@ -8,7 +8,8 @@
 namespace weft {
 
 absl::StatusOr<Emissions> Emissions::Build(const ClassTables& tables,
-                                           const std::vector<Buffer<uint32_t>>& ids, int threads) {
+                                           const std::vector<Buffer<uint32_t>>& ids, bool quantize,
+                                           int threads) {
   const NgramLayer& layer = tables.emissions[0];
   std::vector<float> in_class(layer.size());
   std::vector<float> unseen(layer.contexts());
@@ -19,6 +20,7 @@ absl::StatusOr<Emissions> Emissions::Build(const ClassTables& tables,
     }
   }
   Emissions emissions;
+  emissions.quantized_ = quantize && layer.size() <= UINT32_MAX >> ShortLog::kBits;
   emissions.in_class_ = Array<float>(std::move(in_class));
   emissions.unseen_ = Array<float>(std::move(unseen));
   if (!ids.empty()) WEFT_RETURN_IF_ERROR(emissions.BuildBlocks(tables, ids, threads));
@@ -33,7 +35,7 @@ absl::Status Emissions::BuildBlocks(const ClassTables& tables,
     const Buffer<uint32_t>& begin = tables.emissions[length].begin;
     const uint64_t words = begin[context + 1] - begin[context];
     const uint32_t id = tables.transitions[length].word[context];
-    return words == 0 || classes[id + 1] - classes[id] == 1 ? 0 : kWords + 2 * words;
+    return words == 0 || classes[id + 1] - classes[id] == 1 ? 0 : CellsOf(words, quantized_);
   };
   uint64_t size = 1;
   uint32_t last_id = 0;
@@ -60,13 +62,19 @@ absl::Status Emissions::BuildBlocks(const ClassTables& tables,
     for (size_t i = 0; i < layer.contexts(); ++i) {
       if (cells(length, i) == 0) continue;
       const uint32_t words = layer.begin[i + 1] - layer.begin[i];
-      blocks[at + kSize] = words;
-      std::memcpy(&blocks[at + kBackoff], &layer.backoff[i], sizeof(float));
-      blocks[at + kShorter] = std::exchange(by_ngram[ids[length][i]], at);
-      std::copy_n(&layer.word[layer.begin[i]], words, &blocks[at + kWords]);
-      std::memcpy(&blocks[at + kWords + words], &layer.log10[layer.begin[i]],
-                  words * sizeof(float));
-      at += kWords + 2 * words;
+      uint32_t* cell = &blocks[at];
+      const auto put = [&](const uint32_t* numbers, const float* log10s, size_t count) {
+        for (size_t k = 0; k < count; ++k)
+          *cell++ =
+              quantized_ ? numbers[k] << ShortLog::kBits | ShortLog::Encode(log10s[k]) : numbers[k];
+        if (quantized_) return;
+        std::memcpy(cell, log10s, count * sizeof(float));
+        cell += count;
+      };
+      put(&words, &layer.backoff[i], 1);
+      *cell++ = std::exchange(by_ngram[ids[length][i]], at);
+      put(&layer.word[layer.begin[i]], &layer.log10[layer.begin[i]], words);
+      at += CellsOf(words, quantized_);
     }
   }
   blocks_by_ngram_ = by_ngram.Freeze();
@@ -79,7 +87,9 @@ absl::StatusOr<Emissions> Emissions::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(emissions.in_class_, part.Get<float>("in-class"));
   WEFT_ASSIGN_OR_RETURN(emissions.unseen_, part.Get<float>("unseen"));
   WEFT_ASSIGN_OR_RETURN(emissions.blocks_by_ngram_, part.Get<uint32_t>("blocks-by-ngram"));
-  WEFT_ASSIGN_OR_RETURN(emissions.blocks_, part.Get<uint32_t>("blocks"));
+  emissions.quantized_ = part.Has("quantized-blocks");
+  WEFT_ASSIGN_OR_RETURN(emissions.blocks_,
+                        part.Get<uint32_t>(emissions.quantized_ ? "quantized-blocks" : "blocks"));
   return emissions;
 }
 
@@ -87,7 +97,7 @@ void Emissions::Save(const PartWriter& part) const {
   part.Put("in-class", in_class_);
   part.Put("unseen", unseen_);
   part.Put("blocks-by-ngram", blocks_by_ngram_);
-  part.Put("blocks", blocks_);
+  part.Put(quantized_ ? "quantized-blocks" : "blocks", blocks_);
 }
 
 }  // namespace weft

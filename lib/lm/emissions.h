@@ -10,6 +10,7 @@
 #include "base/memory/buffer.h"
 #include "base/storage/array.h"
 #include "base/storage/part.h"
+#include "lm/short_log.h"
 #include "text/vocabulary.h"
 
 namespace weft {
@@ -21,9 +22,11 @@ struct ClassTables;
 class Emissions {
  public:
   // `ids` is what NgramModel::Compile() gave for the transitions; it may be empty if the emissions
-  // have one layer.
+  // have one layer. `quantize` rounds the log10s that have a context, as NgramLayout::kQuantized
+  // does.
   static absl::StatusOr<Emissions> Build(const ClassTables& tables,
-                                         const std::vector<Buffer<uint32_t>>& ids, int threads);
+                                         const std::vector<Buffer<uint32_t>>& ids, bool quantize,
+                                         int threads);
   static absl::StatusOr<Emissions> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
@@ -37,19 +40,7 @@ class Emissions {
 
   // Given the transition whose NgramScore::ngram is `ngram`.
   float InContext(uint32_t ngram, WordId word) const {
-    float log10 = 0;
-    size_t end = blocks_.size();
-    for (uint32_t at = blocks_by_ngram_[ngram]; at != 0 && EndsBy(at, end);
-         end = at, at = blocks_[at + kShorter]) {
-      const uint32_t size = blocks_[at + kSize];
-      const uint32_t* found = &blocks_[at + kWords];
-      for (uint32_t count = size; count > 1; count -= count / 2) {
-        found += found[count / 2] <= word ? count / 2 : 0;
-      }
-      if (*found == word) return log10 + AsFloat(found[size]);
-      log10 += AsFloat(blocks_[at + kBackoff]);
-    }
-    return log10 + in_class_[word];
+    return quantized_ ? Walk<true>(ngram, word) : Walk<false>(ngram, word);
   }
 
   // The two fetches that InContext() starts with, the second of which reads the first.
@@ -59,12 +50,34 @@ class Emissions {
   }
 
  private:
-  // A block is these three cells, its sorted words, and their log10s. Block 0 stands for InClass().
-  enum Cell : uint32_t { kSize, kBackoff, kShorter, kWords };
+  // A block is a cell for its size, its backoff and the next shorter context's block, then its
+  // sorted words, and then their log10s. Quantised, the backoff is a ShortLog below the size, and
+  // each log10 one below its word. Block 0 stands for InClass().
+  static constexpr size_t CellsOf(size_t words, bool quantized) {
+    return quantized ? 2 + words : 3 + 2 * words;
+  }
 
-  // A block lies before the one that leads to it. Checking that here spares loading a walk of all.
-  bool EndsBy(size_t at, size_t end) const {
-    return at + kWords < end && at + kWords + 2 * size_t{blocks_[at + kSize]} <= end;
+  template <bool kQuantized>
+  float Walk(uint32_t ngram, WordId word) const {
+    constexpr int kShift = kQuantized ? ShortLog::kBits : 0;
+    constexpr size_t kHead = CellsOf(0, kQuantized);
+    float log10 = 0;
+    // A block lies before the one that leads to it. Checking that here spares loading a walk of
+    // all.
+    size_t end = blocks_.size();
+    for (size_t at = blocks_by_ngram_[ngram]; at != 0 && at + kHead < end;
+         end = at, at = blocks_[at + kHead - 1]) {
+      const uint32_t size = blocks_[at] >> kShift;
+      if (at + CellsOf(size, kQuantized) > end) break;
+      const uint32_t* found = &blocks_[at + kHead];
+      for (uint32_t count = size; count > 1; count -= count / 2) {
+        found += found[count / 2] >> kShift <= word ? count / 2 : 0;
+      }
+      if (*found >> kShift == word)
+        return log10 + (kQuantized ? ShortLog::Decode(*found) : AsFloat(found[size]));
+      log10 += kQuantized ? ShortLog::Decode(blocks_[at]) : AsFloat(blocks_[at + 1]);
+    }
+    return log10 + in_class_[word];
   }
 
   static float AsFloat(uint32_t bits) {
@@ -80,6 +93,7 @@ class Emissions {
   Array<float> unseen_;
   Array<uint32_t> blocks_by_ngram_;
   Array<uint32_t> blocks_;
+  bool quantized_ = false;
 };
 
 }  // namespace weft

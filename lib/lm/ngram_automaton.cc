@@ -8,9 +8,15 @@
 #include "lm/ngram_table.h"
 
 namespace weft {
+namespace {
+
+uint32_t SpreadFor(uint32_t arcs) { return arcs <= 8 ? 0 : arcs + arcs / 3; }
+
+}  // namespace
 
 // Places every state, and then fills the slots in.
-class NgramAutomaton::Builder {
+template <typename Slot>
+class NgramAutomaton<Slot>::Builder {
  public:
   Builder(const NgramTable& table, int threads)
       : table_(table), threads_(threads), states_(table.size()) {}
@@ -20,7 +26,7 @@ class NgramAutomaton::Builder {
     size_ = 1 + table_[0].size();
     for (size_t length = 1; length < table_.size(); ++length) WEFT_RETURN_IF_ERROR(Place(length));
     slots_ = Buffer<Slot>(size_ + 2);
-    slots_[0] = slots_[size_] = slots_[size_ + 1] = {kHeader, 0, kEmptyState};
+    slots_[0] = slots_[size_] = slots_[size_ + 1] = Slot::Of(kHeader, 0, kEmptyState);
     for (size_t length = 0; length < table_.size(); ++length) {
       Buffer<uint32_t> layer_ids;
       if (ids != nullptr) {
@@ -33,10 +39,7 @@ class NgramAutomaton::Builder {
   }
 
  private:
-  static constexpr uint32_t kMostUnspread = 8;
   static constexpr size_t kLookAhead = 16;
-
-  static uint32_t SpreadFor(uint32_t arcs) { return arcs <= kMostUnspread ? 0 : arcs + arcs / 3; }
 
   static bool IsState(const NgramLayer& layer, size_t context) {
     return layer.begin[context] != layer.begin[context + 1] || layer.backoff[context] != 0;
@@ -87,7 +90,7 @@ class NgramAutomaton::Builder {
 
   void FillEmptyState(const Buffer<uint32_t>& ids) {
     for (WordId word = 0; word < table_[0].size(); ++word) {
-      slots_[word + 1] = {KeyOf(word), table_[0].log10[word], NextState(0, word)};
+      slots_[word + 1] = Slot::Of(KeyOf(word), table_[0].log10[word], NextState(0, word));
       if (!ids.empty()) ids[word] = word + 1;
     }
   }
@@ -112,17 +115,18 @@ class NgramAutomaton::Builder {
     const NgramLayer& layer = table_[length];
     const NgramState state = states_[length][context];
     const uint32_t spread = SpreadFor(layer.begin[context + 1] - layer.begin[context]);
-    slots_[state] = {static_cast<uint32_t>(kHeader | length << kSpreadBits | spread),
-                     layer.backoff[context], SuffixState(length - 1, context)};
+    slots_[state] = Slot::Of(kHeader | length << kLengthShift | spread << Slot::kSpareBits,
+                             layer.backoff[context], SuffixState(length - 1, context));
     Slot* arcs = &slots_[state + 1];
     const uint32_t size = ArcSlots(layer, context, homes);
-    std::fill_n(arcs, size, Slot{kGap, 0, kEmptyState});
+    std::fill_n(arcs, size, Slot::Of(kGap, 0, kEmptyState));
     for (uint32_t i = layer.begin[context]; i < layer.begin[context + 1]; ++i) {
       // An insertion sort among the arcs of one home. `next` holds the n-gram for now.
-      const Slot arc = {KeyOf(layer.word[i]), layer.log10[i], i};
-      uint32_t at = spread == 0 ? i - layer.begin[context] : homes[Home(arc.key, spread)]++;
-      for (; at > 0 && arcs[at - 1].key > arc.key; --at) {
-        if (arcs[at - 1].key == kGap || Home(arcs[at - 1].key, spread) != Home(arc.key, spread)) {
+      const Slot arc = Slot::Of(KeyOf(layer.word[i]), layer.log10[i], i);
+      uint32_t at = spread == 0 ? i - layer.begin[context] : homes[Home(arc.key(), spread)]++;
+      for (; at > 0 && arcs[at - 1].key() > arc.key(); --at) {
+        if (arcs[at - 1].key() == kGap ||
+            Home(arcs[at - 1].key(), spread) != Home(arc.key(), spread)) {
           break;
         }
         arcs[at] = arcs[at - 1];
@@ -130,7 +134,7 @@ class NgramAutomaton::Builder {
       arcs[at] = arc;
     }
     for (uint32_t at = 0; at < size; ++at) {
-      if (arcs[at].key == kGap) continue;
+      if (arcs[at].key() == kGap) continue;
       if (!ids.empty()) ids[arcs[at].next] = state + 1 + at;
       arcs[at].next = NextState(length, arcs[at].next);
     }
@@ -143,11 +147,12 @@ class NgramAutomaton::Builder {
   Buffer<Slot> slots_;
 };
 
-absl::StatusOr<NgramAutomaton> NgramAutomaton::Build(const NgramTable& table, int threads,
-                                                     std::vector<Buffer<uint32_t>>* ids) {
-  if (table[0].size() > kMaxWords) {
+template <typename Slot>
+absl::StatusOr<NgramAutomaton<Slot>> NgramAutomaton<Slot>::Build(
+    const NgramTable& table, int threads, std::vector<Buffer<uint32_t>>* ids) {
+  if (table[0].size() > Slot::kMaxWords) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("an LM holds at most ", kMaxWords, " words, not ", table[0].size()));
+        absl::StrCat("an LM holds at most ", Slot::kMaxWords, " words, not ", table[0].size()));
   }
   NgramAutomaton automaton;
   automaton.vocabulary_size_ = table[0].size();
@@ -155,39 +160,47 @@ absl::StatusOr<NgramAutomaton> NgramAutomaton::Build(const NgramTable& table, in
   return automaton;
 }
 
-absl::StatusOr<NgramAutomaton> NgramAutomaton::Load(const PartReader& part,
-                                                    uint64_t vocabulary_size) {
+template <typename Slot>
+absl::StatusOr<NgramAutomaton<Slot>> NgramAutomaton<Slot>::Load(const PartReader& part,
+                                                                uint64_t vocabulary_size) {
   NgramAutomaton automaton;
   automaton.vocabulary_size_ = vocabulary_size;
-  WEFT_ASSIGN_OR_RETURN(automaton.slots_, part.Get<Slot>("slots"));
-  if (vocabulary_size > kMaxWords || !automaton.HasSoundEnds()) {
-    return part.Damaged("slots");
+  WEFT_ASSIGN_OR_RETURN(automaton.slots_, part.Get<Slot>(Slot::kArray));
+  if (vocabulary_size > Slot::kMaxWords || !automaton.HasSoundEnds()) {
+    return part.Damaged(Slot::kArray);
   }
   return automaton;
 }
 
-bool NgramAutomaton::HasSoundEnds() const {
+template <typename Slot>
+bool NgramAutomaton<Slot>::HasSoundEnds() const {
   const size_t size = slots_.size();
   if (size < vocabulary_size_ + 3 || size > UINT32_MAX) return false;
   for (WordId word = 0; word < vocabulary_size_; ++word) {
-    if (slots_[word + 1].key != KeyOf(word)) return false;
+    if (slots_[word + 1].key() != KeyOf(word)) return false;
   }
-  return slots_[0].key == kHeader && slots_[0].next == kEmptyState &&
-         slots_[size - 2].key == kHeader && slots_[size - 1].key == kHeader;
+  return slots_[0].key() == kHeader && slots_[0].next == kEmptyState &&
+         slots_[size - 2].key() == kHeader && slots_[size - 1].key() == kHeader;
 }
 
-uint32_t NgramAutomaton::NgramLimit() const {
+template <typename Slot>
+uint32_t NgramAutomaton<Slot>::NgramLimit() const {
   uint32_t limit = slots_.size();
-  while (slots_[limit - 1].key >= kGap) --limit;
+  while (slots_[limit - 1].key() >= kGap) --limit;
   return limit;
 }
 
-void NgramAutomaton::Save(const PartWriter& part) const { part.Put("slots", slots_); }
+template <typename Slot>
+void NgramAutomaton<Slot>::Save(const PartWriter& part) const {
+  part.Put(Slot::kArray, slots_);
+}
 
 // Each round takes one step in every lane: first all lanes find and fetch their slot, and then all
 // read it and fetch the state that follows. A step is an arc or a backoff, without a branch.
-void NgramAutomaton::ScoreBatch(NgramState start, WordSpan words, absl::Span<const uint32_t> ends,
-                                absl::Span<NgramScore> scores) const {
+template <typename Slot>
+void NgramAutomaton<Slot>::ScoreBatch(NgramState start, WordSpan words,
+                                      absl::Span<const uint32_t> ends,
+                                      absl::Span<NgramScore> scores) const {
   struct Lane {
     uint32_t position;
     uint32_t end;
@@ -217,12 +230,12 @@ void NgramAutomaton::ScoreBatch(NgramState start, WordSpan words, absl::Span<con
     for (size_t i = 0; i < active; ++i) {
       Lane lane = lanes[i];
       uint32_t at = lane.slot;
-      at += slots[at].key < lane.key;
-      at += slots[at].key < lane.key;
-      while (slots[at].key < lane.key) ++at;
-      const uint32_t found = slots[at].key == lane.key;
+      at += slots[at].bits < lane.key;
+      at += slots[at].bits < lane.key;
+      while (slots[at].bits < lane.key) ++at;
+      const uint32_t found = slots[at].key() == lane.key;
       const Slot& step = slots[lane.state + ((at - lane.state) & (0U - found))];
-      const float log10 = lane.backoff + step.log10;
+      const float log10 = lane.backoff + step.log10();
       const NgramState next = std::min(Inside(step.next), (lane.state - 1) | (0U - found));
       scores[lane.position] = {log10, next, LengthOf(slots[lane.state]) + 1, at};
       lane.backoff = log10 * static_cast<float>(1 - found);
@@ -236,16 +249,29 @@ void NgramAutomaton::ScoreBatch(NgramState start, WordSpan words, absl::Span<con
   }
 }
 
-std::vector<NgramArc> NgramAutomaton::Arcs(NgramState state) const {
+template <typename Slot>
+std::vector<NgramArc> NgramAutomaton<Slot>::Arcs(NgramState state) const {
   std::vector<NgramArc> arcs;
-  for (const Slot* slot = &slots_[state + 1]; slot->key < kHeader; ++slot) {
-    const WordId word = (slot->key * kInverse) & kGap;  // A gap's is above every id.
-    if (word < vocabulary_size_) arcs.push_back({word, slot->log10, Inside(slot->next)});
+  for (const Slot* slot = &slots_[state + 1]; slot->key() < kHeader; ++slot) {
+    const WordId word = WordOf(slot->key());  // A gap's is above every id.
+    if (word < vocabulary_size_) arcs.push_back({word, slot->log10(), Inside(slot->next)});
   }
   if (state != kEmptyState) {
     std::sort(arcs.begin(), arcs.end(), [](auto a, auto b) { return a.word < b.word; });
   }
   return arcs;
 }
+
+template <typename Slot>
+bool NgramAutomaton<Slot>::Fits(const NgramTable& table) {
+  // No state has more arcs than the one for its last word.
+  for (size_t i = 0; table.size() > 1 && i < table[1].contexts(); ++i) {
+    if (SpreadFor(table[1].begin[i + 1] - table[1].begin[i]) > kMostSpread) return false;
+  }
+  return table[0].size() <= Slot::kMaxWords;
+}
+
+template class NgramAutomaton<ExactSlot>;
+template class NgramAutomaton<QuantizedSlot>;
 
 }  // namespace weft

@@ -7,6 +7,12 @@
 
 namespace weft {
 
+template <typename Body>
+auto NgramModel::Visit(Body body) const {
+  if (layout_ == NgramLayout::kCompact) return body(*packed_);
+  return layout_ == NgramLayout::kFast ? body(exact_) : body(quantized_);
+}
+
 absl::StatusOr<NgramModel> NgramModel::Estimate(const Sentences& sentences, size_t vocabulary_size,
                                                 const NgramOptions& options, int threads) {
   WEFT_ASSIGN_OR_RETURN(const NgramTable table,
@@ -20,11 +26,17 @@ absl::StatusOr<NgramModel> NgramModel::Compile(const NgramTable& table, NgramLay
   std::vector<uint64_t> counts;
   for (const NgramLayer& layer : table) counts.push_back(layer.size());
   model.counts_ = Array<uint64_t>(std::move(counts));
+  if (layout == NgramLayout::kQuantized && !NgramAutomaton<QuantizedSlot>::Fits(table))
+    layout = NgramLayout::kFast;
+  model.layout_ = layout;
   if (layout == NgramLayout::kCompact) {
     WEFT_ASSIGN_OR_RETURN(PackedTrie trie, PackedTrie::Build(table));
     model.packed_ = std::make_shared<PackedTrie>(std::move(trie));
+  } else if (layout == NgramLayout::kQuantized) {
+    WEFT_ASSIGN_OR_RETURN(model.quantized_,
+                          NgramAutomaton<QuantizedSlot>::Build(table, threads, ids));
   } else {
-    WEFT_ASSIGN_OR_RETURN(model.automaton_, NgramAutomaton::Build(table, threads, ids));
+    WEFT_ASSIGN_OR_RETURN(model.exact_, NgramAutomaton<ExactSlot>::Build(table, threads, ids));
   }
   model.begin_ = model.Score(kEmptyState, kBeginSentence).next;
   return model;
@@ -39,8 +51,14 @@ absl::StatusOr<NgramModel> NgramModel::Load(const PartReader& part) {
   if (part.Has("compact")) {
     WEFT_ASSIGN_OR_RETURN(PackedTrie trie, PackedTrie::Load(part.Scope("compact"), model.counts_));
     model.packed_ = std::make_shared<PackedTrie>(std::move(trie));
+    model.layout_ = NgramLayout::kCompact;
+  } else if (part.Has(QuantizedSlot::kArray)) {
+    WEFT_ASSIGN_OR_RETURN(model.quantized_,
+                          NgramAutomaton<QuantizedSlot>::Load(part, model.vocabulary_size()));
+    model.layout_ = NgramLayout::kQuantized;
   } else {
-    WEFT_ASSIGN_OR_RETURN(model.automaton_, NgramAutomaton::Load(part, model.vocabulary_size()));
+    WEFT_ASSIGN_OR_RETURN(model.exact_,
+                          NgramAutomaton<ExactSlot>::Load(part, model.vocabulary_size()));
   }
   model.begin_ = model.Score(kEmptyState, kBeginSentence).next;
   return model;
@@ -48,7 +66,12 @@ absl::StatusOr<NgramModel> NgramModel::Load(const PartReader& part) {
 
 void NgramModel::Save(const PartWriter& part) const {
   part.Put("counts", counts_);
-  packed_ == nullptr ? automaton_.Save(part) : packed_->Save(part.Scope("compact"));
+  Visit([&](const auto& own) { own.Save(packed_ == nullptr ? part : part.Scope("compact")); });
+}
+
+uint32_t NgramModel::NgramLimit() const {
+  if (layout_ == NgramLayout::kCompact) return 0;
+  return layout_ == NgramLayout::kFast ? exact_.NgramLimit() : quantized_.NgramLimit();
 }
 
 NgramScore NgramModel::ScorePacked(NgramState state, WordId word) const {
@@ -57,8 +80,7 @@ NgramScore NgramModel::ScorePacked(NgramState state, WordId word) const {
 
 void NgramModel::ScoreBatch(NgramState start, WordSpan words, absl::Span<const uint32_t> ends,
                             absl::Span<NgramScore> scores) const {
-  if (packed_ == nullptr) return automaton_.ScoreBatch(start, words, ends, scores);
-  packed_->ScoreBatch(start, words, ends, scores);
+  Visit([&](const auto& own) { own.ScoreBatch(start, words, ends, scores); });
 }
 
 double NgramModel::ScoreSentence(WordSpan words) const {
@@ -86,15 +108,15 @@ std::vector<float> NgramModel::Distribution(NgramState state) const {
 }
 
 std::vector<NgramArc> NgramModel::Arcs(NgramState state) const {
-  return packed_ == nullptr ? automaton_.Arcs(state) : packed_->Arcs(state);
+  return Visit([&](const auto& own) { return own.Arcs(state); });
 }
 
 NgramBackoff NgramModel::Backoff(NgramState state) const {
-  return packed_ == nullptr ? automaton_.Backoff(state) : packed_->Backoff(state);
+  return Visit([&](const auto& own) { return own.Backoff(state); });
 }
 
 int NgramModel::Length(NgramState state) const {
-  return packed_ == nullptr ? automaton_.Length(state) : packed_->Length(state);
+  return Visit([&](const auto& own) { return own.Length(state); });
 }
 
 void NgramModel::ForEachNgram(int length, Visitor visit) const {

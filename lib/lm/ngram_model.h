@@ -23,6 +23,9 @@ enum class Smoothing { kKneserNey, kWittenBell };  // Both interpolated; Kneser-
 enum class NgramLayout {
   kFast,
   kCompact,  // The same scores from half the bytes, but slower.
+  // As fast, from two thirds of the bytes: each log10 is rounded to 0.01. A model with over two
+  // million words, or 98,000 after one word, gets the fast layout instead.
+  kQuantized,
 };
 
 struct NgramOptions {
@@ -43,8 +46,8 @@ class NgramModel {
   static absl::StatusOr<NgramModel> Estimate(const Sentences& sentences, size_t vocabulary_size,
                                              const NgramOptions& options, int threads = 1);
 
-  // If `ids` is not null, it gets NgramScore::ngram for each n-gram of each layer. That needs the
-  // fast layout.
+  // If `ids` is not null, it gets NgramScore::ngram for each n-gram of each layer. The compact
+  // layout has none.
   static absl::StatusOr<NgramModel> Compile(const std::vector<NgramLayer>& table,
                                             NgramLayout layout, int threads,
                                             std::vector<Buffer<uint32_t>>* ids = nullptr);
@@ -59,23 +62,26 @@ class NgramModel {
   absl::Span<const uint64_t> counts() const { return counts_; }
 
   // Every NgramScore::ngram is below this. In the compact layout they are not unique, and it is 0.
-  uint32_t NgramLimit() const { return packed_ == nullptr ? automaton_.NgramLimit() : 0; }
+  uint32_t NgramLimit() const;
 
   // The state after <s>. The one without a history is kEmptyState.
   NgramState BeginState() const { return begin_; }
 
   // An id outside the vocabulary scores as <unk>.
   [[gnu::always_inline]] NgramScore Score(NgramState state, WordId word) const {
-    return packed_ == nullptr ? automaton_.Score(state, word) : ScorePacked(state, word);
+    if (layout_ == NgramLayout::kQuantized) return quantized_.Score(state, word);
+    return layout_ == NgramLayout::kFast ? exact_.Score(state, word) : ScorePacked(state, word);
   }
 
   // Starts to fetch what Score() will read first. It reads the state itself, which PrefetchState()
   // fetches.
   void Prefetch(NgramState state, WordId word) const {
-    if (packed_ == nullptr) automaton_.Prefetch(state, word);
+    if (layout_ == NgramLayout::kQuantized) quantized_.Prefetch(state, word);
+    if (layout_ == NgramLayout::kFast) exact_.Prefetch(state, word);
   }
   void PrefetchState(NgramState state) const {
-    if (packed_ == nullptr) automaton_.PrefetchState(state);
+    if (layout_ == NgramLayout::kQuantized) quantized_.PrefetchState(state);
+    if (layout_ == NgramLayout::kFast) exact_.PrefetchState(state);
   }
 
   // Scores sequences side by side, to overlap their waits for memory. Sequence i ends before
@@ -106,8 +112,14 @@ class NgramModel {
   NgramScore ScorePacked(NgramState state, WordId word) const;
   void Descend(NgramState state, size_t length, std::vector<WordId>& ngram, Visitor visit) const;
 
-  NgramAutomaton automaton_;
-  std::shared_ptr<const PackedTrie> packed_;  // Null in the fast layout.
+  // Calls body() with whichever of the three holds the model.
+  template <typename Body>
+  auto Visit(Body body) const;
+
+  NgramLayout layout_ = NgramLayout::kFast;
+  NgramAutomaton<ExactSlot> exact_;
+  NgramAutomaton<QuantizedSlot> quantized_;
+  std::shared_ptr<const PackedTrie> packed_;
   Array<uint64_t> counts_;
   NgramState begin_ = kEmptyState;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <iterator>
 
 #include "absl/strings/match.h"
@@ -24,6 +25,30 @@ NamedValues& FeatureForLabel(absl::string_view name, LabelStyle style,
   return features.emplace_back(NamedValues{std::string(name), {}});
 }
 
+// As "%.7g" but several times as fast, which counts in a long list. False, with nothing written,
+// for a value that needs an exponent or is too near a tie to round safely.
+bool AppendSevenDigits(double value, std::string& text) {
+  double size = std::abs(value);
+  if (!(size >= 1e-3 && size < 1e6)) return false;
+  double scale = 1;
+  int decimals = 0;
+  for (; size * scale < 1e6; scale *= 10) ++decimals;
+  size *= scale;
+  auto rest = static_cast<uint32_t>(size);
+  if (std::abs(size - rest - 0.5) < 1e-6) return false;
+  if (size - rest > 0.5) ++rest;
+  for (; decimals > 0 && rest % 10 == 0; rest /= 10) --decimals;
+  char digits[16];
+  char* first = std::end(digits);
+  for (int place = 0; rest > 0 || place <= decimals; ++place, rest /= 10) {
+    if (place == decimals && place > 0) *--first = '.';
+    *--first = static_cast<char>('0' + rest % 10);
+  }
+  if (value < 0) *--first = '-';
+  text.append(first, std::end(digits) - first);
+  return true;
+}
+
 }  // namespace
 
 absl::StatusOr<ParsedValues> ParseNamedValues(absl::string_view text) {
@@ -41,7 +66,7 @@ absl::StatusOr<ParsedValues> ParseNamedValues(absl::string_view text) {
 
 void AppendNamedValues(absl::string_view name, absl::Span<const double> values, LabelStyle style,
                        std::string& text) {
-  absl::StrAppend(&text, name, style == LabelStyle::kOldMoses ? ":" : "=");
+  text.append(name.data(), name.size()) += style == LabelStyle::kOldMoses ? ':' : '=';
   for (size_t i = 0; i < values.size(); ++i) {
     if (i > 0 || style != LabelStyle::kAttached) text += ' ';
     AppendFeatureValue(values[i], text);
@@ -49,6 +74,7 @@ void AppendNamedValues(absl::string_view name, absl::Span<const double> values, 
 }
 
 void AppendFeatureValue(double value, std::string& text) {
+  if (AppendSevenDigits(value, text)) return;
   char digits[32];
   // Adding zero turns -0 into 0.
   const std::to_chars_result written =

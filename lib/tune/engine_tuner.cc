@@ -79,7 +79,9 @@ absl::StatusOr<EngineTuning> TuneInRounds(DevSet& dev, const Weights& start,
     ++round;
     const size_t pooled_before = pooled;
     pooled = AddToPool(result.lists, weights.size(), options.comm.threads(), pool);
-    const std::vector<double> optimum = Optimize(pool, anchor, OptimizerOf(options, round));
+    OptimizerOptions optimizer = OptimizerOf(options, round);
+    optimizer.trust_start = options.trust_start;
+    const std::vector<double> optimum = Optimize(pool, anchor, optimizer);
     const double pool_bleu = StatsOfBest(pool, optimum).Bleu();
     for (size_t d = 0; d < weights.size(); ++d)
       weights[d] += kStepShare * (optimum[d] - weights[d]);

@@ -24,7 +24,8 @@ struct EngineTuningOptions {
   int runs = 0;  // As in OptimizerOptions.
   uint64_t seed = 1;
   SearchSettings search;
-  Weights start;  // Replace the engine's default weights of the same name.
+  Weights start;             // Replace the engine's default weights of the same name.
+  bool trust_start = false;  // As in OptimizerOptions, but not for `tuned_last`.
   // Features that only rerank, and know much that the search's do. Tuned together, they would take
   // the weight that the search needs to find good lists. So they are tuned afterwards, on their
   // own.

@@ -17,7 +17,16 @@
 namespace weft {
 namespace {
 
-constexpr double kExpectedL2 = 10;  // Chosen by cross-validation on dev lists.
+// The penalty pulls the weights towards the start times `sharpness`. The softmax rewards large
+// weights, so from a blunt start they must move far, and then in a direction that fits the dev
+// set's noise. From a sharp one they move only as the evidence demands, which is too little if the
+// start is poor. Both were chosen by cross-validation.
+struct Anchor {
+  double sharpness;
+  double l2;
+};
+constexpr Anchor kLooseAnchor = {1, 10};
+constexpr Anchor kFirmAnchor = {4, 45};
 
 void ToChances(std::vector<float>& scores) {
   const float sum = ExpBelowBest(absl::MakeSpan(scores), /*range=*/20);
@@ -76,9 +85,12 @@ class ExpectedBleuLoss {
 
 }  // namespace
 
-std::vector<double> RunExpectedBleu(const TuningProblem& problem, int threads) {
+std::vector<double> RunExpectedBleu(const TuningProblem& problem, bool trust_start, int threads) {
+  const Anchor anchor = trust_start ? kFirmAnchor : kLooseAnchor;
+  std::vector<double> start = problem.start;
+  for (double& weight : start) weight *= anchor.sharpness;
   ExpectedBleuLoss loss(problem, threads);
-  return MinimizeNear(problem.start, problem.spread.unit, kExpectedL2 / problem.Repeats(),
+  return MinimizeNear(start, problem.spread.unit, anchor.l2 / problem.Repeats(),
                       [&](absl::Span<const double> weights, absl::Span<double> gradient) {
                         return loss.Evaluate(weights, gradient);
                       });

@@ -24,7 +24,7 @@ struct TuningProblem {
 
 std::vector<double> RunMira(const TuningProblem& problem, Random random);
 std::vector<double> RunPro(const TuningProblem& problem, Random random);
-std::vector<double> RunExpectedBleu(const TuningProblem& problem, int threads);
+std::vector<double> RunExpectedBleu(const TuningProblem& problem, bool trust_start, int threads);
 
 // Climbs from the start, or with `restart` from a random point around it.
 std::vector<double> RunMert(const TuningProblem& problem, bool restart, Random random);

@@ -123,9 +123,10 @@ std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& 
   if (options.optimizer == Optimizer::kMert) {
     return BestRun(problem.lists, RunSeveral(problem, options));
   }
-  std::vector<double> weights = options.optimizer == Optimizer::kExpectedBleu
-                                    ? RunExpectedBleu(problem, options.comm.threads())
-                                    : MeanRun(RunSeveral(problem, options));
+  std::vector<double> weights =
+      options.optimizer == Optimizer::kExpectedBleu
+          ? RunExpectedBleu(problem, options.trust_start, options.comm.threads())
+          : MeanRun(RunSeveral(problem, options));
   FitLength(problem, options.comm, weights);
   return weights;
 }

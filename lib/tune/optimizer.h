@@ -26,6 +26,8 @@ struct OptimizerOptions {
   int runs = 0;  // Independent runs; 0 means the optimiser's own number.
   Communicator comm;
   uint64_t seed = 1;
+  // The start has a good weight for every feature, so expected BLEU stays near it.
+  bool trust_start = false;
 };
 
 // Weights under which the lists' first choices have a high BLEU, one for each of `start`. They act

@@ -22,8 +22,7 @@ class ClassifierScorer : public Scorer {
 
   std::vector<FeatureInfo> Features() const override { return {feature_}; }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override;
 

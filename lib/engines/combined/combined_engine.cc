@@ -49,7 +49,7 @@ absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const 
   std::vector<FeatureColumn> columns;
   if (active) {
     WEFT_ASSIGN_OR_RETURN(
-        columns, reranker.scorer->Score(source, hypotheses, reranker.features, options.stop));
+        columns, reranker.scorer->Score({source, hypotheses}, reranker.features, options.stop));
   }
   for (size_t i = 0; i < hypotheses.size(); ++i) {
     Hypothesis& hypothesis = hypotheses[i];

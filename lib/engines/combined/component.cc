@@ -65,7 +65,7 @@ absl::Status TrainCombined(CombinedOptions options, const Training& training,
                            const PartWriter& part) {
   if (!options.rare_phrase_length && training.Prunes()) {
     options.rare_phrase_length =
-        LongestRecurringLength(training.corpus.source.sentences, options.max_phrase_length);
+        LongestRecurringLength(training.corpus.source.sentences, options.max_phrase_length - 1);
   }
   options.quantize = !training.keep_everything;
   const LoadedParts& loaded = training.loaded;
@@ -108,8 +108,9 @@ absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
   SearchModels models = {
       loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms),   crf,
       classifier,          std::move(rerankers),  loaded.aligner,    loaded.bilanguage};
-  loaded.scorers.push_back(std::make_shared<WordOrderScorer>(
-      models.tables.jumps(), *loaded.source_classes, *loaded.bilanguage, *loaded.aligner));
+  loaded.scorers.push_back(
+      std::make_shared<WordOrderScorer>(models.tables.jumps(), *loaded.source_classes,
+                                        *loaded.bilanguage, AsPairAligner(*loaded.aligner)));
   EngineEntry& hinted = loaded.engines["combined-hints"];
   hinted.engine = std::make_shared<CombinedEngine>(models, CombinedForm::kHinted);
   hinted.form_of = "combined";

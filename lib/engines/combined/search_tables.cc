@@ -23,11 +23,9 @@ constexpr int kReachPastLimit = 2;
 void AnnotatePair(const SearchTableInputs& inputs, WordSpan source, PhrasePair& pair) {
   Links links;
   pair.links.AppendTo(0, 0, links);
-  const SourceOrder order =
-      TargetOrder(source.size(), inputs.bilanguage.Owners(source, pair.Target(), links));
-  std::copy(order.begin(), order.end(), pair.order.begin());
-  const std::vector<PairId> pairs =
-      inputs.bilanguage.Pairs(source, pair.Target(), links, PairOrder::kTarget);
+  const Labelling labelling = inputs.bilanguage.Label(source, pair.Target(), links);
+  std::copy(labelling.order.begin(), labelling.order.end(), pair.order.begin());
+  const std::vector<PairId> pairs = labelling.InTargetOrder();
   std::copy(pairs.begin(), pairs.end(), pair.word_pairs.begin());
   std::array<LmWord, kMaxPhraseLength> words;
   for (int i = 0; i < pair.target_length; ++i) words[i] = inputs.lms.Word(pair.target[i]);
@@ -47,11 +45,11 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     AnnotatePair(inputs, source, pair);
   };
   const auto train_phrases = [&](const Communicator&, const Checkpoints&) -> absl::Status {
-    WEFT_ASSIGN_OR_RETURN(
-        PackedPhrases table,
-        EstimatePhrases(corpus, links,
-                        {inputs.source_classes, inputs.target_classes, inputs.aligner, annotate},
-                        options, comm.threads()));
+    WEFT_ASSIGN_OR_RETURN(PackedPhrases table,
+                          EstimatePhrases(corpus, links,
+                                          {inputs.source_classes, inputs.target_classes,
+                                           inputs.aligner, inputs.bilanguage, annotate},
+                                          options, comm.threads()));
     tables.phrases_ = std::make_shared<PackedPhrases>(std::move(table));
     return absl::OkStatus();
   };
@@ -63,8 +61,9 @@ absl::StatusOr<SearchTables> SearchTables::Train(
           source.size(), inputs.bilanguage.Owners(source, corpus.target.sentences[i], links[i])));
     }
     tables.distortion_limit_ = options.distortion_limit.value_or(ChooseDistortionLimit(orders));
-    tables.jumps_ = JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
-                                     tables.distortion_limit_ + kReachPastLimit, inputs.seed);
+    tables.jumps_ =
+        JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
+                         tables.distortion_limit_ + kReachPastLimit, inputs.seed, comm.threads());
     if (options.quantize) tables.jumps_ = tables.jumps_.Quantized();
     return absl::OkStatus();
   };
@@ -113,7 +112,7 @@ void SearchTables::IndexStems(const Corpus& source) {
   if (!stemmer_) return;
   std::vector<WordId> words;
   for (WordId id = kFirstWord; id < source.words.size(); ++id) {
-    phrases_->Find(ExtendPhraseKey(0, id), 1, [&](const PhrasePair& /*pair*/) {
+    phrases_->Find(ExtendPhraseKey(0, id), {kFirstWord}, [&](const PhrasePair& /*pair*/) {
       words.push_back(id);
       return false;
     });

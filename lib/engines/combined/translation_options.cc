@@ -44,11 +44,13 @@ class TranslationOptions::Collector {
         tables_(all.models_.tables),
         per_span_(per_span),
         margin_(margin),
-
         labels_(models_.classifier->Predict(all.source_)),
         hint_phrases_(ExtractHintPhrases(all.hints_, all.size())),
         forced_at_(all.size()) {
     if (use_crf) crf_.emplace(*models_.crf, all.source_);
+    first_pairs_.reserve(all.size());
+    for (const WordId word : all.source_.ids)
+      first_pairs_.push_back(models_.bilanguage->PairsOf(word).begin);
 
     for (const ForcedSpan& span : all.forced_) {
       std::fill(forced_at_.begin() + span.begin, forced_at_.begin() + span.end, &span);
@@ -123,18 +125,19 @@ class TranslationOptions::Collector {
   // The table's best pairs, and those of its others that a hint has. What it has leaves `hinted_`.
   void ChoosePairs(int begin, int end, uint64_t key) {
     chosen_.clear();
-    tables_.phrases().Find(key, end - begin, [&](const PhrasePair& pair) {
-      const auto same = std::find_if(hinted_.begin(), hinted_.end(), [&](const HintPhrase* phrase) {
-        return phrase->Target() == pair.Target();
-      });
-      if (same != hinted_.end()) {
-        chosen_.push_back({pair, (*same)->weight});
-        hinted_.erase(same);
-      } else if (chosen_.size() < per_span_ && HoldsForced(begin, end, pair.Target(), {})) {
-        chosen_.push_back({pair, 0});
-      }
-      return chosen_.size() < per_span_ || !hinted_.empty();
-    });
+    tables_.phrases().Find(
+        key, {&first_pairs_[begin], static_cast<size_t>(end - begin)}, [&](const PhrasePair& pair) {
+          const auto same = std::find_if(
+              hinted_.begin(), hinted_.end(),
+              [&](const HintPhrase* phrase) { return phrase->Target() == pair.Target(); });
+          if (same != hinted_.end()) {
+            chosen_.push_back({pair, (*same)->weight});
+            hinted_.erase(same);
+          } else if (chosen_.size() < per_span_ && HoldsForced(begin, end, pair.Target(), {})) {
+            chosen_.push_back({pair, 0});
+          }
+          return chosen_.size() < per_span_ || !hinted_.empty();
+        });
   }
 
   void KeepPairsOfLength(size_t length) {
@@ -332,6 +335,7 @@ class TranslationOptions::Collector {
   const LabelScores labels_;
   const std::vector<std::vector<HintPhrase>> hint_phrases_;
   std::vector<const ForcedSpan*> forced_at_;
+  std::vector<PairId> first_pairs_;
   std::array<float, kSearchFeatures> weights_;
   // Of the span in hand.
   std::vector<ChosenPair> chosen_;

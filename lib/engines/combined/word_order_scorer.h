@@ -4,7 +4,6 @@
 #include <utility>
 #include <vector>
 
-#include "align/word_aligner.h"
 #include "bilanguage/bilanguage.h"
 #include "classes/class_map.h"
 #include "decode/scorer.h"
@@ -17,15 +16,14 @@ namespace weft {
 class WordOrderScorer final : public Scorer {
  public:
   WordOrderScorer(JumpModel jumps, ClassMap source_classes, Bilanguage bilanguage,
-                  WordAligner aligner)
+                  PairAligner align)
       : jumps_(std::move(jumps)),
         source_classes_(std::move(source_classes)),
         bilanguage_(std::move(bilanguage)),
-        aligner_(std::move(aligner)) {}
+        align_(std::move(align)) {}
 
   std::vector<FeatureInfo> Features() const override;
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override;
 
@@ -33,7 +31,7 @@ class WordOrderScorer final : public Scorer {
   JumpModel jumps_;
   ClassMap source_classes_;
   Bilanguage bilanguage_;
-  WordAligner aligner_;
+  PairAligner align_;
 };
 
 }  // namespace weft

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "base/hash.h"
 #include "base/status.h"
+#include "learn/kernels.h"
 
 namespace weft {
 namespace {
@@ -17,14 +19,15 @@ namespace {
 class Model1Source {
  public:
   Model1Source(const WordAligner& aligner, const Sentence& source)
-      : aligner_(aligner), source_(source) {
+      : aligner_(aligner), source_(source), width_(PadForKernels(source.size())) {
     for (const WordId word : source.ids) {
       unlinked_.push_back(aligner.SourceGivenTarget(word, kNullWord));
       log_unigrams_ += std::log(aligner.SourceUnigram(word));
     }
+    unlinked_.resize(width_);
   }
 
-  // In the order of LexicalScorer::Features(). `target` must outlive this object.
+  // In the order of LexicalScorer::Features().
   std::array<double, 3> Score(const Sentence& target) {
     double forward = 0;
     double log_unigrams = log_unigrams_;
@@ -33,8 +36,9 @@ class Model1Source {
       const TargetWord& word = Describe(target.ids[j], target.tokens[j]);
       forward += word.log_probability;
       log_unigrams += word.log_unigram;
-      for (size_t i = 0; i < sums_.size(); ++i) sums_[i] += word.sources[i];
+      AddRows({word.sources.data()}, 1, sums_.data(), width_);
     }
+    sums_.resize(source_.size());
     double backward = 0;
     for (const float sum : sums_) backward += std::log(sum / static_cast<float>(target.size() + 1));
     const auto words = static_cast<double>(std::max<size_t>(1, source_.size() + target.size()));
@@ -49,11 +53,11 @@ class Model1Source {
   };
 
   const TargetWord& Describe(WordId id, absl::string_view spelling) {
-    const auto [entry, added] = words_.try_emplace(spelling);
+    const auto [entry, added] = words_.try_emplace(id == kUnknownWord ? HashBytes(spelling) : id);
     TargetWord& word = entry->second;
     if (!added) return word;
     double sum = aligner_.TargetGivenSource(id, kNullWord);
-    word.sources.reserve(source_.size());
+    word.sources.resize(width_);
     for (size_t i = 0; i < source_.size(); ++i) {
       const bool copied =
           (id == kUnknownWord || source_.ids[i] == kUnknownWord) && source_.tokens[i] == spelling;
@@ -61,7 +65,7 @@ class Model1Source {
           copied ? WordAligner::Probabilities{kCopyProbability, kCopyProbability}
                  : aligner_.Lookup(source_.ids[i], id);
       sum += pair.target_given_source;
-      word.sources.push_back(pair.source_given_target);
+      word.sources[i] = pair.source_given_target;
     }
     word.log_probability = std::log(sum / static_cast<double>(source_.size() + 1));
     word.log_unigram = std::log(aligner_.TargetUnigram(id));
@@ -70,9 +74,11 @@ class Model1Source {
 
   const WordAligner& aligner_;
   const Sentence& source_;
+  const size_t width_;  // Of a row by source position.
   std::vector<float> unlinked_;
   double log_unigrams_ = 0;
-  absl::flat_hash_map<absl::string_view, TargetWord> words_;
+  absl::flat_hash_map<uint64_t, TargetWord> words_;
+
   std::vector<float> sums_;
 };
 
@@ -89,13 +95,12 @@ class LexicalScorer : public Scorer {
              false}};
   }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override {
-    Model1Source model(aligner_, source);
+    Model1Source model(aligner_, list.source());
     std::vector<FeatureColumn> columns(wanted.size());
-    for (const Hypothesis& hypothesis : hypotheses) {
+    for (const Hypothesis& hypothesis : list) {
       WEFT_RETURN_IF_ERROR(stop.Check());
       const std::array<double, 3> values = model.Score(hypothesis.target);
       for (size_t i = 0; i < wanted.size(); ++i) columns[i].values.push_back(values[wanted[i]]);

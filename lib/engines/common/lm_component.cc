@@ -109,9 +109,14 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
 
   NgramOptions word_options;
   word_options.order = options.order;
+  if (training.Prunes(text.sentences.words().size())) word_options.layout = NgramLayout::kQuantized;
   WEFT_ASSIGN_OR_RETURN(std::vector<uint64_t> prune, ParsePruning(options.prune));
   const bool by_default = prune.empty() && training.Prunes(text.sentences.words().size());
-  if (by_default) prune = {0, 0, 1};
+  if (by_default) {
+    // Where the text repeats itself, an n-gram seen once is worth its bytes.
+    prune.assign(LongestRecurringLength(text.sentences, options.order), 0);
+    prune.push_back(1);
+  }
   const auto prune_up_to = [&](size_t order) {
     return std::vector(prune.begin(), prune.begin() + std::min(order, prune.size()));
   };
@@ -127,15 +132,11 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
   WEFT_ASSIGN_OR_RETURN(const std::optional<ClassMap> own, OwnLmClasses(options, text, training));
   ClassLmOptions class_options;
   class_options.ngrams.order = options.class_order;
+  class_options.ngrams.layout = word_options.layout;
   if (options.class_smoothing == "kneser-ney")
     class_options.ngrams.smoothing = Smoothing::kKneserNey;
+  if (by_default) prune = {0, 0, 0, 1};
   class_options.ngrams.prune = prune_up_to(options.class_order);
-  if (by_default && options.class_order > 3) {
-    // Where the text repeats itself, a class n-gram seen once is worth its bytes.
-    class_options.ngrams.prune.assign(
-        LongestRecurringLength(text.sentences, options.class_order - 1), 0);
-    class_options.ngrams.prune.push_back(1);
-  }
   class_options.guess_classes = true;
   WEFT_ASSIGN_OR_RETURN(const ClassLm fullibm,
                         ClassLm::Estimate(text, own.value_or(crf_classes), class_options, threads));
@@ -231,7 +232,7 @@ void LmComponent::AddFlags(Command build) {
       .Group(group);
   build
       .Add("--lm-prune", &options.prune,
-           "Drop n-grams seen at most this often, by length (default: 0,0,1 for words)")
+           "Drop n-grams seen at most this often, by length (default: chosen from the data)")
       .Shown("COUNT")
       .CommaSeparated()
       .Group(group);

@@ -28,7 +28,7 @@ void AddNamedLm(const std::shared_ptr<const LanguageModel>& lm, bool by_default,
       absl::StrCat("Log probability of the target under the ", lm->order(), "-gram ", form, " LM"),
       by_default};
   feature.name[0] = absl::ascii_toupper(feature.name[0]);
-  loaded.scorers.push_back(MakeLmScorer(std::move(feature), lm));
+  loaded.scorers.push_back(MakeLmScorer(std::move(feature), lm, loaded.target_words));
 }
 
 void AddSimplerForms(const LanguageModel& lm, LoadedParts& loaded) {

@@ -27,7 +27,8 @@ struct TuningPlan {
   int rounds = 0;  // At most; 0 keeps the default weights.
   int nbest = 100;
   size_t max_source_words = SIZE_MAX;
-  // Weights that usually do well. Tuning starts from them, in place of the defaults of those names.
+  // Weights that usually do well. Tuning starts from them, in place of the defaults of those names,
+  // and stays near them.
   std::vector<NamedValues> start = {};
 };
 
@@ -70,6 +71,14 @@ struct LoadedParts {
   std::map<std::string, Weights> weights;  // By engine.
   std::vector<std::shared_ptr<const Scorer>> scorers;
   std::vector<RerankScorer> rerank_scorers;  // For the combined engine.
+
+  // What the combined engine calls their weights.
+  std::vector<std::string> RerankNames() const {
+    std::vector<std::string> names;
+    names.reserve(rerank_scorers.size());
+    for (const RerankScorer& reranker : rerank_scorers) names.push_back(reranker.weights.name);
+    return names;
+  }
 
   // An engine's own models that a later one uses too, by type. Null if none was shared.
   template <typename T>

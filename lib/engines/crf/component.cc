@@ -1,10 +1,14 @@
 #include "engines/crf/component.h"
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "absl/functional/bind_front.h"
+#include "absl/strings/str_cat.h"
 #include "align/word_aligner.h"
+#include "base/log.h"
+#include "base/random.h"
 #include "engines/common/aligner_scorer.h"
 #include "engines/common/loaded_parts.h"
 #include "engines/crf/crf_engine.h"
@@ -15,6 +19,30 @@
 
 namespace weft {
 namespace {
+
+struct LinkedSample {
+  ParallelCorpus corpus;
+  CorpusLinks links;
+};
+
+// Random pairs with about this many source words, or nothing if the corpus has no more.
+std::optional<LinkedSample> SamplePairs(const Training& training, size_t words) {
+  const ParallelCorpus& all = training.corpus;
+  const size_t total = all.source.sentences.words().size();
+  if (total <= words) return std::nullopt;
+  ParallelCorpus some = {{all.source.words, {}}, {all.target.words, {}}};
+  CorpusLinks::Builder links;
+  Random random(training.seed);
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (random.Below(total) >= words) continue;
+    some.source.sentences.Add(all.source.sentences[i]);
+    some.target.sentences.Add(all.target.sentences[i]);
+    links.Add(training.links[i]);
+  }
+  LogInfo(absl::StrCat("the CRFs learn from a sample of ", some.size(), " of the ", all.size(),
+                       " pairs; --crf-words sets its size"));
+  return LinkedSample{std::move(some), std::move(links).Build()};
+}
 
 absl::Status TrainCrfPart(CrfOptions options, const Training& training, const PartWriter& part) {
   if (!options.prune && training.Prunes()) options.prune = 0.01;
@@ -29,9 +57,14 @@ absl::Status TrainCrfPart(CrfOptions options, const Training& training, const Pa
     links.push_back(loaded.aligner->Align(source[i], target[i], training.dev_source[i].tokens,
                                           training.dev_target[i].tokens));
   }
-  const CrfCorpus corpus{
-      training.corpus, training.links, *loaded.source_classes, *loaded.target_classes, source,
-      target,          links};
+  const std::optional<LinkedSample> sample = SamplePairs(training, options.max_words);
+  const CrfCorpus corpus{sample ? sample->corpus : training.corpus,
+                         sample ? sample->links : training.links,
+                         *loaded.source_classes,
+                         *loaded.target_classes,
+                         source,
+                         target,
+                         links};
 
   WEFT_ASSIGN_OR_RETURN(const CrfModel model, CrfModel::Train(corpus, options, training.seed,
                                                               training.comm, training.checkpoints));
@@ -87,6 +120,8 @@ void CrfComponent::AddFlags(Command build) {
   add("--crf-reordered,!--no-crf-reordered", &options.reordered,
       "Also train on the source in the order of its translation");
   add("--crf-reverse,!--no-crf-reverse", &options.reverse, "Also train from target to source");
+  add("--crf-words", &options.max_words, "Source words to learn from; a larger corpus is sampled")
+      .Range(10'000, INT32_MAX);
   add("--crf-passes", &options.max_passes,
       "The most passes over the corpus (default: from 20 for a small one to 1)")
       .Range(1, 1000);

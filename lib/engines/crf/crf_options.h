@@ -16,6 +16,7 @@ struct CrfOptions {
   bool reordered = true;   // Also train on source words in the order of their translations.
   bool reverse = true;     // Also train from target to source.
 
+  int max_words = 5'000'000;      // Of the source. A larger corpus is sampled.
   std::optional<int> max_passes;  // Unset: fewer for more text, from 20 down to 1.
   double tolerance = 0.1;  // Stop once a pass lowers held-out perplexity by less than this share.
   double learning_rate = 0.12;

@@ -252,10 +252,10 @@ class CrfScorer : public Scorer {
     return infos;
   }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override {
+    const Sentence& source = list.source();
     WantedMeasures measures[kCrfDirections];
     for (const int index : wanted)
       measures[features_[index].direction].set(features_[index].measure);
@@ -270,11 +270,11 @@ class CrfScorer : public Scorer {
 
     std::vector<FeatureColumn> columns(wanted.size());
     PairAlignment alignment;
-    for (const Hypothesis& hypothesis : hypotheses) {
+    for (size_t i = 0; i < list.size(); ++i) {
       WEFT_RETURN_IF_ERROR(stop.Check());
-      const Sentence& target = hypothesis.target;
+      const Sentence& target = list[i].target;
       const std::vector<ClassId> classes = ClassesWithGuesses(model_->target_classes(), target);
-      if (reordered || reverse) Align(source, hypothesis, alignment);
+      if (reordered || reverse) Align(list, i, alignment);
       CrfMeasures results[kCrfDirections];
       if (monotone) results[kMonotoneCrf] = monotone->Score(target.ids, classes, nullptr);
       if (reordered) results[kReorderedCrf] = reordered->Score(target.ids, classes, &alignment);
@@ -300,12 +300,11 @@ class CrfScorer : public Scorer {
   }
 
  private:
-  void Align(const Sentence& source, const Hypothesis& hypothesis, PairAlignment& alignment) const {
-    alignment.links = hypothesis.links;
+  void Align(const HypothesisList& list, size_t i, PairAlignment& alignment) const {
+    alignment.links.clear();
     alignment.segments.clear();
-    if (!hypothesis.links.empty()) return;
-    alignment.segments = hypothesis.segmentation;
-    if (alignment.segments.empty()) alignment.links = align_(source, hypothesis.target);
+    if (list[i].links.empty()) alignment.segments = list[i].segmentation;
+    if (alignment.segments.empty()) alignment.links = list.LinksOf(i, align_);
   }
 
   const std::shared_ptr<const CrfModel> model_;

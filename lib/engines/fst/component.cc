@@ -25,7 +25,10 @@ absl::Status TrainPairNgrams(const Training& training, const PartWriter& part) {
   const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
                                                    PairOrder::kTarget, training.comm.threads());
   NgramOptions options;
-  if (training.Prunes()) options.prune = {0, 0, 1};
+  if (training.Prunes()) {
+    options.prune = {0, 0, 1};
+    options.layout = NgramLayout::kQuantized;
+  }
   WEFT_ASSIGN_OR_RETURN(
       const NgramModel ngrams,
       NgramModel::Estimate(pairs, bilanguage.pair_count(), options, training.comm.threads()));

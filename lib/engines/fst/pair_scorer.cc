@@ -20,18 +20,14 @@ class PairScorer final : public Scorer {
     return {{"PairNgram", "Log probability of the source:target word pairs, in target order"}};
   }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override {
     FeatureColumn column;
-    for (const Hypothesis& hypothesis : hypotheses) {
+    for (size_t i = 0; i < list.size(); ++i) {
       WEFT_RETURN_IF_ERROR(stop.Check());
-      const Links links =
-          hypothesis.links.empty() ? align_(source, hypothesis.target) : hypothesis.links;
-      const std::vector<PairId> pairs =
-          bilanguage_->Pairs(source.ids, hypothesis.target.ids, links, PairOrder::kTarget);
-      column.values.push_back(SentenceLogProbability(*ngrams_, pairs));
+      const Labelling& labelling = list.LabellingOf(i, *bilanguage_, align_);
+      column.values.push_back(SentenceLogProbability(*ngrams_, labelling.InTargetOrder()));
     }
     return std::vector<FeatureColumn>(wanted.size(), column);
   }

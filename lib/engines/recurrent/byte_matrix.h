@@ -22,7 +22,6 @@ class ByteMatrix {
   static absl::StatusOr<ByteMatrix> Load(const PartReader& part, size_t inputs, size_t outputs);
   void Save(const PartWriter& part) const;
 
-  size_t inputs() const { return steps_.size() / outputs(); }
   size_t outputs() const { return units_.size(); }
 
   // Sets each row of `out` from that row of `in` alone.

@@ -29,7 +29,7 @@ absl::Status LogDevPerplexity(const Training& training, const RecurrentScorer& s
     Hypothesis reference;
     reference.target = training.dev_target[i];
     WEFT_ASSIGN_OR_RETURN(const auto columns,
-                          scorer.Score(training.dev_source[i], {reference}, {0, 1}, {}));
+                          scorer.Score({training.dev_source[i], {reference}}, {0, 1}, {}));
     for (size_t n = 0; n < totals.size(); ++n) totals[n] += columns[n].values[0];
     words += static_cast<double>(reference.target.size() + 1);
   }
@@ -73,6 +73,7 @@ absl::Status TrainRecurrent(const RecurrentOptions& options, const Training& tra
   units.source.Save(part.Scope("source"));
   units.target.Save(part.Scope("target"));
   for (size_t n = 0; n < networks.size(); ++n) networks[n]->Save(part.Scope(kNetworkNames[n]));
+  if (!training.comm.is_root()) return absl::OkStatus();
   return LogDevPerplexity(training, RecurrentScorer({*networks[0], *networks[1]}));
 }
 

@@ -26,8 +26,7 @@ class RecurrentScorer final : public Scorer {
             {"RecurrentBackward", "The same, reading the target from right to left"}};
   }
 
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& source,
-                                                   absl::Span<const Hypothesis> hypotheses,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override;
 

@@ -50,12 +50,11 @@ struct FeminineComponent {
     std::vector<FeatureInfo> Features() const override {
       return {{"Feminine", "How often \"la\" occurs"}};
     }
-    absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence& /*source*/,
-                                                     absl::Span<const Hypothesis> hypotheses,
+    absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                      absl::Span<const int> /*wanted*/,
                                                      const StopToken& /*stop*/) const override {
       std::vector<FeatureColumn> columns(1);
-      for (const Hypothesis& each : hypotheses) {
+      for (const Hypothesis& each : list) {
         columns[0].values.push_back(
             std::count(each.target.tokens.begin(), each.target.tokens.end(), "la"));
       }

@@ -14,8 +14,7 @@ class NumberedScorer final : public Scorer {
   std::vector<FeatureInfo> Features() const override {
     return {{"Ten", ""}, {"Eleven", "", false}};
   }
-  absl::StatusOr<std::vector<FeatureColumn>> Score(const Sentence&,
-                                                   absl::Span<const Hypothesis> list,
+  absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken&) const override {
     std::vector<FeatureColumn> columns;
@@ -27,6 +26,20 @@ class NumberedScorer final : public Scorer {
 const std::vector<std::shared_ptr<const Scorer>> kScorers = {std::make_shared<NumberedScorer>(),
                                                              std::make_shared<LengthScorer>()};
 using Names = std::vector<std::string>;
+
+TEST(HypothesisList, AlignsEachHypothesisWithoutLinksOnce) {
+  std::vector<Hypothesis> hypotheses(3);
+  hypotheses[1].links = {{5, 5}};
+  int32_t calls = 0;
+  const PairAligner align = [&](const Sentence&, const Sentence&) { return Links{{0, calls++}}; };
+  const Sentence source;
+  const HypothesisList list(source, hypotheses);
+  for (int scorer = 0; scorer < 2; ++scorer) {
+    EXPECT_EQ(list.LinksOf(0, align), (Links{{0, 0}}));
+    EXPECT_EQ(list.LinksOf(1, align), (Links{{5, 5}}));
+    EXPECT_EQ(list.LinksOf(2, align), (Links{{0, 1}}));
+  }
+}
 
 TEST(Rescorer, GivesColumnsInTheOrderAskedFor) {
   const Rescorer rescorer = Must(Rescorer::Create(kScorers, {"Eleven", "Length", "Ten", "Eleven"}));

@@ -73,6 +73,9 @@ TEST(ClassLmTest, EveryFormIsAsDefined) {
     const auto stream = MakeFormLm(text, LmForm::kStream, options)->ScoreBatch(batch);
     const auto plain = MakeFormLm(text, LmForm::kClass, options)->ScoreBatch(batch);
     const auto fullibm = MakeFormLm(text, LmForm::kFullibm, options)->ScoreBatch(batch);
+    NgramOptions quantized = options;
+    quantized.layout = NgramLayout::kQuantized;
+    const auto rounded = MakeFormLm(text, LmForm::kFullibm, quantized)->ScoreBatch(batch);
     for (size_t i = 0, at = 0; i < test.sentences.size(); ++i) {
       const Ids words = WithMarkers(test.sentences[i]);
       const Ids classes = map.ClassesOf(words);
@@ -85,6 +88,7 @@ TEST(ClassLmTest, EveryFormIsAsDefined) {
         ASSERT_NEAR(stream[at].log10, std::log10(step), 1e-5);
         ASSERT_NEAR(plain[at].log10, std::log10(step * share), 1e-5);
         ASSERT_NEAR(fullibm[at].log10, std::log10(step * refined), 1e-5) << order;
+        ASSERT_NEAR(rounded[at].log10, fullibm[at].log10, 0.01 * order);
       }
     }
   }

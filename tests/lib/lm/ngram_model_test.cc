@@ -80,6 +80,27 @@ TEST_P(NgramModelTest, ArcsSumToOneAndStatesAreMinimal) {
   }
 }
 
+TEST_P(NgramModelTest, QuantisingMovesEachStepByAtMostHalfAHundredth) {
+  const NgramModel exact = Make(Smoothing::kKneserNey);
+  const NgramModel model = Must(NgramModel::Load(SaveAndOpen(
+      Must(NgramModel::Estimate(text_.sentences, text_.words.size(),
+                                {order(), Smoothing::kKneserNey, {}, NgramLayout::kQuantized})))));
+  double moved = 0;
+  Walk(model, [&](const Ids& context, WordId word, NgramState state, NgramScore score) {
+    NgramState same = kEmptyState;
+    for (const WordId each : context) same = exact.Score(same, each).next;
+    const NgramScore truth = exact.Score(same, word);
+    ASSERT_EQ(score.length, truth.length);
+    ASSERT_NEAR(score.log10, truth.log10, 0.00501 * (model.Length(state) + 2 - score.length));
+    ASSERT_NEAR(model.Distribution(state)[word], score.log10, 1e-5);
+    NgramScore batched;
+    model.ScoreBatch(state, {word}, {1}, {&batched, 1});
+    ASSERT_EQ(std::tie(batched.log10, batched.next), std::tie(score.log10, score.next));
+    moved += std::abs(score.log10 - truth.log10);
+  });
+  EXPECT_GT(moved, 0.1);
+}
+
 TEST_P(NgramModelTest, ABatchScoresAsSingleWordsDo) {
   const NgramModel model = Make(Smoothing::kKneserNey);
   Ids words;
@@ -117,6 +138,17 @@ TEST(NgramEstimateTest, ThreadsChangeNoByte) {
   const Corpus text = MakeCorpus(RandomLines(30000, 3000, 3));
   EXPECT_TRUE(SavedBytes(Must(WordLm::Estimate(text, {}, 3))) ==
               SavedBytes(Must(WordLm::Estimate(text, {}, 1))));
+}
+
+TEST(NgramEstimateTest, AStateWithTooManyArcsToQuantiseStaysExact) {
+  constexpr WordId kWords = 100'000;
+  Sentences text;
+  for (WordId word = kFirstWord; word < kWords; ++word) text.Add({word});
+  const auto score = [&](NgramLayout layout) {
+    return Must(NgramModel::Estimate(text, kWords, {2, Smoothing::kWittenBell, {}, layout}))
+        .ScoreSentence({kWords - 1});
+  };
+  EXPECT_EQ(score(NgramLayout::kQuantized), score(NgramLayout::kFast));
 }
 
 TEST(NgramEstimateTest, OneEmptySentenceIsEnough) {

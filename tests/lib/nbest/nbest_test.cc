@@ -2,6 +2,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "base/random.h"
 #include "nbest/reader.h"
@@ -154,6 +155,19 @@ TEST(Subwords, OnlyMarianMayLinkPastTheLastWord) {
   EXPECT_EQ(FormatLinks(marian.links), "0-0");
   NBestEntry moses = ReadEntry("0 ||| x ||| F0= 1 ||| 1 ||| 0-0 1-1");
   EXPECT_TRUE(FailsWith(AlignToWords(JoinSubwords("a"), moses), {"link 1-1"}));
+}
+
+TEST(NBestWriter, WritesValuesAsPrintfDoes) {
+  Random random(1);
+  std::vector<double> values = {0.001,     0.00099999996, 1,         -10, 9.9999996,
+                                999999.96, 0.12345675,    1234.5625, 1e6};
+  for (int i = 0; i < 20'000; ++i)
+    values.push_back((random.Uniform() - 0.5) * std::pow(10, i % 14 - 5));
+  for (const double value : values) {
+    std::string text;
+    AppendFeatureValue(value, text);
+    ASSERT_EQ(text, absl::StrFormat("%.7g", value));
+  }
 }
 
 TEST(NBestWriter, ReplacesTheTotalInPlace) {

@@ -183,6 +183,24 @@ TEST(Optimizers, EachGainsOnNewSentencesAndIgnoresTheThreadCount) {
   }
 }
 
+TEST(Optimizers, ATrustedStartFitsLessOfASmallDevSetsNoise) {
+  constexpr int kDevSets = 8;
+  TuningData large = ToyData(5000, 600);
+  OptimizerOptions options = {Optimizer::kExpectedBleu, 0, 1, 1};
+  const Weights good = Must(TuneLists(large, ToyDecoderWeights(), options)).weights;
+  std::array<double, 2> totals = {};
+  for (int set = 0; set < kDevSets; ++set) {
+    const TuningData dev = ToyData(100 * set, 30);
+    for (const bool trust : {false, true}) {
+      options.trust_start = trust;
+      const Weights tuned =
+          dev.space.Name(Optimize(dev.lists, Must(dev.space.Flatten(good)), options));
+      totals[trust ? 1 : 0] += StatsOfBest(large.lists, Must(large.space.Flatten(tuned))).Bleu();
+    }
+  }
+  EXPECT_GT(totals[1], totals[0]);
+}
+
 TEST(Optimizers, CopeWithOneSentenceAndNoStart) {
   const References references = {"ref", {{"a b c d e"}}};
   for (const auto& [name, optimizer] : OptimizersByName()) {

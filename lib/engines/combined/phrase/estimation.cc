@@ -7,6 +7,7 @@
 #include <atomic>
 #include <utility>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/parallel/map_in_order.h"
@@ -86,8 +87,10 @@ absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
                      [](const auto& a, const auto& b) { return a.first > b.first; });
     ranked.resize(std::min<size_t>(ranked.size(), options.table_limit));
     std::string bytes;
-    for (const auto& entry : ranked)
-      table.Encode(entry.second, counted[starts[phrase]].source_length, bytes);
+    absl::InlinedVector<PairId, kMaxPhraseLength> first_pairs;
+    for (const WordId word : counted[starts[phrase]].Source(corpus))
+      first_pairs.push_back(evidence.bilanguage.PairsOf(word).begin);
+    for (const auto& entry : ranked) table.Encode(entry.second, first_pairs, bytes);
     kept += ranked.size();
     return bytes;
   };

@@ -18,6 +18,7 @@ struct PhraseEvidence {
   const ClassMap& source_classes;
   const ClassMap& target_classes;
   const WordAligner& aligner;
+  const Bilanguage& bilanguage;
   // Sets a pair's order, word pairs and LM estimates, given its source words. Thread-safe.
   std::function<void(WordSpan, PhrasePair&)> annotate;
 };

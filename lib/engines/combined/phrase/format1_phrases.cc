@@ -26,8 +26,9 @@ class Format1Phrases final : public PhraseTable {
     return notes_.size() == pairs_.size() ? absl::OkStatus() : part.Damaged("notes");
   }
 
-  void Find(uint64_t key, int source_length,
+  void Find(uint64_t key, FirstPairs source,
             absl::FunctionRef<bool(const PhrasePair&)> take) const override {
+    const auto source_length = static_cast<int>(source.size());
     const uint32_t phrase = index_.Find(key);
     if (phrase == KeyIndex::kAbsent || source_length > max_source_length_) return;
     for (uint32_t i = starts_[phrase]; i < starts_[phrase + 1]; ++i) {

@@ -15,6 +15,7 @@
 
 #include "base/hash.h"
 #include "base/memory/huge_vector.h"
+#include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "base/random.h"
 #include "learn/adagrad.h"
@@ -25,7 +26,9 @@ namespace weft {
 namespace {
 
 constexpr float kUnlikelyJump = -14;
-constexpr int kJumpPasses = 3;
+constexpr size_t kMostJumpPasses = 3;
+constexpr size_t kEnoughJumpWords = 5'000'000;  // In all passes together.
+constexpr size_t kJumpBatchWords = 256;
 constexpr float kJumpLearningRate = 0.07F;
 constexpr float kJumpFirstSquares = 0.3F;  // Keeps a feature that is seen once from a full step.
 
@@ -201,15 +204,21 @@ JumpTable TabulateJumps(const JumpFeatures& features, Scorer scorer, int reach) 
   return table;
 }
 
-// AdaGrad on the log likelihood, a sentence at a time.
-class JumpTrainer {
- public:
-  explicit JumpTrainer(size_t weight_count)
-      : weights_(weight_count), squares_(weight_count, kJumpFirstSquares) {}
+// The gradient of one sentence's log likelihood. An index may come more than once.
+struct JumpGradient {
+  std::vector<std::pair<uint32_t, float>> cells;
+  std::vector<std::pair<uint32_t, KindRow>> rows;
+};
 
-  void Learn(const JumpFeatures& features, absl::Span<const int32_t> order) {
+// Holds scratch space.
+class JumpLikelihood {
+ public:
+  void Differentiate(const JumpFeatures& features, const float* weights,
+                     absl::Span<const int32_t> order, JumpGradient& gradient) {
     const int size = features.size();
-    JumpScorer scorer(features, weights_.data());
+    JumpScorer scorer(features, weights);
+    gradient.cells.clear();
+    gradient.rows.clear();
     to_gradients_.assign(size + 1, {});
     crossing_changes_.assign(size + 1, {});
     for (int step = 0; step <= size; ++step) {
@@ -217,18 +226,69 @@ class JumpTrainer {
       const int next = step == size ? size : order[step];
       features.Candidates(from, targets_);
       if (!std::binary_search(targets_.begin(), targets_.end(), next)) continue;
-      for (const uint32_t row : features.FromRows(from)) __builtin_prefetch(&squares_[row]);
-      for (const uint32_t row : features.ToRows(step)) __builtin_prefetch(&squares_[row]);
       scorer.Score(from, targets_, logs_);
-      LearnStep(features, scorer.pair_indices(), from, next);
+      const KindRow from_gradient = AddJumps(scorer.pair_indices(), from, next, gradient);
+      for (const uint32_t row : features.FromRows(from))
+        gradient.rows.emplace_back(row, from_gradient);
     }
     std::array<float, 2> crossing = {};
     for (int i = 0; i <= size; ++i) {
-      StepRows(features.ToRows(i), to_gradients_[i]);
+      for (const uint32_t row : features.ToRows(i))
+        gradient.rows.emplace_back(row, to_gradients_[i]);
       for (int way = 0; way < 2 && i < size; ++way) {
-        Step(features.BetweenRow(i) + way, crossing[way] += crossing_changes_[i][way]);
+        gradient.cells.emplace_back(features.BetweenRow(i) + way,
+                                    crossing[way] += crossing_changes_[i][way]);
       }
     }
+  }
+
+ private:
+  // Returns the gradient of the rows of `from`.
+  KindRow AddJumps(const std::vector<PairIndices>& indices, int from, int next,
+                   JumpGradient& gradient) {
+    KindRow from_gradient = {};
+    for (size_t i = 0; i < targets_.size(); ++i) {
+      const int to = targets_[i];
+      const float slope = (to == next ? 1.0F : 0.0F) - std::exp(logs_[i]);
+      if (std::abs(slope) < 1e-3F) continue;
+      from_gradient[KindOfJump(to - from)] += slope;
+      to_gradients_[to][KindOfJump(to - from)] += slope;
+      crossing_changes_[std::min(from, to) + 1][to > from ? 0 : 1] += slope;
+      crossing_changes_[std::max(from, to)][to > from ? 0 : 1] -= slope;
+      for (const uint32_t index : indices[i]) gradient.cells.emplace_back(index, slope);
+    }
+    return from_gradient;
+  }
+
+  std::vector<KindRow> to_gradients_;
+  std::vector<std::array<float, 2>> crossing_changes_;  // Differences, to be summed.
+  std::vector<int> targets_;
+  std::vector<float> logs_;
+};
+
+class JumpAdaGrad {
+ public:
+  explicit JumpAdaGrad(size_t weight_count)
+      : weights_(weight_count), squares_(weight_count, kJumpFirstSquares) {}
+
+  const float* weights() const { return weights_.data(); }
+
+  // Each thread takes its own range of the weights through the whole batch, in order.
+  void Step(absl::Span<const JumpGradient> batch, int threads) {
+    const size_t range = (weights_.size() / kJumpKinds / threads + 1) * kJumpKinds;
+    RunWorkers(threads, [&](int worker) {
+      const auto own = [range, first = worker * range](size_t index) {
+        return index - first < range;
+      };
+      for (const JumpGradient& gradient : batch) {
+        for (const auto& [index, slope] : gradient.cells) {
+          if (own(index)) AdaGradStep(slope, kJumpLearningRate, weights_[index], squares_[index]);
+        }
+        for (const auto& [row, slopes] : gradient.rows) {
+          if (own(row)) StepRow(row, slopes);
+        }
+      }
+    });
   }
 
   Array<float> TakeWeights() {
@@ -237,50 +297,21 @@ class JumpTrainer {
   }
 
  private:
-  void LearnStep(const JumpFeatures& features, const std::vector<PairIndices>& indices, int from,
-                 int next) {
-    for (const PairIndices& pair : indices) {
-      for (const uint32_t index : pair) __builtin_prefetch(&squares_[index]);
+  // On copies, so that the compiler can take the whole row at once.
+  void StepRow(uint32_t row, const KindRow& slopes) {
+    KindRow squares;
+    KindRow weights;
+    std::copy_n(&squares_[row], kJumpKinds, squares.begin());
+    std::copy_n(&weights_[row], kJumpKinds, weights.begin());
+    for (int kind = 0; kind < kJumpKinds; ++kind) {
+      AdaGradStep(slopes[kind], kJumpLearningRate, weights[kind], squares[kind]);
     }
-    KindRow from_gradient = {};
-    for (size_t i = 0; i < targets_.size(); ++i) {
-      const int to = targets_[i];
-      const float gradient = (to == next ? 1.0F : 0.0F) - std::exp(logs_[i]);
-      if (std::abs(gradient) < 1e-3F) continue;
-      from_gradient[KindOfJump(to - from)] += gradient;
-      to_gradients_[to][KindOfJump(to - from)] += gradient;
-      crossing_changes_[std::min(from, to) + 1][to > from ? 0 : 1] += gradient;
-      crossing_changes_[std::max(from, to)][to > from ? 0 : 1] -= gradient;
-      for (const uint32_t index : indices[i]) Step(index, gradient);
-    }
-    StepRows(features.FromRows(from), from_gradient);
-  }
-
-  // On copies, so that the compiler can take a whole row at once.
-  void StepRows(absl::Span<const uint32_t> rows, const KindRow& gradient) {
-    for (const uint32_t row : rows) {
-      KindRow squares;
-      KindRow weights;
-      std::copy_n(&squares_[row], kJumpKinds, squares.begin());
-      std::copy_n(&weights_[row], kJumpKinds, weights.begin());
-      for (int kind = 0; kind < kJumpKinds; ++kind) {
-        AdaGradStep(gradient[kind], kJumpLearningRate, weights[kind], squares[kind]);
-      }
-      std::copy(squares.begin(), squares.end(), &squares_[row]);
-      std::copy(weights.begin(), weights.end(), &weights_[row]);
-    }
-  }
-
-  void Step(uint32_t index, float gradient) {
-    AdaGradStep(gradient, kJumpLearningRate, weights_[index], squares_[index]);
+    std::copy(squares.begin(), squares.end(), &squares_[row]);
+    std::copy(weights.begin(), weights.end(), &weights_[row]);
   }
 
   HugeVector<float> weights_;
   HugeVector<float> squares_;
-  std::vector<KindRow> to_gradients_;
-  std::vector<std::array<float, 2>> crossing_changes_;  // Differences, to be summed.
-  std::vector<int> targets_;
-  std::vector<float> logs_;
 };
 
 }  // namespace
@@ -293,20 +324,33 @@ JumpTable JumpTable::Times(float factor) const {
 }
 
 JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
-                           const SourceOrders& orders, int reach, uint64_t seed) {
+                           const SourceOrders& orders, int reach, uint64_t seed, int threads) {
+  const size_t words = source.words().size();
   size_t weight_count = 1 << 10;
-  while (weight_count < std::min<size_t>(3 * source.words().size(), 1 << 24)) weight_count *= 2;
-  JumpTrainer trainer(weight_count);
+  while (weight_count < std::min<size_t>(3 * words, 1 << 24)) weight_count *= 2;
+  const size_t passes = std::min(kEnoughJumpWords / (words + 1) + 1, kMostJumpPasses);
+  // A small corpus gets smaller batches, so that it has steps enough.
+  const size_t batch_words = std::min(words / 500, kJumpBatchWords);
+  JumpAdaGrad trainer(weight_count);
+  std::vector<JumpLikelihood> workers(threads);
+  std::vector<JumpGradient> batch(batch_words + 1);
   std::vector<uint32_t> sentences(source.size());
   std::iota(sentences.begin(), sentences.end(), 0);
   Random random(seed);
-  Progress progress("learning word order", kJumpPasses * source.size());
-  for (int pass = 0; pass < kJumpPasses; ++pass) {
+  Progress progress("learning word order", passes * source.size());
+  for (size_t pass = 0; pass < passes; ++pass) {
     random.Shuffle(sentences);
-    for (const uint32_t i : sentences) {
-      const std::vector<ClassId> word_classes = classes.ClassesOf(source[i]);
-      trainer.Learn(JumpFeatures(source[i], word_classes, weight_count, reach), orders[i]);
-      progress.Advance();
+    for (size_t begin = 0, end = 0; begin < sentences.size(); begin = end) {
+      for (size_t taken = 0; end < sentences.size() && taken <= batch_words; ++end)
+        taken += source[sentences[end]].size() + 1;
+      ParallelFor(end - begin, threads, [&](size_t place, int worker) {
+        const uint32_t i = sentences[begin + place];
+        const std::vector<ClassId> word_classes = classes.ClassesOf(source[i]);
+        workers[worker].Differentiate(JumpFeatures(source[i], word_classes, weight_count, reach),
+                                      trainer.weights(), orders[i], batch[place]);
+      });
+      trainer.Step({batch.data(), end - begin}, threads);
+      progress.Advance(end - begin);
     }
   }
   JumpModel model;

@@ -73,9 +73,9 @@ class JumpModel {
  public:
   JumpModel() = default;
 
-  // `reach` is the longest jump that it tells apart.
+  // `reach` is the longest jump that it tells apart. The result does not depend on `threads`.
   static JumpModel Train(const Sentences& source, const ClassMap& classes,
-                         const SourceOrders& orders, int reach, uint64_t seed);
+                         const SourceOrders& orders, int reach, uint64_t seed, int threads = 1);
 
   // The same with 8 bits a weight.
   JumpModel Quantized() const;

@@ -46,7 +46,7 @@ void ForEachLog(Pair& pair, Visit visit) {
 
 }  // namespace
 
-void PackedPhrases::Builder::Encode(const PhrasePair& pair, int source_length,
+void PackedPhrases::Builder::Encode(const PhrasePair& pair, FirstPairs source,
                                     std::string& bytes) const {
   bytes += static_cast<char>(pair.count << 4 | pair.target_length);
   ForEachLog(pair, [&](const PackedLog& log) {
@@ -56,9 +56,11 @@ void PackedPhrases::Builder::Encode(const PhrasePair& pair, int source_length,
       bytes.append(reinterpret_cast<const char*>(&log), sizeof log);
     }
   });
-  for (int i = 0; i < source_length; ++i) {
+  for (int i = 0; i < static_cast<int>(source.size()); ++i) {
     bytes += static_cast<char>(pair.links.Row(i));
-    AppendVarint(uint64_t{pair.word_pairs[i]} << kPositionBits | pair.order[i], bytes);
+    const PairId id = pair.word_pairs[i];
+    const uint64_t rank = id == kUnknownWord ? 0 : id - source[pair.order[i]] + 1;
+    AppendVarint(rank << kPositionBits | pair.order[i], bytes);
   }
   for (const WordId word : pair.Target()) AppendVarint(word, bytes);
 }
@@ -83,7 +85,7 @@ absl::StatusOr<PackedPhrases> PackedPhrases::Load(const PartReader& part, size_t
   table.target_words_ = target_words;
   WEFT_ASSIGN_OR_RETURN(table.records_, RecordTable::Load(part));
   WEFT_ASSIGN_OR_RETURN(table.max_source_length_, part.GetValue<int32_t>("max_source_length"));
-  WEFT_ASSIGN_OR_RETURN(table.quantized_, part.GetValue<uint8_t>("quantized"));
+  WEFT_ASSIGN_OR_RETURN(table.quantized_, part.GetValue<uint8_t>("byte_logs"));
   if (table.max_source_length_ < 1 || table.max_source_length_ > kMaxPhraseLength) {
     return part.Damaged("max_source_length");
   }
@@ -93,11 +95,12 @@ absl::StatusOr<PackedPhrases> PackedPhrases::Load(const PartReader& part, size_t
 void PackedPhrases::Save(const PartWriter& part) const {
   records_.Save(part);
   part.PutValue("max_source_length", max_source_length_);
-  part.PutValue("quantized", quantized_);
+  part.PutValue("byte_logs", quantized_);
 }
 
-void PackedPhrases::Find(uint64_t key, int source_length,
+void PackedPhrases::Find(uint64_t key, FirstPairs source,
                          absl::FunctionRef<bool(const PhrasePair&)> take) const {
+  const auto source_length = static_cast<int>(source.size());
   const RecordTable::Record record = records_.Find(key);
   if (record.empty() || source_length > max_source_length_) return;
   const std::array<PackedLog, 256>& logs = LogsByCode();
@@ -118,8 +121,10 @@ void PackedPhrases::Find(uint64_t key, int source_length,
     for (int i = 0; i < source_length; ++i) {
       links |= uint64_t{*at++} << (i * kMaxPhraseLength);
       const uint64_t both = ReadVarint(at);
-      pair.word_pairs[i] = both >> kPositionBits;
+      const PairId rank = both >> kPositionBits;
       pair.order[i] = both % (1 << kPositionBits);
+      if (pair.order[i] >= source_length) return;
+      pair.word_pairs[i] = rank == 0 ? kUnknownWord : source[pair.order[i]] + rank - 1;
     }
     pair.links = PhraseLinks(links);
     for (int i = 0; i < pair.target_length; ++i) pair.target[i] = ReadVarint(at);

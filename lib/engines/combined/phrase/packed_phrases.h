@@ -10,11 +10,12 @@
 
 namespace weft {
 
-// A phrase table in about 33 bytes a pair. A source phrase's pairs lie end to end, each as:
+// A phrase table in about 30 bytes a pair. A source phrase's pairs lie end to end, each as:
 //
 // - a byte: the target's length, and the count above it;
 // - 19 logs: scores, orientations and LM estimates, in a byte each, or two if not quantised;
-// - for each source word, a byte of links and a varint of its turn's word pair and position;
+// - for each source word, a byte of links and a varint of its turn's position and word pair. That
+//   is given by its rank among the word's pairs, or 0 if unknown;
 // - for each target word, a varint.
 class PackedPhrases final : public PhraseTable {
  public:
@@ -24,7 +25,7 @@ class PackedPhrases final : public PhraseTable {
         : max_source_length_(max_source_length), quantize_(quantize) {}
 
     // Appends a pair's bytes. Thread-safe.
-    void Encode(const PhrasePair& pair, int source_length, std::string& bytes) const;
+    void Encode(const PhrasePair& pair, FirstPairs source, std::string& bytes) const;
 
     // A source phrase, and the bytes of its pairs.
     void Add(uint64_t key, absl::string_view bytes);
@@ -41,7 +42,7 @@ class PackedPhrases final : public PhraseTable {
   static absl::StatusOr<PackedPhrases> Load(const PartReader& part, size_t target_words);
   void Save(const PartWriter& part) const;
 
-  void Find(uint64_t key, int source_length,
+  void Find(uint64_t key, FirstPairs source,
             absl::FunctionRef<bool(const PhrasePair&)> take) const override;
   void Prefetch(uint64_t key) const override { records_.PrefetchBucket(key); }
   int max_source_length() const override { return max_source_length_; }

@@ -96,14 +96,18 @@ struct PhrasePair {
 // A phrase's key is built a word at a time, from 0.
 inline uint64_t ExtendPhraseKey(uint64_t key, WordId word) { return HashCombine(key, word); }
 
+// Stands for a source phrase's words: where each one's pairs begin in the bilanguage.
+using FirstPairs = absl::Span<const PairId>;
+
 // Source phrases and their translations. Immutable, mappable and thread-safe.
 class PhraseTable {
  public:
   virtual ~PhraseTable() = default;
 
-  // Gives `take` the pairs of the phrase that has this key and length, likeliest first, until it
-  // returns false. Each IsSound(): a phrase is known only by its hash, so loading could not tell.
-  virtual void Find(uint64_t key, int source_length,
+  // Gives `take` the pairs of the phrase that has this key and these words, likeliest first, until
+  // it returns false. Each IsSound(): a phrase is known only by its hash, so loading could not
+  // tell.
+  virtual void Find(uint64_t key, FirstPairs source,
                     absl::FunctionRef<bool(const PhrasePair&)> take) const = 0;
 
   // Starts to fetch what Find() reads first.

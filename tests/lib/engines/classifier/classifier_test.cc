@@ -204,13 +204,13 @@ TEST_P(EveryKind, TheScorerRepeatsTheEnginesScore) {
   list[0].links.clear();
   const ClassifierScorer scorer({"Score", ""}, parts_.classifier,
                                 [&](const Sentence&, const Sentence&) { return links; });
-  const FeatureColumn column = Must(scorer.Score(source, list, {0}, {}))[0];
+  const FeatureColumn column = Must(scorer.Score({source, list}, {0}, {}))[0];
   for (size_t i = 0; i < list.size(); ++i) {
     EXPECT_NEAR(column.values[i], list[i].features[0].values[0], 1e-6);
   }
-  EXPECT_LT(Must(scorer.Score(source, {Hypothesis()}, {0}, {}))[0].values[0], column.values[0]);
-  EXPECT_TRUE(
-      Must(scorer.Score(Sentence(), {Hypothesis{source, {}, {}, {}}}, {0}, {}))[0].unreachable[0]);
+  EXPECT_LT(Must(scorer.Score({source, {Hypothesis()}}, {0}, {}))[0].values[0], column.values[0]);
+  EXPECT_TRUE(Must(scorer.Score({Sentence(), {Hypothesis{source, {}, {}, {}}}}, {0}, {}))[0]
+                  .unreachable[0]);
 }
 
 TEST_P(EveryKind, IsTheSameOnAnyRanksAndThreads) {

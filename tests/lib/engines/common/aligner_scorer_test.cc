@@ -32,7 +32,7 @@ TEST(LexicalScorer, GivesModel1InBothDirections) {
     list.emplace_back().target = Sentence(SplitTokens(text), corpus.target.words);
   }
   const std::vector<FeatureColumn> columns =
-      Must(MakeLexicalScorer(aligner)->Score(source, list, {1, 0, 2}, {}));
+      Must(MakeLexicalScorer(aligner)->Score({source, list}, {1, 0, 2}, {}));
   const auto forward = [&](WordId a, WordId b) { return aligner.TargetGivenSource(a, b); };
   const auto backward = [&](WordId a, WordId b) { return aligner.SourceGivenTarget(a, b); };
   for (size_t i = 0; i < 3; ++i) {

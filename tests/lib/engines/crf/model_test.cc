@@ -191,7 +191,7 @@ class ToyCrfTest : public testing::Test {
     const std::vector<FeatureInfo> infos = scorer->Features();
     std::vector<int> all(infos.size());
     for (size_t i = 0; i < all.size(); ++i) all[i] = i;
-    const auto columns = Must(scorer->Score(data_.Source(source), hypotheses, all, {}));
+    const auto columns = Must(scorer->Score({data_.Source(source), hypotheses}, all, {}));
     Features features;
     for (size_t i = 0; i < all.size(); ++i) features[infos[i].name] = columns[i];
     return features;

@@ -278,7 +278,7 @@ TEST_F(ToyFst, ScorerFollowsLinksOrAligns) {
                      std::make_shared<NgramModel>(fst_.PairNgrams(PairOrder::kTarget)),
                      [&](const Sentence&, const Sentence&) { return linked.links; });
   const std::vector<double> values =
-      Must(scorer->Score(source, {linked, bare, wrong}, {0}, {}))[0].values;
+      Must(scorer->Score({source, {linked, bare, wrong}}, {0}, {}))[0].values;
   EXPECT_NEAR(values[0], linked.features[0].values[0], 1e-4);
   EXPECT_EQ(values[1], values[0]);
   EXPECT_LT(values[2], values[0] - 5);

@@ -8,6 +8,8 @@ namespace {
 
 constexpr size_t kManyWords = 3'000'000;
 
+const std::vector<PairId> kFirstPairs = {900, 3, 70'000, 3, 5'000'000, 12, 40, 41};
+
 PhrasePair RandomPair(int source_length, Random& random) {
   PhrasePair pair;
   pair.target_length = 1 + random.Below(kMaxPhraseLength);
@@ -19,7 +21,8 @@ PhrasePair RandomPair(int source_length, Random& random) {
   }
   for (int s = 0; s < source_length; ++s) {
     pair.order[s] = random.Below(source_length);
-    pair.word_pairs[s] = static_cast<PairId>(random.Next()) >> random.Below(32);
+    const PairId known = kFirstPairs[pair.order[s]] + random.Below(1 << random.Below(30));
+    pair.word_pairs[s] = random.Below(5) == 0 ? kUnknownWord : known;
   }
   for (PackedLog& log : pair.scores) log = PackedLog(2 - 40 * random.Uniform());
   pair.before_next[kSwap] = PackedLog(-random.Uniform());
@@ -59,7 +62,7 @@ TEST(PackedPhrases, GivesBackRandomPairs) {
       std::string bytes;
       for (size_t i = random.Below(4); i > 0; --i) {
         builder.Encode(stored[phrase].emplace_back(RandomPair(length(phrase), random)),
-                       length(phrase), bytes);
+                       absl::MakeSpan(kFirstPairs).first(length(phrase)), bytes);
       }
       builder.Add(Mix64(phrase), bytes);
     }
@@ -67,10 +70,11 @@ TEST(PackedPhrases, GivesBackRandomPairs) {
         Must(PackedPhrases::Load(SaveAndOpen(std::move(builder).Build(kManyWords)), kManyWords));
     for (size_t phrase = 0; phrase < stored.size(); ++phrase) {
       size_t count = 0;
-      table.Find(Mix64(phrase), length(phrase), [&](const PhrasePair& pair) {
-        ExpectAlike(pair, stored[phrase].at(count++), length(phrase), quantize);
-        return true;
-      });
+      table.Find(Mix64(phrase), absl::MakeSpan(kFirstPairs).first(length(phrase)),
+                 [&](const PhrasePair& pair) {
+                   ExpectAlike(pair, stored[phrase].at(count++), length(phrase), quantize);
+                   return true;
+                 });
       EXPECT_EQ(count, stored[phrase].size());
     }
   }

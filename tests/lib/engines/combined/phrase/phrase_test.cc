@@ -138,6 +138,28 @@ TEST(JumpModel, LearnsWhichWordWaitsAndIsADistribution) {
   }
 }
 
+TEST(JumpModel, DoesNotDependOnTheThreads) {
+  Random random(1);
+  std::vector<std::string> lines(3000);
+  SourceOrders orders;
+  for (std::string& line : lines) {
+    SourceOrder order = {0, 1, 2, 3, 4, 5};
+    for (size_t i = 0; i < order.size(); ++i) line += " w" + std::to_string(random.Below(30));
+    random.Shuffle(order);
+    orders.Add(order);
+  }
+  const Corpus text = MakeCorpus(lines);
+  const auto jumps_by = [&](int threads) {
+    return JumpModel::Train(text.sentences, {}, orders, 4, 1, threads)
+        .Predict(text.sentences[0], SplitTokens(lines[0]), {});
+  };
+  const JumpTable alone = jumps_by(1);
+  const JumpTable shared = jumps_by(3);
+  for (int from = -1; from < 6; ++from) {
+    for (int to = 0; to <= 6; ++to) EXPECT_EQ(alone(from, to), shared(from, to));
+  }
+}
+
 TEST(ChooseDistortionLimit, FollowsHowFarWordsMove) {
   const auto rotating_first = [](int count) {
     SourceOrder order(16);
