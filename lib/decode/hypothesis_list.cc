@@ -3,7 +3,8 @@
 namespace weft {
 
 const Links& HypothesisList::LinksOf(size_t i, const PairAligner& align) const {
-  if (!hypotheses_[i].links.empty()) return hypotheses_[i].links;
+  if (!hypotheses_[i].links.empty() || hypotheses_[i].target.size() == 0)
+    return hypotheses_[i].links;
   links_.resize(size());
   std::optional<Links>& links = links_[i];
   return links ? *links : links.emplace(align(source_, hypotheses_[i].target));

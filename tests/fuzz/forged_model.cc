@@ -162,6 +162,7 @@ const std::vector<ForgedModel>& ForgedModel::Originals() {
       const ForgedModel whole = UnpackModel(SourcePath("tests/models/") + format + "/translation");
       for (size_t i = 0; i < whole.parts.size(); ++i) all.push_back(CutDownTo(i, whole));
     }
+    all.push_back(UnpackModel(SourcePath("tests/models/format-2/quantized-lms")));
     return all;
   }();
   return originals;

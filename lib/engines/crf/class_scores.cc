@@ -35,6 +35,13 @@ void ClassScores::FinishRow() {
   factors_.push_back({factor(none), factor(one), factor(two), scale});
 }
 
+void ClassScores::CopyRow(const ClassScores& from, size_t row, size_t to) {
+  Reserve(to + 1);
+  factors_.resize(std::max(size(), to + 1));
+  factors_[to] = from.factors_[row];
+  std::copy_n(&from.values_[row * row_width()], row_width(), &values_[to * row_width()]);
+}
+
 // The classes that begin do not depend on the last one, so a step is linear in their number.
 double Normalizer::LogSum(const ClassScores& scores, absl::Span<const int32_t> order) {
   const size_t width = RoleWidth(scores.classes());

@@ -57,6 +57,9 @@ class ClassScores {
   float* BeginRow();
   void FinishRow();
 
+  // Makes row `to` a copy of a row of `from`, which has as many classes. Rows are added up to it.
+  void CopyRow(const ClassScores& from, size_t row, size_t to);
+
   // Valid until the next row is added.
   WordPotentials operator[](size_t row) const {
     const float* shares = values_.data() + row * row_width();

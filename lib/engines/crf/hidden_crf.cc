@@ -1,11 +1,33 @@
 #include "engines/crf/hidden_crf.h"
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <utility>
 
+#include "base/hash.h"
 #include "base/storage/bounds.h"
 
 namespace weft {
+namespace {
+
+// A thread's recent rows, by a hash of the model and the word's features. Sentences repeat words in
+// their contexts, and a reranker asks again for all that the search did.
+struct RowCache {
+  static constexpr size_t kRows = 256;
+
+  std::array<uint64_t, kRows> keys = {};
+  ClassScores rows{0};
+};
+
+RowCache& ThreadRowCache(size_t classes) {
+  thread_local RowCache cache;
+  if (cache.rows.classes() != classes) cache = {{}, ClassScores(classes)};
+  cache.rows.Reserve(RowCache::kRows);
+  return cache;
+}
+
+}  // namespace
 
 absl::StatusOr<HiddenCrf> HiddenCrf::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(const auto classes, part.GetValue<uint64_t>("classes"));
@@ -22,8 +44,10 @@ absl::StatusOr<HiddenCrf> HiddenCrf::Load(const PartReader& part) {
       !AllBelow(weights.entries(), prior.size(), &CrfWeights::Entry::column)) {
     return part.Damaged("weights/entries");
   }
-  return HiddenCrf{classes, std::move(context), std::move(prior), std::move(weights),
-                   std::move(bigrams)};
+  static std::atomic<uint64_t> loaded = 0;
+  return HiddenCrf{
+      classes, std::move(context), std::move(prior), std::move(weights), std::move(bigrams),
+      ++loaded};
 }
 
 void HiddenCrf::Save(const PartWriter& part) const {
@@ -40,10 +64,22 @@ ClassScores HiddenCrf::Scores(const Sentence& source) const {
   ClassScores scores(classes);
   scores.Reserve(source.size());
   std::vector<CrfWeights::Slice> slices;
+  RowCache* const cache = serial == 0 ? nullptr : &ThreadRowCache(classes);
   for (size_t j = 0; j < source.size(); ++j) {
+    const FeatureId* own = &features[j * width];
+    const uint64_t key =
+        HashCombine(HashBytes({reinterpret_cast<const char*>(own), width * sizeof *own}), serial);
+    const size_t place = key % RowCache::kRows;
+    if (cache != nullptr && cache->keys[place] == key) {
+      scores.CopyRow(cache->rows, place, j);
+      continue;
+    }
     slices.clear();
-    weights.Locate({&features[j * width], width}, slices);
+    weights.Locate({own, width}, slices);
     AddRow(slices, 1, scores);
+    if (cache == nullptr) continue;
+    cache->keys[place] = key;
+    cache->rows.CopyRow(scores, j, place);
   }
   return scores;
 }

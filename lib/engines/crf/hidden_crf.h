@@ -1,6 +1,7 @@
 #ifndef WEFT_ENGINES_CRF_HIDDEN_CRF_H_
 #define WEFT_ENGINES_CRF_HIDDEN_CRF_H_
 
+#include <cstdint>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -40,6 +41,8 @@ struct HiddenCrf {
   Array<float> prior;  // The scores of a word without features; kLastRole has log p(class).
   CrfWeights weights;
   Array<float> bigrams;
+  // Tells the rows of this model from any other's in a cache. 0 while its weights may change.
+  uint64_t serial = 0;
 };
 
 }  // namespace weft

@@ -138,6 +138,18 @@ TEST(Components, KeepingEverythingStoresMoreAndScoresNearlyTheSame) {
   }
 }
 
+TEST(Components, TheCrfsOfALargeCorpusLearnFromASample) {
+  const TempDir folder;
+  BuildOptions options = ToyBuildOptions(folder);
+  std::get<CrfComponent>(options.components).options.max_words = 600;
+  ASSERT_OK(BuildModel(options));
+  const auto model = Must(Model::Load(options.out));
+  EXPECT_LT(model->info().bytes, ToyModel().info().bytes);
+  EXPECT_EQ(Must(model->Translate("the red cat .", {})).nbest[0].text, "le chat rouge .");
+  // One pair has this word, and the other models know it whether or not the sample does.
+  EXPECT_EQ(Must(model->Translate("walking", {})).nbest[0].text, "marche");
+}
+
 TEST(Components, BadOptionsAreFoundBeforeTheTextIsRead) {
   BuildOptions options;
   options.source = options.target = "/no/such/corpus";

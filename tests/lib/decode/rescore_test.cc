@@ -28,7 +28,7 @@ const std::vector<std::shared_ptr<const Scorer>> kScorers = {std::make_shared<Nu
 using Names = std::vector<std::string>;
 
 TEST(HypothesisList, AlignsEachHypothesisWithoutLinksOnce) {
-  std::vector<Hypothesis> hypotheses(3);
+  std::vector<Hypothesis> hypotheses(3, {Sentence({"a"}, Vocabulary()), {}, {}, {}});
   hypotheses[1].links = {{5, 5}};
   int32_t calls = 0;
   const PairAligner align = [&](const Sentence&, const Sentence&) { return Links{{0, calls++}}; };

@@ -216,6 +216,25 @@ class ToyCrfTest : public testing::Test {
   int aligned_ = 0;
 };
 
+TEST_F(ToyCrfTest, CachedRowsAreThoseOfTheSameModelAndContext) {
+  for (int pass = 0; pass < 2; ++pass) {
+    for (const std::string& line : data_.dev.source) {
+      for (const CrfTandem* tandem : {&model_->monotone(), model_->reordered()}) {
+        HiddenCrf uncached = tandem->hidden;
+        ASSERT_NE(std::exchange(uncached.serial, 0), 0);
+        const ClassScores expected = uncached.Scores(data_.Source(line));
+        const ClassScores found = tandem->hidden.Scores(data_.Source(line));
+        ASSERT_EQ(found.size(), expected.size());
+        for (size_t j = 0; j < found.size(); ++j) {
+          ASSERT_EQ(found[j].log_scale, expected[j].log_scale);
+          ASSERT_TRUE(std::equal(found[j].shares[0], found[j].shares[0] + found.row_width(),
+                                 expected[j].shares[0]));
+        }
+      }
+    }
+  }
+}
+
 TEST_F(ToyCrfTest, ScoresTheReferenceAboveAnotherSentence) {
   const ToyText& dev = data_.dev;
   for (size_t i = 0; i + 1 < dev.source.size(); ++i) {

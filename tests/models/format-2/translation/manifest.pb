@@ -28,7 +28,7 @@ bilanguageögéyN¸2
 pair-ngramsÓ½396-¨@2
 fst¨,¸„Yu½*ğ2
 	recurrentÄ²ËC¸¼-˜X2
-combined=èÎç}²%2
+combinedŞ</MdÌyE2
 combined-fast£:5S)³ŞB
 	dev pairsB
 
@@ -37,4 +37,4 @@ pairs readB
 source words2B
 target vocabularyB
 target words2B
-training pairsI­§šø+«[ÊyÉè	²´èn
+training pairsI­§šø+«[ÊyÑ.¿¼ß¾ä®
