@@ -36,7 +36,7 @@ TuningPlan CombinedTuning(CombinedForm form) {
   if (form == CombinedForm::kFast)
     return {/*rounds=*/3, /*nbest=*/30, /*max_source_words=*/20'000, start};
   start.push_back({"Crf0", {0.14, 0.11}});
-  return {/*rounds=*/4, /*nbest=*/30, /*max_source_words=*/30'000, start};
+  return {/*rounds=*/3, /*nbest=*/30, /*max_source_words=*/30'000, start};
 }
 
 absl::Status MissingForCombined(absl::string_view what) {

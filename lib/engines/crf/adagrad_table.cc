@@ -169,8 +169,11 @@ void AdaGradTable::StepEntries(const SentenceGradient& gradient, float rate, siz
       const CrfWeights::Slice& slice = gradient.slices[s];
       CrfWeights::ForEachBlock(slice.blocks, [&](int block, uint32_t index) {
         if (!InShard(index, shard)) return;
-        own.keys.push_back(uint64_t{index} << 32 | own.uses.size());
-        own.uses.push_back({values + block * width_, rates_[slice.template_index]});
+        if (index >= own.last_use.size()) own.last_use.resize(index + 1);
+        if (own.last_use[index] == 0) own.used.push_back(index);
+        own.uses.push_back(
+            {values + block * width_, rates_[slice.template_index], own.last_use[index]});
+        own.last_use[index] = own.uses.size();
       });
       if (!InShard(slice.begin / 64, shard)) continue;
       const float step = rate * rates_[slice.template_index];
@@ -185,15 +188,15 @@ void AdaGradTable::StepEntries(const SentenceGradient& gradient, float rate, siz
 
 // A block is read and written once for a batch, however many words use it.
 void AdaGradTable::StepBlocks(float rate, Shard& shard) {
-  std::sort(shard.keys.begin(), shard.keys.end());
-  for (size_t k = 0; k < shard.keys.size();) {
-    const uint64_t index = shard.keys[k] >> 32;
-    const float step = rate * shard.uses[static_cast<uint32_t>(shard.keys[k])].rate;
+  for (size_t k = 0; k < shard.used.size(); ++k) {
+    const size_t index = shard.used[k];
+    uint32_t use = std::exchange(shard.last_use[index], 0);
+    const float step = rate * shard.uses[use - 1].rate;
     shard.rows.clear();
-    for (; k < shard.keys.size() && shard.keys[k] >> 32 == index; ++k) {
-      shard.rows.push_back(shard.uses[static_cast<uint32_t>(shard.keys[k])].gradient);
-    }
-    if (k < shard.keys.size()) PrefetchBlock(shard.keys[k] >> 32);
+    for (; use != 0; use = shard.uses[use - 1].earlier)
+      shard.rows.push_back(shard.uses[use - 1].gradient);
+    std::reverse(shard.rows.begin(), shard.rows.end());
+    if (k + 1 < shard.used.size()) PrefetchBlock(shard.used[k + 1]);
     const float* sum = shard.rows[0];
     if (shard.rows.size() > 1) {
       shard.sum.resize(width_);
@@ -203,7 +206,7 @@ void AdaGradTable::StepBlocks(float rate, Shard& shard) {
     }
     AdaGradStep(sum, step, &blocks_[index * width_], &block_squares_[index * width_], width_);
   }
-  shard.keys.clear();
+  shard.used.clear();
   shard.uses.clear();
 }
 

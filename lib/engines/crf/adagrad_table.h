@@ -68,9 +68,11 @@ class AdaGradTable {
   struct BlockUse {
     const float* gradient;
     float rate;
+    uint32_t earlier;  // The use of the same block before it, counted from 1; or 0.
   };
   struct alignas(64) Shard {
-    std::vector<uint64_t> keys;  // A block's index, above an index into `uses`.
+    std::vector<uint32_t> used;      // The blocks that a batch has used.
+    std::vector<uint32_t> last_use;  // By block, as BlockUse::earlier.
     std::vector<BlockUse> uses;
     std::vector<const float*> rows;
     AlignedFloats sum;

@@ -85,7 +85,7 @@ absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
   loaded.engines["crf"] = {
       MakeCrfEngine(crf, loaded.target_words,
                     loaded.class_ngrams ? *loaded.class_ngrams : class_lm->transitions(), *word_lm),
-      {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/8'000},
+      {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/5'000},
       /*rank=*/1};
   loaded.scorers.push_back(MakeCrfScorer(crf, AsPairAligner(*loaded.aligner)));
   return absl::OkStatus();

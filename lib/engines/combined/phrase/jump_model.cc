@@ -281,6 +281,8 @@ class JumpAdaGrad {
         return index - first < range;
       };
       for (const JumpGradient& gradient : batch) {
+        for (const auto& cell : gradient.cells) __builtin_prefetch(&squares_[cell.first]);
+        for (const auto& row : gradient.rows) __builtin_prefetch(&squares_[row.first]);
         for (const auto& [index, slope] : gradient.cells) {
           if (own(index)) AdaGradStep(slope, kJumpLearningRate, weights_[index], squares_[index]);
         }
