@@ -15,7 +15,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 export LC_ALL=C
 
-settings=("moses2 100" "weft default" "moses2 20" "weft 6")
+settings=("moses2 100" "weft default" "moses2 20" "weft 8")
 
 # seconds PROGRAM SETTING FILE: the CPU time to load the model and translate the file.
 seconds() {
