@@ -188,11 +188,6 @@ std::vector<LabelId> Bilanguage::LabelsOf(size_t source_size, WordSpan target,
   return labels;
 }
 
-std::vector<LabelId> Bilanguage::Labels(WordSpan source, WordSpan target,
-                                        absl::Span<const Link> links) const {
-  return LabelsOf(source.size(), target, Owners(source, target, links));
-}
-
 std::vector<PairId> Labelling::InTargetOrder() const {
   std::vector<PairId> reordered;
   reordered.reserve(pairs.size());

@@ -93,9 +93,6 @@ class Bilanguage {
     return attachment_.Owners(source, target, links);
   }
 
-  // One label per source word, in source order; kUnknownLabel for one that training never saw.
-  std::vector<LabelId> Labels(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
-
   Labelling Label(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
 
   // One pair per source word.

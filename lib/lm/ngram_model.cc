@@ -66,7 +66,9 @@ absl::StatusOr<NgramModel> NgramModel::Load(const PartReader& part) {
 
 void NgramModel::Save(const PartWriter& part) const {
   part.Put("counts", counts_);
-  Visit([&](const auto& own) { own.Save(packed_ == nullptr ? part : part.Scope("compact")); });
+  Visit([&](const auto& own) {
+    own.Save(layout_ == NgramLayout::kCompact ? part.Scope("compact") : part);
+  });
 }
 
 uint32_t NgramModel::NgramLimit() const {

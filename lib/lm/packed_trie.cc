@@ -176,16 +176,23 @@ NgramScore PackedTrie::Score(NgramState state, WordId word) const {
   const Match before = MatchOf(state);
   Match match;
   match.ngrams[0] = word < layers_[0].size ? word : kUnknownWord;
+  PrefetchNgram(0, match.ngrams[0]);
+  // Where each layer's search begins depends on the history alone, so all are fetched at once.
+  for (int i = 1; i <= before.length; ++i)
+    layers_[i].suffix.Prefetch(layers_[i].begin[before.ngrams[i - 1]]);
   for (match.length = 1; match.length <= before.length; ++match.length) {
     const Layer& layer = layers_[match.length];
     const uint32_t suffix = match.ngrams[match.length - 1];
     uint32_t first = layer.begin[before.ngrams[match.length - 1]];
     uint32_t count = std::max(layer.begin[before.ngrams[match.length - 1] + 1], first) - first;
     for (; count > 1; count -= count / 2) {
+      layer.suffix.Prefetch(first + count / 4);
+      layer.suffix.Prefetch(first + count / 4 + count / 2);
       first += layer.suffix[first + count / 2] <= suffix ? count / 2 : 0;
     }
     if (count == 0 || layer.suffix[first] != suffix) break;
     match.ngrams[match.length] = first;
+    PrefetchNgram(match.length, first);
   }
   return ScoreOf(before, match);
 }

@@ -2,9 +2,11 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
+#include <memory>
 #include <new>
 
 #include "base/memory/mappings.h"
@@ -55,6 +57,12 @@ void Deallocate(void* block) noexcept {
   const bool starts_page =
       block != nullptr && reinterpret_cast<uintptr_t>(block) % kSmallestPageBytes == 0;
   if (!starts_page || !Mappings::Get().Unmap(block)) std::free(block);
+}
+
+void Discard(void* start, size_t bytes) {
+  static const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  if (std::align(page, page, start, bytes) != nullptr)
+    madvise(start, bytes / page * page, MADV_DONTNEED);
 }
 
 size_t SmallestSpill() {

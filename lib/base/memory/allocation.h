@@ -19,6 +19,9 @@ void* AllocateZeroed(size_t bytes, Residence residence);
 // Takes what AllocateZeroed() or malloc gave.
 void Deallocate(void* block) noexcept;
 
+// Gives the kernel the whole pages among these bytes of a block. They must not be read again.
+void Discard(void* start, size_t bytes);
+
 // The size from which a block may spill; SIZE_MAX without a budget.
 size_t SmallestSpill();
 

@@ -41,7 +41,7 @@ class RecordSorter {
   }
 
   // Calls reduce(sorted records, worker) for each range of keys in parallel, and consume(its
-  // result) in the order of the keys. Leaves the sorter empty.
+  // result) in the order of the keys. Empties the sorter as it goes, to make room for the results.
   template <typename Reduce, typename Consume>
   void Merge(Reduce reduce, Consume consume) {
     ParallelFor(open_.size(), open_.size(), [&](size_t i, int) {
@@ -55,13 +55,19 @@ class RecordSorter {
           SortCut(cut, sorted[worker]);
           return reduce(absl::Span<const Record>(sorted[worker]), worker);
         },
-        [&](size_t /*cut*/, auto&& reduced) { consume(reduced); });
+        [&](size_t cut, auto&& reduced) {
+          consume(reduced);
+          if ((cut + 1) % kCutsPerDiscard != 0) return;
+          for (const Run& run : runs_)
+            Discard(run.records.data(), run.starts[cut + 1] * sizeof(Record));
+        });
     runs_.clear();
   }
 
  private:
   static constexpr int kCutBits = 8;
   static constexpr size_t kCuts = 1 << kCutBits;
+  static constexpr size_t kCutsPerDiscard = 16;
 
   struct Run {
     Buffer<Record> records;

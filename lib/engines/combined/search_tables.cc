@@ -53,7 +53,9 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     tables.phrases_ = std::make_shared<PackedPhrases>(std::move(table));
     return absl::OkStatus();
   };
-  const auto train_order = [&](const Communicator&, const Checkpoints&) {
+  // Its threads often wait for each other, so it takes only its share of the cores. The phrases
+  // take far longer, and so ask for all.
+  const auto train_order = [&](const Communicator& own, const Checkpoints&) {
     SourceOrders orders;
     for (size_t i = 0; i < corpus.size(); ++i) {
       const WordSpan source = corpus.source.sentences[i];
@@ -63,7 +65,7 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     tables.distortion_limit_ = options.distortion_limit.value_or(ChooseDistortionLimit(orders));
     tables.jumps_ =
         JumpModel::Train(corpus.source.sentences, inputs.source_classes, orders,
-                         tables.distortion_limit_ + kReachPastLimit, inputs.seed, comm.threads());
+                         tables.distortion_limit_ + kReachPastLimit, inputs.seed, own.threads());
     if (options.quantize) tables.jumps_ = tables.jumps_.Quantized();
     return absl::OkStatus();
   };

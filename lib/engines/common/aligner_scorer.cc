@@ -78,7 +78,6 @@ class Model1Source {
   std::vector<float> unlinked_;
   double log_unigrams_ = 0;
   absl::flat_hash_map<uint64_t, TargetWord> words_;
-
   std::vector<float> sums_;
 };
 

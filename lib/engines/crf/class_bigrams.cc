@@ -76,8 +76,9 @@ double BigramLattice::LogSum(absl::Span<const PrunedWord> words, size_t classes,
 }
 
 void BigramLattice::SubtractExpectations(absl::Span<const PrunedWord> words, size_t classes,
-                                         const float* factors, BigramGradient& gradient) {
-  constexpr double kNegligible = 1e-5;
+                                         const float* factors, double least, Random& random,
+                                         BigramGradient& gradient) {
+  double passed = random.Uniform() * least;
   // The arcs from `nodes` into class `id`, after which the paths weigh `onward`.
   const auto enter = [&](std::vector<Node>& nodes, ClassId id, double onward) {
     for (Node& node : nodes) {
@@ -85,7 +86,10 @@ void BigramLattice::SubtractExpectations(absl::Span<const PrunedWord> words, siz
       const double backward = factors[pair] * onward;
       node.backward += backward;
       const double expected = node.forward * backward;
-      if (expected > kNegligible) gradient.emplace_back(pair, static_cast<float>(-expected));
+      passed += std::min(expected, least);
+      if (passed < least) continue;
+      passed -= least;
+      gradient.emplace_back(pair, static_cast<float>(-std::max(expected, least)));
     }
   };
   enter(columns_[words.size()].lasts, kEndClass, 1 / end_sum_);

@@ -44,9 +44,11 @@ class BigramLattice {
   // `factors` has exp(weight) for each bigram, the markers' too. The result leaves out log_scale.
   double LogSum(absl::Span<const PrunedWord> words, size_t classes, const float* factors);
 
-  // After LogSum(): appends each bigram's expected count, negated.
+  // After LogSum(): appends each bigram's expected count, negated. Counts below `least` are sampled
+  // and raised to it, which leaves few entries and no bias.
   void SubtractExpectations(absl::Span<const PrunedWord> words, size_t classes,
-                            const float* factors, BigramGradient& gradient);
+                            const float* factors, double least, Random& random,
+                            BigramGradient& gradient);
 
  private:
   struct Node {

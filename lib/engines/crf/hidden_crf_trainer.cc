@@ -128,11 +128,13 @@ class BigramStage : public SideWeights {
   void AddSentence(const Objective::Step& step, const AlignmentSum::Input& input,
                    const float* posteriors) {
     Worker& worker = workers_[step.worker];
-    Prune(input, posteriors, Random(step.sentence), worker);
+    Random random(step.sentence);
+    Prune(input, posteriors, random, worker);
     const absl::Span<const PrunedWord> words(worker.words.data(), input.order.size());
     BigramGradient& gradient = batch_[step.place];
     worker.lattice.LogSum(words, classes_, trainer_.factors());
-    worker.lattice.SubtractExpectations(words, classes_, trainer_.factors(), gradient);
+    worker.lattice.SubtractExpectations(words, classes_, trainer_.factors(), threshold_, random,
+                                        gradient);
     ClassId previous = kBeginClass;
     for (const ClassId id : input.target) {
       gradient.emplace_back(previous * classes_ + id, 1);
@@ -156,7 +158,7 @@ class BigramStage : public SideWeights {
   };
 
   // The reference's best alignment always survives.
-  void Prune(const AlignmentSum::Input& input, const float* posteriors, Random random,
+  void Prune(const AlignmentSum::Input& input, const float* posteriors, Random& random,
              Worker& worker) const {
     worker.alignments.LogMax(input);
     const std::vector<int32_t> rows = worker.alignments.BestAlignment(input);

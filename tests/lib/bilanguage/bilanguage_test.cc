@@ -119,11 +119,11 @@ TEST(Bilanguage, LosesNoWordUnderRandomLinks) {
     const WordSpan source = corpus.source.sentences[n];
     const WordSpan target = corpus.target.sentences[n];
     std::reverse(text.links[n].begin(), text.links[n].end());
-    const std::vector<LabelId> labels = bilanguage.Labels(source, target, text.links[n]);
+    ASSERT_EQ(WordSpan(bilanguage.Label(source, target, text.links[n]).pairs), by_source[n]);
     for (size_t i = 0; i < source.size(); ++i) {
       ASSERT_EQ(bilanguage.SourceOf(by_source[n][i]), source[i]);
-      ASSERT_EQ(bilanguage.LabelOf(by_source[n][i]), labels[i]);
-      ASSERT_EQ(bilanguage.FindLabel(bilanguage.Words(labels[i])), labels[i]);
+      const LabelId label = bilanguage.LabelOf(by_source[n][i]);
+      ASSERT_EQ(bilanguage.FindLabel(bilanguage.Words(label)), label);
     }
     ASSERT_EQ(by_target[n].size(), source.size());
     std::vector<WordId> spelt;

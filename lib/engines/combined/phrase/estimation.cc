@@ -12,6 +12,7 @@
 #include "base/log.h"
 #include "base/parallel/map_in_order.h"
 #include "base/progress.h"
+#include "base/status.h"
 #include "engines/combined/phrase/pair_scores.h"
 #include "engines/combined/phrase/phrase_counts.h"
 
@@ -37,9 +38,8 @@ bool IsTight(const CountedPair& pair) {
 }
 
 // Most pairs are long and seen once. Shorter pairs can nearly always make the same translation.
-bool IsWorthKeeping(const CountedPair& pair, const CombinedOptions& options) {
-  if (!options.rare_phrase_length || pair.counts.Count() > 1 || pair.source_length == 1)
-    return true;
+bool IsWorthKeeping(const CountedPair& pair, uint32_t count, const CombinedOptions& options) {
+  if (!options.rare_phrase_length || count > 1 || pair.source_length == 1) return true;
   const int longest = *options.rare_phrase_length;
   return pair.target_length <= longest + 1 &&
          pair.source_length + (IsTight(pair) ? 0 : 1) <= longest;
@@ -49,28 +49,27 @@ bool IsWorthKeeping(const CountedPair& pair, const CombinedOptions& options) {
 std::vector<uint32_t> PhraseStarts(absl::Span<const CountedPair> counted) {
   std::vector<uint32_t> starts;
   for (size_t i = 0; i <= counted.size(); ++i) {
-    if (i == 0 || i == counted.size() || counted[i].source_key != counted[i - 1].source_key)
-      starts.push_back(i);
+    if (i == counted.size() || counted[i].first_of_source) starts.push_back(i);
   }
   return starts;
 }
 
-}  // namespace
-
-absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
-                                              const CorpusLinks& links,
-                                              const PhraseEvidence& evidence,
-                                              const CombinedOptions& options, int threads) {
-  const std::vector<CountedPair> counted =
+absl::Status AddPhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
+                        const PhraseEvidence& evidence, const CombinedOptions& options, int threads,
+                        PackedPhrases::Builder& table) {
+  const CountedPairs all =
       CountPhrasePairs(corpus, links, options.max_phrase_length,
                        std::min(options.max_phrase_length + 2, kMaxPhraseLength), threads);
+  const std::vector<CountedPair>& counted = all.pairs;
   if (counted.size() >= UINT32_MAX) {
     return absl::ResourceExhaustedError(absl::StrCat(
         counted.size(), " phrase pairs are too many for one model; lower --max-phrase-length"));
   }
-  const PhrasePairScorer scorer(corpus, links, counted, evidence, threads);
+  std::vector<bool> wanted(counted.size());
+  for (size_t i = 0; i < counted.size(); ++i)
+    wanted[i] = IsWorthKeeping(counted[i], all.CountsOf(i).Count(), options);
+  const PhrasePairScorer scorer(corpus, links, all, wanted, evidence, threads);
   const std::vector<uint32_t> starts = PhraseStarts(counted);
-  PackedPhrases::Builder table(options.max_phrase_length, options.quantize);
   std::atomic<size_t> kept = 0;
 
   // A pair that is dropped still counts in the probabilities of the others.
@@ -78,11 +77,12 @@ absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
     const PhrasePairScorer::PhraseSum source = scorer.Sum(starts[phrase], starts[phrase + 1]);
     std::vector<std::pair<float, PhrasePair>> ranked;
     for (size_t i = starts[phrase]; i < starts[phrase + 1]; ++i) {
-      if (!IsWorthKeeping(counted[i], options)) continue;
+      if (!wanted[i]) continue;
       PhrasePair pair = scorer.Score(i, source);
       evidence.annotate(counted[i].Source(corpus), pair);
       ranked.emplace_back(EstimateTotal(pair), pair);
     }
+    if (ranked.empty()) return std::string();
     std::stable_sort(ranked.begin(), ranked.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
     ranked.resize(std::min<size_t>(ranked.size(), options.table_limit));
@@ -97,10 +97,22 @@ absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
   Progress progress("scoring phrase pairs", starts.size() - 1);
   MapInOrder(starts.size() - 1, kPhrasesPerTask, threads, encode,
              [&](size_t phrase, const std::string& bytes) {
-               table.Add(counted[starts[phrase]].source_key, bytes);
+               if (!bytes.empty())
+                 table.Add(PhraseKey(counted[starts[phrase]].Source(corpus)), bytes);
                progress.Advance();
              });
   LogInfo(absl::StrCat("  ", kept.load(), " of ", counted.size(), " phrase pairs are kept"));
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
+                                              const CorpusLinks& links,
+                                              const PhraseEvidence& evidence,
+                                              const CombinedOptions& options, int threads) {
+  PackedPhrases::Builder table(options.max_phrase_length, options.quantize);
+  WEFT_RETURN_IF_ERROR(AddPhrases(corpus, links, evidence, options, threads, table));
   return std::move(table).Build(corpus.target.words.size());
 }
 

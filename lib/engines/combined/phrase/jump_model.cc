@@ -28,7 +28,7 @@ namespace {
 constexpr float kUnlikelyJump = -14;
 constexpr size_t kMostJumpPasses = 3;
 constexpr size_t kEnoughJumpWords = 5'000'000;  // In all passes together.
-constexpr size_t kJumpBatchWords = 256;
+
 constexpr float kJumpLearningRate = 0.07F;
 constexpr float kJumpFirstSquares = 0.3F;  // Keeps a feature that is seen once from a full step.
 
@@ -280,9 +280,12 @@ class JumpAdaGrad {
       const auto own = [range, first = worker * range](size_t index) {
         return index - first < range;
       };
+      const auto fetch = [&](size_t index) {
+        __builtin_prefetch(&squares_[own(index) ? index : 0]);
+      };
       for (const JumpGradient& gradient : batch) {
-        for (const auto& cell : gradient.cells) __builtin_prefetch(&squares_[cell.first]);
-        for (const auto& row : gradient.rows) __builtin_prefetch(&squares_[row.first]);
+        for (const auto& cell : gradient.cells) fetch(cell.first);
+        for (const auto& row : gradient.rows) fetch(row.first);
         for (const auto& [index, slope] : gradient.cells) {
           if (own(index)) AdaGradStep(slope, kJumpLearningRate, weights_[index], squares_[index]);
         }
@@ -331,8 +334,8 @@ JumpModel JumpModel::Train(const Sentences& source, const ClassMap& classes,
   size_t weight_count = 1 << 10;
   while (weight_count < std::min<size_t>(3 * words, 1 << 24)) weight_count *= 2;
   const size_t passes = std::min(kEnoughJumpWords / (words + 1) + 1, kMostJumpPasses);
-  // A small corpus gets smaller batches, so that it has steps enough.
-  const size_t batch_words = std::min(words / 500, kJumpBatchWords);
+  // A small corpus needs steps enough, and a large one few meetings of the threads.
+  const auto batch_words = static_cast<size_t>(std::sqrt(words) / 3);
   JumpAdaGrad trainer(weight_count);
   std::vector<JumpLikelihood> workers(threads);
   std::vector<JumpGradient> batch(batch_words + 1);

@@ -66,7 +66,6 @@ void PackedPhrases::Builder::Encode(const PhrasePair& pair, FirstPairs source,
 }
 
 void PackedPhrases::Builder::Add(uint64_t key, absl::string_view bytes) {
-  if (bytes.empty()) return;
   records_.Begin(key);
   records_.Append(bytes.data(), bytes.size());
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 #include "base/progress.h"
 
@@ -54,42 +53,43 @@ void PhrasePairScorer::PhraseSum::Add(const PhraseSum& other) {
 }
 
 PhrasePairScorer::PhrasePairScorer(const ParallelCorpus& corpus, const CorpusLinks& links,
-                                   absl::Span<const CountedPair> pairs,
+                                   const CountedPairs& counted, const std::vector<bool>& wanted,
                                    const PhraseEvidence& evidence, int threads)
-    : corpus_(corpus), pairs_(pairs), evidence_(evidence), lexicon_(corpus, links) {
+    : corpus_(corpus), counted_(counted), evidence_(evidence), lexicon_(corpus, links) {
   EstimateDiscounts();
-  const auto source = [&](size_t i) {
-    return ClassKey(evidence.source_classes, pairs[i].Source(corpus));
+  const auto source = [&](const CountedPair& pair) {
+    return ClassKey(evidence.source_classes, pair.Source(corpus));
   };
-  const auto target = [&](size_t i) {
-    return ClassKey(evidence.target_classes, pairs[i].Target(corpus));
+  const auto target = [&](const CountedPair& pair) {
+    return ClassKey(evidence.target_classes, pair.Target(corpus));
   };
+  const auto total = [](const OrientationCounts& counts) { return Total{counts.Count()}; };
   Progress progress("grouping phrase pairs", 4);
-  by_target_ = {pairs.size(), threads,
-                [&](size_t i) { return std::pair(pairs[i].target_key, Own(i)); }};
+  by_target_ = {counted, wanted, threads,
+                [&](const CountedPair& pair) { return PhraseKey(pair.Target(corpus)); },
+                [&](const OrientationCounts& counts) { return Own(counts); }};
   progress.Advance();
-  by_classes_ = {pairs.size(), threads, [&](size_t i) {
-                   return std::pair(HashCombine(source(i), target(i)), pairs[i].counts);
-                 }};
+  by_classes_ = {counted, wanted, threads,
+                 [&](const CountedPair& pair) { return HashCombine(source(pair), target(pair)); },
+                 [](const OrientationCounts& counts) { return counts; }};
   progress.Advance();
-  by_source_classes_ = {pairs.size(), threads,
-                        [&](size_t i) { return std::pair(source(i), OwnTotal(i)); }};
+  by_source_classes_ = {counted, wanted, threads, source, total};
   progress.Advance();
-  by_target_classes_ = {pairs.size(), threads,
-                        [&](size_t i) { return std::pair(target(i), OwnTotal(i)); }};
+  by_target_classes_ = {counted, wanted, threads, target, total};
   overall_.after_previous.fill(1);
   overall_.before_next.fill(1);
   // By type, not by token: it is the rare pairs that fall back on this.
-  for (size_t i = 0; i < pairs.size(); i += 1 + pairs.size() / 1'000'000) {
-    if (pairs[i].counts.Count() == 1) overall_.Add(pairs[i].counts);
+  const size_t count = counted.pairs.size();
+  for (size_t i = 0; i < count; i += 1 + count / 1'000'000) {
+    if (const OrientationCounts own = counted.CountsOf(i); own.Count() == 1) overall_.Add(own);
   }
 }
 
 // Modified Kneser-Ney's, unless the counts of counts leave them undefined.
 void PhrasePairScorer::EstimateDiscounts() {
   std::array<double, 5> with_count = {};
-  for (const CountedPair& pair : pairs_) {
-    if (const uint32_t count = pair.counts.Count(); count <= 4) ++with_count[count];
+  for (size_t i = 0; i < counted_.pairs.size(); ++i) {
+    if (const uint32_t count = counted_.CountsOf(i).Count(); count <= 4) ++with_count[count];
   }
   if (std::count(with_count.begin() + 1, with_count.end(), 0) != 0) return;
   const double y = with_count[1] / (with_count[1] + 2 * with_count[2]);
@@ -99,37 +99,36 @@ void PhrasePairScorer::EstimateDiscounts() {
   }
 }
 
-PhrasePairScorer::PhraseSum PhrasePairScorer::Own(size_t i) const {
-  return {pairs_[i].counts, 1, Discount(pairs_[i].counts.Total())};
-}
-
 PhrasePairScorer::PhraseSum PhrasePairScorer::Sum(size_t begin, size_t end) const {
   PhraseSum sum;
-  for (size_t i = begin; i < end; ++i) sum.Add(Own(i));
+  for (size_t i = begin; i < end; ++i) sum.Add(Own(counted_.CountsOf(i)));
   return sum;
 }
 
 PhrasePair PhrasePairScorer::Score(size_t i, const PhraseSum& source) const {
-  const CountedPair& counted = pairs_[i];
+  const CountedPair& counted = counted_.pairs[i];
+  const OrientationCounts counts = counted_.CountsOf(i);
   PhrasePair pair;
   pair.links = counted.links;
   pair.target_length = counted.target_length;
-  pair.count = counted.stand_in ? 0 : std::min(counted.counts.Count(), PhrasePair::kMostCounted);
+  pair.count = counted.stand_in ? 0 : std::min(counts.Count(), PhrasePair::kMostCounted);
   pair.CountUnlinked(counted.source_length);
   std::copy_n(counted.Target(corpus_).begin(), counted.target_length, pair.target.begin());
 
-  const Sums sums = {source, by_target_.Of(i, Own(i)), by_classes_.Of(i, counted.counts),
-                     by_source_classes_.Of(i, OwnTotal(i)), by_target_classes_.Of(i, OwnTotal(i))};
-  SetFrequencies(counted.counts.Total(), sums, pair);
+  const Total total = {counts.Count()};
+  const Sums sums = {source, by_target_.Of(i, Own(counts)), by_classes_.Of(i, counts),
+                     by_source_classes_.Of(i, total), by_target_classes_.Of(i, total)};
+  SetFrequencies(counts.Total(), sums, pair);
   SetLexicalScores(counted, pair);
-  pair.after_previous = Orientations(counted, sums, &OrientationCounts::after_previous);
-  pair.before_next = Orientations(counted, sums, &OrientationCounts::before_next);
+  const OrientationCounts own = counted.stand_in ? OrientationCounts() : counts;
+  pair.after_previous = Orientations(own, sums, &OrientationCounts::after_previous);
+  pair.before_next = Orientations(own, sums, &OrientationCounts::before_next);
   return pair;
 }
 
 void PhrasePairScorer::SetFrequencies(float count, const Sums& sums, PhrasePair& pair) const {
   const auto smoothed = [&](const PhraseSum& given, const PhraseSum& predicted) {
-    const double lower = predicted.pairs / static_cast<double>(pairs_.size());
+    const double lower = predicted.pairs / static_cast<double>(counted_.pairs.size());
     return PackedLog(
         std::log((count - Discount(count) + given.discount * lower) / given.counts.Total()));
   };
@@ -155,13 +154,13 @@ void PhrasePairScorer::SetLexicalScores(const CountedPair& counted, PhrasePair& 
 // Most pairs are seen once, so their own counts lean on those of their source, their target and
 // their classes, which in turn lean on the whole corpus.
 std::array<PackedLog, kOrientations> PhrasePairScorer::Orientations(
-    const CountedPair& counted, const Sums& sums,
+    const OrientationCounts& own, const Sums& sums,
     OrientationCounts::Side OrientationCounts::*side) const {
   const auto seen = [&](const OrientationCounts& all, int o) {
     return static_cast<float>((all.*side)[o]);
   };
   std::array<float, kOrientations> counts = {};
-  for (int o = 0; o < kOrientations && !counted.stand_in; ++o) counts[o] = seen(counted.counts, o);
+  for (int o = 0; o < kOrientations; ++o) counts[o] = seen(own, o);
   for (const OrientationCounts* group : {&sums.source.counts, &sums.target.counts, &sums.classes}) {
     const float scale = kPairPrior / (group->Total() + kGroupPrior);
     for (int o = 0; o < kOrientations; ++o) {

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "absl/types/span.h"
 #include "engines/combined/phrase/estimation.h"
 #include "engines/combined/phrase/lexicon.h"
 #include "engines/combined/phrase/pair_groups.h"
@@ -25,10 +24,10 @@ class PhrasePairScorer {
     void Add(const PhraseSum& other);
   };
 
-  // All but `links` must outlive this.
+  // Only the `wanted` pairs may be scored. All but that and `links` must outlive this.
   PhrasePairScorer(const ParallelCorpus& corpus, const CorpusLinks& links,
-                   absl::Span<const CountedPair> pairs, const PhraseEvidence& evidence,
-                   int threads);
+                   const CountedPairs& counted, const std::vector<bool>& wanted,
+                   const PhraseEvidence& evidence, int threads);
 
   // Over the pairs [begin, end).
   PhraseSum Sum(size_t begin, size_t end) const;
@@ -53,16 +52,17 @@ class PhrasePairScorer {
 
   void EstimateDiscounts();
   float Discount(float count) const { return discounts_[count >= 3 ? 2 : count >= 2 ? 1 : 0]; }
-  PhraseSum Own(size_t i) const;
-  Total OwnTotal(size_t i) const { return {pairs_[i].counts.Count()}; }
+  PhraseSum Own(const OrientationCounts& counts) const {
+    return {counts, 1, Discount(counts.Total())};
+  }
   void SetFrequencies(float count, const Sums& sums, PhrasePair& pair) const;
   void SetLexicalScores(const CountedPair& counted, PhrasePair& pair) const;
   std::array<PackedLog, kOrientations> Orientations(
-      const CountedPair& counted, const Sums& sums,
+      const OrientationCounts& own, const Sums& sums,
       OrientationCounts::Side OrientationCounts::*side) const;
 
   const ParallelCorpus& corpus_;
-  const absl::Span<const CountedPair> pairs_;
+  const CountedPairs& counted_;
   const PhraseEvidence& evidence_;
   const LinkLexicon lexicon_;
   std::array<float, 3> discounts_ = {0.5F, 1, 1.5F};  // For counts of 1, 2 and more.

@@ -1,7 +1,6 @@
 #include "engines/combined/phrase/phrase_counts.h"
 
 #include <algorithm>
-#include <numeric>
 #include <tuple>
 
 #include "base/memory/record_sorter.h"
@@ -12,6 +11,10 @@ namespace weft {
 namespace {
 
 constexpr size_t kSentencesPerTask = 256;
+
+// A code has four bits for each count, or else this bit and a place in the list.
+constexpr uint32_t kListed = 1U << 31;
+static_assert(kOrientations == 4);
 
 struct Occurrence {
   uint64_t source_key;
@@ -35,10 +38,6 @@ struct Occurrence {
   bool operator<(const Occurrence& other) const { return Rank() < other.Rank(); }
 };
 
-uint64_t KeyOf(WordSpan words) {
-  return std::accumulate(words.begin(), words.end(), uint64_t{0}, ExtendPhraseKey);
-}
-
 void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<const Link> links,
                     int max_source_length, int max_target_length, int worker,
                     RecordSorter<Occurrence>& sorter) {
@@ -48,9 +47,9 @@ void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<
     const Segment& span = phrase.span;
     const auto source_length = static_cast<uint8_t>(span.source_end - span.source_begin);
     const auto target_length = static_cast<uint8_t>(span.target_end - span.target_begin);
-    const uint64_t key = KeyOf(source.subspan(span.source_begin, source_length));
-    sorter.Add(worker, {key, KeyOf(target.subspan(span.target_begin, target_length)), phrase.links,
-                        sentence, static_cast<uint16_t>(span.source_begin),
+    const uint64_t key = PhraseKey(source.subspan(span.source_begin, source_length));
+    sorter.Add(worker, {key, PhraseKey(target.subspan(span.target_begin, target_length)),
+                        phrase.links, sentence, static_cast<uint16_t>(span.source_begin),
                         static_cast<uint16_t>(span.target_begin), source_length, target_length,
                         phrase.after_previous, phrase.before_next, stand_in});
   };
@@ -71,32 +70,30 @@ void AddOccurrences(const ParallelCorpus& corpus, uint32_t sentence, absl::Span<
   }
 }
 
-std::vector<CountedPair> MergeOccurrences(absl::Span<const Occurrence> all, int /*worker*/) {
-  std::vector<CountedPair> pairs;
+struct MergedPair {
+  CountedPair pair;
+  OrientationCounts counts;
+};
+
+std::vector<MergedPair> MergeOccurrences(absl::Span<const Occurrence> all, int /*worker*/) {
+  std::vector<MergedPair> pairs;
   size_t links_run = 0;
   size_t longest_links_run = 0;
   for (size_t i = 0; i < all.size(); ++i) {
     const Occurrence& o = all[i];
-    const bool same_source = !pairs.empty() && pairs.back().source_key == o.source_key;
-    if (o.stand_in && same_source && !pairs.back().stand_in) continue;  // Not needed after all.
-    if (!same_source || pairs.back().target_key != o.target_key) {
-      pairs.push_back({o.source_key,
-                       o.target_key,
-                       o.links,
-                       o.sentence,
-                       o.source_begin,
-                       o.target_begin,
-                       o.source_length,
-                       o.target_length,
-                       o.stand_in,
-                       {}});
+    const bool same_source = i > 0 && all[i - 1].source_key == o.source_key;
+    if (o.stand_in && same_source && !pairs.back().pair.stand_in)
+      continue;  // Not needed after all.
+    if (!same_source || all[i - 1].target_key != o.target_key) {
+      pairs.emplace_back().pair = {o.links,         o.sentence,      o.source_begin, o.target_begin,
+                                   o.source_length, o.target_length, o.stand_in,     !same_source};
       links_run = longest_links_run = 0;
     } else if (o.links.bits() != all[i - 1].links.bits()) {
       links_run = 0;
     }
     if (++links_run > longest_links_run) {
       longest_links_run = links_run;
-      pairs.back().links = o.links;
+      pairs.back().pair.links = o.links;
     }
     ++pairs.back().counts.after_previous[o.after_previous];
     ++pairs.back().counts.before_next[o.before_next];
@@ -113,9 +110,30 @@ void OrientationCounts::Add(const OrientationCounts& other) {
   }
 }
 
-std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
-                                          int max_source_length, int max_target_length,
-                                          int threads) {
+uint32_t CountCodes::Encode(const OrientationCounts& counts) {
+  uint32_t code = 0;
+  bool fits = true;
+  for (int i = 0; i < kOrientations; ++i) {
+    fits &= (counts.after_previous[i] | counts.before_next[i]) < 16;
+    code |= (counts.before_next[i] << 4 | counts.after_previous[i]) << 8 * i;
+  }
+  if (fits && code < kListed) return code;
+  listed_.push_back(counts);
+  return kListed + listed_.size() - 1;
+}
+
+OrientationCounts CountCodes::operator[](uint32_t code) const {
+  if (code >= kListed) return listed_[code - kListed];
+  OrientationCounts counts;
+  for (int i = 0; i < kOrientations; ++i, code >>= 8) {
+    counts.after_previous[i] = code & 15;
+    counts.before_next[i] = code >> 4 & 15;
+  }
+  return counts;
+}
+
+CountedPairs CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
+                              int max_source_length, int max_target_length, int threads) {
   RecordSorter<Occurrence> sorter(threads);
   Progress progress("extracting phrase pairs", corpus.size());
   ParallelFor(corpus.size() / kSentencesPerTask + 1, threads, [&](size_t task, int worker) {
@@ -126,12 +144,13 @@ std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus, const Co
     }
     progress.Advance(end - begin);
   });
-  std::vector<CountedPair> pairs;
-  pairs.reserve(sorter.size());
-  sorter.Merge(MergeOccurrences, [&](const std::vector<CountedPair>& some) {
-    pairs.insert(pairs.end(), some.begin(), some.end());
+  CountedPairs counted;
+  counted.pairs.reserve(sorter.size());
+  sorter.Merge(MergeOccurrences, [&](const std::vector<MergedPair>& some) {
+    for (const auto& [pair, counts] : some)
+      counted.pairs.emplace_back(pair).counts = counted.codes.Encode(counts);
   });
-  return pairs;
+  return counted;
 }
 
 }  // namespace weft

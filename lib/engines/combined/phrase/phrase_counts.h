@@ -27,10 +27,19 @@ struct OrientationCounts {
   void Add(const OrientationCounts& other);
 };
 
+// Gives counts a code of 32 bits. Nearly all are small enough to be their own code, and it lists
+// the rest.
+class CountCodes {
+ public:
+  uint32_t Encode(const OrientationCounts& counts);
+  OrientationCounts operator[](uint32_t code) const;
+
+ private:
+  std::vector<OrientationCounts> listed_;
+};
+
 // A distinct phrase pair. Its words are read from the place where it first occurs.
 struct CountedPair {
-  uint64_t source_key = 0;
-  uint64_t target_key = 0;
   PhraseLinks links;  // The commonest.
   uint32_t sentence = 0;
   uint16_t source_begin = 0;
@@ -39,7 +48,8 @@ struct CountedPair {
   uint8_t target_length = 0;
   // Not consistent with the links: a stand-in for a word that is never a phrase on its own.
   bool stand_in = false;
-  OrientationCounts counts;
+  bool first_of_source = false;
+  uint32_t counts = 0;  // A code of CountCodes.
 
   WordSpan Source(const ParallelCorpus& corpus) const {
     return corpus.source.sentences[sentence].subspan(source_begin, source_length);
@@ -49,10 +59,16 @@ struct CountedPair {
   }
 };
 
-// The corpus' phrase pairs, sorted by source key and then target key.
-std::vector<CountedPair> CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
-                                          int max_source_length, int max_target_length,
-                                          int threads);
+struct CountedPairs {
+  OrientationCounts CountsOf(size_t pair) const { return codes[pairs[pair].counts]; }
+
+  std::vector<CountedPair>
+      pairs;  // In order of the PhraseKey() of their source, then of their target.
+  CountCodes codes;
+};
+
+CountedPairs CountPhrasePairs(const ParallelCorpus& corpus, const CorpusLinks& links,
+                              int max_source_length, int max_target_length, int threads);
 
 }  // namespace weft
 

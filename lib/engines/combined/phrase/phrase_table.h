@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <numeric>
 
 #include "absl/functional/function_ref.h"
 #include "absl/types/span.h"
@@ -95,6 +96,9 @@ struct PhrasePair {
 
 // A phrase's key is built a word at a time, from 0.
 inline uint64_t ExtendPhraseKey(uint64_t key, WordId word) { return HashCombine(key, word); }
+inline uint64_t PhraseKey(WordSpan words) {
+  return std::accumulate(words.begin(), words.end(), uint64_t{0}, ExtendPhraseKey);
+}
 
 // Stands for a source phrase's words: where each one's pairs begin in the bilanguage.
 using FirstPairs = absl::Span<const PairId>;

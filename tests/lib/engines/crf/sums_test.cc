@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <map>
+#include <tuple>
 
 #include "decode/lattice/openfst.h"
 #include "engines/crf/class_bigrams.h"
@@ -167,12 +168,20 @@ TEST(ClassBigramsTest, SumAndExpectationsEqualEnumeration) {
     return scale + lattice.LogSum(words, kTinyClasses, factors.data());
   };
   EXPECT_NEAR(log_sum(0), std::log(total), 1e-4);
-  BigramGradient gradient;
-  lattice.SubtractExpectations(words, kTinyClasses, factors.data(), gradient);
-  std::vector<double> found(factors.size());
-  for (const auto& [pair, slope] : gradient) found[pair] -= slope;
-  for (size_t pair = 0; pair < found.size(); ++pair)
-    EXPECT_NEAR(found[pair], expected[pair] / total, 2e-4);
+  for (const auto& [least, runs, error] : {std::tuple(0.0, 1, 2e-4), std::tuple(0.1, 2000, 5e-3)}) {
+    BigramGradient gradient;
+    for (int run = 0; run < runs; ++run) {
+      log_sum(0);
+      lattice.SubtractExpectations(words, kTinyClasses, factors.data(), least, random, gradient);
+    }
+    std::vector<double> found(factors.size());
+    for (const auto& [pair, slope] : gradient) {
+      ASSERT_GE(-slope, static_cast<float>(least));
+      found[pair] -= slope;
+    }
+    for (size_t pair = 0; pair < found.size(); ++pair)
+      EXPECT_NEAR(found[pair] / runs, expected[pair] / total, error);
+  }
 
   double mean = 0;
   for (int i = 0; i < 500; ++i) mean += std::exp(log_sum(0.1F)) / 500;

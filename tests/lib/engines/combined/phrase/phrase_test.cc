@@ -79,7 +79,7 @@ TEST(CountPhrasePairs, AWordThatIsNeverAlonePairsWithWhatItIsLinkedTo) {
   const ParallelCorpus corpus = {MakeCorpus({"a b", "a"}), MakeCorpus({"x", "y"})};
   const std::vector<Links> links = {{{0, 0}, {1, 0}}, {{0, 0}}};
   std::set<std::tuple<size_t, std::string, std::string, bool>> found;
-  for (const CountedPair& pair : CountPhrasePairs(corpus, links, 5, 5, 2)) {
+  for (const CountedPair& pair : CountPhrasePairs(corpus, links, 5, 5, 2).pairs) {
     found.emplace(pair.source_length, corpus.source.words.Word(pair.Source(corpus)[0]),
                   corpus.target.words.Word(pair.Target(corpus)[0]), pair.stand_in);
   }
@@ -93,13 +93,28 @@ TEST(PairGroups, SumsOverEachKeyInTheListsOrder) {
     void Add(const Digest& other) { value = 31 * value + other.value; }
   };
   Random random(4);
-  std::vector<uint64_t> keys(40000);
+  const auto key = [](const CountedPair& pair) { return Mix64(pair.sentence); };
+  const auto share = [](const OrientationCounts& counts) {
+    return Digest{HashBytes({reinterpret_cast<const char*>(&counts), sizeof counts})};
+  };
+  CountedPairs counted;
+  std::vector<bool> wanted;
   std::map<uint64_t, Digest> expected;
-  for (size_t i = 0; i < keys.size(); ++i) expected[keys[i] = Mix64(random.Below(20000))].Add({i});
-  const PairGroups<Digest> groups(keys.size(), 3,
-                                  [&](size_t i) { return std::pair(keys[i], Digest{i}); });
-  for (size_t i = 0; i < keys.size(); ++i) {
-    ASSERT_EQ(groups.Of(i, {i}).value, expected[keys[i]].value) << i;
+  for (int i = 0; i < 40000; ++i) {
+    OrientationCounts counts;
+    for (uint32_t& count : counts.after_previous) count = random.Below(17);
+    for (uint32_t& count : counts.before_next) count = random.Below(17);
+    CountedPair& pair = counted.pairs.emplace_back();
+    pair.sentence = random.Below(20000);
+    pair.counts = counted.codes.Encode(counts);
+    expected[key(pair)].Add(share(counts));
+    wanted.push_back(random.Below(3) > 0);
+  }
+  const PairGroups<Digest> groups(counted, wanted, 3, key, share);
+  for (size_t i = 0; i < wanted.size(); ++i) {
+    if (!wanted[i]) continue;
+    ASSERT_EQ(groups.Of(i, share(counted.CountsOf(i))).value, expected[key(counted.pairs[i])].value)
+        << i;
   }
 }
 
