@@ -45,7 +45,7 @@ std::optional<LinkedSample> SamplePairs(const Training& training, size_t words) 
 }
 
 absl::Status TrainCrfPart(CrfOptions options, const Training& training, const PartWriter& part) {
-  if (!options.prune && training.Prunes()) options.prune = 0.01;
+  if (!options.prune && training.Prunes()) options.prune = 0.02;
   options.quantize = !training.keep_everything;
   const LoadedParts& loaded = training.loaded;
   Sentences source;
@@ -72,6 +72,19 @@ absl::Status TrainCrfPart(CrfOptions options, const Training& training, const Pa
   return absl::OkStatus();
 }
 
+// The start is about the mean of what tuning finds for several language pairs.
+TuningPlan CrfTuning() {
+  return {/*rounds=*/3,
+          /*nbest=*/50,
+          /*max_source_words=*/5'000,
+          {{"Crf", {1.1}},
+           {"CrfBigrams", {0.45}},
+           {"CrfWords", {1.2}},
+           {"StreamLm", {0.15}},
+           {"WordLm", {0.17}},
+           {"WordPenalty", {-2}}}};
+}
+
 absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
   if (loaded.source_classes == nullptr) return part.Damaged("classes");
   if (loaded.aligner == nullptr) return part.Damaged("aligner");
@@ -85,7 +98,7 @@ absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
   loaded.engines["crf"] = {
       MakeCrfEngine(crf, loaded.target_words,
                     loaded.class_ngrams ? *loaded.class_ngrams : class_lm->transitions(), *word_lm),
-      {/*rounds=*/3, /*nbest=*/50, /*max_source_words=*/5'000},
+      CrfTuning(),
       /*rank=*/1};
   loaded.scorers.push_back(MakeCrfScorer(crf, AsPairAligner(*loaded.aligner)));
   return absl::OkStatus();
@@ -132,9 +145,10 @@ void CrfComponent::AddFlags(Command build) {
   add("--crf-l1", &options.l1, "The L1 penalty").Range(0, 1000);
   add("--crf-l2", &options.l2, "The L2 penalty").Range(0, 1000);
   add("--crf-prune", &options.prune,
-      "Drop weights that add at most this to the corpus' log likelihood (default 0.01)")
+      "Drop weights that add at most this to the corpus' log likelihood (default 0.02)")
       .Range(0, 1000);
-  add("--crf-dropout", &options.dropout, "The share of features left out of a training step")
+  add("--crf-dropout", &options.dropout,
+      "The share of features left out of a training step (default 0.15, or 0 in a single pass)")
       .Range(0, 0.9);
 }
 

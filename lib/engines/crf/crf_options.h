@@ -19,10 +19,10 @@ struct CrfOptions {
   int max_words = 5'000'000;      // Of the source. A larger corpus is sampled.
   std::optional<int> max_passes;  // Unset: fewer for more text, from 20 down to 1.
   double tolerance = 0.1;  // Stop once a pass lowers held-out perplexity by less than this share.
-  double learning_rate = 0.12;
+  double learning_rate = 0.22;
   double l1 = 0;
   double l2 = 0.1;
-  double dropout = 0.15;  // The share of a word's features left out of each training step.
+  std::optional<double> dropout;  // The share of a word's features left out of each training step.
   // Weights worth at most this much log likelihood are dropped after each pass.
   std::optional<double> prune;
   bool quantize = false;  // Weights are stored in 8 bits.

@@ -14,7 +14,9 @@ namespace {
 
 constexpr size_t kFewestBatches = 500;  // In a pass, so that a small corpus gets enough steps.
 constexpr size_t kPenaltiesPerPass = 4;
-constexpr double kRateDecay = 0.3;
+// The rate starts high, since a large corpus has one pass in which to learn its rare words.
+constexpr double kRateDecay = 0.8;
+constexpr double kUsualDropout = 0.15;
 // The weights settle once they have seen about this many words, whether or not those are repeated.
 constexpr double kEnoughWords = 750'000;
 constexpr int kMostPasses = 20;
@@ -101,10 +103,12 @@ class PassRunner {
     const size_t size = end - begin;
     if (batch_.size() < size) batch_.resize(size);
     if (objective_.side != nullptr) objective_.side->BeginBatch(size);
+    // What is read only once is not learnt by heart.
+    const double dropout = run_.settings.dropout.value_or(max_passes() > 1 ? kUsualDropout : 0);
     ParallelFor(size, run_.comm.threads(), [&](size_t place, int worker) {
       batch_[place].Clear();
       objective_.gradient({order_[begin + place], passes_, place, worker},
-                          Dropout(run_.settings.dropout, HashCombine(seed, place)), batch_[place]);
+                          Dropout(dropout, HashCombine(seed, place)), batch_[place]);
     });
     if (objective_.side != nullptr) objective_.side->EndBatch();
     return {batch_.data(), size};

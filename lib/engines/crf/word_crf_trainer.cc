@@ -27,10 +27,10 @@ ContextOptions WordContextOptions(const CrfOptions& settings) {
 
 // A source word seen once must lift its translation above the frequent words of its class.
 float WordRate(const ContextTemplate& question) {
-  if (question.kind == ContextTemplate::kBag) return 3;
+  if (question.kind == ContextTemplate::kBag) return 6;
   const bool itself =
       question.kind == ContextTemplate::kWords && question.length == 1 && question.offset == 0;
-  return itself ? 15 : 1;
+  return itself ? 30 : 2;
 }
 
 // For each target word, the features of the source word where the hidden CRF begins it. Pairs that
@@ -198,7 +198,7 @@ absl::StatusOr<WordCrf> TrainWordCrf(const std::string& name, const CrfData& dat
   std::vector<float> rates;
   for (const ContextTemplate& question : model.context.templates())
     rates.push_back(WordRate(question));
-  rates.push_back(1);  // For the bigrams.
+  rates.push_back(2);  // For the bigrams.
 
   std::vector<WordCrfLikelihood> workers(run.comm.threads());
   Objective objective;
