@@ -22,7 +22,8 @@ struct CrfOptions {
   double learning_rate = 0.22;
   double l1 = 0;
   double l2 = 0.1;
-  std::optional<double> dropout;  // The share of a word's features left out of each training step.
+  // The share of a word's features left out of each training step. Unset: by the number of passes.
+  std::optional<double> dropout;
   // Weights worth at most this much log likelihood are dropped after each pass.
   std::optional<double> prune;
   bool quantize = false;  // Weights are stored in 8 bits.

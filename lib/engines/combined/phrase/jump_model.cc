@@ -28,7 +28,6 @@ namespace {
 constexpr float kUnlikelyJump = -14;
 constexpr size_t kMostJumpPasses = 3;
 constexpr size_t kEnoughJumpWords = 5'000'000;  // In all passes together.
-
 constexpr float kJumpLearningRate = 0.07F;
 constexpr float kJumpFirstSquares = 0.3F;  // Keeps a feature that is seen once from a full step.
 

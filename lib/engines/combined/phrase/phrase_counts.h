@@ -62,8 +62,8 @@ struct CountedPair {
 struct CountedPairs {
   OrientationCounts CountsOf(size_t pair) const { return codes[pairs[pair].counts]; }
 
-  std::vector<CountedPair>
-      pairs;  // In order of the PhraseKey() of their source, then of their target.
+  // In order of the PhraseKey() of their source, then of their target.
+  std::vector<CountedPair> pairs;
   CountCodes codes;
 };
 

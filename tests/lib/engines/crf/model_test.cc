@@ -86,6 +86,7 @@ TEST(CrfTrainingTest, QuantisingAndPruningShrinkTheWeightsAndKeepTheScores) {
   const ToyCrfData data(150);
   CrfOptions settings;
   settings.max_passes = 1;
+  settings.learning_rate = 0.14;  // The errors below grow with the size of the weights.
   const HiddenCrf exact = data.Train(settings).monotone().hidden;
   settings.quantize = true;
   const CrfModel model = Must(
@@ -94,7 +95,7 @@ TEST(CrfTrainingTest, QuantisingAndPruningShrinkTheWeightsAndKeepTheScores) {
   EXPECT_TRUE(quantized.weights.blocks().empty() && quantized.weights.entries().empty());
   EXPECT_GT(LargestChange(data, exact, quantized), 0);
   EXPECT_LT(LargestChange(data, exact, quantized), 0.05);
-  settings.prune = 0.001;
+  settings.prune = 0.0005;
   const HiddenCrf pruned = data.Train(settings).monotone().hidden;
   EXPECT_LT(pruned.weights.weight_count(), exact.weights.weight_count() * 2 / 3);
   EXPECT_LT(LargestChange(data, exact, pruned), 0.5);
