@@ -10,6 +10,7 @@ namespace weft {
 namespace {
 
 constexpr size_t kWordsAtOnce = 128;
+constexpr uint32_t kSearchWays = 8;
 
 // With room to read eight bytes at the last value.
 size_t ColumnBytes(size_t size, uint32_t bits) { return size * bits / 8 + sizeof(uint64_t); }
@@ -49,6 +50,30 @@ absl::StatusOr<PackedTrie::Column> PackedTrie::Column::Load(const PartReader& pa
 void PackedTrie::Column::Save(const PartWriter& part) const {
   part.PutValue("bits", bits_);
   part.Put("bytes", bytes_);
+}
+
+// A lone query waits for memory at every step of a binary search. This one cuts the range into
+// kSearchWays parts instead, and the reads at their borders wait together.
+inline uint32_t PackedTrie::Column::Search(uint32_t first, uint32_t count, uint32_t value) const {
+  while (count > kSearchWays) {
+    const size_t part = count / kSearchWays;
+    uint32_t passed = 0;
+#pragma GCC unroll 8
+    for (uint32_t i = 1; i < kSearchWays; ++i)
+      passed += AtBit(size_t{first} * bits_ + i * (part * bits_)) <= value ? 1 : 0;
+    first += passed * part;
+    count -= (kSearchWays - 1) * part;  // The last part's size, which is the largest.
+  }
+  uint32_t passed = 0;
+#pragma GCC unroll 8
+  for (uint32_t i = 1; i < kSearchWays; ++i)
+    passed += AtBit(size_t{first + std::min(i, count - 1)} * bits_) <= value ? 1 : 0;
+  return first + std::min(passed, count - 1);
+}
+
+inline void PackedTrie::Column::PrefetchSearch(uint32_t first, uint32_t count) const {
+#pragma GCC unroll 8
+  for (uint32_t i = 0; i < kSearchWays; ++i) Prefetch(first + i * (count / kSearchWays));
 }
 
 absl::StatusOr<PackedTrie> PackedTrie::Build(const NgramTable& table) {
@@ -172,27 +197,26 @@ NgramScore PackedTrie::ScoreOf(const Match& before, const Match& match) const {
           match.length, match.ngrams[top]};
 }
 
-NgramScore PackedTrie::Score(NgramState state, WordId word) const {
+[[gnu::flatten]] NgramScore PackedTrie::Score(NgramState state, WordId word) const {
   const Match before = MatchOf(state);
   Match match;
   match.ngrams[0] = word < layers_[0].size ? word : kUnknownWord;
   PrefetchNgram(0, match.ngrams[0]);
   // Where each layer's search begins depends on the history alone, so all are fetched at once.
-  for (int i = 1; i <= before.length; ++i)
-    layers_[i].suffix.Prefetch(layers_[i].begin[before.ngrams[i - 1]]);
+  std::array<uint32_t, kMaxNgramOrder> firsts;
+  std::array<uint32_t, kMaxNgramOrder> counts;
+  for (int i = 1; i <= before.length; ++i) {
+    firsts[i] = layers_[i].begin[before.ngrams[i - 1]];
+    counts[i] = std::max(layers_[i].begin[before.ngrams[i - 1] + 1], firsts[i]) - firsts[i];
+    layers_[i].suffix.PrefetchSearch(firsts[i], counts[i]);
+  }
   for (match.length = 1; match.length <= before.length; ++match.length) {
-    const Layer& layer = layers_[match.length];
-    const uint32_t suffix = match.ngrams[match.length - 1];
-    uint32_t first = layer.begin[before.ngrams[match.length - 1]];
-    uint32_t count = std::max(layer.begin[before.ngrams[match.length - 1] + 1], first) - first;
-    for (; count > 1; count -= count / 2) {
-      layer.suffix.Prefetch(first + count / 4);
-      layer.suffix.Prefetch(first + count / 4 + count / 2);
-      first += layer.suffix[first + count / 2] <= suffix ? count / 2 : 0;
-    }
-    if (count == 0 || layer.suffix[first] != suffix) break;
-    match.ngrams[match.length] = first;
-    PrefetchNgram(match.length, first);
+    const int i = match.length;
+    if (counts[i] == 0) break;
+    const uint32_t found = layers_[i].suffix.Search(firsts[i], counts[i], match.ngrams[i - 1]);
+    if (layers_[i].suffix[found] != match.ngrams[i - 1]) break;
+    match.ngrams[i] = found;
+    PrefetchNgram(i, found);
   }
   return ScoreOf(before, match);
 }

@@ -43,15 +43,24 @@ class PackedTrie {
     static absl::StatusOr<Column> Load(const PartReader& part, size_t size, uint64_t limit);
     void Save(const PartWriter& part) const;
 
-    uint32_t operator[](size_t i) const {
-      uint64_t word = 0;
-      std::memcpy(&word, bytes_.data() + i * bits_ / 8, sizeof word);
-      return std::min((word >> (i * bits_ % 8)) & ((uint64_t{1} << bits_) - 1), largest_);
-    }
+    uint32_t operator[](size_t i) const { return std::min(AtBit(i * bits_), largest_); }
+
+    // Among `count` ascending values from `first` on, at least one: the position of the last that
+    // is at most `value`, or else `first`.
+    uint32_t Search(uint32_t first, uint32_t count, uint32_t value) const;
+
+    // Starts to fetch what Search() reads first.
+    void PrefetchSearch(uint32_t first, uint32_t count) const;
 
     void Prefetch(size_t i) const { __builtin_prefetch(bytes_.data() + i * bits_ / 8); }
 
    private:
+    uint64_t AtBit(size_t bit) const {
+      uint64_t word = 0;
+      std::memcpy(&word, bytes_.data() + bit / 8, sizeof word);
+      return (word >> (bit % 8)) & ((uint64_t{1} << bits_) - 1);
+    }
+
     Array<char> bytes_;
     uint32_t bits_ = 0;
     uint64_t largest_ = UINT32_MAX;

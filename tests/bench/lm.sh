@@ -1,16 +1,16 @@
 #!/bin/bash
 # Builds and queries a 5-gram LM of ru-prose with Weft and with KenLM, side by side.
 # Usage: tests/bench/lm.sh KENLM_BIN DATA [WEFT_BIN [SECTION...]]
-# The sections are build, compact, query and export, which are the default, and large. The middle
-# three need what build made: set WORK to a folder to keep it between runs. Needs GNU time, and the
-# `benchmarks` target built.
+# The sections are build, query, export and compact, which are the default, and large. Query and
+# export need what build made, and compact also what export made: set WORK to a folder to keep it
+# between runs. Needs GNU time, and the `benchmarks` target built.
 set -euo pipefail
 
 kenlm=${1:?the folder with lmplz, build_binary, query and kenlm_benchmark}
 data=${2:?the folder of corpora}
 weft=${3:-build/bin}
 sections=("${@:4}")
-[ ${#sections[@]} -gt 0 ] || sections=(build compact query export)
+[ ${#sections[@]} -gt 0 ] || sections=(build query export compact)
 work=${WORK:-$(mktemp -d)}
 server=
 trap '[ -z "$server" ] || kill "$server"; [ -n "${WORK:-}" ] || rm -rf "$work"' EXIT
@@ -35,11 +35,20 @@ run_build() {
   sizes probing fast
 }
 
+# The two take turns, so that a change in the machine's load falls on both.
 run_compact() {
   timed "weft-train lm --compact" \
     "$weft/weft-train" lm --text "$work/train" --tokenized --compact --out "$work/compact"
-  sizes compact
-  "$weft/lm_bench" "$work/compact" "$work/queries"
+  sizes compact trie
+  "$kenlm/kenlm_benchmark" -v -m "$work/trie" <"$work/queries" >"$work/ids"
+  for _ in 1 2 3; do
+    # Three runs, since lm_bench gives the least of as many.
+    for _ in 1 2 3; do
+      "$kenlm/kenlm_benchmark" -q -t 1 -m "$work/trie" <"$work/ids" 2>&1 |
+        grep -i 'per query' | sed "s/^/KenLM's trie: /"
+    done
+    "$weft/lm_bench" "$work/compact" "$work/queries" | grep 'a query' | sed 's/^/compact, /'
+  done
 }
 
 run_query() {
@@ -69,9 +78,6 @@ run_export() {
   timed "weft-train lm --from-arpa" \
     "$weft/weft-train" lm --from-arpa "$work/arpa" --out "$work/compiled"
   timed "build_binary trie" "$kenlm/build_binary" -T "$work/" trie "$work/arpa" "$work/trie"
-  sizes trie
-  "$kenlm/kenlm_benchmark" -v -m "$work/trie" <"$work/queries" >"$work/ids"
-  "$kenlm/kenlm_benchmark" -q -t 1 -m "$work/trie" <"$work/ids" 2>&1 | grep -i 'per query'
   paste <("$kenlm/query" -v sentence "$work/trie" <"$work/queries" 2>/dev/null | cut -d' ' -f2) \
     <("$weft/weft" lm --load "$work/fast" <"$work/queries" 2>/dev/null) |
     awk '{ gap = ($1 - $2) / $1; if (gap < 0) gap = -gap; if (gap > most) most = gap }
