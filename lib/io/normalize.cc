@@ -5,6 +5,9 @@
 
 #include <array>
 #include <cstdint>
+#include <cstring>
+
+#include "base/byte_flags.h"
 
 namespace weft {
 namespace {
@@ -43,7 +46,17 @@ constexpr std::array<uint64_t, 256> kNfcRows = MakeNfcRows();
 
 bool IsPlainlyNormalized(absl::string_view text) {
   uint64_t state = kNfcBetween;
-  for (const unsigned char byte : text) state = kNfcRows[byte] >> (state & 63);
+  const auto read = [&](absl::string_view bytes) {
+    for (const unsigned char byte : bytes) state = kNfcRows[byte] >> (state & 63);
+  };
+  // A run of ASCII leads where its first byte does.
+  for (std::array<uint64_t, 4> block; text.size() >= sizeof block;) {
+    std::memcpy(block.data(), text.data(), sizeof block);
+    const bool ascii = ((block[0] | block[1] | block[2] | block[3]) & EachByte(0x80)) == 0;
+    read({text.data(), ascii ? 1 : sizeof block});
+    text.remove_prefix(sizeof block);
+  }
+  read(text);
   return (state & 63) == kNfcBetween;
 }
 

@@ -4,10 +4,12 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "base/byte_flags.h"
 #include "base/status.h"
 #include "nbest/decoder_marks.h"
 #include "nbest/named_values_visitor.h"
@@ -18,18 +20,27 @@ namespace {
 
 constexpr absl::string_view kFieldSeparator = "|||";
 
+// As absl::StripAsciiWhitespace(), which tests each byte through a function pointer.
+absl::string_view StripSpace(absl::string_view text) {
+  while (!text.empty() && absl::ascii_isspace(text.back())) text.remove_suffix(1);
+  while (!text.empty() && absl::ascii_isspace(text.front())) text.remove_prefix(1);
+  return text;
+}
+
+using MosesFields = absl::InlinedVector<absl::string_view, 8>;
+
 // The fields after the id. Of a longer run of bars, the first ones belong to the text.
-std::vector<absl::string_view> FieldsAfterId(absl::string_view line) {
-  std::vector<absl::string_view> fields;
-  fields.reserve(6);
+MosesFields FieldsAfterId(absl::string_view line) {
+  MosesFields fields;
   line.remove_prefix(line.find(kFieldSeparator) + kFieldSeparator.size());
   for (size_t at = 0; (at = line.find(kFieldSeparator)) != absl::string_view::npos;) {
-    const size_t run = std::min(line.find_first_not_of('|', at), line.size()) - at;
+    size_t run = kFieldSeparator.size();
+    while (at + run < line.size() && line[at + run] == '|') ++run;
     at += run % kFieldSeparator.size();
-    fields.push_back(line.substr(0, at));
+    fields.emplace_back(line.data(), at);
     line.remove_prefix(at + kFieldSeparator.size());
   }
-  fields.push_back(line);
+  fields.emplace_back(line.data(), line.size());
   return fields;
 }
 
@@ -83,56 +94,88 @@ absl::Status ParseTextField(absl::string_view text, const NBestOptions& options,
 // the general parsers, which are left to explain any fault, would take most of the time.
 class AlignmentScanner {
  public:
-  explicit AlignmentScanner(absl::string_view field) : rest_(field) {}
+  explicit AlignmentScanner(absl::string_view field) : field_(field) {}
 
-  bool Scan(Links& links) {
-    links.reserve(rest_.size() / 4 + 1);
-    do {
+  bool Scan(Links& links) const {
+    links.reserve(field_.size() / 4 + 1);
+    return ForEachItem([&](const char*& at) {
       Link& link = links.emplace_back();
-      if (!Position(link.source) || !Skip('-') || !Position(link.target)) return false;
-    } while (Skip(' '));
-    return rest_.empty();
+      return Position(at, link.source) && *at++ == '-' && Position(at, link.target);
+    });
   }
 
-  bool Scan(Segmentation& segmentation) {
-    segmentation.reserve(rest_.size() / 4 + 1);
-    do {
+  bool Scan(Segmentation& segmentation) const {
+    segmentation.reserve(field_.size() / 4 + 1);
+    return ForEachItem([&](const char*& at) {
       Segment& s = segmentation.emplace_back();
-      if (!Range(s.source_begin, s.source_end) || !Skip('=') ||
-          !Range(s.target_begin, s.target_end)) {
-        return false;
-      }
-    } while (Skip(' '));
-    return rest_.empty();
+      return Range(at, s.source_begin, s.source_end) && *at++ == '=' &&
+             Range(at, s.target_begin, s.target_end);
+    });
   }
 
  private:
-  bool Skip(char c) {
-    const bool found = !rest_.empty() && rest_.front() == c;
-    if (found) rest_.remove_prefix(1);
-    return found;
-  }
-
-  bool Position(int32_t& position) {
-    size_t digits = 0;
-    for (position = 0;
-         digits < std::min<size_t>(rest_.size(), 9) && absl::ascii_isdigit(rest_[digits]);
-         ++digits) {
-      position = 10 * position + (rest_[digits] - '0');
+  // The field is followed by a byte that is no part of an item, which spares a check of its end.
+  template <typename ReadItem>
+  bool ForEachItem(ReadItem read_item) const {
+    for (const char* at = field_.begin(); read_item(at);) {
+      if (at == field_.end()) return true;
+      if (*at++ != ' ') break;
     }
-    rest_.remove_prefix(digits);
-    return digits > 0;
+    return false;
   }
 
-  bool Range(int32_t& begin, int32_t& end) {
-    if (!Position(begin)) return false;
+  static bool Position(const char*& at, int32_t& position) {
+    const auto digit = [&] { return static_cast<uint32_t>(*at - '0'); };
+    uint32_t value = digit();
+    if (value > 9) return false;
+    for (++at; digit() <= 9 && value < 100'000'000; ++at) value = 10 * value + digit();
+    position = static_cast<int32_t>(value);
+    return true;
+  }
+
+  static bool Range(const char*& at, int32_t& begin, int32_t& end) {
+    if (!Position(at, begin)) return false;
     end = begin;
-    if (Skip('-') && !Position(end)) return false;
+    if (*at == '-' && !Position(++at, end)) return false;
     return begin < ++end;
   }
 
-  absl::string_view rest_;
+  absl::string_view field_;
 };
+
+// Whether the field has only labels such as "LM0=", each with values such as "-3.5". Such a field
+// is sound, which this tells several times as fast as reading it would.
+bool HasPlainValues(absl::string_view field) {
+  bool plain = true;
+  bool has_label = false;
+  bool awaits_value = false;
+  size_t begin = 0;
+  const auto end_item = [&](size_t end) {
+    const char* at = field.data() + std::exchange(begin, end + 1);
+    const char* const last = field.data() + end;
+    if (at == last) return;
+    const bool is_label = last - at > 1 && last[-1] == '=';
+    plain &= is_label ? !awaits_value : has_label;
+    has_label |= is_label;
+    awaits_value = is_label;
+    if (is_label) return;
+    int digits = 0;
+    int points = 0;
+    for (at += *at == '-' ? 1 : 0; at != last; ++at, ++digits) {
+      points += *at == '.' ? 1 : 0;
+      plain &= *at == '.' || static_cast<uint32_t>(*at - '0') <= 9;
+    }
+    plain &= points <= 1 && digits > points;
+  };
+  ForEachFlaggedByte(
+      field, [](uint64_t bytes) { return BytesBelow(bytes, ' ' + 1); },
+      [&](size_t at) {
+        plain &= field[at] == ' ';
+        end_item(at);
+      });
+  end_item(field.size());
+  return plain && has_label && !awaits_value;
+}
 
 absl::Status ParseFeaturesField(absl::string_view field, bool keep, NBestEntry& entry) {
   std::optional<LabelStyle> style;
@@ -140,6 +183,8 @@ absl::Status ParseFeaturesField(absl::string_view field, bool keep, NBestEntry& 
     WEFT_ASSIGN_OR_RETURN(ParsedValues parsed, ParseNamedValues(field));
     if (!parsed.features.empty()) style = parsed.style;
     entry.features = std::move(parsed.features);
+  } else if (HasPlainValues(field)) {
+    style = LabelStyle::kMoses;
   } else {
     const auto on_label = [&](absl::string_view /*name*/, LabelStyle its) {
       style = style.value_or(its);
@@ -153,7 +198,7 @@ absl::Status ParseFeaturesField(absl::string_view field, bool keep, NBestEntry& 
 
 // A field after the total. One of another kind, such as a parse tree, is only passed on.
 absl::Status ParseTrailingField(absl::string_view field, NBestEntry& entry) {
-  field = absl::StripAsciiWhitespace(field);
+  field = StripSpace(field);
   if (field.empty() || !absl::ascii_isdigit(field.front())) return absl::OkStatus();
   if (absl::StrContains(field, '=')) {
     entry.segmentation.clear();
@@ -168,7 +213,7 @@ absl::Status ParseTrailingField(absl::string_view field, NBestEntry& entry) {
 }
 
 size_t EndOfContent(absl::string_view field, absl::string_view line) {
-  return field.data() + absl::StripTrailingAsciiWhitespace(field).size() - line.data();
+  return StripSpace(field).end() - line.data();
 }
 
 // Sets the total, which is the last field that is one number, and returns the position of the
@@ -177,9 +222,9 @@ size_t FindTotal(absl::Span<const absl::string_view> fields, absl::string_view l
                  NBestEntry& entry) {
   for (size_t i = fields.size() - 1; i >= 2; --i) {
     double total = 0;
-    if (!absl::SimpleAtod(fields[i], &total)) continue;
+    if (!ParseFeatureValue(StripSpace(fields[i]), total)) continue;
     entry.total = total;
-    entry.layout.total_begin = absl::StripAsciiWhitespace(fields[i]).data() - line.data();
+    entry.layout.total_begin = StripSpace(fields[i]).data() - line.data();
     entry.layout.total_end = EndOfContent(fields[i], line);
     return i - 1;
   }
@@ -216,7 +261,8 @@ absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
   entry.id = *id;
   entry.lines.reserve(line.size() + 1);
   entry.lines.assign(line.data(), line.size()).push_back('\n');
-  const std::vector<absl::string_view> fields = FieldsAfterId(line);
+  line = {entry.lines.data(), line.size()};  // AlignmentScanner counts on the newline.
+  const MosesFields fields = FieldsAfterId(line);
   if (fields.size() == 1) {
     entry.layout.features_end = line.size();
     entry.layout.features_lead = " ||| ";
@@ -226,7 +272,7 @@ absl::Status ParseMosesLine(absl::string_view line, const NBestOptions& options,
   const size_t features_at = FindTotal(fields, line, entry);
   if (!entry.total && fields.size() > 2 && !IsMarianExtra(fields[1])) {
     return absl::InvalidArgumentError(
-        absl::StrCat("the total is not a number: ", Quote(absl::StripAsciiWhitespace(fields[2]))));
+        absl::StrCat("the total is not a number: ", Quote(StripSpace(fields[2]))));
   }
   WEFT_RETURN_IF_ERROR(ParseFeaturesField(fields[features_at], options.keep_features, entry));
   entry.layout.features_end = EndOfContent(fields[features_at], line);

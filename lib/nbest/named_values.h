@@ -37,6 +37,9 @@ absl::StatusOr<ParsedValues> ParseNamedValues(absl::string_view text);
 // Appends "Name= 1 2", to seven significant digits.
 void AppendNamedValues(absl::string_view name, absl::Span<const double> values, LabelStyle style,
                        std::string& text);
+
+// The same for each, with a space between them.
+void AppendNamedValues(absl::Span<const NamedValues> features, LabelStyle style, std::string& text);
 void AppendFeatureValue(double value, std::string& text);
 
 // Null if there is none of that name.

@@ -39,6 +39,18 @@ absl::Status ParseFairseqHypothesis(absl::string_view rest, const NBestOptions& 
   return absl::OkStatus();
 }
 
+void ClearKeepingMemory(NBestEntry& entry) {
+  NBestEntry cleared;
+  const auto keep = [](auto& from, auto& to) {
+    from.clear();
+    to.swap(from);
+  };
+  keep(entry.links, cleared.links);
+  keep(entry.segmentation, cleared.segmentation);
+  keep(entry.lines, cleared.lines);
+  entry = std::move(cleared);
+}
+
 bool HidesUnknownWords(const NBestEntry& entry) {
   const auto has = [&](absl::string_view name) {
     return FindNamedValues(entry.features, name) != nullptr;
@@ -129,7 +141,7 @@ bool NBestReader::OnlyPaddingIsLeft() {
 }
 
 absl::StatusOr<bool> NBestReader::Next(NBestEntry& entry) {
-  entry = {};
+  ClearKeepingMemory(entry);
   if (!format_) WEFT_RETURN_IF_ERROR(Start());
   if (TakePending(entry)) return true;
   while (!OnlyPaddingIsLeft() && NextLine()) {

@@ -9,6 +9,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "base/byte_flags.h"
 #include "base/utf8.h"
 #include "nbest/decoder_marks.h"
 #include "text/tokens.h"
@@ -49,6 +50,17 @@ bool IsSentencePiece(Pieces tokens) {
            !absl::StartsWith(token, kWordStart.substr(0, 2));
   });
   return starts >= 2 || 3 * starts >= tokens.size();
+}
+
+// Most text has none of the bytes that pieces are marked with.
+bool HasPieceBytes(absl::string_view text) {
+  const auto marks = [](uint64_t bytes) {
+    return BytesEqual(bytes, '@') | BytesEqual(bytes, '#') | BytesEqual(bytes, kWordStart[0]) |
+           BytesEqual(bytes, kJoiner[0]);
+  };
+  bool found = false;
+  ForEachFlaggedByte(text, marks, [&](size_t /*at*/) { found = true; });
+  return found;
 }
 
 PieceScheme SchemeOf(Pieces tokens) {
@@ -193,20 +205,17 @@ std::pair<int32_t, int32_t> WordRange(const JoinedText& text, int32_t begin, int
 }  // namespace
 
 JoinedText JoinSubwords(absl::string_view text, bool join, bool keep_hyphens) {
-  thread_local std::vector<absl::string_view> tokens;
-  tokens.clear();
-  AppendTokens(text, tokens);
   JoinedText joined;
-  joined.tokens = tokens.size();
+  joined.tokens = CountTokens(text);
   const absl::string_view kept = WithoutDecoderMarks(text);
   joined.text = std::string(kept);
-  // Most text has none of the bytes that pieces are marked with.
-  const bool may_join = join && std::any_of(kept.begin(), kept.end(), [](char c) {
-                          return c == '@' || c == '#' || c == kWordStart[0] || c == kJoiner[0];
-                        });
+  const bool may_join = join && HasPieceBytes(kept);
   const bool had_marks = kept.size() < StripBlanks(text).size();
   if (!may_join && !had_marks) return joined;
 
+  thread_local std::vector<absl::string_view> tokens;
+  tokens.clear();
+  AppendTokens(text, tokens);
   joined.words = PositionsWithin(tokens, kept);
   tokens.clear();
   AppendTokens(kept, tokens);

@@ -43,12 +43,8 @@ void AppendWithFeatures(const NBestEntry& entry, absl::Span<const NamedValues> a
                         std::optional<double> total, std::string& out) {
   const EntryLayout& layout = entry.layout;
   out.append(entry.lines, 0, layout.features_end);
-  absl::string_view lead = layout.features_lead;
-  for (const NamedValues& feature : added) {
-    out.append(lead.data(), lead.size());
-    AppendNamedValues(feature.name, feature.values, layout.style, out);
-    lead = " ";
-  }
+  if (!added.empty()) out.append(layout.features_lead.data(), layout.features_lead.size());
+  AppendNamedValues(added, layout.style, out);
   size_t rest = layout.features_end;
   if (total && layout.total_begin < layout.total_end) {
     out.append(entry.lines, rest, layout.total_begin - rest);

@@ -1,6 +1,7 @@
 #include "text/tokens.h"
 
 #include "absl/strings/match.h"
+#include "base/byte_flags.h"
 
 namespace weft {
 namespace {
@@ -15,20 +16,33 @@ inline size_t SeparatorLength(absl::string_view text, size_t at) {
   return absl::StartsWith(text, "\u2028") || absl::StartsWith(text, "\u2029") ? 3 : 0;
 }
 
+template <typename Visit>
+void ForEachToken(absl::string_view text, Visit visit) {
+  const auto may_separate = [](uint64_t bytes) {
+    return BytesBelow(bytes, ' ' + 1) | BytesEqual(bytes | EachByte(0xC2 ^ 0xE2), 0xE2);
+  };
+  size_t begin = 0;
+  ForEachFlaggedByte(text, may_separate, [&](size_t at) {
+    const size_t separator = text[at] == ' ' ? 1 : SeparatorLength(text, at);
+    if (separator == 0) return;
+    if (at > begin) visit(begin, at);
+    begin = at + separator;
+  });
+  if (begin < text.size()) visit(begin, text.size());
+}
+
 }  // namespace
 
 void AppendTokens(absl::string_view text, std::vector<absl::string_view>& tokens) {
-  size_t begin = 0;
-  for (size_t at = 0; at < text.size();) {
-    const size_t separator = SeparatorLength(text, at);
-    if (separator == 0) {
-      ++at;
-      continue;
-    }
-    if (at > begin) tokens.emplace_back(text.data() + begin, at - begin);
-    begin = at += separator;
-  }
-  if (begin < text.size()) tokens.push_back(text.substr(begin));
+  ForEachToken(text, [&](size_t begin, size_t end) {
+    tokens.emplace_back(text.data() + begin, end - begin);
+  });
+}
+
+size_t CountTokens(absl::string_view text) {
+  size_t count = 0;
+  ForEachToken(text, [&](size_t /*begin*/, size_t /*end*/) { ++count; });
+  return count;
 }
 
 std::vector<std::string> SplitTokens(absl::string_view text) {

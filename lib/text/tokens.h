@@ -12,6 +12,8 @@ namespace weft {
 // appends the tokens. They point into `text`.
 void AppendTokens(absl::string_view text, std::vector<absl::string_view>& tokens);
 
+size_t CountTokens(absl::string_view text);
+
 std::vector<std::string> SplitTokens(absl::string_view text);
 
 }  // namespace weft

@@ -197,5 +197,14 @@ TEST(Normalize, TheQuickTestNeverPassesWhatIcuWouldChange) {
   EXPECT_GT(passed, 40'000);
 }
 
+TEST(Normalize, SeesAMarkOrABrokenCharacterAnywhereInALongLine) {
+  for (size_t at = 0; at <= 100; ++at) {
+    const auto with = [&](const char* bytes) { return std::string(100, 'e').insert(at, bytes); };
+    EXPECT_TRUE(IsPlainlyNormalized(with("\u00e9\u2026"))) << at;
+    EXPECT_FALSE(IsPlainlyNormalized(with("\u0301"))) << at;
+    EXPECT_FALSE(IsPlainlyNormalized(with("\xC3") + "e\xA9")) << at;
+  }
+}
+
 }  // namespace
 }  // namespace weft

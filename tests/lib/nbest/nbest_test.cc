@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "base/random.h"
+#include "nbest/moses_line.h"
 #include "nbest/reader.h"
 #include "nbest/writer.h"
 #include "tests/support/support.h"
@@ -126,6 +127,22 @@ TEST(NBestReader, ReadsAlignmentsAsTheGeneralParsersDo) {
       ASSERT_EQ(list.ok(), ParseLinks(field).ok()) << field;
       EXPECT_TRUE(!list.ok() || list->entries[0].links == *ParseLinks(field)) << field;
     }
+  }
+}
+
+TEST(NBestReader, ChecksFeaturesAsStrictlyAsItReadsThem) {
+  const char* const pieces[] = {" F= ", " ", " 1", "2", " -3.5", ".", "-", "=", ":", "e", "\t"};
+  NBestOptions checking;
+  checking.keep_features = false;
+  Random random(1);
+  for (int trial = 0; trial < 20'000; ++trial) {
+    std::string line = trial % 4 == 0 ? "0 ||| a |||" : "0 ||| a ||| F= ";
+    for (uint64_t i = random.Below(6); i-- > 0;) line += pieces[random.Below(11)];
+    line += "||| 1";
+    NBestEntry read;
+    NBestEntry checked;
+    ASSERT_EQ(ParseMosesLine(line, checking, checked), ParseMosesLine(line, {}, read)) << line;
+    ASSERT_EQ(checked.layout.style, read.layout.style) << line;
   }
 }
 

@@ -1,3 +1,4 @@
+#include "base/random.h"
 #include "tests/support/support.h"
 #include "text/alignment.h"
 #include "text/tokens.h"
@@ -20,6 +21,22 @@ TEST(Vocabulary, ALiteralMarkerIsAnOrdinaryWord) {
 TEST(SplitTokens, ATokenNeverHoldsWhiteSpace) {
   EXPECT_EQ(SplitTokens(" a\tb\rc\fd\ve\u2028f\xC2\x85g  \u00e9\u2026 "),
             (std::vector<std::string>{"a", "b", "c", "d", "e", "f", "g", "\u00e9\u2026"}));
+}
+
+TEST(SplitTokens, FindsSeparatorsAtEveryOffset) {
+  const std::string pieces[] = {"a", "!", "\x01", "\u00a0", "\u2026", "\xC2", "\xE2"};
+  const std::string separators[] = {" ", " ", "  ", "\t", "\u2029", "\xC2\x85"};
+  Random random(1);
+  for (int trial = 0; trial < 500; ++trial) {
+    std::vector<std::string> tokens(random.Below(40));
+    std::string text;
+    for (std::string& token : tokens) {
+      for (uint64_t i = 1 + random.Below(4); i-- > 0;) token += pieces[random.Below(7)];
+      text += separators[random.Below(6)] + token;
+    }
+    ASSERT_EQ(SplitTokens(text), tokens);
+    ASSERT_EQ(CountTokens(text + " "), tokens.size());
+  }
 }
 
 TEST(AlignmentText, RoundTrips) {
