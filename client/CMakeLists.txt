@@ -18,7 +18,8 @@ find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cc)
 add_executable(weft ${sources})
-target_link_libraries(weft PRIVATE weft::client weft_cli weft_corpus weft_decode gRPC::gpr)
+target_link_libraries(weft PRIVATE weft::client weft_cli weft_corpus weft_decode
+  absl::synchronization gRPC::gpr)
 
 file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/client/*.cc)
 if(tests)

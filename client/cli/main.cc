@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "absl/base/config.h"
+#include "absl/synchronization/mutex.h"
 #include "client/cli/commands.h"
 
 #ifdef ABSL_HAVE_ADDRESS_SANITIZER
@@ -14,6 +15,8 @@ extern "C" const char* __lsan_default_options() { return "print_suppressions=0";
 #endif
 
 int main(int argc, char** argv) {
+  // Debian's Abseil tracks the order of every lock that gRPC takes, which is slow.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   // Both libraries log failures that also come back as a status, and a failure is one line.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) {
     gpr_set_log_function([](gpr_log_func_args*) {});

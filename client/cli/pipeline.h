@@ -27,7 +27,7 @@ absl::Status RunBothWays(const std::function<absl::Status()>& send,
 //   absl::StatusOr<bool> produce(Request& request, Context& context)
 //     fills the next request, or gives false at the end of the input. It runs on another thread.
 //     If it fails, the requests before are still answered.
-//   absl::Status consume(const Context& context, const Response& response)
+//   absl::Status consume(Context& context, const Response& response)
 //     gets each response in order, with what `produce` kept for it. It should flush its output.
 template <typename Context, typename Request, typename Response, typename Produce, typename Consume>
 absl::Status RunPipeline(const Connection& connection,
@@ -56,7 +56,7 @@ absl::Status RunPipeline(const Connection& connection,
   const auto receive = [&]() -> absl::Status {
     for (Response response; stream->Read(&response);) {
       std::unique_lock lock(mutex);
-      const Context context = std::move(contexts.front());
+      Context context = std::move(contexts.front());
       contexts.pop_front();
       lock.unlock();
       if (absl::Status status = consume(context, response); !status.ok()) {

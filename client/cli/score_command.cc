@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <cmath>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
@@ -29,7 +30,7 @@ namespace {
 
 // A request ends with the first list that fills it. A list is cut, which changes no score, only
 // where it would make the request too large.
-constexpr size_t kFullRequestHypotheses = 256;
+constexpr size_t kFullRequestHypotheses = 512;
 constexpr size_t kMostRequestHypotheses = 1000;
 constexpr size_t kMostRequestBytes = 1 << 20;
 
@@ -102,8 +103,18 @@ bool NeedsSource(const v1::ModelDescription& model, const std::vector<std::strin
   });
 }
 
-// The entries of a request, by list.
-using ScoreBatch = std::vector<std::vector<NBestEntry>>;
+// The entries of a request. A batch is used again and again, and keeps their memory.
+struct ScoreBatch {
+  size_t size() const { return ends.empty() ? 0 : ends.back(); }
+
+  absl::Span<const NBestEntry> List(size_t i) const {
+    const size_t begin = i == 0 ? 0 : ends[i - 1];
+    return {entries.data() + begin, ends[i] - begin};
+  }
+
+  std::vector<NBestEntry> entries;  // Those from size() on are spare.
+  std::vector<size_t> ends;         // Of the lists.
+};
 
 // Cuts the input into requests.
 class ScoreSender {
@@ -122,6 +133,7 @@ class ScoreSender {
 
   // What was read before an error is still sent. A request also ends when the input pauses.
   absl::StatusOr<bool> Fill(bool needs_source, v1::ScoreNBestRequest& request, ScoreBatch& batch) {
+    batch = TakeSpare();
     size_t hypotheses = 0;
     size_t bytes = 0;
     while (hypotheses < kMostRequestHypotheses && bytes < kMostRequestBytes &&
@@ -134,36 +146,63 @@ class ScoreSender {
         has_next_ = false;
         break;
       }
-      if (batch.empty() || batch.back().front().id != next_.id) {
+      if (hypotheses == 0 || batch.entries[hypotheses - 1].id != next_.id) {
         if (hypotheses >= kFullRequestHypotheses) break;
-        batch.emplace_back();
-        v1::NBestList& list = *request.add_lists();
-        if (source != nullptr) list.set_source(*source);
-        bytes += list.source().size();
+        encoder_.MoveTo(request);
+        batch.ends.emplace_back();
+        if (source != nullptr) {
+          encoder_.SetSource(*source);
+          bytes += source->size();
+        }
       }
-      v1::NBestList& list = *request.mutable_lists()->rbegin();
-      source != nullptr ? AddEncodedHypothesis(next_, list)
-                        : list.add_hypotheses()->set_text(next_.target.text);
-      if (!keep_alignments_) {  // Memory is reused soonest if this thread frees it.
-        next_.links = Links();
-        next_.segmentation = Segmentation();
-      }
-      ++hypotheses;
+      encoder_.AddHypothesis(next_, /*aligned=*/source != nullptr);
       bytes += std::max(next_.lines.size(), next_.target.text.size());
-      batch.back().push_back(std::exchange(next_, {}));
-      has_next_ = false;
+      if (hypotheses == batch.entries.size()) batch.entries.emplace_back();
+      MoveNextTo(batch.entries[hypotheses]);
+      batch.ends.back() = ++hypotheses;
     }
+    encoder_.MoveTo(request);
     return hypotheses > 0 ? absl::StatusOr<bool>(true) : more_;
+  }
+
+  // Takes back a batch that has been answered. Any thread may call it.
+  void Recycle(ScoreBatch batch) {
+    size_t bytes = 0;
+    for (const NBestEntry& entry : batch.entries) bytes += entry.lines.capacity();
+    if (bytes > 2 * kMostRequestBytes) return;  // Or every entry would grow to the longest line.
+    batch.ends.clear();
+    const std::lock_guard lock(mutex_);
+    spare_.push_back(std::move(batch));
   }
 
   const absl::Status& status() const { return more_.status(); }
 
  private:
+  ScoreBatch TakeSpare() {
+    const std::lock_guard lock(mutex_);
+    if (spare_.empty()) return {};
+    ScoreBatch batch = std::move(spare_.back());
+    spare_.pop_back();
+    return batch;
+  }
+
+  // The next entry is then read into the memory that `entry` had.
+  void MoveNextTo(NBestEntry& entry) {
+    std::swap(entry, next_);
+    has_next_ = false;
+    if (keep_alignments_) return;
+    next_.links.swap(entry.links);
+    next_.segmentation.swap(entry.segmentation);
+  }
+
   ScoreInput& input_;
   bool keep_alignments_;
+  ListEncoder encoder_;
   absl::StatusOr<bool> more_ = true;
   NBestEntry next_;
   bool has_next_ = false;
+  std::mutex mutex_;  // For `spare_`.
+  std::vector<ScoreBatch> spare_;
 };
 
 // Joins the answers with the entries. Weights are applied here, so that the list's own features
@@ -180,9 +219,9 @@ class ScoreReceiver {
 
   absl::Status Take(const ScoreBatch& batch, const v1::ScoreNBestResponse& response,
                     std::string& out) {
-    if (static_cast<size_t>(response.results_size()) != batch.size()) return WrongShape();
-    for (size_t i = 0; i < batch.size(); ++i) {
-      WEFT_RETURN_IF_ERROR(TakeList(batch[i], response.results(i), out));
+    if (static_cast<size_t>(response.results_size()) != batch.ends.size()) return WrongShape();
+    for (size_t i = 0; i < batch.ends.size(); ++i) {
+      WEFT_RETURN_IF_ERROR(TakeList(batch.List(i), response.results(i), out));
     }
     return absl::OkStatus();
   }
@@ -208,7 +247,7 @@ class ScoreReceiver {
     return absl::InternalError("the server gave the wrong number of results");
   }
 
-  absl::Status TakeList(const std::vector<NBestEntry>& entries, const v1::ScoreNBestResult& result,
+  absl::Status TakeList(absl::Span<const NBestEntry> entries, const v1::ScoreNBestResult& result,
                         std::string& out) {
     EntryScores scores;
     if (result.has_error()) {
@@ -314,11 +353,10 @@ absl::Status RunScore(const ScoreFlags& flags) {
     for (const std::string& name : choice.asked) request.add_features(name);
     return sender.Fill(needs_source, request, batch);
   };
-  const auto consume = [&](const ScoreBatch& batch, const v1::ScoreNBestResponse& response) {
-    for (const std::vector<NBestEntry>& list : batch) {
-      for (const NBestEntry& entry : list) vocabulary.Add(entry);
-    }
+  const auto consume = [&](ScoreBatch& batch, const v1::ScoreNBestResponse& response) {
+    for (size_t i = 0; i < batch.size(); ++i) vocabulary.Add(batch.entries[i]);
     absl::Status status = receiver.Take(batch, response, out);
+    sender.Recycle(std::move(batch));
     file->Write(out);
     out.clear();
     status.Update(file->Flush());
