@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "absl/container/inlined_vector.h"
 #include "base/hash.h"
 #include "base/memory/record_sorter.h"
 
@@ -160,12 +161,21 @@ std::vector<int32_t> Attachment::LinkedOwners(WordSpan source, WordSpan target,
 
 void Attachment::KeepBestRuns(WordSpan source, WordSpan target,
                               std::vector<int32_t>& owners) const {
+  // Owners that never go back have one run each.
+  int32_t highest = -1;
+  bool goes_back = false;
+  for (const int32_t owner : owners) {
+    goes_back |= owner >= 0 && owner < highest;
+    highest = std::max(highest, owner);
+  }
+  if (!goes_back) return;
+
   struct Run {
     size_t begin;
     size_t end;
     int32_t owner;
   };
-  std::vector<Run> runs;
+  absl::InlinedVector<Run, 64> runs;
   for (size_t j = 0; j < owners.size(); ++j) {
     if (owners[j] < 0) continue;
     if (runs.empty() || runs.back().owner != owners[j]) runs.push_back({j, j, owners[j]});
@@ -182,7 +192,7 @@ void Attachment::KeepBestRuns(WordSpan source, WordSpan target,
         0.5 * static_cast<double>(run.begin + run.end) / static_cast<double>(target.size());
     return sum / (1 + std::abs(shift));
   };
-  std::vector<const Run*> best(source.size());
+  absl::InlinedVector<const Run*, 64> best(source.size());
   for (const Run& run : runs) {
     const Run*& kept = best[run.owner];
     const Run* dropped = &run;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
 #include "base/hash.h"
 #include "base/memory/record_sorter.h"
 #include "base/storage/bounds.h"
@@ -19,10 +20,11 @@ constexpr size_t kSentencesPerTask = 512;
 
 uint64_t PairKey(WordId source, LabelId label) { return Mix64((uint64_t{source} << 32) | label); }
 
+using SentenceKeys = absl::InlinedVector<uint64_t, 128>;
+
 // The hash of each source word's label.
-std::vector<uint64_t> LabelKeys(size_t source_size, WordSpan target,
-                                absl::Span<const int32_t> owners) {
-  std::vector<uint64_t> keys(source_size, kEmptyLabelKey);
+SentenceKeys LabelKeys(size_t source_size, WordSpan target, absl::Span<const int32_t> owners) {
+  SentenceKeys keys(source_size, kEmptyLabelKey);
   for (size_t j = 0; j < owners.size(); ++j) {
     keys[owners[j]] = HashCombine(keys[owners[j]], target[j]);
   }
@@ -77,7 +79,7 @@ void LabelCorpus(const ParallelCorpus& corpus, const CorpusLinks& links,
       [&](size_t n, const std::vector<int32_t>& owners) {
         const WordSpan source = corpus.source.sentences[n];
         const WordSpan target = corpus.target.sentences[n];
-        const std::vector<uint64_t> keys = LabelKeys(source.size(), target, owners);
+        const SentenceKeys keys = LabelKeys(source.size(), target, owners);
         for (size_t i = 0; i < source.size(); ++i) {
           words.Add(0, {source[i], labels.Add(keys[i], static_cast<int32_t>(i), target, owners)});
         }
@@ -178,16 +180,6 @@ PairId Bilanguage::FindPair(WordId source, LabelId label) const {
   return position == KeyIndex::kAbsent ? kUnknownWord : position + kFirstWord;
 }
 
-std::vector<LabelId> Bilanguage::LabelsOf(size_t source_size, WordSpan target,
-                                          absl::Span<const int32_t> owners) const {
-  std::vector<LabelId> labels;
-  labels.reserve(source_size);
-  for (const uint64_t key : LabelKeys(source_size, target, owners)) {
-    labels.push_back(label_index_.Find(key));
-  }
-  return labels;
-}
-
 std::vector<PairId> Labelling::InTargetOrder() const {
   std::vector<PairId> reordered;
   reordered.reserve(pairs.size());
@@ -195,10 +187,21 @@ std::vector<PairId> Labelling::InTargetOrder() const {
   return reordered;
 }
 
-Labelling Bilanguage::Label(WordSpan source, WordSpan target, absl::Span<const Link> links) const {
+Labelling Bilanguage::Label(WordSpan source, WordSpan target, absl::Span<const Link> links,
+                            PairCache* cache) const {
   const std::vector<int32_t> owners = Owners(source, target, links);
-  std::vector<PairId> pairs = LabelsOf(source.size(), target, owners);
-  for (size_t i = 0; i < source.size(); ++i) pairs[i] = FindPair(source[i], pairs[i]);
+  const SentenceKeys keys = LabelKeys(source.size(), target, owners);
+  const auto find = [&](size_t i) { return FindPair(source[i], label_index_.Find(keys[i])); };
+  std::vector<PairId> pairs(source.size());
+  for (size_t i = 0; i < source.size(); ++i) {
+    if (cache == nullptr) {
+      pairs[i] = find(i);
+      continue;
+    }
+    const auto [number, added] = cache->numbers.Add(HashCombine(keys[i], source[i]));
+    if (added) cache->pairs.push_back(find(i));
+    pairs[i] = cache->pairs[number];
+  }
   return {std::move(pairs), TargetOrder(source.size(), owners)};
 }
 
@@ -238,7 +241,7 @@ Vocabulary Bilanguage::PairNames(const Vocabulary& source_words,
 
 std::vector<int32_t> TargetOrder(size_t source_size, absl::Span<const int32_t> owners) {
   enum State : uint8_t { kSilent, kWaiting, kPlaced };
-  std::vector<State> states(source_size, kSilent);
+  absl::InlinedVector<State, 128> states(source_size, kSilent);
   for (const int32_t owner : owners) states[owner] = kWaiting;
 
   std::vector<int32_t> order;

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
+#include "base/key_numbering.h"
 #include "base/storage/array.h"
 #include "base/storage/key_index.h"
 #include "base/storage/part.h"
@@ -93,7 +94,14 @@ class Bilanguage {
     return attachment_.Owners(source, target, links);
   }
 
-  Labelling Label(WordSpan source, WordSpan target, absl::Span<const Link> links) const;
+  // The pairs that Label() has looked up, for the translations of one source, which share most.
+  struct PairCache {
+    KeyNumbering numbers{128};
+    std::vector<PairId> pairs;
+  };
+
+  Labelling Label(WordSpan source, WordSpan target, absl::Span<const Link> links,
+                  PairCache* cache = nullptr) const;
 
   // One pair per source word.
   std::vector<PairId> Pairs(WordSpan source, WordSpan target, absl::Span<const Link> links,
@@ -115,9 +123,6 @@ class Bilanguage {
   };
 
   Bilanguage() = default;
-
-  std::vector<LabelId> LabelsOf(size_t source_size, WordSpan target,
-                                absl::Span<const int32_t> owners) const;
 
   Attachment attachment_;
   Array<WordId> label_words_;

@@ -16,7 +16,7 @@ const Labelling& HypothesisList::LabellingOf(size_t i, const Bilanguage& bilangu
   std::optional<Labelling>& labelling = labellings_[i];
   if (labelling) return *labelling;
   return labelling.emplace(
-      bilanguage.Label(source_.ids, hypotheses_[i].target.ids, LinksOf(i, align)));
+      bilanguage.Label(source_.ids, hypotheses_[i].target.ids, LinksOf(i, align), &pairs_));
 }
 
 }  // namespace weft

@@ -36,6 +36,7 @@ class HypothesisList {
   absl::Span<const Hypothesis> hypotheses_;
   mutable std::vector<std::optional<Links>> links_;
   mutable std::vector<std::optional<Labelling>> labellings_;
+  mutable Bilanguage::PairCache pairs_;
 };
 
 }  // namespace weft

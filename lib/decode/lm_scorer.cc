@@ -4,6 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "base/hash.h"
+#include "decode/shared_ngrams.h"
+
 namespace weft {
 namespace {
 
@@ -32,25 +35,31 @@ class LmScorer final : public Scorer {
   }
 
  private:
+  bool HasSameId(WordId id) const { return id != kUnknownWord && id < same_ids_; }
+
   void AppendTotals(absl::Span<const Hypothesis> hypotheses, std::vector<double>& totals) const {
+    SharedNgrams ngrams(lm_->order(), hypotheses.size());
     LmBatch batch;
+    std::vector<uint64_t> symbols;
     for (const Hypothesis& hypothesis : hypotheses) {
       const Sentence& target = hypothesis.target;
-      for (size_t i = 0; i < target.size(); ++i) {
-        const WordId id = target.ids[i];
-        const bool same = id != kUnknownWord && id < same_ids_;
-        batch.Add(same ? id : lm_->words().Find(target.tokens[i]), target.tokens[i]);
+      symbols.resize(target.size() + 1);
+      for (size_t i = 0; i < target.size(); ++i)
+        symbols[i] = HasSameId(target.ids[i]) ? target.ids[i] : HashBytes(target.tokens[i]);
+      symbols.back() = kEndSentence;
+      for (const auto [begin, end] : ngrams.Add(symbols)) {
+        for (size_t i = begin; i < std::min<size_t>(end, target.size()); ++i) {
+          const WordId id = target.ids[i];
+          batch.Add(HasSameId(id) ? id : lm_->words().Find(target.tokens[i]), target.tokens[i]);
+        }
+        if (end > target.size()) batch.Add(kEndSentence);
+        batch.EndSequence();
       }
-      batch.Add(kEndSentence);
-      batch.EndSequence();
     }
     const std::vector<WordScore> scores = lm_->ScoreBatch(batch);
-    size_t i = 0;
-    for (const uint32_t end : batch.ends) {
-      double total = 0;
-      for (; i < end; ++i) total += scores[i].log10;
-      totals.push_back(total * M_LN10);
-    }
+    const size_t first = totals.size();
+    ngrams.AppendTotals([&](size_t i) { return scores[i].log10; }, totals);
+    for (size_t i = first; i < totals.size(); ++i) totals[i] *= M_LN10;
   }
 
   FeatureInfo feature_;

@@ -144,8 +144,11 @@ LabelDistribution LabelScores::After(PairId previous, size_t position,
 double LabelScores::Total(absl::Span<const PairId> pairs) const {
   std::vector<float> buffer;
   double total = 0;
+  const bool uses_previous = classifier_->UsesPreviousLabel();
   for (size_t i = 0; i < size(); ++i) {
-    total += After(i > 0 ? pairs[i - 1] : kBeginSentence, i, buffer).LogProbability(pairs[i]);
+    total += uses_previous
+                 ? After(i > 0 ? pairs[i - 1] : kBeginSentence, i, buffer).LogProbability(pairs[i])
+                 : LogProbability(i, pairs[i]);
   }
   return total;
 }

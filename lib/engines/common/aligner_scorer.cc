@@ -6,10 +6,11 @@
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "base/hash.h"
+#include "base/key_numbering.h"
 #include "base/status.h"
 #include "learn/kernels.h"
+#include "learn/log_product.h"
 
 namespace weft {
 namespace {
@@ -31,16 +32,19 @@ class Model1Source {
   std::array<double, 3> Score(const Sentence& target) {
     double forward = 0;
     double log_unigrams = log_unigrams_;
-    sums_ = unlinked_;
+    rows_.resize(target.size());
     for (size_t j = 0; j < target.size(); ++j) {
       const TargetWord& word = Describe(target.ids[j], target.tokens[j]);
       forward += word.log_probability;
       log_unigrams += word.log_unigram;
-      AddRows({word.sources.data()}, 1, sums_.data(), width_);
+      rows_[j] = word.sources.data();
     }
-    sums_.resize(source_.size());
-    double backward = 0;
-    for (const float sum : sums_) backward += std::log(sum / static_cast<float>(target.size() + 1));
+    sums_ = unlinked_;
+    AddRows(rows_, 1, sums_.data(), width_);
+    LogProduct product;
+    for (size_t i = 0; i < source_.size(); ++i)
+      product.Multiply(sums_[i] / static_cast<float>(target.size() + 1));
+    const double backward = product.Log();
     const auto words = static_cast<double>(std::max<size_t>(1, source_.size() + target.size()));
     return {forward, backward, (forward + backward - log_unigrams) / words};
   }
@@ -52,10 +56,13 @@ class Model1Source {
     std::vector<float> sources;  // p(source word | this word), by position.
   };
 
-  const TargetWord& Describe(WordId id, absl::string_view spelling) {
-    const auto [entry, added] = words_.try_emplace(id == kUnknownWord ? HashBytes(spelling) : id);
-    TargetWord& word = entry->second;
-    if (!added) return word;
+  const TargetWord& Describe(WordId id, const std::string& spelling) {
+    const auto [number, added] = numbers_.Add(id == kUnknownWord ? HashBytes(spelling) : Mix64(id));
+    return added ? AddWord(id, spelling) : words_[number];
+  }
+
+  const TargetWord& AddWord(WordId id, absl::string_view spelling) {
+    TargetWord& word = words_.emplace_back();
     double sum = aligner_.TargetGivenSource(id, kNullWord);
     word.sources.resize(width_);
     for (size_t i = 0; i < source_.size(); ++i) {
@@ -77,7 +84,9 @@ class Model1Source {
   const size_t width_;  // Of a row by source position.
   std::vector<float> unlinked_;
   double log_unigrams_ = 0;
-  absl::flat_hash_map<uint64_t, TargetWord> words_;
+  KeyNumbering numbers_;
+  std::vector<TargetWord> words_;
+  std::vector<const float*> rows_;
   std::vector<float> sums_;
 };
 

@@ -5,7 +5,8 @@
 
 #include "base/status.h"
 #include "bilanguage/bilanguage.h"
-#include "decode/lattice/lm_composition.h"
+#include "decode/lattice/lm_automaton.h"
+#include "decode/shared_ngrams.h"
 
 namespace weft {
 namespace {
@@ -23,12 +24,27 @@ class PairScorer final : public Scorer {
   absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override {
-    FeatureColumn column;
+    SharedNgrams shared(ngrams_->order(), list.size());
+    std::vector<uint64_t> symbols;
+    std::vector<PairId> stretches;
+    std::vector<uint32_t> ends;
     for (size_t i = 0; i < list.size(); ++i) {
       WEFT_RETURN_IF_ERROR(stop.Check());
       const Labelling& labelling = list.LabellingOf(i, *bilanguage_, align_);
-      column.values.push_back(SentenceLogProbability(*ngrams_, labelling.InTargetOrder()));
+      symbols.resize(labelling.order.size() + 1);
+      for (size_t j = 0; j < labelling.order.size(); ++j)
+        symbols[j] = labelling.pairs[labelling.order[j]];
+      symbols.back() = kEndSentence;
+      for (const auto [begin, end] : shared.Add(symbols)) {
+        stretches.insert(stretches.end(), symbols.begin() + begin, symbols.begin() + end);
+        ends.push_back(stretches.size());
+      }
     }
+    std::vector<NgramScore> scores(stretches.size());
+    ngrams_->ScoreBatch(ngrams_->BeginState(), stretches, ends, absl::MakeSpan(scores));
+    FeatureColumn column;
+    shared.AppendTotals([&](size_t i) { return -LmAutomaton::CostOf(scores[i].log10); },
+                        column.values);
     return std::vector<FeatureColumn>(wanted.size(), column);
   }
 

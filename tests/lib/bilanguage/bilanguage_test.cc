@@ -115,11 +115,14 @@ TEST(Bilanguage, LosesNoWordUnderRandomLinks) {
                             corpus.source.words.size(), corpus.target.words.size()));
   const Sentences by_source = bilanguage.PairSentences(corpus, text.links, PairOrder::kSource);
   const Sentences by_target = bilanguage.PairSentences(corpus, text.links, PairOrder::kTarget);
+  Bilanguage::PairCache cache;
   for (size_t n = 0; n < corpus.size(); ++n) {
     const WordSpan source = corpus.source.sentences[n];
     const WordSpan target = corpus.target.sentences[n];
     std::reverse(text.links[n].begin(), text.links[n].end());
     ASSERT_EQ(WordSpan(bilanguage.Label(source, target, text.links[n]).pairs), by_source[n]);
+    ASSERT_EQ(WordSpan(bilanguage.Label(source, target, text.links[n], &cache).pairs),
+              by_source[n]);
     for (size_t i = 0; i < source.size(); ++i) {
       ASSERT_EQ(bilanguage.SourceOf(by_source[n][i]), source[i]);
       const LabelId label = bilanguage.LabelOf(by_source[n][i]);

@@ -1,9 +1,15 @@
 #include <cmath>
 
+#include "base/random.h"
 #include "decode/length_scorer.h"
+#include "decode/lm_scorer.h"
 #include "decode/rerank.h"
 #include "decode/rescorer.h"
+#include "decode/shared_ngrams.h"
+#include "lm/word_lm.h"
 #include "tests/support/support.h"
+#include "tests/support/toy_language.h"
+#include "text/tokens.h"
 
 namespace weft {
 namespace {
@@ -38,6 +44,43 @@ TEST(HypothesisList, AlignsEachHypothesisWithoutLinksOnce) {
     EXPECT_EQ(list.LinksOf(0, align), (Links{{0, 0}}));
     EXPECT_EQ(list.LinksOf(1, align), (Links{{5, 5}}));
     EXPECT_EQ(list.LinksOf(2, align), (Links{{0, 1}}));
+  }
+}
+
+TEST(SharedNgrams, PicksOnlyNewNgramsWithTheirHistories) {
+  SharedNgrams ngrams(2, 3);
+  const auto stretches = [&](const std::vector<uint64_t>& symbols) {
+    std::vector<uint32_t> limits;
+    for (const auto [begin, end] : ngrams.Add(symbols)) limits.insert(limits.end(), {begin, end});
+    return limits;
+  };
+  EXPECT_EQ(stretches({0, 1, 2, 3, 4, 5}), (std::vector<uint32_t>{0, 6}));
+  EXPECT_EQ(stretches({0, 1, 2}), std::vector<uint32_t>());
+  EXPECT_EQ(stretches({1, 2, 3, 4, 9, 5}), (std::vector<uint32_t>{0, 1, 3, 6}));
+}
+
+TEST(LmScorer, GivesEachHypothesisOfAListItsOwnScore) {
+  const ToyText text = MakeToyText(100, 1);
+  // Its ids are partly the LM's, and it lacks some of the LM's words.
+  const Vocabulary words = MakeCorpus({text.target[0], text.target[9]}).words;
+  Random random(1);
+  std::vector<Hypothesis> list(600);
+  for (size_t i = 1; i < list.size(); ++i) {
+    std::vector<std::string> tokens = SplitTokens(text.target[i % 5] + " " + text.target[i % 7]);
+    tokens[random.Below(tokens.size())] = i % 9 == 0 ? "xyz" : tokens[random.Below(tokens.size())];
+    list[i].target = Sentence(tokens, words);
+  }
+  for (const int order : {1, 2, 5}) {
+    NgramOptions options;
+    options.order = order;
+    const auto lm =
+        std::make_shared<WordLm>(Must(WordLm::Estimate(MakeCorpus(text.target), options, 1)));
+    const auto columns =
+        Must(MakeLmScorer({"Lm", ""}, lm, words)->Score({Sentence(), list}, {0}, {}));
+    for (size_t i = 0; i < list.size(); ++i) {
+      ASSERT_EQ(columns[0].values[i],
+                M_LN10 * lm->ngrams().ScoreSentence(lm->words().FindAll(list[i].target.tokens)));
+    }
   }
 }
 
