@@ -44,7 +44,8 @@ double AlignmentSum::Forward(const AlignmentBand& band, Ways ways) {
     origins_[j] = cells - band.fewest(j);
     cells += band.most(j) - band.fewest(j) + 1 + kMaxFertility;
   }
-  forward_.assign(cells, 0);
+  forward_.resize(cells);
+  std::fill_n(forward_.begin(), 2 * kMaxFertility + 1, 0);
   forward_[Cell(0, 0)] = 1;
   double log_scale = 0;
   for (size_t j = 1; j <= steps; ++j) {
@@ -62,6 +63,7 @@ double AlignmentSum::Forward(const AlignmentBand& band, Ways ways) {
       after[i] = kMax ? std::max(none, std::max(one, two)) : none + one + two;
       sum += after[i];
     }
+    after[size] = after[size + 1] = 0;
     if (sum < 1e-30 || sum > 1e30) {
       for (int i = 0; i < size; ++i) after[i] /= sum;
       log_scale += std::log(sum);
@@ -120,11 +122,14 @@ std::vector<int32_t> AlignmentSum::BestAlignment(const Input& input) const {
   std::vector<int32_t> rows(input.target.size());
   auto count = static_cast<int>(rows.size());
   for (size_t j = input.order.size(); j > 0; --j) {
-    StepWays way = ModelWays(input)(j - 1)(count);
-    for (int n = 0; n <= kMaxFertility; ++n) way[n] *= forward_[Cell(j - 1, count) - n];
-    // Scores that have overflowed may favour a way that does not exist.
-    const auto best = static_cast<int>(std::max_element(way.begin(), way.end()) - way.begin());
-    const int before = std::clamp(count - best, input.band.fewest(j - 1), input.band.most(j - 1));
+    int before = input.band.fewest(j - 1);
+    if (const int most = input.band.most(j - 1); before < most) {
+      StepWays way = ModelWays(input)(j - 1)(count);
+      for (int n = 0; n <= kMaxFertility; ++n) way[n] *= forward_[Cell(j - 1, count) - n];
+      // Scores that have overflowed may favour a way that does not exist.
+      const auto best = static_cast<int>(std::max_element(way.begin(), way.end()) - way.begin());
+      before = std::clamp(count - best, before, most);
+    }
     while (count > before) rows[--count] = input.order[j - 1];
   }
   return rows;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "learn/log_product.h"
+
 namespace weft {
 
 void ClassScores::Reserve(size_t rows) {
@@ -49,16 +51,18 @@ double Normalizer::LogSum(const ClassScores& scores, absl::Span<const int32_t> o
   std::fill_n(forward_.begin(), width, 0);
   forward_[kBeginClass] = 1;
   sums_.assign(1, 1);
-  double total = 0;
+  double log_scale = 0;
+  LogProduct product;
   for (size_t j = 0; j < order.size(); ++j) {
     const WordPotentials word = scores[order[j]];
     float* before = forward_.data() + j * width;
     sums_.push_back(MultiplyAddRows(before, word.shares[kContinueRole], word.none / sums_[j],
                                     word.shares[kLastRole], word.one + word.two, before + width,
                                     width));
-    total += static_cast<double>(word.log_scale) + std::log(sums_.back());
+    log_scale += word.log_scale;
+    product.Multiply(sums_.back());
   }
-  return total;
+  return log_scale + product.Log();
 }
 
 void Normalizer::Posteriors(const ClassScores& scores, absl::Span<const int32_t> order, float sign,

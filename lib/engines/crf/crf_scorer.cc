@@ -8,8 +8,10 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "base/hash.h"
+#include "base/key_numbering.h"
 #include "engines/crf/alignment_sum.h"
 #include "engines/crf/crf_model.h"
+#include "engines/crf/monotone_sums.h"
 
 namespace weft {
 namespace {
@@ -70,38 +72,46 @@ struct PairAlignment {
   }
 };
 
-std::vector<ClassId> ClassesWithGuesses(const ClassMap& classes, const Sentence& sentence) {
-  std::vector<ClassId> ids(sentence.size());
-  for (size_t i = 0; i < ids.size(); ++i)
-    ids[i] = classes.ClassOf(sentence.ids[i], sentence.tokens[i]);
-  return ids;
+void FindClasses(const ClassMap& classes, const Sentence& sentence, std::vector<ClassId>& ids) {
+  ids.resize(sentence.size());
+  for (size_t i = 0; i < ids.size(); ++i) {
+    ids[i] = classes.ClassOf(sentence.ids[i]);
+    if (ids[i] == kUnknownClass) ids[i] = classes.GuessClass(sentence.tokens[i]);
+  }
 }
 
 // Measures class sequences against rows of scores. Holds scratch space.
 class SequenceMeasurer {
  public:
-  // Source word j has row rows[j], or row j if `rows` is empty. A null alignment is monotone.
+  // Source word j has row rows[j]. If `rows` is empty it has row j, and `scores` is the same in
+  // every call. A null alignment is monotone, and goes with no `rows`.
   // `word_scores` and `words` are needed for kWordsMeasure alone.
   CrfMeasures Measure(const ClassScores& scores, absl::Span<const int32_t> rows, size_t source_size,
                       absl::Span<const ClassId> classes, const PairAlignment* alignment,
                       WantedMeasures wanted, WordScores* word_scores = nullptr,
                       WordSpan words = {}) {
     const size_t size = std::min(classes.size(), kMaxFertility * source_size);
-    SetBand(static_cast<int>(source_size), static_cast<int>(size), alignment);
-    order_ = band_.order();
+    const bool wants_sum = wanted[kSumMeasure] || wanted[kLogProbMeasure];
+    std::optional<double> sum;
+    if (wants_sum && alignment == nullptr) {
+      if (!monotone_) monotone_.emplace(scores);
+      sum = monotone_->LogSum(classes.first(size));
+    }
+    if (!sum || wanted[kLogProbMeasure] || wanted[kMaxMeasure] || wanted[kWordsMeasure]) {
+      SetBand(static_cast<int>(source_size), static_cast<int>(size), alignment);
+      order_ = band_.order();
+    }
     if (!rows.empty()) {
       for (int32_t& row : order_) row = rows[row];
     }
     const AlignmentSum::Input input{scores, order_, band_, classes.first(size)};
     CrfMeasures result;
     auto& values = result.values;
-    if (wanted[kSumMeasure] || wanted[kLogProbMeasure])
-      values[kSumMeasure] = alignments_.LogSum(input);
+    if (wants_sum) values[kSumMeasure] = sum ? *sum : alignments_.LogSum(input);
     if (wanted[kLogProbMeasure]) {
-      if (!rows.empty() || order_ != normalized_order_)
-        log_normalizer_ = normalizer_.LogSum(scores, order_);
-      normalized_order_ = order_;
-      values[kLogProbMeasure] = values[kSumMeasure] - log_normalizer_;
+      values[kLogProbMeasure] =
+          values[kSumMeasure] -
+          (rows.empty() ? SharedNormalizer(scores) : normalizer_.LogSum(scores, order_));
     }
     if (wanted[kMaxMeasure] || wanted[kWordsMeasure])
       values[kMaxMeasure] = alignments_.LogMax(input);
@@ -116,6 +126,14 @@ class SequenceMeasurer {
   }
 
  private:
+  // The hypotheses of a list read the source in few orders.
+  double SharedNormalizer(const ClassScores& scores) {
+    const auto [number, added] = orders_.Add(
+        HashBytes({reinterpret_cast<const char*>(order_.data()), order_.size() * sizeof(int32_t)}));
+    if (added) log_normalizers_.push_back(normalizer_.LogSum(scores, order_));
+    return log_normalizers_[number];
+  }
+
   void SetBand(int source_size, int target_size, const PairAlignment* alignment) {
     if (alignment == nullptr) {
       band_.SetMonotone(source_size, target_size);
@@ -130,8 +148,9 @@ class SequenceMeasurer {
   std::vector<int32_t> order_;
   AlignmentSum alignments_;
   Normalizer normalizer_;
-  std::vector<int32_t> normalized_order_;
-  double log_normalizer_ = 0;
+  std::optional<MonotoneSums> monotone_;
+  KeyNumbering orders_;
+  std::vector<double> log_normalizers_;
 };
 
 // One tandem on the hypotheses of one source, whose scores are computed once.
@@ -162,9 +181,9 @@ class ForwardListScorer {
 class ReverseListScorer {
  public:
   ReverseListScorer(const CrfModel& model, const Sentence& source)
-      : hidden_(*model.reverse()),
-        classes_(ClassesWithGuesses(model.source_classes(), source)),
-        scores_(ThreadScores(hidden_.classes)) {}
+      : hidden_(*model.reverse()), scores_(ThreadScores(hidden_.classes)) {
+    FindClasses(model.source_classes(), source, classes_);
+  }
 
   CrfMeasures Score(const Sentence& target, const PairAlignment& swapped) {
     constexpr size_t kMostCachedScores = 4 << 20;
@@ -223,7 +242,7 @@ class ReverseListScorer {
   }
 
   const HiddenCrf& hidden_;
-  const std::vector<ClassId> classes_;
+  std::vector<ClassId> classes_;
   ClassScores& scores_;
   absl::flat_hash_map<uint64_t, int32_t> known_;  // Rows, by the words around.
   std::vector<uint64_t> symbols_;
@@ -270,10 +289,11 @@ class CrfScorer : public Scorer {
 
     std::vector<FeatureColumn> columns(wanted.size());
     PairAlignment alignment;
+    std::vector<ClassId> classes;
     for (size_t i = 0; i < list.size(); ++i) {
       WEFT_RETURN_IF_ERROR(stop.Check());
       const Sentence& target = list[i].target;
-      const std::vector<ClassId> classes = ClassesWithGuesses(model_->target_classes(), target);
+      FindClasses(model_->target_classes(), target, classes);
       if (reordered || reverse) Align(list, i, alignment);
       CrfMeasures results[kCrfDirections];
       if (monotone) results[kMonotoneCrf] = monotone->Score(target.ids, classes, nullptr);

@@ -13,24 +13,44 @@
 namespace weft {
 namespace {
 
-// std::lower_bound by column, without the branches that it would mispredict.
+// Moves the start of each slice to its first entry from `column` on. The
+// binary searches take their steps together and without branches, so that their reads overlap.
 template <typename ColumnOf>
-uint32_t FirstEntryFrom(ColumnOf column_of, uint32_t begin, uint32_t end, uint32_t column) {
-  if (begin == end) return begin;
-  for (uint32_t size = end - begin; size > 1; size -= size / 2) {
-    begin += column_of(begin + size / 2 - 1) < column ? size / 2 : 0;
+void SkipToColumn(ColumnOf column_of, uint32_t column, absl::Span<WeightSlice> slices) {
+  struct Search {
+    uint32_t* begin;
+    uint32_t size;
+  };
+  constexpr size_t kAtOnce = 64;
+  std::array<Search, kAtOnce> searches;
+  for (size_t first = 0; first < slices.size(); first += kAtOnce) {
+    size_t active = 0;
+    for (WeightSlice& slice : slices.subspan(first, kAtOnce)) {
+      searches[active] = {&slice.begin, slice.end - slice.begin};
+      active += slice.begin < slice.end ? 1 : 0;
+    }
+    while (active > 0) {
+      size_t kept = 0;
+      for (const Search search : absl::MakeSpan(searches.data(), active)) {
+        const uint32_t half = search.size / 2;
+        const uint32_t below = column_of(*search.begin + half) < column ? UINT32_MAX : 0;
+        *search.begin += (search.size - half) & below;
+        searches[kept] = {search.begin, half};
+        kept += half > 0 ? 1 : 0;
+      }
+      active = kept;
+    }
   }
-  return begin + (column_of(begin) < column ? 1 : 0);
 }
 
 // Cuts the slices from `first` on to the columns [begin, end), and drops those that have none.
 template <typename ColumnOf>
 void KeepColumns(ColumnOf column_of, uint32_t begin, uint32_t end, size_t first,
                  std::vector<WeightSlice>& slices) {
+  SkipToColumn(column_of, begin, absl::MakeSpan(slices).subspan(first));
   size_t kept = first;
   for (size_t s = first; s < slices.size(); ++s) {
     WeightSlice slice = slices[s];
-    slice.begin = FirstEntryFrom(column_of, slice.begin, slice.end, begin);
     uint32_t last = slice.begin;
     // This stops at a lower column too, which only a damaged row has.
     while (last < slice.end && column_of(last) - begin < end - begin) ++last;

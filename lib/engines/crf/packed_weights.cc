@@ -104,6 +104,7 @@ void PackedWeights::Locate(absl::Span<const FeatureId> features,
     const uint32_t* start = &starts_[features[i]];
     if (start[0] == start[1]) continue;
     __builtin_prefetch(&cells_[start[0]]);
+    __builtin_prefetch(&cells_[std::min(start[0] + 16, start[1] - 1)]);
     slices.push_back({start[0], start[1], 0, i});
   }
 }
@@ -119,7 +120,9 @@ void PackedWeights::Add(absl::Span<const WeightSlice> slices, float scale, uint3
       }
       const int8_t* steps = &steps_[size_t{BlockIndex(cell)} * block_width_];
       for (size_t i = 0; i < block_width_; i += 64) __builtin_prefetch(steps + i);
-      full[BlockOfColumns(cell)].push_back({steps, scale * units_[BlockIndex(cell)]});
+      ByteRow& row = full[BlockOfColumns(cell)].emplace_back();
+      row.steps = steps;
+      row.unit = scale * units_[BlockIndex(cell)];
     }
   }
   for (int block = 0; block < kWeightBlocks; ++block) {

@@ -209,17 +209,20 @@ std::vector<uint32_t> WordChain::Best(const WordCrf& model, absl::Span<const Cha
 }
 
 WordScores::WordScores(const WordCrf& model, const Sentence& source)
-    : model_(model), features_(model.context.Extract(source.ids, source.tokens)) {}
+    : model_(model),
+      features_(model.context.Extract(source.ids, source.tokens)),
+      distribution_numbers_(4 * source.size()),
+      step_numbers_(16 * source.size()) {}
 
 const float* WordScores::Distribution(int32_t position, ClassId id) {
-  std::vector<float>& values = distributions_[static_cast<uint64_t>(position) << 32 | id];
-  if (values.empty()) {
-    const size_t width = model_.context.templates().size();
-    values.resize(PadForKernels(model_.ClassSize(id)));
-    slices_.clear();
-    model_.Locate({&features_[position * width], width}, id, slices_);
-    model_.Distribution(slices_, 1, id, values.data());
-  }
+  const auto [number, added] =
+      distribution_numbers_.Add(Mix64(static_cast<uint64_t>(position) << 32 | id));
+  if (!added) return distributions_[number].data();
+  std::vector<float>& values = distributions_.emplace_back(PadForKernels(model_.ClassSize(id)));
+  const size_t width = model_.context.templates().size();
+  slices_.clear();
+  model_.Locate({&features_[position * width], width}, id, slices_);
+  model_.Distribution(slices_, 1, id, values.data());
   return values.data();
 }
 
@@ -236,7 +239,9 @@ WordScores::Step WordScores::Advance(const Step& before, WordId previous, int32_
                                      WordId word) {
   const ClassId id = model_.classes.ClassOf(word);
   const ClassId last = model_.classes.ClassOf(previous);
-  const ChainLink link{Distribution(position, id), model_.ClassSize(id), model_.Bigrams(last, id)};
+  const CrfWeights::Slice bigrams = model_.Bigrams(last, id);
+  __builtin_prefetch(model_.weights.entries().data() + bigrams.begin);
+  const ChainLink link{Distribution(position, id), model_.ClassSize(id), bigrams};
   Step step;
   step.forward = forward_.size();
   forward_.resize(step.forward + PadForKernels(link.size));
@@ -256,17 +261,19 @@ double WordScores::LogProb(WordSpan target, absl::Span<const int32_t> positions)
   if (forward_.size() > kMostForwardValues) {
     forward_.clear();
     steps_.clear();
+    step_numbers_ = KeyNumbering();
   }
   double total = 0;
   Step step;
   for (size_t i = 0; i < target.size(); ++i) {
-    const uint64_t key =
-        HashCombine(step.key, static_cast<uint64_t>(positions[i]) << 32 | target[i]);
-    const auto [entry, added] = steps_.try_emplace(key);
-    if (added)
-      entry->second =
-          Advance(step, i == 0 ? kBeginSentence : target[i - 1], positions[i], target[i]);
-    step = entry->second;
+    // Only the last operation waits for the step before.
+    const uint64_t key = step.key ^ Mix64(static_cast<uint64_t>(positions[i]) << 32 | target[i]);
+    const auto [number, added] = step_numbers_.Add(key);
+    if (added) {
+      steps_.push_back(
+          Advance(step, i == 0 ? kBeginSentence : target[i - 1], positions[i], target[i]));
+    }
+    step = steps_[number];
     total += step.log_prob;
   }
   return total;

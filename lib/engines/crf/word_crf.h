@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
+#include "base/key_numbering.h"
 #include "base/storage/key_index.h"
 #include "base/storage/part.h"
 #include "classes/class_map.h"
@@ -121,9 +121,11 @@ class WordScores {
 
   const WordCrf& model_;
   std::vector<FeatureId> features_;
-  absl::flat_hash_map<uint64_t, std::vector<float>> distributions_;
+  KeyNumbering distribution_numbers_;
+  std::vector<std::vector<float>> distributions_;
   std::vector<CrfWeights::Slice> slices_;
-  absl::flat_hash_map<uint64_t, Step> steps_;
+  KeyNumbering step_numbers_;
+  std::vector<Step> steps_;
   std::vector<float> forward_;
 };
 

@@ -9,6 +9,7 @@
 #include "decode/lattice/openfst.h"
 #include "engines/crf/class_bigrams.h"
 #include "engines/crf/class_lattice.h"
+#include "engines/crf/monotone_sums.h"
 #include "engines/crf/word_crf_trainer.h"
 #include "tests/lib/decode/lattice/log_total.h"
 #include "tests/support/support.h"
@@ -118,6 +119,41 @@ TEST(HiddenCrfSumsTest, MonotoneSlotsAllowEveryAlignment) {
     EXPECT_NEAR(AlignmentSum().LogSum({crf.scores, band.order(), band, target}), std::log(sum),
                 1e-4);
   }
+}
+
+ClassScores RandomScores(size_t words, float spread, Random& random) {
+  ClassScores scores(kTinyClasses);
+  for (size_t j = 0; j < words; ++j) {
+    std::generate_n(scores.BeginRow(), scores.row_width(), [&] { return spread * Noise(random); });
+    scores.FinishRow();
+  }
+  return scores;
+}
+
+TEST(MonotoneSumsTest, EqualTheSumsByRowWhateverCameBefore) {
+  Random random(1);
+  for (const int words : {1, 2, 7, 30}) {
+    const ClassScores scores = RandomScores(words, 3, random);
+    MonotoneSums shared(scores);
+    AlignmentBand band;
+    // Enough for the longest source's columns to be dropped on the way.
+    for (int trial = 0; trial < 100 * words; ++trial) {
+      std::vector<ClassId> target(1 + random.Below(2 * words));
+      for (ClassId& id : target) id = random.Below(trial % 2 == 0 ? 2 : kTinyClasses);
+      band.SetMonotone(words, target.size());
+      const std::optional<double> sum = shared.LogSum(target);
+      ASSERT_NEAR(sum.value_or(0), AlignmentSum().LogSum({scores, band.order(), band, target}),
+                  1e-9);
+      ASSERT_EQ(sum, MonotoneSums(scores).LogSum(target));
+    }
+  }
+}
+
+TEST(MonotoneSumsTest, DeclineWhatWouldUnderflow) {
+  Random random(1);
+  const ClassScores scores = RandomScores(90, 50, random);
+  EXPECT_EQ(MonotoneSums(scores).LogSum(std::vector<ClassId>(180, 3)), std::nullopt);
+  EXPECT_EQ(MonotoneSums(scores).LogSum({}), std::nullopt);
 }
 
 TEST(HiddenCrfSumsTest, TheUnprunedLatticeSumsToOneInOpenFst) {
