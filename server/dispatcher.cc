@@ -137,7 +137,7 @@ absl::StatusOr<Task::Plan> Dispatcher::Prepare(Exchange& exchange) const {
     WEFT_ASSIGN_OR_RETURN(bytes, RequestFromJson(bytes, message));
   }
   WEFT_RETURN_IF_ERROR(exchange.request.memory->Resize(WeighRequest(bytes, message)));
-  WEFT_RETURN_IF_ERROR(DecodeRequest(bytes, message));
+  WEFT_RETURN_IF_ERROR(exchange.task->Decode(bytes));
   absl::StatusOr<Task::Plan> plan = exchange.task->Prepare(registry_, limits, exchange.stop);
   exchange.counted_bytes = ArenaBytes(message);
   return plan;

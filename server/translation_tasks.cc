@@ -6,6 +6,7 @@
 #include "model/list_scorer.h"
 #include "model/translator.h"
 #include "server/batch_task.h"
+#include "server/request_links.h"
 
 namespace weft {
 namespace {
@@ -136,9 +137,10 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
   std::optional<Translator> translator_;
 };
 
-Candidate CandidateFromWire(const v1::Hypothesis& wire, bool with_features) {
+// Takes the text.
+Candidate CandidateFromWire(v1::Hypothesis& wire, bool with_features) {
   Candidate candidate;
-  candidate.text = wire.text();
+  candidate.text = std::move(*wire.mutable_text());
   if (with_features) candidate.features = FeaturesFromWire(wire.features());
   candidate.segmentation.reserve(wire.segmentation_size());
   for (const v1::Segment& segment : wire.segmentation()) {
@@ -153,6 +155,12 @@ Candidate CandidateFromWire(const v1::Hypothesis& wire, bool with_features) {
 }
 
 class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::ScoreNBestResponse> {
+  absl::Status Decode(absl::string_view bytes) override {
+    std::string rest;
+    links_ = RequestLinks::Take(bytes, rest);
+    return DecodeRequest(links_ ? rest : bytes, request_);
+  }
+
   int Items() const override { return request_.lists_size(); }
 
   absl::Status ReadOptions(const StopToken& stop) override {
@@ -166,17 +174,20 @@ class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::Scor
   }
 
   absl::Status Answer(int item, Usage& usage) override {
-    const v1::NBestList& list = request_.lists(item);
+    v1::NBestList& list = *request_.mutable_lists(item);
     WEFT_RETURN_IF_ERROR(
         limits().hypotheses.Check("the number of hypotheses", list.hypotheses_size()));
     WEFT_RETURN_IF_ERROR(CheckSize(list.source()));
     std::vector<Candidate> candidates;
     candidates.reserve(list.hypotheses_size());
-    for (const v1::Hypothesis& hypothesis : list.hypotheses()) {
+    for (v1::Hypothesis& hypothesis : *list.mutable_hypotheses()) {
       WEFT_RETURN_IF_ERROR(CheckSize(hypothesis.text()));
       candidates.push_back(CandidateFromWire(hypothesis, !request_.weights().empty()));
+      if (!links_) continue;
+      const absl::Span<const Link> links = links_->Of(item, candidates.size() - 1);
+      candidates.back().links.assign(links.begin(), links.end());
     }
-    WEFT_ASSIGN_OR_RETURN(ScoredList scored, scorer_->Score(list.source(), candidates));
+    WEFT_ASSIGN_OR_RETURN(ScoredList scored, scorer_->Score(list.source(), std::move(candidates)));
     v1::ScoreNBestResult& wire = *response_.mutable_results(item);
     for (std::string& name : scored.features) wire.add_features(WireText(std::move(name)));
     for (const ScoredCandidate& candidate : scored.candidates) {
@@ -190,6 +201,7 @@ class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::Scor
     return absl::OkStatus();
   }
 
+  std::optional<RequestLinks> links_;  // If set, the request lacks them.
   std::optional<ListScorer> scorer_;
 };
 

@@ -12,20 +12,23 @@
 namespace weft {
 namespace {
 
-size_t CountTokens(absl::string_view text) {
-  thread_local std::vector<absl::string_view> tokens;
-  tokens.clear();
-  AppendTokens(text, tokens);
-  return tokens.size();
-}
-
-// A tokenised LM alone reads a hypothesis as it does a query.
-std::vector<std::string> HypothesisTokens(const LoadedParts& loaded, absl::string_view text) {
-  if (!loaded.text.settings().tokenized || !loaded.engines.empty() || loaded.lms.empty()) {
-    return loaded.text.TokenizeForScoring(Side::kTarget, text);
+// `batch` is scratch space.
+Sentence ReadHypothesis(const LoadedParts& loaded, absl::string_view text, TokenBatch& batch) {
+  if (!loaded.text.settings().tokenized) {
+    return {loaded.text.TokenizeForScoring(Side::kTarget, text), loaded.target_words};
   }
+  batch.tokens.clear();
+  batch.storage.clear();
+  if (!loaded.engines.empty() || loaded.lms.empty()) {
+    loaded.text.AppendForScoring(Side::kTarget, text, batch);
+    Sentence sentence;
+    sentence.tokens = std::vector<std::string>(batch.tokens.begin(), batch.tokens.end());
+    sentence.ids.resize(batch.tokens.size());
+    loaded.target_words.FindAll(batch.tokens, absl::MakeSpan(sentence.ids));
+    return sentence;
+  }
+  // A tokenised LM alone reads a hypothesis as it does a query.
   const Vocabulary& words = loaded.lms.front().lm->words();
-  TokenBatch batch;
   AppendListedTokens(text, words, batch);
   const std::vector<WordId> marks = ResolveSentenceMarks(words, 0, batch);
   std::vector<std::string> tokens;
@@ -33,14 +36,15 @@ std::vector<std::string> HypothesisTokens(const LoadedParts& loaded, absl::strin
   for (size_t i = 0; i < marks.size(); ++i) {
     if (marks[i] == kUnknownWord) tokens.emplace_back(batch.tokens[i]);
   }
-  return tokens;
+  return {std::move(tokens), loaded.target_words};
 }
 
-absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, const Candidate& candidate,
+// Takes the candidate's links and segmentation.
+absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, Candidate& candidate,
                                         size_t source_positions, const Sentence& source,
-                                        const CallOptions& options) {
+                                        const CallOptions& options, TokenBatch& scratch) {
   Hypothesis hypothesis;
-  hypothesis.target = Sentence(HypothesisTokens(loaded, candidate.text), loaded.target_words);
+  hypothesis.target = ReadHypothesis(loaded, candidate.text, scratch);
   WEFT_RETURN_IF_ERROR(CheckSentenceLength(hypothesis.target.size(), options));
   if (candidate.links.empty() && candidate.segmentation.empty()) return hypothesis;
   // The positions mean nothing if the model splits either text in another way.
@@ -52,8 +56,8 @@ absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, const Candida
   const absl::Status segments =
       CheckSegmentation(candidate.segmentation, source_positions, target_positions);
   if (links.ok() && segments.ok()) {
-    hypothesis.links = candidate.links;
-    hypothesis.segmentation = candidate.segmentation;
+    hypothesis.links = std::move(candidate.links);
+    hypothesis.segmentation = std::move(candidate.segmentation);
   } else if (loaded.text.settings().tokenized) {
     // With raw text, the list's writer may simply have split the source more finely.
     return links.ok() ? segments : links;
@@ -78,7 +82,7 @@ absl::StatusOr<ListScorer> ListScorer::Create(const Model& model, const ScoreOpt
 }
 
 absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
-                                             absl::Span<const Candidate> candidates) const {
+                                             std::vector<Candidate> candidates) const {
   const Sentence source(loaded_->text.TokenizeForScoring(Side::kSource, source_text),
                         loaded_->source_words);
   WEFT_RETURN_IF_ERROR(CheckSentenceLength(source.size(), call_));
@@ -90,9 +94,10 @@ absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
   ScoredList list;
   list.features = rescorer_.names();
   std::vector<Hypothesis> hypotheses;
+  TokenBatch scratch;
   hypotheses.reserve(candidates.size());
-  for (const Candidate& candidate : candidates) {
-    auto hypothesis = ToHypothesis(*loaded_, candidate, source_positions, source, call_);
+  for (Candidate& candidate : candidates) {
+    auto hypothesis = ToHypothesis(*loaded_, candidate, source_positions, source, call_, scratch);
     if (!hypothesis.ok()) return blame(hypothesis.status(), hypotheses.size());
     list.target_tokens += hypothesis->target.size();
     hypotheses.push_back(*std::move(hypothesis));
@@ -123,7 +128,7 @@ absl::StatusOr<ScoredList> Model::Score(absl::string_view source,
                                         absl::Span<const Candidate> candidates,
                                         const ScoreOptions& options) const {
   WEFT_ASSIGN_OR_RETURN(const ListScorer scorer, ListScorer::Create(*this, options));
-  return scorer.Score(source, candidates);
+  return scorer.Score(source, {candidates.begin(), candidates.end()});
 }
 
 }  // namespace weft

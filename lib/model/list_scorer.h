@@ -2,10 +2,10 @@
 #define WEFT_MODEL_LIST_SCORER_H_
 
 #include <optional>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
-#include "absl/types/span.h"
 #include "decode/rerank.h"
 #include "decode/rescorer.h"
 #include "model/model.h"
@@ -21,7 +21,7 @@ class ListScorer {
   static absl::StatusOr<ListScorer> Create(const Model& model, const ScoreOptions& options);
 
   absl::StatusOr<ScoredList> Score(absl::string_view source,
-                                   absl::Span<const Candidate> candidates) const;
+                                   std::vector<Candidate> candidates) const;
 
  private:
   ListScorer() = default;
