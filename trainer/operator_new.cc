@@ -1,5 +1,6 @@
 // Sends every large allocation of weft-train through the memory budget, so that any container can
-// spill. The library's array and nothrow forms call these. A sanitizer needs its own.
+// spill, and has huge pages. The library's array and nothrow forms call these. A sanitizer needs
+// its own.
 
 #include "absl/base/config.h"
 
@@ -12,12 +13,12 @@
 #include "base/memory/allocation.h"
 
 void* operator new(size_t bytes) {
-  void* block = bytes < weft::SmallestSpill() ? std::malloc(std::max<size_t>(bytes, 1)) : nullptr;
+  void* block = bytes < weft::SmallestMapping() ? std::malloc(std::max<size_t>(bytes, 1)) : nullptr;
   return block != nullptr ? block : weft::AllocateZeroed(bytes, weft::Residence::kMaySpill);
 }
 
 void* operator new(size_t bytes, std::align_val_t alignment) {
-  if (bytes >= weft::SmallestSpill()) return operator new(bytes);
+  if (bytes >= weft::SmallestMapping()) return operator new(bytes);
   void* block = nullptr;
   const size_t step = std::max(static_cast<size_t>(alignment), sizeof block);
   while (posix_memalign(&block, step, std::max<size_t>(bytes, 1)) != 0) {

@@ -34,7 +34,7 @@ void* MapMemory(size_t bytes, Residence residence) {
 }
 
 void* TryToAllocate(size_t bytes, Residence residence) {
-  if (bytes < std::min(kHugePageBytes, SmallestSpill())) {
+  if (bytes < SmallestMapping()) {
     return std::calloc(std::max<size_t>(bytes, 1), 1);
   }
   MemoryBudget* const budget = MemoryBudget::Current();
@@ -69,6 +69,8 @@ size_t SmallestSpill() {
   const MemoryBudget* const budget = MemoryBudget::Current();
   return budget == nullptr ? SIZE_MAX : budget->smallest_spill();
 }
+
+size_t SmallestMapping() { return std::min(kHugePageBytes, SmallestSpill()); }
 
 void* MapReadOnly(int descriptor, size_t bytes) {
   const int populate = MemoryBudget::Current() == nullptr ? MAP_POPULATE : 0;

@@ -25,6 +25,9 @@ void Discard(void* start, size_t bytes);
 // The size from which a block may spill; SIZE_MAX without a budget.
 size_t SmallestSpill();
 
+// A block of at least this many bytes is mapped on its own.
+size_t SmallestMapping();
+
 // Maps a file read-only until Deallocate(), so that its pages can be handed back. Null, with errno
 // set, if that fails.
 void* MapReadOnly(int descriptor, size_t bytes);
