@@ -157,7 +157,6 @@ class Builder {
     options.seed = options_.seed;
     options.start = Weights(entry.tuning.start);
     options.trust_start = !entry.tuning.start.empty();
-    options.tuned_last = loaded_.RerankNames();
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
                           TuneEngine(*entry.engine, sources, references, options));
     return folder_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});

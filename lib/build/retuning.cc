@@ -78,11 +78,10 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   };
   WEFT_ASSIGN_OR_RETURN(DevSet dev,
                         DevSet::Create(start, decode, references, DevMetric::kBleu, options.comm));
-  EngineTuningOptions staged = options;
-  staged.trust_start = translate.weights.empty() &&
-                       !model.loaded().engines.at(checked.engine_name()).tuning.start.empty();
-  staged.tuned_last = model.loaded().RerankNames();
-  return TuneByDecoding(dev, start, staged);
+  EngineTuningOptions own = options;
+  own.trust_start = translate.weights.empty() &&
+                    !model.loaded().engines.at(checked.engine_name()).tuning.start.empty();
+  return TuneByDecoding(dev, start, own);
 }
 
 }  // namespace weft

@@ -49,8 +49,6 @@ struct RerankScorer {
   // difference is added, so that the two weights do not compete, and the search is right without
   // it.
   std::string estimate = {};
-  // How many of the best it sees, as a share of the beam. Scorers that see more go first.
-  double reach = 0.34;
 };
 
 }  // namespace weft

@@ -11,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -28,7 +27,7 @@ namespace {
 // A pool says little about weights far from those that made it, so a round goes only this share of
 // the way to its optimum.
 constexpr double kStepShare = 0.6;
-constexpr int kLeastRounds = 3;
+constexpr int kLeastRounds = 2;
 // In BLEU: a change that is worth no further round, and a lead that is more than luck.
 constexpr double kSettledChange = 0.1;
 constexpr double kClearLead = 0.3;
@@ -52,12 +51,10 @@ size_t AddToPool(absl::Span<const DevList> lists, size_t dimensions, int threads
   return count;
 }
 
-OptimizerOptions OptimizerOf(const EngineTuningOptions& options, int round) {
-  return {options.optimizer, options.runs, options.comm, HashCombine(options.seed, round)};
-}
+}  // namespace
 
-absl::StatusOr<EngineTuning> TuneInRounds(DevSet& dev, const Weights& start,
-                                          const EngineTuningOptions& options) {
+absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
+                                            const EngineTuningOptions& options) {
   WEFT_ASSIGN_OR_RETURN(std::vector<double> weights, dev.space().Flatten(start));
 
   const std::vector<double> anchor = weights;
@@ -79,7 +76,8 @@ absl::StatusOr<EngineTuning> TuneInRounds(DevSet& dev, const Weights& start,
     ++round;
     const size_t pooled_before = pooled;
     pooled = AddToPool(result.lists, weights.size(), options.comm.threads(), pool);
-    OptimizerOptions optimizer = OptimizerOf(options, round);
+    OptimizerOptions optimizer = {options.optimizer, options.runs, options.comm,
+                                  HashCombine(options.seed, round)};
     optimizer.trust_start = options.trust_start;
     const std::vector<double> optimum = Optimize(pool, anchor, optimizer);
     const double pool_bleu = StatsOfBest(pool, optimum).Bleu();
@@ -112,45 +110,6 @@ absl::StatusOr<EngineTuning> TuneInRounds(DevSet& dev, const Weights& start,
   return EngineTuning{chosen.weights, *chosen.score, round};
 }
 
-// Fits the weights of `free` to the lists that `start` gives. The other features act as one, whose
-// weight stays 1, so the search and its lists do not change and one decoding is enough.
-absl::StatusOr<Weights> FitOnly(const std::vector<NamedValues>& free, const Weights& start,
-                                DevSet& dev, const EngineTuningOptions& options) {
-  constexpr int kLongestList = 30;
-  constexpr double kLeastShareOfRest = 0.1;
-  WEFT_ASSIGN_OR_RETURN(std::vector<double> weights, dev.space().Flatten(start));
-  std::vector<NamedValues> marked = free;
-  for (NamedValues& entry : marked) entry.values.assign(entry.values.size(), 1);
-  WEFT_ASSIGN_OR_RETURN(const SparseVector moving, dev.space().Flatten(marked));
-  std::vector<double> rest = weights;
-  std::vector<double> own = {1};
-  for (const FeatureValue& each : moving) own.push_back(std::exchange(rest[each.dimension], 0));
-
-  DevTrial trial = {start, options.search};
-  trial.search.nbest = std::min(options.nbest, kLongestList);
-  std::vector<DevList> lists(dev.size());
-  const auto take = [&](const DevResult& result, DevTrial& /*next*/) {
-    for (size_t i = 0; i < lists.size(); ++i) {
-      for (size_t row = 0; row < result.lists[i].size(); row += BleuStats::kSize + rest.size()) {
-        const double* features = &result.lists[i][row + BleuStats::kSize];
-        lists[i].insert(lists[i].end(), features - BleuStats::kSize, features);
-        lists[i].push_back(std::inner_product(rest.begin(), rest.end(), features, 0.0));
-        for (const FeatureValue& each : moving) lists[i].push_back(features[each.dimension]);
-      }
-    }
-    return false;
-  };
-  WEFT_RETURN_IF_ERROR(dev.Tune(trial, 0, take).status());
-  std::vector<TuningList> pool(dev.size());
-  AddToPool(lists, own.size(), options.comm.threads(), pool);
-  own = Optimize(pool, own, OptimizerOf(options, 0));
-  for (size_t i = 0; i < moving.size(); ++i)
-    weights[moving[i].dimension] = own[i + 1] / std::max(own[0], kLeastShareOfRest);
-  return dev.space().Name(weights);
-}
-
-}  // namespace
-
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options) {
@@ -160,29 +119,6 @@ absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const S
                                        options.comm, options.checkpoints));
   WEFT_ASSIGN_OR_RETURN(const Weights start, engine.DefaultWeights().With(options.start.entries()));
   return TuneByDecoding(dev, start, options);
-}
-
-absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
-                                            const EngineTuningOptions& options) {
-  std::vector<NamedValues> last;
-  Weights without = start;
-  for (const std::string& name : options.tuned_last) {
-    const std::vector<double>* values = start.Find(name);
-    if (values == nullptr) continue;
-    last.push_back({name, *values});
-    without.Set(name, std::vector<double>(values->size()));
-  }
-  WEFT_ASSIGN_OR_RETURN(EngineTuning tuning, TuneInRounds(dev, without, options));
-  if (last.empty() || dev.size() == 0) return tuning;
-  WEFT_ASSIGN_OR_RETURN(const Weights both, tuning.weights.With(last));
-  WEFT_ASSIGN_OR_RETURN(const Weights fitted, FitOnly(last, both, dev, options));
-  // The reranking stands unless it clearly harms, but nothing is worse than the start.
-  for (const auto& [weights, credit] : {std::pair(fitted, kClearLead), std::pair(start, 0.0)}) {
-    WEFT_ASSIGN_OR_RETURN(const DevTrial trial, dev.Score({weights, options.search}));
-    if (*trial.score + credit > tuning.bleu) tuning = {weights, *trial.score, tuning.rounds};
-  }
-  LogInfo(absl::StrFormat("tuned the reranking: dev BLEU %.2f", tuning.bleu));
-  return tuning;
 }
 
 }  // namespace weft

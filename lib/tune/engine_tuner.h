@@ -2,8 +2,6 @@
 #define WEFT_TUNE_ENGINE_TUNER_H_
 
 #include <cstdint>
-#include <string>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
@@ -25,11 +23,7 @@ struct EngineTuningOptions {
   uint64_t seed = 1;
   SearchSettings search;
   Weights start;             // Replace the engine's default weights of the same name.
-  bool trust_start = false;  // As in OptimizerOptions, but not for `tuned_last`.
-  // Features that only rerank, and know much that the search's do. Tuned together, they would take
-  // the weight that the search needs to find good lists. So they are tuned afterwards, on their
-  // own.
-  std::vector<std::string> tuned_last;
+  bool trust_start = false;  // As in OptimizerOptions.
 };
 
 struct EngineTuning {

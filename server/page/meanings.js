@@ -13,6 +13,8 @@ const MEANINGS = {
   CrfWords: 'how well each word fits its class and the source, by the word CRF',
   CrfBigrams: 'how well neighbouring word classes go together',
   CrfRerank: 'the CRF over the whole sentence, and from the target back to the source',
+  Recurrent: 'how likely a recurrent network finds the translation, with a reward for each word',
+  RecurrentBackward: 'the same by a network that reads from right to left',
   Classifier: 'how likely each word’s translation is, given the words around it',
   LM: 'fluency: the log probability of the words under the language model',
   ClassLM: 'fluency by word classes, which catches agreement between rare words',

@@ -2,17 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "decode/coverage.h"
 #include "engines/combined/beam_search.h"
 #include "engines/combined/derivation.h"
+#include "engines/combined/graph_rescoring.h"
 
 namespace weft {
 namespace {
 
-int OptionsPerSpan(int beam) { return 4 + beam / 2; }
+// A narrow beam needs a few more than half its width.
+int OptionsPerSpan(int beam) { return std::max(beam / 2, std::min(4 + beam / 2, 10)); }
 
 // The further words move, the more orders compete for the beam.
 int DefaultBeam(CombinedForm form, int distortion_limit) {
@@ -21,19 +25,27 @@ int DefaultBeam(CombinedForm form, int distortion_limit) {
   return usual * (std::clamp(distortion_limit, 6, 12) - 2) / 4;
 }
 
-// How far behind the best a partial translation and an option may be, in ScoreUnit()s.
+// How far behind the best a partial translation, an option and an arc to rescore may be, in
+// ScoreUnit()s.
 constexpr float kStackMargin = 6.5;
-constexpr float kOptionMargin = 4.5;
+constexpr float kOptionMargin = 4;
+constexpr float kGraphMargin = 4;
 constexpr float kMarginBeam = 40;  // Past this beam they grow with it.
 
+// A graph scorer's feature is its score plus this for each word, which about offsets its liking for
+// short translations. A tuned reward would trade off against the word penalty, and then leave each
+// pass to prune by a wrong length.
+constexpr float kWordReward = 0.5;
+
 // What a margin is multiplied by: more for a wide beam, and without limit if nothing has a weight.
-float MarginScale(const FeatureVector& weights, int beam) {
-  const float unit = ScoreUnit(weights);
+// Graph scorers of much weight, `later_weight` together, can overturn a larger lead.
+float MarginScale(const FeatureVector& weights, double later_weight, int beam) {
+  const float unit = std::max(ScoreUnit(weights), 2 * static_cast<float>(later_weight));
   return unit > 0 ? unit * std::max(1.0F, static_cast<float>(beam) / kMarginBeam) : INFINITY;
 }
 
-bool HasWeight(const RerankScorer& reranker, const Weights& weights) {
-  const std::vector<double>* own = weights.Find(reranker.weights.name);
+bool HasWeight(const NamedValues& feature, const Weights& weights) {
+  const std::vector<double>* own = weights.Find(feature.name);
   return own != nullptr && std::any_of(own->begin(), own->end(), [](double w) { return w != 0; });
 }
 
@@ -41,6 +53,12 @@ void KeepBestHypotheses(size_t count, std::vector<Hypothesis>& hypotheses) {
   std::stable_sort(hypotheses.begin(), hypotheses.end(),
                    [](const Hypothesis& a, const Hypothesis& b) { return a.total > b.total; });
   hypotheses.resize(std::min(hypotheses.size(), count));
+}
+
+void AddFeature(NamedValues feature, const Weights& weights, Hypothesis& hypothesis) {
+  for (size_t f = 0; f < feature.values.size(); ++f)
+    hypothesis.total += weights.Get(feature.name, f) * feature.values[f];
+  hypothesis.features.push_back(std::move(feature));
 }
 
 // Adds the scorer's features to each hypothesis; zeros unless it is `active`.
@@ -58,11 +76,38 @@ absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const 
     for (size_t f = 0; f < columns.size(); ++f) {
       added.values[f] =
           columns[f].values[i] - (f == 0 && estimate != nullptr ? estimate->values[0] : 0);
-      hypothesis.total += options.weights->Get(added.name, f) * added.values[f];
     }
-    hypothesis.features.push_back(std::move(added));
+    AddFeature(std::move(added), *options.weights, hypothesis);
   }
   return absl::OkStatus();
+}
+
+// The same for a graph scorer, which is active if it has a `reader`. That has read most prefixes.
+absl::Status AddGraphFeatures(const GraphScorer& scorer, std::unique_ptr<PrefixScorer> reader,
+                              const Sentence& source, const SearchOptions& options,
+                              std::vector<Hypothesis>& hypotheses) {
+  const bool active = reader != nullptr;
+  std::vector<double> scores(hypotheses.size());
+  if (active) {
+    const auto start = [&] { return reader ? std::exchange(reader, {}) : scorer.read(source); };
+    WEFT_ASSIGN_OR_RETURN(scores, ScoreWhole(start, hypotheses, options.stop));
+  }
+  for (size_t i = 0; i < hypotheses.size(); ++i) {
+    if (active) scores[i] += kWordReward * static_cast<double>(hypotheses[i].target.size());
+    AddFeature({scorer.weights.name, {scores[i]}}, *options.weights, hypotheses[i]);
+  }
+  return absl::OkStatus();
+}
+
+RescoringOptions RescoringFor(const GraphScorer& scorer, const SearchOptions& options, int beam,
+                              size_t source_size, float margin) {
+  constexpr size_t kMostArcs = 8192;  // In all stacks. It bounds the scorer's memory.
+  const size_t stacks = std::max<size_t>(1, source_size);
+  // The shorter the sentence, the more arcs a list needs into each stack.
+  const size_t for_list = options.nbest / 3 + options.nbest / stacks;
+  const size_t wanted = std::max<size_t>(for_list, std::lround(scorer.reach * beam));
+  const auto weight = static_cast<float>(options.weights->Get(scorer.weights.name, 0));
+  return {weight, weight * kWordReward, std::min(wanted, kMostArcs / stacks + 1), margin};
 }
 
 }  // namespace
@@ -70,6 +115,7 @@ absl::Status AddRerankFeatures(const RerankScorer& reranker, bool active, const 
 Weights CombinedEngine::DefaultWeights() const {
   const LmChoice lms = models_.lms.choice();
   std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights(form_, lms), form_, lms);
+  for (const GraphScorer& scorer : models_.graph_scorers) weights.push_back(scorer.weights);
   for (const RerankScorer& reranker : models_.rerankers) weights.push_back(reranker.weights);
   return Weights(std::move(weights));
 }
@@ -87,31 +133,41 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     return absl::InvalidArgumentError(
         absl::StrCat("the combined engine's window is at most ", Coverage::kWidth - 1));
   }
-  const auto is_active = [&](const RerankScorer& reranker) {
-    return beam.beam >= kLeastBeamToRerank && HasWeight(reranker, *options.weights);
-  };
-  const auto depth_of = [&](const RerankScorer& reranker) {
-    return std::max(options.nbest,
-                    is_active(reranker) ? static_cast<int>(reranker.reach * beam.beam) : 1);
+  const auto is_active = [&](const auto& scorer) {
+    return beam.beam >= kLeastBeamToRerank && HasWeight(scorer.weights, *options.weights);
   };
   int depth = options.nbest;
   // The margins would leave a sure translation without rivals, for a list or a reranker to see.
   bool needs_rivals = options.nbest > 1;
   for (const RerankScorer& reranker : models_.rerankers) {
-    depth = std::max(depth, depth_of(reranker));
-    needs_rivals |= is_active(reranker) && reranker.estimate.empty();
+    if (!is_active(reranker)) continue;
+    depth = std::max(depth, beam.beam / 5);
+    needs_rivals |= reranker.estimate.empty();
+  }
+
+  double later_weight = 0;
+  for (const GraphScorer& scorer : models_.graph_scorers) {
+    if (is_active(scorer)) later_weight += std::abs(options.weights->Get(scorer.weights.name, 0));
   }
 
   const FeatureVector weights = ToFeatureVector(*options.weights);
-  const float scale = needs_rivals ? INFINITY : MarginScale(weights, beam.beam);
+  const float scale = needs_rivals ? INFINITY : MarginScale(weights, later_weight, beam.beam);
   beam.margin = scale * kStackMargin;
   TranslationOptions phrases(
       models_, source, options.forced, weights,
       form_ == CombinedForm::kHinted ? options.hints : absl::Span<const Hint>());
   WEFT_RETURN_IF_ERROR(phrases.Collect(OptionsPerSpan(beam.beam), options.stop,
                                        form_ != CombinedForm::kFast, scale * kOptionMargin));
-  WEFT_ASSIGN_OR_RETURN(const SearchGraph graph,
+  WEFT_ASSIGN_OR_RETURN(SearchGraph graph,
                         BeamSearch(models_, phrases, weights, beam, options.stop));
+  std::vector<std::unique_ptr<PrefixScorer>> readers;
+  for (const GraphScorer& scorer : models_.graph_scorers) {
+    readers.push_back(is_active(scorer) ? scorer.read(phrases.source()) : nullptr);
+    if (readers.back() == nullptr) continue;
+    const RescoringOptions rescoring =
+        RescoringFor(scorer, options, beam.beam, source.size(), scale * kGraphMargin);
+    WEFT_ASSIGN_OR_RETURN(graph, RescoreGraph(graph, *readers.back(), rescoring, options.stop));
+  }
 
   WEFT_ASSIGN_OR_RETURN(const auto derivations, BestDerivations(graph, depth, options.stop));
   std::vector<Hypothesis> hypotheses;
@@ -123,8 +179,11 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     hypothesis.features = NameFeatures(features, form_, models_.lms.choice());
     hypothesis.total = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
   }
+  for (size_t i = 0; i < readers.size(); ++i) {
+    WEFT_RETURN_IF_ERROR(AddGraphFeatures(models_.graph_scorers[i], std::move(readers[i]),
+                                          phrases.source(), options, hypotheses));
+  }
   for (const RerankScorer& reranker : models_.rerankers) {
-    if (is_active(reranker)) KeepBestHypotheses(depth_of(reranker), hypotheses);
     WEFT_RETURN_IF_ERROR(
         AddRerankFeatures(reranker, is_active(reranker), phrases.source(), options, hypotheses));
   }

@@ -22,7 +22,9 @@ class CombinedEngine final : public Engine {
   static constexpr int kLeastBeamToRerank = 16;
 
   CombinedEngine(SearchModels models, CombinedForm form) : models_(std::move(models)), form_(form) {
-    if (form == CombinedForm::kFast) models_.rerankers.clear();
+    if (form != CombinedForm::kFast) return;
+    models_.graph_scorers.clear();
+    models_.rerankers.clear();
   }
 
   Capabilities capabilities() const override {

@@ -1,6 +1,5 @@
 #include "engines/combined/component.h"
 
-#include <algorithm>
 #include <memory>
 
 #include "absl/functional/bind_front.h"
@@ -26,7 +25,7 @@ TuningPlan CombinedTuning(CombinedForm form) {
       {"TranslationModel0", {0.12, 0.08, 0.03, -0.03, 0.05, -0.03, 0.04, -0.04}},
       {"RarePair0", {-0.1, 0, -0.12}},
       {"Unlinked0", {0.2, 0.15}},
-      {"WordPenalty0", {form == CombinedForm::kFast ? -0.15 : -0.32}},
+      {"WordPenalty0", {form == CombinedForm::kFast ? -0.15 : -0.38}},
       {"PhrasePenalty0", {0.05}},
       {"UnknownWord0", {-0.25, -0.17}},
       {"Classifier0", {form == CombinedForm::kFast ? 0.3 : 0.2}},
@@ -103,11 +102,16 @@ absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
   std::vector<RerankScorer> rerankers = {MakeCrfReranker(crf, AsPairAligner(*loaded.aligner))};
   rerankers[0].estimate = "Crf0";
   rerankers.insert(rerankers.end(), loaded.rerank_scorers.begin(), loaded.rerank_scorers.end());
-  std::stable_sort(rerankers.begin(), rerankers.end(),
-                   [](const RerankScorer& a, const RerankScorer& b) { return a.reach > b.reach; });
-  SearchModels models = {
-      loaded.target_words, loaded.source_classes, std::move(tables), std::move(lms),   crf,
-      classifier,          std::move(rerankers),  loaded.aligner,    loaded.bilanguage};
+  SearchModels models = {loaded.target_words,
+                         loaded.source_classes,
+                         std::move(tables),
+                         std::move(lms),
+                         crf,
+                         classifier,
+                         std::move(rerankers),
+                         loaded.aligner,
+                         loaded.bilanguage,
+                         loaded.graph_scorers};
   loaded.scorers.push_back(
       std::make_shared<WordOrderScorer>(models.tables.jumps(), *loaded.source_classes,
                                         *loaded.bilanguage, AsPairAligner(*loaded.aligner)));

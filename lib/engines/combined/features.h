@@ -55,7 +55,7 @@ using FeatureVector = std::array<double, kSearchFeatures>;
 // The forms of the engine, each with weights of its own.
 enum class CombinedForm {
   kFull,
-  kFast,    // Without the CRFs and reranking, whose cost does not fall with the beam.
+  kFast,    // Without the CRFs and rescoring, whose cost does not fall with the beam.
   kHinted,  // With the features of hints.
 };
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "classes/class_map.h"
+#include "decode/prefix_scorer.h"
 #include "decode/scorer.h"
 #include "engines/combined/search_lms.h"
 #include "engines/combined/search_tables.h"
@@ -27,6 +28,7 @@ struct SearchModels {
   std::vector<RerankScorer> rerankers;
   std::shared_ptr<const WordAligner> aligner;
   std::shared_ptr<const Bilanguage> bilanguage;
+  std::vector<GraphScorer> graph_scorers = {};
 };
 
 }  // namespace weft

@@ -10,6 +10,7 @@
 
 #include "base/storage/part.h"
 #include "decode/engine.h"
+#include "decode/prefix_scorer.h"
 #include "decode/scorer.h"
 #include "text/text_processor.h"
 #include "text/vocabulary.h"
@@ -70,15 +71,9 @@ struct LoadedParts {
   std::map<std::string, EngineEntry> engines;
   std::map<std::string, Weights> weights;  // By engine.
   std::vector<std::shared_ptr<const Scorer>> scorers;
-  std::vector<RerankScorer> rerank_scorers;  // For the combined engine.
-
-  // What the combined engine calls their weights.
-  std::vector<std::string> RerankNames() const {
-    std::vector<std::string> names;
-    names.reserve(rerank_scorers.size());
-    for (const RerankScorer& reranker : rerank_scorers) names.push_back(reranker.weights.name);
-    return names;
-  }
+  // For the combined engine.
+  std::vector<GraphScorer> graph_scorers;
+  std::vector<RerankScorer> rerank_scorers;
 
   // An engine's own models that a later one uses too, by type. Null if none was shared.
   template <typename T>

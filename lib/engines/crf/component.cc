@@ -75,7 +75,7 @@ absl::Status TrainCrfPart(CrfOptions options, const Training& training, const Pa
 // The start is about the mean of what tuning finds for several language pairs.
 TuningPlan CrfTuning() {
   return {/*rounds=*/3,
-          /*nbest=*/50,
+          /*nbest=*/30,
           /*max_source_words=*/5'000,
           {{"Crf", {1.1}},
            {"CrfBigrams", {0.45}},

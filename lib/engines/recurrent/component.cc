@@ -12,6 +12,7 @@
 #include "base/log.h"
 #include "base/parallel/jobs.h"
 #include "engines/common/loaded_parts.h"
+#include "engines/recurrent/network_reader.h"
 #include "engines/recurrent/recurrent_scorer.h"
 #include "engines/recurrent/training/trainer.h"
 
@@ -20,27 +21,67 @@ namespace {
 
 // From fewer target words a network learns less than the other models know.
 constexpr size_t kLeastCorpusWords = 50'000;
-constexpr std::array<const char*, 2> kNetworkNames = {"left-to-right", "right-to-left"};
 
-absl::Status LogDevPerplexity(const Training& training, const RecurrentScorer& scorer) {
-  std::array<double, 2> totals = {};
+struct NetworkKind {
+  const char* name;  // In the part and the log.
+  bool backward;
+  const char* feature;
+  const char* description;
+};
+
+constexpr std::array<NetworkKind, 2> kNetworkKinds = {
+    {{"left-to-right", false, "Recurrent", "Recurrent model: log p(target | source)"},
+     {"right-to-left", true, "RecurrentBackward",
+      "Recurrent model: log p(target | source), read from right to left"}}};
+
+// What one value of --quality makes.
+struct NetworkPlan {
+  const char* quality;
+  const char* part;
+  const char* title;
+  size_t networks;  // The first so many kinds.
+  int embedding;
+  int state;
+  // Each reads the corpus this many times, but for these bounds on the words.
+  double passes;
+  double fewest_words;
+  double most_words;
+  double reach;   // As in GraphScorer.
+  double weight;  // By default, of each network.
+  bool scores_by_default;
+};
+
+constexpr std::array<NetworkPlan, 2> kNetworkPlans = {
+    {{"standard", "small-recurrent", "A small recurrent model", /*networks=*/1, /*embedding=*/64,
+      /*state=*/64, /*passes=*/2.3, /*fewest_words=*/1.5e6, /*most_words=*/8e6, /*reach=*/0.3,
+      /*weight=*/0.25, /*scores_by_default=*/false},
+     {"best", "recurrent", "Recurrent models", /*networks=*/2, /*embedding=*/192, /*state=*/192,
+      /*passes=*/5, /*fewest_words=*/10e6, /*most_words=*/40e6, /*reach=*/1, /*weight=*/0.4,
+      /*scores_by_default=*/true}}};
+
+// More would only learn the corpus by heart.
+constexpr double kMostPasses = 20;
+
+absl::Status LogDevPerplexity(const Training& training, const NetworkKind& kind,
+                              const RecurrentNetwork& network) {
+  double total = 0;
   double words = 0;
-  for (size_t i = 0; i < std::min<size_t>(training.dev_source.size(), 2000); ++i) {
-    Hypothesis reference;
-    reference.target = training.dev_target[i];
-    WEFT_ASSIGN_OR_RETURN(const auto columns,
-                          scorer.Score({training.dev_source[i], {reference}}, {0, 1}, {}));
-    for (size_t n = 0; n < totals.size(); ++n) totals[n] += columns[n].values[0];
-    words += static_cast<double>(reference.target.size() + 1);
+  for (size_t i = 0; i < std::min<size_t>(training.dev_source.size(), 1000); ++i) {
+    const Sentence& target = training.dev_target[i];
+    PrefixScorer::Query query = {target.ids, target.tokens, /*ends=*/true};
+    WEFT_RETURN_IF_ERROR(
+        ReadWithNetwork(network, training.dev_source[i], kind.backward)->Extend({&query, 1}, {}));
+    total += query.score;
+    words += static_cast<double>(target.size() + 1);
   }
-  LogInfo(absl::StrFormat("  dev perplexity %.2f from left to right, and %.2f from right to left",
-                          std::exp(-totals[0] / words), std::exp(-totals[1] / words)));
+  LogInfo(absl::StrFormat("  %s model: dev perplexity %.2f", kind.name, std::exp(-total / words)));
   return absl::OkStatus();
 }
 
-absl::Status TrainRecurrent(const RecurrentOptions& options, const Training& training,
-                            const PartWriter& part) {
+absl::Status TrainRecurrent(const NetworkPlan& plan, const RecurrentOptions& options,
+                            const Training& training, const PartWriter& part) {
   const ParallelCorpus& corpus = training.corpus;
+  if (options.words == 0) return absl::OkStatus();
   if (!options.words && corpus.target.sentences.words().size() < kLeastCorpusWords) {
     LogInfo(absl::StrCat("the recurrent models are left out: they need ", kLeastCorpusWords,
                          " words of training text, or --recurrent-words"));
@@ -51,88 +92,104 @@ absl::Status TrainRecurrent(const RecurrentOptions& options, const Training& tra
       UnitMap::Make(corpus.source, *training.loaded.source_classes, units.source_features);
   units.target =
       UnitMap::Make(corpus.target, *training.loaded.target_classes, units.target_features);
-  std::array<std::optional<RecurrentNetwork>, 2> networks;
+  const double corpus_words = MeanWords(corpus);
+  const double usual_words =
+      std::min(std::clamp(plan.passes * corpus_words, plan.fewest_words, plan.most_words),
+               kMostPasses * corpus_words);
+  std::vector<std::optional<RecurrentNetwork>> networks(plan.networks);
   std::vector<Job> jobs;
   for (size_t n = 0; n < networks.size(); ++n) {
-    const NetworkTraining own = {absl::StrCat(kNetworkNames[n], " model"),
+    const NetworkKind& kind = kNetworkKinds[n];
+    const NetworkTraining own = {absl::StrCat(kind.name, " model"),
                                  corpus,
                                  training.links,
                                  units,
-                                 /*right_to_left=*/n == 1,
-                                 options,
+                                 kind.backward,
+                                 static_cast<uint32_t>(options.embedding.value_or(plan.embedding)),
+                                 static_cast<uint32_t>(options.state.value_or(plan.state)),
+                                 options.words ? *options.words : usual_words,
                                  HashCombine(training.seed, n)};
-
     const auto load = [&units](const PartReader& saved) {
       return RecurrentNetwork::Load(saved, units.source, units.target);
     };
-    jobs.push_back(
-        MakeJob(kNetworkNames[n], networks[n], absl::bind_front(TrainNetwork, own), load));
+    jobs.push_back(MakeJob(kind.name, networks[n], absl::bind_front(TrainNetwork, own), load));
   }
   WEFT_RETURN_IF_ERROR(RunJobs(jobs, training.comm, training.checkpoints));
 
   units.source.Save(part.Scope("source"));
   units.target.Save(part.Scope("target"));
-  for (size_t n = 0; n < networks.size(); ++n) networks[n]->Save(part.Scope(kNetworkNames[n]));
-  if (!training.comm.is_root()) return absl::OkStatus();
-  return LogDevPerplexity(training, RecurrentScorer({*networks[0], *networks[1]}));
+  for (size_t n = 0; n < networks.size(); ++n) {
+    networks[n]->Save(part.Scope(kNetworkKinds[n].name));
+    if (training.comm.is_root())
+      WEFT_RETURN_IF_ERROR(LogDevPerplexity(training, kNetworkKinds[n], *networks[n]));
+  }
+  return absl::OkStatus();
 }
 
-absl::Status LoadRecurrent(const PartReader& part, LoadedParts& loaded) {
+absl::Status LoadRecurrent(const NetworkPlan& plan, const PartReader& part, LoadedParts& loaded) {
   if (!part.Has("source")) return absl::OkStatus();
   WEFT_ASSIGN_OR_RETURN(const UnitMap source,
                         UnitMap::Load(part.Scope("source"), loaded.source_words.size()));
   WEFT_ASSIGN_OR_RETURN(const UnitMap target,
                         UnitMap::Load(part.Scope("target"), loaded.target_words.size()));
-  std::array<RecurrentNetwork, 2> networks;
-  for (size_t n = 0; n < networks.size(); ++n) {
-    WEFT_ASSIGN_OR_RETURN(networks[n],
-                          RecurrentNetwork::Load(part.Scope(kNetworkNames[n]), source, target));
+  for (const NetworkKind& kind : kNetworkKinds) {
+    if (!part.Has(kind.name)) continue;
+    WEFT_ASSIGN_OR_RETURN(RecurrentNetwork network,
+                          RecurrentNetwork::Load(part.Scope(kind.name), source, target));
+    const auto scorer = std::make_shared<const RecurrentScorer>(
+        FeatureInfo{kind.feature, kind.description, plan.scores_by_default}, std::move(network),
+        kind.backward);
+    loaded.scorers.push_back(scorer);
+    loaded.graph_scorers.push_back({absl::bind_front(&RecurrentScorer::Read, scorer),
+                                    {absl::StrCat(kind.feature, "0"), {plan.weight}},
+                                    plan.reach});
   }
-  const auto scorer = std::make_shared<const RecurrentScorer>(std::move(networks));
-  loaded.scorers.push_back(scorer);
-  // The two agree on most, so the second need only see what the first has liked.
-  loaded.rerank_scorers.push_back(
-      {scorer, {0, RecurrentScorer::kLength}, {"Recurrent0", {0.3, 0.3}}, "", /*reach=*/0.8});
-  loaded.rerank_scorers.push_back({scorer,
-                                   {1, RecurrentScorer::kLength},
-                                   {"RecurrentBackward0", {0.3, 0.3}},
-                                   "",
-                                   /*reach=*/0.35});
   return absl::OkStatus();
 }
 
 absl::Status CheckRecurrentOptions(const RecurrentOptions& options) {
-  if (options.embedding % 64 == 0 && options.state % 64 == 0) return absl::OkStatus();
+  if (options.embedding.value_or(0) % 64 == 0 && options.state.value_or(0) % 64 == 0)
+    return absl::OkStatus();
   return UsageError("--recurrent-embedding and --recurrent-state must be multiples of 64");
 }
 
 }  // namespace
 
-std::vector<PartLoader> RecurrentComponent::Loaders() { return {{"recurrent", LoadRecurrent}}; }
+std::vector<PartLoader> RecurrentComponent::Loaders() {
+  std::vector<PartLoader> loaders;
+  loaders.reserve(kNetworkPlans.size());
+  for (const NetworkPlan& plan : kNetworkPlans)
+    loaders.push_back({plan.part, absl::bind_front(LoadRecurrent, plan)});
+  return loaders;
+}
 
 std::vector<Stage> RecurrentComponent::Stages() const {
-  Stage stage = {"recurrent",
-                 "Recurrent models",
-                 {"classes", "aligner"},
-                 absl::bind_front(TrainRecurrent, options),
-                 RunsOn::kAllRanks};
-  if (options.quality == "best") stage.serves = {"combined"};
-  stage.check = absl::bind_front(CheckRecurrentOptions, options);
-  return {stage};
+  std::vector<Stage> stages;
+  for (const NetworkPlan& plan : kNetworkPlans) {
+    Stage stage = {plan.part,
+                   plan.title,
+                   {"classes", "aligner"},
+                   absl::bind_front(TrainRecurrent, plan, options),
+                   RunsOn::kAllRanks};
+    if (options.quality == plan.quality) stage.serves = {"combined"};
+    stage.check = absl::bind_front(CheckRecurrentOptions, options);
+    stages.push_back(std::move(stage));
+  }
+  return stages;
 }
 
 void RecurrentComponent::AddFlags(Command build) {
-  const Flag quality =
-      build
-          .Add("--quality", &options.quality,
-               "best adds recurrent models: better, but slower to train and to translate")
-          .OneOf({"standard", "best"});
+  build
+      .Add("--quality", &options.quality,
+           "best has large recurrent models: better, but slower to train and to translate")
+      .OneOf({"standard", "best"});
   const auto add = [&](const std::string& name, auto* value, const std::string& help) {
-    return build.Add(name, value, help).Shown("N").Needs(quality).Group("Recurrent models");
+    return build.Add(name, value, help + " (default: by --quality)")
+        .Shown("N")
+        .Group("Recurrent models");
   };
-  add("--recurrent-words", &options.words,
-      "Words that each reads in training (default: 4.5 million, or 15 passes if fewer)")
-      .Range(1, INT32_MAX);
+  add("--recurrent-words", &options.words, "Words that each reads in training; 0 leaves them out")
+      .Range(0, INT32_MAX);
   add("--recurrent-embedding", &options.embedding, "The width of a word's vector").Range(64, 1024);
   add("--recurrent-state", &options.state, "The width of the recurrent state").Range(64, 2048);
 }

@@ -8,8 +8,8 @@
 
 namespace weft {
 
-// The part "recurrent": two networks that rerank the combined engine's best translations, and score
-// any system's.
+// Networks that rescore the combined engine's search graph, and score any system's translations:
+// one in the part "small-recurrent", or with --quality best two larger ones in "recurrent".
 struct RecurrentComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;

@@ -1,6 +1,7 @@
 #ifndef WEFT_ENGINES_RECURRENT_FLOAT_MATRIX_H_
 #define WEFT_ENGINES_RECURRENT_FLOAT_MATRIX_H_
 
+#include <algorithm>
 #include <cstddef>
 
 #include "learn/kernels.h"
@@ -31,10 +32,16 @@ class FloatMatrix : public MatrixView {
   FloatMatrix(const FloatMatrix&) = delete;
   FloatMatrix& operator=(const FloatMatrix&) = delete;
 
-  // To zeros. It keeps its memory.
-  void Reset(size_t row_count, size_t column_count) {
-    values_.assign(row_count * column_count, 0);
+  // To any values. It keeps its memory.
+  void Reshape(size_t row_count, size_t column_count) {
+    if (values_.size() < row_count * column_count) values_.resize(row_count * column_count);
     static_cast<MatrixView&>(*this) = {values_.data(), row_count, column_count, column_count};
+  }
+
+  // Likewise, to zeros.
+  void Reset(size_t row_count, size_t column_count) {
+    Reshape(row_count, column_count);
+    std::fill_n(data, rows * columns, 0.0F);
   }
 
   absl::Span<float> values() const { return {data, rows * columns}; }

@@ -13,10 +13,8 @@
 #include <algorithm>
 #include <array>
 #include <utility>
-#include <vector>
 
 #include "absl/status/statusor.h"
-#include "base/stop_token.h"
 #include "engines/recurrent/byte_matrix.h"
 #include "engines/recurrent/network_kernels.h"
 #include "engines/recurrent/units.h"
@@ -57,12 +55,6 @@ struct RecurrentNetwork {
   static absl::StatusOr<RecurrentNetwork> Load(const PartReader& part, const UnitMap& source_units,
                                                const UnitMap& target_units);
   void Save(const PartWriter& part) const;
-
-  // The natural log probability of each target, with its end. The sequences have no end marks. A
-  // score does not depend on the other targets, but those that begin alike share the work.
-  absl::StatusOr<std::vector<double>> Score(std::vector<UnitId> source,
-                                            absl::Span<const std::vector<UnitId>> targets,
-                                            const StopToken& stop) const;
 
   NetworkShape shape;
   UnitMap source_units;

@@ -1,18 +1,18 @@
 #ifndef WEFT_ENGINES_RECURRENT_RECURRENT_OPTIONS_H_
 #define WEFT_ENGINES_RECURRENT_RECURRENT_OPTIONS_H_
 
-#include <cstdint>
 #include <optional>
 #include <string>
 
 namespace weft {
 
+// What is unset follows from the quality.
 struct RecurrentOptions {
-  std::string quality = "standard";  // Only "best" trains the models.
-  int embedding = 128;               // Like `state`, a multiple of 64.
-  int state = 192;
-  // How many words each model reads in training, counting the mean of a pair's two sides. Unset:
-  // chosen so that the time is bounded.
+  std::string quality = "standard";
+  std::optional<int> embedding;  // Like `state`, a multiple of 64.
+  std::optional<int> state;
+  // How many words each network reads in training, counting the mean of a pair's two sides. 0
+  // leaves them out.
   std::optional<int> words;
 };
 

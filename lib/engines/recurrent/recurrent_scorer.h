@@ -1,37 +1,35 @@
 #ifndef WEFT_ENGINES_RECURRENT_RECURRENT_SCORER_H_
 #define WEFT_ENGINES_RECURRENT_RECURRENT_SCORER_H_
 
-#include <array>
+#include <memory>
 #include <utility>
 #include <vector>
 
+#include "decode/prefix_scorer.h"
 #include "decode/scorer.h"
 #include "engines/recurrent/network.h"
 
 namespace weft {
 
-// The log probability of a target under each of two networks: the first reads it from left to
-// right, and the second from right to left.
+// The log probability of a target under one network.
 class RecurrentScorer final : public Scorer {
  public:
-  // Score() also takes this, for the number of target words. A reranker needs it, as the networks
-  // charge for each word.
-  static constexpr int kLength = 2;
+  RecurrentScorer(FeatureInfo feature, RecurrentNetwork network, bool backward)
+      : feature_(std::move(feature)), network_(std::move(network)), backward_(backward) {}
 
-  explicit RecurrentScorer(std::array<RecurrentNetwork, 2> networks)
-      : networks_(std::move(networks)) {}
-
-  std::vector<FeatureInfo> Features() const override {
-    return {{"Recurrent", "Recurrent model: log p(target | source)"},
-            {"RecurrentBackward", "The same, reading the target from right to left"}};
-  }
+  std::vector<FeatureInfo> Features() const override { return {feature_}; }
 
   absl::StatusOr<std::vector<FeatureColumn>> Score(const HypothesisList& list,
                                                    absl::Span<const int> wanted,
                                                    const StopToken& stop) const override;
 
+  // This must outlive the result.
+  std::unique_ptr<PrefixScorer> Read(const Sentence& source) const;
+
  private:
-  std::array<RecurrentNetwork, 2> networks_;
+  FeatureInfo feature_;
+  RecurrentNetwork network_;
+  bool backward_;
 };
 
 }  // namespace weft

@@ -157,16 +157,19 @@ void UnitMap::Save(const PartWriter& part) const {
   part.Put("priors", priors_);
 }
 
+UnitId UnitMap::Of(WordId word, absl::string_view spelling) const {
+  UnitId unit = Of(word);
+  if (word != kUnknownWord) return unit;
+  for (const uint64_t key : EndingKeys(spelling)) {
+    const uint32_t found = ending_index_.Find(key);
+    if (found != KeyIndex::kAbsent) unit = of_ending_[found];
+  }
+  return unit;
+}
+
 std::vector<UnitId> UnitMap::Of(const Sentence& sentence) const {
   std::vector<UnitId> units(sentence.size());
-  for (size_t i = 0; i < units.size(); ++i) {
-    units[i] = Of(sentence.ids[i]);
-    if (sentence.ids[i] != kUnknownWord) continue;
-    for (const uint64_t key : EndingKeys(sentence.tokens[i])) {
-      const uint32_t found = ending_index_.Find(key);
-      if (found != KeyIndex::kAbsent) units[i] = of_ending_[found];
-    }
-  }
+  for (size_t i = 0; i < units.size(); ++i) units[i] = Of(sentence.ids[i], sentence.tokens[i]);
   return units;
 }
 

@@ -32,6 +32,8 @@ class UnitMap {
 
   // Of a word of the vocabulary. kEndSentence has a unit of its own.
   UnitId Of(WordId word) const { return of_word_[word]; }
+  // The spelling is read if the word is unknown.
+  UnitId Of(WordId word, absl::string_view spelling) const;
   std::vector<UnitId> Of(const Sentence& sentence) const;
 
   ClassId ClassOf(UnitId unit) const;

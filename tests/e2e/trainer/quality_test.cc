@@ -8,32 +8,45 @@ namespace {
 
 TEST_F(BuildCommand, QualityBestIsAddedToAModelAndServesBothCalls) {
   WriteCorpus(600);
-  EXPECT_TRUE(Contains(Build("model").out, "--quality best --reuse " + folder_.Path("model")));
-  const std::string crf = ReadBytes(folder_.Path("model/crf.part"));
-  const Outcome best =
-      Build("model", WithSmallNetworks({"--reuse", folder_.Path("model"), "--crf-window=0"}));
-  ASSERT_EQ(best.status, 0) << best.err;
-  EXPECT_FALSE(Contains(best.out, "--quality best"));
-  EXPECT_TRUE(Contains(best.err, "tuned the reranking"));
-  EXPECT_TRUE(crf == ReadBytes(folder_.Path("model/crf.part")));
-
+  EXPECT_TRUE(Contains(Build("model", {"--recurrent-words=5000"}).out,
+                       "--quality best --reuse " + folder_.Path("model")));
+  const auto score = [&](const std::vector<std::string>& flags) {
+    std::vector<std::string> call = {"weft",     "score",
+                                     "--load",   folder_.Path("model"),
+                                     "--source", folder_.Write("source", "the cow\n")};
+    call.insert(call.end(), flags.begin(), flags.end());
+    return RunWeft(call, "0 ||| la vache ||| F= 0 ||| 0\n").out;
+  };
   const auto translate = [&](const std::vector<std::string>& flags) {
     std::vector<std::string> call = {"weft",    "translate", "--load", folder_.Path("model"),
                                      "--nbest", "3"};
     call.insert(call.end(), flags.begin(), flags.end());
     return RunWeft(call, JoinLines(MakeToyText(30, 9).source)).out;
   };
+  EXPECT_TRUE(Contains(translate({}), " Recurrent0= "));
+  EXPECT_FALSE(Contains(translate({}), " Recurrent0= 0 "));
+  EXPECT_FALSE(Contains(translate({}), "RecurrentBackward"));
+  EXPECT_FALSE(Contains(score({}), "Recurrent"));
+  EXPECT_TRUE(Contains(score({"--features", "Recurrent"}), " Recurrent= -"));
+
+  const std::string crf = ReadBytes(folder_.Path("model/crf.part"));
+  const Outcome best =
+      Build("model", WithSmallNetworks({"--reuse", folder_.Path("model"), "--crf-window=0"}));
+  ASSERT_EQ(best.status, 0) << best.err;
+  EXPECT_FALSE(Contains(best.out, "--quality best"));
+  EXPECT_TRUE(Contains(best.err, "tuned: dev BLEU"));
+  EXPECT_FALSE(std::filesystem::exists(folder_.Path("model/small-recurrent.part")));
+  EXPECT_TRUE(crf == ReadBytes(folder_.Path("model/crf.part")));
+
   const std::string list = translate({"--threads", "1"});
-  EXPECT_TRUE(Contains(list, "Recurrent0= -"));
+  EXPECT_TRUE(Contains(list, " RecurrentBackward0= "));
+  EXPECT_FALSE(Contains(list, " RecurrentBackward0= 0 "));
   EXPECT_EQ(list, translate({"--threads", "3"}));
   EXPECT_FALSE(Contains(translate({"--beam", "4"}), "Recurrent"));
-  EXPECT_FALSE(Contains(translate({"--beam", "4", "--engine", "combined"}), "Recurrent0= -"));
+  EXPECT_TRUE(Contains(translate({"--beam", "4", "--engine", "combined"}), " Recurrent0= 0 "));
 
-  const Outcome scored = RunWeft({"weft", "score", "--load", folder_.Path("model"), "--source",
-                                  folder_.Write("source", "the cow\n")},
-                                 "0 ||| la vache ||| F= 0 ||| 0\n");
-  EXPECT_TRUE(Contains(scored.out, " Recurrent= -")) << scored.err;
-  EXPECT_TRUE(Contains(scored.out, " RecurrentBackward= -"));
+  EXPECT_TRUE(Contains(score({}), " Recurrent= -"));
+  EXPECT_TRUE(Contains(score({}), " RecurrentBackward= -"));
 }
 
 TEST_F(BuildCommand, QualityBestLeavesTheNetworksOutOfATinyModel) {

@@ -322,23 +322,6 @@ TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
   EXPECT_TRUE(FailsWith(TuneEngine(engine, engine.sources, {}, options), {"26 sources", "0 ref"}));
 }
 
-TEST(TuneEngine, WhatIsTunedLastLeavesTheOtherWeightsAsTheyAreWithoutIt) {
-  const ToyEngine engine(25);
-  const NamedValues last = engine.DefaultWeights().entries().front();
-  EngineTuningOptions options;
-  options.nbest = 20;
-  options.tuned_last = {last.name, "Absent"};
-  options.rounds = 0;
-  const EngineTuning tuning = Must(TuneEngine(engine, engine.sources, engine.references, options));
-  EXPECT_DOUBLE_EQ(tuning.bleu, engine.Bleu(tuning.weights));
-  EXPECT_GT(tuning.bleu, engine.Bleu(engine.DefaultWeights()));
-  const Weights defaults = engine.DefaultWeights();
-  for (const NamedValues& entry : defaults.entries()) {
-    EXPECT_EQ(*tuning.weights.Find(entry.name) == entry.values, entry.name != last.name)
-        << entry.name;
-  }
-}
-
 TEST(TuneEngine, GivesTheSameWeightsOnRanksAndFromKeptRounds) {
   const ToyEngine engine(7);
   const auto tune = [&](const Engine& decoder, const Communicator& comm,

@@ -1,4 +1,7 @@
 // Backpropagation through time for the network of network.h, a batch of sentence pairs at once.
+//
+// Much of the time goes to moving values through the caches. So on the way back, the derivatives by
+// the widest matrices are written over their values.
 
 #include "engines/recurrent/training/backpropagation.h"
 
@@ -8,10 +11,12 @@
 #include "base/parallel/threads.h"
 #include "engines/recurrent/training/dropout_mask.h"
 #include "engines/recurrent/training/gru_run.h"
-#include "engines/recurrent/training/products.h"
 
 namespace weft {
 namespace {
+
+// Whole words are dropped too, at this share of the dropout (Gal and Ghahramani 2016).
+constexpr float kWordDropout = 0.3F;
 
 // Scores become the derivatives by them of the loss, which is minus the log probability of `right`.
 float ToSoftmaxGradient(float* scores, size_t count, size_t right) {
@@ -34,13 +39,18 @@ class Backpropagation::Impl {
         width_(shape_.embedding),
         encoders_{{{maps_[kForwardInput], maps_[kForwardState]},
                    {maps_[kBackwardInput], maps_[kBackwardState]}}},
-        decoder_(maps_[kDecoderInput], maps_[kDecoderState]) {}
+        decoder_(maps_[kDecoderInput], maps_[kDecoderState]) {
+    const UnitMap& units = weights.units.target;
+    for (UnitId unit = 0; unit < units.size(); ++unit)
+      counts_.push_back(std::exp(units.priors()[unit]));
+  }
 
   BatchLoss Run(absl::Span<const UnitPair> batch, const BatchSettings& settings) {
     batch_ = batch;
     settings_ = settings;
     random_ = Random(settings.seed);
     loss_ = {};
+    for (AffineWeights& map : weights_.maps) map.Prepare(settings.precision);
     Encode();
     Decode();
     Predict();
@@ -71,24 +81,25 @@ class Backpropagation::Impl {
     }
     longest_source_ = *std::max_element(lengths.begin(), lengths.end());
     const size_t rows = source_units_.size();
-    words_.Reset(rows, width_);
-    for (size_t r = 0; r < rows; ++r) weights_.source.Compose(source_units_[r], words_.Rows(r, 1));
+    words_.Reshape(rows, width_);
+    weights_.source.Compose(source_units_, words_);
     source_dropout_.Draw(words_, settings_.dropout, random_);
+    source_dropout_.DropRows(kWordDropout * settings_.dropout, random_);
     source_dropout_.Apply(words_);
     const size_t half = shape_.state / 2;
-    encoded_.Reset(rows, shape_.state);
+    encoded_.Reshape(rows, shape_.state);
     ParallelFor(encoders_.size(), settings_.threads, [&](size_t e, int /*worker*/) {
       GruRun& run = encoders_[e];
       run.Start(lengths);
       ForEachSourceRow(
-          e, [&](size_t word, size_t row) { AddRow(words_[word], run.inputs[row], width_); });
+          e, [&](size_t word, size_t row) { std::copy_n(words_[word], width_, run.inputs[row]); });
       run.ReadInputs(1);
       for (size_t step = 0; step < run.steps(); ++step) run.Forward(step);
       ForEachSourceRow(e, [&](size_t word, size_t row) {
-        AddRow(run.states[row], encoded_[word] + e * half, half);
+        std::copy_n(run.states[row], half, encoded_[word] + e * half);
       });
     });
-    memory_.Reset(rows, 2 * width_);
+    memory_.Reshape(rows, 2 * width_);
     d_memory_.Reset(rows, 2 * width_);
     maps_[kMemoryMap].Forward(encoded_, memory_, settings_.threads);
     for (size_t r = 0; r < rows; ++r) AddRow(words_[r], memory_[r] + width_, width_);
@@ -100,7 +111,7 @@ class Backpropagation::Impl {
     d_encoded_.Reset(encoded_.rows, encoded_.columns);
     maps_[kMemoryMap].Backward(d_memory_, d_encoded_, settings_.threads);
     ParallelFor(encoders_.size(), settings_.threads, [&](size_t e, int /*worker*/) {
-      const GruRun& run = encoders_[e];
+      GruRun& run = encoders_[e];
       ForEachSourceRow(e, [&](size_t word, size_t row) {
         AddRow(d_encoded_[word] + e * half, run.d_states[row], half);
       });
@@ -114,8 +125,7 @@ class Backpropagation::Impl {
       });
     }
     source_dropout_.Apply(d_words);
-    for (size_t r = 0; r < d_words.rows; ++r)
-      weights_.source.AddGradient(source_units_[r], d_words.Rows(r, 1));
+    weights_.source.AddGradient(source_units_, d_words);
   }
 
   void Decode() {
@@ -132,13 +142,14 @@ class Backpropagation::Impl {
         predicted_[decoder_.Row(i, t)] = target[t];
       }
     }
-    for (size_t r = 0; r < rows; ++r) weights_.target.Compose(read_[r], decoder_.inputs.Rows(r, 1));
+    weights_.target.Compose(read_, decoder_.inputs);
     target_dropout_.Draw(decoder_.inputs, settings_.dropout, random_);
+    target_dropout_.DropRows(kWordDropout * settings_.dropout, random_);
     target_dropout_.Apply(decoder_.inputs);
     decoder_.ReadInputs(settings_.threads);
     attention_.Reset(rows, PadForKernels(longest_source_));
     contexts_.Reset(rows, width_);
-    of_contexts_.Reset(rows, shape_.gates() + shape_.output());
+    of_contexts_.Reshape(rows, shape_.gates() + shape_.output());
     for (size_t step = 0; step < decoder_.steps(); ++step) {
       const MatrixView gates = decoder_.AtStep(decoder_.gates, step);
       for (size_t place = 0; step > 0 && place < gates.rows; ++place)
@@ -152,21 +163,27 @@ class Backpropagation::Impl {
 
   void DecodeBackward() {
     d_contexts_.Reset(contexts_.rows, width_);
+    // The derivatives take the place of the values, which are no longer needed.
+    const MatrixView d_of_contexts = of_contexts_;
+    MatrixView d_next_gates;
     for (size_t step = decoder_.steps(); step-- > 0;) {
-      maps_[kContextMap].Backward(decoder_.AtStep(d_of_contexts_, step),
-                                  decoder_.AtStep(d_contexts_, step));
-      const MatrixView d_gates = decoder_.AtStep(decoder_.d_gates, step);
-      for (size_t place = 0; place < d_gates.rows; ++place)
+      const MatrixView own = decoder_.AtStep(d_of_contexts, step);
+      for (size_t place = 0; place < own.rows; ++place) {
+        if (place < d_next_gates.rows) std::copy_n(d_next_gates[place], shape_.gates(), own[place]);
+        if (place >= d_next_gates.rows) std::fill_n(own[place], shape_.gates(), 0.0F);
+        std::copy_n(decoder_.AtStep(decoder_.of_states, step)[place] + shape_.gates(),
+                    shape_.output(), own[place] + shape_.gates());
+      }
+      maps_[kContextMap].Backward(own, decoder_.AtStep(d_contexts_, step));
+      for (size_t place = 0; place < own.rows; ++place)
         AttendBackward(decoder_.SequenceAt(place), step);
       decoder_.Backward(step);
-      for (size_t place = 0; step > 0 && place < d_gates.rows; ++place)
-        AddRow(d_gates[place], decoder_.AtStep(d_of_contexts_, step - 1)[place], d_gates.columns);
+      d_next_gates = decoder_.AtStep(decoder_.gates, step);
     }
-    maps_[kContextMap].Learn(contexts_, d_of_contexts_, settings_.threads);
+    maps_[kContextMap].Learn(contexts_, d_of_contexts, settings_.threads);
     decoder_.Learn(settings_.threads);
     target_dropout_.Apply(decoder_.d_inputs);
-    for (size_t r = 0; r < read_.size(); ++r)
-      weights_.target.AddGradient(read_[r], decoder_.d_inputs.Rows(r, 1));
+    weights_.target.AddGradient(read_, decoder_.d_inputs);
   }
 
   size_t QueryColumn() const { return shape_.gates() + shape_.output(); }
@@ -180,8 +197,7 @@ class Backpropagation::Impl {
             width_, shares);
     for (size_t j = 0; j < memory.rows; ++j) shares[j] *= kAttentionScale;
     SoftmaxOfFirst(shares, memory.rows);
-    for (size_t j = 0; j < memory.rows; ++j)
-      AddScaled(shares[j], memory[j] + width_, contexts_[row], width_);
+    AddWeightedRows(shares, 1, memory.Columns(width_, width_), contexts_[row]);
   }
 
   void AttendBackward(size_t sentence, size_t step) {
@@ -196,12 +212,12 @@ class Backpropagation::Impl {
     for (size_t j = 0; j < size; ++j) mean += shares[j] * d_scores_[j];
     for (size_t j = 0; j < size; ++j) d_scores_[j] = shares[j] * (d_scores_[j] - mean);
     Guide(batch_[sentence].links, step, shares);
-    for (size_t j = 0; j < size; ++j) {
-      const float slope = kAttentionScale * d_scores_[j];
-      AddScaled(slope, memory[j], decoder_.d_of_states[row] + QueryColumn(), width_);
-      AddScaled(slope, decoder_.of_states[row] + QueryColumn(), d_memory[j], width_);
-      AddScaled(shares[j], d_contexts_[row], d_memory[j] + width_, width_);
-    }
+    for (float& slope : d_scores_) slope *= kAttentionScale;
+    float* query = decoder_.of_states[row] + QueryColumn();
+    AddOuterProduct(d_scores_.data(), query, d_memory.Columns(0, width_));
+    std::fill_n(query, width_, 0.0F);
+    AddWeightedRows(d_scores_.data(), 1, memory.Columns(0, width_), query);
+    AddOuterProduct(shares, d_contexts_[row], d_memory.Columns(width_, width_));
   }
 
   // The loss is minus the log of the attention on the word's links, together.
@@ -222,17 +238,18 @@ class Backpropagation::Impl {
     const size_t rows = predicted_.size();
     const size_t size = shape_.output();
     const MatrixView squashed = decoder_.of_states.Columns(shape_.gates(), size);
-    outputs_.Reset(rows, size);
+    outputs_.Reshape(rows, size);
     for (size_t r = 0; r < rows; ++r) {
       AddRow(of_contexts_[r] + shape_.gates(), squashed[r], size);
       ApplyTanh(squashed[r], size);
-      AddRow(squashed[r], outputs_[r], size);
+      std::copy_n(squashed[r], size, outputs_[r]);
     }
     output_dropout_.Draw(outputs_, settings_.dropout, random_);
     output_dropout_.Apply(outputs_);
-    const MatrixView d_outputs = decoder_.d_of_states.Columns(shape_.gates(), size);
+    d_outputs_.Reset(rows, size);
+    const MatrixView d_outputs = d_outputs_;
     std::vector<std::vector<size_t>> rows_by_class(shape_.classes);
-    scores_.Reset(rows, shape_.SizeOf(kClassMap).second);
+    scores_.Reshape(rows, shape_.SizeOf(kClassMap).second);
     maps_[kClassMap].Forward(outputs_.Columns(0, width_), scores_, settings_.threads);
     for (size_t r = 0; r < rows; ++r) {
       const ClassId id = weights_.units.target.ClassOf(predicted_[r]);
@@ -246,43 +263,55 @@ class Backpropagation::Impl {
       PredictInClass(id, rows_by_class[id], d_outputs);
 
     output_dropout_.Apply(d_outputs);
-    d_of_contexts_.Reset(rows, of_contexts_.columns);
-    for (size_t r = 0; r < rows; ++r) {
-      for (size_t i = 0; i < size; ++i) d_outputs[r][i] *= 1 - squashed[r][i] * squashed[r][i];
-      AddRow(d_outputs[r], d_of_contexts_[r] + shape_.gates(), size);
+    for (size_t r = 0; r < rows; ++r) TanhBackward(d_outputs[r], squashed[r], size);
+  }
+
+  // The units of the class that compete with the rows' own, each with its bias. One that is drawn
+  // with a chance p counts 1 / p times, which keeps the softmax' sum right on average.
+  void DrawRivals(ClassId id, const std::vector<size_t>& rows) {
+    const UnitMap& units = weights_.units.target;
+    const UnitId first = units.FirstIn(id);
+    chances_.resize(units.CountIn(id));
+    for (size_t m = 0; m < chances_.size(); ++m)
+      chances_[m] = std::min(1.0F, counts_[first + m] * settings_.chance_per_count);
+    for (const size_t row : rows) chances_[predicted_[row] - first] = 1;
+    rivals_.clear();
+    biases_.clear();
+    for (size_t m = 0; m < chances_.size(); ++m) {
+      if (random_.Uniform() >= chances_[m]) continue;
+      rivals_.push_back(first + m);
+      biases_.push_back(units.priors()[first + m] - std::log(chances_[m]));
     }
   }
 
   void PredictInClass(ClassId id, const std::vector<size_t>& rows, MatrixView d_outputs) {
-    const UnitMap& units = weights_.units.target;
-    const UnitId first = units.FirstIn(id);
-    const size_t count = units.CountIn(id);
-    if (rows.empty() || count == 1) return;
-    members_.Reset(count, width_);
-    weights_.target.Compose(first, members_);
-    picked_.Reset(rows.size(), width_);
-    scores_.Reset(rows.size(), PadForKernels(count));
-    const MatrixView scores = scores_.Columns(0, count);
+    if (rows.empty()) return;
+    DrawRivals(id, rows);
+    const size_t count = rivals_.size();
+    if (count == 1) return;
+    members_.Reshape(count, width_);
+    weights_.target.Compose(rivals_, members_);
+    picked_.Reshape(rows.size(), width_);
+    scores_.Reshape(rows.size(), PadForKernels(count));
     for (size_t i = 0; i < rows.size(); ++i) {
-      AddRow(outputs_[rows[i]] + width_, picked_[i], width_);
-      std::copy_n(units.priors() + first, count, scores[i]);
+      std::copy_n(outputs_[rows[i]] + width_, width_, picked_[i]);
+      DotRows(picked_[i], members_.data, width_, count, width_, scores_[i]);
+      for (size_t m = 0; m < count; ++m) scores_[i][m] += biases_[m];
+      const auto own = std::lower_bound(rivals_.begin(), rivals_.end(), predicted_[rows[i]]);
+      loss_.words += ToSoftmaxGradient(scores_[i], count, own - rivals_.begin());
+      AddWeightedRows(scores_[i], 1, members_, d_outputs[rows[i]] + width_);
     }
-    AddProductWithTranspose(picked_, members_, scores);
-    for (size_t i = 0; i < rows.size(); ++i)
-      loss_.words += ToSoftmaxGradient(scores[i], count, predicted_[rows[i]] - first);
-    d_picked_.Reset(rows.size(), width_);
-    AddProduct(scores, members_, d_picked_);
-    for (size_t i = 0; i < rows.size(); ++i)
-      AddRow(d_picked_[i], d_outputs[rows[i]] + width_, width_);
     members_.Reset(count, width_);
-    AddTransposeProduct(scores, picked_, members_);
-    weights_.target.AddGradient(first, members_);
+    for (size_t m = 0; m < count; ++m)
+      AddWeightedRows(scores_.data + m, scores_.stride, picked_, members_[m]);
+    weights_.target.AddGradient(rivals_, members_);
   }
 
   NetworkWeights& weights_;
   const std::array<AffineWeights, kNetworkMaps>& maps_;
   const NetworkShape shape_;
   const size_t width_;
+  std::vector<float> counts_;  // Of the target units.
 
   absl::Span<const UnitPair> batch_;
   BatchSettings settings_;
@@ -301,10 +330,11 @@ class Backpropagation::Impl {
   // These have the decoder's rows.
   GruRun decoder_;
   std::vector<UnitId> read_, predicted_;
-  FloatMatrix attention_, contexts_, d_contexts_, of_contexts_, d_of_contexts_, outputs_;
+  FloatMatrix attention_, contexts_, d_contexts_, of_contexts_, outputs_, d_outputs_;
 
-  std::vector<float> d_scores_;
-  FloatMatrix scores_, members_, picked_, d_picked_;
+  std::vector<UnitId> rivals_;
+  std::vector<float> d_scores_, chances_, biases_;
+  FloatMatrix scores_, members_, picked_;
 };
 
 Backpropagation::Backpropagation(NetworkWeights& weights)

@@ -23,6 +23,10 @@ struct BatchSettings {
   float guidance = 0;
   uint64_t seed = 1;
   int threads = 1;  // The result does not depend on it.
+  Precision precision = Precision::kFloat;
+  // The softmax within a class is over a sample of its units (Jean et al. 2015). This is a unit's
+  // chance to be in it, for each time that the corpus has it.
+  float chance_per_count = 1;
 };
 
 struct BatchLoss {

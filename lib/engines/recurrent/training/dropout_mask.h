@@ -1,6 +1,7 @@
 #ifndef WEFT_ENGINES_RECURRENT_TRAINING_DROPOUT_MASK_H_
 #define WEFT_ENGINES_RECURRENT_TRAINING_DROPOUT_MASK_H_
 
+#include <algorithm>
 #include <cstdint>
 
 #include "base/random.h"
@@ -12,7 +13,7 @@ namespace weft {
 class DropoutMask {
  public:
   void Draw(MatrixView like, float share, Random& random) {
-    factors_.Reset(like.rows, like.columns);
+    factors_.Reshape(like.rows, like.columns);
     const auto threshold = static_cast<uint64_t>(share * 256);
     const float kept = 256.0F / static_cast<float>(256 - threshold);
     const absl::Span<float> factors = factors_.values();
@@ -20,6 +21,13 @@ class DropoutMask {
     for (size_t i = 0; i < factors.size(); ++i, bits >>= 8) {
       if (i % 8 == 0) bits = random.Next();
       factors[i] = kept * static_cast<float>((bits & 255) >= threshold);
+    }
+  }
+
+  // After Draw(): also zeroes this share of the rows, whole.
+  void DropRows(float share, Random& random) {
+    for (size_t r = 0; r < factors_.rows; ++r) {
+      if (random.Uniform() < share) std::fill_n(factors_[r], factors_.columns, 0.0F);
     }
   }
 

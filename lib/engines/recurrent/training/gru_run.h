@@ -17,7 +17,7 @@ class GruRun {
   GruRun(const AffineWeights& input_map, const AffineWeights& state_map)
       : input_map_(input_map), state_map_(state_map) {}
 
-  // Lays the rows out, and zeroes the matrices. No sequence is empty.
+  // Lays the rows out, and zeroes the derivatives. No sequence is empty.
   void Start(const std::vector<size_t>& lengths);
 
   size_t steps() const { return starts_.size() - 1; }
@@ -32,15 +32,16 @@ class GruRun {
   // Sets the step's `states` and `of_states`.
   void Forward(size_t step) const;
 
-  // From the last step down, once the caller has added its share of the step's `d_states` and
-  // `d_of_states`: sets its `d_gates`.
-  void Backward(size_t step) const;
+  // From the last step down, once the caller has added its share of the step's `d_states`, and has
+  // replaced its own columns of `of_states` by their derivatives. It does the same for the rest of
+  // them, and for `gates`.
+  void Backward(size_t step);
   // After step 0: sets `d_inputs`, and adds to the maps' gradients.
   void Learn(int threads) const;
 
   // A name with d_ is for the derivatives of the loss by that matrix.
   FloatMatrix inputs, gates, states, of_states;
-  FloatMatrix d_inputs, d_gates, d_states, d_of_states;
+  FloatMatrix d_inputs, d_states;
 
  private:
   const AffineWeights& input_map_;

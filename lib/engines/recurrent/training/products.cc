@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/parallel/threads.h"
+#include "engines/recurrent/network_kernels.h"
 
 namespace weft {
 namespace {
@@ -12,34 +13,46 @@ namespace {
 // The threads share out blocks of the result's rows, each of about this many products.
 constexpr size_t kProductsPerBlock = size_t{1} << 26;
 
-void AddBlocks(MatrixView a, bool transpose_a, MatrixView b, bool transpose_b, MatrixView out,
-               int threads) {
-  const size_t depth = transpose_a ? a.rows : a.columns;
-  const size_t blocks = out.rows * out.columns * depth / kProductsPerBlock + 1;
-  const size_t rows = (out.rows + blocks - 1) / blocks;
-  ParallelFor(blocks, threads, [&](size_t block, int /*worker*/) {
-    const size_t first = block * rows;
-    if (first >= out.rows) return;
-    float one = 1;
-    bli_sgemm(transpose_a ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE,
-              transpose_b ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE, std::min(rows, out.rows - first),
-              out.columns, depth, &one, transpose_a ? a.data + first : a[first], a.stride, 1,
-              b.data, b.stride, 1, &one, out[first], out.stride, 1);
-  });
+// BLIS chooses its kernels by the CPU's model, and takes portable ones, a sixth as fast, for a
+// model that is newer than itself. Those are replaced by what the CPU's instructions allow.
+cntx_t* BlisKernels() {
+  static cntx_t* const kernels = [] {
+    bli_init();
+#if defined(BLIS_CONFIG_SKX) && defined(BLIS_CONFIG_HASWELL)
+    if (bli_arch_query_id() == BLIS_ARCH_GENERIC) {
+      if (__builtin_cpu_supports("avx512dq")) return bli_gks_lookup_nat_cntx(BLIS_ARCH_SKX);
+      if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return bli_gks_lookup_nat_cntx(BLIS_ARCH_HASWELL);
+    }
+#endif
+    return bli_gks_query_cntx();
+  }();
+  return kernels;
 }
 
 }  // namespace
 
-void AddProduct(MatrixView a, MatrixView b, MatrixView out, int threads) {
-  AddBlocks(a, false, b, false, out, threads);
+void RightFactor::Set(MatrixView b, bool transpose, Precision precision) {
+  b_ = b;
+  transposed_ = transpose;
+  rounded_ = precision == Precision::kFastest && HasBfloatKernels();
+  if (rounded_) PackPanels(b, transpose, panels_);
 }
 
-void AddProductWithTranspose(MatrixView a, MatrixView b, MatrixView out, int threads) {
-  AddBlocks(a, false, b, true, out, threads);
-}
-
-void AddTransposeProduct(MatrixView a, MatrixView b, MatrixView out, int threads) {
-  AddBlocks(a, true, b, false, out, threads);
+void RightFactor::AddProduct(MatrixView a, bool transpose, MatrixView out, int threads) const {
+  const size_t depth = transpose ? a.rows : a.columns;
+  const size_t rows = (kProductsPerBlock / (out.columns * depth * kPanelWidth) + 1) * kPanelWidth;
+  ParallelFor((out.rows + rows - 1) / rows, threads, [&](size_t block, int /*worker*/) {
+    const size_t first = block * rows;
+    const MatrixView own = out.Rows(first, std::min(rows, out.rows - first));
+    const MatrixView left = transpose ? a.Columns(first, own.rows) : a.Rows(first, own.rows);
+    if (rounded_) return AddPanelProduct(left, transpose, panels_, own);
+    float one = 1;
+    bli_sgemm_ex(transpose ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE,
+                 transposed_ ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE, own.rows, own.columns, depth,
+                 &one, left.data, left.stride, 1, b_.data, b_.stride, 1, &one, own.data, own.stride,
+                 1, BlisKernels(), nullptr);
+  });
 }
 
 }  // namespace weft

@@ -2,19 +2,31 @@
 #define WEFT_ENGINES_RECURRENT_TRAINING_PRODUCTS_H_
 
 #include "engines/recurrent/float_matrix.h"
+#include "engines/recurrent/training/bfloat_kernels.h"
 
 namespace weft {
 
-// Matrix products by BLIS. No result depends on the number of threads.
+enum class Precision {
+  kFloat,    // By BLIS.
+  kFastest,  // Of factors rounded to bfloat16 where the CPU has instructions for that.
+};
 
-// out += a * b.
-void AddProduct(MatrixView a, MatrixView b, MatrixView out, int threads = 1);
+// The right factor of matrix products. Its columns and a transposed factor's are a multiple of
+// kPanelWidth. No result depends on the number of threads.
+class RightFactor {
+ public:
+  // To `b` or its transpose, which must not change while this is used.
+  void Set(MatrixView b, bool transpose, Precision precision);
 
-// out += a * transpose(b).
-void AddProductWithTranspose(MatrixView a, MatrixView b, MatrixView out, int threads = 1);
+  // out += a * this, or transpose(a) * this.
+  void AddProduct(MatrixView a, bool transpose, MatrixView out, int threads) const;
 
-// out += transpose(a) * b.
-void AddTransposeProduct(MatrixView a, MatrixView b, MatrixView out, int threads = 1);
+ private:
+  MatrixView b_;
+  bool transposed_ = false;
+  bool rounded_ = false;
+  BfloatPairs panels_;
+};
 
 }  // namespace weft
 

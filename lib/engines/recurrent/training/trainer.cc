@@ -16,12 +16,16 @@
 namespace weft {
 namespace {
 
-constexpr size_t kUsualTrainingWords = 4'500'000;
-constexpr size_t kMostPasses = 15;
-constexpr double kBatchWords = 600;
+// Batches grow past the smallest size, which is quicker, only where that leaves this many steps.
+constexpr double kEnoughSteps = 12'000;
+constexpr double kFewestBatchWords = 600;
+constexpr double kMostBatchWords = 1000;
+// A unit that the corpus has once in this many batches is a rival in every one.
+constexpr double kRivalBatches = 20;
 constexpr double kLengthJitter = 0.5;  // Lets a batch mix lengths that differ by this share.
-constexpr float kGuidance = 0.3F;
+constexpr float kGuidance = 0.1F;
 constexpr double kWarmUp = 0.04;  // The share of the steps over which the learning rates rise.
+constexpr uint32_t kWidestUnsharedState = 128;
 constexpr char kStepsCheckpoint[] = "steps";
 
 using BatchPairs = std::vector<uint32_t>;
@@ -35,7 +39,7 @@ double WordsOf(const ParallelCorpus& corpus, size_t pair) {
 }
 
 // Batches of pairs of about the same length, which hold `words` together, in a random order.
-void AddPass(const ParallelCorpus& corpus, double words, Random& random,
+void AddPass(const ParallelCorpus& corpus, double words, double batch_words, Random& random,
              std::vector<BatchPairs>& batches) {
   std::vector<uint32_t> pairs(corpus.size());
   std::iota(pairs.begin(), pairs.end(), 0);
@@ -51,7 +55,7 @@ void AddPass(const ParallelCorpus& corpus, double words, Random& random,
   for (const auto& entry : by_length) {
     if (room <= 0) {
       pass.emplace_back();
-      room = kBatchWords;
+      room = batch_words;
     }
     pass.back().push_back(entry.second);
     room -= WordsOf(corpus, entry.second);
@@ -98,24 +102,26 @@ absl::Status KeepIfDue(const Checkpoints& checkpoints, NetworkWeights& weights, 
 
 }  // namespace
 
+double MeanWords(const ParallelCorpus& corpus) {
+  double words = 0;
+  for (size_t i = 0; i < corpus.size(); ++i) words += WordsOf(corpus, i);
+  return words;
+}
+
 absl::StatusOr<RecurrentNetwork> TrainNetwork(const NetworkTraining& training,
                                               const Communicator& comm,
                                               const Checkpoints& checkpoints) {
   const ParallelCorpus& corpus = training.corpus;
-  const RecurrentOptions& options = training.options;
-  double corpus_words = 0;
-  for (size_t i = 0; i < corpus.size(); ++i) corpus_words += WordsOf(corpus, i);
-  const double words = options.words
-                           ? *options.words
-                           : std::min<double>(kUsualTrainingWords, kMostPasses * corpus_words);
+  const double corpus_words = MeanWords(corpus);
+  const double words = training.words;
   const double passes = words / corpus_words;
+  const double batch_words = std::clamp(words / kEnoughSteps, kFewestBatchWords, kMostBatchWords);
   Random random(training.seed);
   std::vector<BatchPairs> batches;
   for (int pass = 0; pass < passes; ++pass)
-    AddPass(corpus, words - pass * corpus_words, random, batches);
+    AddPass(corpus, words - pass * corpus_words, batch_words, random, batches);
 
-  const NetworkShape shape = {static_cast<uint32_t>(options.embedding),
-                              static_cast<uint32_t>(options.state),
+  const NetworkShape shape = {training.embedding, training.state,
                               static_cast<uint32_t>(training.units.target.class_count())};
   NetworkWeights weights(shape, training.units, random);
   WEFT_ASSIGN_OR_RETURN(const uint64_t taken, Resume(checkpoints, weights));
@@ -123,9 +129,15 @@ absl::StatusOr<RecurrentNetwork> TrainNetwork(const NetworkTraining& training,
     LogInfo(absl::StrFormat("  %s: going on after step %d of %d", training.name, taken,
                             batches.size()));
   Backpropagation backpropagation(weights);
+  // A narrow network's products are too small to share.
+  const int threads = shape.state > kWidestUnsharedState ? comm.threads() : 1;
+  BatchSettings settings;
   // The more often it sees a pair, the more it would learn by heart.
-  BatchSettings settings = {static_cast<float>(std::min(0.3, 0.03 * passes)), kGuidance, 0,
-                            comm.threads()};
+  settings.dropout = static_cast<float>(std::clamp(0.03 * (passes - 2), 0.0, 0.33));
+  settings.guidance = kGuidance;
+  settings.threads = threads;
+  settings.precision = Precision::kFastest;
+  settings.chance_per_count = static_cast<float>(kRivalBatches * batch_words / corpus_words);
   Progress progress(training.name, batches.size() - std::min<size_t>(taken, batches.size()));
   std::vector<UnitPair> batch;
 
@@ -140,8 +152,7 @@ absl::StatusOr<RecurrentNetwork> TrainNetwork(const NetworkTraining& training,
       return absl::InternalError(training.name + " diverged; try another --seed");
     const double done = (static_cast<double>(step) + 0.5) / static_cast<double>(batches.size());
     weights.Step(predicted,
-                 static_cast<float>(std::min(done / kWarmUp, (1 - done) / (1 - kWarmUp))),
-                 comm.threads());
+                 static_cast<float>(std::min(done / kWarmUp, (1 - done) / (1 - kWarmUp))), threads);
     if (comm.is_root()) WEFT_RETURN_IF_ERROR(KeepIfDue(checkpoints, weights, step + 1));
     progress.Advance();
   }

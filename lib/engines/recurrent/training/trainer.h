@@ -7,7 +7,6 @@
 #include "base/parallel/checkpoints.h"
 #include "base/parallel/communicator.h"
 #include "corpus/corpus_links.h"
-#include "engines/recurrent/recurrent_options.h"
 #include "engines/recurrent/training/weights.h"
 
 namespace weft {
@@ -18,9 +17,14 @@ struct NetworkTraining {
   const CorpusLinks& links;
   const UnitTables& units;
   bool right_to_left = false;  // The order in which the target is read.
-  RecurrentOptions options;
+  uint32_t embedding = 0;
+  uint32_t state = 0;
+  double words = 0;  // To read, counted as by MeanWords().
   uint64_t seed = 1;
 };
+
+// The mean of the two sides' words, with their end marks.
+double MeanWords(const ParallelCorpus& corpus);
 
 // The result does not depend on the threads, nor on whether it went on from a checkpoint. Each rank
 // of `comm` does all the work.

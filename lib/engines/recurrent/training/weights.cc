@@ -2,23 +2,31 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/parallel/threads.h"
-#include "engines/recurrent/training/products.h"
 
 namespace weft {
 namespace {
 
-constexpr float kAdamRate = 0.004F;
-constexpr float kWeightDecay = 0.1F;
+// Adam's rate is this over the mean of the network's two widths.
+constexpr float kAdamRateByWidth = 0.8F;
+constexpr float kWeightDecay = 0.15F;
 constexpr float kLongestGradient = 2;  // For each word of a batch.
 constexpr float kUnitRate = 0.1F;
-constexpr float kFirstUnitSquares = 0.1F;  // Keeps a row's first small gradient from a full step.
-constexpr double kUnitDeviation = 0.05;
+constexpr float kUnitSquareDecay = 0.98F;
+constexpr float kUnitWeightDecay = 0.012F;
+constexpr float kFirstUnitSquares = 0.05F;  // Keeps a row's first small gradient from a full step.
+constexpr double kUnitDeviation = 0.1;
+constexpr size_t kUnitsAhead = 3;  // Whose rows are being fetched.
 
 void FillUniformly(absl::Span<float> values, double deviation, Random& random) {
   for (float& value : values)
     value = static_cast<float>((2 * random.Uniform() - 1) * std::sqrt(3.0) * deviation);
+}
+
+void PrefetchRow(MatrixView table, size_t row) {
+  for (size_t i = 0; i < table.columns; i += kKernelWidth) __builtin_prefetch(table[row] + i);
 }
 
 float SumOfSquares(const float* values, size_t size) {
@@ -36,18 +44,33 @@ void AffineWeights::Start(std::pair<size_t, size_t> size, Random& random) {
   FillUniformly(weights.values().first(inputs * outputs), 1 / std::sqrt(inputs), random);
 }
 
+void AffineWeights::Prepare(Precision precision) {
+  precision_ = precision;
+  forward_.Set(weights.Rows(0, weights.rows - 1), /*transpose=*/false, precision);
+  backward_.Set(weights.Rows(0, weights.rows - 1), /*transpose=*/true, precision);
+}
+
 void AffineWeights::Forward(MatrixView in, MatrixView out, int threads) const {
-  for (size_t r = 0; r < in.rows; ++r) AddScaled(1, weights[in.columns], out[r], out.columns);
-  AddProduct(in, weights.Rows(0, in.columns), out, threads);
+  for (size_t r = 0; r < in.rows; ++r) std::copy_n(weights[in.columns], out.columns, out[r]);
+  forward_.AddProduct(in, /*transpose=*/false, out, threads);
 }
 
 void AffineWeights::Backward(MatrixView d_out, MatrixView d_in, int threads) const {
-  AddProductWithTranspose(d_out, weights.Rows(0, d_in.columns), d_in, threads);
+  backward_.AddProduct(d_out, /*transpose=*/false, d_in, threads);
 }
 
 void AffineWeights::Learn(MatrixView in, MatrixView d_out, int threads) const {
-  for (size_t r = 0; r < in.rows; ++r) AddScaled(1, d_out[r], gradient[in.columns], d_out.columns);
-  AddTransposeProduct(in, d_out, gradient.Rows(0, in.columns), threads);
+  thread_local RightFactor slopes;
+  // In blocks of rows that stay in the cache.
+  constexpr size_t kRowsAtOnce = 192;
+  for (size_t first = 0; first < in.rows; first += kRowsAtOnce) {
+    const MatrixView some = d_out.Rows(first, std::min(kRowsAtOnce, in.rows - first));
+    slopes.Set(some, /*transpose=*/false, precision_);
+    const float one = 1;
+    AddWeightedRows(&one, 0, some, gradient[in.columns]);
+    slopes.AddProduct(in.Rows(first, some.rows), /*transpose=*/true, gradient.Rows(0, in.columns),
+                      threads);
+  }
 }
 
 UnitWeights::UnitWeights(const UnitMap::Features& features, size_t width, Random& random)
@@ -62,20 +85,18 @@ UnitWeights::UnitWeights(const UnitMap::Features& features, size_t width, Random
   FillUniformly(rows.values(), kUnitDeviation, random);
 }
 
-void UnitWeights::Compose(UnitId first, MatrixView out) const {
+void UnitWeights::Compose(absl::Span<const UnitId> units, MatrixView out) const {
   for (size_t r = 0; r < out.rows; ++r) {
-    std::fill_n(out[r], out.columns, 0);
-    for (const uint32_t feature : features_[first + r])
-      AddScaled(1, rows[feature], out[r], out.columns);
+    if (r + kUnitsAhead < out.rows) PrefetchRow(rows, units[r + kUnitsAhead]);
+    SumOfRows(rows, features_[units[r]], out[r]);
+    PrefetchRow(gradient, units[r]);
   }
 }
 
-void UnitWeights::AddGradient(UnitId first, MatrixView d_vectors) {
+void UnitWeights::AddGradient(absl::Span<const UnitId> units, MatrixView d_vectors) {
   for (size_t r = 0; r < d_vectors.rows; ++r) {
-    for (const uint32_t feature : features_[first + r]) {
-      AddScaled(1, d_vectors[r], gradient[feature], gradient.columns);
-      touched_[feature] = 1;
-    }
+    AddToRows(d_vectors[r], gradient, features_[units[r]]);
+    for (const uint32_t feature : features_[units[r]]) touched_[feature] = 1;
   }
 }
 
@@ -83,11 +104,15 @@ void UnitWeights::Step(float rate, int threads) {
   constexpr size_t kRowsPerTask = 1024;
   const size_t width = rows.columns;
   ParallelFor(rows.rows / kRowsPerTask + 1, threads, [&](size_t task, int /*worker*/) {
-    for (size_t r = task * kRowsPerTask; r < std::min(rows.rows, (task + 1) * kRowsPerTask); ++r) {
+    const size_t last = std::min(rows.rows, (task + 1) * kRowsPerTask);
+    for (size_t r = task * kRowsPerTask; r < last; ++r) {
       if (std::exchange(touched_[r], 0) == 0) continue;
-      squares[r] += SumOfSquares(gradient[r], width) / static_cast<float>(width);
-      AddScaled(-rate / std::sqrt(squares[r]), gradient[r], rows[r], width);
-      std::fill_n(gradient[r], width, 0);
+      if (const size_t later = r + 2 * kUnitsAhead; later < last && touched_[later] != 0) {
+        PrefetchRow(rows, later);
+        PrefetchRow(gradient, later);
+      }
+      squares[r] *= kUnitSquareDecay;
+      RowAdaGradStep(rate, 1 - rate * kUnitWeightDecay, gradient[r], squares[r], rows[r], width);
     }
   });
 }
@@ -106,8 +131,9 @@ void NetworkWeights::Step(size_t words, float pace, int threads) {
     squares += SumOfSquares(map.gradient.data, map.gradient.values().size());
   const float scale =
       1 / std::max(static_cast<float>(words), std::sqrt(squares) / kLongestGradient);
-  const AdamRates rates = {scale, 0.9F, 0.98F, pace * kAdamRate,
-                           1 - pace * kAdamRate * kWeightDecay};
+  const float rate =
+      pace * kAdamRateByWidth * 2 / static_cast<float>(shape.embedding + shape.state);
+  const AdamRates rates = {scale, 0.9F, 0.98F, rate, 1 - rate * kWeightDecay};
   ParallelFor(maps.size(), threads, [&](size_t i, int /*worker*/) {
     const AffineWeights& map = maps[i];
     const absl::Span<float> gradient = map.gradient.values();
@@ -130,7 +156,9 @@ std::vector<absl::Span<float>> NetworkWeights::Arrays() {
 RecurrentNetwork NetworkWeights::Quantized() const {
   const auto vectors = [&](const UnitWeights& weights, size_t count) {
     const FloatMatrix all(count, shape.embedding);
-    weights.Compose(0, all);
+    std::vector<UnitId> ids(count);
+    std::iota(ids.begin(), ids.end(), 0);
+    weights.Compose(ids, all);
     return ByteVectors(all);
   };
   RecurrentNetwork network = {shape,

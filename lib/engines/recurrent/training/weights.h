@@ -8,6 +8,7 @@
 #include "base/random.h"
 #include "engines/recurrent/float_matrix.h"
 #include "engines/recurrent/network.h"
+#include "engines/recurrent/training/products.h"
 
 namespace weft {
 
@@ -15,7 +16,10 @@ namespace weft {
 struct AffineWeights {
   void Start(std::pair<size_t, size_t> size, Random& random);
 
-  // out += the map of each row of `in`.
+  // To be called after `weights` has changed, and before the three below.
+  void Prepare(Precision precision);
+
+  // out = the map of each row of `in`.
   void Forward(MatrixView in, MatrixView out, int threads = 1) const;
   // Adds to the derivatives by the inputs, from those by the outputs.
   void Backward(MatrixView d_out, MatrixView d_in, int threads = 1) const;
@@ -26,6 +30,11 @@ struct AffineWeights {
   FloatMatrix gradient;
   FloatMatrix means;  // Adam's moments.
   FloatMatrix squares;
+
+ private:
+  Precision precision_ = Precision::kFloat;
+  RightFactor forward_;
+  RightFactor backward_;
 };
 
 // The vectors of one language's units in training. Each is the sum of its features' rows, so a rare
@@ -35,12 +44,12 @@ class UnitWeights {
   // `features` must outlive this.
   UnitWeights(const UnitMap::Features& features, size_t width, Random& random);
 
-  // Sets the rows of `out` to the vectors of the units from `first` on.
-  void Compose(UnitId first, MatrixView out) const;
-  void AddGradient(UnitId first, MatrixView d_vectors);
+  // Sets the rows of `out` to the vectors of the units.
+  void Compose(absl::Span<const UnitId> units, MatrixView out) const;
+  void AddGradient(absl::Span<const UnitId> units, MatrixView d_vectors);
 
-  // A step of AdaGrad, with one sum of squares for a row, on the rows that have a gradient. It
-  // clears that.
+  // A step of AdaGrad with weight decay, on the rows that have a gradient, which it clears. A row
+  // has one sum of squares, which slowly forgets.
   void Step(float rate, int threads);
 
   FloatMatrix rows;

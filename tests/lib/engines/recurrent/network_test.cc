@@ -2,6 +2,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "absl/strings/str_cat.h"
+#include "engines/recurrent/recurrent_scorer.h"
 #include "tests/lib/engines/recurrent/toy_network.h"
 
 namespace weft {
@@ -165,15 +167,15 @@ TEST_F(Network, TrainingAndScoringAgreeWithAPlainImplementation) {
   for (size_t i = 0; i < batch_.size(); ++i) {
     const double expected = PlainNetwork(weights_).LogProbability(batch_[i]);
     total += expected;
-    const double found = Must(
-        stored.Score(toy_.Source(toy_.text.source[i]), {toy_.Target(toy_.text.target[i])}, {}))[0];
+    const double found = toy_.Score(stored, toy_.text.source[i], {toy_.text.target[i]})[0];
     EXPECT_NEAR(found, expected, 0.005 * -expected);  // What 8 bits cost.
   }
   EXPECT_NEAR(-backpropagation_.Run(batch_, {}).words, total, 1e-5 * -total);
 }
 
 TEST_F(Network, TheGradientMatchesFiniteDifferences) {
-  const BatchSettings settings = {/*dropout=*/0.2, /*guidance=*/0.5, /*seed=*/3};
+  BatchSettings settings = {/*dropout=*/0.2, /*guidance=*/0.5, /*seed=*/3};
+  settings.chance_per_count = 0.03;
   const auto loss = [&] {
     const BatchLoss both = backpropagation_.Run(batch_, settings);
     return both.words + both.attention;
@@ -221,25 +223,69 @@ TEST_F(Network, TheGradientMatchesFiniteDifferences) {
   }
 }
 
+TEST_F(Network, RoundedFactorsGiveAboutTheSameGradient) {
+  const auto gradient = [&](Precision precision) {
+    BatchSettings settings;
+    settings.precision = precision;
+    backpropagation_.Run(batch_, settings);
+    std::vector<float> all;
+    for (const AffineWeights& map : weights_.maps) {
+      for (float& slope : map.gradient.values()) all.push_back(std::exchange(slope, 0));
+    }
+    return all;
+  };
+  const std::vector<float> exact = gradient(Precision::kFloat);
+  const std::vector<float> rounded = gradient(Precision::kFastest);
+  double length = 0;
+  double error = 0;
+  for (size_t i = 0; i < exact.size(); ++i) {
+    length += exact[i] * exact[i];
+    error += (exact[i] - rounded[i]) * (exact[i] - rounded[i]);
+  }
+  EXPECT_LT(std::sqrt(error / length), 0.03);
+}
+
 TEST_F(Network, AScoreDoesNotDependOnTheOtherTargets) {
   const RecurrentNetwork network = weights_.Quantized();
-  const std::vector<UnitId> source = toy_.Source("the zyx cat sees");
-  std::vector<std::vector<UnitId>> targets = {{}};
+  const std::string source = "the zyx cat sees";
+  std::vector<std::string> targets = {""};
   Random random(5);
-  while (targets.size() < 300) {
-    std::vector<UnitId> target = targets[random.Below(targets.size())];
-    target.push_back(toy_.units.target.Of(kFirstWord + random.Below(6)));
-    targets.push_back(target);
+  while (targets.size() < 1000) {
+    const WordId word = kFirstWord + random.Below(6);
+    targets.push_back(absl::StrCat(targets[random.Below(targets.size())], " ",
+                                   toy_.corpus.target.words.Word(word)));
   }
-  const std::vector<double> together = Must(network.Score(source, targets, {}));
-  for (size_t i = 0; i < targets.size(); ++i)
-    EXPECT_EQ(together[i], Must(network.Score(source, {targets[i]}, {}))[0]) << i;
-  EXPECT_LT(Must(network.Score({}, {targets[9]}, {}))[0], 0);
+  const Sentence sentence(SplitTokens(source), toy_.corpus.source.words);
+  const std::vector<Hypothesis> list = toy_.Hypotheses(targets);
+  const RecurrentScorer scorer({}, network, /*backward=*/false);
+  const std::vector<double> together = Must(scorer.Score({sentence, list}, {0}, {}))[0].values;
+  ASSERT_EQ(together.size(), targets.size());
+  for (size_t i = 0; i < targets.size(); i += 7)
+    EXPECT_EQ(together[i], toy_.Score(network, source, {targets[i]})[0]) << i;
+  EXPECT_LT(toy_.Score(network, "", {targets[9]})[0], 0);
 
   const std::atomic<bool> cancelled = true;
-  EXPECT_TRUE(absl::IsCancelled(
-      network.Score(source, targets, StopToken(&cancelled, StopToken::Clock::time_point::max()))
-          .status()));
+  const StopToken stop(&cancelled, StopToken::Clock::time_point::max());
+  EXPECT_TRUE(absl::IsCancelled(scorer.Score({sentence, list}, {0}, stop).status()));
+}
+
+TEST_F(Network, ATargetScoresTheSameInPiecesFromEitherEnd) {
+  const RecurrentNetwork network = weights_.Quantized();
+  const std::string line = toy_.text.target[0] + " zyxing";
+  const Sentence target = toy_.Hypotheses({line})[0].target;
+  for (const bool backward : {false, true}) {
+    const auto reader = toy_.Read(network, toy_.text.source[0], backward);
+    PrefixScorer::Query query;
+    for (const bool second : {false, true}) {
+      const size_t first = second == backward ? 0 : 2;
+      const size_t count = second == backward ? 2 : target.size();
+      query.words = absl::MakeSpan(target.ids).subspan(first, count);
+      query.spellings = absl::MakeSpan(target.tokens).subspan(first, count);
+      query.ends = second;
+      Must(reader->Extend({&query, 1}, {}));
+    }
+    EXPECT_EQ(query.score, toy_.Score(network, toy_.text.source[0], {line}, backward)[0]);
+  }
 }
 
 TEST(Units, ARareOrUnknownWordStandsForItsEnding) {

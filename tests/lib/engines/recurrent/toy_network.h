@@ -1,10 +1,12 @@
 #ifndef WEFT_TESTS_LIB_ENGINES_RECURRENT_TOY_NETWORK_H_
 #define WEFT_TESTS_LIB_ENGINES_RECURRENT_TOY_NETWORK_H_
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "classes/exchange.h"
+#include "engines/recurrent/network_reader.h"
 #include "engines/recurrent/training/backpropagation.h"
 #include "engines/recurrent/training/trainer.h"
 #include "tests/support/toy_language.h"
@@ -35,6 +37,24 @@ struct ToyUnits {
     return units.target.Of({SplitTokens(line), corpus.target.words});
   }
 
+  std::unique_ptr<PrefixScorer> Read(const RecurrentNetwork& network, const std::string& source,
+                                     bool backward = false) const {
+    return ReadWithNetwork(network, {SplitTokens(source), corpus.source.words}, backward);
+  }
+
+  std::vector<Hypothesis> Hypotheses(const std::vector<std::string>& lines) const {
+    std::vector<Hypothesis> hypotheses(lines.size());
+    for (size_t i = 0; i < lines.size(); ++i)
+      hypotheses[i].target = {SplitTokens(lines[i]), corpus.target.words};
+    return hypotheses;
+  }
+
+  std::vector<double> Score(const RecurrentNetwork& network, const std::string& source,
+                            const std::vector<std::string>& targets, bool backward = false) const {
+    return Must(
+        ScoreWhole([&] { return Read(network, source, backward); }, Hypotheses(targets), {}));
+  }
+
   UnitPair Pair(size_t i) const {
     UnitPair pair = {Source(text.source[i]), Target(text.target[i]), text.links[i]};
     pair.source.push_back(units.source.Of(kEndSentence));
@@ -43,7 +63,7 @@ struct ToyUnits {
   }
 
   NetworkTraining Training(int words, bool right_to_left = false) const {
-    return {"toy", corpus, links, units, right_to_left, {"best", 64, 64, words}};
+    return {"toy", corpus, links, units, right_to_left, 64, 64, static_cast<double>(words)};
   }
 
   ToyText text;

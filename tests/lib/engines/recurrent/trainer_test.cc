@@ -17,14 +17,9 @@ TEST(NetworkTrainer, LearnsAgreementAndFollowsTheSourceInEitherDirection) {
       const std::string other_gender = absl::StrReplaceAll(
           " " + test.target[i],
           {{" le ", " la "}, {" la ", " le "}, {" un ", " une "}, {" une ", " un "}});
-      std::vector<std::vector<UnitId>> targets = {
-          toy.Target(test.target[i]), toy.Target(other_gender),
-          toy.Target(test.target[(i + 1) % test.target.size()])};
-      for (std::vector<UnitId>& target : targets) {
-        if (right_to_left) std::reverse(target.begin(), target.end());
-      }
-      const std::vector<double> scores =
-          Must(network.Score(toy.Source(test.source[i]), targets, {}));
+      const std::vector<double> scores = toy.Score(
+          network, test.source[i],
+          {test.target[i], other_gender, test.target[(i + 1) % test.target.size()]}, right_to_left);
       wins += scores[0] > std::max(scores[1], scores[2]) + 1 ? 1 : 0;
     }
     EXPECT_GE(wins, 38) << right_to_left;
@@ -34,10 +29,10 @@ TEST(NetworkTrainer, LearnsAgreementAndFollowsTheSourceInEitherDirection) {
 TEST(NetworkTrainer, ThreadsDoNotChangeTheNetwork) {
   const ToyUnits toy(300);
   NetworkTraining training = toy.Training(2000);
-  training.options.state = 256;  // Wide enough for its products to be split.
+  training.state = 384;  // Wide enough for its products to be split.
   const auto score = [&](int threads) {
-    return Must(Must(TrainNetwork(training, threads, {}))
-                    .Score(toy.Source(toy.text.source[0]), {toy.Target(toy.text.target[0])}, {}));
+    return toy.Score(Must(TrainNetwork(training, threads, {})), toy.text.source[0],
+                     {toy.text.target[0]});
   };
   EXPECT_EQ(score(1), score(3));
 }

@@ -1,0 +1,26 @@
+#ifndef WEFT_ENGINES_COMBINED_GRAPH_RESCORING_H_
+#define WEFT_ENGINES_COMBINED_GRAPH_RESCORING_H_
+
+#include <cstddef>
+
+#include "absl/status/statusor.h"
+#include "decode/prefix_scorer.h"
+#include "engines/combined/search_graph.h"
+
+namespace weft {
+
+struct RescoringOptions {
+  float weight = 1;       // Of the scorer.
+  float word_weight = 0;  // Of the number of target words.
+  size_t beam = 1;        // How many arcs into a stack are scored.
+  float margin = 0;       // An arc further than this behind the best is not.
+};
+
+// The part of the graph that does best once the scorer has its say, with that in its scores. They
+// are exact for the best path, and for any other until it meets a better one.
+absl::StatusOr<SearchGraph> RescoreGraph(const SearchGraph& graph, PrefixScorer& scorer,
+                                         const RescoringOptions& options, const StopToken& stop);
+
+}  // namespace weft
+
+#endif  // WEFT_ENGINES_COMBINED_GRAPH_RESCORING_H_
