@@ -102,7 +102,7 @@ TEST(GraphRescoring, AgreesWithEnumeration) {
     std::vector<double> totals;
     for (auto& [text, total] : texts) {
       PrefixScorer::Query query = {text, {}, /*ends=*/true};
-      Must(scorer.Extend({&query, 1}, {}));
+      ASSERT_TRUE(scorer.Extend({&query, 1}, {}).ok());
       totals.push_back(total += 0.7 * query.score + 0.4 * static_cast<double>(text.size()));
     }
     std::sort(totals.rbegin(), totals.rend());

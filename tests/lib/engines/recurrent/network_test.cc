@@ -282,7 +282,7 @@ TEST_F(Network, ATargetScoresTheSameInPiecesFromEitherEnd) {
       query.words = absl::MakeSpan(target.ids).subspan(first, count);
       query.spellings = absl::MakeSpan(target.tokens).subspan(first, count);
       query.ends = second;
-      Must(reader->Extend({&query, 1}, {}));
+      ASSERT_TRUE(reader->Extend({&query, 1}, {}).ok());
     }
     EXPECT_EQ(query.score, toy_.Score(network, toy_.text.source[0], {line}, backward)[0]);
   }
