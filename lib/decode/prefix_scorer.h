@@ -47,7 +47,12 @@ absl::StatusOr<std::vector<double>> ScoreWhole(
 struct GraphScorer {
   std::function<std::unique_ptr<PrefixScorer>(const Sentence& source)> read;
   NamedValues weights;  // What the engine calls its feature, and the default weight.
-  double reach = 0;     // How many arcs into a stack it scores, as a share of the beam.
+  // The feature is the model's score plus this for each word, which offsets its liking for short
+  // translations. A tuned reward would trade off against the engine's word penalty, and then leave
+  // each pass to prune by a wrong length.
+  float word_reward = 0;
+  double reach = 0;  // How many arcs into a stack it scores, as a share of the beam.
+  int widening = 1;  // The engine's default beam is this many times as wide for it.
 };
 
 }  // namespace weft

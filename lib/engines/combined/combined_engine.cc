@@ -19,10 +19,13 @@ namespace {
 int OptionsPerSpan(int beam) { return std::max(beam / 2, std::min(4 + beam / 2, 10)); }
 
 // The further words move, the more orders compete for the beam.
-int DefaultBeam(CombinedForm form, int distortion_limit) {
+int DefaultBeam(CombinedForm form, const SearchModels& models) {
   const int usual =
       form == CombinedForm::kFast ? CombinedEngine::kDefaultFastBeam : CombinedEngine::kDefaultBeam;
-  return usual * (std::clamp(distortion_limit, 6, 12) - 2) / 4;
+  int widening = 1;
+  for (const GraphScorer& scorer : models.graph_scorers)
+    widening = std::max(widening, scorer.widening);
+  return widening * (usual * (std::clamp(models.tables.distortion_limit(), 6, 12) - 2) / 4);
 }
 
 // How far behind the best a partial translation, an option and an arc to rescore may be, in
@@ -31,11 +34,6 @@ constexpr float kStackMargin = 6.5;
 constexpr float kOptionMargin = 4;
 constexpr float kGraphMargin = 4;
 constexpr float kMarginBeam = 40;  // Past this beam they grow with it.
-
-// A graph scorer's feature is its score plus this for each word, which about offsets its liking for
-// short translations. A tuned reward would trade off against the word penalty, and then leave each
-// pass to prune by a wrong length.
-constexpr float kWordReward = 0.5;
 
 // What a margin is multiplied by: more for a wide beam, and without limit if nothing has a weight.
 // Graph scorers of much weight, `later_weight` together, can overturn a larger lead.
@@ -93,7 +91,7 @@ absl::Status AddGraphFeatures(const GraphScorer& scorer, std::unique_ptr<PrefixS
     WEFT_ASSIGN_OR_RETURN(scores, ScoreWhole(start, hypotheses, options.stop));
   }
   for (size_t i = 0; i < hypotheses.size(); ++i) {
-    if (active) scores[i] += kWordReward * static_cast<double>(hypotheses[i].target.size());
+    if (active) scores[i] += scorer.word_reward * static_cast<double>(hypotheses[i].target.size());
     AddFeature({scorer.weights.name, {scores[i]}}, *options.weights, hypotheses[i]);
   }
   return absl::OkStatus();
@@ -107,7 +105,7 @@ RescoringOptions RescoringFor(const GraphScorer& scorer, const SearchOptions& op
   const size_t for_list = options.nbest / 3 + options.nbest / stacks;
   const size_t wanted = std::max<size_t>(for_list, std::lround(scorer.reach * beam));
   const auto weight = static_cast<float>(options.weights->Get(scorer.weights.name, 0));
-  return {weight, weight * kWordReward, std::min(wanted, kMostArcs / stacks + 1), margin};
+  return {weight, weight * scorer.word_reward, std::min(wanted, kMostArcs / stacks + 1), margin};
 }
 
 }  // namespace
@@ -123,7 +121,7 @@ Weights CombinedEngine::DefaultWeights() const {
 absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     const Sentence& source, const SearchOptions& options) const {
   BeamOptions beam;
-  beam.beam = options.beam.value_or(DefaultBeam(form_, models_.tables.distortion_limit()));
+  beam.beam = options.beam.value_or(DefaultBeam(form_, models_));
   beam.max_arcs = options.max_lattice_arcs;
   const int window = options.window.value_or(models_.tables.distortion_limit());
   beam.distortion_limit = options.reordering == Reordering::kNone

@@ -46,18 +46,21 @@ struct NetworkPlan {
   double passes;
   double fewest_words;
   double most_words;
-  double reach;   // As in GraphScorer.
-  double weight;  // By default, of each network.
+  // For each network's GraphScorer.
+  double weight;
+  float word_reward;
+  double reach;
+  int widening;
   bool scores_by_default;
 };
 
 constexpr std::array<NetworkPlan, 2> kNetworkPlans = {
     {{"standard", "small-recurrent", "A small recurrent model", /*networks=*/1, /*embedding=*/64,
-      /*state=*/64, /*passes=*/2.3, /*fewest_words=*/1.5e6, /*most_words=*/8e6, /*reach=*/0.3,
-      /*weight=*/0.25, /*scores_by_default=*/false},
+      /*state=*/64, /*passes=*/2.3, /*fewest_words=*/1.5e6, /*most_words=*/8e6, /*weight=*/0.25,
+      /*word_reward=*/0.5, /*reach=*/0.3, /*widening=*/1, /*scores_by_default=*/false},
      {"best", "recurrent", "Recurrent models", /*networks=*/2, /*embedding=*/192, /*state=*/192,
-      /*passes=*/5, /*fewest_words=*/10e6, /*most_words=*/40e6, /*reach=*/1, /*weight=*/0.4,
-      /*scores_by_default=*/true}}};
+      /*passes=*/5, /*fewest_words=*/10e6, /*most_words=*/40e6, /*weight=*/0.4, /*word_reward=*/0.2,
+      /*reach=*/0.8, /*widening=*/2, /*scores_by_default=*/true}}};
 
 // More would only learn the corpus by heart.
 constexpr double kMostPasses = 20;
@@ -142,7 +145,9 @@ absl::Status LoadRecurrent(const NetworkPlan& plan, const PartReader& part, Load
     loaded.scorers.push_back(scorer);
     loaded.graph_scorers.push_back({absl::bind_front(&RecurrentScorer::Read, scorer),
                                     {absl::StrCat(kind.feature, "0"), {plan.weight}},
-                                    plan.reach});
+                                    plan.word_reward,
+                                    plan.reach,
+                                    plan.widening});
   }
   return absl::OkStatus();
 }
