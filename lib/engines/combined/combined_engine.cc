@@ -15,8 +15,18 @@
 namespace weft {
 namespace {
 
-// A narrow beam needs a few more than half its width.
-int OptionsPerSpan(int beam) { return std::max(beam / 2, std::min(4 + beam / 2, 10)); }
+// How much the CRFs see, which cost the most.
+struct CrfEffort {
+  int options_per_span;
+  float option_margin;  // In ScoreUnit()s.
+  int reranked;
+};
+
+// They add less where the graph is rescored too.
+CrfEffort EffortFor(int beam, bool rescored) {
+  if (rescored) return {std::max(beam / 2, 10), 4, beam / 5};
+  return {4 + beam / 2, 4.5, static_cast<int>(0.34 * beam)};
+}
 
 // The further words move, the more orders compete for the beam.
 int DefaultBeam(CombinedForm form, const SearchModels& models) {
@@ -28,10 +38,8 @@ int DefaultBeam(CombinedForm form, const SearchModels& models) {
   return widening * (usual * (std::clamp(models.tables.distortion_limit(), 6, 12) - 2) / 4);
 }
 
-// How far behind the best a partial translation, an option and an arc to rescore may be, in
-// ScoreUnit()s.
+// How far behind the best a partial translation and an arc to rescore may be, in ScoreUnit()s.
 constexpr float kStackMargin = 6.5;
-constexpr float kOptionMargin = 4;
 constexpr float kGraphMargin = 4;
 constexpr float kMarginBeam = 40;  // Past this beam they grow with it.
 
@@ -134,18 +142,18 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
   const auto is_active = [&](const auto& scorer) {
     return beam.beam >= kLeastBeamToRerank && HasWeight(scorer.weights, *options.weights);
   };
+  double later_weight = 0;
+  for (const GraphScorer& scorer : models_.graph_scorers) {
+    if (is_active(scorer)) later_weight += std::abs(options.weights->Get(scorer.weights.name, 0));
+  }
+  const CrfEffort effort = EffortFor(beam.beam, /*rescored=*/later_weight > 0);
   int depth = options.nbest;
   // The margins would leave a sure translation without rivals, for a list or a reranker to see.
   bool needs_rivals = options.nbest > 1;
   for (const RerankScorer& reranker : models_.rerankers) {
     if (!is_active(reranker)) continue;
-    depth = std::max(depth, beam.beam / 5);
+    depth = std::max(depth, effort.reranked);
     needs_rivals |= reranker.estimate.empty();
-  }
-
-  double later_weight = 0;
-  for (const GraphScorer& scorer : models_.graph_scorers) {
-    if (is_active(scorer)) later_weight += std::abs(options.weights->Get(scorer.weights.name, 0));
   }
 
   const FeatureVector weights = ToFeatureVector(*options.weights);
@@ -154,8 +162,8 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
   TranslationOptions phrases(
       models_, source, options.forced, weights,
       form_ == CombinedForm::kHinted ? options.hints : absl::Span<const Hint>());
-  WEFT_RETURN_IF_ERROR(phrases.Collect(OptionsPerSpan(beam.beam), options.stop,
-                                       form_ != CombinedForm::kFast, scale * kOptionMargin));
+  WEFT_RETURN_IF_ERROR(phrases.Collect(effort.options_per_span, options.stop,
+                                       form_ != CombinedForm::kFast, scale * effort.option_margin));
   WEFT_ASSIGN_OR_RETURN(SearchGraph graph,
                         BeamSearch(models_, phrases, weights, beam, options.stop));
   std::vector<std::unique_ptr<PrefixScorer>> readers;
