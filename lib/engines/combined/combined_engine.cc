@@ -164,18 +164,21 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
       form_ == CombinedForm::kHinted ? options.hints : absl::Span<const Hint>());
   WEFT_RETURN_IF_ERROR(phrases.Collect(effort.options_per_span, options.stop,
                                        form_ != CombinedForm::kFast, scale * effort.option_margin));
-  WEFT_ASSIGN_OR_RETURN(SearchGraph graph,
-                        BeamSearch(models_, phrases, weights, beam, options.stop));
+  std::vector<SearchGraph> graphs(1);  // Each pass leaves a part of the one before.
+  WEFT_ASSIGN_OR_RETURN(graphs[0], BeamSearch(models_, phrases, weights, beam, options.stop));
   std::vector<std::unique_ptr<PrefixScorer>> readers;
   for (const GraphScorer& scorer : models_.graph_scorers) {
     readers.push_back(is_active(scorer) ? scorer.read(phrases.source()) : nullptr);
     if (readers.back() == nullptr) continue;
     const RescoringOptions rescoring =
         RescoringFor(scorer, options, beam.beam, source.size(), scale * kGraphMargin);
-    WEFT_ASSIGN_OR_RETURN(graph, RescoreGraph(graph, *readers.back(), rescoring, options.stop));
+    WEFT_ASSIGN_OR_RETURN(SearchGraph rescored,
+                          RescoreGraph(graphs.back(), *readers.back(), rescoring, options.stop));
+    if (options.nbest == 1) graphs.clear();  // Only a list may need more than the last.
+    graphs.push_back(std::move(rescored));
   }
 
-  WEFT_ASSIGN_OR_RETURN(const auto derivations, BestDerivations(graph, depth, options.stop));
+  WEFT_ASSIGN_OR_RETURN(const auto derivations, BestDerivations(graphs, depth, options.stop));
   std::vector<Hypothesis> hypotheses;
   for (const Derivation& derivation : derivations) {
     WEFT_RETURN_IF_ERROR(options.stop.Check());

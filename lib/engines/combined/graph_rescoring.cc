@@ -74,17 +74,20 @@ std::vector<GraphEdge> EdgesNearBest(const SearchGraph& graph, float margin) {
   return edges;
 }
 
-SearchGraph GraphOfEdges(size_t nodes, const std::vector<GraphEdge>& edges) {
+absl::StatusOr<SearchGraph> GraphOfEdges(size_t nodes, const std::vector<GraphEdge>& edges) {
   SearchGraph graph;
   graph.first_arcs.assign(nodes + 1, 0);
   std::vector<float> best(nodes, -INFINITY);
   best[0] = 0;
   for (const GraphEdge& edge : edges) {
-    if (best[edge.tail] == -INFINITY) continue;
-    graph.arcs.push_back({edge.option, edge.tail, best[edge.tail] + edge.score});
-    best[edge.head] = std::max(best[edge.head], graph.arcs.back().score);
+    const float score = best[edge.tail] + edge.score;
+    if (!std::isfinite(score)) continue;
+    graph.arcs.push_back({edge.option, edge.tail, score});
+    best[edge.head] = std::max(best[edge.head], score);
     ++graph.first_arcs[edge.head + 1];
   }
+  if (best.back() == -INFINITY)
+    return absl::InvalidArgumentError("the weights are too large to sum");
   std::partial_sum(graph.first_arcs.begin(), graph.first_arcs.end(), graph.first_arcs.begin());
   for (size_t node = 1; node < nodes; ++node) {
     std::stable_sort(graph.arcs.begin() + graph.first_arcs[node],
@@ -109,7 +112,7 @@ class GraphRescorer {
       stacks_[edge.head] =
           stacks_[edge.tail] + (edge.option != nullptr ? edge.option->end - edge.option->begin : 1);
     }
-    charges_.resize(stacks_.back() + 1);
+    charges_.resize(*std::max_element(stacks_.begin(), stacks_.end()) + 1);
   }
 
   // The edges that it scores, by head.
@@ -125,8 +128,6 @@ class GraphRescorer {
       KeepBestCandidates();
       WEFT_RETURN_IF_ERROR(ScoreCandidates(stop));
     }
-    if (!(paths_.back().score > -INFINITY))
-      return absl::InvalidArgumentError("the weights are too large to sum");
     SortByHead(scored_);
     return std::move(scored_);
   }

@@ -24,9 +24,10 @@ struct Derivation {
   float score = 0;
 };
 
-// Up to `count` paths to the goal whose target words differ, best first.
-absl::StatusOr<std::vector<Derivation>> BestDerivations(const SearchGraph& graph, size_t count,
-                                                        const StopToken& stop);
+// Up to `count` paths to the goal whose target words differ: the last graph's, best first, and if
+// those are too few, those of the graphs before it.
+absl::StatusOr<std::vector<Derivation>> BestDerivations(absl::Span<const SearchGraph> graphs,
+                                                        size_t count, const StopToken& stop);
 
 }  // namespace weft
 

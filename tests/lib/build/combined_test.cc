@@ -87,7 +87,7 @@ TEST(CombinedSearch, AWideBeamFindsWhatBruteForceFinds) {
 
       const SearchGraph graph =
           Must(BeamSearch(ToySearchModels(), options, weights, {50'000, limit}, {}));
-      const std::vector<Derivation> found = Must(BestDerivations(graph, 30, {}));
+      const std::vector<Derivation> found = Must(BestDerivations({graph}, 30, {}));
       ASSERT_EQ(found.size(), expected.size()) << text << ", limit " << limit;
       for (size_t i = 0; i < found.size(); ++i) {
         EXPECT_NEAR(found[i].score, expected[i], 1e-3)
@@ -114,7 +114,7 @@ TEST(CombinedSearch, TheBestPathsScoreIsItsWeightedFeatures) {
     TranslationOptions options(models, source, {}, weights);
     ASSERT_OK(options.Collect(5, {}));
     const SearchGraph graph = Must(BeamSearch(models, options, weights, {3, 6}, {}));
-    const Derivation best = Must(BestDerivations(graph, 1, {}))[0];
+    const Derivation best = Must(BestDerivations({graph}, 1, {}))[0];
     const FeatureVector features = FeaturesOf(models.lms, options, best.options);
     EXPECT_NEAR(best.score,
                 std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0), 1e-3);

@@ -108,15 +108,29 @@ TEST(GraphRescoring, AgreesWithEnumeration) {
     std::sort(totals.rbegin(), totals.rend());
 
     const SearchGraph rescored = Must(RescoreGraph(made.graph, scorer, options, {}));
-    const std::vector<Derivation> best = Must(BestDerivations(rescored, 5, {}));
+    const std::vector<Derivation> best = Must(BestDerivations({rescored}, 5, {}));
     ASSERT_FALSE(best.empty());
     std::vector<WordId> text;
     for (const TranslationOption* option : best[0].options)
       text.insert(text.end(), option->target.begin(), option->target.end());
     EXPECT_NEAR(best[0].score, texts.at(text), 1e-4);
+    // However little the pass has left, a list loses no path and repeats none.
+    EXPECT_EQ(Must(BestDerivations({made.graph, rescored}, 1000, {})).size(), texts.size());
     if (!exhaustive) continue;
     ASSERT_EQ(best.size(), std::min<size_t>(5, totals.size()));
     for (size_t i = 0; i < best.size(); ++i) EXPECT_NEAR(best[i].score, totals[i], 1e-4);
+  }
+}
+
+TEST(GraphRescoring, RefusesWeightsThatOverflow) {
+  Random random(2);
+  const RandomSearchGraph made(5, random);
+  for (const float weight : {3e38F, -3e38F, INFINITY}) {
+    for (const bool backward : {false, true}) {
+      HashedPrefixScorer scorer(backward, /*history=*/true);
+      EXPECT_TRUE(
+          FailsWith(RescoreGraph(made.graph, scorer, {weight, 0, 3, 1}, {}), {"too large"}));
+    }
   }
 }
 
