@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The class-LM paper's Tables 3 and 4: surface and stem BLEU on news-en-ru with each class LM in the
 # search, beside the word LM or mixed with it. ru-prose is further text for the LMs.
+# The recurrent model is left out, as it would hide what the class LMs add.
 set -euo pipefail
 
 if (($# != 2)); then
@@ -17,7 +18,8 @@ row() {
   [[ ! -d $work/model ]] || reuse=(--reuse "$work/model" --retrain "$2")
   "$bin/weft-train" build --tokenized --source-lang en --target-lang ru --lm-text "$prose" \
     --source "$task/train.en.gz" --target "$task/train.ru.gz" --dev-source "$task/dev.en.gz" \
-    --dev-target "$task/dev.ru.gz" --out "$work/model" "${reuse[@]}" "${@:3}" >"$work/log" 2>&1 ||
+    --dev-target "$task/dev.ru.gz" --out "$work/model" --recurrent-words 0 \
+    "${reuse[@]}" "${@:3}" >"$work/log" 2>&1 ||
     { cat "$work/log" >&2 && exit 1; }
   "$bin/weft" translate --load "$work/model" "$task/test.en.gz" |
     "$bin/weft-train" eval --reference "$task/test.ru.gz" --tokenize none --language ru \
