@@ -35,7 +35,10 @@ int DefaultBeam(CombinedForm form, const SearchModels& models) {
   int widening = 1;
   for (const GraphScorer& scorer : models.graph_scorers)
     widening = std::max(widening, scorer.widening);
-  return widening * (usual * (std::clamp(models.tables.distortion_limit(), 6, 12) - 2) / 4);
+  // A graph scorer needs more of the orders to choose from.
+  const int growth = models.graph_scorers.empty() ? 3 : 5;
+  const int further = std::clamp(models.tables.distortion_limit(), 6, 12) - 6;
+  return widening * (usual + usual * further * growth / 12);
 }
 
 // How far behind the best a partial translation and an arc to rescore may be, in ScoreUnit()s.
