@@ -31,6 +31,10 @@ constexpr int kLeastRounds = 2;
 // In BLEU: a change that is worth no further round, and a lead that is more than luck.
 constexpr double kSettledChange = 0.1;
 constexpr double kClearLead = 0.3;
+// A step that keeps less than this share of the BLEU went far beyond what the pool knew. Its lists
+// would only mislead, so it is cut to a third, a few times at most, and is no round.
+constexpr double kLeastKeptShare = 0.85;
+constexpr int kMostCuts = 3;
 
 // Adds a round's lists to the pool, and returns how many hypotheses the pool then has.
 size_t AddToPool(absl::Span<const DevList> lists, size_t dimensions, int threads,
@@ -63,6 +67,8 @@ absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
   std::vector<DevTrial> history;
   int round = 0;
   bool settled = pool.empty() || options.rounds < 1;
+  std::vector<double> before_step;
+  int cuts = 0;
   Stopwatch stopwatch;
   // Once the weights have settled, one more decoding, of the best only, measures them.
   const auto current_trial = [&] {
@@ -71,6 +77,14 @@ absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
     return trial;
   };
   const auto next_round = [&](const DevResult& result, DevTrial& trial) {
+    if (!history.empty() && *trial.score < kLeastKeptShare * *history.back().score &&
+        cuts++ < kMostCuts) {
+      LogInfo(absl::StrFormat("tuning: dev BLEU fell to %.2f, so the step is cut", *trial.score));
+      for (size_t d = 0; d < weights.size(); ++d)
+        weights[d] = before_step[d] + (weights[d] - before_step[d]) / 3;
+      trial = current_trial();
+      return true;
+    }
     history.push_back(trial);
     if (settled) return false;
     ++round;
@@ -80,6 +94,7 @@ absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
                                   HashCombine(options.seed, round)};
     optimizer.trust_start = options.trust_start;
     const std::vector<double> optimum = Optimize(pool, anchor, optimizer);
+    before_step = weights;
     const double pool_bleu = StatsOfBest(pool, optimum).Bleu();
     for (size_t d = 0; d < weights.size(); ++d)
       weights[d] += kStepShare * (optimum[d] - weights[d]);

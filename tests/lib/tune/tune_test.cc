@@ -322,6 +322,45 @@ TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
   EXPECT_TRUE(FailsWith(TuneEngine(engine, engine.sources, {}, options), {"26 sources", "0 ref"}));
 }
 
+// Its search fails once any weight is further than `reach` from its default.
+class BrittleEngine : public ToyEngine {
+ public:
+  using ToyEngine::ToyEngine;
+
+  double Distance(const Weights& weights) const {
+    const Weights defaults = DefaultWeights();
+    double most = 0;
+    for (const NamedValues& entry : defaults.entries()) {
+      for (size_t i = 0; i < entry.values.size(); ++i)
+        most = std::max(most, std::abs(weights.Get(entry.name, i) - entry.values[i]));
+    }
+    return most;
+  }
+
+  absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
+                                                    const SearchOptions& options) const override {
+    std::vector<Hypothesis> nbest = Must(ToyEngine::Translate(source, options));
+    if (Distance(*options.weights) > reach) nbest[0].target = source;
+    return nbest;
+  }
+
+  double reach = INFINITY;
+};
+
+TEST(TuneEngine, CutsAStepThatRuinsTheSearch) {
+  BrittleEngine engine(25);
+  EngineTuningOptions options;
+  options.nbest = 20;
+  options.rounds = 1;
+  const auto tune = [&] {
+    return Must(TuneEngine(engine, engine.sources, engine.references, options));
+  };
+  engine.reach = engine.Distance(tune().weights) / 2;
+  const EngineTuning cut = tune();
+  EXPECT_NEAR(engine.Distance(cut.weights), 2 * engine.reach / 3, 1e-6);
+  EXPECT_GT(cut.bleu, engine.Bleu(engine.DefaultWeights()));
+}
+
 TEST(TuneEngine, GivesTheSameWeightsOnRanksAndFromKeptRounds) {
   const ToyEngine engine(7);
   const auto tune = [&](const Engine& decoder, const Communicator& comm,
