@@ -6,6 +6,9 @@
 // Weights that do well on the pool but decode badly bring their bad hypotheses into the next one.
 // Every round optimises from the starting weights, so that the pull towards them does not fade and
 // the rounds do not add up to a fit of the dev set's noise.
+//
+// The pool also holds hypotheses that the search no longer finds, often shorter or longer ones. So
+// the length is fitted with the bias that the last round showed between the search and the pool.
 
 #include "tune/engine_tuner.h"
 
@@ -93,6 +96,8 @@ absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
     OptimizerOptions optimizer = {options.optimizer, options.runs, options.comm,
                                   HashCombine(options.seed, round)};
     optimizer.trust_start = options.trust_start;
+    optimizer.length_bias = (result.stats.counts[BleuStats::kLength] + 1) /
+                            (StatsOfBest(pool, weights).counts[BleuStats::kLength] + 1);
     const std::vector<double> optimum = Optimize(pool, anchor, optimizer);
     before_step = weights;
     const double pool_bleu = StatsOfBest(pool, optimum).Bleu();

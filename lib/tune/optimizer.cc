@@ -34,7 +34,7 @@ double LengthPrior(const BleuStats& corpus) {
 
 // Log BLEU less LengthPrior() at weights + i * step, for i from -kLengthSteps to kLengthSteps.
 std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weights,
-                              absl::Span<const double> step, const Communicator& comm) {
+                              absl::Span<const double> step, const OptimizerOptions& options) {
   std::vector<BleuStats> corpora(2 * kLengthSteps + 1);
   const auto choose = [&](size_t s, int /*worker*/) {
     std::vector<size_t> best;
@@ -50,19 +50,21 @@ std::vector<double> BleuAlong(TuningLists lists, absl::Span<const double> weight
     }
     return best;
   };
-  MapInOrder(comm, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
+  MapInOrder(options.comm, lists.size(), choose, [&](size_t s, absl::Span<const size_t> best) {
     for (size_t i = 0; i < corpora.size(); ++i) corpora[i].Add(lists[s].Stats(best[i]));
   });
   std::vector<double> curve;
   curve.reserve(corpora.size());
-  for (const BleuStats& corpus : corpora)
+  for (BleuStats& corpus : corpora) {
+    corpus.counts[BleuStats::kReferenceLength] /= options.length_bias;
     curve.push_back(SmoothBleu(corpus).log_bleu - LengthPrior(corpus));
+  }
   return curve;
 }
 
 // Optimisers that smooth the objective get the length of the first choices only roughly right. This
 // shifts the weights in the direction that rewards length alone, to the broad peak of BLEU.
-void FitLength(const TuningProblem& problem, const Communicator& comm,
+void FitLength(const TuningProblem& problem, const OptimizerOptions& options,
                std::vector<double>& weights) {
   std::vector<double> step =
       FitWithinLists(problem.lists, problem.spread,
@@ -70,7 +72,7 @@ void FitLength(const TuningProblem& problem, const Communicator& comm,
   const double length_spread = ScoreSpread(problem.lists, step);
   if (length_spread == 0) return;
   ScaleBy(kLengthReach / kLengthSteps * ScoreSpread(problem.lists, weights) / length_spread, step);
-  const std::vector<double> curve = BleuAlong(problem.lists, weights, step, comm);
+  const std::vector<double> curve = BleuAlong(problem.lists, weights, step, options);
   const auto smoothed = [&](int steps) {
     double sum = 0;
     for (int i = -kLengthSmoothing; i <= kLengthSmoothing; ++i) {
@@ -127,7 +129,7 @@ std::vector<double> Solve(const TuningProblem& problem, const OptimizerOptions& 
       options.optimizer == Optimizer::kExpectedBleu
           ? RunExpectedBleu(problem, options.trust_start, options.comm.threads())
           : MeanRun(RunSeveral(problem, options));
-  FitLength(problem, options.comm, weights);
+  FitLength(problem, options, weights);
   return weights;
 }
 

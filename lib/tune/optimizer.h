@@ -28,6 +28,8 @@ struct OptimizerOptions {
   uint64_t seed = 1;
   // The start has a good weight for every feature, so expected BLEU stays near it.
   bool trust_start = false;
+  // The decoder's output is this many times as long as the lists' first choices. MERT ignores it.
+  double length_bias = 1;
 };
 
 // Weights under which the lists' first choices have a high BLEU, one for each of `start`. They act

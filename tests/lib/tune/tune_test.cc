@@ -257,6 +257,18 @@ TEST(TuningData, SurvivesAFewHypothesesThatAreNotFinite) {
   EXPECT_TRUE(FailsWith(DataFromText(good + bad, two), {"list:2", "2 of the 3"}));
 }
 
+TEST(Optimize, MakesUpForADecodersLengthBias) {
+  const TuningData dev = ToyData(0, 200);
+  const std::vector<double> start = Must(dev.space.Flatten(ToyDecoderWeights()));
+  for (const double bias : {0.94, 1.0, 1.06}) {
+    OptimizerOptions options;
+    options.optimizer = Optimizer::kExpectedBleu;
+    options.length_bias = bias;
+    const BleuStats best = StatsOfBest(dev.lists, Optimize(dev.lists, start, options));
+    EXPECT_NEAR(bias * best.LengthRatio(), 1, 0.02) << bias;
+  }
+}
+
 TEST(TuneLists, KeepsAStartThatTheOptimizerFallsBelow) {
   TuningData dev = ToyData(0, 20);
   const Weights best =
