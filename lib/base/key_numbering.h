@@ -22,32 +22,31 @@ class KeyNumbering {
   // The key's number, and whether it is new.
   std::pair<uint32_t, bool> Add(uint64_t key) {
     Slot& slot = SlotFor(key);
-    if (slot.number != kFree) return {slot.number, false};
-    slot = {key, size_};
-    if (++size_ > slots_.size() / 4) Grow();
+    if (slot.count != 0) return {slot.count - 1, false};
+    slot = {key, ++size_};
+    if (size_ > slots_.size() / 4) Grow();
     return {size_ - 1, true};
   }
 
   size_t size() const { return size_; }
 
  private:
-  static constexpr uint32_t kFree = UINT32_MAX;
-
-  struct Slot {
-    uint64_t key = 0;
-    uint32_t number = kFree;
+  // All zeros if it is free, so that a table is quick to make.
+  struct [[gnu::packed]] Slot {
+    uint64_t key;
+    uint32_t count;  // The key's number plus 1.
   };
 
   Slot& SlotFor(uint64_t key) {
     size_t at = key >> shift_;
-    while (slots_[at].key != key && slots_[at].number != kFree) at = (at + 1) & (slots_.size() - 1);
+    while (slots_[at].key != key && slots_[at].count != 0) at = (at + 1) & (slots_.size() - 1);
     return slots_[at];
   }
 
   [[gnu::noinline]] void Grow() {
     shift_ -= 2;
     for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(4 * slots_.size()))) {
-      if (slot.number != kFree) SlotFor(slot.key) = slot;
+      if (slot.count != 0) SlotFor(slot.key) = slot;
     }
   }
 

@@ -1,6 +1,7 @@
 #include "learn/kernels.h"
 
 #include <cmath>
+#include <utility>
 
 // Highway includes this file once for each instruction set.
 #define HWY_DISABLED_TARGETS HWY_SSSE3
@@ -118,7 +119,8 @@ HWY_INLINE Vector ExpOfNegative(Vector x) {
       kTag, hn::Add(hn::BitCast(ints, sum), hn::ShiftLeft<23>(hn::BitCast(ints, shifted))));
 }
 
-float Softmax(float* values, size_t size) {
+// The highest value, and the sum of exp(value - highest). Those terms go to `terms`, if given.
+HWY_INLINE std::pair<float, float> SumExp(const float* values, size_t size, float* terms) {
   const size_t lanes = hn::Lanes(kTag);
   auto highest = hn::Set(kTag, kNoScore);
   for (size_t i = 0; i < size; i += lanes) highest = hn::Max(highest, hn::LoadU(kTag, values + i));
@@ -128,16 +130,26 @@ float Softmax(float* values, size_t size) {
   for (size_t i = 0; i < size; i += lanes) {
     const auto value =
         ExpOfNegative(hn::Max(hn::Sub(hn::LoadU(kTag, values + i), highest), lowest));
-    hn::StoreU(value, kTag, values + i);
+    if (terms != nullptr) hn::StoreU(value, kTag, terms + i);
     sum = hn::Add(sum, value);
   }
-  const float total = hn::GetLane(hn::SumOfLanes(kTag, sum));
+  return {hn::GetLane(highest), hn::GetLane(hn::SumOfLanes(kTag, sum))};
+}
+
+float LogSumExp(const float* values, size_t size) {
+  const auto [highest, total] = SumExp(values, size, nullptr);
+  return highest + std::log(total);
+}
+
+float Softmax(float* values, size_t size) {
+  const size_t lanes = hn::Lanes(kTag);
+  const auto [highest, total] = SumExp(values, size, values);
   const auto factor = hn::Set(kTag, 1 / total);
   const auto floor = hn::Set(kTag, kSoftmaxFloor);
   for (size_t i = 0; i < size; i += lanes) {
     hn::StoreU(hn::Max(hn::Mul(hn::LoadU(kTag, values + i), factor), floor), kTag, values + i);
   }
-  return hn::GetLane(highest) + std::log(total);
+  return highest + std::log(total);
 }
 
 void AdaGradStep(const float* gradient, float rate, float* weights, float* squares, size_t size) {
@@ -164,6 +176,7 @@ HWY_EXPORT(AddByteRows);
 HWY_EXPORT(SumRow);
 HWY_EXPORT(MultiplyRows);
 HWY_EXPORT(MultiplyAddRows);
+HWY_EXPORT(LogSumExp);
 HWY_EXPORT(Softmax);
 HWY_EXPORT(AdaGradStep);
 HWY_EXPORT(KernelTarget);
@@ -187,6 +200,10 @@ float MultiplyRows(const float* a, const float* b, float scale, float* out, size
 float MultiplyAddRows(const float* a, const float* b, float scale, const float* c, float c_scale,
                       float* out, size_t size) {
   return HWY_DYNAMIC_DISPATCH(MultiplyAddRows)(a, b, scale, c, c_scale, out, size);
+}
+
+float LogSumExp(const float* values, size_t size) {
+  return HWY_DYNAMIC_DISPATCH(LogSumExp)(values, size);
 }
 
 float Softmax(float* values, size_t size) { return HWY_DYNAMIC_DISPATCH(Softmax)(values, size); }

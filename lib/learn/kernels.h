@@ -21,6 +21,7 @@ constexpr size_t PadForKernels(size_t size) {
 }
 
 using AlignedFloats = std::vector<float, CacheLineAllocator<float>>;
+using UnsetFloats = std::vector<float, UnsetAllocator<float>>;
 
 // out += scale * (the sum of the rows).
 void AddRows(absl::Span<const float* const> rows, float scale, float* out, size_t size);
@@ -48,6 +49,8 @@ float MultiplyAddRows(const float* a, const float* b, float scale, const float* 
 inline constexpr float kSoftmaxFloor = 1e-11F;
 inline constexpr float kNoScore = -1e30F;
 float Softmax(float* values, size_t size);
+// That log alone.
+float LogSumExp(const float* values, size_t size);
 
 // squares += gradient^2, then weights += rate * gradient / sqrt(squares), to about three digits.
 // `squares` must be positive.

@@ -21,6 +21,15 @@ struct CacheLineAllocator {
   bool operator!=(const CacheLineAllocator& /*other*/) const { return false; }
 };
 
+// The same, but a vector's new elements are not set to zero.
+template <typename T>
+struct UnsetAllocator : CacheLineAllocator<T> {
+  using CacheLineAllocator<T>::CacheLineAllocator;
+
+  template <typename U>
+  void construct(U* /*place*/) {}
+};
+
 }  // namespace weft
 
 #endif  // WEFT_BASE_MEMORY_CACHE_LINE_ALLOCATOR_H_

@@ -7,3 +7,5 @@ weft_library(recurrent PUBLIC weft_common PRIVATE hwy::hwy ${BLIS_LIBRARY})
 target_include_directories(weft_recurrent SYSTEM PRIVATE ${BLIS_INCLUDE})
 # Vectorises the plain loops over rows. No result changes.
 target_compile_options(weft_recurrent PRIVATE $<$<CONFIG:Release>:-O3>)
+# Highway's dispatch allows one file in a translation unit.
+set_source_files_properties(integer_products.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

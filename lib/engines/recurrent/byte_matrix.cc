@@ -19,8 +19,7 @@ ByteMatrix::ByteMatrix(MatrixView weights) {
   for (size_t c = 0; c < weights.columns; ++c) {
     for (size_t k = 0; k < depth; ++k) column[k] = weights[k][c];
     units[c] = QuantizeToBytes(column, rounded.data());
-    for (size_t k = 0; k < depth; ++k)
-      steps[(c / kPanelWidth * depth + k) * kPanelWidth + c % kPanelWidth] = rounded[k];
+    for (size_t k = 0; k < depth; ++k) steps[PlaceInStrips(k, c, depth)] = rounded[k];
   }
   steps_ = Array<int8_t>(std::move(steps));
   units_ = Array<float>(std::move(units));
@@ -29,27 +28,26 @@ ByteMatrix::ByteMatrix(MatrixView weights) {
 
 absl::StatusOr<ByteMatrix> ByteMatrix::Load(const PartReader& part, size_t inputs, size_t outputs) {
   ByteMatrix matrix;
-  WEFT_ASSIGN_OR_RETURN(matrix.steps_, part.Get<int8_t>("steps"));
+  WEFT_ASSIGN_OR_RETURN(matrix.steps_, part.Get<int8_t>("pairs"));
   WEFT_ASSIGN_OR_RETURN(matrix.units_, part.Get<float>("units"));
   WEFT_ASSIGN_OR_RETURN(matrix.biases_, part.Get<float>("biases"));
   if (matrix.steps_.size() != inputs * outputs || matrix.units_.size() != outputs ||
       matrix.biases_.size() != outputs) {
-    return part.Damaged("steps");
+    return part.Damaged("pairs");
   }
   return matrix;
 }
 
 void ByteMatrix::Save(const PartWriter& part) const {
-  part.Put("steps", steps_);
+  part.Put("pairs", steps_);
   part.Put("units", units_);
   part.Put("biases", biases_);
 }
 
 void ByteMatrix::Apply(MatrixView in, MatrixView out) const {
-  for (size_t c = 0; c < outputs(); c += kPanelWidth) {
-    MultiplyPanel({in.data, in.stride, in.rows, in.columns, &steps_[c * in.columns], &units_[c],
-                   &biases_[c], out.data + c, out.stride});
-  }
+  thread_local RoundedFactor left;
+  left.SetLeft(in, /*transpose=*/false);
+  MultiplyRounded(left, steps_.data(), units_.data(), {biases_.data(), 0}, out);
 }
 
 ByteVectors::ByteVectors(MatrixView vectors) {

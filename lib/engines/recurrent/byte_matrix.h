@@ -7,6 +7,7 @@
 #include "base/storage/array.h"
 #include "base/storage/part.h"
 #include "engines/recurrent/float_matrix.h"
+#include "engines/recurrent/integer_products.h"
 
 namespace weft {
 
@@ -22,13 +23,11 @@ class ByteMatrix {
   static absl::StatusOr<ByteMatrix> Load(const PartReader& part, size_t inputs, size_t outputs);
   void Save(const PartWriter& part) const;
 
-  size_t outputs() const { return units_.size(); }
-
   // Sets each row of `out` from that row of `in` alone.
   void Apply(MatrixView in, MatrixView out) const;
 
  private:
-  Array<int8_t> steps_;  // By panel, then by input.
+  Array<int8_t> steps_;  // See PlaceInStrips().
   Array<float> units_;
   Array<float> biases_;
 };

@@ -47,7 +47,7 @@ class FloatMatrix : public MatrixView {
   absl::Span<float> values() const { return {data, rows * columns}; }
 
  private:
-  AlignedFloats values_;
+  UnsetFloats values_;
 };
 
 }  // namespace weft

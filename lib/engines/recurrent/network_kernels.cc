@@ -11,7 +11,6 @@
 #define HWY_TARGET_INCLUDE "engines/recurrent/network_kernels.cc"
 #include <hwy/foreach_target.h>
 // Only after foreach_target.h.
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -29,15 +28,25 @@ HWY_INLINE Floats LoadFloats(const int8_t* steps) {
   return hn::ConvertTo(kFloats, hn::PromoteTo(ints, hn::LoadU(bytes, steps)));
 }
 
-HWY_INLINE Floats SigmoidOf(Floats x) {
-  const Floats one = hn::Set(kFloats, 1.0F);
-  x = hn::Min(hn::Max(hn::Neg(x), hn::Set(kFloats, -30.0F)), hn::Set(kFloats, 30.0F));
-  return hn::Div(one, hn::Add(one, hn::Exp(kFloats, x)));
+// Lambert's continued fraction to nine terms, which is within 1e-5 and much quicker than exp.
+HWY_INLINE Floats TanhOf(Floats x) {
+  const auto all = [](float value) HWY_ATTR { return hn::Set(kFloats, value); };
+  x = hn::Min(hn::Max(x, all(-6.25F)), all(6.25F));
+  const Floats square = hn::Mul(x, x);
+  Floats above = hn::Add(square, all(990));
+  Floats below = hn::MulAdd(square, all(45), all(13860));
+  above = hn::MulAdd(above, square, all(135135));
+  below = hn::MulAdd(below, square, all(945945));
+  above = hn::MulAdd(above, square, all(4729725));
+  below = hn::MulAdd(below, square, all(16216200));
+  above = hn::MulAdd(above, square, all(34459425.0F));
+  below = hn::MulAdd(below, square, all(34459425.0F));
+  return hn::Div(hn::Mul(above, x), below);
 }
 
-HWY_INLINE Floats TanhOf(Floats x) {
-  const Floats half = SigmoidOf(hn::Add(x, x));
-  return hn::Sub(hn::Add(half, half), hn::Set(kFloats, 1.0F));
+HWY_INLINE Floats SigmoidOf(Floats x) {
+  const Floats half = hn::Set(kFloats, 0.5F);
+  return hn::MulAdd(TanhOf(hn::Mul(x, half)), half, half);
 }
 
 void ApplyTanh(float* values, size_t size) {
@@ -189,6 +198,13 @@ void AddWeightedRows(const float* weights, size_t weight_stride, MatrixView rows
       [=](size_t i) { return rows[i]; }, out, rows.columns);
 }
 
+void WeightedSumOfRows(MatrixView table, absl::Span<const uint32_t> ids, const float* weights,
+                       float* out) {
+  CombineRows<false>(
+      ids.size(), [=](size_t i) { return weights[i]; }, [=](size_t i) { return table[ids[i]]; },
+      out, table.columns);
+}
+
 void AddOuterProduct(const float* column, const float* row, MatrixView out) {
   SpreadRow(
       out.rows, [=](size_t i) { return column[i]; }, [=](size_t i) { return out[i]; }, row,
@@ -218,53 +234,6 @@ void RowAdaGradStep(float rate, float shrink, float* gradient, float& squares, f
     const Floats shrunk = hn::Mul(LoadFloats(row + i), hn::Set(kFloats, shrink));
     hn::StoreU(hn::NegMulAdd(LoadFloats(gradient + i), step, shrunk), kFloats, row + i);
     hn::StoreU(hn::Zero(kFloats), kFloats, gradient + i);
-  }
-}
-
-// The panel for `kRows` rows, as many columns at a time as let the sums stay in registers.
-template <size_t kRows>
-HWY_INLINE void MultiplyTile(const PanelProduct& product, size_t row) {
-  constexpr size_t kVectors = kRows <= 3 && 4 * hn::MaxLanes(kFloats) <= kPanelWidth ? 4 : 2;
-  const size_t lanes = hn::Lanes(kFloats);
-  const float* in = product.in + row * product.in_stride;
-  for (size_t column = 0; column < kPanelWidth; column += kVectors * lanes) {
-    Floats sums[kVectors * kRows];
-#pragma GCC unroll 12
-    for (Floats& sum : sums) sum = hn::Zero(kFloats);
-    const int8_t* steps = product.panel + column;
-    for (size_t k = 0; k < product.depth; ++k, steps += kPanelWidth) {
-      Floats weights[kVectors];
-#pragma GCC unroll 4
-      for (size_t v = 0; v < kVectors; ++v) weights[v] = LoadFloats(steps + v * lanes);
-#pragma GCC unroll 12
-      for (size_t i = 0; i < kVectors * kRows; ++i) {
-        sums[i] = hn::MulAdd(hn::Set(kFloats, in[i / kVectors * product.in_stride + k]),
-                             weights[i % kVectors], sums[i]);
-      }
-    }
-#pragma GCC unroll 12
-    for (size_t i = 0; i < kVectors * kRows; ++i) {
-      const size_t at = column + i % kVectors * lanes;
-      hn::StoreU(
-          hn::MulAdd(sums[i], LoadFloats(product.units + at), LoadFloats(product.biases + at)),
-          kFloats, product.out + (row + i / kVectors) * product.out_stride + at);
-    }
-  }
-}
-
-template <size_t kMostRows>
-HWY_INLINE void MultiplySomeRows(const PanelProduct& product, size_t row, size_t count) {
-  if (count == kMostRows) return MultiplyTile<kMostRows>(product, row);
-  if constexpr (kMostRows > 1) MultiplySomeRows<kMostRows - 1>(product, row, count);
-}
-
-// In tiles of about equal height, as a low one spends most of its time unpacking the weights.
-void MultiplyPanel(const PanelProduct& product) {
-  constexpr size_t kMostRows = 6;
-  for (size_t row = 0, tiles = (product.count + kMostRows - 1) / kMostRows; tiles > 0; --tiles) {
-    const size_t count = (product.count - row) / tiles;
-    MultiplySomeRows<kMostRows>(product, row, count);
-    row += count;
   }
 }
 
@@ -300,11 +269,11 @@ HWY_EXPORT(DotRows);
 HWY_EXPORT(DotByteRows);
 HWY_EXPORT(AddScaled);
 HWY_EXPORT(AddWeightedRows);
+HWY_EXPORT(WeightedSumOfRows);
 HWY_EXPORT(AddOuterProduct);
 HWY_EXPORT(SumOfRows);
 HWY_EXPORT(AddToRows);
 HWY_EXPORT(RowAdaGradStep);
-HWY_EXPORT(MultiplyPanel);
 HWY_EXPORT(AdamStep);
 
 void ApplyTanh(float* values, size_t size) { HWY_DYNAMIC_DISPATCH(ApplyTanh)(values, size); }
@@ -339,6 +308,11 @@ void AddWeightedRows(const float* weights, size_t weight_stride, MatrixView rows
   HWY_DYNAMIC_DISPATCH(AddWeightedRows)(weights, weight_stride, rows, out);
 }
 
+void WeightedSumOfRows(MatrixView table, absl::Span<const uint32_t> ids, const float* weights,
+                       float* out) {
+  HWY_DYNAMIC_DISPATCH(WeightedSumOfRows)(table, ids, weights, out);
+}
+
 void AddOuterProduct(const float* column, const float* row, MatrixView out) {
   HWY_DYNAMIC_DISPATCH(AddOuterProduct)(column, row, out);
 }
@@ -355,8 +329,6 @@ void RowAdaGradStep(float rate, float shrink, float* gradient, float& squares, f
                     size_t size) {
   HWY_DYNAMIC_DISPATCH(RowAdaGradStep)(rate, shrink, gradient, squares, row, size);
 }
-
-void MultiplyPanel(const PanelProduct& product) { HWY_DYNAMIC_DISPATCH(MultiplyPanel)(product); }
 
 void AdamStep(const AdamRates& rates, const float* gradient, float* means, float* squares,
               float* weights, size_t size) {

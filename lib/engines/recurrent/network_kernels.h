@@ -12,9 +12,6 @@
 
 namespace weft {
 
-// The columns of a ByteMatrix come in panels of this many.
-inline constexpr size_t kPanelWidth = 32;
-
 // In place.
 void ApplyTanh(float* values, size_t size);
 
@@ -40,6 +37,10 @@ void AddScaled(float scale, const float* row, float* out, size_t size);
 // out += the sum of the rows, row i times weights[i * weight_stride].
 void AddWeightedRows(const float* weights, size_t weight_stride, MatrixView rows, float* out);
 
+// out = the sum of those rows of `table`, row ids[i] times weights[i].
+void WeightedSumOfRows(MatrixView table, absl::Span<const uint32_t> ids, const float* weights,
+                       float* out);
+
 // Row i of `out` += column[i] * row.
 void AddOuterProduct(const float* column, const float* row, MatrixView out);
 
@@ -51,21 +52,6 @@ void AddToRows(const float* row, MatrixView table, absl::Span<const uint32_t> id
 // row is multiplied by `shrink` first.
 void RowAdaGradStep(float rate, float shrink, float* gradient, float& squares, float* row,
                     size_t size);
-
-// out = in * panel * units + biases, for `count` rows of `depth` values and one panel's columns. A
-// row's result does not depend on the others.
-struct PanelProduct {
-  const float* in;
-  size_t in_stride;
-  size_t count;
-  size_t depth;
-  const int8_t* panel;
-  const float* units;
-  const float* biases;
-  float* out;
-  size_t out_stride;
-};
-void MultiplyPanel(const PanelProduct& product);
 
 // One step of AdamW (Loshchilov and Hutter 2019) down the gradient.
 struct AdamRates {

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
+#include <memory_resource>
 #include <utility>
 #include <vector>
 
@@ -21,6 +21,7 @@ namespace {
 constexpr float kLeastAttention = 1e-4F;
 // What a score that has overflowed counts as.
 constexpr float kLeastLogProbability = -100;
+constexpr size_t kFirstRowBytes = 256 << 10;
 
 // For each source word, its key, and then its value already taken through kContextMap, which is
 // linear: that is cheaper than to take each context through it.
@@ -48,13 +49,19 @@ void Encode(const RecurrentNetwork& network, absl::Span<const UnitId> source, Fl
   const FloatMatrix both(size, shape.output());
   network.maps[kMemoryMap].Apply(states, both);
   const MatrixView values = both.Columns(shape.embedding, shape.embedding);
-  memory.Reset(size, shape.embedding + shape.gates() + shape.output());
+  memory.Reshape(size, shape.embedding + shape.gates() + shape.output());
   for (size_t j = 0; j < size; ++j) {
     std::copy_n(both[j], shape.embedding, memory[j]);
     AddScaled(1, words[j], values[j], shape.embedding);
   }
   network.maps[kContextMap].Apply(values,
                                   memory.Columns(shape.embedding, shape.gates() + shape.output()));
+}
+
+// The log of the softmax' normaliser. The array has room for PadForKernels(count).
+float LogSumOfFirst(float* scores, size_t count) {
+  std::fill(scores + count, scores + PadForKernels(count), kNoScore);
+  return LogSumExp(scores, PadForKernels(count));
 }
 
 class NetworkReader final : public PrefixScorer {
@@ -147,10 +154,8 @@ class NetworkReader final : public PrefixScorer {
     }
     const MatrixView classes = rows.Columns(classes_, row_width_ - classes_);
     network_.maps[kClassMap].Apply(rows.Columns(output_, shape_.embedding), classes);
-    for (size_t i = 0; i < rows.rows; ++i) {
-      std::copy_n(classes[i], classes.columns, Scratch(classes.columns));
-      fresh_[i]->class_total = SoftmaxOfFirst(scratch_.data(), shape_.classes);
-    }
+    for (size_t i = 0; i < rows.rows; ++i)
+      fresh_[i]->class_total = LogSumOfFirst(classes[i], shape_.classes);
   }
 
   void ProjectInputs() {
@@ -166,8 +171,11 @@ class NetworkReader final : public PrefixScorer {
     for (size_t i = 0; i < rows.rows; ++i) inputs_[unseen_[i]] = rows[i];
   }
 
-  // Zeros that stay in place as long as this does.
-  MatrixView NewRows(size_t count, size_t width) { return blocks_.emplace_back(count, width); }
+  // Any values, which stay in place as long as this does.
+  MatrixView NewRows(size_t count, size_t width) {
+    void* values = rows_.allocate(count * width * sizeof(float), kKernelWidth * sizeof(float));
+    return {static_cast<float*>(values), count, width, width};
+  }
 
   float* Scratch(size_t size) {
     scratch_.resize(std::max(scratch_.size(), PadForKernels(size)));
@@ -179,11 +187,15 @@ class NetworkReader final : public PrefixScorer {
     DotRows(query, memory_.data, memory_.stride, memory_.rows, shape_.embedding, shares);
     for (size_t j = 0; j < memory_.rows; ++j) shares[j] *= kAttentionScale;
     SoftmaxOfFirst(shares, memory_.rows);
-    for (size_t j = 0; j < memory_.rows; ++j) {
-      if (shares[j] < kLeastAttention) continue;
-      AddScaled(shares[j], memory_[j] + shape_.embedding, of_context,
-                memory_.columns - shape_.embedding);
+    attended_.resize(memory_.rows);
+    size_t count = 0;
+    for (uint32_t j = 0; j < memory_.rows; ++j) {
+      attended_[count] = j;
+      shares[count] = shares[j];
+      count += shares[j] < kLeastAttention ? 0 : 1;
     }
+    WeightedSumOfRows(memory_.Columns(shape_.embedding, memory_.columns - shape_.embedding),
+                      {attended_.data(), count}, shares, of_context);
   }
 
   float LogProbability(const Prefix& prefix, UnitId unit) {
@@ -195,7 +207,7 @@ class NetworkReader final : public PrefixScorer {
     network_.target_vectors.Dot(prefix.row + output_ + shape_.embedding, first, count, scores);
     for (size_t i = 0; i < count; ++i) scores[i] += units.priors()[first + i];
     const float own = prefix.row[classes_ + id] - prefix.class_total + scores[unit - first];
-    const float log = own - SoftmaxOfFirst(scores, count);
+    const float log = own - LogSumOfFirst(scores, count);
     return std::isfinite(log) ? log : kLeastLogProbability;
   }
 
@@ -211,11 +223,12 @@ class NetworkReader final : public PrefixScorer {
   std::vector<Prefix> prefixes_;
   absl::flat_hash_map<std::pair<uint32_t, UnitId>, uint32_t> children_;
   absl::flat_hash_map<UnitId, const float*> inputs_;  // kDecoderInput's outputs.
-  std::deque<FloatMatrix> blocks_;
+  std::pmr::monotonic_buffer_resource rows_{kFirstRowBytes};
 
   std::vector<Query*> active_;
   std::vector<Prefix*> fresh_;
   std::vector<UnitId> unseen_;
+  std::vector<uint32_t> attended_;
   FloatMatrix vectors_;
   AlignedFloats scratch_;
 };

@@ -99,6 +99,7 @@ TEST_P(KernelsTest, SoftmaxTakesHugeScoresAndPadding) {
   scores.back() = kNoScore;
   double sum = 0;
   for (const float score : scores) sum += std::exp(score - 500.0);
+  EXPECT_NEAR(LogSumExp(scores.data(), kSize), 500 + std::log(sum), 1e-4);
   AlignedFloats shares = scores;
   EXPECT_NEAR(Softmax(shares.data(), kSize), 500 + std::log(sum), 1e-4);
   for (size_t i = 0; i + 1 < kSize; ++i)

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <vector>
 
 #include "base/random.h"
 #include "engines/recurrent/float_matrix.h"
@@ -14,14 +15,14 @@ class DropoutMask {
  public:
   void Draw(MatrixView like, float share, Random& random) {
     factors_.Reshape(like.rows, like.columns);
-    const auto threshold = static_cast<uint64_t>(share * 256);
+    const auto threshold = static_cast<int>(share * 256);
     const float kept = 256.0F / static_cast<float>(256 - threshold);
     const absl::Span<float> factors = factors_.values();
-    uint64_t bits = 0;
-    for (size_t i = 0; i < factors.size(); ++i, bits >>= 8) {
-      if (i % 8 == 0) bits = random.Next();
-      factors[i] = kept * static_cast<float>((bits & 255) >= threshold);
-    }
+    bits_.resize(factors.size() / sizeof(uint64_t) + 1);
+    for (uint64_t& bits : bits_) bits = random.Next();
+    const auto* bytes = reinterpret_cast<const uint8_t*>(bits_.data());
+    std::transform(bytes, bytes + factors.size(), factors.begin(),
+                   [=](int byte) { return byte >= threshold ? kept : 0.0F; });
   }
 
   // After Draw(): also zeroes this share of the rows, whole.
@@ -38,6 +39,7 @@ class DropoutMask {
   }
 
  private:
+  std::vector<uint64_t> bits_;  // A random byte for each factor.
   FloatMatrix factors_;
 };
 

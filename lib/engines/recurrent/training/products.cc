@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "base/parallel/threads.h"
-#include "engines/recurrent/network_kernels.h"
 
 namespace weft {
 namespace {
@@ -35,18 +34,28 @@ cntx_t* BlisKernels() {
 void RightFactor::Set(MatrixView b, bool transpose, Precision precision) {
   b_ = b;
   transposed_ = transpose;
-  rounded_ = precision == Precision::kFastest && HasBfloatKernels();
-  if (rounded_) PackPanels(b, transpose, panels_);
+  static const bool prefers_integers = PrefersIntegerProducts();
+  is_rounded_ = precision == Precision::kFastest && prefers_integers;
+  if (is_rounded_) rounded_.SetRight(b, transpose);
 }
 
-void RightFactor::AddProduct(MatrixView a, bool transpose, MatrixView out, int threads) const {
+void RightFactor::Multiply(MatrixView a, bool transpose, Addend addend, MatrixView out,
+                           int threads) const {
   const size_t depth = transpose ? a.rows : a.columns;
   const size_t rows = (kProductsPerBlock / (out.columns * depth * kPanelWidth) + 1) * kPanelWidth;
   ParallelFor((out.rows + rows - 1) / rows, threads, [&](size_t block, int /*worker*/) {
     const size_t first = block * rows;
     const MatrixView own = out.Rows(first, std::min(rows, out.rows - first));
     const MatrixView left = transpose ? a.Columns(first, own.rows) : a.Rows(first, own.rows);
-    if (rounded_) return AddPanelProduct(left, transpose, panels_, own);
+    const Addend added = {addend.data + first * addend.stride, addend.stride};
+    if (is_rounded_) {
+      thread_local RoundedFactor rounded_left;
+      rounded_left.SetLeft(left, transpose);
+      return MultiplyRounded(rounded_left, rounded_.steps.data(), rounded_.units.data(), added,
+                             own);
+    }
+    for (size_t r = 0; added.data != own.data && r < own.rows; ++r)
+      std::copy_n(added.data + r * added.stride, own.columns, own[r]);
     float one = 1;
     bli_sgemm_ex(transpose ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE,
                  transposed_ ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE, own.rows, own.columns, depth,

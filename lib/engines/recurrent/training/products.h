@@ -2,13 +2,13 @@
 #define WEFT_ENGINES_RECURRENT_TRAINING_PRODUCTS_H_
 
 #include "engines/recurrent/float_matrix.h"
-#include "engines/recurrent/training/bfloat_kernels.h"
+#include "engines/recurrent/integer_products.h"
 
 namespace weft {
 
 enum class Precision {
   kFloat,    // By BLIS.
-  kFastest,  // Of factors rounded to bfloat16 where the CPU has instructions for that.
+  kFastest,  // In 16-bit integers, where the CPU is quicker at those.
 };
 
 // The right factor of matrix products. Its columns and a transposed factor's are a multiple of
@@ -18,14 +18,14 @@ class RightFactor {
   // To `b` or its transpose, which must not change while this is used.
   void Set(MatrixView b, bool transpose, Precision precision);
 
-  // out += a * this, or transpose(a) * this.
-  void AddProduct(MatrixView a, bool transpose, MatrixView out, int threads) const;
+  // out = addend + a * this, or transpose(a) * this.
+  void Multiply(MatrixView a, bool transpose, Addend addend, MatrixView out, int threads) const;
 
  private:
   MatrixView b_;
   bool transposed_ = false;
-  bool rounded_ = false;
-  BfloatPairs panels_;
+  bool is_rounded_ = false;
+  RoundedFactor rounded_;
 };
 
 }  // namespace weft

@@ -51,12 +51,11 @@ void AffineWeights::Prepare(Precision precision) {
 }
 
 void AffineWeights::Forward(MatrixView in, MatrixView out, int threads) const {
-  for (size_t r = 0; r < in.rows; ++r) std::copy_n(weights[in.columns], out.columns, out[r]);
-  forward_.AddProduct(in, /*transpose=*/false, out, threads);
+  forward_.Multiply(in, /*transpose=*/false, {weights[in.columns], 0}, out, threads);
 }
 
 void AffineWeights::Backward(MatrixView d_out, MatrixView d_in, int threads) const {
-  backward_.AddProduct(d_out, /*transpose=*/false, d_in, threads);
+  backward_.Multiply(d_out, /*transpose=*/false, {d_in.data, d_in.stride}, d_in, threads);
 }
 
 void AffineWeights::Learn(MatrixView in, MatrixView d_out, int threads) const {
@@ -68,8 +67,8 @@ void AffineWeights::Learn(MatrixView in, MatrixView d_out, int threads) const {
     slopes.Set(some, /*transpose=*/false, precision_);
     const float one = 1;
     AddWeightedRows(&one, 0, some, gradient[in.columns]);
-    slopes.AddProduct(in.Rows(first, some.rows), /*transpose=*/true, gradient.Rows(0, in.columns),
-                      threads);
+    slopes.Multiply(in.Rows(first, some.rows), /*transpose=*/true, {gradient.data, gradient.stride},
+                    gradient.Rows(0, in.columns), threads);
   }
 }
 

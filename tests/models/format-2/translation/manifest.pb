@@ -27,7 +27,7 @@ bilanguageögéyN¸2
 	svm-poly2–9B¥(×‡¦2
 pair-ngramsÓ½396-¨@2
 fst¨,¸„Yu½*ğ2
-	recurrentÄ²ËC¸¼-˜X2
+	recurrentÄ²/dVÍü«şc2
 combinedŞ</MdÌyE2
 combined-fast£:5S)³ŞB
 	dev pairsB
@@ -37,4 +37,4 @@ pairs readB
 source words2B
 target vocabularyB
 target words2B
-training pairsI­§šø+«[ÊyÑ.¿¼ß¾ä®
+training pairsI­§šø+«[Êy®”˜Ú—=`.
