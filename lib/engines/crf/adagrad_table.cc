@@ -14,7 +14,6 @@ namespace weft {
 namespace {
 
 constexpr float kFirstSquare = 0.01F;  // Keeps a small first gradient from making a full step.
-constexpr float kNegligibleSlope = 1e-4F;
 // A block stays full if one weight in this many is salient. An entry takes four times the bytes.
 constexpr size_t kSparsestBlock = 8;
 
@@ -179,7 +178,6 @@ void AdaGradTable::StepEntries(const SentenceGradient& gradient, float rate, siz
       const float step = rate * rates_[slice.template_index];
       for (uint32_t e = slice.begin; e < slice.end; ++e) {
         const float slope = values[entries_[e].column - event.first_column];
-        if (std::abs(slope) < kNegligibleSlope) continue;
         AdaGradStep(slope, step, entries_[e].weight, entry_squares_[e]);
       }
     }

@@ -78,7 +78,7 @@ class ClassScores {
 
   size_t classes_;
   size_t width_;
-  AlignedFloats values_;
+  UnsetFloats values_;
   std::vector<Factors> factors_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -110,11 +111,13 @@ Sentences LikelyColumns(const CrfData& data, const Sentences& target, const Comm
 }
 
 // Trains the bigrams beside the first pass, when each sentence is still new to the unigram
-// weights. Later they would explain it too well, and leave the bigrams nothing to learn.
+// weights. Later they would explain it too well, and leave the bigrams nothing to learn. A long
+// pass has its first half left out: the posteriors are still flat there, so pruning saves little.
 class BigramStage : public SideWeights {
  public:
-  BigramStage(size_t classes, const TrainingRun& run)
+  BigramStage(size_t classes, size_t pass_words, const TrainingRun& run)
       : comm_(run.comm),
+        pass_words_(pass_words),
         classes_(classes),
         threshold_(static_cast<float>(std::exp(-run.settings.bigram_beam))),
         trainer_(classes),
@@ -127,6 +130,10 @@ class BigramStage : public SideWeights {
 
   void AddSentence(const Objective::Step& step, const AlignmentSum::Input& input,
                    const float* posteriors) {
+    constexpr size_t kFewestWords = 300'000;
+    const size_t skipped =
+        pass_words_ - std::min(pass_words_, std::max(kFewestWords, pass_words_ / 2));
+    if (step.words_read <= skipped || step.words_read > pass_words_) return;
     Worker& worker = workers_[step.worker];
     Random random(step.sentence);
     Prune(input, posteriors, random, worker);
@@ -178,6 +185,7 @@ class BigramStage : public SideWeights {
   }
 
   const Communicator& comm_;
+  const size_t pass_words_;
   const size_t classes_;
   const float threshold_;
   BigramTrainer trainer_;
@@ -282,7 +290,7 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
     likelihood.Compute(model, &features[source.Offset(step.sentence) * rules.size()], band,
                        reference, dropout, gradient);
     likelihood.SubtractExpected(band, gradient);
-    if (bigrams && step.pass == 0) {
+    if (bigrams) {
       bigrams->AddSentence(step, {likelihood.scores(), band.order(), band, reference},
                            gradient.values.data());
     }
@@ -300,7 +308,9 @@ absl::StatusOr<HiddenCrf> TrainHiddenCrf(const std::string& name, const CrfData&
                                reference, Dropout(), unused),
             reference.size()};
   };
-  if (run.settings.bigrams) objective.side = &bigrams.emplace(classes, run);
+  const size_t words =
+      std::accumulate(objective.lengths.begin(), objective.lengths.end(), size_t{0});
+  if (run.settings.bigrams) objective.side = &bigrams.emplace(classes, words, run);
   WEFT_RETURN_IF_ERROR(TrainWeights(std::move(layout), rates, objective, run, model.weights));
   if (bigrams) model.bigrams = Array<float>(bigrams->trainer().Finish(run.settings));
   return model;

@@ -13,6 +13,7 @@ MonotoneSums::MonotoneSums(const ClassScores& scores)
       potentials_(scores.classes()),
       numbers_(256),
       columns_(size_ + 1) {
+  columns_.reserve(32 << 10);  // What a usual list needs.
   for (size_t j = 0; j < size_; ++j) log_scale_ += scores[j].log_scale;
 }
 

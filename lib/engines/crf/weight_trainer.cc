@@ -55,7 +55,8 @@ class PassRunner {
       const double passes = passes_ + static_cast<double>(done) / static_cast<double>(words_);
       const auto rate = static_cast<float>(run_.settings.learning_rate / (1 + kRateDecay * passes));
       const uint64_t seed = random_.Next();
-      if (run_.comm.Owns(batch)) weights_.Step(Gradients(begin, end, seed), rate);
+      if (run_.comm.Owns(batch))
+        weights_.Step(Gradients(begin, end, passes_ * words_ + done, seed), rate);
       while ((legs + 1) * words_ <= kLegsPerPass * done) EndLeg(++legs, rate);
       // The layout has taken about a fifth. Training seldom goes on after the second pass.
       const double usual = std::min(2, max_passes());
@@ -99,7 +100,8 @@ class PassRunner {
   }
 
  private:
-  absl::Span<const SentenceGradient> Gradients(size_t begin, size_t end, uint64_t seed) {
+  absl::Span<const SentenceGradient> Gradients(size_t begin, size_t end, size_t words_read,
+                                               uint64_t seed) {
     const size_t size = end - begin;
     if (batch_.size() < size) batch_.resize(size);
     if (objective_.side != nullptr) objective_.side->BeginBatch(size);
@@ -107,7 +109,7 @@ class PassRunner {
     const double dropout = run_.settings.dropout.value_or(max_passes() > 1 ? kUsualDropout : 0);
     ParallelFor(size, run_.comm.threads(), [&](size_t place, int worker) {
       batch_[place].Clear();
-      objective_.gradient({order_[begin + place], passes_, place, worker},
+      objective_.gradient({order_[begin + place], words_read, place, worker},
                           Dropout(dropout, HashCombine(seed, place)), batch_[place]);
     });
     if (objective_.side != nullptr) objective_.side->EndBatch();

@@ -66,8 +66,8 @@ class SideWeights {
 struct Objective {
   struct Step {
     size_t sentence = 0;
-    int pass = 0;
-    size_t place = 0;  // In its batch.
+    size_t words_read = 0;  // In all passes, up to the end of its batch.
+    size_t place = 0;       // In its batch.
     int worker = 0;
   };
 

@@ -257,12 +257,14 @@ WordScores::Step WordScores::Advance(const Step& before, WordId previous, int32_
 }
 
 double WordScores::LogProb(WordSpan target, absl::Span<const int32_t> positions) {
+  constexpr size_t kUsualForwardValues = 64 << 10;
   constexpr size_t kMostForwardValues = 4 << 20;
   if (forward_.size() > kMostForwardValues) {
     forward_.clear();
     steps_.clear();
     step_numbers_ = KeyNumbering();
   }
+  forward_.reserve(kUsualForwardValues);
   double total = 0;
   Step step;
   for (size_t i = 0; i < target.size(); ++i) {

@@ -126,7 +126,7 @@ class WordScores {
   std::vector<CrfWeights::Slice> slices_;
   KeyNumbering step_numbers_;
   std::vector<Step> steps_;
-  std::vector<float> forward_;
+  UnsetFloats forward_;
 };
 
 }  // namespace weft
