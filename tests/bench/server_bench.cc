@@ -67,6 +67,7 @@ class BenchServer {
     const std::string log = process_.err();
     const size_t begin = log.find("127.0.0.1:");
     options_.addresses = {log.substr(begin, log.find('\n', begin) - begin)};
+    options_.retry_for = absl::ZeroDuration();  // Or a refusal would pass for a slow call.
   }
 
   // Each has a connection of its own.
