@@ -29,7 +29,6 @@ score() {
     --gold "$work/gold" --links "$work/held-out.$1" 2>&1
 }
 
-
 measure weft "$weft_train" align --corpus "$work/pairs" --threads 2 --out "$work/weft.links"
 score weft.links
 

@@ -5,7 +5,5 @@ find_library(BLIS_LIBRARY NAMES libblis.a blis PATH_SUFFIXES blis-serial REQUIRE
 find_path(BLIS_INCLUDE blis.h PATH_SUFFIXES blis-serial blis REQUIRED)
 weft_library(recurrent PUBLIC weft_common PRIVATE hwy::hwy ${BLIS_LIBRARY})
 target_include_directories(weft_recurrent SYSTEM PRIVATE ${BLIS_INCLUDE})
-# Vectorises the plain loops over rows. No result changes.
-target_compile_options(weft_recurrent PRIVATE $<$<CONFIG:Release>:-O3>)
 # Highway's dispatch allows one file in a translation unit.
 set_source_files_properties(integer_products.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
