@@ -59,6 +59,8 @@ struct Interpolation {
 };
 
 // Fills `log10` with plain probabilities. What pruning will drop goes to the backoff.
+// Witten-Bell is p(x | h) = (c(h, x) + T(h) p(x | h')) / (c(h) + T(h)), where T(h) is the number of
+// distinct events after h, and h' is h without its oldest item.
 void Interpolate(const Interpolation& how, size_t begin, size_t end, const CountedLayer& layer) {
   const Discounts discounts = how.discounts.value_or(Discounts{});
   const auto kept = [&](size_t i) {

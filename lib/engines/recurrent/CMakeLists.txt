@@ -1,5 +1,6 @@
 find_package(hwy REQUIRED)
-# The single-threaded build, which many threads may call at once. It is linked statically, so that
+# BLIS, since OpenBLAS is slower on small batches and oneDNN would add 39 MB to the package. It is
+# the single-threaded build, which many threads may call at once. It is linked statically, so that
 # the server, which never calls it, does not need it installed.
 find_library(BLIS_LIBRARY NAMES libblis.a blis PATH_SUFFIXES blis-serial REQUIRED)
 find_path(BLIS_INCLUDE blis.h PATH_SUFFIXES blis-serial blis REQUIRED)
