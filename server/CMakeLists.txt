@@ -5,7 +5,6 @@ find_package(gRPC CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc data)
 find_package(ZLIB REQUIRED)
-find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
@@ -45,7 +44,7 @@ configure_file(page/page.cc.in page.cc @ONLY)
 set(wire_format request_links.cc strict_json.cc wire_format.cc)
 list(TRANSFORM wire_format PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 add_library(weft_wire_format STATIC ${wire_format})
-target_include_directories(weft_wire_format SYSTEM PUBLIC ${RAPIDJSON_INCLUDE_DIR})
+target_link_libraries(weft_wire_format PUBLIC PkgConfig::rapidjson)
 target_link_libraries(weft_wire_format PUBLIC weft_base weft_proto PRIVATE ZLIB::ZLIB)
 
 weft_test(wire_format_test SOURCES ${PROJECT_SOURCE_DIR}/tests/server/request_links_test.cc

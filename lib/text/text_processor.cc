@@ -184,7 +184,7 @@ class TextProcessor::Impl {
       format1 = {source, target};
       for (Analyzer& analyzer : *format1) analyzer.reads_markup = false;
     }
-    return CompilePlaceholders();
+    return CompilePlaceholders().ok() ? absl::OkStatus() : part.Damaged("placeholders");
   }
 
   void SaveLearnt(const PartWriter& part) const {

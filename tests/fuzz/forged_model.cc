@@ -14,6 +14,7 @@
 #include "model/folder.h"
 #include "model/model.h"
 #include "tests/fuzz/fuzz.h"
+#include "text/memory/recaller.h"
 
 namespace weft {
 namespace {
@@ -150,6 +151,15 @@ void UseLms(const Model& model) {
   }
 }
 
+void UseMemory(const LoadedParts& loaded) {
+  const auto memory = loaded.Find<TranslationMemory>();
+  if (memory == nullptr || !memory->pairs) return;
+  const Recaller recaller(loaded.text, *memory, nullptr);
+  recaller.RecallText(loaded.text.Prepare(kForgedSource));
+  const std::vector<StoredPair> pairs = memory->pairs->All();
+  if (!pairs.empty()) recaller.RecallText(loaded.text.Prepare(pairs.back().source));
+}
+
 }  // namespace
 
 const std::vector<ForgedModel>& ForgedModel::Originals() {
@@ -163,6 +173,7 @@ const std::vector<ForgedModel>& ForgedModel::Originals() {
       for (size_t i = 0; i < whole.parts.size(); ++i) all.push_back(CutDownTo(i, whole));
     }
     all.push_back(UnpackModel(SourcePath("tests/models/format-2/quantized-lms")));
+    all.push_back(UnpackModel(SourcePath("tests/models/format-2/compact-lm")));
     return all;
   }();
   return originals;
@@ -203,6 +214,7 @@ absl::Status LoadAndUse(const std::string& folder, const std::string& subject) {
   UseEngine(**model, subject);
   UseScorers(**model);
   if (subject == "lm") UseLms(**model);
+  if (subject == "memory") UseMemory((*model)->loaded());
   const TextProcessor& text = (*model)->loaded().text;
   text.Detokenize(text.Tokenize(Side::kTarget, "« L’eau », dit-il..."));
   return absl::OkStatus();

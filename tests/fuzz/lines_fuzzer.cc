@@ -77,9 +77,8 @@ std::string AsUtf16(absl::string_view text) {
 
 // Text that is UTF-8 beyond doubt has the lines that a simple split gives, also as UTF-16.
 void CheckPlainText(absl::string_view text, InputOptions options) {
-  if (!IsValidUtf8(text) || absl::StrContains(text, '\0') || text.size() > options.max_line_bytes) {
-    return;
-  }
+  if (!IsValidUtf8(text) || absl::StrContains(text, '\0')) return;
+  if (text.size() + kByteOrderMark.size() > options.max_line_bytes) return;  // The mark counts.
   LinesRead expected = {absl::StrSplit(text, absl::StrContains(text, '\n') ? '\n' : '\r'), true};
   if (expected.lines.back().empty() || expected.lines.back() == kByteOrderMark) {
     expected.lines.pop_back();
