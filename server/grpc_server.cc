@@ -138,7 +138,7 @@ class StreamReactor final : public CallReactor, private StreamFlow::Transport {
   StreamReactor(Dispatcher& dispatcher, Method method, RawContext* context)
       : CallReactor(dispatcher, method, context) {
     // Enough requests of one item each to keep every worker busy, and never so many bytes that
-    // those read ahead crowd out the first.
+    // those read ahead crowd out the first. Their responses still may.
     const Limits& limits = dispatcher.options().limits;
     const StreamFlow::Window window = {
         static_cast<size_t>(2 * dispatcher.options().threads + 4),

@@ -17,7 +17,7 @@ namespace weft {
 
 // One client's socket, perhaps with TLS, and its buffers. It stands in for cpp-httplib's own, which
 // takes a header of any length at any pace, and needs a thread while it waits. Only read() ever
-// waits, and only within what Allow() gave it. One thread at a time may use it.
+// waits, and only as long as WaitUntil() allows. One thread at a time may use it.
 class HttpConnection final : public httplib::Stream {
  public:
   enum class Io { kDone, kWantsRead, kWantsWrite, kFailed };

@@ -84,9 +84,9 @@ void AddLimitFlags(Command program, Limits& limits) {
   FitLimitsToContainer(limits);
   for (Limit* limit :
        {&limits.request_bytes, &limits.response_bytes, &limits.batch, &limits.text_bytes,
-        &limits.sentence_tokens, &limits.lm_tokens, &limits.hypotheses, &limits.nbest, &limits.beam,
-        &limits.lattice_arcs, &limits.queue, &limits.queue_bytes, &limits.streams,
-        &limits.http_connections}) {
+        &limits.sentence_tokens, &limits.lm_tokens, &limits.hypotheses, &limits.hints,
+        &limits.nbest, &limits.beam, &limits.lattice_arcs, &limits.queue, &limits.queue_bytes,
+        &limits.streams, &limits.http_connections}) {
     // No message may pass 2 GiB.
     program.Add(std::string("--") + limit->name, &limit->value, limit->help)
         .Shown("N")

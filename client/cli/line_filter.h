@@ -42,7 +42,7 @@ struct LineFilter {
   // Adds the item that starts on the reader's current line.
   std::function<void(LineReader& reader, Request& request)> add;
 
-  // Adds to that item from another input. May be null.
+  // Called just before, to add what another input has for that item. May be null.
   std::function<absl::Status(Request& request)> add_more;
   // Appends the output for the item at `index`, failed or not. `number` counts items from 0.
   std::function<absl::Status(const Request& request, const Response& response, int index,
@@ -58,12 +58,15 @@ struct LineFilter {
                    LineReader& reader, ItemFailures& failures) const {
     WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
     bool first = true;
+    absl::Status fault;  // It waits until the lines before it have been sent.
     const auto produce = [&](Request& request, Batch& batch) -> absl::StatusOr<bool> {
       request = settings;
       // A request without items shows at once whether the server takes the settings.
       if (std::exchange(first, false)) return true;
-      WEFT_RETURN_IF_ERROR(Fill(reader, request, batch));
+      if (fault.ok()) fault = Fill(reader, request, batch);
+      if (keep_requests) batch.request = request;
       if (!batch.line_numbers.empty()) return true;
+      WEFT_RETURN_IF_ERROR(fault);
       WEFT_RETURN_IF_ERROR(reader.status());
       return false;
     };
@@ -97,17 +100,14 @@ struct LineFilter {
   absl::Status Fill(LineReader& reader, Request& request, Batch& batch) const {
     for (size_t bytes = 0; reader.Next();) {
       if (check) WEFT_RETURN_IF_ERROR(check(reader));
+      if (add_more) WEFT_RETURN_IF_ERROR(add_more(request));
       batch.line_numbers.push_back(reader.line_number());
       bytes += reader.line().size();
       add(reader, request);
-      if (add_more) {
-        WEFT_RETURN_IF_ERROR(add_more(request));
-        bytes = request.ByteSizeLong();
-      }
+      if (add_more) bytes = request.ByteSizeLong();
       const bool full = batch.line_numbers.size() >= static_cast<size_t>(lines_per_request);
       if (full || bytes >= kBytesPerRequest || !reader.Ready()) break;
     }
-    if (keep_requests) batch.request = request;
     return absl::OkStatus();
   }
 };

@@ -50,6 +50,12 @@ absl::Status RunModels(const ModelsFlags& flags) {
   if (!response.ok()) return connection.Explain(response.status());
   std::string text;
   for (const v1::ModelDescription& model : response->models()) {
+    const std::string& pinned = connection.model_version();
+    if (!pinned.empty() && pinned != model.version()) {
+      return absl::FailedPreconditionError(absl::StrCat("the model ", Quote(model.name()),
+                                                        " is version ", model.version(), ", not ",
+                                                        Quote(pinned)));
+    }
     text += flags.json ? JsonLine(model) : DescribeForTerminal(model);
   }
   return WriteFile("-", text);

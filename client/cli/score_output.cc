@@ -1,6 +1,7 @@
 #include "client/cli/score_output.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <utility>
 
@@ -131,17 +132,22 @@ class PairOutput final : public ScoreOutput {
   }
 
  private:
+  static void AppendJsonValue(double value, std::string& out) {
+    if (std::isfinite(value)) return AppendFeatureValue(value, out);
+    out += "null";
+  }
+
   static void AppendJson(const EntryScores& scores, std::string& out) {
     out += R"({"features": {)";
     for (const NamedValues& feature : scores.added) {
       absl::StrAppend(&out, &feature != scores.added.data() ? ", " : "", JsonString(feature.name),
                       ": ");
-      AppendFeatureValue(feature.values.front(), out);
+      AppendJsonValue(feature.values.front(), out);
     }
     absl::StrAppend(&out, R"(}, "unreachable": )", scores.unreachable ? "true" : "false");
     if (scores.total) {
       out += R"(, "total": )";
-      AppendFeatureValue(*scores.total, out);
+      AppendJsonValue(*scores.total, out);
     }
     out += '}';
   }

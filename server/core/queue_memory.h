@@ -26,7 +26,7 @@ class QueueMemory {
     absl::Status Resize(size_t bytes);
 
     // For a response, whose size has a limit of its own. Fails, as overload, only if the other
-    // shares hold over half. So a call that is alone always finishes.
+    // shares hold over half. So a request that is alone always finishes.
     absl::Status Grow(size_t bytes);
 
     // For memory that is taken already.

@@ -161,6 +161,9 @@ def test_read_weights(tmp_path: Path) -> None:
     path = tmp_path / "weights"
     path.write_text("# Tuned.\r\nLM= 0.5  # the LM\r\nTM= 1 -2e-1\r\n\\#a_#= 3\r\n")
     assert weft.read_weights(path) == {"LM": [0.5], "TM": [1, -0.2], "#a_#": [3]}
-    path.write_text("LM= 1\nTM= 0,5\n")
-    with pytest.raises(ValueError, match="weights:2"):
-        weft.read_weights(path)
+    path.write_text("[feature]\nKENLM name=LM\n[weight]\nTM= 1\nTM= 2\n[threads]\n4\n")
+    assert weft.read_weights(path) == {"TM": [1, 2]}
+    for second in ("TM= 0,5", "TM= nan", "LM= 1 2"):
+        path.write_text(f"LM= 1\n{second}\n")
+        with pytest.raises(ValueError, match="weights:2"):
+            weft.read_weights(path)

@@ -196,6 +196,15 @@ def test_load_says_why_it_failed(tmp_path: Path) -> None:
         weft.load(tmp_path, program=tmp_path / "absent")
 
 
+def test_load_ignores_a_services_tokens(
+    arpa: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    (tmp_path / "tokens").write_text("test-token\n")
+    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(tmp_path))
+    with weft.load(arpa, threads=1) as client:
+        assert client.lm("a").log10 < 0
+
+
 def test_load_logs_the_servers_warnings(arpa: Path, caplog: pytest.LogCaptureFixture) -> None:
     arpa.write_text(ARPA.replace("-0.5\ta b", "0.5\ta b"))
     with caplog.at_level(logging.WARNING, "weft"), weft.load(arpa, threads=1):

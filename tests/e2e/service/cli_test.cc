@@ -47,8 +47,35 @@ TEST(Cli, TranslateDrawsOnHintsAndShowsThem) {
       {"--hints", folder.Write("two", "0 ||| a ||| F0= 1 ||| 1\n0 ||| b ||| F0= 1 ||| 1\n"),
        "--server-flag=--max-hints=1"},
       "the cat\n");
-  EXPECT_TRUE(Contains(many.err, "max-hints"));
+  EXPECT_TRUE(Contains(many.err, "is 2; the limit max-hints is 1"));
   EXPECT_EQ(TranslateToy({"--hints", lines}, "the cat\n" + source).status, 1);
+  const Outcome broken = TranslateToy({"--hints", "-", folder.Write("source", source)},
+                                      ReadBytes(list) + "1 ||| a ||| F0= x ||| y\n");
+  EXPECT_EQ(broken.status, 1);
+  EXPECT_EQ(broken.out, "le chat voit un abc .\n") << "what came before the fault is answered";
+}
+
+TEST(Cli, ModelsChecksAPinnedVersion) {
+  const std::vector<std::string> call = {"weft", "models", "--load", ToyModel()};
+  const auto pinned = [](std::vector<std::string> flags, const std::string& version) {
+    flags.push_back("--model-version=" + version);
+    return RunWeft(flags);
+  };
+  const Outcome other = pinned(call, "0bad");
+  ASSERT_TRUE(IsOneLineFailure(other, 1, "not \"0bad\""));
+  const size_t version = other.err.find("is version ") + 11;
+  EXPECT_EQ(pinned(call, other.err.substr(version, other.err.find(',') - version)).out,
+            RunWeft(call).out);
+}
+
+TEST(Cli, ATotalThatIsNotFiniteIsNullInJson) {
+  const TempDir folder;
+  const Outcome outcome =
+      RunWeft({"weft", "score", "--load", ToyModel(), "--json", "--features=Length", "--source",
+               folder.Write("s", "the cat\n"), "--target", folder.Write("t", "le chat\n"),
+               "--weights", folder.Write("w", "Length= 1e308\n")});
+  EXPECT_EQ(outcome.out, R"({"features": {"Length": 2}, "unreachable": false, "total": null})"
+                         "\n");
 }
 
 TEST(Cli, AFileMayFollowAFlagThatIsAList) {

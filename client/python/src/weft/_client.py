@@ -127,10 +127,11 @@ class Client:
         """
         check_options(options, TranslateOptions.__optional_keys__)
         nbest = options.get("nbest", 1)
+        search = options.get("search")
         settings = pb.TranslateRequest(
             nbest=nbest,
             engine=options.get("engine"),
-            search=_inputs.search_message(options["search"]) if "search" in options else None,
+            search=None if search is None else _inputs.search_message(search),
             weights=_inputs.feature_messages(options.get("weights")),
             glossary=_inputs.glossary_messages(options.get("glossary", ())),
             no_memory=options.get("no_memory", False),

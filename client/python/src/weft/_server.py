@@ -53,10 +53,13 @@ class PrivateServer:
         self._processes: list[subprocess.Popen[bytes]] = []
         self.stop = weakref.finalize(self, _clean_up, os.getpid(), self._processes, folder)
 
+        # The server would demand the tokens of a systemd service that this process belongs to.
+        environment = {k: v for k, v in os.environ.items() if k != "CREDENTIALS_DIRECTORY"}
         # In sessions of their own, so that Ctrl-C at a prompt leaves them running.
         with self._log.open("wb") as log:
             server = subprocess.Popen(
                 [*command, f"--listen={self.address}"],
+                env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
