@@ -73,9 +73,9 @@ struct TextLayout;
 struct PreparedText {
   // None for blank text. Those of ICU branches and of attributes follow those around them.
   std::vector<PreparedSentence> sentences;
-  // Null in one that is made by hand: Finish() then has only the tokens to go by.
+  // Null for tokenised text: Finish() then has only the tokens to go by.
   std::shared_ptr<const TextLayout> layout;
-  std::vector<TextSpan> spans = {};  // Of the tokens of a tokenised text, which has no layout.
+  std::vector<TextSpan> spans = {};  // Of the tokens, where there is no layout.
 };
 
 // An engine's output for one prepared sentence.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -131,12 +132,18 @@ class Adapter {
     const std::vector<Item> items = ItemsOf(target_, target_side_.numbers);
     if (wanted.size() != stored.size()) return false;
     const auto matches = MatchOccurrences(IdentitiesOf(stored), IdentitiesOf(items));
+    // Where stored numbers have the same digits, nothing shows which is which in the translation.
+    std::map<absl::string_view, std::set<absl::string_view>> replacements;
+    for (size_t i = 0; i < wanted.size(); ++i) {
+      if (wanted[i].number) replacements[stored[i].identity].insert(wanted[i].number->written);
+    }
     size_t last_ordered = 0;
     for (size_t i = 0; i < wanted.size(); ++i) {
       if (wanted[i].kind != stored[i].kind) return false;
       const bool same = wanted[i].number ? wanted[i].number->written == stored[i].number->written
                                          : wanted[i].identity == stored[i].identity;
       if (!same && (wanted[i].kind == Item::kFixed || !matches[i])) return false;
+      if (!same && wanted[i].number && replacements[stored[i].identity].size() > 1) return false;
       if (wanted[i].kind == Item::kSpan && matches[i] && IsOrderedSpan(wanted[i].identity) &&
           std::exchange(last_ordered, *matches[i]) > *matches[i]) {
         return false;

@@ -50,6 +50,7 @@ struct Recaller::Query {
   std::string composed;  // Its original, with accents as the memory has them.
   std::vector<std::string> terms;
   bool is_sentence = false;  // Then its tags may be placed anew.
+  bool corrections_only = false;
 };
 
 std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& pair) const {
@@ -106,6 +107,7 @@ std::optional<FinishedText> Recaller::Recall(const Query& query) const {
         rank = exact                                  ? kCorrected
                : DigitsIn(pair.source, " ") == digits ? kCorrectedAlike
                                                       : kCorrectedOtherNumber;
+      if (query.corrections_only && rank > kCorrectedAlike) continue;
       candidates.push_back({rank, std::move(pair)});
     }
   }
@@ -142,13 +144,19 @@ std::optional<FinishedText> Recaller::RecallText(const PreparedText& text) const
   });
   std::optional<FinishedText> recalled = Recall(query);
   if (!recalled) return std::nullopt;
+  query.corrections_only = true;
+  if (memory_.corrections && text.sentences.size() > 1 && !Recall(query)) {
+    for (const auto& sentence : RecallSentences(text, /*corrections_only=*/true)) {
+      if (sentence != nullptr) return std::nullopt;
+    }
+  }
   CountCodePoints(source.original(), recalled->source_spans);
   CountCodePoints(recalled->text, recalled->target_spans);
   return recalled;
 }
 
 std::vector<std::shared_ptr<const FinishedText>> Recaller::RecallSentences(
-    const PreparedText& text) const {
+    const PreparedText& text, bool corrections_only) const {
   std::vector<std::shared_ptr<const FinishedText>> all;
   if (text.layout == nullptr) {
     all.resize(text.sentences.size());
@@ -160,7 +168,8 @@ std::vector<std::shared_ptr<const FinishedText>> Recaller::RecallSentences(
     AnalyzedText alone;
     processor_.analyzer(Side::kSource).Analyze(original, alone, part.source->context);
     if (!alone.insets.empty() || !part.replaced_tags.empty()) return;
-    if (auto recalled = Recall({alone, Normalize(original), sentence.terms, true})) {
+    if (auto recalled =
+            Recall({alone, Normalize(original), sentence.terms, true, corrections_only})) {
       slot = std::make_shared<FinishedText>(*std::move(recalled));
     }
   });

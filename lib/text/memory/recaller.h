@@ -28,11 +28,13 @@ class Recaller {
   Recaller(const TextProcessor& processor, const TranslationMemory& memory, TokenLinker linker)
       : processor_(processor), memory_(memory), linker_(std::move(linker)) {}
 
+  // Nothing if the text is only in the corpus, and one of its sentences has a correction.
   std::optional<FinishedText> RecallText(const PreparedText& text) const;
 
   // A TranslatedSentence::recalled for each sentence; null where the memory has none. Their spans
   // count bytes, and are for Finish() alone.
-  std::vector<std::shared_ptr<const FinishedText>> RecallSentences(const PreparedText& text) const;
+  std::vector<std::shared_ptr<const FinishedText>> RecallSentences(
+      const PreparedText& text, bool corrections_only = false) const;
 
  private:
   struct Query;

@@ -113,8 +113,7 @@ class TextWriter {
 
   // Takes its sentences' translations from the front of `translations`.
   FinishedText Run(absl::Span<const TranslatedSentence>& translations) {
-    // Tags count as text, so this is white space alone.
-    if (layout_.sentences.empty() && source_.tags.empty()) return {};
+    if (TrimSpace(source_.original()).empty()) return {};
     const absl::Span<const TranslatedSentence> own =
         translations.subspan(0, layout_.sentences.size());
     translations.remove_prefix(own.size());

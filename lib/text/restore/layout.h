@@ -61,7 +61,7 @@ struct TextLayout {
 
   std::shared_ptr<AnalyzedText> source;
   std::vector<SentenceLayout> sentences;
-  absl::string_view after;         // The last sentence.
+  absl::string_view after;         // What follows the last sentence.
   std::vector<TextLayout> insets;  // One for each of the source's.
   // Tags that a term's translation brings itself. Positions in the text, in order.
   std::vector<const char*> replaced_tags;

@@ -12,6 +12,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/spans.h"
 
 namespace weft {
 namespace {
@@ -125,6 +126,29 @@ bool DoublesApostrophes(absl::string_view text) {
   return doubled && !lone && absl::StrContains(text, "{0") && !absl::StrContains(text, "``");
 }
 
+// Follows the quoted attribute values of the tags that a text writes without escapes.
+class AttributeValues {
+ public:
+  explicit AttributeValues(absl::string_view text) : text_(text) {}
+
+  // Whether the byte at `at` is in such a value. Call it in order, on all that are not escaped.
+  bool Pass(size_t at) {
+    const char c = text_[at];
+    if (at >= tag_end_) {
+      quote_ = 0;
+      if (c == '<') tag_end_ = at + ParseTag(text_.substr(at)).size;
+    } else if (quote_ == 0 ? c == '"' || c == '\'' : c == quote_) {
+      quote_ = quote_ == 0 ? c : '\0';
+    }
+    return quote_ != 0;
+  }
+
+ private:
+  absl::string_view text_;
+  size_t tag_end_ = 0;
+  char quote_ = 0;
+};
+
 }  // namespace
 
 CharacterReference ParseCharacterReference(absl::string_view text) {
@@ -163,14 +187,17 @@ std::vector<TextEdit> Escapes::Undo(absl::string_view text) {
   const bool twice = spelt('\'', "''") || DoublesApostrophes(text);
   const bool double_quote = spelt('"', "\\\"") || UsesBackslashFor(text, '"');
   const bool ascii = AllAre(text, absl::ascii_isascii);
+  AttributeValues values(text);
   for (size_t at = 0; at < text.size();) {
     const absl::string_view rest = text.substr(at);
+    const bool in_value = values.Pass(at);
     CharacterReference escape;
     if ((single && absl::StartsWith(rest, "\\'")) || (twice && absl::StartsWith(rest, "''")) ||
         (double_quote && absl::StartsWith(rest, "\\\""))) {
       escape = {static_cast<char32_t>(rest[1]), 2};
     } else if (rest[0] == '&' || rest[0] == '\\') {
       escape = ParseEscapedCharacter(rest);
+      if (in_value && IsOneOf(escape.code, U"\"'<>")) escape = {};  // It would end the tag.
       html_ |= escape.size > 0 && rest[0] == '&';
       ascii_only_ |= escape.code >= 0x80 && rest[0] == '\\' && ascii;
     }

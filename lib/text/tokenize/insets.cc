@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
@@ -26,11 +27,18 @@ size_t ParseIcuMessage(absl::string_view text, std::vector<InsetSyntax>& branche
   if (!RE2::Consume(&rest, *head, &kind)) return 0;
   int depth = 1;
   size_t begin = 0;
+  bool quotes_brace = false;  // Such a branch is kept as it is, since an engine could unquote it.
   for (size_t at = rest.data() - text.data(); at < text.size() && depth <= kDeepest; ++at) {
+    if (text.substr(at, 3) == "'{'" || text.substr(at, 3) == "'}'") {
+      quotes_brace = true;
+      at += 2;
+    }
     if (text[at] == '{' && ++depth == 2) begin = at + 1;
     if (text[at] != '}') continue;
     if (--depth == 0) return at + 1;
-    if (depth == 1) branches.push_back({text.substr(begin, at - begin), '}', kind != "select"});
+    if (depth == 1 && !std::exchange(quotes_brace, false)) {
+      branches.push_back({text.substr(begin, at - begin), '}', kind != "select"});
+    }
   }
   return 0;
 }

@@ -196,7 +196,7 @@ std::vector<Number> FindNumbers(absl::Span<const Token> tokens, const NumberStyl
     number.begin = at;
     number.written = std::string(token.surface);
     if (at > 0 && token.space.empty() && token.kind == TokenKind::kNumber &&
-        IsAmong(tokens[at - 1].text, "- − + ±") &&
+        IsAmong(tokens[at - 1].text, "- − + ± .") &&
         (at == 1 || !tokens[at - 1].space.empty() || tokens[at - 2].text == "(")) {
       number.sign = tokens[--number.begin].text;
     }
@@ -270,7 +270,9 @@ std::string SpellNumber(const Number& number, bool is_label, const NumberStyle& 
 std::string SpellOrdinal(const Amount& amount, const NumberStyle& style) {
   int32_t value = 0;
   const NumberFormat format = OpenNumberFormat(UNUM_ORDINAL, style.tag);
-  if (format == nullptr || !absl::SimpleAtoi(amount.whole, &value)) return "";
+  if (format == nullptr || !amount.fraction.empty() || !absl::SimpleAtoi(amount.whole, &value)) {
+    return "";
+  }
   std::string text = FromIcu([&](UChar* units, int32_t size, UErrorCode* error) {
     return unum_format(format.get(), value, units, size, nullptr, error);
   });

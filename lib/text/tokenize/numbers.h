@@ -35,8 +35,8 @@ struct Amount {
 struct Number {
   size_t begin = 0;
   size_t end = 0;
-  std::string written;  // As the text has it.
-  std::string sign;
+  std::string written;           // As the text has it.
+  std::string sign;              // Or the point of ".75".
   std::optional<Amount> amount;  // If it starts with one, in the language's own convention.
   std::string suffix;            // What follows the amount: "th", "MB", "-inch".
   bool has_letters = false;
@@ -60,7 +60,7 @@ size_t CountedEnd(const Number& number, absl::Span<const Token> tokens, const La
 // The number as the target's language writes it. A label is copied.
 std::string SpellNumber(const Number& number, bool is_label, const NumberStyle& target);
 
-// "20e" for 20 in French; empty if the locale data has no rule.
+// "20e" for 20 in French; empty for a fraction, or if the locale data has no rule.
 std::string SpellOrdinal(const Amount& amount, const NumberStyle& style);
 
 }  // namespace weft

@@ -140,16 +140,17 @@ class Scanner {
 
   // Bytes in the element that opens here, with others of its name inside it; 0 if it is not closed.
   size_t ElementLength(absl::string_view name) {
+    constexpr int kMostUnclosed = 32;  // Each search that fails has read the rest of the text.
+    if (unclosed_elements_ == kMostUnclosed) return 0;
     int depth = 0;
-    for (size_t at = at_;
-         !unclosed_element_ && (at = text_.find('<', at)) != absl::string_view::npos;) {
+    for (size_t at = at_; (at = text_.find('<', at)) != absl::string_view::npos;) {
       const TagSyntax tag = ParseTag(text_.substr(at));
       at += std::max<size_t>(tag.size, 1);
       if (tag.is_void || !absl::EqualsIgnoreCase(tag.name, name)) continue;
       depth += tag.closes ? -1 : 1;
       if (depth == 0) return at - at_;
     }
-    unclosed_element_ = true;  // Searching again for each would take quadratic time.
+    ++unclosed_elements_;
     return 0;
   }
 
@@ -360,7 +361,7 @@ class Scanner {
   bool block_ = false;       // Whether a block-level tag came since the last token.
   bool double_quote_open_ = false;
   bool single_quote_open_ = false;
-  bool unclosed_element_ = false;
+  int unclosed_elements_ = 0;
   std::vector<std::tuple<absl::string_view, size_t, bool>> open_tags_;
   std::optional<absl::flat_hash_set<std::string>> closed_names_;
 };

@@ -50,6 +50,22 @@ TEST(Escapes, ComeBackInTheInputsStyle) {
   EXPECT_EQ(InFrench("It\\'s the cat", {{"cat", "l'animal"}}), "It’s le l\\'animal");
 }
 
+TEST(Escapes, DoNotEndAnAttribute) {
+  EXPECT_EQ(InFrench(R"x(<a onclick="go(&quot;the&quot;)" id='a&#39;&gt;'>the cat</a>)x"),
+            R"x(<a onclick="go(&quot;the&quot;)" id='a&#39;&gt;'>le chat</a>)x");
+  EXPECT_EQ(Forced("en", "en", R"(<img alt="&quot;a&quot;">)", "“ b ”", "1-1"),
+            R"(<img alt="&quot;b&quot;">)");
+  EXPECT_EQ(InFrench("<a href=&quot;the cat&quot;>cat</a>"),
+            "<a href=&quot;the cat&quot;>chat</a>");
+}
+
+TEST(Escapes, AreKeptInATextWithoutWords) { EXPECT_EQ(InFrench("&nbsp;"), "&nbsp;"); }
+
+TEST(Markup, AnUnclosedElementLeavesTheNextProtected) {
+  EXPECT_EQ(InFrench(R"(<p translate="no">1<p>the <i translate="no">cat</i></p>)"),
+            R"(<p translate="no">1<p>le <i translate="no">cat</i></p>)");
+}
+
 TEST(Markup, FollowsItsWords) {
   const std::vector<std::pair<std::string, std::string>> pairs = {{"**", "**"},
                                                                   {"*", "*"},
@@ -96,6 +112,8 @@ TEST(Insets, AreTranslatedInPlace) {
             "<img src=\"the cat\" alt=\"Le chat\" title='Ouvrir le fichier'>");
   EXPECT_EQ(InFrench("<img translate=\"no\" alt=\"The cat\">"),
             "<img translate=\"no\" alt=\"The cat\">");
+  EXPECT_EQ(InFrench("{g, select, cat {the '{'} other {salt}}"),
+            "{g, select, cat {the '{'} other {sel}}");
   EXPECT_EQ(InFrench("[Cat](cat \"The file\")"), "[Chat](cat \"Le fichier\")");
 }
 
@@ -160,6 +178,8 @@ TEST(Numbers, AreNeitherLostNorChanged) {
   EXPECT_EQ(ForcedFrench("at 10:30", "à 10 h 30", "0-0 1-1 1-2 1-3"), "à 10 h 30");
   EXPECT_EQ(ForcedFrench("add 3-5", "ajoutez 35", "0-0 1-1"), "ajoutez 3-5");
   EXPECT_EQ(ForcedFrench("the 20th cat", "le vingtième chat", "0-0 1-1 2-2"), "le 20e chat");
+  EXPECT_EQ(ForcedFrench("the 99.9th cat", "le 99.9th chat", "0-0 1-1 2-2"), "le 99,9th chat");
+  EXPECT_EQ(InFrench("add .75 salt"), "ajoutez .75 sel");
   EXPECT_EQ(ForcedFrench("in the 1990s", "dans les années 90", "0-0 1-1 2-2 2-3"),
             "dans les années 1990");
 }

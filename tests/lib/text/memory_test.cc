@@ -99,6 +99,22 @@ TEST_F(Memory, ServesSentencesOfALongerTextAndYieldsToAGlossary) {
   EXPECT_EQ(Translate("Open the file.", {{"file", "doc"}}), "Ouvrir le doc. [engine]");
 }
 
+TEST_F(Memory, NeverGuessesBetweenNumbersOfTheSameDigits) {
+  memory_.pairs = Store({{"Add 2 cats to 2", "Dans 2, 2 matous"}, {"1.1 of 11", "sur 11, 1.1"}});
+  EXPECT_EQ(Translate("Add 7 cats to 7"), "Dans 7, 7 matous");
+  EXPECT_TRUE(Contains(Translate("Add 7 cats to 3"), "[engine]"));
+  EXPECT_TRUE(Contains(Translate("2.4 of 30"), "[engine]"));
+}
+
+TEST_F(Memory, ACorrectedSentenceWinsOverAStoredParagraph) {
+  memory_.pairs = Store({{"Open. The cat.", "Ouvert. Le matou."}, {"Add. Salt.", "Du sel."}});
+  memory_.corrections = Store({{"Open.", "Ouvrez."}});
+  EXPECT_EQ(Translate("Open. The cat."), "Ouvrez. Le chat. [engine]");
+  EXPECT_EQ(Translate("Add. Salt."), "Du sel.");
+  memory_.corrections = Store({{"Open. The cat.", "Au chat !"}, {"Open.", "Ouvrez."}});
+  EXPECT_EQ(Translate("Open. The cat."), "Au chat !");
+}
+
 TEST_F(Memory, CorrectionsWin) {
   memory_.pairs =
       Store({{"Open", "Ouvert"}, {"Open", "Ouvert"}, {"_Open", "_Ouvert"}, {"5 cats", "5 kotów"}});
