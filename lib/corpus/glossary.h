@@ -10,7 +10,7 @@
 
 namespace weft {
 
-// Terms from a file of any format that ReadParallelFiles() takes, usually two columns.
+// Terms from a file of any format that SpoolCorpus() takes, usually two columns.
 absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
                                                const std::string& source_language,
                                                const std::string& target_language,

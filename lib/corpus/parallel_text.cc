@@ -227,14 +227,6 @@ absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
   return text;
 }
 
-absl::StatusOr<PairSpool> SpoolParallelFiles(const std::vector<std::string>& paths,
-                                             const std::string& source_language,
-                                             const std::string& target_language,
-                                             const InputOptions& options,
-                                             const std::filesystem::path& folder) {
-  return SpoolCorpus({"", "", paths, source_language, target_language, options}, folder);
-}
-
 absl::StatusOr<ParallelText> ReadCorpus(const CorpusRequest& request) {
   return HoldWhole(SpoolCorpus(request, ""));
 }
@@ -242,19 +234,6 @@ absl::StatusOr<ParallelText> ReadCorpus(const CorpusRequest& request) {
 absl::string_view BilingualFormat(absl::string_view start) {
   if (LooksLikeMo(start)) return "MO";
   return LooksLikePo(start) ? "PO" : BilingualXmlFormat(start);
-}
-
-absl::StatusOr<ParallelText> ReadLinePairs(const std::string& source_path,
-                                           const std::string& target_path,
-                                           const InputOptions& options) {
-  return HoldWhole(SpoolLinePairs(source_path, target_path, options, ""));
-}
-
-absl::StatusOr<ParallelText> ReadParallelFiles(const std::vector<std::string>& paths,
-                                               const std::string& source_language,
-                                               const std::string& target_language,
-                                               const InputOptions& options) {
-  return HoldWhole(SpoolParallelFiles(paths, source_language, target_language, options, ""));
 }
 
 }  // namespace weft

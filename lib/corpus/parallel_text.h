@@ -24,7 +24,8 @@ struct CorpusRequest {
   bool empty() const { return source.empty() && paths.empty(); }
 };
 
-// The two files' pairs come first. See Spool for `folder`.
+// `paths` are files or folders of any format in formats/formats.h, told by content. The two files'
+// pairs come first. See Spool for `folder`.
 absl::StatusOr<PairSpool> SpoolCorpus(const CorpusRequest& request,
                                       const std::filesystem::path& folder);
 
@@ -39,26 +40,12 @@ absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
                                          const InputOptions& options,
                                          const std::filesystem::path& folder);
 
-// Files or folders of any format in formats/formats.h, told by content.
-absl::StatusOr<PairSpool> SpoolParallelFiles(const std::vector<std::string>& paths,
-                                             const std::string& source_language,
-                                             const std::string& target_language,
-                                             const InputOptions& options,
-                                             const std::filesystem::path& folder);
-
-// The same in memory, for a text that is known to be small.
+// SpoolCorpus() in memory, for a text that is known to be small.
 struct ParallelText {
   std::vector<std::string> files;
   std::vector<TextPair> pairs;
 };
 absl::StatusOr<ParallelText> ReadCorpus(const CorpusRequest& request);
-absl::StatusOr<ParallelText> ReadLinePairs(const std::string& source_path,
-                                           const std::string& target_path,
-                                           const InputOptions& options = {});
-absl::StatusOr<ParallelText> ReadParallelFiles(const std::vector<std::string>& paths,
-                                               const std::string& source_language,
-                                               const std::string& target_language,
-                                               const InputOptions& options = {});
 
 }  // namespace weft
 

@@ -62,8 +62,8 @@ class Emissions {
     constexpr int kShift = kQuantized ? ShortLog::kBits : 0;
     constexpr size_t kHead = CellsOf(0, kQuantized);
     float log10 = 0;
-    // A block lies before the one that leads to it. Checking that here spares loading a walk of
-    // all.
+    // A block lies before the one that leads to it. That is checked here, so that Load() need
+    // not scan every block.
     size_t end = blocks_.size();
     for (size_t at = blocks_by_ngram_[ngram]; at != 0 && at + kHead < end;
          end = at, at = blocks_[at + kHead - 1]) {

@@ -23,8 +23,9 @@ enum class Smoothing { kKneserNey, kWittenBell };  // Both interpolated; Kneser-
 enum class NgramLayout {
   kFast,
   kCompact,  // The same scores from half the bytes, but slower.
-  // As fast, from two thirds of the bytes: each log10 is rounded to 0.01. A model with over two
-  // million words, or 98,000 after one word, gets the fast layout instead.
+  // As fast, from two thirds of the bytes: each log10 is rounded to 0.01, within ShortLog's
+  // range. A model with over two million words, or 98,000 after one word, gets the fast layout
+  // instead.
   kQuantized,
 };
 

@@ -39,7 +39,7 @@ class PackedTrie {
   class Column {
    public:
     static Column Build(size_t size, absl::FunctionRef<uint32_t(size_t)> value);
-    // Values are read as below `limit` whatever the part holds, which spares loading a pass.
+    // Values are read as below `limit` whatever the part holds, so Load() need not scan them.
     static absl::StatusOr<Column> Load(const PartReader& part, size_t size, uint64_t limit);
     void Save(const PartWriter& part) const;
 

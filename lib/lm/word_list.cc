@@ -84,7 +84,12 @@ std::vector<std::string> WordsInColumn(const std::vector<WordRow>& rows, WordCol
     if (row.size() == 1 && !IsFigure(row[0])) words.emplace_back(row[0]);
     if (row.size() < column.width) continue;
     const bool heading = &row == rows.data() && std::none_of(row.begin(), row.end(), IsFigure);
-    if (!heading) words.emplace_back(row[column.position]);
+    if (heading) continue;
+    words.emplace_back(row[column.position]);
+    // A wider row has a phrase, as in "ice cream 8".
+    for (size_t more = 1; more <= row.size() - column.width; ++more) {
+      if (!IsFigure(row[column.position + more])) words.emplace_back(row[column.position + more]);
+    }
   }
   const auto is_key = [](const std::string& word) { return absl::EndsWith(word, ":"); };
   if (std::all_of(words.begin(), words.end(), is_key)) {
@@ -98,6 +103,7 @@ std::vector<std::string> WordsInColumn(const std::vector<WordRow>& rows, WordCol
   return words;
 }
 
+// Nothing if it is not a JSON object, and no words if it is one of another kind.
 std::optional<std::vector<std::string>> JsonWords(const std::vector<std::string>& lines) {
   if (lines.empty() || !absl::StartsWith(lines.front(), "{")) return std::nullopt;
   const std::string text = absl::StrJoin(lines, "\n");
@@ -107,6 +113,7 @@ std::optional<std::vector<std::string>> JsonWords(const std::vector<std::string>
   std::vector<std::string> words;
   words.reserve(object.MemberCount());
   for (const auto& member : object.GetObject()) {
+    if (!member.value.IsNumber()) return std::vector<std::string>();
     words.push_back(Normalize({member.name.GetString(), member.name.GetStringLength()}));
   }
   return words;
@@ -137,7 +144,10 @@ absl::StatusOr<Vocabulary> ReadWordList(const std::string& path, const InputOpti
   while (reader.Next()) lines.emplace_back(reader.line());
   WEFT_RETURN_IF_ERROR(reader.status());
   const std::vector<std::string> listed = ListedWords(lines, reader.name());
-  if (listed.empty()) return absl::InvalidArgumentError(reader.name() + ": the file has no words");
+  if (listed.empty()) {
+    return absl::InvalidArgumentError(
+        reader.name() + R"(: the file has no words; give one a line, or JSON of "word": id pairs)");
+  }
   VocabularyBuilder words;
   for (const std::string& field : listed) {
     for (const std::string& word : SplitTokens(field)) {

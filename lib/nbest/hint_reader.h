@@ -21,8 +21,9 @@ struct ListedHint {
 };
 
 // Gives the hints of one sentence after another, from an n-best list of any format or from text
-// with a line for each sentence. A list in order is streamed; any other is held in memory, and
-// unless it is fairseq's must be a file. Not thread-safe.
+// with a line for each sentence. A list whose ids are in order is streamed, as is one with
+// `per_sentence`. Any other may be held in memory; if its ids are out of order it must be a file,
+// or fairseq's. Not thread-safe.
 class HintReader {
  public:
   // Set `options.count_sentences`, as with LineCounter(), if the source can be counted: a list

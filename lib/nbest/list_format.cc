@@ -67,7 +67,7 @@ std::optional<ListFormat> FormatOfLines(absl::string_view first, LookaheadLines&
   if (MosesLineId(first) && !StartsWithAScoreOfZero(first, lines, options)) {
     return ListFormat::kMoses;
   }
-  if (SplitFairseqLine(first)) return ListFormat::kFairseq;
+  if (SplitFairseqLine(first) && absl::StrContains(first, '\t')) return ListFormat::kFairseq;
   if (LooksLikeSockeyeLine(first)) return ListFormat::kSockeye;
   if (MostLinesAre(ParseScoreBarsText, first, lines)) return ListFormat::kScoreBarsText;
   if (MostLinesAre(ParseTextTabScore, first, lines)) return ListFormat::kTextTabScore;

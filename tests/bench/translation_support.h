@@ -7,10 +7,10 @@
 
 #include "base/parallel/threads.h"
 #include "base/progress.h"
-#include "corpus/parallel_text.h"
 #include "engines/common/loaded_parts.h"
 #include "io/line_reader.h"
 #include "metrics/bleu.h"
+#include "tests/support/read_corpus.h"
 
 namespace weft {
 

@@ -14,9 +14,9 @@
 #include "cli/json.h"
 #include "corpus/corpus_builder.h"
 #include "corpus/glossary.h"
-#include "corpus/parallel_text.h"
 #include "io/normalize.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/support/read_corpus.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {

@@ -100,7 +100,7 @@ absl::StatusOr<std::optional<CodedColumns>> FindCodedColumns(const Table& table,
     if (a < 0 || static_cast<size_t>(b) >= texts.size() || std::min(letters[a], letters[b]) <= most)
       continue;
     most = std::min(letters[a], letters[b]);
-    best = {{first, second}, {texts[a], texts[b]}};
+    best = {{first, second}, {texts[a], texts[b]}, codes.back().is_ours};
   }
   if (best || rows.size() < 2) return best;
   return sink.Unsuitable("the table has two columns of language codes, but not two of text");

@@ -16,6 +16,7 @@ namespace weft {
 struct CodedColumns {
   std::array<size_t, 2> codes;
   std::array<size_t, 2> texts;
+  bool has_wanted_language = false;
 };
 
 // Nothing for any other table.

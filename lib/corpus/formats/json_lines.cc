@@ -133,7 +133,13 @@ class JsonPairReader {
         roles[side].text = value;
       }
     }
-    return named.size() < 2 && has_role[0] && has_role[1] ? roles : named;
+    // Keys such as "mt" and "sid" are also languages' codes.
+    const auto is_wanted = [&](const Units::Text& text) {
+      return LanguageFit(sink_.source_language, text.language) > 0 ||
+             LanguageFit(sink_.target_language, text.language) > 0;
+    };
+    const bool by_name = named.size() >= 2 && std::any_of(named.begin(), named.end(), is_wanted);
+    return !by_name && has_role[0] && has_role[1] ? roles : named;
   }
 
   PairSink& sink_;

@@ -150,6 +150,19 @@ absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {
   return GuessColumns(table, first_data.value_or(0), sink);
 }
 
+// A header says better than a guess which columns hold the texts. Codes such as "new" and "no" are
+// no languages if it names those, or if they are not the ones that are wanted.
+void FollowHeader(const Table& table, const PairSink& sink, std::optional<CodedColumns>& coded) {
+  const std::optional<Columns> header = ParseHeader(table, 0, false, sink).value_or(std::nullopt);
+  if (!header) return;
+  for (const size_t code : coded->codes) {
+    if (code == header->source || code == header->target) return;
+  }
+  const auto [first, second] = std::minmax(header->source, header->target);
+  coded->texts = {first, second};
+  if (!header->source_tag.empty() || !coded->has_wanted_language) coded.reset();
+}
+
 // A glossary's "# A comment". A row that starts with a number sign has a tab, or no space after it.
 bool IsComment(absl::string_view line) {
   return absl::StartsWith(line, "#") && !absl::StrContains(line, '\t') &&
@@ -224,7 +237,8 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
 }  // namespace
 
 absl::Status ReadRows(const Spool& text, const Table& table, PairSink& sink) {
-  WEFT_ASSIGN_OR_RETURN(const std::optional<CodedColumns> coded, FindCodedColumns(table, sink));
+  WEFT_ASSIGN_OR_RETURN(std::optional<CodedColumns> coded, FindCodedColumns(table, sink));
+  if (coded) FollowHeader(table, sink, coded);
   if (coded) return ReadCodedRows(text, table, *coded, sink);
   WEFT_ASSIGN_OR_RETURN(const Columns columns, FindColumns(table, sink));
   sink.source_tag = columns.source_tag;

@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
-#include "corpus/parallel_text.h"
+#include "tests/support/read_corpus.h"
 #include "tests/support/support.h"
 
 namespace weft {

@@ -31,6 +31,9 @@ TEST_F(CorpusFiles, ReadsRowsThatNameTheirLanguages) {
        {TeaLines("eng\tfra\t$0\t$1"), TeaLines("fra\teng\t$1\t$0"),
         TeaLines("7\teng\t$0\t9\tfra\t$1"), TeaLines("$0\ten\t$1\tfr"),
         "from,to,src,tgt\n" + TeaLines("en,fr,\"$0\",\"$1\""),
+        "source_lang\ttarget_lang\tkey\tsource\ttarget\n" + TeaLines("en\tfr\tmenu.open\t$0\t$1"),
+        "en\tfr\tstatus\treviewed\n" + TeaLines("$0\t$1\tnew\tno"),
+        "source\ttarget\tstatus\treviewed\n" + TeaLines("$0\t$1\tnew\tno"),
         TeaLines("eng\tfra\t$0\t$1") + "eng\tdeu\tYes\tJa\n",
         "%20240101~120000\t%User ID,AB\t%TU=3\t%EN-US\t%Wordfast TM\t%FR-FR\t%---\n" +
             TeaLines("20240101~120000\tAB\t0\tEN-US\t$0\tFR-FR\t$1\tEL\t"),
@@ -46,6 +49,7 @@ TEST_F(CorpusFiles, ReadsJsonLines) {
   for (const char* pattern :
        {R"({"id": "7", "translation": {"fr": "$1", "de": "x", "en": "$0"}})",
         R"({"en": "$0", "fr": "$1", "score": 1})", R"({"source": "$0", "target": "$1", "id": "a"})",
+        R"({"source": "$0", "target": "$1", "mt": "x", "sid": "y"})",
         R"({"eng_Latn": "$0", "fra_Latn": "$1"})",
         R"({"src_lang": "fr", "tgt_lang": "en", "src": "$1", "tgt": "$0"})"}) {
     EXPECT_EQ(Must(Read(TeaLines(pattern))), TeaPairs()) << pattern;

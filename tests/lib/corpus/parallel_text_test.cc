@@ -264,7 +264,8 @@ TEST_F(CorpusFiles, ALargeTextComesBackFromItsSpoolInOrder) {
                                    folder_.Path())),
                1);
   expect_pairs(
-      Must(SpoolParallelFiles({folder_.Write("table", table)}, "en", "fr", {}, folder_.Path())), 2);
+      Must(SpoolCorpus({"", "", {folder_.Write("table", table)}, "en", "fr", {}}, folder_.Path())),
+      2);
 }
 
 TEST_F(CorpusFiles, ATabOrBarsInsideQuotedCellsAreText) {

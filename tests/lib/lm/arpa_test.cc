@@ -210,6 +210,7 @@ TEST(WordListTest, TakesTheColumnOfWords) {
            "the 7\ncat\n\n",
            "<eps> 0\nthe 1\n7 2\ncat 3\n#0 4\n<s> 5\n",
            "<unk>\t0\nthe\t-3.5\n7\t-4\ncat\t-1e1\n",
+           "the 90\n7 12\nthe 5\nthe cat 8\n",
            "2 the 90\n3 7 12\n4 cat 5\n",
            "     90 the\n     12 7\n      5 cat\n",
            "word count\nthe 90\n7 12 #fairseq:overwrite\ncat 5\n",
@@ -221,6 +222,8 @@ TEST(WordListTest, TakesTheColumnOfWords) {
     EXPECT_EQ(words.FindAll({"the", "7", "cat"}), Ids({3, 4, 5})) << file;
     EXPECT_EQ(words.size(), 6) << file;
   }
+  const std::string tokenizer = R"({"version": "1.0", "model": {"vocab": {"the": 0}}})";
+  EXPECT_TRUE(FailsWith(ReadWordList(folder.Write("words", tokenizer), {}), {"id pairs"}));
 }
 
 }  // namespace

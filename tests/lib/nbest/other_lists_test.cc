@@ -154,6 +154,7 @@ absl::StatusOr<std::string> ReadHints(const std::string& list, int sentences,
 }
 
 TEST(HintReader, GivesEachSentenceItsOwnInOrder) {
+  EXPECT_EQ(Must(ReadHints("F-16\nb\n", 2)), "[F-16;][b;]");
   EXPECT_EQ(Must(ReadHints("a@@ b\n\nc\n", 3)), "[ab;][][c;]");
   EXPECT_EQ(Must(ReadHints("a\nb\nc\nd\n", 2, ForSentences(2))), "[a;b;][c;d;]");
   EXPECT_EQ(Must(ReadHints("a\t-1\nb\t-inf\n", 1, PerSentence(2))), "[a-1;b;]");

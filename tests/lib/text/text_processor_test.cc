@@ -9,8 +9,8 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "base/random.h"
-#include "corpus/parallel_text.h"
 #include "tests/lib/text/toy_engine.h"
+#include "tests/support/read_corpus.h"
 #include "tests/support/support.h"
 #include "text/tokens.h"
 
