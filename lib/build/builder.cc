@@ -1,11 +1,15 @@
 #include "build/builder.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <optional>
 #include <set>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "base/log.h"
 #include "base/memory/memory_budget.h"
 #include "base/progress.h"
@@ -25,13 +29,20 @@ bool IsAmong(const std::string& name, const std::vector<std::string>& names) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
 
+bool HasStage(const std::vector<Stage>& stages, const std::string& name) {
+  return std::any_of(stages.begin(), stages.end(),
+                     [&](const Stage& stage) { return stage.name == name; });
+}
+
 // The stages that the engines need, in the order in which they run, with their options checked.
 absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
                                               const std::vector<std::string>& engines) {
   std::set<std::string> wanted(engines.begin(), engines.end());
   wanted.insert("lm");
-  const auto is_built = [&](const std::string& engine) { return IsAmong(engine, engines); };
   std::vector<Stage> stages;
+  const auto is_built = [&](const std::string& engine) {
+    return IsAmong(engine, engines) || HasStage(stages, engine);
+  };
   for (auto stage = all.rbegin(); stage != all.rend(); ++stage) {
     if (wanted.erase(stage->name) == 0 &&
         std::none_of(stage->serves.begin(), stage->serves.end(), is_built))
@@ -42,6 +53,30 @@ absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
   }
   if (wanted.empty()) return stages;
   return absl::NotFoundError(absl::StrCat("no engine is called ", Quote(*wanted.begin())));
+}
+
+// Of what the model at --out, or the one that is reused, has and the new one will lack.
+void WarnOfLosses(const BuildOptions& options, const std::vector<Stage>& all,
+                  const std::vector<Stage>& planned) {
+  const Manifest earlier = ReadManifest(options.out).value_or(Manifest());
+  const Manifest reused =
+      options.reuse.empty() ? Manifest() : ReadManifest(options.reuse).value_or(Manifest());
+  const Manifest::Part* corrections = earlier.FindPart(kCorrectionsPart);
+  const Manifest::Part* kept = reused.FindPart(kCorrectionsPart);
+  if (corrections != nullptr &&
+      (kept == nullptr || kept->digest.checksum != corrections->digest.checksum)) {
+    LogWarning(absl::StrCat(options.out,
+                            ": its corrections will not be in the new model; give their files to "
+                            "--corpus, or to `weft-train remember` again"));
+  }
+  std::vector<std::string> left_out;
+  for (const Manifest::Part& part : reused.parts) {
+    if (HasStage(all, part.name) && !HasStage(planned, part.name)) left_out.push_back(part.name);
+  }
+  if (!left_out.empty()) {
+    LogWarning(absl::StrCat(options.reuse, ": with this --engines and --quality, the new model ",
+                            "will not have its ", absl::StrJoin(left_out, ", ")));
+  }
 }
 
 std::map<std::string, uint64_t> CountCorpus(const TrainingData& data) {
@@ -73,20 +108,21 @@ class Builder {
             absl::StrCat(options_.reuse, ": cannot be reused, as it was trained on other text"));
       }
     }
-    const auto save_text = [&](const PartWriter& part) {
-      SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
-      return absl::OkStatus();
-    };
-    WEFT_ASSIGN_OR_RETURN(folder_, SharedFolder::Open(options_.out, start, save_text, options_.comm,
-                                                      options_.checkpoint_seconds));
-    if (const auto pairs = std::move(data_.pairs_to_keep);
-        pairs != nullptr && folder_->manifest().FindPart(kMemoryPart) == nullptr) {
-      const auto save_pairs = [&](const PartWriter& part) {
+    // A resumed build writes these again: case and the glossary can change while no token does.
+    const auto pairs = std::move(data_.pairs_to_keep);
+    const auto add_texts = [&](FolderWriter& writer) {
+      WEFT_RETURN_IF_ERROR(writer.AddPart(kTextPart, [&](const PartWriter& part) {
+        SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
+        return absl::OkStatus();
+      }));
+      if (pairs == nullptr) return absl::OkStatus();
+      return writer.AddPart(kMemoryPart, [&](const PartWriter& part) {
         return PairStore::Write(*pairs, data_.text.analyzer(Side::kSource), options_.comm.threads(),
                                 part);
-      };
-      WEFT_RETURN_IF_ERROR(folder_->AddPart(kMemoryPart, save_pairs, /*together=*/false));
-    }
+      });
+    };
+    WEFT_ASSIGN_OR_RETURN(folder_, SharedFolder::Open(options_.out, start, add_texts, options_.comm,
+                                                      options_.checkpoint_seconds));
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(kTextPart));
     return LoadTextPart(part, loaded_);
   }
@@ -143,7 +179,7 @@ class Builder {
         !options_.has_dev_set() && data_.dev_source.size() == data_.corpus.size();
     if (data_.dev_source.size() < kFewestPairsToTune || dev_is_training) {
       LogWarning(absl::StrCat(name, " keeps its default weights: tuning needs a dev set of ",
-                              kFewestPairsToTune, " pairs"));
+                              kFewestPairsToTune, " pairs that are not training text"));
       return absl::OkStatus();
     }
     std::vector<Sentence> sources;
@@ -163,22 +199,26 @@ class Builder {
   }
 
   absl::StatusOr<Manifest> Finish() {
-    WEFT_RETURN_IF_ERROR(KeepCorrections());
+    // The reused model's corrections are taken as they are now, and none can be added meanwhile.
+    int lock = -1;
+    if (!options_.reuse.empty() && options_.comm.is_root()) {
+      WEFT_ASSIGN_OR_RETURN(lock, LockModelFolder(options_.reuse));
+    }
+    const absl::Cleanup unlock = [lock] {
+      if (lock >= 0) close(lock);
+    };
+    if (!options_.reuse.empty()) {
+      options_.comm.Barrier();
+      WEFT_ASSIGN_OR_RETURN(reused_, ReadManifest(options_.reuse));
+    }
+    if (const Manifest::Part* part = reused_.FindPart(kCorrectionsPart)) {
+      WEFT_RETURN_IF_ERROR(folder_->CopyPart(options_.reuse, *part));
+    }
     WEFT_RETURN_IF_ERROR(folder_->Commit());
     return folder_->manifest();
   }
 
  private:
-  // Those of the model that is reused.
-  absl::Status KeepCorrections() {
-    if (const Manifest::Part* part = reused_.FindPart(kCorrectionsPart)) {
-      return folder_->manifest().FindPart(kCorrectionsPart) != nullptr
-                 ? absl::OkStatus()
-                 : folder_->CopyPart(options_.reuse, *part);
-    }
-    return absl::OkStatus();
-  }
-
   bool CanReuse(const Stage& stage) const {
     return reused_.FindPart(stage.name) != nullptr && !IsAmong(stage.name, options_.retrain) &&
            std::all_of(stage.needs.begin(), stage.needs.end(),
@@ -213,13 +253,9 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
                                        const std::vector<Stage>& all_stages,
                                        const std::vector<PartLoader>& loaders) {
   WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(all_stages, options.engines));
-  if (options.comm.is_root()) WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
-  if (const absl::StatusOr<Manifest> earlier = ReadManifest(options.out);
-      options.comm.is_root() && options.reuse.empty() && earlier.ok() &&
-      earlier->FindPart(kCorrectionsPart) != nullptr) {
-    LogWarning(absl::StrCat(options.out,
-                            ": its corrections will not be in the new model; give their files to "
-                            "--corpus, or to `weft-train remember` again"));
+  if (options.comm.is_root()) {
+    WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
+    WarnOfLosses(options, all_stages, stages);
   }
   BuildReport report;
   const auto timed = [&](size_t number, const std::string& title, const auto& work) {

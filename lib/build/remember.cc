@@ -1,12 +1,8 @@
 #include "build/remember.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <string>
 #include <utility>
 #include <vector>
@@ -25,22 +21,6 @@
 
 namespace weft {
 namespace {
-
-// Returns the descriptor that holds the lock. Whoever had it may have swapped in another folder,
-// and then that one is locked instead.
-absl::StatusOr<int> LockModelFolder(const std::filesystem::path& folder) {
-  for (;;) {
-    const int lock = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
-    if (lock < 0) return ErrnoError(errno, folder.string());
-    while (flock(lock, LOCK_EX) != 0 && errno == EINTR) {
-    }
-    struct stat held = {};
-    struct stat named = {};
-    if (fstat(lock, &held) == 0 && stat(folder.c_str(), &named) == 0 && held.st_ino == named.st_ino)
-      return lock;
-    close(lock);
-  }
-}
 
 // The newest first, and one for each source.
 std::vector<TextPair> MergeCorrections(const std::vector<TextPair>& given,
@@ -108,7 +88,7 @@ absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model, Corp
     return absl::FailedPreconditionError(
         absl::StrCat(model.string(), ": only a model that translates ordinary text has a memory"));
   }
-  const std::filesystem::path work = folder.string() + ".remembering";
+  const std::filesystem::path work = WorkFolder(folder, kRememberSuffix);
   WEFT_RETURN_IF_ERROR(CheckModelDestination(folder));
   WEFT_RETURN_IF_ERROR(CheckModelDestination(work));
   LoadedParts loaded;
@@ -144,7 +124,7 @@ absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model, Corp
     return absl::AbortedError(
         absl::StrCat(model.string(), ": a build has just replaced the model; try again"));
   }
-  WEFT_RETURN_IF_ERROR(ReplaceDirectory(work, folder));
+  WEFT_RETURN_IF_ERROR(ReplaceModel(work, folder));
   std::move(tidy).Cancel();
   return report;
 }

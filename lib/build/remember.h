@@ -16,8 +16,8 @@ struct RememberReport {
 };
 
 // Adds pairs to a model's corrections, which win over the pairs of its corpus. Of several for one
-// source, the last wins. The folder changes in one step, and calls that overlap take turns.
-// `corpus` gets the model's languages.
+// source, the last wins. The folder changes as in ReplaceModel(), and calls that overlap take
+// turns. `corpus` gets the model's languages.
 absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model, CorpusRequest corpus,
                                         int threads);
 

@@ -16,7 +16,7 @@ size_t StagesIn(const Manifest& manifest) {
 }  // namespace
 
 absl::StatusOr<SharedFolder> SharedFolder::Open(const std::filesystem::path& out,
-                                                const Manifest& start, PartFiller fill_text,
+                                                const Manifest& start, FolderChange add_first_parts,
                                                 const Communicator& comm,
                                                 double checkpoint_seconds) {
   SharedFolder folder(comm);
@@ -29,9 +29,10 @@ absl::StatusOr<SharedFolder> SharedFolder::Open(const std::filesystem::path& out
   comm.Broadcast(path);
   folder.work_ = std::string(path.begin(), path.end());
   WEFT_RETURN_IF_ERROR(folder.Change([&](FolderWriter& writer) {
-    if (writer.manifest().parts.empty()) return writer.AddPart(kTextPart, fill_text);
-    LogInfo(absl::StrCat("Resuming from ", writer.work_folder().string()));
-    return absl::OkStatus();
+    if (!writer.manifest().parts.empty()) {
+      LogInfo(absl::StrCat("Resuming from ", writer.work_folder().string()));
+    }
+    return add_first_parts(writer);
   }));
   if (folder.manifest_.text_fingerprint != start.text_fingerprint ||
       folder.manifest_.options != start.options) {
@@ -68,7 +69,7 @@ absl::Status SharedFolder::Commit() {
   return writer_->Commit();
 }
 
-absl::Status SharedFolder::Change(absl::FunctionRef<absl::Status(FolderWriter&)> change) {
+absl::Status SharedFolder::Change(FolderChange change) {
   if (comm_.is_root()) {
     WEFT_RETURN_IF_ERROR(change(*writer_));
     manifest_ = writer_->manifest();

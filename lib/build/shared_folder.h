@@ -16,10 +16,12 @@ namespace weft {
 // reads it, so all must see it under one path. Whatever changes it is collective.
 class SharedFolder {
  public:
-  // Writes the text part too, unless an earlier run has left it. Fails unless every rank gives the
-  // same `start`. A checkpoint is due after `checkpoint_seconds` of work.
+  using FolderChange = absl::FunctionRef<absl::Status(FolderWriter&)>;
+
+  // The root calls `add_first_parts`, also when it resumes. Fails unless every rank gives the same
+  // `start`. A checkpoint is due after `checkpoint_seconds` of work.
   static absl::StatusOr<SharedFolder> Open(const std::filesystem::path& out, const Manifest& start,
-                                           PartFiller fill_text, const Communicator& comm,
+                                           FolderChange add_first_parts, const Communicator& comm,
                                            double checkpoint_seconds);
 
   const Manifest& manifest() const { return manifest_; }
@@ -40,7 +42,7 @@ class SharedFolder {
   explicit SharedFolder(Communicator comm) : comm_(std::move(comm)) {}
 
   // Makes the root's change, and has the others read the manifest again.
-  absl::Status Change(absl::FunctionRef<absl::Status(FolderWriter&)> change);
+  absl::Status Change(FolderChange change);
 
   Communicator comm_;
   std::unique_ptr<FolderWriter> writer_;  // The root's.

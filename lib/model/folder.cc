@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -22,8 +23,6 @@ namespace weft {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr char kWorkSuffix[] = ".partial";
 
 std::string PartFile(const std::string& name) { return name + ".part"; }
 
@@ -51,8 +50,8 @@ absl::StatusOr<std::vector<std::string>> FileNames(const fs::path& folder) {
 // What a model folder may hold besides a model. These are never replaced.
 bool MayStayBeside(const fs::path& folder, const std::string& name) {
   return absl::StartsWith(name, ".nfs") ||  // A removed file that is still open.
-         (IsMountPoint(folder) &&
-          (name == kWorkSuffix || name == "lost+found" || absl::StartsWith(name, ".old-")));
+         (IsMountPoint(folder) && (name == kBuildSuffix || name == kRememberSuffix ||
+                                   name == "lost+found" || absl::StartsWith(name, ".old-")));
 }
 
 // Gives `from` a second name, which replaces any file of that name in one step.
@@ -111,6 +110,28 @@ absl::Status CheckModelDestination(const fs::path& out) {
   return absl::OkStatus();
 }
 
+fs::path WorkFolder(const fs::path& out, absl::string_view suffix) {
+  return absl::StrCat(out.string(), IsMountPoint(out) ? "/" : "", suffix);
+}
+
+absl::Status ReplaceModel(const fs::path& work, const fs::path& out) {
+  return work.parent_path() == out ? ReplaceFiles(work, out) : ReplaceDirectory(work, out);
+}
+
+absl::StatusOr<int> LockModelFolder(const fs::path& folder) {
+  for (;;) {
+    const int lock = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
+    if (lock < 0) return ErrnoError(errno, folder.string());
+    while (flock(lock, LOCK_EX) != 0 && errno == EINTR) {
+    }
+    struct stat held = {};
+    struct stat named = {};
+    if (fstat(lock, &held) == 0 && stat(folder.c_str(), &named) == 0 && held.st_ino == named.st_ino)
+      return lock;
+    close(lock);
+  }
+}
+
 absl::StatusOr<std::unique_ptr<FolderWriter>> FolderWriter::Open(const fs::path& out,
                                                                  Manifest start) {
   std::error_code error;
@@ -118,7 +139,7 @@ absl::StatusOr<std::unique_ptr<FolderWriter>> FolderWriter::Open(const fs::path&
   if (!error) resolved = fs::weakly_canonical(resolved, error);
   WEFT_RETURN_IF_ERROR(FileError(error, out));
   if (!resolved.has_filename()) resolved = resolved.parent_path();
-  fs::path work = resolved.string() + (IsMountPoint(resolved) ? "/" : "") + kWorkSuffix;
+  fs::path work = WorkFolder(resolved, kBuildSuffix);
   WEFT_RETURN_IF_ERROR(CheckModelDestination(out));
   WEFT_RETURN_IF_ERROR(CheckModelDestination(work));
   fs::create_directories(work, error);
@@ -174,15 +195,20 @@ absl::Status FolderWriter::AddPart(const std::string& name, PartFiller fill) {
   WEFT_ASSIGN_OR_RETURN(const PartWriter part, PartWriter::Create(work_ / PartFile(name)));
   WEFT_RETURN_IF_ERROR(fill(part));
   WEFT_ASSIGN_OR_RETURN(const PartDigest digest, part.Finish());
-  manifest_.parts.push_back({name, digest});
-  return WriteManifest(manifest_, work_);
+  return Record({name, digest});
 }
 
 absl::Status FolderWriter::CopyPart(const fs::path& from, const Manifest::Part& part) {
   WEFT_RETURN_IF_ERROR(OpenPart(from, part).status());
   WEFT_ASSIGN_OR_RETURN(const Array<char> bytes, MapFile(from / PartFile(part.name)));
   WEFT_RETURN_IF_ERROR(WriteFile(work_ / PartFile(part.name), {bytes.data(), bytes.size()}));
-  manifest_.parts.push_back(part);
+  return Record(part);
+}
+
+absl::Status FolderWriter::Record(const Manifest::Part& part) {
+  const Manifest::Part* earlier = manifest_.FindPart(part.name);
+  (earlier != nullptr ? manifest_.parts[earlier - manifest_.parts.data()]
+                      : manifest_.parts.emplace_back()) = part;
   return WriteManifest(manifest_, work_);
 }
 
@@ -193,8 +219,7 @@ absl::Status FolderWriter::AddTuning(const std::string& engine, Manifest::Tuning
 
 absl::Status FolderWriter::Commit() {
   WEFT_RETURN_IF_ERROR(CheckModelDestination(out_));
-  WEFT_RETURN_IF_ERROR(work_.parent_path() == out_ ? ReplaceFiles(work_, out_)
-                                                   : ReplaceDirectory(work_, out_));
+  WEFT_RETURN_IF_ERROR(ReplaceModel(work_, out_));
   work_.clear();
   return absl::OkStatus();
 }

@@ -26,6 +26,18 @@ absl::StatusOr<PartReader> OpenPart(const std::filesystem::path& folder,
 // Call it before long work.
 absl::Status CheckModelDestination(const std::filesystem::path& out);
 
+// Where a new version of the model `out` is put together: beside it, or inside a mount point.
+inline constexpr char kBuildSuffix[] = ".partial";
+inline constexpr char kRememberSuffix[] = ".remembering";
+std::filesystem::path WorkFolder(const std::filesystem::path& out, absl::string_view suffix);
+
+// Makes that folder the model: in one step, or in a mount point a file at a time.
+absl::Status ReplaceModel(const std::filesystem::path& work, const std::filesystem::path& out);
+
+// Waits its turn to change the model's corrections, and returns the descriptor that holds the lock.
+// Whoever had it may have swapped in another folder, and then that one is locked instead.
+absl::StatusOr<int> LockModelFolder(const std::filesystem::path& folder);
+
 // Writes a model into "OUT.partial", and moves it to OUT when it is whole. The finished parts and
 // checkpoints of a run that failed or was killed stay there, and the next run with the same
 // options, text and format starts with them.
@@ -41,6 +53,7 @@ class FolderWriter {
   const Manifest& manifest() const { return manifest_; }
   const std::filesystem::path& work_folder() const { return work_; }
 
+  // It replaces one of that name, in its place.
   absl::Status AddPart(const std::string& name, PartFiller fill);
 
   // Takes a part from another model folder.
@@ -53,6 +66,7 @@ class FolderWriter {
  private:
   FolderWriter(std::filesystem::path out, std::filesystem::path work, int lock, Manifest start);
   void AdoptEarlierWork();
+  absl::Status Record(const Manifest::Part& part);
 
   std::filesystem::path out_;
   std::filesystem::path work_;

@@ -139,6 +139,23 @@ TEST(MountPoints, MayBeTheOutputOfTraining) {
   }
 }
 
+TEST(MountPoints, MayBeAModelThatIsCorrected) {
+  const TempDir folder;
+  if (RunWithMounts(folder, "mkdir out; mount --bind out out").status != 0) {
+    GTEST_SKIP() << "skipped: this user cannot make a mount namespace";
+  }
+  std::filesystem::copy(SourcePath("tests/models/format-1/translation"), folder.Path("host"));
+  folder.Write("one", "Yes\tSi\n");
+  folder.Write("two", "No\tNenni\n");
+  const Outcome outcome = RunWithMounts(
+      folder,
+      R"(mount --bind host out; for f in one two; do "$2" remember --model out --corpus $f; done)");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(RunWeft({"weft", "translate", "--load", folder.Path("host")}, "Yes\nNo\n").out,
+            "Si\nNenni\n");
+  EXPECT_FALSE(std::filesystem::exists(folder.Path("host/.remembering")));
+}
+
 TEST(ControlGroups, BothProgramsKeepToTheirLimits) {
   const TempDir folder;
   folder.Write("cgroup", "0::/\n");

@@ -49,6 +49,12 @@ TEST_F(BuildCommand, QualityBestIsAddedToAModelAndServesBothCalls) {
   EXPECT_TRUE(Contains(score({}), " RecurrentBackward= -"));
 }
 
+TEST_F(BuildCommand, AnEngineThatAnotherNeedsHasItsNetworksToo) {
+  WriteCorpus(200);
+  ASSERT_EQ(Build("model", WithSmallNetworks({"--engines=combined-fast"})).status, 0);
+  EXPECT_TRUE(std::filesystem::exists(folder_.Path("model/recurrent.part")));
+}
+
 TEST_F(BuildCommand, QualityBestLeavesTheNetworksOutOfATinyModel) {
   WriteCorpus(200);
   const Outcome outcome = Build("model", {"--quality", "best"});

@@ -68,6 +68,42 @@ TEST_F(BuildCommand, ABuildKilledAfterEveryPassEndsInTheSameModel) {
   EXPECT_FALSE(NoteCheckpoints(folder_.Path("model"), seen = {}));
 }
 
+TEST_F(BuildCommand, AResumedBuildHasTheGlossaryAsItIsNow) {
+  WriteCorpus(2000);
+  const std::vector<std::string> flags = {"--glossary", folder_.Write("terms", "cow\told\n")};
+  Process killed(Call("model", flags));
+  ASSERT_TRUE(killed.AwaitError("[4/"));
+  killed.Signal(SIGKILL);
+  ASSERT_EQ(killed.Wait().status, 128 + SIGKILL);
+  folder_.Write("terms", "cow\tnew\n");
+  EXPECT_TRUE(Contains(Build("model", flags).err, "Resuming"));
+  EXPECT_EQ(RunWeft({"weft", "translate", "--load", folder_.Path("model")}, "cow\n").out, "new\n");
+}
+
+TEST_F(BuildCommand, ReuseKeepsLateCorrectionsAndSaysWhatIsLost) {
+  WriteCorpus(2000);
+  const std::string model = folder_.Path("model");
+  const auto call = [&](const std::string& out, const std::vector<std::string>& more) {
+    std::vector<std::string> flags = Call(out, more);
+    flags.erase(std::find(flags.begin(), flags.end(), "--tokenized"));
+    return flags;
+  };
+  ASSERT_EQ(Process(call("model", {"--engines=frequent"})).Wait().status, 0);
+  std::filesystem::copy(model, folder_.Path("other"));
+
+  Process build(call("model", {"--reuse", model}));
+  ASSERT_TRUE(build.AwaitError("[2/"));
+  build.Signal(SIGSTOP);
+  const std::string fix = folder_.Write("fix", "the cow\tmeuh\n");
+  EXPECT_EQ(RunWeft({"weft-train", "remember", "--model", model, "--corpus", fix}).status, 0);
+  build.Signal(SIGCONT);
+  EXPECT_TRUE(Contains(build.Wait().err, "will not have its frequent"));
+  EXPECT_EQ(RunWeft({"weft", "translate", "--load", model}, "the cow\n").out, "meuh\n");
+
+  Process over(call("model", {"--engines=frequent", "--reuse", folder_.Path("other")}));
+  EXPECT_TRUE(Contains(over.Wait().err, "its corrections will not be in the new model"));
+}
+
 TEST_F(BuildCommand, OtherFlagsStartAfreshAndSaySo) {
   WriteCorpus(2000);
   Process killed(Call("model"));
