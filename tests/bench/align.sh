@@ -8,13 +8,8 @@ usage="usage: $0 FAST_ALIGN_DIR DATA [WEFT_TRAIN]"
 peer=${1:?$usage}
 data=${2:?$usage}/hansards-en-fr
 weft_train=${3:-build/bin/weft-train}
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-
-measure() {
-  /usr/bin/time -o "$work/time" -f "$1: %e s wall, %U s user, %S s system, %M KiB" "${@:2}"
-  cat "$work/time"
-}
+# shellcheck source=tests/bench/measure.sh
+source "$(dirname "$0")/measure.sh"
 
 for language in en fr; do
   zcat "$data/gold.$language.gz" "$data/train.$language.gz" >"$work/$language"

@@ -6,13 +6,8 @@ usage="usage: $0 CLUSTERCAT DATA [WEFT_TRAIN]"
 clustercat=${1:?$usage}
 data=${2:?$usage}
 weft_train=${3:-build/bin/weft-train}
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-
-measure() {
-  /usr/bin/time -o "$work/time" -f "$1: %e s wall, %U s user, %S s system, %M KiB" "${@:2}"
-  cat "$work/time"
-}
+# shellcheck source=tests/bench/measure.sh
+source "$(dirname "$0")/measure.sh"
 
 zcat "$data/ru-prose/train.ru.gz" >"$work/text"
 measure clustercat "$clustercat" --quiet --classes 600 --min-count 1 --threads 2 \

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Test BLEU of default models beside Moses' outputs, with the p-value of the difference.
-# A model that is not yet in MODELS is trained there.
+# A model that is not yet in MODELS is trained there, with --quality $QUALITY if that is set.
 set -euo pipefail
 
 if (($# < 3)); then
@@ -14,7 +14,8 @@ bin=${WEFT_BIN:-$(dirname "$0")/../../build/bin}
 for task in "$@"; do
   corpus=$data/$task language=${task##*-}
   if [[ ! -d $models/$task ]]; then
-    "$bin/weft-train" build --tokenized --source-lang en --target-lang "$language" \
+    "$bin/weft-train" build --quality "${QUALITY:-standard}" --tokenized \
+      --source-lang en --target-lang "$language" \
       --source "$corpus/train.en.gz" --target "$corpus/train.$language.gz" \
       --dev-source "$corpus/dev.en.gz" --dev-target "$corpus/dev.$language.gz" --out "$models/$task"
   fi
