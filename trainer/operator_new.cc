@@ -1,5 +1,5 @@
 // Sends every large allocation of weft-train through the memory budget, so that any container can
-// spill, and has huge pages. The library's array and nothrow forms call these. A sanitizer needs
+// spill and use huge pages. The library's array and nothrow forms call these. A sanitizer needs
 // its own.
 
 #include "absl/base/config.h"

@@ -56,7 +56,7 @@ float LogSumExp(const float* values, size_t size);
 // `squares` must be positive.
 void AdaGradStep(const float* gradient, float rate, float* weights, float* squares, size_t size);
 
-// The instruction set in use, such as "AVX2".
+// For tests and benchmarks: the instruction set in use, such as "AVX2".
 std::string KernelTarget();
 
 // For tests and benchmarks: plain scalar code, or the best again. No kernel may be running.

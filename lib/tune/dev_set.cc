@@ -4,6 +4,7 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "base/log.h"
 #include "base/progress.h"
 #include "base/status.h"
@@ -33,7 +34,10 @@ absl::StatusOr<DevSet> DevSet::Create(const Engine& engine, absl::Span<const Sen
     static_cast<SearchSettings&>(search) = trial.search;
     search.weights = &trial.weights;
     absl::StatusOr<std::vector<Hypothesis>> nbest = engine.Translate(*sample[i], search);
-    if (!nbest.ok()) return Annotate(nbest.status(), absl::StrCat("dev sentence ", i + 1));
+    if (!nbest.ok()) {
+      return Annotate(nbest.status(),
+                      "the dev sentence " + Quote(absl::StrJoin(sample[i]->tokens, " ")));
+    }
     std::vector<DevHypothesis> hypotheses;
     hypotheses.reserve(nbest->size());
     for (Hypothesis& hypothesis : *nbest) {

@@ -32,8 +32,8 @@ struct EngineTuning {
   int rounds = 0;
 };
 
-// Tunes an engine's weights for BLEU on a dev set's tokens, and logs a line per round. The result
-// is never worse there than the start, and does not depend on the ranks and threads.
+// Tunes an engine's weights for BLEU on a dev set's tokens, and logs a line per round. The
+// start is kept if it scores higher. The result does not depend on the ranks and threads.
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options);

@@ -59,7 +59,8 @@ class OutputFile {
 absl::Status WriteFile(const std::filesystem::path& path, absl::string_view bytes);
 
 // Makes `from` become `to` in one step, durably. What was at `to` is removed; a process that has
-// its files mapped keeps them.
+// its files mapped keeps them. A network file system, or one that cannot exchange two names, takes
+// two steps and keeps the old folder as "TO.old-TIME".
 absl::Status ReplaceDirectory(const std::filesystem::path& from, const std::filesystem::path& to);
 
 }  // namespace weft

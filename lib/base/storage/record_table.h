@@ -55,7 +55,7 @@ class RecordTable {
       std::memcpy(&check, at, sizeof check);
       at += sizeof check;
       const auto size = static_cast<ptrdiff_t>(ReadVarint(at));
-      if (size > end - at) break;  // Checked here, to spare loading a walk of every bucket.
+      if (size > end - at) break;  // Checked here, so that Load() need not scan every bucket.
       if (check == static_cast<uint32_t>(key)) return {at, static_cast<size_t>(size)};
       at += size;
     }

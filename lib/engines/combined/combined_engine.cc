@@ -181,7 +181,8 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     graphs.push_back(std::move(rescored));
   }
 
-  WEFT_ASSIGN_OR_RETURN(const auto derivations, BestDerivations(graphs, depth, options.stop));
+  WEFT_ASSIGN_OR_RETURN(const auto derivations,
+                        BestDerivations(graphs, depth, {options.max_lattice_arcs, options.stop}));
   std::vector<Hypothesis> hypotheses;
   for (const Derivation& derivation : derivations) {
     WEFT_RETURN_IF_ERROR(options.stop.Check());

@@ -16,8 +16,8 @@ struct RescoringOptions {
   float margin = 0;       // An arc further than this behind the best is not.
 };
 
-// The part of the graph that does best once the scorer has its say, with that in its scores. They
-// are exact for the best path, and for any other until it meets a better one.
+// The best part of the graph, with the scorer's scores added to its arcs. Those are exact for the
+// best path, and for any other up to the node where it joins a better one.
 absl::StatusOr<SearchGraph> RescoreGraph(const SearchGraph& graph, PrefixScorer& scorer,
                                          const RescoringOptions& options, const StopToken& stop);
 

@@ -8,7 +8,7 @@
 namespace weft {
 
 absl::StatusOr<std::vector<Derivation>> BestDerivations(absl::Span<const SearchGraph> graphs,
-                                                        size_t count, const StopToken& stop) {
+                                                        size_t count, const SearchLimits& limits) {
   const auto hash_words = [](uint64_t hash, const SearchArc& arc) {
     for (size_t i = 0; arc.option != nullptr && i < arc.option->target.size(); ++i) {
       hash = HashCombine(hash, arc.option->Symbol(i));
@@ -19,7 +19,7 @@ absl::StatusOr<std::vector<Derivation>> BestDerivations(absl::Span<const SearchG
   absl::flat_hash_set<uint64_t> texts;
   for (auto graph = graphs.rbegin(); graph != graphs.rend(); ++graph) {
     for (DistinctPaths paths(*graph, hash_words); derivations.size() < count && paths.Next();) {
-      WEFT_RETURN_IF_ERROR(stop.Check());
+      WEFT_RETURN_IF_ERROR(limits.Check(paths.held()));
       Derivation derivation = {{}, paths.score()};
       uint64_t text = 0;
       for (const SearchArc* arc : paths.arcs()) {

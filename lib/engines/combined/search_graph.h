@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "decode/distinct_paths.h"
+#include "decode/lattice/word_lattice.h"
 #include "engines/combined/translation_options.h"
 
 namespace weft {
@@ -27,7 +28,7 @@ struct Derivation {
 // Up to `count` paths to the goal whose target words differ: the last graph's, best first, and if
 // those are too few, those of the graphs before it.
 absl::StatusOr<std::vector<Derivation>> BestDerivations(absl::Span<const SearchGraph> graphs,
-                                                        size_t count, const StopToken& stop);
+                                                        size_t count, const SearchLimits& limits);
 
 }  // namespace weft
 

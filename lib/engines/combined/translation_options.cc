@@ -303,9 +303,8 @@ class TranslationOptions::Collector {
       option.before_next[o] =
           weights_[kBeforeNextFeatures + o] * option.pair->before_next[o].value();
     }
-    option.best_before_next =
-        *std::max_element(option.before_next.begin(), option.before_next.end());
-    option.estimate = option.score + option.best_before_next;
+    option.estimate =
+        option.score + *std::max_element(option.before_next.begin(), option.before_next.end());
     for (int lm = 0; lm < kSearchLms; ++lm) {
       option.estimate += option.lm_estimates[lm] *= weights_[kWordLmFeature + lm];
     }

@@ -39,7 +39,6 @@ struct TranslationOption {
   uint32_t first_class = 0;  // An index into the affinities.
   std::array<float, kOrientations> after_previous = {};
   std::array<float, kOrientations> before_next = {};
-  float best_before_next = 0;
   std::array<float, kSearchLms> lm_estimates = {};
   float further_estimate = 0;  // Of the LMs that are not usual, together.
   LmText text;

@@ -37,10 +37,10 @@ struct EngineEntry {
   std::shared_ptr<const Engine> engine;
   TuningPlan tuning;
   int rank = 100;  // A model's default engine is the one of the lowest rank.
-  // The engine, if any, whose place this one takes: where that cannot do what is asked, and in a
-  // request that names no engine and no weights, for a beam under `below_beam`. One that is not
-  // for a low beam has all the features of that engine, and starts with its tuned weights.
+  // The engine, if any, that this one stands in for when that cannot do what a request asks. Unless
+  // it has a `below_beam`, it has all that engine's features, and starts with its tuned weights.
   std::string form_of = {};
+  // It also stands in for a beam under this, in a request that names no engine and no weights.
   int below_beam = 0;
 };
 

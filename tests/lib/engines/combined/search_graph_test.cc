@@ -19,6 +19,7 @@ TEST(BestDerivations, FollowsAPathOfAnyLength) {
     if (node == 0) graph.arcs.push_back({&other, node, -2});
     graph.first_arcs.push_back(graph.arcs.size());
   }
+  EXPECT_TRUE(absl::IsResourceExhausted(BestDerivations({graph}, 5, {100, {}}).status()));
   const std::vector<Derivation> best = Must(BestDerivations({graph}, 5, {}));
   ASSERT_EQ(best.size(), 2);
   EXPECT_EQ(best[0].options, std::vector<const TranslationOption*>(kPhrases, &usual));
