@@ -84,7 +84,9 @@ absl::StatusOr<Transcoder> Transcoder::Open(const std::string& encoding) {
     ucnv_close(converter);
     converter = ucnv_open("windows-1252", &error);
   }
-  if (U_FAILURE(error)) {
+  // ICU passes over control characters in a name, which messages would then show.
+  if (U_FAILURE(error) || !std::all_of(encoding.begin(), encoding.end(), absl::ascii_isprint)) {
+    ucnv_close(converter);
     return absl::InvalidArgumentError(absl::StrCat(
         "unknown encoding ", Quote(encoding), "; use a name such as windows-1252 or Shift_JIS"));
   }

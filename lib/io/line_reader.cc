@@ -51,10 +51,11 @@ class LineReader::Impl {
     }
     if (!Take(scanned_)) return false;
     absl::ConsumeSuffix(&line, "\n");
-    while (absl::ConsumeSuffix(&line, "\r")) {
-    }
-    if (line.size() > options_.max_line_bytes || (inside_line_ && !Exhausted())) {
+    absl::ConsumeSuffix(&line, "\r");
+    if (line.size() > options_.max_line_bytes) {
       return Fail(absl::StrCat("the line is longer than ", options_.max_line_bytes, " bytes"));
+    }
+    while (absl::ConsumeSuffix(&line, "\r")) {
     }
     if (IsPlainlyNormalized(line)) return true;
     if (!IsValidUtf8(line)) return Fail(DescribeInvalidUtf8(line));

@@ -51,13 +51,16 @@ std::string Rewritten(const ListRead& list, absl::Span<const NamedValues> added)
 }
 
 // As `weft score` does it: a feature is added to each hypothesis, and nothing else changes.
-void CheckAddingAFeature(absl::string_view bytes, const ListRead& list) {
+void CheckAddingAFeature(absl::string_view bytes, const ListRead& list, int per_sentence) {
   std::string lines;
   for (LineReader reader = LinesAsWritten(bytes); reader.Next();) {
     absl::StrAppend(&lines, reader.line(), "\n");
   }
   FUZZ_CHECK(!list.as_written || Rewritten(list, {}) == lines);
-  const ListRead again = Must(ReadWholeList("\uFEFF" + Rewritten(list, {{"Added", {-1.5}}})));
+  NBestOptions options;
+  options.per_sentence = list.as_written ? per_sentence : 0;
+  const ListRead again =
+      Must(ReadWholeList("\uFEFF" + Rewritten(list, {{"Added", {-1.5}}}), options));
   FUZZ_CHECK(again.entries.size() == list.entries.size());
   for (size_t i = 0; i < list.entries.size(); ++i) {
     const NBestEntry& entry = again.entries[i];
@@ -85,7 +88,7 @@ void FuzzNBestList(absl::string_view bytes) {
   options.keep_features = false;
   FUZZ_CHECK(ReadWholeList(bytes, options).status() == list.status());
   if (!Accepted(list.status(), "input")) return;
-  CheckAddingAFeature(bytes, *list);
+  CheckAddingAFeature(bytes, *list, options.per_sentence);
   for (NBestEntry& entry : list->entries) {
     CheckFormatting(entry);
     const JoinedText source = JoinSubwords(entry.source.value_or("a b@@ c d e@@ f@@ g h"));

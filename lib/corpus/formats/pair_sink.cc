@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
+#include "base/utf8.h"
 #include "io/normalize.h"
 
 namespace weft {
@@ -64,7 +65,7 @@ absl::Status PairSink::Unsuitable(absl::string_view cause) const {
 
 absl::Status PairSink::WrongLanguages(absl::string_view found) const {
   return Unsuitable(absl::StrCat("no pairs from ", source_language, " to ", target_language,
-                                 "; the file has ", found));
+                                 "; the file has ", EscapeControls(found)));
 }
 
 }  // namespace weft

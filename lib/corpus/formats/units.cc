@@ -8,7 +8,6 @@
 
 #include "absl/strings/str_join.h"
 #include "base/status.h"
-#include "base/utf8.h"
 #include "corpus/formats/language_tags.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/language.h"
@@ -144,7 +143,7 @@ absl::Status Units::Finish() {
   std::set<std::string> names;
   for (size_t i = 0; i < std::min(tags_.size(), kMostListed); ++i)
     names.insert(tags_[i].name.substr(0, 20));
-  return sink_.WrongLanguages(EscapeControls(absl::StrJoin(names, ", ")));
+  return sink_.WrongLanguages(absl::StrJoin(names, ", "));
 }
 
 }  // namespace weft
