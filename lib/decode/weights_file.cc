@@ -86,6 +86,7 @@ std::string FormatWeights(const Weights& weights) {
   std::string text;
   for (const NamedValues& entry : weights.entries()) {
     if (absl::StartsWith(entry.name, "#")) text += '\\';
+    if (absl::StartsWith(entry.name, "\uFEFF")) text += ' ';  // Or it would be a byte-order mark.
     AppendNamedValues(entry.name, entry.values, LabelStyle::kMoses, text);
     text += '\n';
   }

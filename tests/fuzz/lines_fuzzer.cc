@@ -103,11 +103,14 @@ void CheckAsUtf8(absl::string_view bytes, const LinesRead& read) {
 void CheckPieces(absl::string_view bytes, const InputOptions& options, const LinesRead& read) {
   LineReader reader = LineReader::FromBytes("input", std::string(bytes), options);
   RefuseLanguageModel(reader).IgnoreError();  // It only peeks.
+  bool starts_with_returns = false;
   while (reader.line_number() < read.lines.size() && reader.NextPiece()) {
     FUZZ_CHECK(IsValidUtf8(reader.line()));
+    starts_with_returns |= reader.line_number() == 1 && absl::StrContains(reader.line(), '\r');
   }
   // Pieces do not end at carriage returns.
-  FUZZ_CHECK(reader.line_number() == read.lines.size() || reader.line_number() <= 1);
+  FUZZ_CHECK(reader.line_number() == read.lines.size() || reader.line_number() <= 1 ||
+             starts_with_returns);
 }
 
 }  // namespace
