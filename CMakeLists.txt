@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(weft VERSION 1.0.0 LANGUAGES C CXX
+project(weft VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Statistical translation, n-best scoring and language models over gRPC")
 
 # A project that takes Weft in, as by FetchContent, gets the client library alone.

@@ -40,7 +40,7 @@ spec:
       containers:
         - name: weft
           # Push the image to your registry, and name it here.
-          image: registry.example.com/weft:1.0.0
+          image: registry.example.com/weft:1.1.0
           args:
             - --config=/etc/weft/models
             # By default there is a worker for each core of the CPU limit, or else of the node.
