@@ -23,6 +23,8 @@
 namespace weft {
 namespace {
 
+constexpr size_t kLowestHeader = 10;
+
 struct Columns {
   size_t source = 0;
   size_t target = 1;
@@ -137,7 +139,6 @@ absl::StatusOr<Columns> GuessColumns(const Table& table, size_t first_row, const
 }
 
 absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {
-  constexpr size_t kLowestHeader = 10;
   if (table.separator == "|||") return Columns();
   std::optional<size_t> first_data;
   for (size_t i = 0; i < std::min(table.head.size(), kLowestHeader); ++i) {
@@ -153,7 +154,12 @@ absl::StatusOr<Columns> FindColumns(const Table& table, const PairSink& sink) {
 // A header says better than a guess which columns hold the texts. Codes such as "new" and "no" are
 // no languages if it names those, or if they are not the ones that are wanted.
 void FollowHeader(const Table& table, const PairSink& sink, std::optional<CodedColumns>& coded) {
-  const std::optional<Columns> header = ParseHeader(table, 0, false, sink).value_or(std::nullopt);
+  std::optional<Columns> header;
+  for (size_t i = 0; !header && i < std::min(table.head.size(), kLowestHeader); ++i) {
+    const std::vector<std::string>& cells = table.head[i].cells;
+    if (coded->codes[1] < cells.size() && IsLanguageTag(cells[coded->codes[1]])) break;  // Data.
+    header = ParseHeader(table, i, false, sink).value_or(std::nullopt);
+  }
   if (!header) return;
   for (const size_t code : coded->codes) {
     if (code == header->source || code == header->target) return;

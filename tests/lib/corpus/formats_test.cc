@@ -32,7 +32,7 @@ TEST_F(CorpusFiles, ReadsRowsThatNameTheirLanguages) {
         TeaLines("7\teng\t$0\t9\tfra\t$1"), TeaLines("$0\ten\t$1\tfr"),
         "from,to,src,tgt\n" + TeaLines("en,fr,\"$0\",\"$1\""),
         "source_lang\ttarget_lang\tkey\tsource\ttarget\n" + TeaLines("en\tfr\tmenu.open\t$0\t$1"),
-        "en\tfr\tstatus\treviewed\n" + TeaLines("$0\t$1\tnew\tno"),
+        "A title\n\nen\tfr\tstatus\treviewed\n" + TeaLines("$0\t$1\tnew\tno"),
         "source\ttarget\tstatus\treviewed\n" + TeaLines("$0\t$1\tnew\tno"),
         TeaLines("eng\tfra\t$0\t$1") + "eng\tdeu\tYes\tJa\n",
         "%20240101~120000\t%User ID,AB\t%TU=3\t%EN-US\t%Wordfast TM\t%FR-FR\t%---\n" +
