@@ -107,6 +107,10 @@ class Page:
 
     def open(self, server: Server) -> None:
         self.driver.get(server.url)
+        # Chromium may drop keys that come before a page's first frame.
+        self.run(
+            "return new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+        )
         self.settle()
 
     def emulate(self, width: int, height: int = 800, scheme: str = "light") -> None:
@@ -157,4 +161,6 @@ class Page:
 
     def ask(self, text: str) -> None:
         self.paste(text)
+        # Or the last answer would pass for this one, until the key arrives.
+        self.run("results.ariaBusy = true")
         self.press(Keys.ENTER)
