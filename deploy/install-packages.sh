@@ -7,14 +7,14 @@ packages_of() {
     build)
       echo g++ cmake ninja-build pkg-config libabsl-dev libgrpc++-dev libprotobuf-dev \
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
-        libcli11-dev prometheus-cpp-dev libcpp-httplib-dev libexpat1-dev rapidjson-dev libzip-dev \
+        libcli11-dev prometheus-cpp-dev libboost-dev libexpat1-dev rapidjson-dev libzip-dev \
         zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto \
         libblis-serial-dev ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     test)
       echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time \
         locales git groff-base zsh fish chromium chromium-driver python3-selenium \
-        fonts-dejavu-core "$(packages_of mpi)" ;;
+        fonts-dejavu-core libcpp-httplib-dev "$(packages_of mpi)" ;;
     sanitize) echo clang libclang-rt-dev llvm ;;
     lint) echo git clang-format clang-tidy shellcheck python3-venv systemd ;;
     package) echo dpkg-dev file ;;

@@ -5,7 +5,7 @@ find_package(gRPC CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc data)
 find_package(ZLIB REQUIRED)
-pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+find_package(Boost 1.74 CONFIG REQUIRED)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
 # The messages of health checking and reflection, from gRPC's own .proto files.
@@ -41,18 +41,21 @@ endforeach()
 configure_file(page/page.cc.in page.cc @ONLY)
 
 # Apart from the server, for the fuzzers.
-set(wire_format request_links.cc strict_json.cc wire_format.cc)
+set(wire_format http_form.cc proto_json.cc request_links.cc strict_json.cc wire_format.cc)
 list(TRANSFORM wire_format PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 add_library(weft_wire_format STATIC ${wire_format})
 target_link_libraries(weft_wire_format PUBLIC PkgConfig::rapidjson)
-target_link_libraries(weft_wire_format PUBLIC weft_base weft_proto PRIVATE ZLIB::ZLIB)
+target_link_libraries(weft_wire_format PUBLIC weft_base weft_proto PRIVATE Boost::headers
+  ZLIB::ZLIB)
 
 weft_test(wire_format_test SOURCES ${PROJECT_SOURCE_DIR}/tests/server/request_links_test.cc
-  DEPS weft_wire_format)
+  ${PROJECT_SOURCE_DIR}/tests/server/proto_json_test.cc DEPS weft_wire_format)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(REMOVE_ITEM sources ${wire_format})
 add_executable(weft-server ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cc)
 target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_model weft_wire_format
   weft_standard_protos absl::synchronization gRPC::grpc++ OpenSSL::SSL ICU::uc ICU::data
-  PkgConfig::httplib PkgConfig::prometheus)
+  Boost::headers PkgConfig::prometheus)
+# Beast is slow to compile, so the other files should not have to wait for it.
+set_source_files_properties(http_listener.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,15 +1,15 @@
 #include "server/dispatcher.h"
 
+#include <google/protobuf/message.h>
+
 #include <algorithm>
-#include <exception>
 #include <mutex>
-#include <new>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
-#include "base/log.h"
 #include "base/status.h"
+#include "server/contained.h"
 #include "server/logging.h"
+#include "server/proto_json.h"
 #include "server/wire_format.h"
 
 namespace weft {
@@ -18,33 +18,30 @@ namespace {
 constexpr size_t kLargeRequestBytes = 64 << 10;
 constexpr size_t kResponseStepBytes = 64 << 10;  // A response is counted in steps of this.
 
-// An exception fails its call, and not the process.
-template <typename Function>
-auto Contained(const Function& function) -> decltype(function()) {
-  try {
-    return function();
-  } catch (const std::bad_alloc&) {
-    LogWarning("a call ran out of memory");
-    return absl::ResourceExhaustedError("the server ran out of memory");
-  } catch (const std::exception& error) {
-    Log(Severity::kError, "a call failed with an exception");
-    return absl::InternalError(absl::StrCat("internal error: ", error.what()));
-  }
+std::string ToBinary(const google::protobuf::Message& message) {
+  return message.SerializeAsString();
 }
 
 }  // namespace
 
 // One request and its response.
 struct Dispatcher::Exchange {
-  std::shared_ptr<Call> call;
-  Payload request;  // Its bytes go once they are decoded.
-  StopToken stop;
-  std::unique_ptr<Task> task;
-  Done done;
+  Exchange(std::shared_ptr<Call> its_call, Payload payload, Encoder encoder, Done on_done)
+      : call(std::move(its_call)),
+        request(std::move(payload)),
+        encode(std::move(encoder)),
+        done(std::move(on_done)) {}
+
+  const std::shared_ptr<Call> call;
+  Payload request;  // Its bytes are freed once they are decoded.
+  const Encoder encode;
+  const Done done;
+  const StopToken stop{&call->cancelled, call->deadline};
+  const std::unique_ptr<Task> task = call->method.new_task();
   StopToken::Clock::time_point start = StopToken::Clock::now();
-  std::mutex mutex;  // For the rest, while pieces run.
+  std::mutex mutex;  // Guards the members below while pieces run.
   Usage usage;
-  size_t counted_bytes = 0;  // Of the task's arena and the response's strings.
+  size_t counted_bytes = 0;  // How much of the arena and the response the share counts.
 };
 
 Dispatcher::Dispatcher(const Options& options, const Registry* registry, const BearerTokens* tokens,
@@ -70,25 +67,35 @@ absl::Status Dispatcher::Refuse(const Call& call, absl::Status status) {
 }
 
 void Dispatcher::Handle(std::shared_ptr<Call> call, Payload request, Done done) {
-  const auto exchange = std::make_shared<Exchange>();
-  exchange->stop = StopToken(&call->cancelled, call->deadline);
-  exchange->task = call->method.new_task();
-  exchange->call = std::move(call);
-  exchange->request = std::move(request);
-  exchange->done = std::move(done);
+  const auto encode = call->json ? ToProtoJson : ToBinary;
+  const auto exchange =
+      std::make_shared<Exchange>(std::move(call), std::move(request), encode, std::move(done));
+  const auto start = [this, exchange] { Start(exchange, [&] { return Decode(*exchange); }); };
   const absl::StatusOr<bool> large = Contained([&] { return Receive(*exchange); });
   if (!large.ok()) return Complete(*exchange, large.status());
-  if (!*large) return Start(exchange);
+  if (!*large) return start();
 
   WorkerPool::Job job;
   job.caller = exchange->call.get();
   job.admitted = exchange->call->queued;
   job.run = [exchange](size_t /*piece*/) { return exchange->stop.Check(); };
-  job.done = [this, exchange](const absl::Status& status) {
-    status.ok() ? Start(exchange) : Complete(*exchange, status);
+  job.done = [this, exchange, start](const absl::Status& status) {
+    status.ok() ? start() : Complete(*exchange, status);
   };
   const absl::Status accepted = decoders_.Submit(std::move(job));
   if (!accepted.ok()) Complete(*exchange, accepted);
+}
+
+void Dispatcher::Handle(std::shared_ptr<Call> call, const google::protobuf::Message& request,
+                        std::shared_ptr<QueueMemory::Share> memory, Encoder encode, Done done) {
+  const auto exchange =
+      std::make_shared<Exchange>(std::move(call), Payload(), std::move(encode), std::move(done));
+  exchange->request.memory = std::move(memory);
+  Start(exchange, [&] {
+    WEFT_RETURN_IF_ERROR(exchange->request.memory->Resize(WeighRequest(request)));
+    exchange->task->request().CopyFrom(request);
+    return absl::OkStatus();
+  });
 }
 
 // Counts the request's bytes, and gives whether they are slow to decode.
@@ -110,8 +117,14 @@ absl::StatusOr<bool> Dispatcher::Receive(Exchange& exchange) {
   return false;
 }
 
-void Dispatcher::Start(const std::shared_ptr<Exchange>& exchange) {
-  const absl::StatusOr<Task::Plan> plan = Contained([&] { return Prepare(*exchange); });
+// `fill` sets the task's request.
+void Dispatcher::Start(const std::shared_ptr<Exchange>& exchange,
+                       absl::FunctionRef<absl::Status()> fill) {
+  const auto plan = Contained([&]() -> absl::StatusOr<Task::Plan> {
+    WEFT_RETURN_IF_ERROR(fill());
+    return exchange->task->Prepare(registry_, options_.limits, exchange->stop);
+  });
+  exchange->counted_bytes = ArenaBytes(exchange->task->request());
   if (!plan.ok() || plan->pieces == 0) return Complete(*exchange, plan.status());
   if (plan->quick) return Complete(*exchange, RunPiece(*exchange, 0));
 
@@ -126,21 +139,17 @@ void Dispatcher::Start(const std::shared_ptr<Exchange>& exchange) {
   exchange->call->queued = true;
 }
 
-absl::StatusOr<Task::Plan> Dispatcher::Prepare(Exchange& exchange) const {
-  const Limits& limits = options_.limits;
+absl::Status Dispatcher::Decode(Exchange& exchange) const {
   google::protobuf::Message& message = exchange.task->request();
   std::string bytes = std::move(exchange.request.bytes);
   if (exchange.request.compressed) {
-    WEFT_ASSIGN_OR_RETURN(bytes, InflateRequest(bytes, limits.request_bytes));
+    WEFT_ASSIGN_OR_RETURN(bytes, InflateRequest(bytes, options_.limits.request_bytes));
   }
   if (exchange.call->json) {
     WEFT_ASSIGN_OR_RETURN(bytes, RequestFromJson(bytes, message));
   }
   WEFT_RETURN_IF_ERROR(exchange.request.memory->Resize(WeighRequest(bytes, message)));
-  WEFT_RETURN_IF_ERROR(exchange.task->Decode(bytes));
-  absl::StatusOr<Task::Plan> plan = exchange.task->Prepare(registry_, limits, exchange.stop);
-  exchange.counted_bytes = ArenaBytes(message);
-  return plan;
+  return exchange.task->Decode(bytes);
 }
 
 absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
@@ -164,7 +173,7 @@ void Dispatcher::Complete(Exchange& exchange, const absl::Status& status) {
   const Call& call = *exchange.call;
   absl::StatusOr<std::string> response = Contained([&]() -> absl::StatusOr<std::string> {
     WEFT_RETURN_IF_ERROR(status);
-    return EncodeResponse(exchange.task->response(), call.json);
+    return exchange.encode(exchange.task->response());
   });
   const auto now = StopToken::Clock::now();
   // gRPC also cancels a call when its deadline passes.
@@ -175,11 +184,8 @@ void Dispatcher::Complete(Exchange& exchange, const absl::Status& status) {
   Record(call, model != nullptr ? model->name : "", response.status().code(),
          std::chrono::duration<double>(now - exchange.start).count(), exchange.usage);
   std::shared_ptr<QueueMemory::Share> memory = std::move(exchange.request.memory);
-  if (!response.ok()) {
-    memory.reset();
-    return exchange.done(response.status());
-  }
-  memory->Set(response->size());
+  if (memory != nullptr) memory->Set(response.ok() ? response->size() : 0);
+  if (!response.ok()) return exchange.done(response.status());
   exchange.done(Payload{*std::move(response), false, std::move(memory)});
 }
 

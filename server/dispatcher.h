@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "base/stop_token.h"
@@ -20,7 +21,7 @@
 
 namespace weft {
 
-// A call of the API, in all its forms.
+// A method of the API: its gRPC name, its handler, and its path over HTTP.
 struct Method {
   const char* name;
   std::unique_ptr<Task> (*new_task)();
@@ -57,8 +58,8 @@ struct Call {
 struct Payload {
   std::string bytes;
   bool compressed = false;
-  // Counts it against max-queue-bytes; keep a response's until it is sent. Null for a request that
-  // is not counted yet.
+  // Counts the bytes against max-queue-bytes. A transport keeps a response's share until it is
+  // sent. Null for a request that is not counted yet.
   std::shared_ptr<QueueMemory::Share> memory = nullptr;
 };
 
@@ -67,6 +68,8 @@ struct Payload {
 class Dispatcher {
  public:
   using Done = std::function<void(absl::StatusOr<Payload> response)>;
+  using Encoder =
+      std::function<absl::StatusOr<std::string>(const google::protobuf::Message& response)>;
 
   struct Options {
     int threads = 1;
@@ -83,6 +86,12 @@ class Dispatcher {
   // Answers one request of an admitted call. Returns quickly, however large the request, and calls
   // `done` once, on another thread or before it returns.
   void Handle(std::shared_ptr<Call> call, Payload request, Done done);
+
+  // The same for a request that is a message already, of the type that the method takes. It is
+  // checked on the caller's thread. `memory` will count it, and `encode` makes the response's
+  // bytes.
+  void Handle(std::shared_ptr<Call> call, const google::protobuf::Message& request,
+              std::shared_ptr<QueueMemory::Share> memory, Encoder encode, Done done);
 
   // Counts a call that its transport refused, and gives `status` back.
   absl::Status Refuse(const Call& call, absl::Status status);
@@ -102,8 +111,8 @@ class Dispatcher {
   struct Exchange;
 
   absl::StatusOr<bool> Receive(Exchange& exchange);
-  void Start(const std::shared_ptr<Exchange>& exchange);
-  absl::StatusOr<Task::Plan> Prepare(Exchange& exchange) const;
+  absl::Status Decode(Exchange& exchange) const;
+  void Start(const std::shared_ptr<Exchange>& exchange, absl::FunctionRef<absl::Status()> fill);
   absl::Status RunPiece(Exchange& exchange, size_t piece) const;
   void Complete(Exchange& exchange, const absl::Status& status);
   void Record(const Call& call, const std::string& model, absl::StatusCode code, double seconds,
@@ -117,7 +126,7 @@ class Dispatcher {
   CallGate gate_;
   // Last, because their threads use the rest.
   WorkerPool pool_;
-  WorkerPool decoders_;  // Of large requests, which would hold up a transport's other calls.
+  WorkerPool decoders_;  // Decode large requests, which would hold up a transport's thread.
 };
 
 }  // namespace weft

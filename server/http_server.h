@@ -29,7 +29,7 @@ class HttpServer {
   // Cancels the calls that are left.
   virtual ~HttpServer() = default;
 
-  // With the port that it got.
+  // Has the port that was bound, if port 0 was asked for.
   virtual const Endpoint& endpoint() const = 0;
 
   virtual void ReportNotServing() = 0;

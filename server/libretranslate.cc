@@ -10,16 +10,16 @@
 #include <tuple>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
 #include "base/status.h"
 #include "cli/json.h"
 #include "model/model.h"
 #include "model/source_text.h"
+#include "server/http_form.h"
 #include "server/json_events.h"
 #include "weft/v1/weft.pb.h"
 
@@ -57,20 +57,6 @@ std::vector<ModelHandle> TranslationModels(const Registry& registry) {
 template <typename Range>
 std::string JsonList(const Range& values) {
   return absl::StrCat("[", absl::StrJoin(values, ","), "]");
-}
-
-std::string DecodeFormText(absl::string_view text) {
-  std::string decoded;
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '%' && i + 2 < text.size() && absl::ascii_isxdigit(text[i + 1]) &&
-        absl::ascii_isxdigit(text[i + 2])) {
-      decoded += absl::HexStringToBytes(text.substr(i + 1, 2));
-      i += 2;
-    } else {
-      decoded += text[i] == '+' ? ' ' : text[i];
-    }
-  }
-  return decoded;
 }
 
 // Weblate sends each placeholder as "[X12X]", which Weft would take for text. It knows "{X12X}".
@@ -161,17 +147,17 @@ absl::Status LibreCall::AddField(absl::string_view name, absl::string_view value
   return absl::OkStatus();
 }
 
-absl::Status LibreCall::ReadForm(absl::string_view urlencoded) {
-  for (const absl::string_view field : absl::StrSplit(urlencoded, '&', absl::SkipEmpty())) {
-    const std::pair<absl::string_view, absl::string_view> parts =
-        absl::StrSplit(field, absl::MaxSplits('=', 1));
-    WEFT_RETURN_IF_ERROR(AddField(DecodeFormText(parts.first), DecodeFormText(parts.second)));
-  }
-  return absl::OkStatus();
-}
-
-absl::Status LibreCall::ReadJson(absl::string_view json) {
-  return Annotate(JsonFields(this).Read(json), "the request's JSON");
+absl::Status LibreCall::Read(absl::string_view query, absl::string_view content_type,
+                             absl::string_view body) {
+  const auto add = [this](auto name, auto value) { return AddField(name, value); };
+  WEFT_RETURN_IF_ERROR(ReadUrlencodedForm(query, add));
+  if (body.empty()) return absl::OkStatus();
+  if (IsMultipartForm(content_type)) return ReadMultipartForm(content_type, body, add);
+  // The type alone does not tell, because `curl -d` labels JSON as a form.
+  const bool json = absl::StartsWith(absl::StripLeadingAsciiWhitespace(body), "{") ||
+                    absl::StrContains(content_type, "json");
+  return json ? Annotate(JsonFields(this).Read(body), "the request's JSON")
+              : ReadUrlencodedForm(body, add);
 }
 
 absl::StatusOr<ModelHandle> LibreCall::ChooseModel(const Registry& registry) {
@@ -203,7 +189,7 @@ absl::StatusOr<ModelHandle> LibreCall::ChooseModel(const Registry& registry) {
   return best;
 }
 
-absl::StatusOr<std::string> LibreCall::MakeRequest(const Registry& registry) {
+absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateRequest& request) {
   const char* missing = texts_.empty() && !is_list_ ? "q"
                         : source_.empty()           ? "source"
                         : target_.empty()           ? "target"
@@ -220,13 +206,12 @@ absl::StatusOr<std::string> LibreCall::MakeRequest(const Registry& registry) {
         absl::StrCat("alternatives is a count, not ", Quote(alternatives_)));
   }
   const absl::StatusOr<ModelHandle> model = ChooseModel(registry);
-  v1::TranslateRequest request;
   const std::vector<ModelHandle> others = TranslationModels(registry);
   is_weblate_check_ = !model.ok() && !others.empty() && source_ == "en" && target_ == "de" &&
                       texts_ == std::vector<std::string>{kWeblateCheck};
   if (is_weblate_check_) {
     request.set_model(others[0]->name);
-    return request.SerializeAsString();
+    return absl::OkStatus();
   }
   WEFT_RETURN_IF_ERROR(model.status());
   request.set_model((*model)->name);
@@ -237,15 +222,13 @@ absl::StatusOr<std::string> LibreCall::MakeRequest(const Registry& registry) {
                          RebracketPlaceholders(text, "[]", "{}"));
     request.add_texts(std::move(text));
   }
-  return request.SerializeAsString();
+  return absl::OkStatus();
 }
 
-absl::StatusOr<std::string> LibreCall::MakeBody(const std::string& response) const {
-  v1::TranslateResponse parsed;
-  if (!parsed.ParseFromString(response)) return absl::InternalError("the response is unreadable");
+absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& response) const {
   std::vector<std::string> best;
   std::vector<std::string> alternatives;
-  for (const v1::TranslateResult& result : parsed.results()) {
+  for (const v1::TranslateResult& result : response.results()) {
     if (result.has_error()) {
       const absl::Status error(static_cast<absl::StatusCode>(result.error().code()),
                                result.error().message());

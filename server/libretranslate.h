@@ -11,6 +11,11 @@
 
 namespace weft {
 
+namespace v1 {
+class TranslateRequest;
+class TranslateResponse;
+}  // namespace v1
+
 // The body of GET /languages.
 std::string LibreLanguages(const Registry& registry);
 
@@ -19,23 +24,23 @@ class LibreCall {
  public:
   explicit LibreCall(const Limits& limits) : max_batch_(limits.batch) {}
 
+  // Reads the fields in a URL's query, and then those in a body: JSON, a form or a multipart form.
   // Fields that Weft has no use for are ignored, as LibreTranslate ignores them.
-  absl::Status AddField(absl::string_view name, absl::string_view value);
-  absl::Status ReadForm(absl::string_view urlencoded);
-  absl::Status ReadJson(absl::string_view json);
+  absl::Status Read(absl::string_view query, absl::string_view content_type,
+                    absl::string_view body);
 
   const std::string& api_key() const { return api_key_; }
 
-  // Chooses the model, and gives a TranslateRequest in binary form. Call it once.
-  absl::StatusOr<std::string> MakeRequest(const Registry& registry);
+  // Chooses the model, and moves the texts into `request`. Call it once.
+  absl::Status MakeRequest(const Registry& registry, v1::TranslateRequest& request);
 
-  // The body that answers with this TranslateResponse. The protocol has no error for one text, so
-  // any fails the call.
-  absl::StatusOr<std::string> MakeBody(const std::string& response) const;
+  // The protocol has no error for one text, so any such error fails the call.
+  absl::StatusOr<std::string> MakeBody(const v1::TranslateResponse& response) const;
 
  private:
   class JsonFields;
 
+  absl::Status AddField(absl::string_view name, absl::string_view value);
   absl::StatusOr<ModelHandle> ChooseModel(const Registry& registry);
 
   const Limit max_batch_;

@@ -62,7 +62,7 @@ void AddHttpFlags(Command program, HttpSettings& http) {
       .Group("HTTP");
 }
 
-// The defaults, which a flag replaces.
+// Lowers the default limits to fit a container's memory. A flag still overrides them.
 void FitLimitsToContainer(Limits& limits) {
   const std::optional<uint64_t> memory = ReadContainerLimits().memory_bytes;
   if (!memory) return;

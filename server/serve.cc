@@ -7,6 +7,7 @@
 #include <chrono>
 #include <csignal>
 #include <memory>
+#include <new>
 #include <thread>
 #include <utility>
 
@@ -57,7 +58,7 @@ void GiveLargeBlocksBack() {
 #endif
 }
 
-// What a burst of small blocks left behind.
+// Returns to the system the free pages that a burst of small allocations left behind.
 void GiveFreePagesBack() {
 #ifdef __GLIBC__
   malloc_trim(0);
@@ -118,9 +119,14 @@ class ServerProcess {
     for (uint64_t ticks = 1;; ++ticks) {
       const int signal = sigtimedwait(&signals, nullptr, &tick);
       if (signal == SIGTERM || signal == SIGINT) return;
-      // A model that was written over is sound again only once it has been loaded anew.
-      if (ServedFiles().Check() || signal == SIGHUP) reloader_.Request();
-      grpc_->KeepAwake();
+      if (signal == SIGHUP) reloader_.Request();
+      try {
+        // A model whose files were written over must be loaded again.
+        if (ServedFiles().Check()) reloader_.Request();
+        grpc_->KeepAwake();
+      } catch (const std::bad_alloc&) {
+        // A call has taken all the memory. That call will fail and report it, and the server lives.
+      }
       if (ticks % 20 == 0) GiveFreePagesBack();
     }
   }

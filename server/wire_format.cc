@@ -23,6 +23,9 @@
 namespace weft {
 namespace {
 
+constexpr uint32_t kItemsField = 2;   // The number of the field that lists a request's items.
+constexpr size_t kResultBytes = 128;  // The empty result that each item gets at the start.
+
 // Protobuf would log each bad request, outside the log's format.
 void SilenceProtobuf() {
   [[maybe_unused]] static auto* const silenced = google::protobuf::SetLogHandler(nullptr);
@@ -35,7 +38,7 @@ struct MessageShape {
     const MessageShape* message = nullptr;
     bool in_place = false;  // A number that needs no memory of its own.
     bool packable = false;
-    bool of_term = false;
+    bool of_term = false;  // A field of a glossary term.
   };
 
   static const MessageShape& Of(const google::protobuf::Descriptor& type) {
@@ -70,8 +73,6 @@ class FieldWeigher {
         input_(reinterpret_cast<const uint8_t*>(bytes.data()), static_cast<int>(bytes.size())) {}
 
   size_t Request(const MessageShape& type) {
-    constexpr uint32_t kItemsField = 2;  // In every request.
-    constexpr size_t kResultBytes = 128;
     size_t sum = 0;
     while (const uint32_t tag = NextTag()) {
       const size_t bytes = Field(type, tag);
@@ -162,7 +163,8 @@ class FieldWeigher {
 
 }  // namespace
 
-absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit& limit) {
+absl::StatusOr<std::string> Inflate(absl::string_view bytes,
+                                    absl::FunctionRef<absl::Status(size_t)> allow) {
   constexpr int kGzipOrZlib = 32 + MAX_WBITS;
   z_stream stream = {};
   if (inflateInit2(&stream, kGzipOrZlib) != Z_OK) throw std::bad_alloc();
@@ -177,11 +179,16 @@ absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit&
     stream.avail_out = buffer.size();
     result = inflate(&stream, Z_NO_FLUSH);
     const size_t got = buffer.size() - stream.avail_out;
-    WEFT_RETURN_IF_ERROR(limit.Check("the size of the request so far", inflated.size() + got));
+    WEFT_RETURN_IF_ERROR(allow(inflated.size() + got));
     inflated.append(buffer.data(), got);
   }
   if (result == Z_STREAM_END && stream.avail_in == 0) return inflated;
   return absl::InvalidArgumentError("the compressed request is cut short or damaged");
+}
+
+absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit& limit) {
+  return Inflate(bytes,
+                 [&](size_t size) { return limit.Check("the size of the request so far", size); });
 }
 
 absl::StatusOr<std::string> RequestFromJson(absl::string_view json,
@@ -208,6 +215,12 @@ size_t WeighRequest(absl::string_view bytes, const google::protobuf::Message& re
   return FieldWeigher(bytes).Request(MessageShape::Of(*request.GetDescriptor()));
 }
 
+size_t WeighRequest(const google::protobuf::Message& request) {
+  const auto* items = request.GetDescriptor()->FindFieldByNumber(kItemsField);
+  const size_t count = items != nullptr ? request.GetReflection()->FieldSize(request, items) : 0;
+  return request.SpaceUsedLong() + count * kResultBytes;
+}
+
 absl::Status DecodeRequest(absl::string_view bytes, google::protobuf::Message& request) {
   SilenceProtobuf();
   if (request.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return absl::OkStatus();
@@ -218,18 +231,6 @@ absl::Status DecodeRequest(absl::string_view bytes, google::protobuf::Message& r
 size_t ArenaBytes(const google::protobuf::Message& message) {
   const google::protobuf::Arena* arena = message.GetArena();
   return arena != nullptr ? arena->SpaceAllocated() : 0;
-}
-
-absl::StatusOr<std::string> EncodeResponse(const google::protobuf::Message& response, bool json) {
-  std::string bytes;
-  google::protobuf::util::JsonPrintOptions options;
-  options.preserve_proto_field_names = true;
-  options.always_print_primitive_fields = true;
-  if (json ? google::protobuf::util::MessageToJsonString(response, &bytes, options).ok()
-           : response.SerializeToString(&bytes)) {
-    return bytes;
-  }
-  return absl::InternalError("the response cannot be encoded");
 }
 
 }  // namespace weft

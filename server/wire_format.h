@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "server/core/limits.h"
@@ -13,7 +14,12 @@ class Message;
 
 namespace weft {
 
-// Undoes gzip or zlib compression, and stops as soon as the result passes `limit`.
+// Undoes gzip or zlib compression. Before the result grows, `allow` is given its new size, and may
+// end the work with a failure.
+absl::StatusOr<std::string> Inflate(absl::string_view bytes,
+                                    absl::FunctionRef<absl::Status(size_t)> allow);
+
+// The same, stopping as soon as the result passes `limit`.
 absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit& limit);
 
 // The binary form of a request in JSON, of the same type as `request`.
@@ -25,14 +31,14 @@ absl::StatusOr<std::string> RequestFromJson(absl::string_view json,
 // since a task also copies and indexes them.
 size_t WeighRequest(absl::string_view bytes, const google::protobuf::Message& request);
 
+// The same for a request that is a message already.
+size_t WeighRequest(const google::protobuf::Message& request);
+
 // Reads the binary form.
 absl::Status DecodeRequest(absl::string_view bytes, google::protobuf::Message& request);
 
 // What the message's arena holds: all but the characters of long strings. Thread-safe.
 size_t ArenaBytes(const google::protobuf::Message& message);
-
-// JSON has the field names of the .proto file, and shows zeros and empty lists.
-absl::StatusOr<std::string> EncodeResponse(const google::protobuf::Message& response, bool json);
 
 }  // namespace weft
 

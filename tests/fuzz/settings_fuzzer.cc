@@ -16,6 +16,7 @@
 #include "server/core/model_list.h"
 #include "server/core/web_access.h"
 #include "server/endpoint.h"
+#include "server/http_form.h"
 #include "server/request_links.h"
 #include "server/wire_format.h"
 #include "tests/fuzz/fuzz.h"
@@ -112,6 +113,18 @@ void FuzzJsonRequest(absl::string_view json) {
   if (Accepted(bytes.status())) FUZZ_CHECK(DecodeRequest(*bytes, request).ok());
 }
 
+void FuzzForm(absl::string_view input) {
+  const auto [content_type, body] = SplitFiles(input);
+  size_t bytes = 0;
+  const auto count = [&](absl::string_view name, absl::string_view value) {
+    bytes += name.size() + value.size();
+    return absl::OkStatus();
+  };
+  Accepted(IsMultipartForm(content_type) ? ReadMultipartForm(content_type, body, count)
+                                         : ReadUrlencodedForm(body, count));
+  FUZZ_CHECK(bytes <= body.size());
+}
+
 void FuzzCompressedRequest(absl::string_view bytes) {
   const absl::StatusOr<std::string> inflated = InflateRequest(bytes, {"max", "", 1000});
   if (Accepted(inflated.status())) FUZZ_CHECK(inflated->size() <= 1000);
@@ -120,9 +133,9 @@ void FuzzCompressedRequest(absl::string_view bytes) {
 }  // namespace
 
 void FuzzSettings(absl::string_view input) {
-  constexpr std::array kParsers = {FuzzModelList,       FuzzTokenFile,        FuzzEndpoint,
-                                   FuzzClientAddresses, FuzzWebAccess,        FuzzBinaryRequest,
-                                   FuzzJsonRequest,     FuzzCompressedRequest};
+  constexpr std::array kParsers = {FuzzModelList,       FuzzTokenFile,         FuzzEndpoint,
+                                   FuzzClientAddresses, FuzzWebAccess,         FuzzBinaryRequest,
+                                   FuzzJsonRequest,     FuzzCompressedRequest, FuzzForm};
   const size_t choice = TakeChoice(input, kParsers.size());
   kParsers[choice](input);
 }

@@ -37,6 +37,25 @@ TEST(LibreTranslate, EachFormOfARequestIsAnswered) {
   EXPECT_EQ(server.Metric("weft_calls_total", R"(code="OK",method="Translate")"), 7);
 }
 
+TEST(LibreTranslate, AMultipartFormMayBeWrittenInEachWayThatItsRfcAllows) {
+  const TestServer server({ToyModelFlag()});
+  const auto post = [&](const std::string& body, const std::string& parameters) {
+    const std::string type = "Content-Type: Multipart/Form-Data" + parameters + "\r\n";
+    return RawSocket(server, HttpPost("/translate", body, type)).ReadUntil("}\n");
+  };
+  const std::string parts =
+      "preamble\r\n--a b\r\nContent-Disposition: form-data; name=q\r\n\r\nthe cat\r\n"
+      "--a b \r\nContent-Type: text/plain\r\ncontent-disposition: "
+      "form-data;NAME=source\r\n\r\nen\r\n"
+      "--a b\r\nContent-Disposition: form-data; filename=\"; name=q\"; "
+      "name=\"target\"\r\n\r\nfr\r\n";
+  const std::string boundary = "; charset=utf-8; boundary=\"a b\"";
+  EXPECT_TRUE(
+      Contains(post(parts + "--a b--\r\nepilogue", boundary), R"({"translatedText":"le chat"})"));
+  EXPECT_TRUE(Contains(post(parts, boundary), "cut short"));
+  EXPECT_TRUE(Contains(post(parts, ""), "no boundary"));
+}
+
 TEST(LibreTranslate, AFailureIsAStringAndFailsEveryText) {
   const TestServer server({ToyModelFlag(), "--max-batch=2", "--max-sentence-tokens=2"});
   const auto fails = [&](const std::string& body, int status, const std::string& cause) {

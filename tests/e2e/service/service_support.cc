@@ -175,9 +175,9 @@ double TestServer::CpuSeconds() const {
   return static_cast<double>(used.tv_sec) + static_cast<double>(used.tv_nsec) / 1e9;
 }
 
-double TestServer::PeakMebibytes() const {
+double TestServer::StatusMebibytes(const std::string& label) const {
   std::ifstream status(absl::StrCat("/proc/", process_.pid(), "/status"));
-  for (std::string word; status >> word && word != "VmHWM:";) continue;
+  for (std::string word; status >> word && word != label;) continue;
   double kibibytes = 0;
   if (!(status >> kibibytes)) throw std::runtime_error("the server has gone: " + process_.err());
   return kibibytes / 1024;

@@ -73,7 +73,9 @@ class TestServer {
   bool Reload();
 
   double CpuSeconds() const;
-  double PeakMebibytes() const;
+  // A size from /proc/PID/status, such as "VmData:".
+  double StatusMebibytes(const std::string& label) const;
+  double PeakMebibytes() const { return StatusMebibytes("VmHWM:"); }
 
  private:
   Process process_;

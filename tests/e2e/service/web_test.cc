@@ -1,5 +1,5 @@
+#include <filesystem>
 #include <list>
-#include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "tests/e2e/service/grpc_probe.h"
@@ -70,17 +70,34 @@ TEST(HttpConnections, QuietAndSlowClientsHoldUpNobody) {
 TEST(HttpConnections, PastALimitCallsGet429AndProbesTheirAnswer) {
   const TestServer server({ToyModelFlag(), "--max-http-connections=140"});
   std::list<RawSocket> clients;
-  for (const int count : {128, 300}) {  // First every call thread, then every connection.
-    const std::string start = "POST /v1/query-lm HTTP/1.1\r\nContent-Length: 100000\r\n\r\n{";
-    for (int i = 0; i < count; ++i) clients.emplace_back(server, count == 128 ? start : "");
-    const std::string reply = RawSocket(server, HttpPost("/v1/query-lm", "{}")).ReadUntil("}\n");
-    EXPECT_TRUE(Contains(reply, " 429 "));
-    EXPECT_TRUE(Contains(reply, count == 128 ? "128 HTTP calls" : "max-http-connections is 140"));
-    for (const char* path : {"/healthz", "/readyz", "/metrics"})
-      EXPECT_EQ(server.Get(path).status, 200);
-  }
+  const std::string start = "POST /v1/query-lm HTTP/1.1\r\nContent-Length: 100000\r\n\r\n{";
+  for (int i = 0; i < 135; ++i) clients.emplace_back(server, start);
+  EXPECT_EQ(server.Post("/v1/query-lm", "{}").status, 200);  // Slow bodies hold no thread.
+  for (int i = 0; i < 300; ++i) clients.emplace_back(server, "");
+  const std::string reply = RawSocket(server, HttpPost("/v1/query-lm", "{}")).ReadUntil("}\n");
+  EXPECT_TRUE(Contains(reply, " 429 "));
+  EXPECT_TRUE(Contains(reply, "max-http-connections is 140"));
+  for (const char* path : {"/healthz", "/readyz", "/metrics"})
+    EXPECT_EQ(server.Get(path).status, 200);
   clients.clear();
   EXPECT_TRUE(Eventually([&] { return server.Post("/v1/query-lm", "{}").status == 200; }));
+}
+
+TEST(HttpConnections, WaitingCallsHoldNoThread) {
+  TestServer server({ToyModelFlag(), kSlowFlag, "--threads=1", "--max-queue=200"});
+  const Client grpc = server.Connect();
+  SlowCall running(grpc);
+  ASSERT_TRUE(AwaitMetric(server, "weft_busy_workers", 1));
+  const std::string call = HttpPost("/v1/translate", R"({"texts": ["the cat"]})");
+  std::list<RawSocket> clients;
+  for (int i = 0; i < 200; ++i) clients.emplace_back(server, call);
+  ASSERT_TRUE(AwaitMetric(server, "weft_queue_depth", 200));
+  const std::filesystem::directory_iterator threads(
+      absl::StrCat("/proc/", server.process().pid(), "/task"));
+  EXPECT_LT(std::distance(threads, {}), 100);
+  EXPECT_TRUE(Contains(RawSocket(server, call).ReadUntil("}\n"), "Retry-After: 1\r\n"));
+  running.Cancel();
+  for (const RawSocket& client : clients) EXPECT_TRUE(Contains(client.ReadUntil("}\n"), "le chat"));
 }
 
 TEST(HttpConnections, TheIdleTimeoutIsAnnouncedAndKept) {
@@ -133,8 +150,8 @@ TEST(WebAccess, OtherHostsAndOriginsAreRefusedOnlyOnRequest) {
 
 TEST(RequestIds, AreEchoedAndLoggedAsText) {
   TestServer server({ToyModelFlag(), "--log-calls", "--log-format=json"});
-  EXPECT_TRUE(Contains(Fetched(server, "GET /v1/models", "x-request-id: a\"%0d%0aB: \x1b\xff\r\n"),
-                       "X-Request-Id: a\"%0d%0aB: %1B%FF\r\n"));
+  EXPECT_TRUE(Contains(Fetched(server, "GET /v1/models", "x-request-id: a\"%0d%0aB: \t\xff\r\n"),
+                       "X-Request-Id: a\"%0d%0aB: %09%FF\r\n"));
   const RawOptions tagged = {"", {{"x-request-id", "second"}}};
   RawReply reply = CallRaw(server.address(), "/weft.v1.WeftService/ListModels", "", tagged);
   EXPECT_EQ(reply.headers["x-request-id"], "second");
