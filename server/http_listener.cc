@@ -170,6 +170,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
         too_large ? absl::StrCat("the headers pass ", HttpParser::kMostHeaderBytes, " bytes")
                   : "the request is not valid HTTP: " + error_.message()));
     if (too_large) response.status = 431;
+    reusable_ = false;
     Respond(std::move(response));
   }
 
@@ -225,7 +226,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     message.version(parser_->version);
     message.result(response.status);
     for (const auto& [name, value] : response.headers) message.insert(name, value);
-    message.keep_alive(room_.ok() && parser_->is_done() && parser_->keep_alive());
+    message.keep_alive(reusable_ && parser_->is_done() && parser_->keep_alive());
     if (message.keep_alive()) {
       message.set("Keep-Alive", absl::StrCat("timeout=", listener_.options.idle_timeout.count()));
     }
@@ -268,7 +269,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   }
 
   ListenerState& listener_;
-  const absl::Status room_;  // An overload if this connection is past the limit.
+  const absl::Status room_;     // An overload if this connection is past the limit.
+  bool reusable_ = room_.ok();  // False if the next response must be the last.
   tcp::socket socket_;
   std::optional<asio::ssl::stream<tcp::socket&>> tls_;
   asio::steady_timer timer_;

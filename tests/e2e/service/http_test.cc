@@ -134,7 +134,10 @@ TEST(Http, EachWayToFrameARequestIsUnderstood) {
 TEST(Http, HeadersAreBoundedAndMustFrameTheBody) {
   const TestServer server({ToyModelFlag()});
   const auto answer = [&](const std::string& headers) {
-    return RawSocket(server, "GET /healthz HTTP/1.1\r\n" + headers + "\r\n").ReadToEnd();
+    std::string reply =
+        RawSocket(server, "GET /healthz HTTP/1.1\r\n" + headers + "\r\n").ReadToEnd();
+    EXPECT_TRUE(Contains(reply, "Connection: close"));
+    return reply;
   };
   std::string many;
   for (int i = 0; i < 1000; ++i) many += "a:\r\n";
@@ -172,9 +175,11 @@ TEST(Http, ACallTakesMemoryInProportionToItsAnswer) {
   const std::string text = absl::StrCat(kToyTarget, " ", kToyTarget, " ", kToyTarget);
   const std::string request = AsJson(QueryLmOf(std::vector<std::string>(10'000, text)));
   const double before = server.PeakMebibytes();
-  const double mebibytes = server.Post("/v1/query-lm", request).body.size() / double{1 << 20};
+  const std::string answer = server.Post("/v1/query-lm", request).body;
+  const double mebibytes = answer.size() / double{1 << 20};
   EXPECT_GT(mebibytes, 10);
-  EXPECT_LT(server.PeakMebibytes() - before, 5 * mebibytes);
+  EXPECT_LT(server.PeakMebibytes() - before, 4 * mebibytes);
+  EXPECT_EQ(FromJson<v1::QueryLmResponse>(answer).results_size(), 10'000);
 }
 
 TEST(Http, RunningOutOfMemoryIsNamedAndFailsOneCall) {
