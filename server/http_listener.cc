@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <boost/asio/ip/tcp.hpp>
-#include <boost/asio/ssl/stream.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
@@ -21,6 +20,7 @@
 #include "base/status.h"
 #include "server/contained.h"
 #include "server/http_parser.h"
+#include "server/tls_stream.h"
 
 namespace weft {
 namespace {
@@ -38,6 +38,7 @@ constexpr std::chrono::seconds kLingerTimeout(2);
 // A request may be on its way just as the announced idle timeout ends.
 constexpr std::chrono::milliseconds kIdleGrace(500);
 constexpr std::chrono::milliseconds kPollInterval(20);
+constexpr size_t kReadBytes = 4 << 10;
 constexpr size_t kMostSurplusConnections = 128;
 
 class Connection;
@@ -48,7 +49,6 @@ struct ListenerState {
   HttpRoutes& routes;
   // Shared, because a worker may post a cancelled call's response after the listener has gone.
   const std::shared_ptr<asio::io_context> io = std::make_shared<asio::io_context>(1);
-  std::optional<asio::ssl::context> tls = {};
   std::set<Connection*> connections = {};
   size_t surplus = 0;  // The number of connections that are past the limit.
 };
@@ -65,7 +65,6 @@ class Connection : public std::enable_shared_from_this<Connection> {
         socket_(std::move(socket)),
         timer_(*listener_.io) {
     socket_.set_option(tcp::no_delay(true), ignored_);
-    if (listener_.tls) tls_.emplace(socket_, *listener_.tls);
     listener_.connections.insert(this);
     if (!room_.ok()) ++listener_.surplus;
   }
@@ -77,8 +76,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void Start() {
     CloseAfter(listener_.options.idle_timeout + kIdleGrace);
-    if (!tls_) return AwaitRequest();
-    tls_->async_handshake(asio::ssl::stream_base::server, Then(&Connection::AwaitRequest));
+    AwaitRequest();
   }
 
   void Close() { socket_.close(ignored_); }
@@ -108,11 +106,6 @@ class Connection : public std::enable_shared_from_this<Connection> {
   Step Then(void (Connection::*next)()) { return {shared_from_this(), next, false}; }
   Step Finally(void (Connection::*next)()) { return {shared_from_this(), next, true}; }
 
-  template <typename Operation>
-  void OnStream(const Operation& operation) {
-    tls_ ? operation(*tls_) : operation(socket_);
-  }
-
   void CloseAfter(Clock::duration timeout) {
     since_ = Clock::now();
     timer_.expires_at(since_ + timeout);
@@ -129,9 +122,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     input_.consume(unread.find_first_not_of("\r\n"));
     if (input_.size() > 0) return ReadHeaders();
     input_.shrink_to_fit();
-    OnStream([this](auto& stream) {
-      stream.async_read_some(input_.prepare(2048), Then(&Connection::OnFirstBytes));
-    });
+    stream_.async_read_some(input_.prepare(kReadBytes), Then(&Connection::OnFirstBytes));
   }
 
   void OnFirstBytes() {
@@ -142,25 +133,25 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void ReadHeaders() {
     CloseAfter(kHeadersTimeout);
     parser_.emplace();
-    OnStream([this](auto& stream) {
-      http::async_read_header(stream, input_, *parser_, Finally(&Connection::OnHeaders));
-    });
+    http::async_read_header(stream_, input_, *parser_, Finally(&Connection::OnHeaders));
   }
 
   void OnHeaders() {
+    // The headers are not kept, since a slow body or call would hold their memory for long.
+    const HttpRequest request = std::move(parser_->request);
+    common_headers_ = listener_.routes.CommonHeaders(request);
+    omit_body_ = request.method == "HEAD";
     if (error_) return RefuseHeaders();
-    HttpRoutes::Route route = listener_.routes.Find(parser_->request, room_);
+    HttpRoutes::Route route = listener_.routes.Find(request, room_);
     if (auto* response = std::get_if<HttpResponse>(&route)) return Respond(std::move(*response));
     parser_->call = std::get<std::shared_ptr<HttpCall>>(std::move(route));
     if (parser_->is_done()) return StartCall();
     CloseAfter(kBodyTimeout);
-    const bool expects = absl::EqualsIgnoreCase(parser_->request.Header("Expect"), "100-continue");
+    const bool expects = absl::EqualsIgnoreCase(request.Header("Expect"), "100-continue");
     if (!expects || parser_->version < 11) return ReadBody();
     static constexpr absl::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
-    OnStream([this](auto& stream) {
-      asio::async_write(stream, asio::buffer(kContinue.data(), kContinue.size()),
-                        Then(&Connection::ReadBody));
-    });
+    asio::async_write(stream_, asio::buffer(kContinue.data(), kContinue.size()),
+                      Then(&Connection::ReadBody));
   }
 
   void RefuseHeaders() {
@@ -175,13 +166,9 @@ class Connection : public std::enable_shared_from_this<Connection> {
   }
 
   void ReadBody() {
-    // Beast reads as much at a time as the buffer has room for.
-    if (parser_->content_length().value_or(input_.max_size()) > input_.capacity()) {
-      input_.reserve(input_.max_size() / 2);
-    }
-    OnStream([this](auto& stream) {
-      http::async_read(stream, input_, *parser_, Finally(&Connection::OnBody));
-    });
+    input_.shrink_to_fit();
+    input_.reserve(kReadBytes);  // Beast reads as much at a time as the buffer has room for.
+    http::async_read(stream_, input_, *parser_, Finally(&Connection::OnBody));
   }
 
   void OnBody() {
@@ -221,17 +208,18 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void Respond(HttpResponse response) {
     waiting_ = false;
-    listener_.routes.AddHeaders(parser_->request, response.headers);
     Message& message = message_.emplace();
     message.version(parser_->version);
     message.result(response.status);
     for (const auto& [name, value] : response.headers) message.insert(name, value);
+    for (const auto& [name, value] : std::exchange(common_headers_, {}))
+      message.insert(name, value);
     message.keep_alive(reusable_ && parser_->is_done() && parser_->keep_alive());
     if (message.keep_alive()) {
       message.set("Keep-Alive", absl::StrCat("timeout=", listener_.options.idle_timeout.count()));
     }
     if (response.status != 204) message.content_length(response.body.size());
-    if (parser_->request.method != "HEAD") message.body() = std::move(response.body);
+    if (!omit_body_) message.body() = std::move(response.body);
     serializer_.emplace(message);
     Write();
   }
@@ -239,9 +227,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void Write() {
     if (serializer_->is_done()) return OnSent();
     CloseAfter(kWriteTimeout);
-    OnStream([this](auto& stream) {
-      http::async_write_some(stream, *serializer_, Then(&Connection::Write));
-    });
+    http::async_write_some(stream_, *serializer_, Then(&Connection::Write));
   }
 
   void OnSent() {
@@ -251,14 +237,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
     parser_.reset();
     CloseAfter(keep_alive ? listener_.options.idle_timeout + kIdleGrace : kLingerTimeout);
     if (keep_alive) return AwaitRequest();
-    if (!tls_) return EndOutput();
-    // Sends close_notify without waiting for the client's.
-    SSL_set_shutdown(tls_->native_handle(), SSL_RECEIVED_SHUTDOWN);
-    tls_->async_shutdown(Finally(&Connection::EndOutput));
-  }
-
-  void EndOutput() {
-    socket_.shutdown(tcp::socket::shutdown_send, ignored_);
+    stream_.EndOutput();
     input_.clear();
     DiscardInput();
   }
@@ -272,11 +251,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
   const absl::Status room_;     // An overload if this connection is past the limit.
   bool reusable_ = room_.ok();  // False if the next response must be the last.
   tcp::socket socket_;
-  std::optional<asio::ssl::stream<tcp::socket&>> tls_;
+  TlsStream stream_{&socket_, listener_.options.tls};
   asio::steady_timer timer_;
   Clock::time_point since_;  // When the current timeout began.
   boost::beast::flat_buffer input_{HttpParser::kMostHeaderBytes};
   std::optional<HttpParser> parser_;
+  HttpHeaders common_headers_;
+  bool omit_body_ = false;
   std::optional<Message> message_;
   std::optional<http::response_serializer<http::string_body>> serializer_;
   uint64_t calls_ = 0;
@@ -289,12 +270,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
 class BeastListener final : public HttpListener {
  public:
-  BeastListener(Options options, HttpRoutes* routes) : state_{std::move(options), *routes} {
-    SSL_CTX* const context = state_.options.tls.context.get();
-    if (context == nullptr) return;
-    SSL_CTX_up_ref(context);  // Asio takes a reference over.
-    state_.tls.emplace(context);
-  }
+  BeastListener(Options options, HttpRoutes* routes) : state_{std::move(options), *routes} {}
 
   ~BeastListener() override {
     if (!thread_.joinable()) return;

@@ -46,8 +46,8 @@ class HttpRoutes {
   // Called once the headers are read. `room` is an overload if the connection is past the limit.
   virtual Route Find(const HttpRequest& request, const absl::Status& room) = 0;
 
-  // Adds the headers that every response has.
-  virtual void AddHeaders(const HttpRequest& request, HttpHeaders& headers) const = 0;
+  // The headers that any response to this request has.
+  virtual HttpHeaders CommonHeaders(const HttpRequest& request) const = 0;
 };
 
 // Serves HTTP/1.1, with or without TLS, on Boost.Beast. One thread does all the reading and

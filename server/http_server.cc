@@ -101,9 +101,8 @@ class RunningHttpServer final : public HttpServer, private HttpRoutes {
     return response.ok() ? *std::move(response) : refuse(response.status());
   }
 
-  void AddHeaders(const HttpRequest& request, HttpHeaders& headers) const override {
-    headers.emplace_back("X-Content-Type-Options", "nosniff");
-    headers.emplace_back("Cache-Control", "no-store");
+  HttpHeaders CommonHeaders(const HttpRequest& request) const override {
+    HttpHeaders headers = {{"X-Content-Type-Options", "nosniff"}, {"Cache-Control", "no-store"}};
     const std::string id = CleanRequestId(request.Header("X-Request-Id"));
     if (!id.empty()) headers.emplace_back("X-Request-Id", id);
     if (!settings_.access.cors_origins.empty()) headers.emplace_back("Vary", "Origin");
@@ -112,6 +111,7 @@ class RunningHttpServer final : public HttpServer, private HttpRoutes {
       headers.emplace_back("Access-Control-Allow-Origin", origin);
       headers.emplace_back("Access-Control-Expose-Headers", "Retry-After, X-Request-Id");
     }
+    return headers;
   }
 
   // The pages that need no worker, and are therefore answered past every limit.

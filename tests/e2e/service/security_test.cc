@@ -109,6 +109,17 @@ TEST_F(SecurityTest, TheClientChecksTheServersCertificate) {
   EXPECT_EQ(server.Get("/v1/models").status, 0);
 }
 
+TEST_F(SecurityTest, LargeBodiesPassBothWaysOverTls) {
+  MakeCertificates();
+  const TestServer server({model_, "--tls-cert", Pem("server"), "--tls-key", Key("server")});
+  const HttpOptions tls = {"", Pem("ca"), "", ""};
+  std::string body = R"({"queries": [{})";
+  for (int i = 0; i < 8000; ++i) body += R"(, {"text": ")" + std::string(1000, 'x') + "\"}";
+  const HttpReply reply = server.Post("/v1/query-lm", body + "]}", tls);
+  EXPECT_GT(reply.body.size(), body.size());
+  EXPECT_TRUE(reply.body == TestServer({model_}).Post("/v1/query-lm", body + "]}").body);
+}
+
 TEST_F(SecurityTest, MutualTlsRefusesAWrongOrMissingCertificate) {
   MakeCertificates();
   const TestServer server({model_, "--tls-cert", Pem("server"), "--tls-key", Key("server"),
