@@ -7,8 +7,8 @@ packages_of() {
     build)
       echo g++ cmake ninja-build pkg-config libabsl-dev libgrpc++-dev libprotobuf-dev \
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
-        libcli11-dev prometheus-cpp-dev libboost-dev libexpat1-dev rapidjson-dev libzip-dev \
-        zlib1g-dev liblzma-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto \
+        libcli11-dev prometheus-cpp-dev libboost-dev libexpat1-dev rapidjson-dev libarchive-dev \
+        zlib1g-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto \
         libblis-serial-dev ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     test)

@@ -24,8 +24,8 @@ export ASAN_OPTIONS=malloc_context_size=4 UBSAN_OPTIONS=print_stacktrace=1
 fuzz() {
   local target=$1 work=build-asan/fuzz/$1 outcome="nothing found" flags runs cpu
   mkdir -p "$work/corpus"
-  # An xz file may ask for 512 MiB. Nothing else needs more than a little.
-  flags=(-max_len=2048 -malloc_limit_mb=600 "-dict=tests/fuzz/dictionaries/$target.dict")
+  # An xz file may reserve a window of 4 GiB, of which only what it unpacks to is touched.
+  flags=(-max_len=2048 -malloc_limit_mb=4200 "-dict=tests/fuzz/dictionaries/$target.dict")
   [[ $target != model ]] || flags=(-max_len=65 -malloc_limit_mb=64)
   /usr/bin/time --quiet --format='%U %S' --output="$work/time" \
     "build-asan/tests/bin/fuzz_$target" "${flags[@]}" -max_total_time="$seconds" -timeout=60 \

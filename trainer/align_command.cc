@@ -59,11 +59,12 @@ std::vector<absl::string_view> SidesOfLine(absl::string_view line) {
 
 // Every line is a pair, so that the links stay in step with the file.
 absl::StatusOr<ParallelCorpus> ReadJoinedPairs(const std::string& path, const InputOptions& input) {
-  WEFT_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path, input));
+  WEFT_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path, input.With(BadLines::kSkipFew)));
   CorpusBuilder source;
   CorpusBuilder target;
   while (lines.Next()) {
-    const std::vector<absl::string_view> sides = SidesOfLine(lines.line());
+    const std::vector<absl::string_view> sides =
+        SidesOfLine(lines.TakeFault().ok() ? lines.line() : "");
     if (sides.size() != 2) {
       return lines.Error(absl::StrCat("expected \"source ||| target\", but found ", sides.size(),
                                       sides.size() == 1 ? " field" : " fields",

@@ -78,6 +78,7 @@ void AddBuildInputFlags(Command build, BuildOptions* options) {
   build.Add("--keep-pairs,!--no-keep-pairs", &options->keep_pairs,
             "Keep the corpus in the model, as its translation memory (default)");
   AddEncodingFlag(build, &options->input);
+  AddColumnsFlag(build, &options->input);
   build.Add("--max-tokens", &options->cleaning.max_tokens, "Leave out pairs with a longer side")
       .Shown("N")
       .Range(1, 1000);

@@ -2,10 +2,9 @@
 #define WEFT_TRAINER_COMMANDS_H_
 
 #include "cli/command.h"
+#include "cli/input_flags.h"
 
 namespace weft {
-
-struct InputOptions;
 
 // Each adds one subcommand of weft-train, and is defined in the file of its name.
 void AddBuildCommand(Command program);
@@ -19,9 +18,8 @@ void AddTuneCommand(Command program);
 void AddEvalCommand(Command program);
 void AddExportCommand(Command program);
 
-// --threads, which defaults to every core, and --encoding.
+// --threads, which defaults to every core.
 void AddThreadsFlag(Command command, int* threads);
-void AddEncodingFlag(Command command, InputOptions* input);
 
 // --source with --target, and --corpus.
 void AddCorpusFlags(Command command, std::string* source, std::string* target,

@@ -1,5 +1,4 @@
 #include "base/parallel/threads.h"
-#include "io/line_reader.h"
 #include "trainer/commands.h"
 
 namespace weft {
@@ -7,11 +6,6 @@ namespace weft {
 void AddThreadsFlag(Command command, int* threads) {
   *threads = AvailableCores();
   command.Add("--threads", threads, "Threads to use").Shown("N").Range(1, 1024);
-}
-
-void AddEncodingFlag(Command command, InputOptions* input) {
-  command.Add("--encoding", &input->encoding, "Code page of the input, if not UTF-8 or UTF-16")
-      .Shown("NAME");
 }
 
 void AddCorpusFlags(Command command, std::string* source, std::string* target,
@@ -24,7 +18,8 @@ void AddCorpusFlags(Command command, std::string* source, std::string* target,
   targets.Needs(sources);
   command
       .Add("--corpus", paths,
-           "Files or folders of TMX, XLIFF, TBX, Qt .ts, PO, MO, xlsx, JSON Lines, TSV, CSV or "
+           "Files, folders or archives of TMX, XLIFF, TBX, Qt .ts, PO, MO, xlsx, JSON Lines, TSV, "
+           "CSV or "
            "\"source ||| target\"")
       .Shown("PATH");
 }

@@ -54,6 +54,7 @@ void AddPairsCommand(Command program) {
   AddLanguageFlags(command, &request->source_language, &request->target_language);
   command.Add("--as-glossary", &request->is_glossary, "Read it as --glossary would, with comments");
   AddEncodingFlag(command, &request->input);
+  AddColumnsFlag(command, &request->input);
   command.Footer(
       "A pair a line, before cleaning: source, a tab, target. Tabs and line breaks inside a "
       "text\nare written \\t, \\n and \\r.");

@@ -35,6 +35,7 @@ void AddRememberCommand(Command program) {
   CorpusRequest& corpus = arguments->corpus;
   AddCorpusFlags(command, &corpus.source, &corpus.target, &corpus.paths);
   AddEncodingFlag(command, &corpus.input);
+  AddColumnsFlag(command, &corpus.input);
   AddThreadsFlag(command, &arguments->threads);
   command.Footer("The folder changes in one step. A running server has the pairs once it reloads.");
   command.Action([arguments] { return RunRemember(*arguments); });

@@ -9,6 +9,7 @@
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/storage/file.h"
+#include "cli/input_flags.h"
 #include "client/cli/commands.h"
 #include "client/cli/output.h"
 #include "client/cli/pipeline.h"
@@ -30,7 +31,7 @@ struct AlignPairsFlags {
 class PairLines {
  public:
   static absl::StatusOr<PairLines> Open(const AlignPairsFlags& flags) {
-    InputOptions input = flags.input;
+    InputOptions input = flags.input.With(BadLines::kReport);
     input.normalize = false;  // Offsets count the file's own characters.
     const bool two_files = !flags.source.empty();
     WEFT_ASSIGN_OR_RETURN(LineReader first,
@@ -46,16 +47,18 @@ class PairLines {
 
   bool Ready() { return first_.Ready() && (!second_ || second_->Ready()); }
 
-  // False at the end.
-  absl::StatusOr<bool> Next(v1::SentencePair& pair) {
+  // False at the end. `fault` is set if a line of the pair does not decode.
+  absl::StatusOr<bool> Next(v1::SentencePair& pair, absl::Status& fault) {
     const bool more = first_.Next();
     WEFT_RETURN_IF_ERROR(first_.status());
+    fault = first_.TakeFault();
     if (!second_) {
-      if (more) WEFT_RETURN_IF_ERROR(SplitLine(pair));
+      if (more && fault.ok()) WEFT_RETURN_IF_ERROR(SplitLine(pair));
       return more;
     }
     const bool more_targets = second_->Next();
     WEFT_RETURN_IF_ERROR(second_->status());
+    fault.Update(second_->TakeFault());
     if (more != more_targets) {
       return (more ? first_ : *second_)
           .Error(absl::StrCat((more ? *second_ : first_).name(), " ends before this line"));
@@ -99,6 +102,11 @@ std::string FormatAlignment(const v1::AlignResult& result, bool json) {
   return line + "\n";
 }
 
+struct AlignBatch {
+  int pairs = 0;
+  InputFaults faults;
+};
+
 absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
   constexpr int kPairsPerRequest = 256;
   constexpr size_t kBytesPerRequest = 256 << 10;
@@ -112,24 +120,27 @@ absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
 
   bool first = true;
   absl::StatusOr<bool> more = true;  // A failure waits until the pairs before it are sent.
-  const auto produce = [&](v1::AlignRequest& request, int& pairs) -> absl::StatusOr<bool> {
+  const auto produce = [&](v1::AlignRequest& request, AlignBatch& batch) -> absl::StatusOr<bool> {
     // A request without items shows at once whether the model can align.
     if (std::exchange(first, false)) return true;
     for (size_t bytes = 0; more.value_or(false);) {
       v1::SentencePair pair;
-      more = lines.Next(pair);
+      absl::Status fault;
+      more = lines.Next(pair, fault);
       if (!more.value_or(false)) break;
+      batch.faults.Add(batch.pairs, std::move(fault));
       bytes += pair.source().size() + pair.target().size();
       *request.add_pairs() = std::move(pair);
-      if (++pairs == kPairsPerRequest || bytes >= kBytesPerRequest || !lines.Ready()) break;
+      if (++batch.pairs == kPairsPerRequest || bytes >= kBytesPerRequest || !lines.Ready()) break;
     }
-    return pairs > 0 ? true : more;
+    return batch.pairs > 0 ? true : more;
   };
   uint64_t line_number = 0;
-  const auto consume = [&](int pairs, const v1::AlignResponse& response) {
-    if (response.results_size() != pairs) {
+  const auto consume = [&](const AlignBatch& batch, v1::AlignResponse& response) {
+    if (response.results_size() != batch.pairs) {
       return absl::InternalError("the server gave the wrong number of results");
     }
+    batch.faults.FailItems(response);
     for (const v1::AlignResult& result : response.results()) {
       ++line_number;
       if (result.has_error()) failures.Report(line_number, ItemStatus(result));
@@ -138,7 +149,7 @@ absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
     return output->Flush();
   };
   WEFT_RETURN_IF_ERROR(
-      RunPipeline<int>(connection, connection.client().StreamAlign(), produce, consume));
+      RunPipeline<AlignBatch>(connection, connection.client().StreamAlign(), produce, consume));
   WEFT_RETURN_IF_ERROR(output->Close());
   return failures.Summary();
 }
@@ -154,8 +165,7 @@ void AddAlignPairsCommand(Command program) {
   command.Add("file,--input", &flags->pairs, "Or \"source ||| target\" lines; - is standard input")
       .Shown("FILE")
       .Excludes(source);
-  command.Add("--encoding", &flags->input.encoding, "The code page, if not UTF-8 or UTF-16")
-      .Shown("NAME");
+  AddEncodingFlag(command, &flags->input);
   command.Add("--json", &flags->json, "An object a pair, with its tokens and their offsets");
   AddConnectionFlags(command, &flags->connection);
   command.Footer(

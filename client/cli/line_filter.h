@@ -11,7 +11,7 @@
 #include "absl/status/statusor.h"
 #include "base/status.h"
 #include "base/storage/file.h"
-#include "cli/command.h"
+#include "cli/input_flags.h"
 #include "client/cli/pipeline.h"
 #include "io/line_reader.h"
 
@@ -20,14 +20,20 @@
 namespace weft {
 
 struct InputFlags {
+  // A line that does not decode is to fail alone.
+  absl::StatusOr<LineReader> Open(bool normalize) const {
+    InputOptions reading = options.With(BadLines::kReport);
+    reading.normalize = normalize;
+    return LineReader::Open(path, reading);
+  }
+
   std::string path = "-";
   InputOptions options;
 };
 
 inline void AddInputFlags(Command command, InputFlags* flags) {
   command.Add("file,--input", &flags->path, "Input; - is standard input").Shown("FILE");
-  command.Add("--encoding", &flags->options.encoding, "Its code page, if not UTF-8 or UTF-16")
-      .Shown("NAME");
+  AddEncodingFlag(command, &flags->options);
 }
 
 template <typename Request, typename Response>
@@ -42,8 +48,10 @@ struct LineFilter {
   // Adds the item that starts on the reader's current line.
   std::function<void(LineReader& reader, Request& request)> add;
 
-  // Called just before, to add what another input has for that item. May be null.
-  std::function<absl::Status(Request& request)> add_more;
+  // Called just before `add`, to add what another input has for that item. It sets `fault` to fail
+  // the item alone, and returns an error to end the run. May be null.
+  std::function<absl::Status(Request& request, absl::Status& fault)> add_more;
+
   // Appends the output for the item at `index`, failed or not. `number` counts items from 0.
   std::function<absl::Status(const Request& request, const Response& response, int index,
                              uint64_t number, std::string& out)>
@@ -71,10 +79,11 @@ struct LineFilter {
       return false;
     };
     uint64_t number = 0;
-    const auto consume = [&](const Batch& batch, const Response& response) -> absl::Status {
+    const auto consume = [&](const Batch& batch, Response& response) -> absl::Status {
       if (static_cast<size_t>(response.results_size()) != batch.line_numbers.size()) {
         return absl::InternalError("the server gave the wrong number of results");
       }
+      batch.faults.FailItems(response);
       std::string out;
       for (int i = 0; i < response.results_size(); ++i) {
         const auto& result = response.results(i);
@@ -94,16 +103,20 @@ struct LineFilter {
 
   struct Batch {
     std::vector<uint64_t> line_numbers;
+    InputFaults faults;
     Request request;
   };
 
   absl::Status Fill(LineReader& reader, Request& request, Batch& batch) const {
     for (size_t bytes = 0; reader.Next();) {
       if (check) WEFT_RETURN_IF_ERROR(check(reader));
-      if (add_more) WEFT_RETURN_IF_ERROR(add_more(request));
+      absl::Status fault;
+      if (add_more) WEFT_RETURN_IF_ERROR(add_more(request, fault));
       batch.line_numbers.push_back(reader.line_number());
       bytes += reader.line().size();
       add(reader, request);
+      fault.Update(reader.TakeFault());
+      batch.faults.Add(batch.line_numbers.size() - 1, std::move(fault));
       if (add_more) bytes = request.ByteSizeLong();
       const bool full = batch.line_numbers.size() >= static_cast<size_t>(lines_per_request);
       if (full || bytes >= kBytesPerRequest || !reader.Ready()) break;

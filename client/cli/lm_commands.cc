@@ -90,9 +90,7 @@ class PerplexityTally {
 
 // The server composes accents, but not in a word that the LM lists as it is.
 absl::StatusOr<LineReader> OpenQueries(const InputFlags& flags) {
-  InputOptions options = flags.options;
-  options.normalize = false;
-  return LineReader::Open(flags.path, options);
+  return flags.Open(/*normalize=*/false);
 }
 
 void ExplainQueries(const Connection& connection, const UnknownWords& unknown, bool marked) {
@@ -170,9 +168,11 @@ absl::Status RunPredict(const LmCommandFlags& flags) {
   const int batch = std::clamp(100'000 / flags.count, 1, 64);
   ItemFailures failures(reader.name());
   uint64_t line_number = 0;
+  InputFaults faults;
   do {  // The first request is empty, and checks the settings.
-    const auto response = connection.client().PredictNext(request);
+    auto response = connection.client().PredictNext(request);
     if (!response.ok()) return connection.Explain(response.status());
+    std::exchange(faults, {}).FailItems(*response);
     for (const v1::PredictNextResult& result : response->results()) {
       ++line_number;
       if (result.has_error()) failures.Report(line_number, ItemStatus(result));
@@ -181,6 +181,7 @@ absl::Status RunPredict(const LmCommandFlags& flags) {
     WEFT_RETURN_IF_ERROR(output->Flush());
     request.clear_contexts();
     while (reader.Next()) {
+      faults.Add(request.contexts_size(), reader.TakeFault());
       request.add_contexts(reader.line().data(), reader.line().size());
       if (request.contexts_size() == batch || !reader.Ready()) break;
     }

@@ -6,6 +6,7 @@
 #include <future>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "base/log.h"
 #include "base/utf8.h"
 
@@ -24,7 +25,9 @@ absl::Status RunBothWays(const std::function<absl::Status()>& send,
 
 void ItemFailures::Report(uint64_t line_number, const absl::Status& cause) {
   ++count_;
-  Log(Severity::kError, absl::StrCat(file_, ":", line_number, ": ", cause.message()));
+  // The fault of a line that does not decode starts with its place already.
+  const std::string place = absl::StrCat(file_, ":", line_number, ": ");
+  Log(Severity::kError, absl::StrCat(place, absl::StripPrefix(cause.message(), place)));
 }
 
 absl::Status ItemFailures::Summary() const {

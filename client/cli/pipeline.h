@@ -8,9 +8,11 @@
 #include <mutex>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "base/status.h"
+#include "base/utf8.h"
 #include "client/cli/connection.h"
 #include "weft/client.h"
 
@@ -27,7 +29,7 @@ absl::Status RunBothWays(const std::function<absl::Status()>& send,
 //   absl::StatusOr<bool> produce(Request& request, Context& context)
 //     fills the next request, or gives false at the end of the input. It runs on another thread.
 //     If it fails, the requests before are still answered.
-//   absl::Status consume(Context& context, const Response& response)
+//   absl::Status consume(Context& context, Response& response)
 //     gets each response in order, with what `produce` kept for it. It should flush its output.
 template <typename Context, typename Request, typename Response, typename Produce, typename Consume>
 absl::Status RunPipeline(const Connection& connection,
@@ -68,6 +70,30 @@ absl::Status RunPipeline(const Connection& connection,
   };
   return RunBothWays(send, receive);
 }
+
+// The items of one request whose lines did not decode. They are sent like the others, so that the
+// results stay in step with the input, and their results are then replaced with their faults.
+class InputFaults {
+ public:
+  // Does nothing if `fault` is OK.
+  void Add(int item, absl::Status fault) {
+    if (!fault.ok()) faults_.emplace_back(item, std::move(fault));
+  }
+
+  template <typename Response>
+  void FailItems(Response& response) const {
+    for (const auto& [item, fault] : faults_) {
+      if (item >= response.results_size()) continue;
+      auto& result = *response.mutable_results(item);
+      result.Clear();
+      result.mutable_error()->set_code(fault.raw_code());
+      result.mutable_error()->set_message(EscapeControls(fault.message()));
+    }
+  }
+
+ private:
+  std::vector<std::pair<int, absl::Status>> faults_;
+};
 
 // Items that failed while the rest went on.
 class ItemFailures {

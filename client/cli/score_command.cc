@@ -250,15 +250,16 @@ class ScoreReceiver {
   absl::Status TakeList(absl::Span<const NBestEntry> entries, const v1::ScoreNBestResult& result,
                         std::string& out) {
     EntryScores scores;
-    if (result.has_error()) {
-      scores.status = ItemStatus(result);
+    for (const NBestEntry& entry : entries) scores.status.Update(entry.fault);
+    if (result.has_error()) scores.status.Update(ItemStatus(result));
+    if (!scores.status.ok()) {
       failures_.Report(entries.front().line_number, scores.status);
     } else {
       if (static_cast<size_t>(result.hypotheses_size()) != entries.size()) return WrongShape();
       for (const std::string& label : labels_) scores.added.push_back({label, {0}});
     }
     for (size_t h = 0; h < entries.size(); ++h) {
-      if (!result.has_error()) {
+      if (scores.status.ok()) {
         const v1::ScoredHypothesis& scored = result.hypotheses(h);
         if (static_cast<size_t>(scored.values_size()) != labels_.size()) return WrongShape();
         for (size_t f = 0; f < labels_.size(); ++f) scores.added[f].values[0] = scored.values(f);
@@ -300,6 +301,7 @@ absl::StatusOr<std::unique_ptr<ScoreInput>> OpenScoreInput(const ScoreFlags& fla
                                                            bool keep_hyphens) {
   NBestOptions options = {flags.encoding, !flags.keep_subwords, !flags.no_links};
   options.keep_hyphens = keep_hyphens;
+  options.report_bad_lines = true;
   options.per_sentence = flags.per_sentence;
   options.count_sentences = LineCounter(flags.source, flags.encoding);
   options.keep_features = flags.to_moses || !flags.weights.empty();
@@ -412,7 +414,7 @@ void AddScoreCommand(Command program) {
   score.Add("--json", &flags->json, "Print a JSON object for each pair").Needs(target);
   score.Add("--keep-subwords", &flags->keep_subwords, "Do not join subwords: the model knows them");
   score.Add("--no-links", &flags->no_links, "Ignore the list's links and segmentations");
-  score.Add("--encoding", &flags->encoding, "Code page of the input, if not UTF-8 or UTF-16")
+  score.Add("--encoding", &flags->encoding, "Encoding of every file without a byte-order mark")
       .Shown("NAME");
   AddConnectionFlags(score, &flags->connection);
   score.Footer(

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -18,6 +19,7 @@ InputOptions ScoreInputOptions(const NBestOptions& options) {
   InputOptions input;
   input.encoding = options.encoding;
   input.normalize = false;  // The model does, but an LM may list a word as it is written.
+  input.bad_lines = BadLines::kReport;
   return input;
 }
 
@@ -34,6 +36,7 @@ class SourceLines {
         return absl::InvalidArgumentError(
             "the list's ids are out of order, so the source must be a file and not a pipe");
       }
+      WEFT_RETURN_IF_ERROR(ReadToEnd());  // So that every bad line is known.
       WEFT_ASSIGN_OR_RETURN(all_, ReadLines(path_, options_));
     }
     if (id < all_.size()) return all_[id];
@@ -50,6 +53,12 @@ class SourceLines {
     return lines_.status();
   }
 
+  // After Line(id): why that line does not decode, or OK.
+  absl::Status Fault(uint64_t id) const {
+    const auto fault = faults_.find(id);
+    return fault == faults_.end() ? absl::OkStatus() : fault->second;
+  }
+
   const std::string& name() const { return lines_.name(); }
   uint64_t read() const { return read_; }
   uint64_t read_to_last_text() const { return read_to_last_text_; }
@@ -57,6 +66,7 @@ class SourceLines {
  private:
   bool Advance() {
     if (!lines_.Next()) return false;
+    if (absl::Status fault = lines_.TakeFault(); !fault.ok()) faults_[read_] = std::move(fault);
     ++read_;
     if (!absl::StripAsciiWhitespace(lines_.line()).empty()) read_to_last_text_ = read_;
     return true;
@@ -65,7 +75,8 @@ class SourceLines {
   LineReader lines_;
   std::string path_;
   InputOptions options_;
-  std::vector<std::string> all_;
+  std::vector<std::string> all_;  // Every line, once the list has gone back to one.
+  std::map<uint64_t, absl::Status> faults_;
   uint64_t read_ = 0;
   uint64_t read_to_last_text_ = 0;
 };
@@ -86,6 +97,7 @@ class ListInput final : public ScoreInput {
       return false;
     }
     if (id_ != entry.id) WEFT_RETURN_IF_ERROR(FindSource(entry));
+    if (sources_) entry.fault.Update(sources_->Fault(entry.id));
     WEFT_RETURN_IF_ERROR(Align(entry));
     return true;
   }
@@ -184,6 +196,8 @@ class PairInput final : public ScoreInput {
     entry.id = pairs_++;
     entry.line_number = pairs_;
     entry.target = options_.Join(targets_.line());
+    entry.fault = targets_.TakeFault();
+    if (sources_) entry.fault.Update(sources_->TakeFault());
     return true;
   }
 

@@ -27,7 +27,8 @@ class ScoreInput {
 
   virtual ~ScoreInput() = default;
 
-  // False at the end. The entry's links and segmentation count whole words.
+  // False at the end. The entry's links and segmentation count whole words. It has a `fault` if its
+  // line or its source's does not decode.
   virtual absl::StatusOr<bool> Next(NBestEntry& entry) = 0;
 
   // Of the last entry. Null if there is no source file, and the list does not hold it.

@@ -94,14 +94,16 @@ absl::StatusOr<HintReader> OpenHints(const TranslateFlags& flags) {
   NBestOptions options;
   options.encoding = flags.input.options.encoding;
   options.per_sentence = flags.per_sentence;
+  options.report_bad_lines = true;
   options.count_sentences = LineCounter(flags.input.path, options.encoding);
   return HintReader::Open(flags.hints, options);
 }
 
-absl::Status AddHints(HintReader& reader, v1::TranslateRequest& request) {
+absl::Status AddHints(HintReader& reader, v1::TranslateRequest& request, absl::Status& fault) {
   WEFT_ASSIGN_OR_RETURN(const std::vector<ListedHint> hints, reader.Next());
   v1::HintList* list = request.add_hints();
   for (const ListedHint& hint : hints) {
+    fault.Update(hint.fault);
     v1::Hint* added = list->add_hints();
     added->set_text(hint.text);
     if (hint.score) added->set_score(*hint.score);
@@ -218,7 +220,7 @@ class TranslationPrinter {
 absl::Status RunTranslate(const TranslateFlags& flags) {
   LineFilter<v1::TranslateRequest, v1::TranslateResponse> filter;
   WEFT_ASSIGN_OR_RETURN(filter.settings, SettingsFromFlags(flags));
-  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(flags.input.path, flags.input.options));
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, flags.input.Open(/*normalize=*/true));
   std::error_code error;
   if (std::filesystem::is_regular_file(flags.input.path == "-" ? "/dev/stdin" : flags.input.path,
                                        error)) {
@@ -229,7 +231,9 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
   std::optional<HintReader> hints;
   if (!flags.hints.empty()) {
     WEFT_ASSIGN_OR_RETURN(hints, OpenHints(flags));
-    filter.add_more = [&](v1::TranslateRequest& request) { return AddHints(*hints, request); };
+    filter.add_more = [&](v1::TranslateRequest& request, absl::Status& fault) {
+      return AddHints(*hints, request, fault);
+    };
   }
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   if (!flags.glossary.empty())
@@ -304,6 +308,7 @@ void AddTranslateCommand(Command program) {
       .Shown("DIR")
       .Excludes(command.Add("--lattice-in", &flags->lattice_in,
                             "Read lattices in OpenFst's text form, a blank line between them"));
+  AddColumnsFlag(command, &flags->input.options);
   AddSearchFlags(command, *flags);
   AddConnectionFlags(command, &flags->connection);
   command.Action([flags] { return RunTranslate(*flags); });

@@ -24,8 +24,9 @@ struct CorpusRequest {
   bool empty() const { return source.empty() && paths.empty(); }
 };
 
-// `paths` are files or folders of any format in formats/formats.h, told by content. The two files'
-// pairs come first. See Spool for `folder`.
+// Reads text to train on. `paths` are files of any format in formats/formats.h, told by content, or
+// folders or archives of them. The two files' pairs come first. A few lines that do not decode give
+// empty texts, except in a glossary. See Spool for `folder`.
 absl::StatusOr<PairSpool> SpoolCorpus(const CorpusRequest& request,
                                       const std::filesystem::path& folder);
 
@@ -40,7 +41,7 @@ absl::StatusOr<PairSpool> SpoolLinePairs(const std::string& source_path,
                                          const InputOptions& options,
                                          const std::filesystem::path& folder);
 
-// SpoolCorpus() in memory, for a text that is known to be small.
+// SpoolCorpus() in memory, for a small text such as corrections, in which every line must decode.
 struct ParallelText {
   std::vector<std::string> files;
   std::vector<TextPair> pairs;

@@ -1,85 +1,123 @@
 #include "io/byte_stream.h"
 
+#include <fcntl.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 
+#include "absl/strings/match.h"
 #include "base/status.h"
+#include "io/unpack.h"
 
 namespace weft {
 namespace {
 
-constexpr size_t kStreamBlockBytes = 64 << 10;
+class FileBytes final : public ByteStream {
+ public:
+  FileBytes(std::string name, int descriptor)
+      : ByteStream(std::move(name)), descriptor_(descriptor) {}
+  ~FileBytes() override { close(descriptor_); }
 
-bool PollInput(int descriptor, int timeout) {
-  pollfd request = {descriptor, POLLIN, 0};
-  return poll(&request, 1, timeout) > 0;
-}
+  uint64_t stored_size() const override {
+    struct stat file = {};
+    fstat(descriptor_, &file);
+    return std::max<uint64_t>(file.st_size, bytes_read_);
+  }
+
+ private:
+  bool Poll(int timeout) const {
+    pollfd request = {descriptor_, POLLIN, 0};
+    return poll(&request, 1, timeout) > 0;
+  }
+
+  bool CanProduce() override { return Poll(0); }
+
+  absl::StatusOr<bool> Produce(std::string& out) override {
+    const size_t size = out.size();
+    out.resize(size + kBlockBytes);
+    ssize_t count = 0;
+    while ((count = read(descriptor_, out.data() + size, kBlockBytes)) < 0) {
+      if (errno == EAGAIN) {
+        Poll(-1);
+      } else if (errno != EINTR) {
+        out.resize(size);
+        return ErrnoError(errno, "cannot read");
+      }
+    }
+    out.resize(size + count);
+    bytes_read_ += count;
+    return count > 0;
+  }
+
+  const int descriptor_;
+  uint64_t bytes_read_ = 0;
+};
+
+class StringBytes final : public ByteStream {
+ public:
+  StringBytes(std::string name, std::string bytes)
+      : ByteStream(std::move(name)), bytes_(std::move(bytes)) {}
+
+  uint64_t stored_size() const override { return bytes_.size(); }
+
+ private:
+  absl::StatusOr<bool> Produce(std::string& out) override {
+    out.append(bytes_, at_, kBlockBytes);
+    return (at_ += kBlockBytes) < bytes_.size();
+  }
+
+  const std::string bytes_;
+  size_t at_ = 0;
+};
 
 }  // namespace
 
-ByteStream::~ByteStream() {
-  if (descriptor_ >= 0) close(descriptor_);
+void ByteStream::Pull(std::string& out) {
+  const absl::StatusOr<bool> more = Produce(out);
+  status_ = more.status();
+  ended_ = !more.value_or(false);
 }
 
-bool ByteStream::NeedsInput() const {
-  return !input_ended_ && !output_pending_ && (!recognized_ || used_ == input_.size());
+void ByteStream::Read(std::string& out) {
+  if (!ahead_.empty()) {
+    out += std::exchange(ahead_, {});
+  } else if (!ended_) {
+    Pull(out);
+  }
 }
 
-bool ByteStream::Ready() const { return !NeedsInput() || PollInput(descriptor_, 0); }
-
-absl::Status ByteStream::ReadDescriptor(std::string& out) {
-  const size_t size = out.size();
-  out.resize(size + kStreamBlockBytes);
-  ssize_t count = 0;
-  while ((count = read(descriptor_, out.data() + size, kStreamBlockBytes)) < 0) {
-    if (errno == EAGAIN) {
-      PollInput(descriptor_, -1);
-    } else if (errno != EINTR) {
-      out.resize(size);
-      return ErrnoError(errno, "cannot read");
-    }
-  }
-  out.resize(size + count);
-  input_ended_ = count == 0;
-  return absl::OkStatus();
+absl::string_view ByteStream::Peek(size_t bytes) {
+  while (!ended_ && ahead_.size() < bytes) Pull(ahead_);
+  return start().substr(0, bytes);
 }
 
-absl::Status ByteStream::Decompress(std::string& out) {
-  absl::string_view input = absl::string_view(input_).substr(used_);
-  const size_t size = out.size();
-  out.resize(size + kStreamBlockBytes);
-  const absl::StatusOr<size_t> count =
-      decompressor_->Run(input, {out.data() + size, kStreamBlockBytes});
-  out.resize(size + count.value_or(0));
-  WEFT_RETURN_IF_ERROR(count.status());
-  used_ = input_.size() - input.size();
-  output_pending_ = *count == kStreamBlockBytes;
-  ended_ = input_ended_ && input.empty() && *count == 0;
-  if (ended_ && !decompressor_->AtBoundary()) {
-    return absl::DataLossError("the compressed data is cut short");
+bool ByteStream::ReadStart(bool wait) {
+  constexpr size_t kTarHeaderBytes = 512;
+  while (!ended_ && ahead_.size() < kTarHeaderBytes && !absl::StrContains(ahead_, '\n') &&
+         !IsCompressed(ahead_)) {
+    if (!wait && !CanProduce()) return false;
+    Pull(ahead_);
   }
-  return absl::OkStatus();
+  return true;
 }
 
-absl::Status ByteStream::Read(std::string& out) {
-  if (NeedsInput()) {
-    input_.erase(0, used_);
-    used_ = 0;
-    WEFT_RETURN_IF_ERROR(ReadDescriptor(recognized_ && !decompressor_ ? out : input_));
+absl::StatusOr<std::unique_ptr<ByteStream>> OpenBytes(const std::filesystem::path& path) {
+  const bool standard_input = path.native() == "-";
+  std::string name = standard_input ? "standard input" : path.string();
+  if (std::error_code ignored; !standard_input && std::filesystem::is_directory(path, ignored)) {
+    return absl::InvalidArgumentError(name + ": this is a folder, not a file");
   }
-  if (!recognized_) {
-    if (!input_ended_ && Decompressor::NeedsMoreToTell(input_)) return absl::OkStatus();
-    WEFT_ASSIGN_OR_RETURN(decompressor_, Decompressor::For(input_));
-    recognized_ = true;
-  }
-  if (decompressor_) return Decompress(out);
-  const size_t count = std::min(kStreamBlockBytes, input_.size() - used_);
-  out.append(input_, used_, count);
-  used_ += count;
-  ended_ = input_ended_ && used_ == input_.size();
-  return absl::OkStatus();
+  const int descriptor = standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                        : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return ErrnoError(errno, name);
+  return Decompress(std::make_unique<FileBytes>(std::move(name), descriptor));
+}
+
+std::unique_ptr<ByteStream> BytesOf(std::string name, std::string bytes) {
+  return std::make_unique<StringBytes>(std::move(name), std::move(bytes));
 }
 
 }  // namespace weft

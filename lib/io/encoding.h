@@ -17,23 +17,20 @@ class Transcoder {
   // Fails if ICU does not know the name.
   static absl::StatusOr<Transcoder> Open(const std::string& encoding);
 
-  // A character may be split between calls. On an error, `out` has all the text before it.
-  absl::Status Append(absl::string_view bytes, bool last, std::string& out);
+  // A character may be split between calls. Bytes that do not decode become 0xFF, which is not
+  // valid UTF-8, so that the caller finds the fault in the line where it is.
+  void Append(absl::string_view bytes, bool last, std::string& out);
+
+  bool from_utf8() const;
 
  private:
-  Transcoder(std::string encoding, UConverter* converter);
+  explicit Transcoder(UConverter* converter);
 
-  std::string encoding_;
   std::unique_ptr<UConverter, void (*)(UConverter*)> converter_;
 };
 
-// The encoding of a file that begins with `start`, or "" for UTF-8. A byte-order mark decides,
-// then bytes that are plainly UTF-16 or UTF-8, and only then `named`: one --encoding serves all
-// the files of a command, and editors re-encode a file without changing what it declares.
-std::string DetectEncoding(absl::string_view start, const std::string& named);
-
-// Whether `start` may be the first bytes of a byte-order mark or of a UTF-16 character.
-bool NeedsMoreToDetectEncoding(absl::string_view start);
+// The encoding that the byte-order mark at `start` stands for, or "" if there is none.
+std::string EncodingOfByteOrderMark(absl::string_view start);
 
 }  // namespace weft
 

@@ -1,9 +1,6 @@
 #include "io/line_reader.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cerrno>
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -11,39 +8,48 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "base/log.h"
 #include "base/status.h"
 #include "base/utf8.h"
-#include "io/byte_stream.h"
 #include "io/encoding.h"
 #include "io/normalize.h"
+#include "io/unpack.h"
 
 namespace weft {
 namespace {
 
 constexpr absl::string_view kUtf8Mark = "\xEF\xBB\xBF";
-constexpr size_t kEncodingSampleBytes = 64 << 10;
+constexpr absl::string_view kOldOfficeMagic = "\xD0\xCF\x11\xE0";
 constexpr size_t kPieceBytes = 1 << 20;
+constexpr uint64_t kLinesPerSkippedLine = 100;
 
-std::string DescribeInvalidUtf8(absl::string_view line) {
-  if (absl::StrContains(line, '\0')) return "this is binary data, not text";
+// The bytes before the first that is NUL or not UTF-8.
+size_t SoundPrefix(absl::string_view text) {
   size_t at = 0;
-  while (const size_t length = Utf8Length(line.substr(at))) at += length;
-  return absl::StrCat(
-      "not valid UTF-8 at byte ", at + 1, " (", EscapeControls(line.substr(at, 1)),
-      "); save the file as UTF-8, or name its encoding with --encoding, such as windows-1252");
+  for (size_t length = 0; (length = Utf8Length(text.substr(at))) > 0 && text[at] != '\0';) {
+    at += length;
+  }
+  return at;
+}
+
+std::string ReplaceBadBytes(absl::string_view text) {
+  std::string replaced;
+  for (size_t sound = 0; (sound = SoundPrefix(text)) < text.size(); text.remove_prefix(sound + 1)) {
+    absl::StrAppend(&replaced, text.substr(0, sound), kReplacementCharacter);
+  }
+  return absl::StrCat(replaced, text);
 }
 
 }  // namespace
 
 class LineReader::Impl {
  public:
-  template <typename Source>
-  Impl(std::string name, Source source, InputOptions options)
-      : name(std::move(name)), stream_(std::move(source)), options_(std::move(options)) {}
+  Impl(std::unique_ptr<ByteStream> bytes, InputOptions options)
+      : stream(std::move(bytes)), options_(std::move(options)) {}
 
   bool Next() {
     while (!HasLine() && !Exhausted() && Unread() <= options_.max_line_bytes + 1) Fill();
-    // Classic Mac OS, and Excel's "CSV (Macintosh)" to this day.
+    // A file without newlines may end its lines in CR, as Excel's "CSV (Macintosh)" does.
     if (line_number == 0 && !HasLine() && absl::StrContains(text_, '\r')) {
       newline_ = '\r';
       scanned_ = 0;
@@ -53,12 +59,15 @@ class LineReader::Impl {
     absl::ConsumeSuffix(&line, "\n");
     absl::ConsumeSuffix(&line, "\r");
     if (line.size() > options_.max_line_bytes) {
-      return Fail(absl::StrCat("the line is longer than ", options_.max_line_bytes, " bytes"));
+      status = Error(absl::StrCat("the line is longer than ", options_.max_line_bytes, " bytes"));
+      return false;
     }
     while (absl::ConsumeSuffix(&line, "\r")) {
     }
-    if (IsPlainlyNormalized(line)) return true;
-    if (!IsValidUtf8(line)) return Fail(DescribeInvalidUtf8(line));
+    if (options_.bad_lines != BadLines::kKeepBytes || transcoder_) {
+      if (!has_nul_ && IsPlainlyNormalized(line)) return true;
+      if (!CheckLine()) return false;
+    }
     // Files joined with `cat` have a mark wherever one began, and two after an empty one.
     while (absl::ConsumePrefix(&line, kUtf8Mark)) {
     }
@@ -75,59 +84,67 @@ class LineReader::Impl {
       }
     }
     if (!Take(end)) return false;
-    if (!IsPlainlyNormalized(line) && !IsValidUtf8(line)) return Fail(DescribeInvalidUtf8(line));
+    if ((has_nul_ || !IsPlainlyNormalized(line)) && !CheckLine()) return false;
     if (line_number == 1) absl::ConsumePrefix(&line, kUtf8Mark);
     return true;
   }
 
   bool Ready() {
     while (status.ok() && !HasLine() && !Exhausted() && Unread() <= options_.max_line_bytes + 1) {
-      if (!stream_.Ready() && !CanDetect()) return false;
       KeepLine();
+      if (!(started_ ? stream->Ready() : stream->ReadStart(/*wait=*/false))) return false;
       Fill();
     }
     return true;
   }
 
-  absl::string_view Peek(size_t bytes) {
-    while (!detected_ && raw_.size() < bytes && !StreamEnded()) ReadStream(raw_);
-    return absl::string_view(raw_).substr(0, bytes);
-  }
-
   std::string PeekText(size_t bytes) {
-    const absl::string_view start = Peek(bytes);
-    const std::string encoding = DetectEncoding(start, options_.encoding);
+    const absl::string_view start = stream->Peek(bytes);
     std::string text;
-    if (encoding.empty()) {
-      text = std::string(start);
-    } else if (absl::StatusOr<Transcoder> decoder = Transcoder::Open(encoding); decoder.ok()) {
-      decoder->Append(start, false, text).IgnoreError();  // Next() will report it.
-    }
+    absl::StatusOr<Transcoder> decoder = Transcoder::Open(Encoding());
+    if (decoder.ok()) decoder->Append(start, /*last=*/false, text);  // Next() reports a failure.
     return std::string(absl::StripPrefix(text, kUtf8Mark));
   }
 
-  void DeclareEncoding(const std::string& encoding) {
-    // UTF-16 shows in the bytes; a file that only says so has been converted since.
-    if (options_.encoding.empty() && !absl::StartsWithIgnoreCase(encoding, "UTF-16")) {
-      options_.encoding = encoding;
+  absl::Status DeclareEncoding(const std::string& encoding) {
+    if (!options_.encoding.empty() || !EncodingOfByteOrderMark(stream->start()).empty()) {
+      return absl::OkStatus();
     }
+    options_.encoding = encoding;
+    WEFT_ASSIGN_OR_RETURN(Transcoder decoder, Transcoder::Open(Encoding()));
+    // The declaration was read as ASCII, so it is false if that encoding would read it otherwise.
+    std::string decoded;
+    decoder.Append(encoding, /*last=*/true, decoded);
+    if (decoded == encoding) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        absl::StrCat("the file is not in ", encoding,
+                     ", which it declares; name its encoding with --encoding, such as UTF-8"));
   }
 
-  const std::string name;
+  absl::Status Error(absl::string_view cause) const {
+    return absl::InvalidArgumentError(absl::StrCat(stream->name(), ":", line_number, ": ", cause));
+  }
+
+  const std::unique_ptr<ByteStream> stream;
   absl::string_view line;
   uint64_t line_number = 0;
   absl::Status status;
+  absl::Status fault;  // For TakeFault().
+  uint64_t bad_lines = 0;
 
  private:
   size_t Unread() const { return text_.size() - begin_; }
-  bool StreamEnded() const { return stream_.ended() || !deferred_.ok(); }
-  bool Exhausted() const { return detected_ && StreamEnded(); }
-  bool CanDetect() const {
-    return !detected_ && (StreamEnded() || !NeedsMoreToDetectEncoding(raw_));
+  bool Exhausted() const { return started_ && (stream->ended() || !status.ok()); }
+
+  // Call it while the stream still holds its start.
+  std::string Encoding() const {
+    const std::string marked = EncodingOfByteOrderMark(stream->start());
+    return !marked.empty() ? marked : options_.encoding.empty() ? "UTF-8" : options_.encoding;
   }
 
   // Moves `scanned_` to the next newline, or else to the end of the text.
-  bool HasLine() {
+  bool HasLine() { return text_[scanned_] == '\n' || FindNewline(); }
+  bool FindNewline() {
     scanned_ = std::min(
         newline_ == '\n' ? text_.find('\n', scanned_) : text_.find_first_of("\r\n", scanned_),
         text_.size());
@@ -139,21 +156,62 @@ class LineReader::Impl {
     if (!status.ok()) return false;
     const bool whole = end < text_.size() && (text_[end] == '\n' || text_[end] == newline_);
     line = absl::string_view(text_).substr(begin_, end - begin_ + (whole ? 1 : 0));
-    if (!whole && !deferred_.ok()) {
-      const bool started = line_number > 0 || !line.empty();
-      status = Annotate(deferred_, started ? absl::StrCat(name, ":", line_number + 1) : name);
+    if (!whole && !stream->status().ok()) {
+      const bool inside = line_number > 0 || !line.empty();
+      status =
+          Annotate(stream->status(),
+                   inside ? absl::StrCat(stream->name(), ":", line_number + 1) : stream->name());
       return false;
     }
-    if (line.empty() || line == kUtf8Mark) return false;
+    if (line.empty() || line == kUtf8Mark) {
+      if (!std::exchange(finished_, true)) CountSkippedLines();
+      return false;
+    }
     scanned_ = begin_ += line.size();
     line_number += inside_line_ ? 0 : 1;
     inside_line_ = !whole;
     return true;
   }
 
-  bool Fail(absl::string_view cause) {
-    status = absl::InvalidArgumentError(absl::StrCat(name, ":", line_number, ": ", cause));
-    return false;
+  std::string DescribeBadByte(size_t at) const {
+    if (line[at] == '\0') {
+      return "the line holds a NUL byte; if the file is text, name its encoding with --encoding, "
+             "such as UTF-16LE";
+    }
+    if (transcoder_) {
+      return absl::StrCat("not valid ", encoding_, "; name the file's encoding with --encoding");
+    }
+    return absl::StrCat(
+        "not valid UTF-8 at byte ", at + 1, " (", EscapeControls(line.substr(at, 1)),
+        "); save the file as UTF-8, or name its encoding with --encoding, such as windows-1252");
+  }
+
+  // Applies the policy for bad lines. False if reading is to end.
+  bool CheckLine() {
+    // A file that is not text need not be read to its end.
+    constexpr uint64_t kLongestBadRun = 1000;
+    const size_t sound = SoundPrefix(line);
+    if (sound == line.size()) return true;
+    const absl::Status cause = Error(DescribeBadByte(sound));
+    if (options_.bad_lines != BadLines::kReport && options_.bad_lines != BadLines::kSkipFew) {
+      status = cause;
+      return false;
+    }
+    fault.Update(cause);
+    first_fault_.Update(cause);
+    if (++bad_lines > kLongestBadRun + line_number / kLinesPerSkippedLine) CountSkippedLines();
+    line = replaced_ = ReplaceBadBytes(line);
+    return status.ok();
+  }
+
+  void CountSkippedLines() {
+    if (options_.bad_lines != BadLines::kSkipFew || bad_lines == 0) return;
+    if (bad_lines > line_number / kLinesPerSkippedLine) {
+      status = first_fault_;
+    } else {
+      LogWarning(absl::StrCat("skipped ", bad_lines, " of ", line_number,
+                              " lines that do not decode; the first is ", first_fault_.message()));
+    }
   }
 
   // Keeps `line` valid when the text moves.
@@ -162,71 +220,65 @@ class LineReader::Impl {
     line = normalized_;
   }
 
-  void ReadStream(std::string& out) { deferred_.Update(stream_.Read(out)); }
-
-  void Detect() {
-    detected_ = true;
-    const std::string encoding =
-        DetectEncoding(absl::string_view(raw_).substr(0, kEncodingSampleBytes), options_.encoding);
-    if (encoding.empty()) {
-      text_ = raw_;
-      return;
+  absl::Status Start() {
+    stream->ReadStart();
+    if (IsArchive(stream->start()) || absl::StartsWith(stream->start(), kOldOfficeMagic)) {
+      return absl::InvalidArgumentError(
+          "this is a zip or tar archive or an office document; unpack it, or save it as CSV or "
+          "plain text (--corpus and --glossary read zip, tar and xlsx)");
     }
-    absl::StatusOr<Transcoder> transcoder = Transcoder::Open(encoding);
-    deferred_.Update(transcoder.status());
-    if (!transcoder.ok()) return;
-    transcoder_ = *std::move(transcoder);
-    deferred_.Update(transcoder_->Append(raw_, stream_.ended(), text_));
+    encoding_ = Encoding();
+    WEFT_ASSIGN_OR_RETURN(Transcoder decoder, Transcoder::Open(encoding_));
+    if (!decoder.from_utf8()) transcoder_ = std::move(decoder);
+    return absl::OkStatus();
   }
 
-  // Adds to the text, perhaps nothing. Waits for a pipe once at most.
+  // Adds a block to the text, perhaps an empty one.
   void Fill() {
-    if (CanDetect()) return Detect();
-    if (!detected_) return ReadStream(raw_);
+    if (!std::exchange(started_, true)) status = Annotate(Start(), stream->name());
     text_.erase(0, begin_);
     scanned_ -= std::exchange(begin_, 0);
-    if (!transcoder_) return ReadStream(text_);
-    raw_.clear();
-    ReadStream(raw_);
-    deferred_.Update(transcoder_->Append(raw_, stream_.ended(), text_));
+    const size_t size = text_.size();
+    if (transcoder_) {
+      std::string bytes;
+      stream->Read(bytes);
+      transcoder_->Append(bytes, stream->ended(), text_);
+    } else {
+      stream->Read(text_);
+    }
+    has_nul_ = text_.find('\0', has_nul_ ? 0 : size) != std::string::npos;
   }
 
-  ByteStream stream_;
   InputOptions options_;
-  absl::Status deferred_;  // Of the stream; reported once the lines before it have been given.
-  bool detected_ = false;  // The encoding.
-  std::optional<Transcoder> transcoder_;
-  std::string raw_;   // Not yet decoded.
-  std::string text_;  // Decoded. What is before `begin_` has been given.
+  bool started_ = false;  // The encoding has been settled.
+  bool finished_ = false;
+  std::string encoding_;
+  std::optional<Transcoder> transcoder_;  // Unset for UTF-8.
+  std::string text_;                      // Decoded. What is before `begin_` has been given.
+  bool has_nul_ = false;                  // `text_` holds a NUL byte.
   size_t begin_ = 0;
-  size_t scanned_ = 0;  // There is no newline from `begin_` up to here.
-  bool inside_line_ = false;
-  char newline_ = '\n';  // What else ends a line.
+  size_t scanned_ = 0;        // There is no newline from `begin_` up to here.
+  bool inside_line_ = false;  // The last piece did not reach the end of its line.
+  char newline_ = '\n';       // Or '\r', in a file that has no '\n'.
+  absl::Status first_fault_;
+  // These hold `line` when it differs from the text.
+  std::string replaced_;
   std::string normalized_;
 };
 
 absl::StatusOr<LineReader> LineReader::Open(const std::filesystem::path& path,
                                             const InputOptions& options) {
-  if (!options.encoding.empty() && !DetectEncoding("", options.encoding).empty()) {
-    WEFT_RETURN_IF_ERROR(Transcoder::Open(options.encoding).status());
-  }
-  const bool standard_input = path.native() == "-";
-  std::string name = standard_input ? "standard input" : path.string();
-  std::error_code ignored;
-  if (!standard_input && std::filesystem::is_directory(path, ignored)) {
-    return absl::InvalidArgumentError(absl::StrCat(name, ": this is a folder, not a file"));
-  }
-  const int descriptor = standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                        : open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) return ErrnoError(errno, name);
-  return LineReader(std::make_unique<Impl>(std::move(name), descriptor, options));
+  if (!options.encoding.empty()) WEFT_RETURN_IF_ERROR(Transcoder::Open(options.encoding).status());
+  WEFT_ASSIGN_OR_RETURN(std::unique_ptr<ByteStream> bytes, OpenBytes(path));
+  return LineReader(std::move(bytes), options);
 }
 
 LineReader LineReader::FromBytes(std::string name, std::string bytes, const InputOptions& options) {
-  return LineReader(std::make_unique<Impl>(std::move(name), std::move(bytes), options));
+  return {BytesOf(std::move(name), std::move(bytes)), options};
 }
 
-LineReader::LineReader(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
+LineReader::LineReader(std::unique_ptr<ByteStream> bytes, const InputOptions& options)
+    : impl_(std::make_unique<Impl>(std::move(bytes), options)) {}
 LineReader::LineReader(LineReader&&) noexcept = default;
 LineReader& LineReader::operator=(LineReader&&) noexcept = default;
 LineReader::~LineReader() = default;
@@ -235,15 +287,17 @@ bool LineReader::Next() { return impl_->status.ok() && impl_->Next(); }
 bool LineReader::NextPiece() { return impl_->status.ok() && impl_->NextPiece(); }
 absl::string_view LineReader::line() const { return impl_->line; }
 const absl::Status& LineReader::status() const { return impl_->status; }
+absl::Status LineReader::TakeFault() { return std::exchange(impl_->fault, absl::OkStatus()); }
+bool LineReader::has_bad_lines() const { return impl_->bad_lines > 0; }
 bool LineReader::Ready() { return impl_->Ready(); }
-absl::string_view LineReader::Peek(size_t bytes) { return impl_->Peek(bytes); }
+absl::string_view LineReader::Peek(size_t bytes) { return impl_->stream->Peek(bytes); }
 std::string LineReader::PeekText(size_t bytes) { return impl_->PeekText(bytes); }
-void LineReader::DeclareEncoding(const std::string& encoding) { impl_->DeclareEncoding(encoding); }
-const std::string& LineReader::name() const { return impl_->name; }
+const std::string& LineReader::name() const { return impl_->stream->name(); }
 uint64_t LineReader::line_number() const { return impl_->line_number; }
+absl::Status LineReader::Error(absl::string_view cause) const { return impl_->Error(cause); }
 
-absl::Status LineReader::Error(absl::string_view cause) const {
-  return absl::InvalidArgumentError(absl::StrCat(name(), ":", line_number(), ": ", cause));
+absl::Status LineReader::DeclareEncoding(const std::string& encoding) {
+  return Annotate(impl_->DeclareEncoding(encoding), name());
 }
 
 absl::StatusOr<std::vector<std::string>> ReadLines(const std::filesystem::path& path,
@@ -256,7 +310,7 @@ absl::StatusOr<std::vector<std::string>> ReadLines(const std::filesystem::path& 
 }
 
 absl::Status RefuseLanguageModel(LineReader& reader) {
-  const std::string start = reader.PeekText(kEncodingSampleBytes);
+  const std::string start = reader.PeekText(ByteStream::kBlockBytes);
   absl::string_view kind;
   if (absl::StartsWith(start, "mmap lm ")) kind = "a KenLM binary language model";
   constexpr absl::string_view kHeader = "\\data\\";

@@ -9,30 +9,57 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "io/byte_stream.h"
 
 namespace weft {
 
+// What a LineReader does with a bad line: one that does not decode, or that holds a NUL byte.
+enum class BadLines {
+  kFail,  // Reading ends with an error.
+  // The line is given with U+FFFD for each bad byte, and TakeFault() says what was wrong with it.
+  kReport,
+  // The same, for a caller that skips such lines. At the end they are counted in a warning, or in
+  // an error if they are more than one in a hundred.
+  kSkipFew,
+  kKeepBytes,  // Unless the file is converted from another encoding, no line is checked.
+};
+
+// What stands for a bad byte in a line.
+inline constexpr absl::string_view kReplacementCharacter = "\uFFFD";
+
 struct InputOptions {
-  // A legacy code page, by any name that ICU knows. Empty: UTF-8, or UTF-16 if it looks so.
+  InputOptions With(BadLines policy) const {
+    InputOptions options = *this;
+    options.bad_lines = policy;
+    return options;
+  }
+
+  // Any name that ICU knows. Only a byte-order mark overrides it. If it is empty, the encoding is
+  // the one that the file declares, or else UTF-8.
   std::string encoding;
   // A longer line is an error.
   size_t max_line_bytes = 16 << 20;
   // Composes accents (NFC). Off for a reader that gives its lines back as they came.
   bool normalize = true;
+  BadLines bad_lines = BadLines::kFail;
+  // "S,T": the source and target columns of a corpus that is a table, from 1 or by heading.
+  std::string columns = {};
 };
 
-// The one way to read users' text. Takes gzip, xz and zstd; UTF-8 with or without a byte-order
-// mark; UTF-16; CRLF; and a missing last newline. Gives valid UTF-8. Not thread-safe.
+// The one way to read users' text. It decodes the bytes, takes LF, CRLF and a missing last newline,
+// and gives lines of valid UTF-8. Not thread-safe.
 class LineReader {
  public:
-  // "-" is standard input. On a pipe, a line is given as soon as it has arrived.
+  // Decompresses the file. "-" is standard input. On a pipe, a line is given as soon as it has
+  // arrived.
   static absl::StatusOr<LineReader> Open(const std::filesystem::path& path,
                                          const InputOptions& options = {});
 
-  // Reads bytes in memory as if they were a file called `name`.
+  // Reads bytes in memory as if they were an uncompressed file called `name`.
   static LineReader FromBytes(std::string name, std::string bytes,
                               const InputOptions& options = {});
 
+  LineReader(std::unique_ptr<ByteStream> bytes, const InputOptions& options);
   LineReader(LineReader&&) noexcept;
   LineReader& operator=(LineReader&&) noexcept;
   ~LineReader();
@@ -44,6 +71,10 @@ class LineReader {
   absl::string_view line() const;
   const absl::Status& status() const;
 
+  // "name:line: cause" of the first bad line since the last call, or OK. See BadLines.
+  absl::Status TakeFault();
+  bool has_bad_lines() const;
+
   // Whether Next() can answer without waiting for a pipe or a terminal.
   bool Ready();
 
@@ -53,8 +84,8 @@ class LineReader {
   // The same decoded, with any invalid bytes left in. Call before Next().
   std::string PeekText(size_t bytes);
 
-  // The encoding that the file itself names. `InputOptions::encoding` wins. Call before Next().
-  void DeclareEncoding(const std::string& encoding);
+  // Gives the encoding that the file names in its ASCII header, or "". Call before Next().
+  absl::Status DeclareEncoding(const std::string& encoding);
 
   // In place of Next(), for a format without lines, such as XML: line() is then a line with its
   // ending, or a part of a long one, and is not normalised.
@@ -68,7 +99,6 @@ class LineReader {
 
  private:
   class Impl;
-  explicit LineReader(std::unique_ptr<Impl> impl);
   std::unique_ptr<Impl> impl_;
 };
 

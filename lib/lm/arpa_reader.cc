@@ -18,7 +18,6 @@
 #include "base/utf8.h"
 #include "io/normalize.h"
 #include "lm/arpa.h"
-#include "lm/arpa_lines.h"
 #include "lm/table_builder.h"
 
 namespace weft {
@@ -74,10 +73,10 @@ constexpr std::array<BinaryLmFormat, 8> kBinaryLmFormats = {{
 }};
 
 // Queries are UTF-8, and have their accents composed unless they find a word as they are. So each
-// word is respelt that way, unless that would make two of them one.
+// word has its accents composed, unless that would make two words one. A word that is not UTF-8
+// keeps its bytes, written as \xNN so that a reply can hold it.
 Vocabulary AsQueriesSpellThem(const Vocabulary& words, const std::string& file) {
   VocabularyBuilder respelt;
-  absl::StatusOr<Transcoder> latin = Transcoder::Open("windows-1252");
   std::vector<absl::string_view> not_utf8;
   std::string storage;
   for (WordId id = kFirstWord; id < words.size(); ++id) {
@@ -90,14 +89,12 @@ Vocabulary AsQueriesSpellThem(const Vocabulary& words, const std::string& file) 
       continue;
     }
     not_utf8.push_back(listed);
-    std::string word;
-    if (latin.ok() && latin->Append(listed, /*last=*/true, word).ok() && takes(word)) continue;
-    for (word = EscapeControls(listed); !takes(word);) word += '\'';
+    for (std::string word = EscapeControls(listed); !takes(word);) word += '\'';
   }
   if (!not_utf8.empty()) {
-    LogWarning(absl::StrCat(file, ": words that are not UTF-8, and are read as windows-1252: ",
+    LogWarning(absl::StrCat(file, ": words that are not UTF-8, which no query will find: ",
                             not_utf8.size(), ", the first ", Quote(not_utf8.front()),
-                            "; for another code page, compile the file with weft-train lm "
+                            "; to name their encoding, compile the file with weft-train lm "
                             "--from-arpa FILE --encoding NAME --out DIR"));
   }
   return respelt.Build();
@@ -105,7 +102,7 @@ Vocabulary AsQueriesSpellThem(const Vocabulary& words, const std::string& file) 
 
 class ArpaReader {
  public:
-  explicit ArpaReader(ArpaLines& reader) : reader_(reader) {}
+  explicit ArpaReader(LineReader& reader) : reader_(reader) {}
 
   absl::StatusOr<WordLm> Read(NgramLayout layout, int threads) {
     WEFT_RETURN_IF_ERROR(SkipPreamble());
@@ -166,7 +163,7 @@ class ArpaReader {
   }
 
   absl::Status SkipPreamble() {
-    const absl::string_view start = reader_.start();
+    const std::string start(reader_.Peek(ByteStream::kBlockBytes));
     for (const BinaryLmFormat& format : kBinaryLmFormats) {
       if (absl::StartsWith(absl::ClippedSubstr(start, format.offset), format.magic)) {
         return Refuse(absl::StrCat("this is ", format.refusal));
@@ -325,7 +322,7 @@ class ArpaReader {
     batch_lines_.clear();
   }
 
-  ArpaLines& reader_;
+  LineReader& reader_;
   absl::string_view line_;
   std::vector<absl::string_view> fields_;
   Scores scores_;
@@ -350,8 +347,11 @@ class ArpaReader {
 
 absl::StatusOr<WordLm> ReadArpa(const std::filesystem::path& path, NgramLayout layout, int threads,
                                 const InputOptions& input) {
-  WEFT_ASSIGN_OR_RETURN(const auto lines, ArpaLines::Open(path, input.encoding));
-  return ArpaReader(*lines).Read(layout, threads);
+  // To other toolkits a word is any bytes.
+  InputOptions options = input.With(BadLines::kKeepBytes);
+  options.normalize = false;
+  WEFT_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path, options));
+  return ArpaReader(lines).Read(layout, threads);
 }
 
 }  // namespace weft

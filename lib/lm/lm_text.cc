@@ -20,13 +20,14 @@ LmTextReader::LmTextReader(std::string language, int threads)
 absl::Status LmTextReader::Read(const std::string& path, const InputOptions& input) {
   constexpr size_t kBytesToLearnFrom = 8 << 20;
   constexpr size_t kPieceBytes = 1 << 20;
-  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, input));
+  WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, input.With(BadLines::kSkipFew)));
   WEFT_RETURN_IF_ERROR(RefuseLanguageModel(reader));
   const size_t words_before = sentences_.words().size();
   const bool tokenized = processor_ && processor_->settings().tokenized;
   std::vector<TextPair> lines;
   size_t bytes = 0;
   while (reader.Next()) {
+    if (!reader.TakeFault().ok()) continue;
     if (tokenized) {
       AddTokenizedLine(reader.line());
       continue;

@@ -27,7 +27,8 @@ struct EntryLayout {
 struct NBestEntry {
   uint64_t id = 0;
   uint64_t line_number = 0;
-  JoinedText target;  // Without phrase markers.
+  absl::Status fault;  // Set if one of its lines does not decode; see NBestOptions.
+  JoinedText target;   // Without phrase markers.
   std::vector<NamedValues> features;
   std::optional<double> total;
   std::optional<std::string> source;  // Only fairseq and Sockeye give it.

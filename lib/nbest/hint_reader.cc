@@ -51,7 +51,7 @@ absl::Status HintReader::ReadHint() {
   if (entry.target.text.empty()) return absl::OkStatus();
   with_text_ = std::max(with_text_, count);
   if (entry.total && !std::isfinite(*entry.total)) entry.total.reset();
-  waiting_[entry.id].push_back({std::move(entry.target.text), entry.total});
+  waiting_[entry.id].push_back({std::move(entry.target.text), entry.total, entry.fault});
   return absl::OkStatus();
 }
 

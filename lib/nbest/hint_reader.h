@@ -18,6 +18,7 @@ namespace weft {
 struct ListedHint {
   std::string text;             // In whole words, and never empty.
   std::optional<double> score;  // The list's total: finite, and higher is better.
+  absl::Status fault = {};      // As in NBestEntry.
 };
 
 // Gives the hints of one sentence after another, from an n-best list of any format or from text

@@ -18,7 +18,7 @@ class LookaheadLines {
 
   bool Next() {
     held_ = !ahead_.empty();
-    if (!held_ && !lines_.Next()) return false;
+    if (!held_ && !ReadLine()) return false;
     ++line_number_;
     if (!held_) return true;
     current_ = std::move(ahead_.front());
@@ -28,12 +28,21 @@ class LookaheadLines {
 
   // The line that `skipped` + 1 calls of Next() would give, or null. It ends the life of line().
   const std::string* Peek(size_t skipped) {
-    while (ahead_.size() <= skipped && lines_.Next()) ahead_.emplace_back(lines_.line());
+    while (ahead_.size() <= skipped && ReadLine()) ahead_.emplace_back(lines_.line());
     return skipped < ahead_.size() ? &ahead_[skipped] : nullptr;
   }
 
   // Whether Peek(skipped) would not wait for a pipe.
   bool Ready(size_t skipped = 0) { return skipped < ahead_.size() || lines_.Ready(); }
+
+  // The fault of the first bad line up to line `last` that has not been taken yet, or OK.
+  absl::Status TakeFault(uint64_t last) {
+    absl::Status first;
+    for (; !faults_.empty() && faults_.front().first <= last; faults_.pop_front()) {
+      first.Update(faults_.front().second);
+    }
+    return first;
+  }
 
   absl::string_view line() const { return held_ ? current_ : lines_.line(); }
   uint64_t line_number() const { return line_number_; }
@@ -41,7 +50,16 @@ class LookaheadLines {
   const absl::Status& status() const { return lines_.status(); }
 
  private:
+  bool ReadLine() {
+    if (!lines_.Next()) return false;
+    if (absl::Status fault = lines_.TakeFault(); !fault.ok()) {
+      faults_.emplace_back(lines_.line_number(), std::move(fault));
+    }
+    return true;
+  }
+
   LineReader lines_;
+  std::deque<std::pair<uint64_t, absl::Status>> faults_;  // With their line numbers.
   std::deque<std::string> ahead_;
   std::string current_;
   bool held_ = false;  // The current line is `current_`.

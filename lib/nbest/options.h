@@ -32,6 +32,8 @@ struct NBestOptions {
   // Lines of text alone are a list even without `per_sentence`: by default, one for each sentence.
   bool plain_text = false;
   bool quiet = false;  // Log no note of how the list is read.
+  // A line that does not decode is read all the same, and its entry has a `fault`.
+  bool report_bad_lines = false;
 };
 
 }  // namespace weft

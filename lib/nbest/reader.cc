@@ -67,6 +67,7 @@ SentenceCounter LineCounter(std::filesystem::path path, std::string encoding) {
     InputOptions input;
     input.encoding = encoding;
     input.normalize = false;
+    input.bad_lines = BadLines::kReport;
     absl::StatusOr<LineReader> lines = LineReader::Open(path, input);
     if (!lines.ok()) return std::nullopt;
     while (lines->Next()) {
@@ -80,6 +81,7 @@ absl::StatusOr<NBestReader> NBestReader::Open(const std::filesystem::path& path,
   InputOptions input;
   input.encoding = options.encoding;
   input.normalize = false;
+  if (options.report_bad_lines) input.bad_lines = BadLines::kReport;
   WEFT_ASSIGN_OR_RETURN(LineReader lines, LineReader::Open(path, input));
   return NBestReader(std::move(lines), options);
 }
@@ -142,12 +144,21 @@ bool NBestReader::OnlyPaddingIsLeft() {
 
 absl::StatusOr<bool> NBestReader::Next(NBestEntry& entry) {
   ClearKeepingMemory(entry);
-  if (!format_) WEFT_RETURN_IF_ERROR(Start());
+  if (absl::Status status = format_ ? absl::OkStatus() : Start(); !status.ok()) {
+    // A list in the wrong encoding has no known format, and the encoding is the cause to give.
+    absl::Status fault = lines_.TakeFault(1);
+    return fault.ok() ? status : fault;
+  }
   if (TakePending(entry)) return true;
   while (!OnlyPaddingIsLeft() && NextLine()) {
     entry.line_number = lines_.line_number();
-    WEFT_ASSIGN_OR_RETURN(const bool found, ReadLine(entry));
-    if (found) {
+    const absl::StatusOr<bool> found = ReadLine(entry);
+    if (!found.ok()) {
+      WEFT_RETURN_IF_ERROR(lines_.TakeFault(lines_.line_number()));
+      return found.status();
+    }
+    if (*found) {
+      entry.fault = lines_.TakeFault(lines_.line_number() - (held_ ? 1 : 0));
       entry.preamble = std::exchange(passed_, {});
       return true;
     }

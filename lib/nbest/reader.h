@@ -75,12 +75,12 @@ class NBestReader {
   std::string passed_;
 
   std::optional<bool> has_totals_;
-  std::optional<uint64_t> id_;  // The sentence that these two belong to.
-  double first_total_ = 0;
-  std::string source_;
+  std::optional<uint64_t> id_;  // The sentence that `first_total_` and `source_` belong to.
+  double first_total_ = 0;      // The total of its first hypothesis, in a Moses list.
+  std::string source_;          // Its source, in a fairseq list.
 
   uint64_t records_ = 0;            // Lines read of a list without ids, or of Sockeye's.
-  uint64_t first_id_ = 1;           // Of Sockeye's.
+  uint64_t first_id_ = 1;           // The id that Sockeye's list counts from.
   std::deque<NBestEntry> pending_;  // The rest of a line that holds a whole list.
   absl::flat_hash_map<std::string, uint64_t> utterances_;  // Kaldi's, with their ids.
 };

@@ -29,6 +29,7 @@ make_files() {
   take() { zcat "$data/$1.gz" | sed -n "1,$2p"; }
   for side in en fr; do take "ted-en-fr/train.$side" 300 >"train.$side"; done
   gzip --keep train.en train.fr
+  tar czf corpus.tgz train.en train.fr
   paste train.en train.fr | gzip >big.tsv.gz
   for part in train dev test; do take "news-en-ru/$part.ru" 500 >"$part.ru"; done
   for part in dev test; do

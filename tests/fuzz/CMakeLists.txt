@@ -1,5 +1,4 @@
-find_package(ZLIB REQUIRED)
-pkg_check_modules(zip REQUIRED IMPORTED_TARGET libzip)
+find_package(LibArchive REQUIRED)
 
 # weft_fuzzer(NAME FUNCTION [SOURCES files...] DEPS libraries...)
 # NAME_fuzzer.cc defines FUNCTION. fuzz_test replays its inputs in every build, and a build with
@@ -25,8 +24,8 @@ add_library(weft_address_parsers STATIC
 target_link_libraries(weft_address_parsers PUBLIC weft_base)
 
 weft_test(fuzz_test SOURCES fuzz.cc replay_test.cc)
-weft_fuzzer(lines FuzzLines DEPS weft_text ZLIB::ZLIB)
-weft_fuzzer(corpus FuzzCorpus DEPS weft_corpus PkgConfig::zip)
+weft_fuzzer(lines FuzzLines DEPS weft_text LibArchive::LibArchive)
+weft_fuzzer(corpus FuzzCorpus DEPS weft_corpus LibArchive::LibArchive)
 weft_fuzzer(text FuzzText DEPS weft_metrics)
 weft_fuzzer(lists FuzzLists DEPS weft_align weft_decode)
 weft_fuzzer(lm FuzzLm DEPS weft_decode)

@@ -1,7 +1,5 @@
 // Parallel text of every format, two files, and glossaries.
 
-#include <zip.h>
-
 #include <algorithm>
 #include <array>
 #include <vector>
@@ -16,6 +14,7 @@
 #include "corpus/glossary.h"
 #include "io/normalize.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/support/archives.h"
 #include "tests/support/read_corpus.h"
 #include "text/tokenize/characters.h"
 
@@ -112,14 +111,11 @@ void FuzzWorkbook(absl::string_view input) {
   const std::vector<absl::string_view> parts = absl::StrSplit(input, '\f');
   constexpr std::array kNames = {"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/strings.xml",
                                  "xl/sheet.xml"};
-  const std::string path = ScratchPath("workbook");
-  zip_t* archive = zip_open(path.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
+  std::map<std::string, std::string> members;
   for (size_t i = 0; i < std::min(parts.size(), kNames.size()); ++i) {
-    zip_file_add(archive, kNames[i],
-                 zip_source_buffer(archive, parts[i].data(), parts[i].size(), 0), 0);
+    members[kNames[i]] = std::string(parts[i]);
   }
-  FUZZ_CHECK(zip_close(archive) == 0);
-  FuzzPairFile(ReadBytes(path), "en", "fr");
+  FuzzPairFile(ArchiveOf(members), "en", "fr");
 }
 
 void FuzzTwoFiles(absl::string_view input) {

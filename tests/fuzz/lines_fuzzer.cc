@@ -1,17 +1,17 @@
 // LineReader, with its encodings and decompression.
 
-#include <zlib.h>
-
+#include <algorithm>
 #include <array>
 #include <vector>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "base/utf8.h"
-#include "io/decompressor.h"
 #include "io/line_reader.h"
 #include "io/normalize.h"
+#include "io/unpack.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/support/archives.h"
 
 namespace weft {
 namespace {
@@ -35,7 +35,8 @@ LinesRead ReadSomeLines(LineReader reader, const InputOptions& options) {
     const std::string line(reader.line());
     FUZZ_CHECK(reader.Ready() && reader.line() == line);
     FUZZ_CHECK(reader.line_number() == read.lines.size() + 1);
-    FUZZ_CHECK(IsValidUtf8(line) && !absl::StrContains(line, '\n'));
+    FUZZ_CHECK(IsValidUtf8(line) && !absl::StrContains(line, '\0') &&
+               !absl::StrContains(line, '\n'));
     FUZZ_CHECK(!options.normalize || Normalize(line) == line);
     read.lines.push_back(line);
   }
@@ -44,22 +45,7 @@ LinesRead ReadSomeLines(LineReader reader, const InputOptions& options) {
 }
 
 LinesRead ReadLinesOf(absl::string_view bytes, const InputOptions& options) {
-  return ReadSomeLines(LineReader::FromBytes("input", std::string(bytes), options), options);
-}
-
-std::string Gzipped(absl::string_view bytes) {
-  z_stream stream = {};
-  FUZZ_CHECK(deflateInit2(&stream, 1, Z_DEFLATED, 9 + 16, 1, Z_DEFAULT_STRATEGY) == Z_OK);
-  std::string packed(deflateBound(&stream, bytes.size()), '\0');
-  std::string copy(bytes);
-  stream.next_in = reinterpret_cast<Bytef*>(copy.data());
-  stream.avail_in = copy.size();
-  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
-  stream.avail_out = packed.size();
-  FUZZ_CHECK(deflate(&stream, Z_FINISH) == Z_STREAM_END);
-  packed.resize(stream.total_out);
-  deflateEnd(&stream);
-  return packed;
+  return ReadSomeLines({Decompress(BytesOf("input", std::string(bytes))), options}, options);
 }
 
 // With a byte-order mark.
@@ -75,7 +61,7 @@ std::string AsUtf16(absl::string_view text) {
   return {reinterpret_cast<const char*>(units.data()), 2 * units.size()};
 }
 
-// Text that is UTF-8 beyond doubt has the lines that a simple split gives, also as UTF-16.
+// UTF-8 text has the lines that a simple split gives, also as UTF-16.
 void CheckPlainText(absl::string_view text, InputOptions options) {
   if (!IsValidUtf8(text) || absl::StrContains(text, '\0')) return;
   if (text.size() + kByteOrderMark.size() > options.max_line_bytes) return;  // The mark counts.
@@ -96,12 +82,11 @@ void CheckPlainText(absl::string_view text, InputOptions options) {
 }
 
 void CheckAsUtf8(absl::string_view bytes, const LinesRead& read) {
-  if (absl::StrContains(bytes, '\0')) return;
-  FUZZ_CHECK(read.whole == IsValidUtf8(bytes));
+  FUZZ_CHECK(read.whole == (IsValidUtf8(bytes) && !absl::StrContains(bytes, '\0')));
 }
 
 void CheckPieces(absl::string_view bytes, const InputOptions& options, const LinesRead& read) {
-  LineReader reader = LineReader::FromBytes("input", std::string(bytes), options);
+  LineReader reader(Decompress(BytesOf("input", std::string(bytes))), options);
   RefuseLanguageModel(reader).IgnoreError();  // It only peeks.
   bool starts_with_returns = false;
   while (reader.line_number() < read.lines.size() && reader.NextPiece()) {
@@ -131,9 +116,13 @@ void FuzzLines(absl::string_view input) {
   const LinesRead read = ReadLinesOf(bytes, options);
   if (padded) return CheckAsUtf8(bytes, read);
   CheckPieces(bytes, options, read);
-  if (const auto packed = Decompressor::For(bytes); !packed.ok() || *packed != nullptr) return;
+  // Reporting bad lines gives the same lines before the first of them.
+  const LinesRead lenient = ReadLinesOf(bytes, options.With(BadLines::kReport));
+  FUZZ_CHECK(lenient.lines.size() >= read.lines.size() &&
+             std::equal(read.lines.begin(), read.lines.end(), lenient.lines.begin()));
+  if (IsCompressed(bytes) || IsArchive(bytes)) return;
   CheckPlainText(bytes, options);
-  const std::string path = ScratchFile("lines.gz", Gzipped(bytes));
+  const std::string path = ScratchFile("lines.gz", Compressed(bytes));
   FUZZ_CHECK(ReadSomeLines(Must(LineReader::Open(path, options)), options) == read);
 }
 

@@ -14,9 +14,6 @@
 namespace weft {
 namespace {
 
-// Text with zero bytes in it may rightly be taken for UTF-16.
-bool HoldsZeros(const std::string& path) { return ReadBytes(path).find('\0') != std::string::npos; }
-
 // Of a walk that mostly follows the n-grams of `guide`.
 std::vector<float> ScoresOfAWalk(const NgramModel& model, const NgramModel& guide) {
   Random random(1);
@@ -47,7 +44,6 @@ void FuzzArpa(absl::string_view bytes) {
   FUZZ_CHECK(ScoresOfAWalk(Must(NgramModel::Load(SavedInMemory(compact.ngrams()))), fast) ==
              scores);
   FUZZ_CHECK(WriteArpa(fast, lm->words(), path).ok());
-  if (HoldsZeros(path)) return;
   FUZZ_CHECK(ScoresOfAWalk(Must(ReadArpa(path)).ngrams(), fast) == scores);
 }
 
@@ -60,7 +56,6 @@ void FuzzClassMap(absl::string_view bytes, const std::string& format) {
   const ClassMap map = Must(ClassMap::Load(SavedInMemory(*read)));
   FUZZ_CHECK(map.GuessClass("unseen") >= kFirstClass);
   FUZZ_CHECK(map.Write(path, text.words).ok());
-  if (HoldsZeros(path)) return;
   const ClassMap again = Must(ClassMap::Read(path, text.words, counts, {"tags", {}}));
   for (WordId word = kFirstWord; word < text.words.size(); ++word) {
     FUZZ_CHECK(map.ClassOf(word) >= kFirstClass);

@@ -11,7 +11,6 @@
 #include "base/status.h"
 #include "corpus/formats/language_tags.h"
 #include "corpus/formats/units.h"
-#include "text/tokenize/characters.h"
 
 namespace weft {
 namespace {
@@ -22,6 +21,7 @@ constexpr size_t kMostCodeColumns = 24;
 struct CodeColumn {
   size_t index = 0;
   bool is_ours = false;  // Some row has one of the two languages that are wanted.
+  size_t sources = 0;    // The rows that have the source language.
 };
 
 // The rows to go by, without titles and Wordfast's header.
@@ -46,6 +46,7 @@ std::vector<CodeColumn> FindCodes(const std::vector<const TableRow*>& rows, size
     for (const auto& [value, count] : values) {
       if (!IsLanguageTag(value)) continue;
       codes += count;
+      if (LanguageFit(sink.source_language, value) > 0) column.sources += count;
       column.is_ours |=
           LanguageFit(sink.source_language, value) + LanguageFit(sink.target_language, value) > 0;
     }
@@ -54,22 +55,9 @@ std::vector<CodeColumn> FindCodes(const std::vector<const TableRow*>& rows, size
   return columns;
 }
 
-// The letters in a column that are not in language codes.
-size_t CountLetters(const std::vector<const TableRow*>& rows, size_t column) {
-  size_t letters = 0;
-  for (const TableRow* row : rows) {
-    if (column >= row->cells.size() || IsLanguageTag(row->cells[column])) continue;
-    absl::string_view cell = row->cells[column];
-    for (Character c; (c = CharacterAt(cell, 0)).size > 0; cell.remove_prefix(c.size))
-      letters += IsLetter(c.code) ? 1 : 0;
-  }
-  return letters;
-}
-
 }  // namespace
 
-absl::StatusOr<std::optional<CodedColumns>> FindCodedColumns(const Table& table,
-                                                             const PairSink& sink) {
+std::optional<CodeColumns> FindCodeColumns(const Table& table, const PairSink& sink) {
   if (table.width < 3) return std::nullopt;
   const std::vector<const TableRow*> rows = SampleRows(table);
   std::vector<CodeColumn> codes = FindCodes(rows, table.width, sink);
@@ -77,44 +65,23 @@ absl::StatusOr<std::optional<CodedColumns>> FindCodedColumns(const Table& table,
   // A translator's initials, which come first, may be a language's code too.
   std::stable_partition(codes.begin(), codes.end(),
                         [](const CodeColumn& column) { return !column.is_ours; });
-  const auto [first, second] = std::minmax(codes[codes.size() - 2].index, codes.back().index);
-  std::vector<size_t> texts;
-  std::vector<size_t> letters;
-  for (size_t column = 0; column < std::min(table.width, 2 * kMostCodeColumns); ++column) {
-    const size_t count = column == first || column == second ? 0 : CountLetters(rows, column);
-    if (count == 0) continue;
-    texts.push_back(column);
-    letters.push_back(count);
-  }
-  // The texts are neighbours: each after its code or each before it, or both beyond the codes.
-  const auto rank = [&](size_t column) {
-    return std::lower_bound(texts.begin(), texts.end(), column) - texts.begin();
-  };
-  const ptrdiff_t between = rank(second) - rank(first);
-  std::optional<CodedColumns> best;
-  size_t most = 0;
-  for (const auto& [a, b] : {between > 0 ? std::pair(rank(first), rank(second))
-                                         : std::pair(rank(second), rank(second) + 1),
-                             between > 0 ? std::pair(rank(first) - 1, rank(second) - 1)
-                                         : std::pair(rank(first) - 2, rank(first) - 1)}) {
-    if (a < 0 || static_cast<size_t>(b) >= texts.size() || std::min(letters[a], letters[b]) <= most)
-      continue;
-    most = std::min(letters[a], letters[b]);
-    best = {{first, second}, {texts[a], texts[b]}, codes.back().is_ours};
-  }
-  if (best || rows.size() < 2) return best;
-  return sink.Unsuitable("the table has two columns of language codes, but not two of text");
+  CodeColumn left = codes[codes.size() - 2];
+  CodeColumn right = codes.back();
+  if (left.index > right.index) std::swap(left, right);
+  CodeColumns found = {
+      {left.index, right.index}, codes.back().is_ours, left.sources >= right.sources};
+  while (!IsLanguageTag(table.head[found.first_row].Cell(right.index))) ++found.first_row;
+  return found;
 }
 
-absl::Status ReadCodedRows(const Spool& text, const Table& table, const CodedColumns& columns,
+absl::Status ReadCodedRows(const Spool& text, const Table& table, const Columns& columns,
                            PairSink& sink) {
+  const std::array<size_t, 2>& codes = *columns.codes;
   Units units(sink);
   bool started = false;
-
   WEFT_RETURN_IF_ERROR(ForEachRow(text, table, [&](const TableRow& row) {
-    const auto cell = [&](size_t i) { return i < row.cells.size() ? row.cells[i] : ""; };
-    started =
-        started || (IsLanguageTag(cell(columns.codes[0])) && IsLanguageTag(cell(columns.codes[1])));
+    const auto cell = [&](size_t i) { return std::string(row.Cell(i)); };
+    started = started || (IsLanguageTag(cell(codes[0])) && IsLanguageTag(cell(codes[1])));
     // Wordfast's rows end in any number of attributes; in CSV, one more field may be half a text.
     if (started && table.separator != "\t" && row.cells.size() > table.width &&
         !cell(table.width).empty()) {
@@ -123,8 +90,7 @@ absl::Status ReadCodedRows(const Spool& text, const Table& table, const CodedCol
                                  "; a field that holds the separator needs double quotes"));
     }
     if (started) {
-      units.Add({{cell(columns.codes[0]), cell(columns.texts[0])},
-                 {cell(columns.codes[1]), cell(columns.texts[1])}},
+      units.Add({{cell(codes[0]), cell(columns.source)}, {cell(codes[1]), cell(columns.target)}},
                 row.line);
     } else {
       sink.Skip("above the table", row.line);

@@ -8,6 +8,7 @@
 #include "absl/strings/string_view.h"
 #include "corpus/formats/pair_sink.h"
 #include "io/line_reader.h"
+#include "io/unpack.h"
 
 // A reader for each format of parallel text. Each takes a LineReader that has only been peeked at.
 
@@ -17,7 +18,7 @@ namespace weft {
 // "".
 absl::string_view BilingualXmlFormat(absl::string_view start);
 
-// Those four. Refuses entity declarations, and reads nothing but the file.
+// Reads any of those four formats. Refuses entity declarations, and reads nothing but the file.
 bool LooksLikeXml(absl::string_view start);
 absl::Status ReadXml(LineReader& reader, size_t max_segment_bytes, PairSink& sink);
 
@@ -31,9 +32,9 @@ absl::Status ReadMo(LineReader& reader, PairSink& sink);
 bool LooksLikeJson(absl::string_view start);
 absl::Status ReadJsonLines(LineReader& reader, PairSink& sink);
 
-// The visible sheets of an Excel workbook, which is the sink's file. What it unpacks to is limited.
-bool IsZipFile(const std::string& path);
-absl::Status ReadXlsx(size_t max_cell_bytes, PairSink& sink);
+// The visible sheets of an Excel workbook.
+bool IsWorkbook(const Archive& archive);
+absl::Status ReadXlsx(const Archive& archive, PairSink& sink);
 
 // TSV, CSV and "source ||| target". Unless the user `named` the file, a line or two with commas do
 // not make it a table.

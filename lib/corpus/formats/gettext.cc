@@ -66,7 +66,8 @@ class CatalogPairs {
       const absl::string_view target =
           form < targets.size() ? absl::string_view(targets[form]) : "";
       if (!IsValidUtf8(sources[i]) || !IsValidUtf8(target)) {
-        return sink_.Error(message.line, "the message is not in the catalogue's charset");
+        return sink_.Error(message.line,
+                           "the message does not decode; name the file's encoding with --encoding");
       }
       if (target.empty()) {
         sink_.Skip("untranslated", message.line);
@@ -260,11 +261,6 @@ class MoStrings {
   bool damaged_ = false;
 };
 
-absl::Status DecodeInPlace(std::optional<Transcoder>& transcoder, std::string& text) {
-  if (!transcoder) return absl::OkStatus();
-  return transcoder->Append(std::exchange(text, {}), true, text);
-}
-
 }  // namespace
 
 bool LooksLikePo(absl::string_view start) {
@@ -278,7 +274,7 @@ bool LooksLikePo(absl::string_view start) {
 }
 
 absl::Status ReadPo(LineReader& reader, PairSink& sink) {
-  reader.DeclareEncoding(HeaderCharset(reader.PeekText(64 << 10)));
+  WEFT_RETURN_IF_ERROR(reader.DeclareEncoding(HeaderCharset(reader.PeekText(64 << 10))));
   return PoParser(reader, sink).Run();
 }
 
@@ -295,14 +291,16 @@ absl::Status ReadMo(LineReader& reader, PairSink& sink) {
     std::string source = strings.Get(i, false);
     std::string target = strings.Get(i, true);
     if (strings.damaged()) break;
-    const std::string charset = source.empty() ? DetectEncoding("", HeaderCharset(target)) : "";
-    if (!charset.empty()) {
+    std::string charset = sink.request.input.encoding;
+    if (charset.empty() && source.empty()) charset = HeaderCharset(target);
+    if (!transcoder && !charset.empty()) {
       absl::StatusOr<Transcoder> opened = Transcoder::Open(charset);
       if (!opened.ok()) return Annotate(opened.status(), sink.file());
       transcoder = *std::move(opened);
     }
-    if (!DecodeInPlace(transcoder, source).ok() || !DecodeInPlace(transcoder, target).ok()) {
-      return sink.Error(i + 1, "the message is not in the catalogue's charset");
+    if (transcoder) {
+      transcoder->Append(std::exchange(source, {}), /*last=*/true, source);
+      transcoder->Append(std::exchange(target, {}), /*last=*/true, target);
     }
     const size_t text = source.find('\x04') + 1;  // After the context, if there is one.
     WEFT_RETURN_IF_ERROR(pairs.Add({absl::StrSplit(source.substr(text), '\0'),

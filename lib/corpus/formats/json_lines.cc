@@ -81,7 +81,8 @@ class JsonPairReader {
   absl::Status Finish() {
     if (has_pairs_) return units_.Finish();
     return sink_.Unsuitable(
-        absl::StrCat("this JSON has no keys that name two languages, or source and target; it has ",
+        absl::StrCat("this JSON has no keys that name two languages, or source and target; name "
+                     "two with --columns S,T; it has ",
                      keys_.empty() ? "none" : absl::StrJoin(keys_, ", ")));
   }
 
@@ -93,6 +94,11 @@ class JsonPairReader {
     if (labels_.size() > kMostKeys) labels_.clear();
     const auto [entry, is_new] = labels_.try_emplace(key);
     if (!is_new) return entry->second;
+    if (const std::string& columns = sink_.request.input.columns; !columns.empty()) {
+      entry->second.is_source = absl::StartsWithIgnoreCase(columns, absl::StrCat(key, ","));
+      entry->second.is_target = absl::EndsWithIgnoreCase(columns, absl::StrCat(",", key));
+      return entry->second;
+    }
     // "id" is not Indonesian, unless that is asked for.
     if (key == "id" &&
         LanguageFit("id", sink_.source_language) + LanguageFit("id", sink_.target_language) == 0) {

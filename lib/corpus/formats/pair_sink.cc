@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/utf8.h"
@@ -9,16 +10,17 @@
 
 namespace weft {
 
-PairSink::PairSink(std::string file, std::string source_language, std::string target_language,
-                   PairSpool& text)
-    : source_language(std::move(source_language)),
-      target_language(std::move(target_language)),
-      text_(text),
-      first_(text.size()) {
+PairSink::PairSink(std::string file, const CorpusRequest& request, PairSpool& text)
+    : request(request), text_(text), first_(text.size()) {
   text.AddFile(std::move(file));
 }
 
 void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t line) {
+  if (reader != nullptr && reader->has_bad_lines() &&
+      (absl::StrContains(source, kReplacementCharacter) ||
+       absl::StrContains(target, kReplacementCharacter))) {
+    source = target = "";
+  }
   std::string storage;
   text_.AddSource(Normalize(source, storage), line);
   text_.AddTarget(Normalize(target, storage));

@@ -7,6 +7,8 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "corpus/parallel_text.h"
+#include "io/line_reader.h"
 #include "text/pair_spool.h"
 
 namespace weft {
@@ -14,11 +16,11 @@ namespace weft {
 // Takes the pairs of one file, and counts what the file's reader leaves out.
 class PairSink {
  public:
-  // Adds `file` to `text`. An empty language is whichever the file has.
-  PairSink(std::string file, std::string source_language, std::string target_language,
-           PairSpool& text);
+  // Adds `file` to `text`. The request must outlive the sink.
+  PairSink(std::string file, const CorpusRequest& request, PairSpool& text);
 
-  // Composes accents.
+  // Composes accents. A pair from a bad line of `reader` is added empty, so that it is left out of
+  // training and the pairs after it keep their numbers.
   void Add(absl::string_view source, absl::string_view target, uint64_t line);
 
   // `reason` completes "skipped 3 ...".
@@ -39,9 +41,12 @@ class PairSink {
   const std::string& file() const { return text_.files().back(); }
   const std::filesystem::path& spill_folder() const { return text_.folder(); }
 
-  const std::string source_language;
-  const std::string target_language;
-  bool is_glossary = false;  // Its rows may have comments.
+  const CorpusRequest& request;
+  // An empty language is whichever the file has.
+  const std::string& source_language = request.source_language;
+  const std::string& target_language = request.target_language;
+  bool is_glossary = request.is_glossary;  // Its rows may have comments.
+  const LineReader* reader = nullptr;      // Set while the file's lines are being read.
   // What the file calls the languages of its pairs, if it names them.
   std::string source_tag;
   std::string target_tag;
@@ -50,7 +55,7 @@ class PairSink {
   struct Tally {
     size_t count = 0;
     uint64_t last_line = 0;
-    std::string lines;  // The first few.
+    std::string lines;  // The first few line numbers, as a list.
 
     void Add(uint64_t line);
     std::string Describe(absl::string_view what) const;

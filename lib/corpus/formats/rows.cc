@@ -19,13 +19,13 @@ struct QuotingSigns {
   size_t bare = 0;        // Cells of text without quotes.
   size_t malformed = 0;   // Cells that start with a quotation mark and go on after its partner.
   size_t escaping = 0;    // Quoted cells with a quotation mark, a separator or a newline.
-  size_t swallowing = 0;  // Quoted cells with both of the last two, which may be whole rows.
+  size_t swallowing = 0;  // Quoted cells with a separator and a newline: perhaps whole rows.
   size_t quoted_commas = 0;
   size_t bare_commas = 0;
   size_t quoted_rare = 0;  // Cells that hold a tab or "|||".
   size_t bare_rare = 0;
 
-  // Whether those two occur only as text, inside the quotes of another separator's cells.
+  // Whether tabs and "|||" occur only as text, inside the quoted cells of another separator.
   bool QuoteRareSeparators() const { return quoted_rare > 0 && bare_rare == 0 && malformed == 0; }
 
   bool LookLikeQuoting() const {
@@ -214,6 +214,11 @@ absl::Status ForEachRow(const Spool& text, const Table& table,
   RowSplitter rows(text, table);
   for (TableRow row; rows.Next(row);) WEFT_RETURN_IF_ERROR(visit(row));
   return absl::OkStatus();
+}
+
+size_t FilledCells(const TableRow& row) {
+  return std::count_if(row.cells.begin(), row.cells.end(),
+                       [](const std::string& cell) { return !cell.empty(); });
 }
 
 bool IsNumeric(absl::string_view cell) {

@@ -13,6 +13,11 @@
 namespace weft {
 
 struct TableRow {
+  // Empty past the end of the row.
+  absl::string_view Cell(size_t i) const {
+    return i < cells.size() ? cells[i] : absl::string_view();
+  }
+
   std::vector<std::string> cells;  // Without spaces at their ends.
   uint64_t line = 0;               // Where it starts.
 };
@@ -26,7 +31,7 @@ struct Table {
   size_t size = 0;              // The number of rows.
   size_t width = 0;             // The most frequent number of cells.
   uint64_t unclosed_quote = 0;  // The line of a quoted cell that does not end properly, or 0.
-  // Its lines are rows, whatever its cells hold, and its width is that of the widest.
+  // It is a workbook's sheet: `line` counts rows, and `width` is that of the widest row.
   bool is_sheet = false;
 };
 
@@ -37,6 +42,8 @@ std::optional<Table> FindTable(const Spool& spool);
 
 // The same for a spreadsheet that has been written as CSV.
 Table SplitSheet(const Spool& spool);
+
+size_t FilledCells(const TableRow& row);
 
 // Whether a cell is empty, or a number, a date or the like.
 bool IsNumeric(absl::string_view cell);

@@ -1,11 +1,7 @@
 // Excel workbooks (ECMA-376 SpreadsheetML). Each sheet is rewritten as CSV and read as a table.
 
-#include <zip.h>
-
 #include <algorithm>
-#include <array>
 #include <filesystem>
-#include <fstream>
 #include <map>
 #include <memory>
 #include <string>
@@ -29,11 +25,7 @@
 namespace weft {
 namespace {
 
-// What a workbook may unpack to: so many times its own size, within these bounds. Real sheets
-// shrink about tenfold, and a bomb a thousandfold.
-constexpr uint64_t kMostExpansion = 100;
-constexpr uint64_t kLeastUnpackedLimit = 16 << 20;
-constexpr uint64_t kMostUnpackedLimit = uint64_t{2} << 30;
+constexpr uint64_t kLargestWorkbook = uint64_t{2} << 30;  // Unpacked.
 constexpr uint64_t kLastSheetRow = 1 << 20;
 constexpr uint64_t kLastSheetColumn = 1 << 14;
 constexpr size_t kMostSheets = 1000;
@@ -46,45 +38,33 @@ struct SheetPartHandler : XmlHandler {
   XmlParser* parser = nullptr;
 };
 
+// The path of a member, or null. The names of a workbook's parts ignore case.
+const std::string* FindPart(const Archive& archive, absl::string_view name) {
+  for (const auto& [path, member] : archive.members()) {
+    if (absl::EqualsIgnoreCase(path, name)) return &path;
+  }
+  return nullptr;
+}
+
 class Workbook {
  public:
-  Workbook(size_t max_cell_bytes, PairSink& sink) : max_cell_bytes_(max_cell_bytes), sink_(sink) {}
+  Workbook(const Archive& archive, PairSink& sink)
+      : archive_(archive), sink_(sink), limit_(std::min(archive.limit(), kLargestWorkbook)) {}
 
-  absl::Status Open() {
-    std::error_code ignored;
-    limit_ = std::clamp(kMostExpansion * std::filesystem::file_size(sink_.file(), ignored),
-                        kLeastUnpackedLimit, kMostUnpackedLimit);
-    archive_.reset(zip_open(sink_.file().c_str(), ZIP_RDONLY, nullptr));
-    if (archive_ == nullptr)
-      return Fault("this zip archive or office document is damaged or cut short");
-    if (zip_name_locate(archive_.get(), "xl/workbook.xml", ZIP_FL_NOCASE) >= 0)
-      return absl::OkStatus();
-    return sink_.Unsuitable(
-        "this is a zip archive or an office document, but no xlsx workbook; unpack it, or save it "
-        "as xlsx, CSV or plain text");
-  }
-
-  absl::Status Parse(const std::string& member, SheetPartHandler& handler) {
-    zip_stat_t stat;
-    if (zip_stat(archive_.get(), member.c_str(), ZIP_FL_NOCASE, &stat) != 0) {
-      return Fault(absl::StrCat("the workbook lacks its part ", Quote(member)));
-    }
-    if (stat.size > limit_ - unpacked_) return TooLarge();
-    const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
-        zip_fopen_index(archive_.get(), stat.index, 0), zip_fclose);
-    XmlParser parser(absl::StrCat(sink_.file(), ": ", Quote(member)), max_cell_bytes_, handler);
+  absl::Status Parse(const std::string& part, SheetPartHandler& handler) {
+    const std::string* const path = FindPart(archive_, part);
+    if (path == nullptr) return Fault(absl::StrCat("the workbook lacks its part ", Quote(part)));
+    const std::unique_ptr<ByteStream> bytes = archive_.Open(*path);
+    XmlParser parser(absl::StrCat(sink_.file(), ": ", Quote(part)),
+                     sink_.request.input.max_line_bytes, handler);
     handler.parser = &parser;
-    std::string block(XmlParser::kBlockBytes, '\0');
-    for (zip_int64_t size = 1; size > 0;) {
-      size = file == nullptr ? -1 : zip_fread(file.get(), block.data(), block.size());
-      if (size < 0)
-        return Fault(
-            absl::StrCat("the workbook's part ", Quote(member), " is damaged or encrypted"));
-      // The size that an archive states may be false.
-      if ((unpacked_ += size) > limit_) return TooLarge();
-      WEFT_RETURN_IF_ERROR(parser.Feed({block.data(), static_cast<size_t>(size)}, size == 0));
+    for (std::string block; !bytes->ended(); block.clear()) {
+      while (!bytes->ended() && block.size() < XmlParser::kBlockBytes) bytes->Read(block);
+      // Many sheets may name one part, so what is parsed has a limit too.
+      if ((parsed_bytes_ += block.size()) > limit_) return TooLarge();
+      WEFT_RETURN_IF_ERROR(parser.Feed(block, bytes->ended()));
     }
-    return absl::OkStatus();
+    return Annotate(bytes->status(), bytes->name());
   }
 
   // Many cells may share one long string, so what they come to has the same limit.
@@ -101,11 +81,10 @@ class Workbook {
                               " bytes, the limit for a file of its size; save it as CSV"));
   }
 
-  const size_t max_cell_bytes_;
+  const Archive& archive_;
   PairSink& sink_;
-  std::unique_ptr<zip_t, void (*)(zip_t*)> archive_ = {nullptr, zip_discard};
-  uint64_t limit_ = 0;
-  uint64_t unpacked_ = 0;
+  const uint64_t limit_;
+  uint64_t parsed_bytes_ = 0;
   uint64_t cell_bytes_ = 0;
 };
 
@@ -287,17 +266,10 @@ absl::Status ReadSheet(Workbook& workbook, const std::string& member, const Shar
 
 }  // namespace
 
-bool IsZipFile(const std::string& path) {
-  std::error_code ignored;
-  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) return false;
-  std::array<char, 4> start = {};
-  std::ifstream(path, std::ios::binary).read(start.data(), start.size());
-  return absl::string_view(start.data(), start.size()) == "PK\3\4";
-}
+bool IsWorkbook(const Archive& archive) { return FindPart(archive, "xl/workbook.xml") != nullptr; }
 
-absl::Status ReadXlsx(size_t max_cell_bytes, PairSink& sink) {
-  Workbook workbook(max_cell_bytes, sink);
-  WEFT_RETURN_IF_ERROR(workbook.Open());
+absl::Status ReadXlsx(const Archive& archive, PairSink& sink) {
+  Workbook workbook(archive, sink);
   WorkbookIndex index;
   WEFT_RETURN_IF_ERROR(workbook.Parse("xl/workbook.xml", index));
   WEFT_RETURN_IF_ERROR(workbook.Parse("xl/_rels/workbook.xml.rels", index));

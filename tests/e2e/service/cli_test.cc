@@ -162,7 +162,7 @@ TEST(Cli, AFailedLineKeepsItsPlaceAndIsReported) {
 
   const Outcome undecodable = TranslateToy({}, absl::StrCat(kToySource, "\ncaf\xe9\n"));
   EXPECT_EQ(undecodable.status, 1);
-  EXPECT_EQ(undecodable.out, absl::StrCat(kToyTarget, "\n"));
+  EXPECT_EQ(undecodable.out, absl::StrCat(kToyTarget, "\n\n"));
   EXPECT_TRUE(Contains(undecodable.err, ":2:"));
 }
 

@@ -1,5 +1,3 @@
-#include <zip.h>
-
 #include <filesystem>
 #include <map>
 
@@ -8,6 +6,7 @@
 #include "corpus/glossary.h"
 #include "corpus/plausibility.h"
 #include "tests/lib/corpus/corpus_files.h"
+#include "tests/support/archives.h"
 
 namespace weft {
 namespace {
@@ -38,7 +37,7 @@ TEST_F(CorpusFiles, ReadsRowsThatNameTheirLanguages) {
         "%20240101~120000\t%User ID,AB\t%TU=3\t%EN-US\t%Wordfast TM\t%FR-FR\t%---\n" +
             TeaLines("20240101~120000\tAB\t0\tEN-US\t$0\tFR-FR\t$1\tEL\t"),
         TeaLines("$1\tFR-FR\t$0\tEN-US\t0\tJo\t2024"),
-        TeaLines("eng\tfra\t$0\t$1") + "none\tfra\ta\tb\n", TeaLines("My corpus\t$0\t$1")}) {
+        TeaLines("eng\tfra\t$0\t$1") + "none\tfra\ta\tb\n"}) {
     EXPECT_EQ(Must(Read(file)), TeaPairs()) << file;
   }
   EXPECT_TRUE(FailsWith(Read(TeaLines("eng\tfra\t$0")), {"not two of text"}));
@@ -194,18 +193,8 @@ TEST_F(CorpusFiles, ReadsTbxAndQt) {
   EXPECT_EQ(Must(Read(qt, "fr", "en")).at(0).first, "&Ouvrir");
 }
 
-std::string ZipOf(const TempDir& folder, const std::map<std::string, std::string>& members) {
-  zip_t* archive = zip_open(folder.Path("zip").c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
-  for (const auto& [name, bytes] : members)
-    zip_file_add(archive, name.c_str(), zip_source_buffer(archive, bytes.data(), bytes.size(), 0),
-                 0);
-  zip_close(archive);
-  return ReadBytes(folder.Path("zip"));
-}
-
-std::string XlsxOf(const TempDir& folder, const std::string& strings, const std::string& rows) {
-  return ZipOf(
-      folder,
+std::string XlsxOf(const std::string& strings, const std::string& rows) {
+  return ArchiveOf(
       {{"xl/workbook.xml",
         R"(<workbook><sheets><sheet name="Notes" r:id="b"/><sheet name="Terms" r:id="a"/></sheets
 ></workbook>)"},
@@ -225,11 +214,10 @@ TEST_F(CorpusFiles, AMarkdownFenceAroundATableIsNoPair) {
 }
 
 TEST_F(CorpusFiles, ReadsXlsx) {
-  const std::string file =
-      XlsxOf(folder_,
-             "<si><t>fr</t></si><si><t>en</t></si><si><r><t>\"a\", "
-             "</t></r><r><t>b_x000D_\nc</t></r><rPh><t>x</t></rPh></si>",
-             R"(<row r="2"><c r="B2" t="s"><v>0</v></c><c r="D2" t="s"><v>1</v></c></row>
+  const std::string file = XlsxOf(
+      "<si><t>fr</t></si><si><t>en</t></si><si><r><t>\"a\", "
+      "</t></r><r><t>b_x000D_\nc</t></r><rPh><t>x</t></rPh></si>",
+      R"(<row r="2"><c r="B2" t="s"><v>0</v></c><c r="D2" t="s"><v>1</v></c></row>
 <row r="5"><c r="B5" t="str"><f>X()</f><v>d</v></c><c r="D5" t="s"><v>2</v></c><c r="F5"><v>1</v
 ></c></row>
 <row><c/><c t="inlineStr"><is><t>e</t></is></c><c/><c><v>42</v></c></row>)");
@@ -238,17 +226,15 @@ TEST_F(CorpusFiles, ReadsXlsx) {
   EXPECT_EQ(text.pairs.at(1).line, 6);
   EXPECT_TRUE(Contains(log_, "sheet \"Notes\": passed over"));
   EXPECT_TRUE(FailsWith(Read(file.substr(0, file.size() / 2)), {"in:", "damaged"}));
-  EXPECT_TRUE(FailsWith(Read(ZipOf(folder_, {{"a.txt", "a"}})), {"no xlsx workbook"}));
+  EXPECT_TRUE(FailsWith(Read(ArchiveOf({{"a.txt", "a"}})), {"no xlsx workbook"}));
 }
 
 TEST_F(CorpusFiles, RefusesAWorkbookThatUnpacksToTooMuch) {
-  EXPECT_TRUE(
-      FailsWith(Read(XlsxOf(folder_, "", std::string(20 << 20, ' '))), {"unpacks to over"}));
+  EXPECT_TRUE(FailsWith(Read(XlsxOf("", std::string(20 << 20, ' '))), {"unpacks to over"}));
   std::string rows;
   for (int i = 0; i < 200; ++i) rows += "<row><c t='s'><v>0</v></c></row>";
-  EXPECT_TRUE(
-      FailsWith(Read(XlsxOf(folder_, "<si><t>" + std::string(100000, 'a') + "</t></si>", rows)),
-                {"unpacks to over"}));
+  EXPECT_TRUE(FailsWith(Read(XlsxOf("<si><t>" + std::string(100000, 'a') + "</t></si>", rows)),
+                        {"unpacks to over"}));
 }
 
 TEST_F(CorpusFiles, AGlossaryMayHaveComments) {

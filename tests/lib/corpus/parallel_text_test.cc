@@ -56,7 +56,7 @@ ID;Français;English (US);Notes
 2,no,non
 )",
       "7\tYes, tea\t\tOui, du thé\n8\t\"A\" & B; C\t\t« A » et B\n9\tno\t\tnon\n",
-      R"(<?xml version="1.0" encoding="UTF-16"?><!DOCTYPE tmx SYSTEM "tmx14.dtd">
+      R"(<?xml version="1.0" encoding="UTF-8"?><!DOCTYPE tmx SYSTEM "tmx14.dtd">
 <tmx version="1.4"><header srclang="en-US"/><body>
 <tu><note>x</note><tuv xml:lang="de"><seg>Ja</seg></tuv><tuv xml:lang="FR-fr"><seg>Oui, du th&#233;
 </seg></tuv><tuv lang="en_US"><prop type="x">y</prop><seg>Yes, <bpt i="1">{\b <sub>z</sub></bpt
@@ -132,6 +132,14 @@ TEST_F(CorpusFiles, FollowsADeclaredEncoding) {
   EXPECT_EQ(Must(Read("msgid \"\"\nmsgstr \"Content-Type: text/plain; charset=CP1252\\n\"\n"
                       "msgid \"tea\"\nmsgstr \"th\xE9\"\n")),
             pairs);
+  const std::string mislabelled = "<?xml version='1.0' encoding='UTF-16'?>" + TmxFile("tea", "thé");
+  EXPECT_TRUE(FailsWith(Read(mislabelled), {"in:", "not in UTF-16", "--encoding"}));
+  EXPECT_EQ(Must(Read(mislabelled, "en", "fr", {"UTF-8"})), pairs);
+  EXPECT_EQ(Must(Read("\uFEFF" + mislabelled)), pairs);
+  const std::string catalog =
+      MoFile({{"", "Content-Type: charset=UTF-8\n"}, {"tea", "th\xE9"}}, false);
+  EXPECT_TRUE(FailsWith(Read(catalog), {"in:2", "--encoding"}));
+  EXPECT_EQ(Must(Read(catalog, "en", "fr", {"cp1252"})), pairs);
 }
 
 TEST_F(CorpusFiles, QuotationMarksInPlainTsvAreText) {

@@ -1,14 +1,13 @@
 #include "io/line_reader.h"
 
-#include <lzma.h>
 #include <unistd.h>
-#include <zlib.h>
-#include <zstd.h>
 
 #include "absl/strings/str_cat.h"
 #include "base/random.h"
 #include "base/utf8.h"
 #include "io/normalize.h"
+#include "io/unpack.h"
+#include "tests/support/archives.h"
 #include "tests/support/support.h"
 #include "text/tokens.h"
 
@@ -18,34 +17,11 @@ namespace {
 using Lines = std::vector<std::string>;
 
 absl::StatusOr<Lines> LinesOf(const std::string& bytes, const InputOptions& options = {}) {
-  LineReader reader = LineReader::FromBytes("in", bytes, options);
+  LineReader reader(Decompress(BytesOf("in", bytes)), options);
   Lines lines;
   while (reader.Next()) lines.emplace_back(reader.line());
   WEFT_RETURN_IF_ERROR(reader.status());
   return lines;
-}
-
-std::string Gzip(const std::string& text) {
-  const TempDir folder;
-  gzFile file = gzopen(folder.Path("gz").c_str(), "wb1");
-  gzwrite(file, text.data(), text.size());
-  gzclose(file);
-  return ReadBytes(folder.Path("gz"));
-}
-
-std::string Xz(const std::string& text) {
-  std::string packed(lzma_stream_buffer_bound(text.size()), '\0');
-  size_t size = 0;
-  EXPECT_EQ(lzma_easy_buffer_encode(
-                0, LZMA_CHECK_CRC32, nullptr, reinterpret_cast<const uint8_t*>(text.data()),
-                text.size(), reinterpret_cast<uint8_t*>(packed.data()), &size, packed.size()),
-            LZMA_OK);
-  return packed.substr(0, size);
-}
-
-std::string Zstd(const std::string& text) {
-  std::string packed(ZSTD_compressBound(text.size()), '\0');
-  return packed.substr(0, ZSTD_compress(packed.data(), packed.size(), text.data(), text.size(), 1));
 }
 
 std::string Utf16Bytes(const std::u16string& text, bool big_endian) {
@@ -87,7 +63,7 @@ TEST(LineReader, OnlyANewlineEndsALine) {
   EXPECT_EQ(SplitTokens(line), (Lines{"a", "b", "c", "d", "e", "f"}));
 }
 
-TEST(LineReader, TakesUtf16WithOrWithoutAMark) {
+TEST(LineReader, TakesUtf16ByItsMarkOrByName) {
   const std::vector<std::pair<std::u16string, Lines>> cases = {
       {u"café 😀\r\nthé", {"café 😀", "thé"}},
       {u"привет мир\nда\n", {"привет мир", "да"}},
@@ -96,11 +72,12 @@ TEST(LineReader, TakesUtf16WithOrWithoutAMark) {
   for (const auto& [text, lines] : cases) {
     for (const bool big_endian : {false, true}) {
       EXPECT_EQ(Must(LinesOf(Utf16Bytes(u"\uFEFF" + text, big_endian))), lines);
-      EXPECT_EQ(Must(LinesOf(Utf16Bytes(text, big_endian))), lines) << big_endian;
+      EXPECT_EQ(Must(LinesOf(Utf16Bytes(text, big_endian), {big_endian ? "UTF-16BE" : "UTF-16LE"})),
+                lines);
+      EXPECT_TRUE(FailsWith(LinesOf(Utf16Bytes(text, big_endian)), {"in:", "--encoding"}));
     }
   }
-  const std::string stray("a\0b", 3);
-  EXPECT_EQ(Must(LinesOf(stray + "\n")), Lines{stray});
+  EXPECT_TRUE(FailsWith(LinesOf(std::string("a\nb\0c\n", 6)), {"in:2", "NUL", "--encoding"}));
   EXPECT_TRUE(FailsWith(LinesOf(Utf16Bytes(u"\uFEFFa\nb", false) + "x"), {"in:2", "UTF-16"}));
 }
 
@@ -109,8 +86,36 @@ TEST(LineReader, ReadsACodePageOnlyWhenTold) {
   EXPECT_TRUE(FailsWith(LinesOf(bytes), {"in:2", "--encoding"}));
   EXPECT_EQ(Must(LinesOf(bytes, {"latin1"})), (Lines{"plain", "café “x”"}));
   EXPECT_EQ(Must(LinesOf("\x93\xFA\x96\x7B", {"Shift_JIS"})), Lines{"日本"});
-  EXPECT_EQ(Must(LinesOf("café", {"windows-1252"})), Lines{"café"}) << "the other side is UTF-8";
+  EXPECT_EQ(Must(LinesOf("café", {"windows-1252"})), Lines{"cafÃ©"}) << "the flag is obeyed";
+  EXPECT_EQ(Must(LinesOf("\uFEFFcafé", {"windows-1252"})), Lines{"café"}) << "a mark decides";
+  EXPECT_EQ(Must(LinesOf("+/v8 is text")), Lines{"+/v8 is text"});
   EXPECT_TRUE(FailsWith(LineReader::Open("-", {"klingon"}), {"unknown encoding", "klingon"}));
+}
+
+TEST(LineReader, ReportsABadLineAndReadsOn) {
+  for (const auto& [encoding, bytes] : std::vector<std::pair<std::string, std::string>>{
+           {"", "a\nb\xE9\nc\n"},
+           {"", std::string("a\nb\0\nc\n", 7)},
+           {"Shift_JIS", "a\nb\x93\nc\n"},
+           {"UTF-16LE", Utf16Bytes(u"a\nb\xD800\nc\n", false)}}) {
+    LineReader reader =
+        LineReader::FromBytes("in", bytes, InputOptions{encoding}.With(BadLines::kReport));
+    for (const std::string line : {"a", "b\uFFFD", "c"}) {
+      ASSERT_TRUE(reader.Next());
+      EXPECT_EQ(reader.line(), line) << encoding;
+      const absl::Status fault = reader.TakeFault();
+      EXPECT_TRUE(line[0] == 'b' ? FailsWith(fault, {"in:2", "--encoding"}) : IsOk(fault));
+    }
+    EXPECT_FALSE(reader.Next());
+    EXPECT_OK(reader.status());
+  }
+}
+
+TEST(LineReader, SkipsAtMostOneBadLineInAHundred) {
+  const InputOptions options = InputOptions().With(BadLines::kSkipFew);
+  const std::string start = "a\n\xE9\n\xE8\n";
+  EXPECT_EQ(Must(LinesOf(start + std::string(197, '\n'), options)).size(), 200);
+  EXPECT_TRUE(FailsWith(LinesOf(start + std::string(196, '\n'), options), {"in:2", "--encoding"}));
 }
 
 TEST(LineReader, DecompressesAndNoticesDamage) {
@@ -121,7 +126,10 @@ TEST(LineReader, DecompressesAndNoticesDamage) {
     lines.push_back(absl::StrCat("é", random.Next(), std::string(random.Below(40), 'x')));
     absl::StrAppend(&text, lines.back(), "\n");
   }
-  for (const auto pack : {Gzip, Xz, Zstd}) {
+  for (const int filter :
+       {ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2, ARCHIVE_FILTER_XZ, ARCHIVE_FILTER_ZSTD}) {
+    SCOPED_TRACE(filter);
+    const auto pack = [&](const std::string& bytes) { return Compressed(bytes, filter); };
     const TempDir folder;
     const std::string packed = pack(text);
     EXPECT_EQ(Must(ReadLines(folder.Write("no-extension", packed))), lines);
@@ -129,8 +137,12 @@ TEST(LineReader, DecompressesAndNoticesDamage) {
     EXPECT_EQ(Must(LinesOf(pack(Utf16Bytes(u"\uFEFFé\n", false)))), Lines{"é"});
     EXPECT_EQ(Must(LinesOf(pack(""))), Lines{});
     EXPECT_TRUE(FailsWith(LinesOf(packed.substr(0, packed.size() - 3)), {"in:", "cut short"}));
-    EXPECT_FALSE(LinesOf(packed + "trailing rubbish").ok());
+    // The bzip2 program also ignores what follows its data.
+    EXPECT_EQ(LinesOf(packed + "trailing rubbish").ok(), filter == ARCHIVE_FILTER_BZIP2);
   }
+  std::string wrong_checksum = Compressed(text);
+  wrong_checksum[wrong_checksum.size() - 8] ^= 1;
+  EXPECT_TRUE(FailsWith(LinesOf(wrong_checksum), {"in:", "damaged"}));
 }
 
 TEST(LineReader, SaysWhatItCannotRead) {
@@ -138,7 +150,11 @@ TEST(LineReader, SaysWhatItCannotRead) {
   EXPECT_TRUE(FailsWith(ReadLines(folder.Path("absent")), {"absent", "No such file"}));
   EXPECT_TRUE(FailsWith(ReadLines(folder.Path()), {"folder"}));
   EXPECT_TRUE(FailsWith(LinesOf("PK\x03\x04...."), {"zip", "CSV"}));
-  EXPECT_TRUE(FailsWith(LinesOf("BZh91AY&SY...."), {"bzip2"}));
+  EXPECT_TRUE(FailsWith(LinesOf("BZh91AY&SY...."), {"damaged"}));
+  EXPECT_TRUE(FailsWith(LinesOf(ArchiveOf({{"a", "text\n"}}, ARCHIVE_FORMAT_TAR_USTAR)),
+                        {"tar", "unpack it"}));
+  const std::string mustard = std::string(256, ' ') + "mustard";
+  EXPECT_EQ(Must(LinesOf(mustard)), Lines{mustard}) << "a tar file has \"ustar\" there";
 }
 
 TEST(LineReader, RefusesALongLineWithoutReadingIt) {

@@ -177,7 +177,7 @@ TEST(ArpaTest, AWordIsAnyBytes) {
       "lm",
       "\\data\\\r\nngram 1=5\r\nngram 2=1\r\n\\1-grams:\r\n-1\t\v\r\n-2\tna\xEFve\r\n-3\t\xE9\r\n"
       "-4\té\r\n-5\t</s>\r\n\\2-grams:\r\n-0.5\tna\xEFve \v\r\n\\end\\")));
-  EXPECT_EQ(lm.words().FindAll({"\v", "naïve", "\\xe9", "é"}), Ids({3, 4, 5, 6}));
+  EXPECT_EQ(lm.words().FindAll({"\v", "na\\xefve", "\\xe9", "é"}), Ids({3, 4, 5, 6}));
   EXPECT_EQ(lm.ngrams().ScoreSentence({4, 3}), -2 - 0.5 - 5);
 }
 

@@ -86,7 +86,7 @@ bool LooksLikeXml(absl::string_view start) {
 }
 
 absl::Status ReadXml(LineReader& reader, size_t max_segment_bytes, PairSink& sink) {
-  reader.DeclareEncoding(DeclaredXmlEncoding(reader.PeekText(1024)));
+  WEFT_RETURN_IF_ERROR(reader.DeclareEncoding(DeclaredXmlEncoding(reader.PeekText(1024))));
   XmlPairReader pairs(max_segment_bytes, sink);
   XmlMender mender(sink);
   std::string block;
