@@ -65,15 +65,15 @@ std::vector<std::string> TokenTexts(absl::Span<const Token> tokens) {
   return texts;
 }
 
-// Of the text, and then of each inset. Spans count bytes.
+// Of the text, and then of each subflow. Spans count bytes.
 void AppendSpannedTokens(const AnalyzedText& text, size_t offset, bool with_spans,
                          SpannedTokens& out) {
   for (const Token& token : text.tokens) {
     out.tokens.push_back(token.text);
     if (with_spans) out.spans.push_back(ByteSpan(text.Place(token), offset));
   }
-  for (const AnalyzedText::Inset& inset : text.insets) {
-    AppendSpannedTokens(*inset.text, offset + inset.range.begin, with_spans, out);
+  for (const AnalyzedText::Subflow& subflow : text.subflows) {
+    AppendSpannedTokens(*subflow.text, offset + subflow.range.begin, with_spans, out);
   }
 }
 

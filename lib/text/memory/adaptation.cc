@@ -257,8 +257,8 @@ std::optional<std::string> AdaptTranslation(const TextProcessor& processor,
                                             const TokenLinker& linker, const AnalyzedText& query,
                                             const AnalyzedText& source,
                                             const AnalyzedText& target) {
-  // An inset's translation cannot be carried over to another.
-  if (!query.insets.empty()) return std::nullopt;
+  // A subflow's translation cannot be carried over to another.
+  if (!query.subflows.empty()) return std::nullopt;
   return Adapter(processor, query, source, target).Run(linker);
 }
 

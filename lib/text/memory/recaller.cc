@@ -167,7 +167,7 @@ std::vector<std::shared_ptr<const FinishedText>> Recaller::RecallSentences(
     const absl::string_view original = part.Place(sentence).In(part.source->original());
     AnalyzedText alone;
     processor_.analyzer(Side::kSource).Analyze(original, alone, part.source->context);
-    if (!alone.insets.empty() || !part.replaced_tags.empty()) return;
+    if (!alone.subflows.empty() || !part.replaced_tags.empty()) return;
     if (auto recalled =
             Recall({alone, Normalize(original), sentence.terms, true, corrections_only})) {
       slot = std::make_shared<FinishedText>(*std::move(recalled));

@@ -101,7 +101,7 @@ void AppendPart(const FinishedText& part, size_t source_offset, size_t target_of
   whole.edited |= part.edited;
 }
 
-// Writes one text or inset. Words are spelt with the source's escapes; spans, tags and what lies
+// Writes one text or subflow. Words are spelt with the source's escapes; spans, tags and what lies
 // between sentences are copied from the user's own bytes. Its spans count bytes.
 class TextWriter {
  public:
@@ -117,9 +117,9 @@ class TextWriter {
     const absl::Span<const TranslatedSentence> own =
         translations.subspan(0, layout_.sentences.size());
     translations.remove_prefix(own.size());
-    insets_.reserve(layout_.insets.size());
-    for (const TextLayout& inset : layout_.insets)
-      insets_.push_back(TextWriter(inset, style_).Run(translations));
+    subflows_.reserve(layout_.subflows.size());
+    for (const TextLayout& subflow : layout_.subflows)
+      subflows_.push_back(TextWriter(subflow, style_).Run(translations));
     FindOmissions();
     for (size_t i = 0; i < layout_.sentences.size(); ++i) {
       const SentenceLayout& sentence = layout_.sentences[i];
@@ -133,17 +133,17 @@ class TextWriter {
     }
     Copy(layout_.after);
     for (const Omission& omission : omissions_) {
-      if (omission.inset != nullptr)
-        AppendPart(*omission.inset, omission.range.begin, omission.written_at, result_);
+      if (omission.subflow != nullptr)
+        AppendPart(*omission.subflow, omission.range.begin, omission.written_at, result_);
     }
     return std::move(result_);
   }
 
  private:
-  // Bytes of the original that are not copied. An inset's translation takes their place.
+  // Bytes of the original that are not copied. A subflow's translation takes their place.
   struct Omission {
     ByteRange range;
-    const FinishedText* inset = nullptr;
+    const FinishedText* subflow = nullptr;
     size_t written_at = 0;
   };
 
@@ -153,8 +153,8 @@ class TextWriter {
   }
 
   void FindOmissions() {
-    for (size_t i = 0; i < insets_.size(); ++i)
-      omissions_.push_back({source_.insets[i].range, &insets_[i]});
+    for (size_t i = 0; i < subflows_.size(); ++i)
+      omissions_.push_back({source_.subflows[i].range, &subflows_[i]});
     if (source_.accelerator) omissions_.push_back({source_.accelerator_range});
     for (const Tag& tag : source_.tags) {
       if (IsReplaced(tag)) omissions_.push_back({source_.Origin(tag.surface)});
@@ -173,7 +173,7 @@ class TextWriter {
       absl::StrAppend(&result_.text,
                       ByteRange{rest.begin, next->range.begin}.In(source_.original()));
       next->written_at = result_.text.size();
-      if (next->inset != nullptr) result_.text += next->inset->text;
+      if (next->subflow != nullptr) result_.text += next->subflow->text;
       rest.begin = std::min(rest.end, next->range.end);
     }
     absl::StrAppend(&result_.text, rest.In(source_.original()));
@@ -256,7 +256,7 @@ class TextWriter {
   const AnalyzedText& source_;
   const TargetStyle& style_;
   bool accelerator_owed_;
-  std::vector<FinishedText> insets_;
+  std::vector<FinishedText> subflows_;
   std::vector<Omission> omissions_;
   FinishedText result_;
 };

@@ -150,16 +150,16 @@ TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glos
     done = last;
   }
   after = Between(done, source->text.data() + source->text.size());
-  insets.reserve(source->insets.size());
-  for (const AnalyzedText::Inset& inset : source->insets) {
-    insets.emplace_back(inset.text, glossary, own_terms, source_analyzer, target_analyzer);
+  subflows.reserve(source->subflows.size());
+  for (const AnalyzedText::Subflow& subflow : source->subflows) {
+    subflows.emplace_back(subflow.text, glossary, own_terms, source_analyzer, target_analyzer);
   }
 }
 
 void TextLayout::ForEachSentence(
     absl::FunctionRef<void(const TextLayout&, const SentenceLayout&)> visit) const {
   for (const SentenceLayout& sentence : sentences) visit(*this, sentence);
-  for (const TextLayout& inset : insets) inset.ForEachSentence(visit);
+  for (const TextLayout& subflow : subflows) subflow.ForEachSentence(visit);
 }
 
 ByteRange TextLayout::Place(const SentenceLayout& sentence) const {

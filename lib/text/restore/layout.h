@@ -52,7 +52,7 @@ struct TextLayout {
              const TermIndex& own_terms, const Analyzer& source_analyzer,
              const Analyzer& target_analyzer);
 
-  // Its own sentences, and then those of each inset.
+  // Its own sentences, and then those of each subflow.
   void ForEachSentence(
       absl::FunctionRef<void(const TextLayout&, const SentenceLayout&)> visit) const;
 
@@ -61,8 +61,8 @@ struct TextLayout {
 
   std::shared_ptr<AnalyzedText> source;
   std::vector<SentenceLayout> sentences;
-  absl::string_view after;         // What follows the last sentence.
-  std::vector<TextLayout> insets;  // One for each of the source's.
+  absl::string_view after;           // What follows the last sentence.
+  std::vector<TextLayout> subflows;  // One for each of the source's.
   // Tags that a term's translation brings itself. Positions in the text, in order.
   std::vector<const char*> replaced_tags;
 };

@@ -5,7 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "text/tokenize/characters.h"
-#include "text/tokenize/insets.h"
+#include "text/tokenize/subflows.h"
 #include "text/tokenize/tokenizer.h"
 #include "text/tokens.h"
 
@@ -47,21 +47,21 @@ std::string RawSigns(const AnalyzedText& text) {
   return signs;
 }
 
-void AnalyzeInsets(const Analyzer& analyzer, AnalyzedText& result) {
+void AnalyzeSubflows(const Analyzer& analyzer, AnalyzedText& result) {
   constexpr int kDeepest = 6;
   if (result.context.depth == kDeepest) return;
-  std::vector<InsetSyntax> all;
+  std::vector<SubflowSyntax> all;
   const auto search = [&](absl::string_view surface) {
-    for (const InsetSyntax& inset : FindInsets(surface)) all.push_back(inset);
+    for (const SubflowSyntax& subflow : FindSubflows(surface)) all.push_back(subflow);
   };
   for (const Token& token : result.tokens) {
     if (token.kind == TokenKind::kSpan) search(token.surface);
   }
   for (const Tag& tag : result.tags) search(tag.surface);
-  std::sort(all.begin(), all.end(), [](const InsetSyntax& a, const InsetSyntax& b) {
+  std::sort(all.begin(), all.end(), [](const SubflowSyntax& a, const SubflowSyntax& b) {
     return a.text.data() < b.text.data();
   });
-  for (const InsetSyntax& syntax : all) {
+  for (const SubflowSyntax& syntax : all) {
     result.context.in_message |= syntax.delimiter == '}';
     TextContext context = result.context;
     ++context.depth;
@@ -69,9 +69,9 @@ void AnalyzeInsets(const Analyzer& analyzer, AnalyzedText& result) {
     if (syntax.delimiter != '}') {
       context.escapes.Set(syntax.delimiter, syntax.delimiter == '"' ? "&quot;" : "&#39;");
     }
-    AnalyzedText::Inset inset = {result.Origin(syntax.text), std::make_shared<AnalyzedText>()};
-    analyzer.Analyze(inset.range.In(result.original()), *inset.text, context);
-    if (!inset.text->tokens.empty()) result.insets.push_back(std::move(inset));
+    AnalyzedText::Subflow subflow = {result.Origin(syntax.text), std::make_shared<AnalyzedText>()};
+    analyzer.Analyze(subflow.range.In(result.original()), *subflow.text, context);
+    if (!subflow.text->tokens.empty()) result.subflows.push_back(std::move(subflow));
   }
 }
 
@@ -90,7 +90,7 @@ void Analyzer::Analyze(absl::string_view text, AnalyzedText& result,
   result.Reset(text);
   result.context = context;
   result.accelerator.reset();
-  result.insets.clear();
+  result.subflows.clear();
   if (!tokenized && reads_markup) result.Apply(result.context.escapes.Undo(text));
   result.ComposeAccents();
   if (tokenized) {
@@ -112,7 +112,7 @@ void Analyzer::Analyze(absl::string_view text, AnalyzedText& result,
   }
   for (Token& token : result.tokens) truecaser.Apply(language, token);
   if (!result.context.escapes.empty()) result.context.escapes.AddImplied(RawSigns(result));
-  if (reads_markup) AnalyzeInsets(*this, result);
+  if (reads_markup) AnalyzeSubflows(*this, result);
 }
 
 }  // namespace weft

@@ -18,7 +18,7 @@
 
 namespace weft {
 
-// What a text takes over from the one that it is part of.
+// The syntax that surrounds a subflow, and so applies inside it.
 struct TextContext {
   Escapes escapes;
   bool plural = false;      // "#" is a placeholder.
@@ -29,8 +29,8 @@ struct TextContext {
 // A text and its tokens, which point into `text`. That has its escapes undone, its accents
 // composed, and no accelerator.
 struct AnalyzedText : TokenizedText, MappedText {
-  // See InsetSyntax.
-  struct Inset {
+  // Text inside a tag or placeholder that is translated separately, such as the value of `alt`.
+  struct Subflow {
     ByteRange range;  // In the original.
     std::shared_ptr<AnalyzedText> text;
   };
@@ -43,9 +43,9 @@ struct AnalyzedText : TokenizedText, MappedText {
   ByteRange Place(const Token& token) const;
 
   std::optional<Accelerator> accelerator;
-  ByteRange accelerator_range;  // In the original.
-  TextContext context;          // With the text's own escapes.
-  std::vector<Inset> insets;    // In order.
+  ByteRange accelerator_range;    // In the original.
+  TextContext context;            // With the text's own escapes.
+  std::vector<Subflow> subflows;  // In order.
 };
 
 // Makes a model's tokens of the text of one side.
@@ -54,7 +54,7 @@ struct Analyzer {
   void Analyze(absl::string_view text, AnalyzedText& result, const TextContext& context = {}) const;
 
   bool tokenized = true;  // Then text is only split at spaces, and is one sentence.
-  // Escapes, insets and all that FindMarks() finds. Models of format 1 were trained without.
+  // Escapes, subflows and all that FindMarks() finds. Models of format 1 were trained without.
   bool reads_markup = true;
   bool reads_accelerators = true;
   Language language;

@@ -14,8 +14,8 @@
 #include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "text/tokenize/characters.h"
-#include "text/tokenize/insets.h"
 #include "text/tokenize/spans.h"
+#include "text/tokenize/subflows.h"
 
 namespace weft {
 namespace {

@@ -11,9 +11,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "text/tokenize/characters.h"
-#include "text/tokenize/insets.h"
 #include "text/tokenize/sentences.h"
 #include "text/tokenize/spans.h"
+#include "text/tokenize/subflows.h"
 #include "text/tokenize/word_breaks.h"
 
 namespace weft {

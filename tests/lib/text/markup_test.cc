@@ -103,7 +103,7 @@ TEST(Markup, EmphasisIsNeverEmpty) {
   EXPECT_EQ(ForcedFrench("the **black** cat", "", ""), "");
 }
 
-TEST(Insets, AreTranslatedInPlace) {
+TEST(Subflows, AreTranslatedInPlace) {
   EXPECT_EQ(InFrench("Open {n, plural, =0 {the black cat} other {# of {g, select, cat {the file} "
                      "other {salt}}}} now"),
             "Ouvrir {n, plural, =0 {le chat noir} other {# de {g, select, cat {le fichier} other "
@@ -117,7 +117,7 @@ TEST(Insets, AreTranslatedInPlace) {
   EXPECT_EQ(InFrench("[Cat](cat \"The file\")"), "[Chat](cat \"Le fichier\")");
 }
 
-TEST(Insets, CannotBreakOutOfTheirDelimiters) {
+TEST(Subflows, CannotBreakOutOfTheirDelimiters) {
   EXPECT_EQ(Forced("en", "en", "<img alt=\"a\">", "“ a ”", "0-1"), "<img alt=\"&quot;a&quot;\">");
   const TextProcessor processor = Trained("en", "it");
   const PreparedText text = processor.Prepare("{n, plural, other {the # x}}");

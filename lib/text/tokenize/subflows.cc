@@ -1,4 +1,4 @@
-#include "text/tokenize/insets.h"
+#include "text/tokenize/subflows.h"
 
 #include <re2/re2.h>
 
@@ -16,7 +16,7 @@ namespace weft {
 namespace {
 
 // Also gives the branches.
-size_t ParseIcuMessage(absl::string_view text, std::vector<InsetSyntax>& branches) {
+size_t ParseIcuMessage(absl::string_view text, std::vector<SubflowSyntax>& branches) {
   constexpr size_t kLongestMessage = 16 << 10;
   constexpr int kDeepest = 16;
   static const auto* const head =
@@ -60,22 +60,22 @@ void ForEachAttribute(absl::string_view tag,
 }  // namespace
 
 size_t IcuMessageLength(absl::string_view text) {
-  std::vector<InsetSyntax> branches;
+  std::vector<SubflowSyntax> branches;
   return ParseIcuMessage(text, branches);
 }
 
-std::vector<InsetSyntax> FindInsets(absl::string_view surface) {
-  std::vector<InsetSyntax> insets;
+std::vector<SubflowSyntax> FindSubflows(absl::string_view surface) {
+  std::vector<SubflowSyntax> subflows;
   if (surface[0] == '{') {
-    if (ParseIcuMessage(surface, insets) == 0) insets.clear();
+    if (ParseIcuMessage(surface, subflows) == 0) subflows.clear();
   } else if (surface[0] == '<') {
     if (!absl::StrContains(surface, '=') || !absl::ascii_isalpha(surface[1]) ||
         ParseTag(surface).size != surface.size() || ForbidsTranslation(surface)) {
-      return insets;
+      return subflows;
     }
     ForEachAttribute(surface, [&](const std::string& name, absl::string_view value, char mark) {
       if (mark != 0 && IsAmong(name, "alt title placeholder aria-label"))
-        insets.push_back({value, mark});
+        subflows.push_back({value, mark});
     });
   } else if (absl::StartsWith(surface, "](")) {
     const size_t end = surface.size() - 2;
@@ -83,12 +83,12 @@ std::vector<InsetSyntax> FindInsets(absl::string_view surface) {
     const size_t begin = surface.rfind(mark, end - 1);
     if ((mark == '"' || mark == '\'') && begin != absl::string_view::npos &&
         surface[begin - 1] == ' ') {
-      insets.push_back({surface.substr(begin + 1, end - begin - 1), mark});
+      subflows.push_back({surface.substr(begin + 1, end - begin - 1), mark});
     }
   }
-  const auto blank = [](const InsetSyntax& inset) { return TrimSpace(inset.text).empty(); };
-  insets.erase(std::remove_if(insets.begin(), insets.end(), blank), insets.end());
-  return insets;
+  const auto blank = [](const SubflowSyntax& subflow) { return TrimSpace(subflow.text).empty(); };
+  subflows.erase(std::remove_if(subflows.begin(), subflows.end(), blank), subflows.end());
+  return subflows;
 }
 
 bool ForbidsTranslation(absl::string_view tag) {
