@@ -7,7 +7,7 @@ target_include_directories(weft_client
 target_compile_features(weft_client PUBLIC cxx_std_17)
 target_link_libraries(weft_client
   PUBLIC weft_proto absl::status absl::statusor absl::time
-  PRIVATE weft_grpc absl::strings Threads::Threads)
+  PRIVATE weft_grpc absl::cord absl::strings Threads::Threads)
 set_target_properties(weft_client PROPERTIES EXPORT_NAME client POSITION_INDEPENDENT_CODE ON)
 
 if(WEFT_CLIENT_ONLY)

@@ -41,15 +41,14 @@ endforeach()
 configure_file(page/page.cc.in page.cc @ONLY)
 
 # Apart from the server, for the fuzzers.
-set(wire_format http_form.cc proto_json.cc request_links.cc strict_json.cc wire_format.cc)
+set(wire_format http_form.cc proto_json.cc strict_json.cc wire_format.cc)
 list(TRANSFORM wire_format PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 add_library(weft_wire_format STATIC ${wire_format})
 target_link_libraries(weft_wire_format PUBLIC PkgConfig::rapidjson)
 target_link_libraries(weft_wire_format PUBLIC weft_base weft_proto PRIVATE Boost::headers
   ZLIB::ZLIB)
 
-weft_test(wire_format_test SOURCES ${PROJECT_SOURCE_DIR}/tests/server/request_links_test.cc
-  ${PROJECT_SOURCE_DIR}/tests/server/proto_json_test.cc DEPS weft_wire_format)
+weft_test(wire_format_test SOURCES ${PROJECT_SOURCE_DIR}/tests/server/proto_json_test.cc DEPS weft_wire_format)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(REMOVE_ITEM sources ${wire_format})

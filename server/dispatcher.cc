@@ -149,7 +149,7 @@ absl::Status Dispatcher::Decode(Exchange& exchange) const {
     WEFT_ASSIGN_OR_RETURN(bytes, RequestFromJson(bytes, message));
   }
   WEFT_RETURN_IF_ERROR(exchange.request.memory->Resize(WeighRequest(bytes, message)));
-  return exchange.task->Decode(bytes);
+  return DecodeRequest(bytes, message);
 }
 
 absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {

@@ -1,13 +1,14 @@
 #ifndef WEFT_SERVER_GRPC_BYTES_H_
 #define WEFT_SERVER_GRPC_BYTES_H_
 
-#include <grpc/byte_buffer.h>
 #include <grpcpp/generic/async_generic_service.h>
 
-#include <cstring>
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
+#include "absl/strings/match.h"
+#include "base/status.h"
 #include "base/utf8.h"
 #include "server/dispatcher.h"
 
@@ -30,27 +31,26 @@ inline grpc::ByteBuffer ToBuffer(const std::string& bytes) {
   return {&slice, 1};
 }
 
-// Empties `buffer`. The message is as it was sent: gRPC would inflate it whole, and only then look
-// at its size.
+// Whether a message is compressed, which gRPC's API does not tell. The first byte does: gzip's
+// would be a tag with no wire type, and zlib's that of a number in field 15, which no request has.
+inline bool IsCompressed(absl::string_view message) {
+  return absl::StartsWith(message, "\x1f") || absl::StartsWith(message, "\x78");
+}
+
+// Moves the message out of `buffer`, still compressed if it was sent so. gRPC's own decompression
+// is turned off, because it inflates a message whole before it looks at its size.
 inline absl::StatusOr<Payload> TakeMessage(grpc::ByteBuffer& buffer, const Limit& limit) {
   grpc::ByteBuffer taken;
   taken.Swap(&buffer);
-  if (absl::Status size = limit.Check("the size of the request", taken.Length()); !size.ok()) {
-    return size;
-  }
+  WEFT_RETURN_IF_ERROR(limit.Check("the size of the request", taken.Length()));
   Payload message;
-  if (!taken.Valid()) return message;
-  // Only the C struct tells whether it is compressed. gRPC's header asserts this layout.
-  const grpc_byte_buffer* inner = nullptr;
-  std::memcpy(&inner, static_cast<const void*>(&taken), sizeof taken);
-  const auto& raw = inner->data.raw;
-  message.compressed = raw.compression != GRPC_COMPRESS_NONE;
-  message.bytes.reserve(raw.slice_buffer.length);
-  for (size_t i = 0; i < raw.slice_buffer.count; ++i) {
-    const grpc_slice& slice = raw.slice_buffer.slices[i];
-    message.bytes.append(reinterpret_cast<const char*>(GRPC_SLICE_START_PTR(slice)),
-                         GRPC_SLICE_LENGTH(slice));
+  std::vector<grpc::Slice> slices;
+  if (!taken.Dump(&slices).ok()) return message;  // An empty message has no buffer.
+  message.bytes.reserve(taken.Length());
+  for (const grpc::Slice& slice : slices) {
+    message.bytes.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
   }
+  message.compressed = IsCompressed(message.bytes);
   return message;
 }
 

@@ -1,7 +1,6 @@
 #include "server/grpc_server.h"
 
 #include <fcntl.h>
-#include <google/protobuf/unknown_field_set.h>
 #include <grpc/support/log.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
@@ -16,6 +15,7 @@
 #include "absl/strings/strip.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "proto/retry_info.h"
 #include "server/grpc_standard_services.h"
 #include "server/logging.h"
 
@@ -38,24 +38,6 @@ std::shared_ptr<Call> MakeCall(Method method, const RawContext& context) {
   const auto left = context.deadline() - std::chrono::system_clock::now();
   if (left < std::chrono::hours(24 * 365)) call->deadline = StopToken::Clock::now() + left;
   return call;
-}
-
-// A google.rpc.Status that holds a google.rpc.RetryInfo. Debian has no .proto files for them.
-std::string StatusWithRetryInfo(const grpc::Status& status, int seconds) {
-  const auto encode = [](const google::protobuf::UnknownFieldSet& fields) {
-    std::string bytes;
-    fields.SerializeToString(&bytes);
-    return bytes;
-  };
-  google::protobuf::UnknownFieldSet duration, retry_info, any, whole;
-  duration.AddVarint(1, seconds);
-  retry_info.AddLengthDelimited(1, encode(duration));
-  any.AddLengthDelimited(1, "type.googleapis.com/google.rpc.RetryInfo");
-  any.AddLengthDelimited(2, encode(retry_info));
-  whole.AddVarint(1, status.error_code());
-  whole.AddLengthDelimited(2, status.error_message());
-  whole.AddLengthDelimited(3, encode(any));
-  return encode(whole);
 }
 
 // What unary calls and streams share. Reactors delete themselves when gRPC is done with them.
@@ -89,7 +71,8 @@ class CallReactor : public RawStream {
       context_.AddTrailingMetadata("grpc-retry-pushback-ms", IsOverload(status) ? "1000" : "-1");
     }
     Finish({plain.error_code(), plain.error_message(),
-            IsOverload(status) ? StatusWithRetryInfo(plain, 1) : ""});
+            IsOverload(status) ? StatusWithRetryInfo(plain.error_code(), plain.error_message(), 1)
+                               : ""});
   }
 
   Dispatcher& dispatcher_;

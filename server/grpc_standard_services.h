@@ -8,8 +8,9 @@
 
 namespace weft {
 
-// gRPC's health checking and reflection, which need no token. gRPC's own health service has no
-// descriptor for reflection to give, and its reflection takes a thread for each client.
+// Health checking and reflection, which need no token. gRPC's own services would break the
+// server's memory bound: they take in a whole message before they look at its size, so one health
+// check of 300 MiB costs as much, and their reflection holds a thread for each open stream.
 // Thread-safe. It must outlive the server.
 class StandardServices {
  public:

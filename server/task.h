@@ -5,11 +5,9 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
-#include "absl/strings/string_view.h"
 #include "base/stop_token.h"
 #include "server/core/limits.h"
 #include "server/core/registry.h"
-#include "server/wire_format.h"
 
 namespace google::protobuf {
 class Message;
@@ -37,9 +35,6 @@ class Task {
   virtual ~Task() = default;
 
   virtual google::protobuf::Message& request() = 0;
-
-  // Reads the request's binary form, before Prepare().
-  virtual absl::Status Decode(absl::string_view bytes) { return DecodeRequest(bytes, request()); }
 
   // Takes a handle on the model, and checks what would fail every item. The arguments must outlive
   // the task.

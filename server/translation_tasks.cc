@@ -6,7 +6,6 @@
 #include "model/list_scorer.h"
 #include "model/translator.h"
 #include "server/batch_task.h"
-#include "server/request_links.h"
 
 namespace weft {
 namespace {
@@ -137,30 +136,35 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
   std::optional<Translator> translator_;
 };
 
-// Takes the text.
-Candidate CandidateFromWire(v1::Hypothesis& wire, bool with_features) {
+// Moves the text out of `wire`.
+absl::StatusOr<Candidate> CandidateFromWire(v1::Hypothesis& wire, bool with_features) {
+  const auto& segments = wire.packed_segmentation();
+  const auto& links = wire.packed_links();
+  if (segments.size() % 4 != 0 || links.size() % 2 != 0) {
+    return absl::InvalidArgumentError(
+        "packed_links takes two numbers for each link, and packed_segmentation four for a segment");
+  }
   Candidate candidate;
   candidate.text = std::move(*wire.mutable_text());
   if (with_features) candidate.features = FeaturesFromWire(wire.features());
-  candidate.segmentation.reserve(wire.segmentation_size());
+  candidate.segmentation.reserve(wire.segmentation_size() + segments.size() / 4);
   for (const v1::Segment& segment : wire.segmentation()) {
     candidate.segmentation.push_back({segment.source_begin(), segment.source_end(),
                                       segment.target_begin(), segment.target_end()});
   }
-  candidate.links.reserve(wire.links_size());
+  for (int i = 0; i < segments.size(); i += 4) {
+    candidate.segmentation.push_back(
+        {segments[i], segments[i + 1], segments[i + 2], segments[i + 3]});
+  }
+  candidate.links.reserve(wire.links_size() + links.size() / 2);
   for (const v1::Link& link : wire.links()) {
     candidate.links.push_back({link.source(), link.target()});
   }
+  for (int i = 0; i < links.size(); i += 2) candidate.links.push_back({links[i], links[i + 1]});
   return candidate;
 }
 
 class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::ScoreNBestResponse> {
-  absl::Status Decode(absl::string_view bytes) override {
-    std::string rest;
-    links_ = RequestLinks::Take(bytes, rest);
-    return DecodeRequest(links_ ? rest : bytes, request_);
-  }
-
   int Items() const override { return request_.lists_size(); }
 
   absl::Status ReadOptions(const StopToken& stop) override {
@@ -182,10 +186,8 @@ class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::Scor
     candidates.reserve(list.hypotheses_size());
     for (v1::Hypothesis& hypothesis : *list.mutable_hypotheses()) {
       WEFT_RETURN_IF_ERROR(CheckSize(hypothesis.text()));
-      candidates.push_back(CandidateFromWire(hypothesis, !request_.weights().empty()));
-      if (!links_) continue;
-      const absl::Span<const Link> links = links_->Of(item, candidates.size() - 1);
-      candidates.back().links.assign(links.begin(), links.end());
+      WEFT_ASSIGN_OR_RETURN(candidates.emplace_back(),
+                            CandidateFromWire(hypothesis, !request_.weights().empty()));
     }
     WEFT_ASSIGN_OR_RETURN(ScoredList scored, scorer_->Score(list.source(), std::move(candidates)));
     v1::ScoreNBestResult& wire = *response_.mutable_results(item);
@@ -201,7 +203,6 @@ class ScoreNBestTask final : public ItemwiseTask<v1::ScoreNBestRequest, v1::Scor
     return absl::OkStatus();
   }
 
-  std::optional<RequestLinks> links_;  // If set, the request lacks them.
   std::optional<ListScorer> scorer_;
 };
 

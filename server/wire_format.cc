@@ -94,20 +94,6 @@ class FieldWeigher {
     });
   }
 
-  // Whether it has only numbers of one byte that weigh nothing, as a link does. A request may have
-  // millions of those, which are not worth entering.
-  static bool HoldsSmallNumbers(const MessageShape& type, absl::string_view message) {
-    for (; message.size() >= 2; message.remove_prefix(2)) {
-      const auto tag = static_cast<uint8_t>(message[0]);
-      const size_t number = tag >> 3;
-      if ((tag & 0x87) != 0 || (message[1] & 0x80) != 0 || number >= type.fields.size() ||
-          !type.fields[number].in_place) {
-        return false;
-      }
-    }
-    return message.empty();
-  }
-
   uint32_t NextTag() { return sound_ ? input_.ReadTag() : 0; }
 
   size_t Field(const MessageShape& type, uint32_t tag) {
@@ -146,10 +132,6 @@ class FieldWeigher {
       return sound_ ? kStringBytes + copies * size : 0;
     }
     size_t sum = field.message->bytes;
-    if (HoldsSmallNumbers(*field.message, bytes_.substr(input_.CurrentPosition(), size))) {
-      sound_ = input_.Skip(size);
-      return sum;
-    }
     const auto outer = input_.PushLimit(size);
     while (const uint32_t tag = NextTag()) sum += Field(*field.message, tag);
     input_.PopLimit(outer);

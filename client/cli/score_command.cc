@@ -19,7 +19,6 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/pipeline.h"
-#include "client/cli/score_encoding.h"
 #include "client/cli/score_input.h"
 #include "client/cli/score_output.h"
 #include "client/cli/score_vocabulary.h"
@@ -116,6 +115,22 @@ struct ScoreBatch {
   std::vector<size_t> ends;         // Of the lists.
 };
 
+// Sends the entry's links, or else its segmentation, which no feature reads where there are links.
+void AddAlignment(const NBestEntry& entry, v1::Hypothesis& hypothesis) {
+  auto& links = *hypothesis.mutable_packed_links();
+  links.Reserve(static_cast<int>(2 * entry.links.size()));
+  for (const Link link : entry.links) {
+    links.AddAlreadyReserved(link.source);
+    links.AddAlreadyReserved(link.target);
+  }
+  if (!entry.links.empty()) return;
+  for (const Segment& s : entry.segmentation) {
+    for (const int32_t position : {s.source_begin, s.source_end, s.target_begin, s.target_end}) {
+      hypothesis.add_packed_segmentation(position);
+    }
+  }
+}
+
 // Cuts the input into requests.
 class ScoreSender {
  public:
@@ -136,6 +151,7 @@ class ScoreSender {
     batch = TakeSpare();
     size_t hypotheses = 0;
     size_t bytes = 0;
+    v1::NBestList* list = nullptr;
     while (hypotheses < kMostRequestHypotheses && bytes < kMostRequestBytes &&
            (hypotheses == 0 || input_.Ready()) && Peek() != nullptr) {
       const std::string* const source = input_.source();
@@ -146,22 +162,23 @@ class ScoreSender {
         has_next_ = false;
         break;
       }
-      if (hypotheses == 0 || batch.entries[hypotheses - 1].id != next_.id) {
+      if (list == nullptr || batch.entries[hypotheses - 1].id != next_.id) {
         if (hypotheses >= kFullRequestHypotheses) break;
-        encoder_.MoveTo(request);
+        list = request.add_lists();
         batch.ends.emplace_back();
         if (source != nullptr) {
-          encoder_.SetSource(*source);
+          list->set_source(*source);
           bytes += source->size();
         }
       }
-      encoder_.AddHypothesis(next_, /*aligned=*/source != nullptr);
+      v1::Hypothesis& hypothesis = *list->add_hypotheses();
+      hypothesis.set_text(next_.target.text);
+      if (source != nullptr) AddAlignment(next_, hypothesis);
       bytes += std::max(next_.lines.size(), next_.target.text.size());
       if (hypotheses == batch.entries.size()) batch.entries.emplace_back();
       MoveNextTo(batch.entries[hypotheses]);
       batch.ends.back() = ++hypotheses;
     }
-    encoder_.MoveTo(request);
     return hypotheses > 0 ? absl::StatusOr<bool>(true) : more_;
   }
 
@@ -197,7 +214,6 @@ class ScoreSender {
 
   ScoreInput& input_;
   bool keep_alignments_;
-  ListEncoder encoder_;
   absl::StatusOr<bool> more_ = true;
   NBestEntry next_;
   bool has_next_ = false;

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/cord.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -69,7 +70,11 @@ struct Client::Channel {
                       code == absl::StatusCode::kCancelled ||
                       (code == absl::StatusCode::kUnknown &&
                        absl::StrContains(status.error_message(), "Stream removed"));
-    if (!lost) return {code, status.error_message()};
+    if (!lost) {
+      absl::Status result(code, status.error_message());
+      if (HasRetryInfo(status.error_details())) result.SetPayload(kRetryInfoType, absl::Cord());
+      return result;
+    }
     return absl::UnavailableError(absl::StrCat("no server is available at ",
                                                absl::StrJoin(options.addresses, ", "), ": ",
                                                status.error_message()));

@@ -7,8 +7,8 @@
 #include <random>
 
 #include "absl/status/status.h"
-#include "absl/strings/match.h"
 #include "absl/time/time.h"
+#include "proto/retry_info.h"
 
 namespace weft::client_internal {
 
@@ -22,8 +22,7 @@ inline Clock::duration ToClockDuration(absl::Duration duration) {
 
 // The server refused a call that it may well take later.
 inline bool IsOverloaded(const absl::Status& status) {
-  return absl::IsResourceExhausted(status) &&
-         absl::StartsWith(status.message(), "the server is overloaded");
+  return absl::IsResourceExhausted(status) && status.GetPayload(kRetryInfoType).has_value();
 }
 
 struct RetryPolicy {

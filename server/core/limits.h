@@ -4,17 +4,25 @@
 #include <cstdint>
 
 #include "absl/status/status.h"
-#include "absl/strings/match.h"
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/string_view.h"
 
 namespace weft {
 
-// How a refusal starts if the same call may succeed later. Clients rely on these words.
-inline constexpr char kOverloaded[] = "the server is overloaded: ";
+// The payload that marks a status as overload. A transport turns it into its own signal to retry.
+inline constexpr char kOverloadPayload[] = "weft/overload";
+
+// RESOURCE_EXHAUSTED for a call that may well succeed later, unlike one that is too large.
+inline absl::Status OverloadError(absl::string_view cause) {
+  absl::Status status =
+      absl::ResourceExhaustedError(absl::StrCat("the server is overloaded: ", cause));
+  status.SetPayload(kOverloadPayload, absl::Cord());
+  return status;
+}
 
 inline bool IsOverload(const absl::Status& status) {
-  return absl::IsResourceExhausted(status) && absl::StartsWith(status.message(), kOverloaded);
+  return status.GetPayload(kOverloadPayload).has_value();
 }
 
 // One limit. Its name is its flag, and what a refusal calls it.
@@ -30,9 +38,9 @@ struct Limit {
         absl::StrCat(what, " is ", amount, "; the limit ", name, " is ", value));
   }
 
-  // The same for an amount that all calls share.
+  // For an amount that all calls share, so that passing the limit is overload.
   absl::Status CheckLoad(absl::string_view what, uint64_t amount) const {
-    return amount <= value ? absl::OkStatus() : Check(absl::StrCat(kOverloaded, what), amount);
+    return amount <= value ? absl::OkStatus() : OverloadError(Check(what, amount).message());
   }
 };
 

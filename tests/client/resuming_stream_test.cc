@@ -110,13 +110,22 @@ TEST(ResumingStream, RetriesOnlyUnavailableAndNotForEver) {
 TEST(ResumingStream, OverloadIsWaitedOutUntilTheTimeout) {
   PlayedServer server;
   server.answers = {0, 0, 0, 1};
-  server.failure = absl::ResourceExhaustedError("the server is overloaded: full");
+  server.failure = absl::ResourceExhaustedError("full");
+  server.failure.SetPayload(kRetryInfoType, absl::Cord());
   const auto stream = server.Open(absl::Minutes(1), absl::Milliseconds(1));
   int response = 0;
   EXPECT_TRUE(stream->Write(1) && stream->Read(&response));
   server.answers = {0};
   const auto hopeless = server.Open(absl::Milliseconds(100));
   EXPECT_FALSE(hopeless->Write(1) && hopeless->Read(&response));
+}
+
+TEST(RetryInfo, IsFoundAmongTheDetailsAndNotInTheMessage) {
+  const std::string status = StatusWithRetryInfo(8, "full", 1);
+  EXPECT_TRUE(HasRetryInfo(status));
+  EXPECT_FALSE(HasRetryInfo(""));
+  EXPECT_FALSE(HasRetryInfo(std::string{'\x12', static_cast<char>(status.size())} + status));
+  EXPECT_FALSE(IsOverloaded(absl::ResourceExhaustedError("the server is overloaded: full")));
 }
 
 TEST(ResumingStream, AnEndWithoutAnAnswerIsAnError) {

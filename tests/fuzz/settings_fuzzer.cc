@@ -17,7 +17,6 @@
 #include "server/core/web_access.h"
 #include "server/endpoint.h"
 #include "server/http_form.h"
-#include "server/request_links.h"
 #include "server/wire_format.h"
 #include "tests/fuzz/fuzz.h"
 #include "weft/v1/weft.pb.h"
@@ -91,20 +90,17 @@ void FuzzWebAccess(absl::string_view input) {
   FUZZ_CHECK(absl::StrContains(absl::AsciiStrToLower(host), "localhost"));
 }
 
-// Taking out the links neither mends a request nor damages it.
-void FuzzRequestLinks(absl::string_view bytes) {
-  std::string rest;
-  if (!RequestLinks::Take(bytes, rest)) return;
-  v1::ScoreNBestRequest request;
-  FUZZ_CHECK(DecodeRequest(rest, request).ok() == DecodeRequest(bytes, request).ok());
-}
-
-void FuzzBinaryRequest(absl::string_view bytes) {
-  FuzzRequestLinks(bytes);
-  v1::TranslateRequest request;
+template <typename Request>
+void CheckWeight(absl::string_view bytes) {
+  Request request;
   const size_t weight = WeighRequest(bytes, request);
   if (!Accepted(DecodeRequest(bytes, request))) return;
   FUZZ_CHECK(request.SpaceUsedLong() <= 2 * weight + 1000);
+}
+
+void FuzzBinaryRequest(absl::string_view bytes) {
+  CheckWeight<v1::TranslateRequest>(bytes);
+  CheckWeight<v1::ScoreNBestRequest>(bytes);
 }
 
 void FuzzJsonRequest(absl::string_view json) {

@@ -14,12 +14,14 @@ from pathlib import Path
 
 import grpc
 import pytest
+from google.rpc.error_details_pb2 import RetryInfo
+from google.rpc.status_pb2 import Status
 from support import ARPA, Servers, eventually
 
 import weft
 from weft.v1 import weft_pb2 as pb
 
-OVERLOADED = "the server is overloaded: max-queue is 1"
+OVERLOADED = "overloaded, in any words"
 
 
 class ScriptedServer:
@@ -45,7 +47,11 @@ class ScriptedServer:
         self, request: pb.TranslateRequest, call: grpc.ServicerContext
     ) -> pb.TranslateResponse:
         if self.refusals:
-            call.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, self.refusals.pop())
+            status = Status(code=8, message=self.refusals.pop())
+            if status.message == OVERLOADED:
+                status.details.add().Pack(RetryInfo())
+            call.set_trailing_metadata((("grpc-status-details-bin", status.SerializeToString()),))
+            call.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, status.message)
         self.answering.wait(60)
         self.requests.append(request)
         return pb.TranslateResponse(
@@ -93,7 +99,7 @@ def test_overload_is_waited_out_and_a_limit_is_not(scripted: ScriptedServer) -> 
         assert client.translate("a").text == "a"
         scripted.refusals = [OVERLOADED] * 4
         assert [each.text for each in client.translate(iter("abc"), batch_size=1)] == list("abc")
-        scripted.refusals = ["max-batch is 1"]
+        scripted.refusals = ["the server is overloaded by max-batch"]
         with pytest.raises(weft.Error, match="max-batch"):
             client.translate("a")
     scripted.refusals = [OVERLOADED]

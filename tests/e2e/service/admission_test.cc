@@ -38,6 +38,14 @@ TEST(Memory, CompressedRequestsWorkAndStopAtTheLimit) {
   ExpectGrowthBelow(server, before, 20);
 }
 
+// The server takes a message that starts with this field's tag, 0x78, for a compressed one.
+TEST(Compression, NoRequestCanStartAsZlibDoes) {
+  const google::protobuf::ServiceDescriptor& service = *v1::Link::descriptor()->file()->service(0);
+  for (int i = 0; i < service.method_count(); ++i) {
+    EXPECT_EQ(service.method(i)->input_type()->FindFieldByNumber(15), nullptr);
+  }
+}
+
 TEST(Memory, ACallWithoutATokenIsNotRead) {
   const TempDir folder;
   const TestServer server({ToyModelFlag(), "--token-file", folder.Write("tokens", "key\n")});

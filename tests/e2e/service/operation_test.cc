@@ -1,5 +1,8 @@
 // Leaving the server running: load, reloads, damage and shutdown.
 
+#include <sys/socket.h>
+#include <sys/un.h>
+
 #include <algorithm>
 #include <atomic>
 #include <csignal>
@@ -94,13 +97,10 @@ TEST(Load, AClientThatDoesNotReadStopsBeingRead) {
   stream->Close();
   v1::QueryLmResponse response;
   ASSERT_TRUE(stream->Read(&response));
-  double answered = -1;
-  ASSERT_TRUE(Eventually([&] {
-    std::this_thread::sleep_for(std::chrono::milliseconds(200));
-    const double before = std::exchange(answered, server.Metric("weft_calls_total"));
-    return before == answered;
-  }));
-  EXPECT_LT(answered, 400);
+  // Calls take turns at the worker, so a stream that was still being read would end before these.
+  const Client other = server.Connect();
+  for (int i = 0; i < 800; ++i) ASSERT_OK(other.QueryLm(request));
+  EXPECT_LT(server.Metric("weft_calls_total", "StreamQueryLm"), 400);
   int count = 1;
   while (stream->Read(&response)) ++count;
   EXPECT_EQ(count, 400);
@@ -295,8 +295,15 @@ TEST_P(ReplicaLoss, TheOutputOfAFileStaysWholeAndInOrder) {
 TEST(Replicas, AClientWaitsForAServerThatIsStarting) {
   const TempDir folder;
   const std::string address = "unix:" + folder.Path("socket");
+  // The client's first attempt meets a socket that hangs up on it.
+  sockaddr_un name = {AF_UNIX, {}};
+  folder.Path("socket").copy(name.sun_path, sizeof name.sun_path - 1);
+  const int listener = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  ASSERT_EQ(bind(listener, reinterpret_cast<const sockaddr*>(&name), sizeof name), 0);
+  ASSERT_EQ(listen(listener, 1), 0);
   Process weft({ProgramPath("weft"), "lm", "--server", address, "--retry-for=60"}, "a b\n");
-  std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  close(accept(listener, nullptr, nullptr));
+  close(listener);
   const Process server({ProgramPath("weft-server"), "--listen", address,
                         "--model=a=" + folder.Write("a", TinyArpa())});
   EXPECT_EQ(weft.Wait().out, "-1.500000\n");

@@ -190,7 +190,7 @@ TEST_F(ScoreCommand, FollowsTheWordsThatTheModelKnows) {
       Contains(RunWeft({"weft", "score", "--load", pieces}, "0 ||| y @-@ y\n").out, "Length= 3"));
 }
 
-// The command writes hypotheses in wire format itself.
+// The command sends packed links and segments, and this request sends messages.
 TEST(ScoreCommandOnAModel, SendsAlignmentsAsTheClientLibraryDoes) {
   TestServer server({ToyModelFlag()});
   const TempDir folder;
@@ -223,6 +223,9 @@ TEST(ScoreCommandOnAModel, SendsAlignmentsAsTheClientLibraryDoes) {
     EXPECT_NEAR(std::stod(lines[i].substr(lines[i].find('=') + 1)), value, 1e-4);
     EXPECT_EQ(value == expected.hypotheses(0).values(0), i == 0);
   }
+  list.mutable_hypotheses(0)->add_packed_links(1);
+  EXPECT_TRUE(Contains(Must(server.Connect().ScoreNBest(request)).results(0).error().message(),
+                       "two numbers for each link"));
 }
 
 }  // namespace

@@ -107,10 +107,9 @@ def hypothesis_message(hypothesis: Hypothesis) -> pb.Hypothesis:
     return pb.Hypothesis(
         text=hypothesis.text,
         features=feature_messages(hypothesis.features),
-        links=[pb.Link(source=s, target=t) for s, t in hypothesis.links],
-        segmentation=[
-            pb.Segment(source_begin=a, source_end=b, target_begin=c, target_end=d)
-            for a, b, c, d in hypothesis.segmentation
+        packed_links=[position for s, t in hypothesis.links for position in (s, t)],
+        packed_segmentation=[
+            position for a, b, c, d in hypothesis.segmentation for position in (a, b, c, d)
         ],
     )
 

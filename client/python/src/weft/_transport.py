@@ -16,6 +16,8 @@ from typing import TypeVar
 
 import grpc
 from google.protobuf.message import Message
+from google.rpc.error_details_pb2 import RetryInfo
+from google.rpc.status_pb2 import Status
 
 from weft._errors import Error
 from weft._server import PrivateServer
@@ -24,8 +26,18 @@ Response = TypeVar("Response", bound=Message)
 Context = TypeVar("Context")
 
 _SERVICE = "/weft.v1.WeftService/"
-_OVERLOADED = "the server is overloaded"
 _YEAR = 365 * 24 * 3600.0  # Stands for no timeout.
+
+
+class _OverloadError(Error):
+    """The server refused a call that it may well take later."""
+
+
+def _has_retry_info(error: grpc.RpcError) -> bool:
+    for key, value in error.trailing_metadata() or ():
+        if key == "grpc-status-details-bin" and isinstance(value, bytes):
+            return any(each.Is(RetryInfo.DESCRIPTOR) for each in Status.FromString(value).details)
+    return False
 
 
 class _Backoff:
@@ -42,7 +54,7 @@ class _Backoff:
         now = time.monotonic()
         if failure.code == "UNAVAILABLE":
             self._give_up = min(self._give_up, now + self._retry_for)
-        elif failure.code == "RESOURCE_EXHAUSTED" and failure.message.startswith(_OVERLOADED):
+        elif isinstance(failure, _OverloadError):
             self._give_up = math.inf if self._retry_for > 0 else now
         else:
             raise failure
@@ -122,6 +134,8 @@ class Connection:
     def explain(self, error: grpc.RpcError) -> Error:
         """A server that dies in mid-call shows as one of three codes, depending on when."""
         code, message = error.code().name, error.details() or ""
+        if code == "RESOURCE_EXHAUSTED" and _has_retry_info(error):
+            return _OverloadError(code, message)
         removed = code == "UNKNOWN" and "Stream removed" in message
         if code not in ("UNAVAILABLE", "CANCELLED") and not removed:
             return Error(code, message)

@@ -96,16 +96,20 @@ class HintList(_message.Message):
     def __init__(self, hints: _Optional[_Iterable[_Union[Hint, _Mapping]]] = ...) -> None: ...
 
 class Hypothesis(_message.Message):
-    __slots__ = ["features", "links", "segmentation", "text"]
+    __slots__ = ["features", "links", "packed_links", "packed_segmentation", "segmentation", "text"]
     FEATURES_FIELD_NUMBER: _ClassVar[int]
     LINKS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_LINKS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_SEGMENTATION_FIELD_NUMBER: _ClassVar[int]
     SEGMENTATION_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
     features: _containers.RepeatedCompositeFieldContainer[Feature]
     links: _containers.RepeatedCompositeFieldContainer[Link]
+    packed_links: _containers.RepeatedScalarFieldContainer[int]
+    packed_segmentation: _containers.RepeatedScalarFieldContainer[int]
     segmentation: _containers.RepeatedCompositeFieldContainer[Segment]
     text: str
-    def __init__(self, text: _Optional[str] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ...) -> None: ...
+    def __init__(self, text: _Optional[str] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., packed_segmentation: _Optional[_Iterable[int]] = ..., packed_links: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ItemError(_message.Message):
     __slots__ = ["code", "message"]
