@@ -20,6 +20,12 @@ file(GLOB sources CONFIGURE_DEPENDS cli/*.cc)
 add_executable(weft ${sources})
 target_link_libraries(weft PRIVATE weft::client weft_cli weft_corpus weft_decode
   absl::synchronization gRPC::gpr)
+# One thread builds a request's many small messages and another frees them, which is slow with
+# glibc's allocator. A sanitizer brings its own.
+if(NOT WEFT_SANITIZE)
+  pkg_check_modules(tcmalloc REQUIRED IMPORTED_TARGET libtcmalloc_minimal)
+  target_link_libraries(weft PRIVATE PkgConfig::tcmalloc)
+endif()
 
 file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/client/*.cc)
 if(tests)

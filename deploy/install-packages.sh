@@ -8,8 +8,8 @@ packages_of() {
       echo g++ cmake ninja-build pkg-config libabsl-dev libgrpc++-dev libprotobuf-dev \
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
         libcli11-dev prometheus-cpp-dev libboost-dev libexpat1-dev rapidjson-dev libarchive-dev \
-        zlib1g-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto \
-        libblis-serial-dev ;;
+        zlib1g-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto libblis-serial-dev \
+        libgoogle-perftools-dev ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     test)
       echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time \
