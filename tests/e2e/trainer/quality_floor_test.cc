@@ -33,7 +33,7 @@ double TestBleu(const std::string& task, const std::string& language, bool token
                                  translated.out);
   const std::vector<std::string> words = absl::StrSplit(scored.out, ' ', absl::SkipEmpty());
   double bleu = 0;
-  EXPECT_TRUE(words.size() > 1 && words[0] == "BLEU" && absl::SimpleAtod(words[1], &bleu))
+  EXPECT_TRUE(words.size() > 1 && words[0] == "bleu" && absl::SimpleAtod(words[1], &bleu))
       << scored.out << scored.err;
   return bleu;
 }
