@@ -37,6 +37,17 @@ class BuildCommand : public testing::Test {
     return Process(Call(out, more)).Wait();
   }
 
+  // The same, but the build is killed once it has written a new file that matches the shell
+  // pattern.
+  Outcome BuildUntil(const std::string& pattern, const std::string& out,
+                     const std::vector<std::string>& more = {}) const {
+    std::vector<std::string> call = Call(out, more);
+    call.insert(call.begin(),
+                {"env", "LD_PRELOAD=" WEFT_KILL_AFTER_RENAME_LIBRARY,
+                 "ASAN_OPTIONS=verify_asan_link_order=0", "WEFT_KILL_AFTER=" + pattern});
+    return Process(call).Wait();
+  }
+
   static std::vector<std::string> WithSmallNetworks(std::vector<std::string> flags) {
     flags.insert(flags.end(), {"--quality=best", "--recurrent-words=20000",
                                "--recurrent-embedding=64", "--recurrent-state=64"});

@@ -1,6 +1,6 @@
 #include <csignal>
+#include <filesystem>
 
-#include "absl/strings/match.h"
 #include "tests/e2e/trainer/build_command.h"
 
 namespace weft {
@@ -70,20 +70,7 @@ TEST_F(BuildCommand, NetworksGoOnFromTheirCheckpointsToTheSameModel) {
   WriteCorpus(300);
   ASSERT_EQ(Build("whole", WithSmallNetworks({})).status, 0);
   const std::vector<std::string> flags = WithSmallNetworks({"--checkpoint-every", "0"});
-  const auto has_steps = [&] {
-    std::error_code error;
-    for (std::filesystem::directory_iterator file(folder_.Path("model.partial"), error), end;
-         file != end; file.increment(error)) {
-      const std::string name = file->path().filename();
-      if (absl::StrContains(name, "steps") && absl::EndsWith(name, "=checkpoint")) return true;
-    }
-    return false;
-  };
-  Process build(Call("model", flags));
-  while (!has_steps() && build.out().empty() && !absl::StrContains(build.err(), "weft-train: "))
-    usleep(500);
-  build.Signal(SIGKILL);
-  build.Wait();
+  ASSERT_EQ(BuildUntil("*steps*=[0-9]*=checkpoint", "model", flags).status, 128 + SIGKILL);
   EXPECT_TRUE(Contains(Build("model", WithSmallNetworks({})).err, "going on after step"));
   EXPECT_TRUE(ManifestOf("model") == ManifestOf("whole"));
 }

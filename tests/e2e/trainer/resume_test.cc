@@ -1,8 +1,5 @@
-#include <unistd.h>
-
 #include <csignal>
 #include <filesystem>
-#include <set>
 
 #include "absl/strings/match.h"
 #include "tests/e2e/trainer/build_command.h"
@@ -20,10 +17,7 @@ TEST_F(BuildCommand, AKilledBuildLeavesTheOldModelAndResumesToTheSameNewOne) {
   EXPECT_TRUE(Contains(whole.err, "holding out 100 pairs"));
   EXPECT_TRUE(Contains(whole.out, "Dev BLEU"));
 
-  Process killed(Call("model"));
-  ASSERT_TRUE(killed.AwaitError("[4/"));
-  killed.Signal(SIGKILL);
-  ASSERT_EQ(killed.Wait().status, 128 + SIGKILL);
+  ASSERT_EQ(BuildUntil("*/lm.part", "model").status, 128 + SIGKILL);
   EXPECT_TRUE(ManifestOf("model") == old);
 
   const Outcome resumed = Build("model");
@@ -33,48 +27,27 @@ TEST_F(BuildCommand, AKilledBuildLeavesTheOldModelAndResumesToTheSameNewOne) {
   EXPECT_FALSE(std::filesystem::exists(folder_.Path("model.partial")));
 }
 
-// Adds the names of the checkpoints in `folder`, and tells whether any was new.
-bool NoteCheckpoints(const std::string& folder, std::set<std::string>& seen) {
-  const size_t before = seen.size();
-  std::error_code gone;
-  for (std::filesystem::directory_iterator file(folder, gone), end; file != end;
-       file.increment(gone)) {
-    const std::string name = file->path().filename();
-    if (absl::EndsWith(name, "checkpoint") && !absl::StrContains(name, "=new=")) seen.insert(name);
-  }
-  return seen.size() > before;
-}
-
 TEST_F(BuildCommand, ABuildKilledAfterEveryPassEndsInTheSameModel) {
   WriteCorpus(1500);
   ASSERT_EQ(Build("whole").status, 0);
-  std::set<std::string> seen;
   std::string log;
   for (int status = -1, runs = 0; status != 0; ++runs) {
     ASSERT_LT(runs, 200);
-    Process build(Call("model", {"--checkpoint-every", "0"}));
-    while (!NoteCheckpoints(folder_.Path("model.partial"), seen) && build.out().empty() &&
-           !absl::StrContains(build.err(), "weft-train: ")) {
-      usleep(500);
-    }
-    if (build.out().empty()) build.Signal(SIGKILL);
-    const Outcome outcome = build.Wait();
+    const Outcome outcome = BuildUntil("*=[0-9]*=checkpoint", "model", {"--checkpoint-every", "0"});
     log += outcome.err;
-    status = std::filesystem::exists(folder_.Path("model")) ? 0 : outcome.status;
+    status = outcome.status;
     ASSERT_TRUE(status == 0 || status == 128 + SIGKILL) << outcome.err;
   }
   EXPECT_TRUE(Contains(log, "going on"));
   EXPECT_TRUE(ManifestOf("model") == ManifestOf("whole"));
-  EXPECT_FALSE(NoteCheckpoints(folder_.Path("model"), seen = {}));
+  for (const auto& file : std::filesystem::directory_iterator(folder_.Path("model")))
+    EXPECT_FALSE(absl::EndsWith(file.path().string(), "checkpoint")) << file;
 }
 
 TEST_F(BuildCommand, AResumedBuildHasTheGlossaryAsItIsNow) {
   WriteCorpus(2000);
   const std::vector<std::string> flags = {"--glossary", folder_.Write("terms", "cow\told\n")};
-  Process killed(Call("model", flags));
-  ASSERT_TRUE(killed.AwaitError("[4/"));
-  killed.Signal(SIGKILL);
-  ASSERT_EQ(killed.Wait().status, 128 + SIGKILL);
+  ASSERT_EQ(BuildUntil("*/lm.part", "model", flags).status, 128 + SIGKILL);
   folder_.Write("terms", "cow\tnew\n");
   EXPECT_TRUE(Contains(Build("model", flags).err, "Resuming"));
   EXPECT_EQ(RunWeft({"weft", "translate", "--load", folder_.Path("model")}, "cow\n").out, "new\n");
@@ -106,10 +79,7 @@ TEST_F(BuildCommand, ReuseKeepsLateCorrectionsAndSaysWhatIsLost) {
 
 TEST_F(BuildCommand, OtherFlagsStartAfreshAndSaySo) {
   WriteCorpus(2000);
-  Process killed(Call("model"));
-  ASSERT_TRUE(killed.AwaitError("[4/"));
-  killed.Signal(SIGKILL);
-  ASSERT_EQ(killed.Wait().status, 128 + SIGKILL);
+  ASSERT_EQ(BuildUntil("*/lm.part", "model").status, 128 + SIGKILL);
   const Outcome other = Build("model", {"--engines", "frequent"});
   EXPECT_EQ(other.status, 0);
   EXPECT_TRUE(Contains(other.err, "starting afresh"));
