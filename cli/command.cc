@@ -11,7 +11,6 @@
 #include <type_traits>
 #include <utility>
 
-#include "absl/strings/cord.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -25,8 +24,6 @@
 
 namespace weft {
 namespace {
-
-constexpr absl::string_view kUsagePayload = "weft/usage";
 
 int Fail(const std::string& program, absl::string_view message, int exit_status) {
   std::fprintf(stderr, "%s: %s\n", program.c_str(), EscapeControls(message).c_str());
@@ -136,6 +133,8 @@ template Flag Command::Add(const std::string&, std::optional<bool>*, const std::
 template Flag Command::Add(const std::string&, std::optional<int>*, const std::string&) const;
 template Flag Command::Add(const std::string&, std::optional<double>*, const std::string&) const;
 
+void Command::Heading(const std::string& text) const { app_->option_defaults()->group(text); }
+
 void Command::Footer(const std::string& text) const { app_->footer(text); }
 
 void Command::Action(std::function<absl::Status()> action) const {
@@ -152,12 +151,6 @@ std::string Command::Describe(const std::vector<std::string>& except) const {
     absl::StrAppend(&text, name, "=", absl::StrJoin(option->results(), ","), "\n");
   }
   return text;
-}
-
-absl::Status UsageError(absl::string_view message) {
-  absl::Status status = absl::InvalidArgumentError(message);
-  status.SetPayload(kUsagePayload, absl::Cord());
-  return status;
 }
 
 int RunProgram(const std::string& name, const std::string& help, int argc, const char* const* argv,

@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "base/usage_error.h"
 
 namespace CLI {
 class App;
@@ -57,6 +58,9 @@ class Command {
   template <typename T>
   Flag Add(const std::string& name, T* value, const std::string& help) const;
 
+  // The help lists the flags that are added from now on under this heading.
+  void Heading(const std::string& text) const;
+
   void Footer(const std::string& text) const;
 
   // What to do if this command is the one called.
@@ -69,9 +73,6 @@ class Command {
   CLI::App* app_;
   std::function<absl::Status()>* chosen_;
 };
-
-// A wrong call that the flags' own rules cannot express. RunProgram() exits with 2 for it.
-absl::Status UsageError(absl::string_view message);
 
 // Defines the command line, parses it and runs the action. Prints a failure as one line, and
 // returns the exit status: 0, 2 for a wrong call, or 1. Every program gets --help, --version,

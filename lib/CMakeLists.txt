@@ -11,6 +11,7 @@ foreach(folder
     engines/common
     engines/crf engines/classifier engines/fst engines/recurrent
     engines/combined
+    engines/registry
     model
     build)
   add_subdirectory(${folder})

@@ -96,7 +96,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
                                                      request_.hints_size(), " lists of hints"));
     }
     WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), std::move(options)));
-    response_.set_engine(translator_->engine_name());
+    response_.set_engine(translator_->choice().name());
+    response_.set_weight_set(translator_->choice().set->name);
     return absl::OkStatus();
   }
 

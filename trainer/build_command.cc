@@ -8,6 +8,7 @@
 #include "build/builder.h"
 #include "trainer/commands.h"
 #include "trainer/memory_flags.h"
+#include "trainer/model_flags.h"
 #include "trainer/mpi_job.h"
 
 namespace weft {
@@ -17,6 +18,7 @@ std::vector<std::string> StageNames(bool engines_only) {
   std::vector<std::string> names;
   for (const Stage& stage : StagesOf(Components())) {
     if (stage.is_engine || !engines_only) names.push_back(stage.name);
+    names.insert(names.end(), stage.tuned_sets.begin(), stage.tuned_sets.end());
   }
   return names;
 }
@@ -50,8 +52,11 @@ std::string FormatBuildReport(const BuildReport& report, const std::string& out)
   return text;
 }
 
-void AddBuildInputFlags(Command build, BuildOptions* options) {
+// The dozen flags that most builds need, which the help lists first. Returns --tokenized.
+Flag AddCommonBuildFlags(Command build, BuildOptions* options) {
   AddCorpusFlags(build, &options->source, &options->target, &options->corpus);
+  AddLanguageFlags(build, &options->text.source_language, &options->text.target_language);
+  build.Add("--out", &options->out, "The model folder to write").Shown("DIR").Required();
   const Flag dev_source = build
                               .Add("--dev-source", &options->dev_source,
                                    "Text to tune on; without it, pairs are held out")
@@ -62,13 +67,20 @@ void AddBuildInputFlags(Command build, BuildOptions* options) {
   dev_target.Needs(dev_source);
   build.Add("--dev-corpus", &options->dev_corpus, "The same in any format of --corpus")
       .Shown("PATH");
-  AddLanguageFlags(build, &options->text.source_language, &options->text.target_language);
-  const Flag tokenized = build.Add("--tokenized", &options->text.tokenized,
-                                   "The model takes and gives tokens separated by spaces");
+  build.Add("--glossary", &options->glossary, "Terms to force in every translation").Shown("FILE");
+  build
+      .Add("--quality", &std::get<RecurrentComponent>(options->components).options.quality,
+           "best has large recurrent models: better, but slower to train and to translate")
+      .OneOf({"standard", "best"});
+  return build.Add("--tokenized", &options->text.tokenized,
+                   "The model takes and gives tokens separated by spaces");
+}
+
+void AddBuildInputFlags(Command build, Flag tokenized, BuildOptions* options) {
+  build.Heading("Reading the text");
   build.Add("--links", &options->links, "Your own Pharaoh links, a line per pair")
       .Shown("FILE")
       .Needs(tokenized);
-  build.Add("--glossary", &options->glossary, "Terms to force in every translation").Shown("FILE");
   build
       .Add("--placeholder", &options->text.placeholders,
            "A pattern of your own for text to leave as it is")
@@ -124,8 +136,9 @@ absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFla
 void AddBuildCommand(Command program) {
   const Command build = program.Subcommand("build", "Train a translation model from parallel text");
   const auto options = std::make_shared<BuildOptions>();
-  AddBuildInputFlags(build, options.get());
-  build.Add("--out", &options->out, "The model folder to write").Shown("DIR").Required();
+  const Flag tokenized = AddCommonBuildFlags(build, options.get());
+  AddBuildInputFlags(build, tokenized, options.get());
+  build.Heading("Running the build");
   std::vector<std::string> engines = StageNames(/*engines_only=*/true);
   engines.emplace_back("all");
   build.Add("--engines", &options->engines, "Engines to train (default: combined,crf)")
@@ -154,7 +167,7 @@ void AddBuildCommand(Command program) {
       .CommaSeparated()
       .OneOf(StageNames(/*engines_only=*/false))
       .Needs(reuse);
-  std::apply([&](auto&... each) { (each.AddFlags(build), ...); }, options->components);
+  AddModelFlags(build, options->components);
   build.Action(
       [build, threads, memory, options] { return RunBuild(build, *threads, *memory, *options); });
 }

@@ -42,22 +42,22 @@ absl::Status RunExport(const ExportArguments& arguments) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(arguments.model));
   const LoadedParts& loaded = model->loaded();
   const auto entry =
-      std::find_if(loaded.engines.begin(), loaded.engines.end(), [](const auto& each) {
-        return dynamic_cast<const FstEngine*>(each.second.engine.get()) != nullptr;
+      std::find_if(model->engines().begin(), model->engines().end(), [](const auto& each) {
+        return dynamic_cast<const FstEngine*>(each.engine.get()) != nullptr;
       });
-  if (entry == loaded.engines.end()) {
+  if (entry == model->engines().end()) {
     return absl::FailedPreconditionError(absl::StrCat(
         arguments.model, ": this model has no fst engine; build one with --engines fst"));
   }
-  const FstModel& fst = dynamic_cast<const FstEngine&>(*entry->second.engine).model();
+  const FstModel& fst = dynamic_cast<const FstEngine&>(*entry->engine).model();
 
   const std::filesystem::path folder = arguments.fst;
   std::error_code error;
   std::filesystem::create_directories(folder, error);
   if (error) return ErrnoError(error.value(), arguments.fst);
-  WEFT_ASSIGN_OR_RETURN(const ExportedTransducer files,
-                        ExportTransducer(fst, loaded.weights.at(entry->first), loaded.source_words,
-                                         loaded.target_words));
+  WEFT_ASSIGN_OR_RETURN(
+      const ExportedTransducer files,
+      ExportTransducer(fst, entry->sets.front().weights, loaded.source_words, loaded.target_words));
   WEFT_RETURN_IF_ERROR(WriteExportedFiles(files, folder));
   LogInfo(absl::StrCat("Wrote transducer.fst, source.syms and target.syms to ", arguments.fst));
   if (fst.setting.reordering != Reordering::kNone) {

@@ -45,7 +45,7 @@ absl::StatusOr<std::shared_ptr<const LanguageModel>> LoadLmToMix(const std::stri
   WEFT_RETURN_IF_ERROR(Annotate(model->Check(choice), path));
   const LoadedParts& loaded = model->loaded();
   if (text.settings().tokenized) text = loaded.text;
-  auto lm = choice.lm.empty() ? loaded.lms[0].lm : loaded.FindLm(choice.lm);
+  auto lm = choice.lm.empty() ? loaded.All<NamedLm>()[0]->lm : FindLm(loaded, choice.lm);
   WEFT_RETURN_IF_ERROR(Annotate(MixtureLm::Create({lm}).status(), argument));
   return lm;
 }

@@ -7,8 +7,8 @@
 
 #include "base/parallel/communicator.h"
 #include "corpus/cleaning.h"
+#include "engines/registry/components.h"
 #include "io/line_reader.h"
-#include "model/components.h"
 #include "text/text_processor.h"
 
 namespace weft {
@@ -18,7 +18,7 @@ struct BuildOptions {
   std::string source;
   std::string target;
   std::vector<std::string> corpus;
-  // Likewise. Without these, some pairs are held out.
+  // The dev set, given in the same ways. Without one, some training pairs are held out.
   std::string dev_source;
   std::string dev_target;
   std::vector<std::string> dev_corpus;
@@ -37,7 +37,8 @@ struct BuildOptions {
   double checkpoint_seconds = 30;  // The work after which a finished pass is worth keeping.
   uint64_t seed = 1;
   std::string out;
-  // A model of the same text whose parts to take, but for `retrain` and what depends on those.
+  // An earlier model of the same text. Its parts and weights are taken as they are, except those
+  // that `retrain` names and all that depend on them.
   std::string reuse;
   std::vector<std::string> retrain;
 

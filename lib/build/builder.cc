@@ -15,15 +15,13 @@
 #include "base/progress.h"
 #include "build/shared_folder.h"
 #include "build/training_data.h"
+#include "engines/common/engine_entry.h"
 #include "engines/common/loaded_parts.h"
 #include "text/memory/pair_store.h"
 #include "tune/engine_tuner.h"
 
 namespace weft {
 namespace {
-
-// With fewer, tuning fits noise, and the default weights are better.
-constexpr size_t kFewestPairsToTune = 20;
 
 bool IsAmong(const std::string& name, const std::vector<std::string>& names) {
   return std::find(names.begin(), names.end(), name) != names.end();
@@ -44,6 +42,9 @@ absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
     return IsAmong(engine, engines) || HasStage(stages, engine);
   };
   for (auto stage = all.rbegin(); stage != all.rend(); ++stage) {
+    for (const std::string& set : stage->tuned_sets) {
+      if (wanted.erase(set) != 0) wanted.insert(stage->name);
+    }
     if (wanted.erase(stage->name) == 0 &&
         std::none_of(stage->serves.begin(), stage->serves.end(), is_built))
       continue;
@@ -55,7 +56,7 @@ absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
   return absl::NotFoundError(absl::StrCat("no engine is called ", Quote(*wanted.begin())));
 }
 
-// Of what the model at --out, or the one that is reused, has and the new one will lack.
+// Warns if the new model will lack something that the model at --out, or the reused one, has.
 void WarnOfLosses(const BuildOptions& options, const std::vector<Stage>& all,
                   const std::vector<Stage>& planned) {
   const Manifest earlier = ReadManifest(options.out).value_or(Manifest());
@@ -92,8 +93,8 @@ std::map<std::string, uint64_t> CountCorpus(const TrainingData& data) {
 
 class Builder {
  public:
-  Builder(const BuildOptions& options, TrainingData data)
-      : options_(options), data_(std::move(data)) {}
+  Builder(const BuildOptions& options, const std::vector<PartLoader>& loaders, TrainingData data)
+      : options_(options), loaders_(loaders), data_(std::move(data)) {}
 
   absl::Status Start() {
     Manifest start;
@@ -123,12 +124,11 @@ class Builder {
     };
     WEFT_ASSIGN_OR_RETURN(folder_, SharedFolder::Open(options_.out, start, add_texts, options_.comm,
                                                       options_.checkpoint_seconds));
-    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(kTextPart));
-    return LoadTextPart(part, loaded_);
+    return Load(kTextPart);
   }
 
   // Trains the stage, unless its part is there already or can be reused, and loads the part.
-  absl::Status Run(const Stage& stage, const PartLoader& loader) {
+  absl::Status Run(const Stage& stage) {
     const bool reuse = CanReuse(stage);
     if (folder_->manifest().FindPart(stage.name) == nullptr) {
       const Training training = {data_.corpus,
@@ -149,52 +149,51 @@ class Builder {
     if (reuse) {
       reused_parts_.insert(stage.name);
     } else {
-      reused_.tunings.erase(stage.name);
       for (const std::string& engine : stage.serves) reused_.tunings.erase(engine);
     }
-    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(stage.name));
-    WEFT_RETURN_IF_ERROR(loader.load(part, loaded_));
-    if (const auto links = std::exchange(loaded_.corpus_links, std::nullopt)) {
-      WEFT_ASSIGN_OR_RETURN(data_.links, CorpusLinks::Load(*links));
+    const auto earlier_links = loaded_.Find<PackedLinks>();
+    WEFT_RETURN_IF_ERROR(Load(stage.name));
+    if (const auto links = loaded_.Find<PackedLinks>(); links != earlier_links) {
+      WEFT_ASSIGN_OR_RETURN(data_.links, CorpusLinks::Load(links->part));
     }
     return absl::OkStatus();
   }
 
-  // The engine of that name, if there is one and it asks for tuning.
-  const EngineEntry* Tunable(const std::string& name) const {
-    const auto entry = loaded_.engines.find(name);
-    const bool wanted = entry != loaded_.engines.end() && entry->second.tuning.rounds > 0;
-    return wanted ? &entry->second : nullptr;
+  // The engine that the stage has just loaded, or null if it has none.
+  std::shared_ptr<const EngineEntry> EngineOf(const Stage& stage) const {
+    const auto entry = loaded_.Find<EngineEntry>();
+    return entry != nullptr && entry->name == stage.name ? entry : nullptr;
   }
 
-  absl::Status Tune(const std::string& name, const EngineEntry& entry) {
+  absl::Status Tune(const EngineEntry& entry, const WeightSet& set) {
+    const std::string name = entry.NameOf(set);
     if (folder_->manifest().tunings.count(name) != 0) return absl::OkStatus();
+    const bool reuse = reused_parts_.count(entry.name) != 0 && !IsAmong(name, options_.retrain);
     // Weights of features that this build leaves out would not load.
     if (const auto earlier = reused_.tunings.find(name);
-        earlier != reused_.tunings.end() &&
-        entry.engine->DefaultWeights().With(earlier->second.weights).ok()) {
+        reuse && earlier != reused_.tunings.end() &&
+        set.weights.With(earlier->second.weights).ok()) {
       return folder_->AddTuning(name, earlier->second);
     }
     const bool dev_is_training =
         !options_.has_dev_set() && data_.dev_source.size() == data_.corpus.size();
-    if (data_.dev_source.size() < kFewestPairsToTune || dev_is_training) {
+    if (data_.dev_source.size() < kFewestDevPairs || dev_is_training) {
       LogWarning(absl::StrCat(name, " keeps its default weights: tuning needs a dev set of ",
-                              kFewestPairsToTune, " pairs that are not training text"));
+                              kFewestDevPairs, " pairs that are not training text"));
       return absl::OkStatus();
     }
-    std::vector<Sentence> sources;
-    std::vector<Sentence> references;
-    SampleDev(entry.tuning.max_source_words, sources, references);
     EngineTuningOptions options;
-    options.rounds = entry.tuning.rounds;
-    options.nbest = entry.tuning.nbest;
+    options.rounds = set.tuning.rounds;
+    options.nbest = set.tuning.nbest;
     options.comm = options_.comm;
     options.checkpoints = folder_->CheckpointsOf("tuning").Scope(name);
     options.seed = options_.seed;
-    options.start = Weights(entry.tuning.start);
-    options.trust_start = !entry.tuning.start.empty();
+    options.search.beam = set.beam;
+    options.max_source_words = set.tuning.max_source_words;
+    WEFT_ASSIGN_OR_RETURN(options.start, set.weights.With(set.tuning.start));
+    options.trust_start = !set.tuning.start.empty();
     WEFT_ASSIGN_OR_RETURN(const EngineTuning tuned,
-                          TuneEngine(*entry.engine, sources, references, options));
+                          TuneEngine(*entry.engine, data_.dev_source, data_.dev_target, options));
     return folder_->AddTuning(name, {tuned.weights.entries(), tuned.bleu});
   }
 
@@ -219,27 +218,19 @@ class Builder {
   }
 
  private:
+  absl::Status Load(const std::string& name) {
+    WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(name));
+    return LoadPart(name, part, loaders_, loaded_);
+  }
+
   bool CanReuse(const Stage& stage) const {
     return reused_.FindPart(stage.name) != nullptr && !IsAmong(stage.name, options_.retrain) &&
            std::all_of(stage.needs.begin(), stage.needs.end(),
                        [&](const std::string& need) { return reused_parts_.count(need) != 0; });
   }
 
-  // Evenly spaced pairs with about `max_words` source words in all.
-  void SampleDev(size_t max_words, std::vector<Sentence>& sources,
-                 std::vector<Sentence>& references) const {
-    size_t words = 0;
-    for (const Sentence& sentence : data_.dev_source) words += sentence.size();
-    const size_t pairs = data_.dev_source.size();
-    const size_t count =
-        words <= max_words ? pairs : std::max<size_t>(1, pairs * max_words / words);
-    for (size_t i = 0; i < count; ++i) {
-      sources.push_back(data_.dev_source[i * pairs / count]);
-      references.push_back(data_.dev_target[i * pairs / count]);
-    }
-  }
-
   const BuildOptions& options_;
+  const std::vector<PartLoader>& loaders_;
   TrainingData data_;
   Manifest reused_;
   std::set<std::string> reused_parts_;
@@ -273,17 +264,17 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
     // A fault that all ranks meet is the root's to report: its failure ends those that wait.
     if (data.ok() || !options.comm.is_root()) options.comm.Barrier();
     WEFT_RETURN_IF_ERROR(data.status());
-    return builder.emplace(options, *std::move(data)).Start();
+    return builder.emplace(options, loaders, *std::move(data)).Start();
   }));
   for (size_t i = 0; i < stages.size(); ++i) {
     const Stage& stage = stages[i];
-    const PartLoader& loader =
-        *std::find_if(loaders.begin(), loaders.end(),
-                      [&](const PartLoader& each) { return each.name == stage.name; });
-    WEFT_RETURN_IF_ERROR(timed(i + 2, stage.title, [&] { return builder->Run(stage, loader); }));
-    if (const EngineEntry* entry = builder->Tunable(stage.name)) {
-      WEFT_RETURN_IF_ERROR(timed(i + 2, absl::StrCat("Tuning ", stage.name),
-                                 [&] { return builder->Tune(stage.name, *entry); }));
+    WEFT_RETURN_IF_ERROR(timed(i + 2, stage.title, [&] { return builder->Run(stage); }));
+    const std::shared_ptr<const EngineEntry> entry = builder->EngineOf(stage);
+    if (entry == nullptr) continue;
+    for (const WeightSet& set : entry->sets) {
+      if (set.tuning.rounds == 0) continue;
+      WEFT_RETURN_IF_ERROR(timed(i + 2, absl::StrCat("Tuning ", entry->NameOf(set)),
+                                 [&] { return builder->Tune(*entry, set); }));
     }
   }
   WEFT_ASSIGN_OR_RETURN(report.manifest, builder->Finish());

@@ -14,8 +14,8 @@
 #include "base/log.h"
 #include "base/storage/file.h"
 #include "engines/common/loaded_parts.h"
+#include "engines/common/memory_component.h"
 #include "model/folder.h"
-#include "model/memory_component.h"
 #include "text/memory/pair_store.h"
 #include "text/tokenize/characters.h"
 
@@ -94,7 +94,7 @@ absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model, Corp
   LoadedParts loaded;
   WEFT_ASSIGN_OR_RETURN(const PartReader text_part,
                         OpenPart(folder, *manifest.FindPart(kTextPart)));
-  WEFT_RETURN_IF_ERROR(LoadTextPart(text_part, loaded));
+  WEFT_RETURN_IF_ERROR(LoadPart(kTextPart, text_part, {}, loaded));
   WEFT_ASSIGN_OR_RETURN(const std::vector<TextPair> given,
                         ReadCorrections(std::move(corpus), manifest.text));
   std::vector<StoredPair> earlier;

@@ -34,9 +34,8 @@ void WarnIfForeign(const LoadedParts& loaded, Side side, absl::Span<const absl::
 absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
                                          const TranslateOptions& translate,
                                          const EngineTuningOptions& options) {
-  WEFT_ASSIGN_OR_RETURN(const Translator checked, Translator::Create(model, translate));
-  WEFT_ASSIGN_OR_RETURN(const Weights start,
-                        model.loaded().weights.at(checked.engine_name()).With(translate.weights));
+  WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(model, translate));
+  WEFT_ASSIGN_OR_RETURN(const Weights start, choice.set->weights.With(translate.weights));
   WEFT_RETURN_IF_ERROR(set.references.CheckLineCount(set.source_name, set.sources.size()));
   std::vector<size_t> lines;
   std::vector<absl::string_view> sources;
@@ -54,7 +53,7 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   WarnIfForeign(model.loaded(), Side::kSource, sources, set.source_name);
   WarnIfForeign(model.loaded(), Side::kTarget, FirstOfEach(set.references.sentences),
                 set.references.name);
-  LogInfo(absl::StrCat("tuning the ", checked.engine_name(), " engine on ", lines.size(),
+  LogInfo(absl::StrCat("tuning the ", choice.name(), " engine on ", lines.size(),
                        " sentences; BLEU with ", set.words.Signature()));
 
   const auto decode = [&](size_t i,
@@ -63,7 +62,7 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
     call.use_memory = false;  // A stored translation does not depend on the weights.
     call.search.nbest = trial.search.nbest;
     call.weights = trial.weights.entries();
-    call.engine = checked.engine_name();
+    call.engine = choice.name();
     WEFT_ASSIGN_OR_RETURN(const Translator translator, Translator::Create(model, call));
     absl::StatusOr<TranslateResult> result = translator.Translate(
         sources[i], set.hints.empty() ? absl::Span<const TextHint>() : set.hints[lines[i]]);
@@ -79,8 +78,7 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   WEFT_ASSIGN_OR_RETURN(DevSet dev,
                         DevSet::Create(start, decode, references, DevMetric::kBleu, options.comm));
   EngineTuningOptions own = options;
-  own.trust_start = translate.weights.empty() &&
-                    !model.loaded().engines.at(checked.engine_name()).tuning.start.empty();
+  own.trust_start = translate.weights.empty() && !choice.set->tuning.start.empty();
   return TuneByDecoding(dev, start, own);
 }
 

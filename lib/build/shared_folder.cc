@@ -58,8 +58,8 @@ absl::Status SharedFolder::CopyPart(const std::filesystem::path& from, const Man
   return Change([&](FolderWriter& writer) { return writer.CopyPart(from, part); });
 }
 
-absl::Status SharedFolder::AddTuning(const std::string& engine, Manifest::Tuning tuning) {
-  return Change([&](FolderWriter& writer) { return writer.AddTuning(engine, std::move(tuning)); });
+absl::Status SharedFolder::AddTuning(const std::string& name, Manifest::Tuning tuning) {
+  return Change([&](FolderWriter& writer) { return writer.AddTuning(name, std::move(tuning)); });
 }
 
 absl::Status SharedFolder::Commit() {

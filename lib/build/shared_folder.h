@@ -35,7 +35,7 @@ class SharedFolder {
   // With `together`, every rank calls `fill`; what the root writes is the part.
   absl::Status AddPart(const std::string& name, PartFiller fill, bool together);
   absl::Status CopyPart(const std::filesystem::path& from, const Manifest::Part& part);
-  absl::Status AddTuning(const std::string& engine, Manifest::Tuning tuning);
+  absl::Status AddTuning(const std::string& name, Manifest::Tuning tuning);
   absl::Status Commit();
 
  private:
@@ -45,7 +45,7 @@ class SharedFolder {
   absl::Status Change(FolderChange change);
 
   Communicator comm_;
-  std::unique_ptr<FolderWriter> writer_;  // The root's.
+  std::unique_ptr<FolderWriter> writer_;  // Only the root rank has one.
   std::filesystem::path work_;
   Manifest manifest_;
   Checkpoints checkpoints_;

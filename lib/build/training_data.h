@@ -22,8 +22,8 @@ struct TrainingData {
   std::vector<Sentence> dev_source;
   std::vector<Sentence> dev_target;
   uint64_t pairs_read = 0;
-  std::shared_ptr<const PairSpool>
-      pairs_to_keep;  // For the memory, as they were read. May be null.
+  // The pairs as they were read, for the memory. Null if the model is to have none.
+  std::shared_ptr<const PairSpool> pairs_to_keep;
 
   // Changes with any token or link. Never 0.
   uint64_t Fingerprint() const;

@@ -33,20 +33,7 @@ CorpusLinks::CorpusLinks(const std::vector<Links>& pairs) {
   *this = std::move(builder).Build();
 }
 
-absl::StatusOr<CorpusLinks> CorpusLinks::LoadFormat1(const PartReader& part) {
-  CorpusLinks result;
-  WEFT_ASSIGN_OR_RETURN(result.links_, part.Get<Link>("links"));
-  WEFT_ASSIGN_OR_RETURN(result.starts_, part.Get<uint64_t>("link-starts"));
-  const Array<uint64_t>& starts = result.starts_;
-  if ((!starts.empty() && starts.back() != result.links_.size()) ||
-      !std::is_sorted(starts.begin(), starts.end())) {
-    return part.Damaged("link-starts");
-  }
-  return result;
-}
-
 absl::StatusOr<CorpusLinks> CorpusLinks::Load(const PartReader& part, size_t count) {
-  if (part.Has("links")) return LoadFormat1(part);
   WEFT_ASSIGN_OR_RETURN(const Array<uint8_t> bytes, part.Get<uint8_t>("packed-links"));
   if (bytes.size() < kLinkPadding) return part.Damaged("packed-links");
   const uint8_t* at = bytes.begin();

@@ -44,8 +44,6 @@ class CorpusLinks {
   CorpusLinks WithSidesSwapped() const;
 
  private:
-  static absl::StatusOr<CorpusLinks> LoadFormat1(const PartReader& part);
-
   Array<Link> links_;
   Array<uint64_t> starts_;
 };

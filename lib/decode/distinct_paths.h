@@ -34,8 +34,9 @@ struct PathGraph {
 
   size_t node_count() const { return first_arcs.size() - 1; }
 
-  std::vector<Arc> arcs;                      // Those into one node are together, best first.
-  std::vector<uint32_t> first_arcs = {0, 0};  // By node, and then the end.
+  std::vector<Arc> arcs;  // Those into one node are together, best first.
+  // Where each node's arcs begin, and then where the last node's end.
+  std::vector<uint32_t> first_arcs = {0, 0};
 };
 
 // Walks the paths to the goal that spell different words, best first. Of equals, the earlier arc
@@ -78,7 +79,7 @@ class DistinctPaths {
     Score score = 0;
     uint32_t arc = 0;
     uint32_t previous_rank = 0;
-    uint64_t words = 0;  // A hash.
+    uint64_t words = 0;  // A hash of the path's words.
 
     bool operator<(const Path& other) const {
       return score != other.score ? score < other.score : arc > other.arc;
@@ -97,7 +98,8 @@ class DistinctPaths {
     std::array<std::pair<uint32_t, uint32_t>, 2> unscored;
     uint32_t unscored_count = 0;
     absl::InlinedVector<Path, 4> candidates;  // A heap.
-    absl::flat_hash_set<uint64_t> words;      // Of `found` past the first kScanned.
+    // The hashes of the paths in `found`, except the first kScanned.
+    absl::flat_hash_set<uint64_t> words;
   };
 
   // So few paths are quicker to scan than to hash.

@@ -36,28 +36,28 @@ struct SearchSettings {
 // Another system's translation of the sentence.
 struct Hint {
   Sentence target;
-  std::optional<double> score;  // That system's own: finite, and higher is better.
+  std::optional<double> score;  // The other system's score. It is finite, and higher is better.
 };
 
 struct SearchOptions : SearchSettings {
-  // Never null, and shaped like Engine::DefaultWeights().
+  // Never null. They have the features of Engine::DefaultWeights(), or of another of the engine's
+  // sets of weights.
   const Weights* weights = nullptr;
   // An engine may ignore these: the text processor then enforces them.
   absl::Span<const ForcedSpan> forced;
   // With Reordering::kPhrase, the phrases whose source order to follow.
   absl::Span<const Segment> phrase_order;
-  // For an engine that takes hints. Without scores, earlier ones count for more.
+  // Empty unless the set of weights takes hints. Without scores, earlier ones count for more.
   absl::Span<const Hint> hints;
   StopToken stop;
 };
 
 // What an engine can do besides Translate().
 enum class Capability {
-  kGivesLattice,        // Lattice().
-  kTakesLattice,        // TranslateLattice().
+  kGivesLattice,        // It implements Lattice().
+  kTakesLattice,        // It implements TranslateLattice().
   kFindsPhraseOrder,    // Its segmentations can be another engine's `phrase_order`.
   kFollowsPhraseOrder,  // It reads `phrase_order`.
-  kTakesHints,          // It reads `hints`.
 };
 using Capabilities = std::set<Capability>;
 

@@ -24,7 +24,7 @@ class PrefixScorer {
     WordSpan words;                           // In the order in which they are written.
     absl::Span<const std::string> spellings;  // May be empty if every word is known.
     bool ends = false;                        // Whether nothing is left to read after them.
-    uint32_t prefix = 0;                      // What is read before them; 0 is nothing.
+    uint32_t prefix = 0;  // The prefix that the words extend; 0 is the empty one.
     double score = 0;
   };
 
@@ -51,8 +51,8 @@ struct GraphScorer {
   // translations. A tuned reward would trade off against the engine's word penalty, and then leave
   // each pass to prune by a wrong length.
   float word_reward = 0;
-  double reach = 0;  // How many arcs into a stack it scores, as a share of the beam.
-  int widening = 1;  // The engine's default beam is this many times as wide for it.
+  double reach = 0;     // How many arcs into a stack it scores, as a share of the beam.
+  int beam_factor = 1;  // Multiplies the engine's default beam.
 };
 
 }  // namespace weft

@@ -44,7 +44,7 @@ class Scorer {
 struct RerankScorer {
   std::shared_ptr<const Scorer> scorer;
   std::vector<int> features;  // Indices into its Features().
-  NamedValues weights;        // What the engine calls them, and a default weight for each.
+  NamedValues weights;        // The engine's name for these features, and their default weights.
   // The engine's own feature, if any, whose first value estimates the first of these. Only the
   // difference is added, so that the two weights do not compete, and the search is right without
   // it.

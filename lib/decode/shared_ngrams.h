@@ -46,10 +46,11 @@ class SharedNgrams {
   void Cover(uint32_t position);
 
   uint32_t order_;
-  uint64_t oldest_factor_ = 1;  // In the hash, of the word that has just left an n-gram.
+  // The factor in the rolling hash of the word that has just left an n-gram.
+  uint64_t oldest_factor_ = 1;
   KeyNumbering ngrams_;
-  std::vector<uint32_t> ngram_places_;  // Of its last word, in the stretches.
-  std::vector<uint32_t> word_places_;   // The same for each word of each sequence.
+  std::vector<uint32_t> ngram_places_;  // Where each n-gram's last word is in the stretches.
+  std::vector<uint32_t> word_places_;   // For each word of each sequence, the place of its n-gram.
   std::vector<size_t> ends_;
   uint32_t stretched_ = 0;  // The words in all stretches.
   std::vector<Stretch> stretches_;

@@ -8,4 +8,4 @@ add_library(weft_manifest_proto STATIC ${manifest}.cc)
 target_include_directories(weft_manifest_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(weft_manifest_proto PUBLIC protobuf::libprotobuf)
 
-weft_library(model PUBLIC weft_combined weft_fst weft_recurrent PRIVATE weft_manifest_proto)
+weft_library(model PUBLIC weft_registry PRIVATE weft_manifest_proto)

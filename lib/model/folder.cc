@@ -17,7 +17,9 @@
 #include "base/parallel/checkpoints.h"
 #include "base/storage/file.h"
 #include "base/storage/file_system.h"
+#include "engines/common/component.h"
 #include "engines/common/loaded_parts.h"
+#include "engines/registry/format1.h"
 
 namespace weft {
 namespace {
@@ -88,6 +90,13 @@ absl::Status ReplaceFiles(const fs::path& work, const fs::path& out) {
   close(folder);
   if (sync_error != 0) return ErrnoError(sync_error, out.string());
   fs::remove_all(work, error);
+  return absl::OkStatus();
+}
+
+absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded) {
+  WEFT_ASSIGN_OR_RETURN(loaded.text, TextProcessor::Load(part.Scope("processor")));
+  WEFT_ASSIGN_OR_RETURN(loaded.source_words, Vocabulary::Load(part.Scope("source")));
+  WEFT_ASSIGN_OR_RETURN(loaded.target_words, Vocabulary::Load(part.Scope("target")));
   return absl::OkStatus();
 }
 
@@ -212,8 +221,8 @@ absl::Status FolderWriter::Record(const Manifest::Part& part) {
   return WriteManifest(manifest_, work_);
 }
 
-absl::Status FolderWriter::AddTuning(const std::string& engine, Manifest::Tuning tuning) {
-  manifest_.tunings[engine] = std::move(tuning);
+absl::Status FolderWriter::AddTuning(const std::string& name, Manifest::Tuning tuning) {
+  manifest_.tunings[name] = std::move(tuning);
   return WriteManifest(manifest_, work_);
 }
 
@@ -231,11 +240,16 @@ void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
   target_words.Save(part.Scope("target"));
 }
 
-absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded) {
-  WEFT_ASSIGN_OR_RETURN(loaded.text, TextProcessor::Load(part.Scope("processor")));
-  WEFT_ASSIGN_OR_RETURN(loaded.source_words, Vocabulary::Load(part.Scope("source")));
-  WEFT_ASSIGN_OR_RETURN(loaded.target_words, Vocabulary::Load(part.Scope("target")));
-  return absl::OkStatus();
+absl::Status LoadPart(const std::string& name, const PartReader& part,
+                      const std::vector<PartLoader>& loaders, LoadedParts& loaded) {
+  WEFT_ASSIGN_OR_RETURN(const PartReader current, ConvertFormat1(name, part, loaded));
+  if (name == kTextPart) return LoadTextPart(current, loaded);
+  for (const PartLoader& loader : loaders) {
+    if (loader.name == name) return loader.load(current, loaded);
+  }
+  if (part.Names().empty()) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrCat("this Weft does not know the part ", Quote(name), "; upgrade Weft"));
 }
 
 absl::Status SaveLmModel(const fs::path& out, const TextProcessor& text,

@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <vector>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "base/storage/part.h"
 #include "model/manifest.h"
@@ -14,9 +14,8 @@
 
 namespace weft {
 
-struct LoadedParts;
-
-using PartFiller = absl::FunctionRef<absl::Status(const PartWriter&)>;
+class LoadedParts;
+struct PartLoader;
 
 // Maps and verifies one part.
 absl::StatusOr<PartReader> OpenPart(const std::filesystem::path& folder,
@@ -53,13 +52,13 @@ class FolderWriter {
   const Manifest& manifest() const { return manifest_; }
   const std::filesystem::path& work_folder() const { return work_; }
 
-  // It replaces one of that name, in its place.
+  // A part that has this name already is replaced, and keeps its place in the order.
   absl::Status AddPart(const std::string& name, PartFiller fill);
 
   // Takes a part from another model folder.
   absl::Status CopyPart(const std::filesystem::path& from, const Manifest::Part& part);
 
-  absl::Status AddTuning(const std::string& engine, Manifest::Tuning tuning);
+  absl::Status AddTuning(const std::string& name, Manifest::Tuning tuning);
 
   absl::Status Commit();
 
@@ -78,7 +77,11 @@ class FolderWriter {
 inline constexpr char kTextPart[] = "text";
 void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
                   const Vocabulary& target_words, const PartWriter& part);
-absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded);
+
+// Adds what a part of any released format holds to `loaded`, by the loader of its name. The text
+// part needs none. FAILED_PRECONDITION for another part without a loader, unless it is empty.
+absl::Status LoadPart(const std::string& name, const PartReader& part,
+                      const std::vector<PartLoader>& loaders, LoadedParts& loaded);
 
 // Writes a model that holds only LMs. `fill_lm_part` writes what the "lm" component loads.
 absl::Status SaveLmModel(const std::filesystem::path& out, const TextProcessor& text,

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
 #include "lm/language_model.h"
 #include "lm/lm_tokens.h"
@@ -12,14 +13,16 @@
 namespace weft {
 namespace {
 
-// `batch` is scratch space.
-Sentence ReadHypothesis(const LoadedParts& loaded, absl::string_view text, TokenBatch& batch) {
+// `lm_words` is the LM's vocabulary if the model is an LM alone, or else null. `batch` is scratch
+// space.
+Sentence ReadHypothesis(const LoadedParts& loaded, const Vocabulary* lm_words,
+                        absl::string_view text, TokenBatch& batch) {
   if (!loaded.text.settings().tokenized) {
     return {loaded.text.TokenizeForScoring(Side::kTarget, text), loaded.target_words};
   }
   batch.tokens.clear();
   batch.storage.clear();
-  if (!loaded.engines.empty() || loaded.lms.empty()) {
+  if (lm_words == nullptr) {
     loaded.text.AppendForScoring(Side::kTarget, text, batch);
     Sentence sentence;
     sentence.tokens = std::vector<std::string>(batch.tokens.begin(), batch.tokens.end());
@@ -28,9 +31,8 @@ Sentence ReadHypothesis(const LoadedParts& loaded, absl::string_view text, Token
     return sentence;
   }
   // A tokenised LM alone reads a hypothesis as it does a query.
-  const Vocabulary& words = loaded.lms.front().lm->words();
-  AppendListedTokens(text, words, batch);
-  const std::vector<WordId> marks = ResolveSentenceMarks(words, 0, batch);
+  AppendListedTokens(text, *lm_words, batch);
+  const std::vector<WordId> marks = ResolveSentenceMarks(*lm_words, 0, batch);
   std::vector<std::string> tokens;
   tokens.reserve(marks.size());
   for (size_t i = 0; i < marks.size(); ++i) {
@@ -40,11 +42,12 @@ Sentence ReadHypothesis(const LoadedParts& loaded, absl::string_view text, Token
 }
 
 // Takes the candidate's links and segmentation.
-absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, Candidate& candidate,
-                                        size_t source_positions, const Sentence& source,
-                                        const CallOptions& options, TokenBatch& scratch) {
+absl::StatusOr<Hypothesis> ToHypothesis(const LoadedParts& loaded, const Vocabulary* lm_words,
+                                        Candidate& candidate, size_t source_positions,
+                                        const Sentence& source, const CallOptions& options,
+                                        TokenBatch& scratch) {
   Hypothesis hypothesis;
-  hypothesis.target = ReadHypothesis(loaded, candidate.text, scratch);
+  hypothesis.target = ReadHypothesis(loaded, lm_words, candidate.text, scratch);
   WEFT_RETURN_IF_ERROR(CheckSentenceLength(hypothesis.target.size(), options));
   if (candidate.links.empty() && candidate.segmentation.empty()) return hypothesis;
   // The positions mean nothing if the model splits either text in another way.
@@ -71,9 +74,11 @@ absl::StatusOr<ListScorer> ListScorer::Create(const Model& model, const ScoreOpt
   WEFT_RETURN_IF_ERROR(Weights::CheckFinite(options.weights));
   ListScorer scorer;
   scorer.loaded_ = &model.loaded();
+  const auto& lms = model.loaded().All<NamedLm>();
+  if (model.engines().empty() && !lms.empty()) scorer.lm_words_ = &lms.front()->lm->words();
   scorer.call_ = static_cast<const CallOptions&>(options);
-  WEFT_ASSIGN_OR_RETURN(scorer.rescorer_, Rescorer::Create(model.loaded().scorers, options.features,
-                                                           options.weights));
+  WEFT_ASSIGN_OR_RETURN(scorer.rescorer_, Rescorer::Create(model.loaded().All<Scorer>(),
+                                                           options.features, options.weights));
   if (!options.weights.empty()) {
     WEFT_ASSIGN_OR_RETURN(scorer.reranker_,
                           Reranker::Create(Weights(options.weights), scorer.rescorer_.names()));
@@ -97,7 +102,8 @@ absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
   TokenBatch scratch;
   hypotheses.reserve(candidates.size());
   for (Candidate& candidate : candidates) {
-    auto hypothesis = ToHypothesis(*loaded_, candidate, source_positions, source, call_, scratch);
+    auto hypothesis =
+        ToHypothesis(*loaded_, lm_words_, candidate, source_positions, source, call_, scratch);
     if (!hypothesis.ok()) return blame(hypothesis.status(), hypotheses.size());
     list.target_tokens += hypothesis->target.size();
     hypotheses.push_back(*std::move(hypothesis));

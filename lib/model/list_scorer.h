@@ -27,9 +27,10 @@ class ListScorer {
   ListScorer() = default;
 
   const LoadedParts* loaded_ = nullptr;
+  const Vocabulary* lm_words_ = nullptr;  // Set if the model is an LM alone.
   CallOptions call_;
   Rescorer rescorer_;
-  std::optional<Reranker> reranker_;  // With weights.
+  std::optional<Reranker> reranker_;  // Set if the options give weights.
 };
 
 }  // namespace weft

@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
 #include "lm/class_lm.h"
 #include "lm/lm_tokens.h"
@@ -16,13 +17,14 @@ namespace weft {
 namespace {
 
 absl::StatusOr<const LanguageModel*> ChooseLm(const LoadedParts& loaded, const LmOptions& options) {
-  for (const NamedLm& entry : loaded.lms) {
-    if (options.lm.empty() || entry.name == options.lm) return entry.lm.get();
+  const auto& lms = loaded.All<NamedLm>();
+  for (const auto& entry : lms) {
+    if (options.lm.empty() || entry->name == options.lm) return entry->lm.get();
   }
-  if (loaded.lms.empty()) return absl::NotFoundError("this model has no language model");
-  const auto name = [](std::string* out, const NamedLm& entry) { *out += entry.name; };
+  if (lms.empty()) return absl::NotFoundError("this model has no language model");
+  const auto name = [](std::string* out, const auto& entry) { *out += entry->name; };
   return absl::NotFoundError(absl::StrCat("no LM is named ", Quote(options.lm), "; the model has ",
-                                          absl::StrJoin(loaded.lms, ", ", name)));
+                                          absl::StrJoin(lms, ", ", name)));
 }
 
 // Queries on their way through an LM, in groups that fit in the cache.

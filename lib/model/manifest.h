@@ -35,10 +35,10 @@ struct Manifest {
   TextSettings text;
   std::string options;
   std::vector<Part> parts;
-  std::map<std::string, Tuning> tunings;  // By engine.
+  std::map<std::string, Tuning> tunings;  // By EngineEntry::NameOf() each set of weights.
   std::map<std::string, uint64_t> counts;
   uint64_t text_fingerprint = 0;
-  uint64_t checksum = 0;  // Set by reading.
+  uint64_t checksum = 0;  // Only ReadManifest() sets it.
 };
 
 // Refuses a damaged manifest, and one of a newer format.

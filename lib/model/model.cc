@@ -4,15 +4,16 @@
 #include <cerrno>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "base/hash.h"
 #include "base/storage/file.h"
 #include "decode/length_scorer.h"
 #include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
+#include "engines/registry/components.h"
+#include "engines/registry/format1.h"
 #include "lm/language_model.h"
-#include "model/components.h"
+#include "model/engine_choice.h"
 #include "model/folder.h"
 #include "model/manifest.h"
 
@@ -23,48 +24,50 @@ absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& mani
                        const std::vector<PartLoader>& loaders, LoadedParts& loaded) {
   for (const Manifest::Part& part : manifest.parts) {
     WEFT_ASSIGN_OR_RETURN(const PartReader reader, OpenPart(folder, part));
-    const auto loader = std::find_if(loaders.begin(), loaders.end(), [&](const PartLoader& each) {
-      return each.name == part.name;
-    });
-    if (loader == loaders.end() && part.name != kTextPart) {
-      return absl::FailedPreconditionError(absl::StrCat(folder.string(),
-                                                        ": this Weft does not know the part ",
-                                                        Quote(part.name), "; upgrade Weft"));
-    }
-    WEFT_RETURN_IF_ERROR(loader != loaders.end() ? loader->load(reader, loaded)
-                                                 : LoadTextPart(reader, loaded));
-  }
-  for (const auto& [name, entry] : loaded.engines) {
-    Weights& weights = loaded.weights[name] = entry.engine->DefaultWeights();
-    auto tuning = manifest.tunings.find(name);
-    if (tuning == manifest.tunings.end() && entry.below_beam == 0)
-      tuning = manifest.tunings.find(entry.form_of);
-    if (tuning == manifest.tunings.end()) continue;
-    absl::StatusOr<Weights> tuned = weights.With(tuning->second.weights);
-    WEFT_RETURN_IF_ERROR(Annotate(tuned.status(), (folder / kManifestFile).string()));
-    weights = *std::move(tuned);
+    const absl::Status status = LoadPart(part.name, reader, loaders, loaded);
+    // An error about damage names its file, and one about what is missing does not.
+    WEFT_RETURN_IF_ERROR(absl::IsFailedPrecondition(status) ? Annotate(status, folder.string())
+                                                            : status);
   }
   return absl::OkStatus();
 }
 
-std::shared_ptr<const Model> Complete(std::unique_ptr<LoadedParts> loaded, uint64_t checksum,
+// The engines in the order of their ranks, with the weights that the manifest holds.
+absl::StatusOr<std::vector<EngineEntry>> TunedEngines(const LoadedParts& loaded,
+                                                      const Manifest& manifest) {
+  std::vector<EngineEntry> engines;
+  for (const auto& untuned : loaded.All<EngineEntry>()) {
+    EngineEntry& entry = engines.emplace_back(*untuned);
+    if (manifest.format_version == 1) KeepFormat1WeightSets(entry);
+    for (WeightSet& set : entry.sets) {
+      const auto tuning =
+          manifest.tunings.find(set.tuning.rounds > 0 ? entry.NameOf(set) : entry.name);
+      if (tuning == manifest.tunings.end()) continue;
+      WEFT_ASSIGN_OR_RETURN(set.weights, set.weights.With(tuning->second.weights));
+    }
+  }
+  std::stable_sort(engines.begin(), engines.end(),
+                   [](const EngineEntry& a, const EngineEntry& b) { return a.rank < b.rank; });
+  return engines;
+}
+
+std::shared_ptr<const Model> Complete(std::unique_ptr<LoadedParts> loaded,
+                                      std::vector<EngineEntry> engines, uint64_t checksum,
                                       ModelInfo info) {
   info.version = absl::StrFormat("%016x", checksum);
   info.text = loaded->text.settings();
-  for (const auto& [name, weights] : loaded->weights)
-    info.engines.push_back({name, weights.entries()});
-  std::stable_sort(info.engines.begin(), info.engines.end(), [&](const auto& a, const auto& b) {
-    return loaded->engines.at(a.name).rank < loaded->engines.at(b.name).rank;
-  });
-  for (const auto& [name, lm] : loaded->lms) {
+  for (const auto& [entry, set] : EveryWeightSet(engines))
+    info.engines.push_back({entry->NameOf(*set), set->weights.entries()});
+  for (const auto& entry : loaded->All<NamedLm>()) {
+    const LanguageModel& lm = *entry->lm;
     info.lms.push_back(
-        {name, std::string(LmFormName(lm->form())), lm->order(), lm->words().size()});
+        {entry->name, std::string(LmFormName(lm.form())), lm.order(), lm.words().size()});
   }
-  loaded->scorers.push_back(std::make_shared<LengthScorer>());
-  for (const auto& scorer : loaded->scorers) {
+  loaded->Add<Scorer>(std::make_shared<LengthScorer>());
+  for (const auto& scorer : loaded->All<Scorer>()) {
     for (FeatureInfo& feature : scorer->Features()) info.features.push_back(std::move(feature));
   }
-  return std::make_shared<const Model>(std::move(loaded), std::move(info));
+  return std::make_shared<const Model>(std::move(loaded), std::move(engines), std::move(info));
 }
 
 absl::StatusOr<std::shared_ptr<const Model>> LoadArpaModel(const std::filesystem::path& path) {
@@ -74,7 +77,7 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadArpaModel(const std::filesystem
   const Array<char> bytes = MapFile(path).value_or(Array<char>());
   ModelInfo info;
   info.bytes = bytes.size();
-  return Complete(std::move(loaded), HashBytes({bytes.data(), bytes.size()}), std::move(info));
+  return Complete(std::move(loaded), {}, HashBytes({bytes.data(), bytes.size()}), std::move(info));
 }
 
 absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(
@@ -87,11 +90,13 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(
     if (now.ok() && now->checksum != manifest.checksum) return LoadFolderModel(folder, loaders);
     return status;
   }
+  absl::StatusOr<std::vector<EngineEntry>> engines = TunedEngines(*loaded, manifest);
+  WEFT_RETURN_IF_ERROR(Annotate(engines.status(), (folder / kManifestFile).string()));
   ModelInfo info;
   info.format_version = manifest.format_version;
   info.counts = manifest.counts;
   for (const Manifest::Part& part : manifest.parts) info.bytes += part.digest.size;
-  return Complete(std::move(loaded), manifest.checksum, std::move(info));
+  return Complete(std::move(loaded), *std::move(engines), manifest.checksum, std::move(info));
 }
 
 }  // namespace
@@ -108,8 +113,9 @@ absl::StatusOr<std::shared_ptr<const Model>> Model::Load(const std::filesystem::
   return folder ? LoadFolderModel(path, loaders) : LoadArpaModel(path);
 }
 
-Model::Model(std::unique_ptr<const LoadedParts> loaded, ModelInfo info)
-    : loaded_(std::move(loaded)), info_(std::move(info)) {}
+Model::Model(std::unique_ptr<const LoadedParts> loaded, std::vector<EngineEntry> engines,
+             ModelInfo info)
+    : loaded_(std::move(loaded)), engines_(std::move(engines)), info_(std::move(info)) {}
 
 Model::~Model() = default;
 

@@ -8,11 +8,12 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
+#include "engines/common/engine_entry.h"
 #include "model/requests.h"
 
 namespace weft {
 
-struct LoadedParts;
+class LoadedParts;
 struct PartLoader;
 
 // A loaded model: text in, answers out. Immutable and thread-safe. Each call runs on the caller's
@@ -21,15 +22,18 @@ class Model {
  public:
   // A model folder, with every part verified, or an ARPA file.
   static absl::StatusOr<std::shared_ptr<const Model>> Load(const std::filesystem::path& path);
-  // The same with other components than those of model/components.h.
+  // The same with other components than those of engines/registry/components.h.
   static absl::StatusOr<std::shared_ptr<const Model>> Load(const std::filesystem::path& path,
                                                            const std::vector<PartLoader>& loaders);
 
-  Model(std::unique_ptr<const LoadedParts> loaded, ModelInfo info);
+  Model(std::unique_ptr<const LoadedParts> loaded, std::vector<EngineEntry> engines,
+        ModelInfo info);
   ~Model();
 
   const ModelInfo& info() const { return info_; }
   const LoadedParts& loaded() const { return *loaded_; }
+  // With their tuned weights. The default engine comes first.
+  const std::vector<EngineEntry>& engines() const { return engines_; }
 
   // For one text or list. Translator and ListScorer take many.
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,
@@ -50,6 +54,7 @@ class Model {
 
  private:
   std::unique_ptr<const LoadedParts> loaded_;
+  std::vector<EngineEntry> engines_;
   ModelInfo info_;
 };
 

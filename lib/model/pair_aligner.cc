@@ -31,7 +31,7 @@ AlignedText AsWritten(absl::string_view text, SpannedTokens read, const std::vec
 }  // namespace
 
 absl::Status CheckCanAlign(const Model& model) {
-  if (model.loaded().aligner != nullptr) return absl::OkStatus();
+  if (model.loaded().Find<WordAligner>() != nullptr) return absl::OkStatus();
   return absl::FailedPreconditionError("this model has no aligner, and cannot align");
 }
 
@@ -46,7 +46,7 @@ absl::StatusOr<AlignedPair> AlignPair(const Model& model, absl::string_view sour
   WEFT_RETURN_IF_ERROR(options.stop.Check());
   const std::vector<WordId> from_ids = loaded.source_words.FindAll(from.tokens);
   const std::vector<WordId> to_ids = loaded.target_words.FindAll(to.tokens);
-  Links links = loaded.aligner->Align(from_ids, to_ids, from.tokens, to.tokens);
+  Links links = loaded.Get<WordAligner>().Align(from_ids, to_ids, from.tokens, to.tokens);
   return AlignedPair{AsWritten(source, std::move(from), from_ids),
                      AsWritten(target, std::move(to), to_ids), std::move(links)};
 }

@@ -18,6 +18,7 @@
 
 namespace weft {
 
+// An engine with one of its sets of weights, under the name by which a request asks for it.
 struct EngineInfo {
   std::string name;
   std::vector<NamedValues> weights;
@@ -37,7 +38,7 @@ struct ModelInfo {
   std::vector<EngineInfo> engines;  // The default first.
   std::vector<LmInfo> lms;          // The default first.
   std::vector<FeatureInfo> features;
-  std::map<std::string, uint64_t> counts;  // Of the training corpus.
+  std::map<std::string, uint64_t> counts;  // The training corpus' counts, by name.
   uint64_t bytes = 0;
 };
 
@@ -52,13 +53,13 @@ struct CallOptions {
 // Another system's translation of a text.
 struct TextHint {
   std::string text;
-  std::optional<double> score;  // Its own, where higher is better.
+  std::optional<double> score;  // That system's score, where higher is better.
 };
 
 struct TranslateOptions : CallOptions {
   std::string engine;  // Empty: the default.
   SearchSettings search;
-  std::vector<NamedValues> weights;  // Replace those of the same name.
+  std::vector<NamedValues> weights;  // They replace the model's weights of the same name.
   std::vector<Term> glossary;
   bool input_is_lattice = false;  // The text is a source lattice in OpenFst's text form.
   bool want_lattice = false;
@@ -70,8 +71,9 @@ struct Translation : FinishedText {
   Segmentation segmentation;          // Empty if finishing the text added or moved tokens.
   std::vector<NamedValues> features;  // A sentence from the memory adds nothing to them.
   double total = 0;
-  std::vector<int32_t> hinted_tokens;  // Those that only a hint supplied. Empty with `edited`.
-  bool from_memory = false;            // Every sentence is.
+  // The target tokens that only a hint supplied. Empty if `edited` is set.
+  std::vector<int32_t> hinted_tokens;
+  bool from_memory = false;  // Whether every sentence came from the memory.
 };
 
 struct TranslateResult {
@@ -97,7 +99,7 @@ struct Candidate {
 struct ScoredCandidate {
   std::vector<double> values;  // One for each of ScoredList::features.
   bool unreachable = false;    // Some value is a stand-in; see FeatureColumn.
-  double total = 0;            // With weights: over the candidate's own features and these.
+  double total = 0;  // With weights, the weighted sum of the candidate's own features and `values`.
 };
 
 struct ScoredList {

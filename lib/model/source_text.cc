@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "corpus/corpus_links.h"
+#include "engines/common/aligner_component.h"
 #include "engines/common/loaded_parts.h"
 
 namespace weft {
@@ -16,7 +17,8 @@ std::string ExampleSource(const Model& model) {
   constexpr size_t kMostWords = 12;
   const LoadedParts& loaded = model.loaded();
   CorpusLinks links;
-  if (loaded.corpus_links) links = CorpusLinks::Load(*loaded.corpus_links, 1).value_or(links);
+  if (const auto packed = loaded.Find<PackedLinks>())
+    links = CorpusLinks::Load(packed->part, 1).value_or(links);
   size_t length = links.empty() ? kMostWords : 1;
   if (!links.empty()) {
     for (const Link link : links[0]) length = std::max<size_t>(length, link.source + 1);

@@ -18,7 +18,8 @@ std::vector<size_t> CutTarget(const LoadedParts& loaded, const PreparedText& tex
   // A cut after target word t is as good as the sum of the votes up to t: one for each link to a
   // sentence before the cut, and one against for each link to a later one.
   std::vector<int> votes(target.size(), 0);
-  const Links links = loaded.aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
+  const Links links =
+      loaded.Get<WordAligner>().Align(source.ids, target.ids, source.tokens, target.tokens);
   for (const Link link : links) --votes[link.target];
   std::vector<size_t> ends;
   auto link = links.begin();

@@ -9,7 +9,7 @@
 
 namespace weft {
 
-struct LoadedParts;
+class LoadedParts;
 
 // The hints of each sentence of `text`. A hint for several sentences is cut where that leaves the
 // fewest of its links to other sentences. One too long to be a translation of the text is left out.

@@ -1,7 +1,6 @@
 #include "model/translator.h"
 
 #include <algorithm>
-#include <climits>
 #include <cmath>
 #include <mutex>
 #include <optional>
@@ -9,7 +8,6 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
@@ -29,37 +27,6 @@ absl::Status CheckSettings(const SearchSettings& search) {
     return absl::InvalidArgumentError("the pruning beam must be a finite number, not negative");
   }
   return absl::OkStatus();
-}
-
-absl::StatusOr<std::string> ChooseEngine(const Model& model, const std::string& name) {
-  const std::vector<EngineInfo>& engines = model.info().engines;
-  if (engines.empty()) {
-    return absl::FailedPreconditionError("this model holds only LMs, and cannot translate");
-  }
-  for (const EngineInfo& engine : engines) {
-    if (name.empty() || engine.name == name) return engine.name;
-  }
-  const auto spell = [](std::string* out, const EngineInfo& engine) { *out += engine.name; };
-  return absl::NotFoundError(absl::StrCat("this model has no engine ", Quote(name),
-                                          "; it has: ", absl::StrJoin(engines, ", ", spell)));
-}
-
-// The engine `name`, or the form of it that suits the request; see EngineEntry::form_of.
-std::string ChooseForm(const LoadedParts& loaded, const std::string& name,
-                       const TranslateOptions& options) {
-  const auto fits = [&](const std::string& engine) {
-    return (!options.with_hints ||
-            loaded.engines.at(engine).engine->Can(Capability::kTakesHints)) &&
-           loaded.weights.at(engine).With(options.weights).ok();
-  };
-  const bool own_fits = fits(name);
-  const int beam = options.engine.empty() && options.weights.empty()
-                       ? options.search.beam.value_or(INT_MAX)
-                       : INT_MAX;
-  for (const auto& [form, entry] : loaded.engines) {
-    if (entry.form_of == name && (!own_fits || beam < entry.below_beam) && fits(form)) return form;
-  }
-  return name;
 }
 
 // The best ways to pick one hypothesis for each sentence, best first.
@@ -141,53 +108,22 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
 std::optional<Recaller> MakeRecaller(const LoadedParts& loaded, const TranslateOptions& options) {
   const std::shared_ptr<const TranslationMemory> memory = loaded.Find<TranslationMemory>();
   if (memory == nullptr || !options.use_memory || options.want_lattice) return std::nullopt;
-  return Recaller(
-      loaded.text, *memory, [&loaded](std::vector<std::string> from, std::vector<std::string> to) {
-        if (loaded.aligner == nullptr) return Links();
-        const Sentence source(std::move(from), loaded.source_words);
-        const Sentence target(std::move(to), loaded.target_words);
-        return loaded.aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
-      });
+  return Recaller(loaded.text, *memory,
+                  [&loaded](std::vector<std::string> from, std::vector<std::string> to) {
+                    const auto aligner = loaded.Find<WordAligner>();
+                    if (aligner == nullptr) return Links();
+                    const Sentence source(std::move(from), loaded.source_words);
+                    const Sentence target(std::move(to), loaded.target_words);
+                    return aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
+                  });
 }
 
-// The name of the first engine that can do this; null if none can.
-const std::string* FindEngineThatCan(const LoadedParts& loaded, Capability what) {
-  for (const auto& [name, entry] : loaded.engines) {
-    if (entry.engine->Can(what)) return &name;
-  }
-  return nullptr;
-}
-
-// Fails with what the engine would refuse for every text.
-absl::Status CheckSupport(const LoadedParts& loaded, const Engine& engine,
-                          const TranslateOptions& options) {
-  if (options.input_is_lattice && (options.want_lattice || !options.glossary.empty())) {
-    return absl::InvalidArgumentError("a source lattice takes no glossary, and gives no lattice");
-  }
-  if (options.with_hints && !engine.Can(Capability::kTakesHints)) {
-    WEFT_RETURN_IF_ERROR(Weights::CheckFinite(options.weights));
-    return absl::InvalidArgumentError(
-        "hints need the combined engine, and weights that fit combined-hints");
-  }
-  if (options.want_lattice && !engine.Can(Capability::kGivesLattice)) {
-    return absl::InvalidArgumentError("this engine gives no lattice");
-  }
-  if (options.input_is_lattice && !engine.Can(Capability::kTakesLattice)) {
-    return absl::InvalidArgumentError("this engine takes no lattice; use the fst engine");
-  }
-  if (options.search.reordering == Reordering::kPhrase &&
-      FindEngineThatCan(loaded, Capability::kFindsPhraseOrder) == nullptr) {
-    return absl::InvalidArgumentError("phrase reordering needs a model with the combined engine");
-  }
-  return engine.Check(options.search);
-}
-
-absl::StatusOr<Segmentation> FindPhraseOrder(const LoadedParts& loaded, const Sentence& source,
+absl::StatusOr<Segmentation> FindPhraseOrder(const Model& model, const Sentence& source,
                                              SearchOptions search) {
-  const std::string& name = *FindEngineThatCan(loaded, Capability::kFindsPhraseOrder);
+  const EngineEntry& entry = *FindEngineThatCan(model, Capability::kFindsPhraseOrder);
   search.nbest = 1;
-  search.weights = &loaded.weights.at(name);
-  WEFT_ASSIGN_OR_RETURN(auto best, loaded.engines.at(name).engine->Translate(source, search));
+  search.weights = &entry.sets.front().weights;
+  WEFT_ASSIGN_OR_RETURN(auto best, entry.engine->Translate(source, search));
   return std::move(best[0].segmentation);
 }
 
@@ -202,6 +138,9 @@ absl::StatusOr<TranslateResult> TranslateSourceLattice(const TextProcessor& text
     translation.text = text.Detokenize(path.hypothesis.target.tokens);
     translation.source_tokens = path.source.tokens;
     translation.target_tokens = path.hypothesis.target.tokens;
+    SpannedTokens written = text.TokenizeWithSpans(Side::kTarget, translation.text);
+    if (written.spans.size() == translation.target_tokens.size())
+      translation.target_spans = std::move(written.spans);
     translation.links = path.hypothesis.links;
     translation.segmentation = path.hypothesis.segmentation;
     translation.features = path.hypothesis.features;
@@ -220,20 +159,21 @@ absl::StatusOr<TranslateResult> TranslateSourceLattice(const TextProcessor& text
 // Text to sentences, each through the memory or else the engine, and back to text.
 class Translator::Impl {
  public:
-  Impl(const LoadedParts& loaded, TranslateOptions options, std::string engine_name,
-       Weights weights)
-      : loaded_(loaded),
+  Impl(const Model& model, TranslateOptions options, EngineChoice choice, Weights weights)
+      : model_(model),
+        loaded_(model.loaded()),
         options_(std::move(options)),
-        engine_name_(std::move(engine_name)),
-        engine_(*loaded.engines.at(engine_name_).engine),
+        choice_(choice),
+        engine_(*choice.entry->engine),
         weights_(std::move(weights)),
-        recaller_(MakeRecaller(loaded, options_)) {
+        recaller_(MakeRecaller(loaded_, options_)) {
     static_cast<SearchSettings&>(search_) = options_.search;
+    if (!search_.beam) search_.beam = choice.set->beam;
     search_.weights = &weights_;
     search_.stop = options_.stop;
   }
 
-  const std::string& engine_name() const { return engine_name_; }
+  const EngineChoice& choice() const { return choice_; }
 
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,
                                             absl::Span<const TextHint> hints) const {
@@ -317,7 +257,7 @@ class Translator::Impl {
     search.hints = hints;
     Segmentation phrases;
     if (search.reordering == Reordering::kPhrase && engine_.Can(Capability::kFollowsPhraseOrder)) {
-      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(loaded_, source, search));
+      WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(model_, source, search));
       search.phrase_order = phrases;
     }
     if (options_.want_lattice) {
@@ -326,9 +266,10 @@ class Translator::Impl {
     return engine_.Translate(source, search);
   }
 
+  const Model& model_;
   const LoadedParts& loaded_;
   const TranslateOptions options_;
-  const std::string engine_name_;
+  const EngineChoice choice_;
   const Engine& engine_;
   const Weights weights_;
   const std::optional<Recaller> recaller_;
@@ -338,19 +279,15 @@ class Translator::Impl {
 };
 
 absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptions options) {
-  WEFT_ASSIGN_OR_RETURN(std::string engine, ChooseEngine(model, options.engine));
   WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
-  const LoadedParts& loaded = model.loaded();
-  engine = ChooseForm(loaded, engine, options);
-  WEFT_RETURN_IF_ERROR(CheckSupport(loaded, *loaded.engines.at(engine).engine, options));
-  WEFT_ASSIGN_OR_RETURN(Weights weights, loaded.weights.at(engine).With(options.weights));
+  WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(model, options));
+  WEFT_ASSIGN_OR_RETURN(Weights weights, choice.set->weights.With(options.weights));
   Translator translator;
-  translator.impl_ =
-      std::make_shared<Impl>(loaded, std::move(options), std::move(engine), std::move(weights));
+  translator.impl_ = std::make_shared<Impl>(model, std::move(options), choice, std::move(weights));
   return translator;
 }
 
-const std::string& Translator::engine_name() const { return impl_->engine_name(); }
+const EngineChoice& Translator::choice() const { return impl_->choice(); }
 
 absl::StatusOr<TranslateResult> Translator::Translate(absl::string_view text,
                                                       absl::Span<const TextHint> hints) const {

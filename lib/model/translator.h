@@ -2,10 +2,10 @@
 #define WEFT_MODEL_TRANSLATOR_H_
 
 #include <memory>
-#include <string>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
+#include "model/engine_choice.h"
 #include "model/model.h"
 
 namespace weft {
@@ -18,7 +18,8 @@ class Translator {
   // bad setting or weight, and FAILED_PRECONDITION if the model has no engine.
   static absl::StatusOr<Translator> Create(const Model& model, TranslateOptions options);
 
-  const std::string& engine_name() const;
+  // The engine and the set of weights that answer.
+  const EngineChoice& choice() const;
 
   // `hints` need TranslateOptions::with_hints.
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,

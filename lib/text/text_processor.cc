@@ -131,7 +131,7 @@ class TextProcessor::Impl {
 
   // What gives the tokens that the model was trained on, and so must give those that it scores.
   const Analyzer& AsTrained(Side side) const {
-    if (format1) return (*format1)[side == Side::kSource ? 0 : 1];
+    if (without_markup) return (*without_markup)[side == Side::kSource ? 0 : 1];
     return side == Side::kSource ? source : target;
   }
 
@@ -178,17 +178,18 @@ class TextProcessor::Impl {
     WEFT_ASSIGN_OR_RETURN(source.truecaser, Truecaser::Load(part.Scope("source_case")));
     WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
     WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
-    if (!part.Has("reads_markup")) {
+    WEFT_ASSIGN_OR_RETURN(const auto reads_markup, part.GetValue<uint8_t>("reads_markup"));
+    if (reads_markup == 0) {
       // Such a model translates as well without markup among its tokens, but knows no "'n".
       source.language.elided_words = target.language.elided_words = "";
-      format1 = {source, target};
-      for (Analyzer& analyzer : *format1) analyzer.reads_markup = false;
+      without_markup = {source, target};
+      for (Analyzer& analyzer : *without_markup) analyzer.reads_markup = false;
     }
     return CompilePlaceholders().ok() ? absl::OkStatus() : part.Damaged("placeholders");
   }
 
   void SaveLearnt(const PartWriter& part) const {
-    if (!format1) part.PutValue<uint8_t>("reads_markup", 1);
+    part.PutValue<uint8_t>("reads_markup", !without_markup);
     part.Put("placeholders", absl::StrJoin(settings.placeholders, kPatternSeparator));
     part.Put("accelerator_marks", source.accelerator_marks);
     part.PutValue<uint8_t>("dollar_amounts", source.dollar_amounts);
@@ -205,7 +206,8 @@ class TextProcessor::Impl {
   const TextSettings settings;
   Analyzer source;
   Analyzer target;
-  std::optional<std::array<Analyzer, 2>> format1;  // For a model of that format, as it was trained.
+  // Set if the model was trained on tokens that ignore markup: the analyzers that gave those.
+  std::optional<std::array<Analyzer, 2>> without_markup;
   Typography typography;
   std::vector<Term> terms;
   TermIndex term_index;

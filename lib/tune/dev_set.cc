@@ -12,18 +12,29 @@
 
 namespace weft {
 
-absl::StatusOr<DevSet> DevSet::Create(const Engine& engine, absl::Span<const Sentence> sources,
-                                      absl::Span<const Sentence> references,
-                                      absl::FunctionRef<bool(size_t)> in_sample, DevMetric metric,
+std::vector<size_t> DevPairs::Sample() const {
+  size_t words = 0;
+  for (const Sentence& source : sources) words += source.size();
+  const size_t pairs = sources.size();
+  const size_t wanted = words <= max_source_words ? pairs : pairs * max_source_words / words;
+  std::vector<size_t> sample(std::min(pairs, std::max(wanted, kFewestDevPairs)));
+  for (size_t i = 0; i < sample.size(); ++i) sample[i] = i * pairs / sample.size();
+  return sample;
+}
+
+absl::StatusOr<DevSet> DevSet::Create(const Engine& engine, const Weights& weights,
+                                      const DevPairs& pairs, DevMetric metric,
                                       const Communicator& comm, const Checkpoints& checkpoints) {
+  const absl::Span<const Sentence> sources = pairs.sources;
+  const absl::Span<const Sentence> references = pairs.references;
   if (sources.size() != references.size()) {
     return absl::InvalidArgumentError(absl::StrCat(
         "the dev set has ", sources.size(), " sources and ", references.size(), " references"));
   }
   std::vector<const Sentence*> sample;
   std::vector<DevReferences> sample_references;
-  for (size_t i = 0; i < sources.size(); ++i) {
-    if (sources[i].size() == 0 || !in_sample(i)) continue;
+  for (const size_t i : pairs.Sample()) {
+    if (sources[i].size() == 0) continue;
     sample.push_back(&sources[i]);
     sample_references.push_back({WordSymbols(references[i].tokens)});
   }
@@ -45,7 +56,7 @@ absl::StatusOr<DevSet> DevSet::Create(const Engine& engine, absl::Span<const Sen
     }
     return hypotheses;
   };
-  return Create(engine.DefaultWeights(), decode, sample_references, metric, comm, checkpoints);
+  return Create(weights, decode, sample_references, metric, comm, checkpoints);
 }
 
 absl::StatusOr<DevSet> DevSet::Create(const Weights& weights, DevDecoder decoder,

@@ -24,15 +24,29 @@
 
 namespace weft {
 
+// With fewer dev pairs, tuning fits noise, and default weights are better.
+inline constexpr size_t kFewestDevPairs = 20;
+
+// A tokenised dev set, and how much of it to decode.
+struct DevPairs {
+  // The indices of evenly spaced pairs with about `max_source_words` source words in all. There are
+  // at least kFewestDevPairs of them, if the set has so many.
+  std::vector<size_t> Sample() const;
+
+  absl::Span<const Sentence> sources;
+  absl::Span<const Sentence> references;
+  size_t max_source_words = SIZE_MAX;
+};
+
 enum class DevMetric {
   kBleu,        // The statistics are BleuStats::counts, and the score is corpus BLEU.
   kWordErrors,  // The one statistic is the edit distance, and the score is minus its sum.
 };
 
 struct DevTrial {
-  Weights weights;  // Shaped like Engine::DefaultWeights().
+  Weights weights;  // They have the features that the DevSet was created with.
   SearchSettings search = {};
-  std::optional<double> score = std::nullopt;  // Once it is decoded. Higher is better.
+  std::optional<double> score = std::nullopt;  // Set once the trial is decoded. Higher is better.
 };
 
 // An n-best list, best first, as a row of numbers for each hypothesis: the metric's statistics,
@@ -42,7 +56,7 @@ using DevList = std::vector<double>;
 struct DevResult {
   std::vector<DevList> lists;  // By sentence.
   BleuStats stats;             // The sum of the first hypotheses' statistics.
-  bool is_best = true;         // Of the trials so far.
+  bool is_best = true;         // Whether this is the best of the trials so far.
 };
 
 // A translation of a dev sentence, in the words that the metric counts.
@@ -61,12 +75,11 @@ using DevReferences = std::vector<std::vector<Symbol>>;
 // No result depends on the ranks and threads.
 class DevSet {
  public:
-  // Takes the pairs for whose index `in_sample` holds, but none with an empty source. The ranks
-  // divide them. A decoding that an earlier run has left in `checkpoints` is not repeated. The
-  // engine and the sentences must outlive the set.
-  static absl::StatusOr<DevSet> Create(const Engine& engine, absl::Span<const Sentence> sources,
-                                       absl::Span<const Sentence> references,
-                                       absl::FunctionRef<bool(size_t)> in_sample, DevMetric metric,
+  // Takes the sample of `pairs`, but none with an empty source. The ranks divide them. Trials have
+  // the features of `weights`. A decoding that an earlier run has left in `checkpoints` is not
+  // repeated. The engine and the sentences must outlive the set.
+  static absl::StatusOr<DevSet> Create(const Engine& engine, const Weights& weights,
+                                       const DevPairs& pairs, DevMetric metric,
                                        const Communicator& comm,
                                        const Checkpoints& checkpoints = {});
 

@@ -133,11 +133,10 @@ absl::StatusOr<EngineTuning> TuneByDecoding(DevSet& dev, const Weights& start,
 absl::StatusOr<EngineTuning> TuneEngine(const Engine& engine, absl::Span<const Sentence> sources,
                                         absl::Span<const Sentence> references,
                                         const EngineTuningOptions& options) {
-  const auto every_pair = [](size_t) { return true; };
-  WEFT_ASSIGN_OR_RETURN(DevSet dev,
-                        DevSet::Create(engine, sources, references, every_pair, DevMetric::kBleu,
-                                       options.comm, options.checkpoints));
-  WEFT_ASSIGN_OR_RETURN(const Weights start, engine.DefaultWeights().With(options.start.entries()));
+  const Weights start = options.start.value_or(engine.DefaultWeights());
+  WEFT_ASSIGN_OR_RETURN(
+      DevSet dev, DevSet::Create(engine, start, {sources, references, options.max_source_words},
+                                 DevMetric::kBleu, options.comm, options.checkpoints));
   return TuneByDecoding(dev, start, options);
 }
 

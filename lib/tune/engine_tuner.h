@@ -2,6 +2,7 @@
 #define WEFT_TUNE_ENGINE_TUNER_H_
 
 #include <cstdint>
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
@@ -14,7 +15,8 @@
 namespace weft {
 
 struct EngineTuningOptions {
-  int rounds = 6;  // At most. One more decoding, of the best only, measures the result.
+  // The most rounds. One more decoding, of the best translations only, measures the result.
+  int rounds = 6;
   int nbest = 100;
   Communicator comm;        // Its ranks divide the sentences to decode.
   Checkpoints checkpoints;  // For each round's hypotheses.
@@ -22,13 +24,16 @@ struct EngineTuningOptions {
   int runs = 0;  // As in OptimizerOptions.
   uint64_t seed = 1;
   SearchSettings search;
-  Weights start;             // Replace the engine's default weights of the same name.
+  size_t max_source_words = SIZE_MAX;  // TuneEngine() samples a larger dev set.
+  // TuneEngine() tunes the features that these name, from these values. If unset, it starts from
+  // the engine's default weights.
+  std::optional<Weights> start;
   bool trust_start = false;  // As in OptimizerOptions.
 };
 
 struct EngineTuning {
-  Weights weights;  // Shaped like Engine::DefaultWeights(), and on the scale of the start.
-  double bleu = 0;  // Of the dev set decoded with them, from 0 to 100.
+  Weights weights;  // They have the features and the scale of the start.
+  double bleu = 0;  // Dev BLEU with these weights, from 0 to 100.
   int rounds = 0;
 };
 

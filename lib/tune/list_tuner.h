@@ -38,8 +38,8 @@ struct ListTuning {
   bool Lowered() const { return after.Bleu() < before.Bleu(); }
 
   Weights weights;   // The starting weights, if Lowered().
-  BleuStats before;  // Of the first choices under the starting weights.
-  BleuStats after;   // Under the optimiser's.
+  BleuStats before;  // The first choices' statistics under the starting weights.
+  BleuStats after;   // The same under the optimiser's weights.
 };
 
 // A feature that `start` lacks starts at 0; one that the lists lack keeps its weight. Fails, naming

@@ -13,7 +13,7 @@ struct SmoothBleu {
   explicit SmoothBleu(const BleuStats& corpus);
 
   double log_bleu = 0;
-  BleuStats gradient;  // Of log_bleu, by each count.
+  BleuStats gradient;  // The derivative of `log_bleu` by each count.
 };
 
 // Corpus BLEU times the corpus length. Times this, a change of log BLEU is of about the same size

@@ -5,7 +5,7 @@ file(GLOB sources CONFIGURE_DEPENDS *_bench.cc)
 foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL ${source})
-  target_link_libraries(${name} PRIVATE weft_build benchmark::benchmark)
+  target_link_libraries(${name} PRIVATE weft_build weft_cli benchmark::benchmark)
   add_dependencies(benchmarks ${name})
 endforeach()
 

@@ -6,7 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_split.h"
 #include "cli/command.h"
-#include "model/translator.h"
+#include "model/engine_choice.h"
 #include "tests/bench/translation_support.h"
 #include "tune/engine_tuner.h"
 
@@ -25,43 +25,23 @@ struct AblationBench {
   int threads = AvailableCores();
 };
 
-// An engine that neither weighs nor reports some of its features.
-class WithoutFeatures final : public Engine {
- public:
-  WithoutFeatures(const Engine& engine, const Weights& start, std::vector<std::string> removed)
-      : engine_(engine), removed_(std::move(removed)), start_(Remaining(start.entries())) {}
-
-  Weights DefaultWeights() const override { return start_; }
-
-  absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
-                                                    const SearchOptions& options) const override {
-    WEFT_ASSIGN_OR_RETURN(auto list, engine_.Translate(source, options));
-    for (Hypothesis& hypothesis : list)
-      hypothesis.features = Remaining(std::move(hypothesis.features));
-    return list;
+// The engine computes only the features that its weights name.
+Weights WithoutFeatures(const Weights& all, const std::vector<std::string>& removed) {
+  Weights rest;
+  for (const NamedValues& entry : all.entries()) {
+    if (std::count(removed.begin(), removed.end(), entry.name) == 0)
+      rest.Set(entry.name, entry.values);
   }
-
- private:
-  std::vector<NamedValues> Remaining(std::vector<NamedValues> all) const {
-    const auto removed = [&](const NamedValues& entry) {
-      return std::count(removed_.begin(), removed_.end(), entry.name) != 0;
-    };
-    all.erase(std::remove_if(all.begin(), all.end(), removed), all.end());
-    return all;
-  }
-
-  const Engine& engine_;
-  std::vector<std::string> removed_;
-  Weights start_;
-};
+  return rest;
+}
 
 absl::Status RunAblationBench(const AblationBench& bench) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(bench.model));
   TranslateOptions combined;
   combined.engine = "combined";
-  WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
+  WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(*model, combined));
   const LoadedParts& loaded = model->loaded();
-  const Weights& start = loaded.weights.at("combined");
+  const Weights& start = choice.set->weights;
   WEFT_ASSIGN_OR_RETURN(const TestSet dev,
                         ReadTestSet(loaded, bench.dev_source, bench.dev_reference));
   WEFT_ASSIGN_OR_RETURN(const TestSet test, ReadTestSet(loaded, bench.source, bench.reference));
@@ -70,8 +50,9 @@ absl::Status RunAblationBench(const AblationBench& bench) {
     for (const std::string& name : names) {
       if (name != "nothing" && start.Find(name) == nullptr) return UsageError("no feature " + name);
     }
-    const WithoutFeatures engine(*loaded.engines.at("combined").engine, start, names);
+    const Engine& engine = *choice.entry->engine;
     EngineTuningOptions tuning;
+    tuning.start = WithoutFeatures(start, names);
     tuning.rounds = bench.rounds;
     tuning.nbest = 40;
     tuning.comm = bench.threads;

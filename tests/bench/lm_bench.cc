@@ -9,7 +9,7 @@
 #include "base/progress.h"
 #include "cli/command.h"
 #include "corpus/corpus_builder.h"
-#include "engines/common/loaded_parts.h"
+#include "engines/common/lm_loading.h"
 #include "io/line_reader.h"
 #include "lm/word_lm.h"
 #include "model/model.h"
@@ -48,7 +48,7 @@ absl::Status Run(const std::string& model_path, const std::string& text_path) {
   const Stopwatch stopwatch;
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(model_path));
   absl::PrintF("loaded and verified in %.3f s\n", stopwatch.Seconds());
-  const LanguageModel& lm = *model->loaded().lms[0].lm;
+  const LanguageModel& lm = *model->loaded().All<NamedLm>()[0]->lm;
   WEFT_ASSIGN_OR_RETURN(const Corpus text, ReadTokenizedCorpus(text_path));
   const LmBatch all = MakeLmBatch(text, lm.words());
   const std::vector<LmBatch> batches = SplitIntoBatches(all);

@@ -5,7 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "cli/command.h"
-#include "model/translator.h"
+#include "model/engine_choice.h"
 #include "tests/bench/translation_support.h"
 
 namespace weft {
@@ -42,12 +42,13 @@ absl::Status RunTranslateBench(const TranslateBench& bench) {
   WEFT_ASSIGN_OR_RETURN(const auto model, Model::Load(bench.model));
   TranslateOptions combined;
   combined.engine = bench.engine;
-  WEFT_RETURN_IF_ERROR(Translator::Create(*model, combined).status());
+  WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(*model, combined));
   const LoadedParts& loaded = model->loaded();
-  const Engine& engine = *loaded.engines.at(bench.engine).engine;
+  const Engine& engine = *choice.entry->engine;
   WEFT_ASSIGN_OR_RETURN(const TestSet set, ReadTestSet(loaded, bench.source, bench.reference));
   SearchOptions options;
-  options.weights = &loaded.weights.at(bench.engine);
+  options.weights = &choice.set->weights;
+  options.beam = choice.set->beam;
 
   for (const size_t length : bench.lengths ? std::vector<size_t>{20, 200} : std::vector<size_t>()) {
     const TestSet recut = Recut(set, length, loaded.source_words);
@@ -58,7 +59,7 @@ absl::Status RunTranslateBench(const TranslateBench& bench) {
   for (const std::string& text : bench.beams) {
     int beam = 0;
     if (!absl::SimpleAtoi(text, &beam) || beam < 0) return UsageError("a beam is a whole number");
-    options.beam = beam > 0 ? std::optional(beam) : std::nullopt;
+    options.beam = beam > 0 ? std::optional(beam) : choice.set->beam;
     WEFT_ASSIGN_OR_RETURN(const Decoded decoded,
                           DecodeTestSet(engine, set, options, bench.threads));
     absl::PrintF(

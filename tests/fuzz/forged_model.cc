@@ -7,10 +7,10 @@
 #include "absl/strings/match.h"
 #include "base/hash.h"
 #include "engines/common/lm_loading.h"
+#include "engines/registry/components.h"
 #include "lm/class_lm.h"
 #include "lm/mixture_lm.h"
 #include "lm/word_lm.h"
-#include "model/components.h"
 #include "model/folder.h"
 #include "model/model.h"
 #include "tests/fuzz/fuzz.h"
@@ -19,7 +19,7 @@
 namespace weft {
 namespace {
 
-// The layout of format 1, apart from the code under test.
+// A part's index, declared apart from the code under test.
 struct StoredEntry {
   uint64_t offset;
   uint64_t bytes;
@@ -95,7 +95,7 @@ ForgedModel CutDownTo(size_t last, ForgedModel model) {
 std::string SaveAMixture(const Model& translation) {
   const Corpus text = MakeCorpus({"la fille dort", "le chat dort"});
   const auto other = std::make_shared<WordLm>(Must(WordLm::Estimate(text, {}, 1)));
-  MixtureLm mixture = Must(MixtureLm::Create({other, translation.loaded().FindLm("fullibm")}));
+  MixtureLm mixture = Must(MixtureLm::Create({other, FindLm(translation.loaded(), "fullibm")}));
   const std::vector<double> weights(2 * mixture.class_lm()->classes().size(), 1);
   FUZZ_CHECK(mixture.SetWeights(weights).ok());
   const auto fill = [&](const PartWriter& part) {

@@ -52,6 +52,11 @@ def test_settings_reach_the_engine(client: weft.Client) -> None:
     assert client.translate("the cat", engine="fst", search=search, want_lattice=True).lattice
 
 
+def test_a_translation_says_which_set_of_weights_was_used(client: weft.Client) -> None:
+    assert client.translate(SOURCE).weight_set == "default"
+    assert client.translate(SOURCE, hints=[TARGET]).weight_set == "hints"
+
+
 def test_a_translation_shows_its_tokens_in_the_texts(client: weft.Client) -> None:
     best = client.translate(SOURCE)
     assert tuple(SOURCE[begin:end] for begin, end in best.source_spans) == best.source_tokens

@@ -71,7 +71,7 @@ class MemoryBudget {
   std::mutex mutex_;
   std::condition_variable wake_;
   std::string stage_;
-  uint64_t handed_back_ = 0;  // In this stage.
+  uint64_t handed_back_ = 0;  // Bytes handed back during the current stage.
   bool stopping_ = false;
   std::thread watcher_;
 };

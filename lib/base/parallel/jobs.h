@@ -17,7 +17,7 @@ namespace weft {
 // Makes one model, and needs nothing from the jobs beside it. The model must not depend on how
 // many threads the job is given.
 struct Job {
-  std::string name;  // Of its checkpoints.
+  std::string name;  // Names the job's checkpoints.
   std::function<absl::Status(const Communicator&, const Checkpoints&)> train;
   std::function<void(const PartWriter&)> save;
   std::function<absl::Status(const PartReader&)> load;  // Has the same effect as `train`.

@@ -36,6 +36,8 @@ constexpr bool kCopyArrays = true;
 constexpr bool kCopyArrays = false;
 #endif
 
+using AlignedBytes = std::vector<char, CacheLineAllocator<char>>;
+
 struct PartFooter {
   uint64_t index_offset;
   uint64_t magic;
@@ -49,12 +51,19 @@ absl::string_view BytesOf(const T& value) {
 }  // namespace
 
 struct PartWriter::State {
-  std::unique_ptr<OutputFile> file;
+  std::unique_ptr<OutputFile> file;  // Null if the bytes go to `memory`.
+  AlignedBytes memory;
   std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> checksum{XXH3_createState(),
                                                                     XXH3_freeState};
   std::vector<std::pair<std::string, PartIndexEntry>> index;
 
-  void Write(absl::string_view bytes) const {
+  uint64_t size() const { return file != nullptr ? file->size() : memory.size(); }
+
+  void Write(absl::string_view bytes) {
+    if (file == nullptr) {
+      memory.insert(memory.end(), bytes.begin(), bytes.end());
+      return;
+    }
     file->Write(bytes);
     XXH3_64bits_update(checksum.get(), bytes.data(), bytes.size());
   }
@@ -75,11 +84,11 @@ PartWriter PartWriter::Scope(absl::string_view name) const {
 }
 
 void PartWriter::Begin(absl::string_view name, size_t element_size) const {
-  state_->Write(std::string(-state_->file->size() % kPartAlignment, '\0'));
+  state_->Write(std::string(-state_->size() % kPartAlignment, '\0'));
   const std::string full_name = absl::StrCat(prefix_, name);
-  state_->index.emplace_back(
-      full_name, PartIndexEntry{state_->file->size(), 0, static_cast<uint32_t>(element_size),
-                                static_cast<uint32_t>(full_name.size())});
+  state_->index.emplace_back(full_name,
+                             PartIndexEntry{state_->size(), 0, static_cast<uint32_t>(element_size),
+                                            static_cast<uint32_t>(full_name.size())});
 }
 
 void PartWriter::AppendBytes(absl::string_view bytes) const {
@@ -89,22 +98,29 @@ void PartWriter::AppendBytes(absl::string_view bytes) const {
 }
 
 absl::StatusOr<PartDigest> PartWriter::Finish() const {
-  const PartFooter footer = {state_->file->size(), kPartMagic};
+  const PartFooter footer = {state_->size(), kPartMagic};
   for (const auto& [name, entry] : state_->index) {
     state_->Write(BytesOf(entry));
     state_->Write(name);
   }
   state_->Write(BytesOf(footer));
   WEFT_RETURN_IF_ERROR(state_->file->Close());
-  return PartDigest{state_->file->size(), XXH3_64bits_digest(state_->checksum.get())};
+  return PartDigest{state_->size(), XXH3_64bits_digest(state_->checksum.get())};
 }
 
 struct PartReader::State {
   std::string path;
   Array<char> file;
-  std::map<std::string, PartIndexEntry> index;
-  // By offset; see kCopyArrays.
-  std::map<uint64_t, std::vector<char, CacheLineAllocator<char>>> copies;
+  struct StoredArray {
+    absl::string_view bytes;
+    uint32_t element_size;
+  };
+  std::map<std::string, StoredArray> index;
+  std::vector<std::shared_ptr<const AlignedBytes>> buffers;  // Hold what is not read from `file`.
+
+  const char* Keep(AlignedBytes bytes) {
+    return buffers.emplace_back(std::make_shared<const AlignedBytes>(std::move(bytes)))->data();
+  }
 
   bool ReadIndex() {
     PartFooter footer = {};
@@ -120,13 +136,16 @@ struct PartReader::State {
       at += sizeof entry;
       if (entry.name_size > end - at || entry.offset % kPartAlignment != 0 ||
           entry.offset < taken || entry.offset > footer.index_offset ||
-          entry.bytes > footer.index_offset - entry.offset ||
-          !index.emplace(std::string(file.data() + at, entry.name_size), entry).second) {
+          entry.bytes > footer.index_offset - entry.offset) {
         return false;
       }
+      const char* bytes = file.data() + entry.offset;
+      if (kCopyArrays) bytes = Keep({bytes, bytes + entry.bytes});
+      const StoredArray array = {{bytes, entry.bytes}, entry.element_size};
+      if (!index.emplace(std::string(file.data() + at, entry.name_size), array).second)
+        return false;
       at += entry.name_size;
       taken = entry.offset + entry.bytes;
-      if (kCopyArrays) copies[entry.offset].assign(file.data() + entry.offset, file.data() + taken);
     }
     return true;
   }
@@ -157,6 +176,25 @@ PartReader PartReader::Scope(absl::string_view name) const {
   return {state_, absl::StrCat(prefix_, name, "/")};
 }
 
+absl::StatusOr<PartReader> PartReader::With(PartFiller fill) const {
+  const PartWriter writer(std::make_shared<PartWriter::State>(), prefix_);
+  WEFT_RETURN_IF_ERROR(fill(writer));
+  auto state = std::make_shared<State>(*state_);
+  const char* bytes = state->Keep(std::move(writer.state_->memory));
+  for (const auto& [name, entry] : writer.state_->index) {
+    state->index[name] = {{bytes + entry.offset, entry.bytes}, entry.element_size};
+  }
+  return PartReader(std::move(state), prefix_);
+}
+
+std::vector<std::string> PartReader::Names() const {
+  std::vector<std::string> names;
+  for (const auto& [name, array] : state_->index) {
+    if (absl::StartsWith(name, prefix_)) names.push_back(name.substr(prefix_.size()));
+  }
+  return names;
+}
+
 bool PartReader::Has(absl::string_view name) const {
   const std::string full_name = absl::StrCat(prefix_, name);
   if (state_->index.count(full_name) != 0) return true;
@@ -168,11 +206,9 @@ absl::StatusOr<absl::string_view> PartReader::GetBytes(absl::string_view name,
                                                        size_t element_size) const {
   const auto found = state_->index.find(absl::StrCat(prefix_, name));
   if (found == state_->index.end()) return Damaged(name);
-  const PartIndexEntry& entry = found->second;
-  if (entry.element_size != element_size || entry.bytes % element_size != 0) return Damaged(name);
-  return absl::string_view(
-      kCopyArrays ? state_->copies.at(entry.offset).data() : state_->file.data() + entry.offset,
-      entry.bytes);
+  const auto& [bytes, stored_size] = found->second;
+  if (stored_size != element_size || bytes.size() % element_size != 0) return Damaged(name);
+  return bytes;
 }
 
 absl::StatusOr<std::string> PartReader::GetString(absl::string_view name) const {

@@ -9,6 +9,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "base/status.h"
@@ -58,6 +59,7 @@ class PartWriter {
   absl::StatusOr<PartDigest> Finish() const;
 
  private:
+  friend class PartReader;
   struct State;
   PartWriter(std::shared_ptr<State> state, std::string prefix);
   void Begin(absl::string_view name, size_t element_size) const;
@@ -67,6 +69,8 @@ class PartWriter {
   std::string prefix_;
 };
 
+using PartFiller = absl::FunctionRef<absl::Status(const PartWriter&)>;
+
 // A mapped part. Arrays keep the mapping alive after the reader has gone. Thread-safe.
 class PartReader {
  public:
@@ -75,6 +79,13 @@ class PartReader {
                                          const PartDigest& expected);
 
   PartReader Scope(absl::string_view name) const;
+
+  // This part with the further arrays that `fill` writes. They are kept in memory, and replace any
+  // of the same name. The file does not change.
+  absl::StatusOr<PartReader> With(PartFiller fill) const;
+
+  // The names of the arrays in this scope, with those in the scopes inside it.
+  std::vector<std::string> Names() const;
 
   // Whether an array or a scope has this name.
   bool Has(absl::string_view name) const;

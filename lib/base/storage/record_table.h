@@ -74,7 +74,8 @@ class RecordTable {
   static size_t Bucket(uint64_t key, size_t buckets) { return ((key >> 32) * buckets) >> 32; }
   size_t Bucket(uint64_t key) const { return Bucket(key, starts_.size() - 1); }
 
-  Array<uint64_t> starts_ = Array<uint64_t>(std::vector<uint64_t>(2));  // Of the buckets.
+  // Where each bucket starts in `bytes_`, and then where the last one ends.
+  Array<uint64_t> starts_ = Array<uint64_t>(std::vector<uint64_t>(2));
   Array<uint8_t> bytes_ = Array<uint8_t>(std::vector<uint8_t>(kPadding));
 };
 

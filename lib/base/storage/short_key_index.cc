@@ -18,17 +18,12 @@ ShortKeyIndex::ShortKeyIndex(absl::Span<const uint64_t> keys) : size_(keys.size(
 absl::StatusOr<ShortKeyIndex> ShortKeyIndex::Load(const PartReader& part) {
   ShortKeyIndex index;
   WEFT_ASSIGN_OR_RETURN(index.size_, part.GetValue<uint64_t>("size"));
-  if (!part.Has("short-slots")) {
-    WEFT_ASSIGN_OR_RETURN(index.whole_, KeyIndex::Load(part));
-    return index;
-  }
   WEFT_ASSIGN_OR_RETURN(index.slots_, part.Get<Slot>("short-slots"));
   if (!IsSoundHashTable(index.slots_, index.size_)) return part.Damaged("short-slots");
   return index;
 }
 
 void ShortKeyIndex::Save(const PartWriter& part) const {
-  if (whole_) return whole_->Save(part);
   part.Put("short-slots", slots_);
   part.PutValue("size", size_);
 }

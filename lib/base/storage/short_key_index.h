@@ -2,7 +2,6 @@
 #define WEFT_BASE_STORAGE_SHORT_KEY_INDEX_H_
 
 #include <cstdint>
-#include <optional>
 
 #include "base/storage/key_index.h"
 
@@ -18,17 +17,12 @@ class ShortKeyIndex {
   ShortKeyIndex() : ShortKeyIndex(absl::Span<const uint64_t>()) {}
   explicit ShortKeyIndex(absl::Span<const uint64_t> keys);
 
-  // Also takes a saved KeyIndex, and then answers as that does.
   static absl::StatusOr<ShortKeyIndex> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 
-  uint32_t Find(uint64_t key) const {
-    return whole_ ? whole_->Find(key) : slots_[SlotOf(slots_, key)].position;
-  }
+  uint32_t Find(uint64_t key) const { return slots_[SlotOf(slots_, key)].position; }
 
-  void Prefetch(uint64_t key) const {
-    whole_ ? whole_->Prefetch(key) : __builtin_prefetch(&slots_[Home(key, slots_.size())]);
-  }
+  void Prefetch(uint64_t key) const { __builtin_prefetch(&slots_[Home(key, slots_.size())]); }
 
   // The length of the list; every position is below it.
   size_t size() const { return size_; }
@@ -52,7 +46,6 @@ class ShortKeyIndex {
   }
 
   Array<Slot> slots_;
-  std::optional<KeyIndex> whole_;
   uint64_t size_ = 0;
 };
 

@@ -31,9 +31,9 @@ class BeamSearch {
  public:
   struct Node {
     Key key;
-    double cost;      // Of the best way here.
+    double cost;      // The cost of the best path to this node.
     double estimate;  // `cost` plus the future cost.
-    int32_t state;    // In the lattice.
+    int32_t state;    // The node's state in the lattice.
   };
 
   // `start` is the only node of stage 0.

@@ -10,7 +10,7 @@ namespace weft {
 class NgramModel;
 
 struct CompositionOptions {
-  double lm_scale = 1;      // Of the cost -ln p, which includes the sentence end.
+  double lm_scale = 1;      // Multiplies the cost -ln p, which includes the sentence end.
   double word_penalty = 0;  // Added to the cost of every arc but an epsilon.
   Beam beam = {50, 10, true};
   SearchLimits limits;

@@ -23,7 +23,7 @@ struct LatticeArc {
   int32_t to = 0;
   WordId label = kEpsilon;
   float cost = 0;    // Lower is better; may be negative. An infinite cost is no arc.
-  uint32_t tag = 0;  // The caller's. Every operation hands it on untouched.
+  uint32_t tag = 0;  // Free for the caller to use. Every operation keeps it.
 };
 
 // An acyclic weighted acceptor. State 0 is the start; states and arcs may come in any order. The
@@ -57,8 +57,8 @@ struct LatticePath {
   // Without epsilons.
   std::vector<WordId> Labels() const;
 
-  std::vector<LatticeArc> arcs;  // From the start on, epsilons too.
-  double cost = 0;               // With the final cost.
+  std::vector<LatticeArc> arcs;  // In order from the start state, including epsilon arcs.
+  double cost = 0;               // It includes the last state's final cost.
 };
 
 // What ends a search early.
@@ -72,8 +72,9 @@ struct SearchLimits {
 
 // How much of a lazy composition to keep. The default keeps everything.
 struct Beam {
-  size_t states = SIZE_MAX;          // Per stage; at least 1.
-  double threshold = kInfiniteCost;  // In cost, behind the best of the stage.
+  size_t states = SIZE_MAX;  // The most states kept in a stage; at least 1.
+  // A state that costs this much more than the best of its stage is dropped.
+  double threshold = kInfiniteCost;
   // False keeps only the best arc into each state: quicker, and enough for the one best path.
   bool keep_alternatives = true;
 };

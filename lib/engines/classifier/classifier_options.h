@@ -6,7 +6,6 @@
 #include <string>
 
 #include "learn/logistic.h"
-#include "learn/svm.h"
 
 namespace weft {
 
@@ -22,12 +21,10 @@ enum class ClassifierKind : int32_t {
 
 struct ClassifierOptions {
   int context = 3;              // Source words seen on either side.
-  int labels = 48;              // Told apart for one source word; rarer ones are pooled.
-  int examples = 20'000;        // Of one source word; more are sampled.
-  int passes = 4;               // Of either optimiser.
-  std::optional<double> prune;  // Smaller weights are dropped. In log odds.
+  int labels = 48;              // A source word has this many labels; rarer ones are pooled.
+  int examples = 20'000;        // A source word with more training examples is sampled.
+  std::optional<double> prune;  // Weights under this, in log odds, are dropped.
   LogisticOptions maxent;
-  SvmOptions svm;
   // The engine's defaults. What is "auto" or unset is chosen on the dev set.
   std::string reordering = "auto";  // Or "none" or "output".
   std::optional<int> window;

@@ -8,12 +8,14 @@
 #include "absl/strings/str_cat.h"
 #include "align/word_aligner.h"
 #include "classes/class_map.h"
-#include "decode/lattice/coverage.h"
 #include "engines/classifier/classifier_engine.h"
 #include "engines/classifier/classifier_options.h"
 #include "engines/classifier/classifier_scorer.h"
 #include "engines/classifier/default_choice.h"
 #include "engines/common/aligner_scorer.h"
+#include "engines/common/classes_component.h"
+#include "engines/common/engine_entry.h"
+#include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
 #include "lm/word_lm.h"
 
@@ -44,7 +46,7 @@ ClassifierEngine::Parts ClassifierEngineParts(const ClassifierEntry& entry,
                                               LabelClassifier classifier,
                                               const LoadedParts& loaded) {
   return {entry.feature, std::make_shared<const LabelClassifier>(std::move(classifier)),
-          loaded.target_words, std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"))};
+          loaded.target_words, FindLm<WordLm>(loaded, "word")};
 }
 
 absl::Status TrainClassifier(const ClassifierEntry& entry, ClassifierOptions options,
@@ -53,14 +55,15 @@ absl::Status TrainClassifier(const ClassifierEntry& entry, ClassifierOptions opt
   const bool is_svm = entry.kind == ClassifierKind::kSvm || entry.kind == ClassifierKind::kSvmPoly2;
   if (!options.prune && training.Prunes()) options.prune = is_svm ? 0.1 : 0.2;
   const LoadedParts& loaded = training.loaded;
-  const std::vector<uint32_t> source_classes = loaded.source_classes->ClassOfEachWord();
-  const std::vector<uint32_t> target_classes = loaded.target_classes->ClassOfEachWord();
-  const Sentences pairs = loaded.bilanguage->PairSentences(
-      training.corpus, training.links, PairOrder::kSource, training.comm.threads());
+  const std::vector<uint32_t> source_classes = loaded.Get<WordClasses>().source.ClassOfEachWord();
+  const std::vector<uint32_t> target_classes = loaded.Get<WordClasses>().target.ClassOfEachWord();
+  const auto& bilanguage = loaded.Get<Bilanguage>();
+  const Sentences pairs = bilanguage.PairSentences(training.corpus, training.links,
+                                                   PairOrder::kSource, training.comm.threads());
   WEFT_ASSIGN_OR_RETURN(
       LabelClassifier classifier,
       LabelClassifier::Train(entry.kind, {training.corpus, source_classes, target_classes},
-                             *loaded.bilanguage, pairs, options, training.comm));
+                             bilanguage, pairs, options, training.comm));
   classifier.Save(part);
 
   DefaultChoiceOptions choice = {std::nullopt, options.window, training.comm};
@@ -80,25 +83,24 @@ absl::Status TrainClassifier(const ClassifierEntry& entry, ClassifierOptions opt
 
 absl::Status LoadClassifier(const ClassifierEntry& entry, const PartReader& part,
                             LoadedParts& loaded) {
-  if (loaded.bilanguage == nullptr || loaded.aligner == nullptr) {
-    return part.Damaged("bilanguage");
-  }
-  WEFT_ASSIGN_OR_RETURN(LabelClassifier classifier,
-                        LabelClassifier::Load(part, *loaded.bilanguage));
+  const auto bilanguage = loaded.Find<Bilanguage>();
+  const auto aligner = loaded.Find<WordAligner>();
+  if (bilanguage == nullptr || aligner == nullptr) return part.Damaged("bilanguage");
+  WEFT_ASSIGN_OR_RETURN(LabelClassifier classifier, LabelClassifier::Load(part, *bilanguage));
   WEFT_ASSIGN_OR_RETURN(const auto defaults, part.GetValue<ClassifierDefaults>("defaults"));
   WEFT_ASSIGN_OR_RETURN(const auto tune_for_bleu, part.GetValue<uint8_t>("tune-for-bleu"));
   const ClassifierEngine::Parts parts = ClassifierEngineParts(entry, std::move(classifier), loaded);
-  loaded.engines[entry.engine] = {std::make_shared<const ClassifierEngine>(parts, defaults),
-                                  tune_for_bleu != 0 ? BleuTuning() : TuningPlan(), entry.rank};
+  loaded.Add(EngineEntry(entry.engine, std::make_shared<const ClassifierEngine>(parts, defaults),
+                         entry.rank, tune_for_bleu != 0 ? BleuTuning() : TuningPlan()));
 
   // The others say much the same as maxent, so they are given only on request.
   const bool is_maxent = entry.kind == ClassifierKind::kMaxent;
-  if (is_maxent) loaded.Share(parts.classifier);
-  loaded.scorers.push_back(std::make_shared<const ClassifierScorer>(
+  if (is_maxent) loaded.Add(parts.classifier);
+  loaded.Add<Scorer>(std::make_shared<const ClassifierScorer>(
       FeatureInfo{entry.feature,
                   absl::StrCat("ln p of each source word's translation, by ", entry.method),
                   is_maxent},
-      parts.classifier, AsPairAligner(*loaded.aligner)));
+      parts.classifier, AsPairAligner(*aligner)));
   return absl::OkStatus();
 }
 
@@ -125,37 +127,6 @@ std::vector<Stage> ClassifierComponent::Stages() const {
                       /*is_engine=*/true});
   }
   return stages;
-}
-
-void ClassifierComponent::AddFlags(Command build) {
-  const auto add = [&](const std::string& name, auto* value, const std::string& help) {
-    return build.Add(name, value, help).Group("The classifier engines");
-  };
-  add("--classifier-context", &options.context, "Source words seen on either side").Range(1, 10);
-  add("--classifier-labels", &options.labels,
-      "Labels told apart per source word; rarer ones go by frequency")
-      .Range(2, 1000);
-  add("--classifier-examples", &options.examples, "Most training examples of one source word")
-      .Range(1, 100'000'000);
-  add("--classifier-passes", &options.passes, "Passes of the optimiser").Range(1, 1000);
-  add("--classifier-prune", &options.prune,
-      "Drop smaller weights, in log odds (default 0.2, and 0.1 for an SVM)")
-      .Range(0, 10);
-  add("--classifier-reordering", &options.reordering,
-      "Default reordering; auto chooses on the dev set")
-      .OneOf({"auto", "none", "output"});
-  add("--classifier-window", &options.window,
-      "How far a word may move (default: chosen on the dev set)")
-      .Range(0, WindowCoverage::kMaxWindow);
-  add("--classifier-metric", &options.metric, "What the weights are tuned for")
-      .OneOf({"word-accuracy", "bleu"});
-  add("--maxent-multiclass", &options.maxent.multiclass,
-      "One softmax per word, in place of a classifier per label against the rest");
-  add("--maxent-l1", &options.maxent.l1, "L1 penalty; more gives a smaller model").Range(0, 1000);
-  add("--maxent-l2", &options.maxent.l2, "L2 penalty").Range(0, 1000);
-  add("--svm-cost", &options.svm.cost, "Cost of a margin error").Range(1e-6, 1000);
-  add("--svm-calibration,!--no-svm-calibration", &options.svm.calibrate,
-      "Platt's calibration of each label's score (on by default)");
 }
 
 }  // namespace weft

@@ -12,7 +12,6 @@ namespace weft {
 struct ClassifierComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;
-  void AddFlags(Command build);
 
   ClassifierOptions options;
 };

@@ -17,12 +17,12 @@ LabelId PreviousLabel(const Bilanguage& bilanguage, PairId previous) {
 
 absl::StatusOr<LabelClassifier> LabelClassifier::Load(const PartReader& part,
                                                       const Bilanguage& bilanguage) {
-  WEFT_ASSIGN_OR_RETURN(const auto form, part.GetValue<Form>("form"));
+  WEFT_ASSIGN_OR_RETURN(const auto shape, part.GetValue<Shape>("form"));
   WEFT_ASSIGN_OR_RETURN(const auto pairs, part.GetValue<uint64_t>("pair-count"));
-  if (form.max_outcomes < 1 || form.max_outcomes > UINT16_MAX) return part.Damaged("form");
+  if (shape.max_outcomes < 1 || shape.max_outcomes > UINT16_MAX) return part.Damaged("form");
   if (pairs != bilanguage.pair_count()) return part.Damaged("pair-count");
-  LabelClassifier classifier(form, bilanguage);
-  if (form.kind == ClassifierKind::kFrequent) return classifier;
+  LabelClassifier classifier(shape, bilanguage);
+  if (shape.kind == ClassifierKind::kFrequent) return classifier;
   WEFT_ASSIGN_OR_RETURN(classifier.context_, LabelContext::Load(part.Scope("context")));
   WEFT_ASSIGN_OR_RETURN(classifier.traits_, SharedClassifier::Load(part.Scope("traits"), pairs));
   WEFT_ASSIGN_OR_RETURN(classifier.weights_, ClassifierWeights::Load(part.Scope("weights")));
@@ -33,7 +33,7 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Load(const PartReader& part,
 }
 
 void LabelClassifier::Save(const PartWriter& part) const {
-  part.PutValue("form", form_);
+  part.PutValue("form", shape_);
   part.PutValue("pair-count", uint64_t{bilanguage().pair_count()});
   if (!context_.has_value()) return;
   context_->Save(part.Scope("context"));
@@ -48,7 +48,7 @@ LabelScores LabelClassifier::Predict(const Sentence& source) const { return {*th
 void LabelClassifier::StaticKeys(const FeatureId* row, std::vector<uint64_t>& keys) const {
   if (!context_.has_value()) return;
   context_->Keys(row, keys);
-  if (form_.kind == ClassifierKind::kSvmPoly2) context_->AppendProducts(row, keys);
+  if (shape_.kind == ClassifierKind::kSvmPoly2) context_->AppendProducts(row, keys);
 }
 
 void LabelClassifier::AppendDynamicKeys(PairId previous, std::vector<uint64_t>& keys) const {
@@ -74,7 +74,7 @@ void LabelClassifier::PriorScores(WordId word, absl::Span<const uint64_t> keys,
     std::fill(scores.begin(), scores.end(), 0);
     return;
   }
-  const bool softmax = form_.multiclass != 0;
+  const bool softmax = shape_.multiclass != 0;
   const bool has_traits = traits_.Covers(word);
   const absl::Span<const float> priors =
       softmax || has_traits ? outcomes_.LogPriors(word) : outcomes_.PriorLogOdds(word);
@@ -91,7 +91,7 @@ void LabelClassifier::StaticScores(WordId word, absl::Span<const uint64_t> keys,
 }
 
 void LabelClassifier::Normalize(absl::Span<float> scores) const {
-  if (form_.multiclass != 0) {
+  if (shape_.multiclass != 0) {
     LogSoftmax(scores);
   } else {
     NormalizeLogOdds(scores);
@@ -129,7 +129,7 @@ LabelDistribution LabelScores::After(PairId previous, size_t position,
   std::vector<uint64_t> keys;
   const size_t width = rows_.size() / size();
   keys.reserve(width);
-  if (classifier_->form_.kind == ClassifierKind::kMaxentDynamic) {
+  if (classifier_->shape_.kind == ClassifierKind::kMaxentDynamic) {
     classifier_->AppendDynamicKeys(previous, keys);
     classifier_->weights_.AddWeights(word, keys, absl::MakeSpan(buffer));
   } else if (const uint64_t model = classifier_->TransitionModel(word, previous);

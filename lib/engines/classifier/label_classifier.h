@@ -44,24 +44,24 @@ class LabelClassifier {
   const Outcomes& outcomes() const { return outcomes_; }
 
   bool UsesPreviousLabel() const {
-    return form_.kind == ClassifierKind::kMemm || form_.kind == ClassifierKind::kMaxentDynamic;
+    return shape_.kind == ClassifierKind::kMemm || shape_.kind == ClassifierKind::kMaxentDynamic;
   }
 
  private:
   friend class LabelScores;
   class Trainer;
 
-  struct Form {
+  struct Shape {
     ClassifierKind kind;
     int32_t multiclass;
     int32_t max_outcomes;
   };
 
-  LabelClassifier(const Form& form, const Bilanguage& bilanguage)
-      : form_(form), outcomes_(bilanguage, form.max_outcomes) {}
+  LabelClassifier(const Shape& shape, const Bilanguage& bilanguage)
+      : shape_(shape), outcomes_(bilanguage, shape.max_outcomes) {}
 
   bool IsSvm() const {
-    return form_.kind == ClassifierKind::kSvm || form_.kind == ClassifierKind::kSvmPoly2;
+    return shape_.kind == ClassifierKind::kSvm || shape_.kind == ClassifierKind::kSvmPoly2;
   }
 
   void StaticKeys(const FeatureId* row, std::vector<uint64_t>& keys) const;
@@ -73,7 +73,7 @@ class LabelClassifier {
   void StaticScores(WordId word, absl::Span<const uint64_t> keys, absl::Span<float> scores) const;
   void Normalize(absl::Span<float> scores) const;
 
-  Form form_;
+  Shape shape_;
   Outcomes outcomes_;
   std::optional<LabelContext> context_;  // Absent for kFrequent.
   SharedClassifier traits_;

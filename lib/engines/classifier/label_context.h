@@ -45,8 +45,9 @@ class LabelContext {
   LabelContext(ContextFeatures words, ContextFeatures endings);
 
   ContextFeatures words_;
-  ContextFeatures endings_;           // Its word classes are the words' last letters.
-  std::vector<size_t> word_columns_;  // The templates of each that go into a row.
+  ContextFeatures endings_;  // Its word classes are the words' last letters.
+  // The templates of `words_`, and of `endings_`, that go into a row.
+  std::vector<size_t> word_columns_;
   std::vector<size_t> ending_columns_;
   std::vector<size_t> factors_;  // The columns that products are made of.
 };

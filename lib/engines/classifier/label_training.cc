@@ -8,6 +8,7 @@
 #include "base/progress.h"
 #include "engines/classifier/label_classifier.h"
 #include "engines/classifier/label_examples.h"
+#include "learn/svm.h"
 
 namespace weft {
 namespace {
@@ -42,7 +43,6 @@ class LabelClassifier::Trainer {
   Trainer(LabelClassifier& classifier, const LabelExamples& examples, ClassifierOptions options,
           const Communicator& comm)
       : classifier_(classifier), examples_(examples), options_(std::move(options)), comm_(comm) {
-    options_.maxent.sweeps = options_.svm.passes = options_.passes;
     for (WordId word = kFirstWord; word < classifier.bilanguage().source_count(); ++word) {
       if (classifier.outcomes_.Count(word) > 1) words_.push_back(word);
     }
@@ -54,7 +54,7 @@ class LabelClassifier::Trainer {
 
   void Run() {
     classifier_.weights_ = TrainEachWord("word classifiers", &Trainer::TrainWord);
-    if (classifier_.form_.kind == ClassifierKind::kMemm) {
+    if (classifier_.shape_.kind == ClassifierKind::kMemm) {
       classifier_.transitions_ = TrainEachWord("label transitions", &Trainer::TrainTransitions);
     }
   }
@@ -85,7 +85,7 @@ class LabelClassifier::Trainer {
     for (const LabelExamples::Example& example : examples_.Of(word)) {
       classifier_.StaticKeys(example.row, keys);
       classifier_.PriorScores(word, keys, absl::MakeSpan(priors));
-      if (classifier_.form_.kind == ClassifierKind::kMaxentDynamic) {
+      if (classifier_.shape_.kind == ClassifierKind::kMaxentDynamic) {
         classifier_.AppendDynamicKeys(example.previous, keys);
       }
       builder.Add(classifier_.outcomes_.Of(example.pair), keys, priors);
@@ -93,7 +93,7 @@ class LabelClassifier::Trainer {
     const Problem problem = std::move(builder).Build(MinFeatureCount(examples_.Of(word).size()));
     Shards shards(1, ClassifierWeights::Shard(word));
     shards[0].Add(problem,
-                  svm ? TrainSvm(problem, KernelEmphasis(problem), options_.svm)
+                  svm ? TrainSvm(problem, KernelEmphasis(problem), SvmOptions())
                       : TrainLogistic(problem, options_.maxent),
                   SmallestWeight(options_));
     return shards;
@@ -142,7 +142,7 @@ absl::StatusOr<LabelClassifier> LabelClassifier::Train(
   if (kind == ClassifierKind::kFrequent) return LabelClassifier({kind, 0, 1}, bilanguage);
 
   LabelClassifier classifier({kind, 0, options.labels}, bilanguage);
-  classifier.form_.multiclass = options.maxent.multiclass && !classifier.IsSvm();
+  classifier.shape_.multiclass = options.maxent.multiclass && !classifier.IsSvm();
   if (kind == ClassifierKind::kMaxentDynamic) {
     classifier.target_classes_ = Array<uint32_t>(
         std::vector<uint32_t>(corpus.target_classes.begin(), corpus.target_classes.end()));

@@ -28,7 +28,7 @@ struct ClassedCorpus {
 class SharedClassifier {
  public:
   static constexpr size_t kKinds = 3;
-  static constexpr size_t kValues = 24;  // Of each kind, for one source class.
+  static constexpr size_t kValues = 24;  // The most values of one kind of trait for a source class.
 
   // A model that has no opinion.
   SharedClassifier() = default;

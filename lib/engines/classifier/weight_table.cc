@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <optional>
 #include <utility>
 
 #include "base/hash.h"
@@ -16,39 +17,6 @@ constexpr uint64_t kBiasFeature = UINT64_MAX;
 
 uint64_t RowKey(uint64_t model_hash, uint64_t feature) { return HashCombine(model_hash, feature); }
 uint64_t ModelHash(uint64_t model) { return Mix64(model + 1); }
-
-// A row is some dependent reads away. Each is started for a whole batch before any is awaited.
-template <typename Rows>
-void AddRowsOf(const Rows& rows, uint64_t model, bool biases, absl::Span<const uint64_t> features,
-               absl::Span<float> scores) {
-  constexpr size_t kBatch = 64;
-  const uint64_t model_hash = ModelHash(model);
-  std::array<uint64_t, kBatch> keys;
-  std::array<RecordTable::Record, kBatch> found;
-  const size_t total = features.size() + (biases ? 1 : 0);
-  for (size_t first = 0; first < total; first += kBatch) {
-    const size_t count = std::min(kBatch, total - first);
-    for (size_t i = 0; i < count; ++i) {
-      keys[i] =
-          RowKey(model_hash, first + i < features.size() ? features[first + i] : kBiasFeature);
-      rows.Prefetch(keys[i]);
-    }
-    for (size_t i = 0; i < count; ++i) rows.PrefetchBucket(keys[i]);
-    for (size_t i = 0; i < count; ++i) {
-      found[i] = rows.Find(keys[i]);
-      if (!found[i].empty()) __builtin_prefetch(&found[i].back());
-    }
-    ClassifierWeights::Cell cell = {};
-    for (size_t i = 0; i < count; ++i) {
-      for (size_t at = 0; at + sizeof cell <= found[i].size(); at += sizeof cell) {
-        std::memcpy(&cell, found[i].data() + at, sizeof cell);
-        // Only the caller knows the model's outcomes, so loading could not check this.
-        if (cell.outcome >= scores.size()) break;
-        scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
-      }
-    }
-  }
-}
 
 }  // namespace
 
@@ -97,25 +65,47 @@ ClassifierWeights::ClassifierWeights(std::vector<std::vector<Shard>> by_item,
 
 absl::StatusOr<ClassifierWeights> ClassifierWeights::Load(const PartReader& part) {
   ClassifierWeights table;
-  if (part.Has("cells")) {
-    WEFT_ASSIGN_OR_RETURN(table.format1_, Format1Rows::Load(part));
-  } else {
-    WEFT_ASSIGN_OR_RETURN(table.rows_, RecordTable::Load(part));
-  }
+  WEFT_ASSIGN_OR_RETURN(table.rows_, RecordTable::Load(part));
   return table;
 }
 
 void ClassifierWeights::Save(const PartWriter& part) const { rows_.Save(part); }
 
 bool ClassifierWeights::Has(uint64_t model) const {
-  const uint64_t key = RowKey(ModelHash(model), kBiasFeature);
-  return !(format1_ ? format1_->Find(key) : rows_.Find(key)).empty();
+  return !rows_.Find(RowKey(ModelHash(model), kBiasFeature)).empty();
 }
 
+// Finding a row takes several reads, each of which depends on the one before. Each is started for
+// a whole batch before any is awaited.
 void ClassifierWeights::Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
                             absl::Span<float> scores) const {
-  format1_ ? AddRowsOf(*format1_, model, biases, features, scores)
-           : AddRowsOf(rows_, model, biases, features, scores);
+  constexpr size_t kBatch = 64;
+  const uint64_t model_hash = ModelHash(model);
+  std::array<uint64_t, kBatch> keys;
+  std::array<RecordTable::Record, kBatch> found;
+  const size_t total = features.size() + (biases ? 1 : 0);
+  for (size_t first = 0; first < total; first += kBatch) {
+    const size_t count = std::min(kBatch, total - first);
+    for (size_t i = 0; i < count; ++i) {
+      keys[i] =
+          RowKey(model_hash, first + i < features.size() ? features[first + i] : kBiasFeature);
+      rows_.Prefetch(keys[i]);
+    }
+    for (size_t i = 0; i < count; ++i) rows_.PrefetchBucket(keys[i]);
+    for (size_t i = 0; i < count; ++i) {
+      found[i] = rows_.Find(keys[i]);
+      if (!found[i].empty()) __builtin_prefetch(&found[i].back());
+    }
+    Cell cell = {};
+    for (size_t i = 0; i < count; ++i) {
+      for (size_t at = 0; at + sizeof cell <= found[i].size(); at += sizeof cell) {
+        std::memcpy(&cell, found[i].data() + at, sizeof cell);
+        // Only the caller knows the model's outcomes, so loading could not check this.
+        if (cell.outcome >= scores.size()) break;
+        scores[cell.outcome] += kWeightUnit * static_cast<float>(cell.weight);
+      }
+    }
+  }
 }
 
 }  // namespace weft

@@ -2,7 +2,6 @@
 #define WEFT_ENGINES_CLASSIFIER_WEIGHT_TABLE_H_
 
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -10,7 +9,6 @@
 #include "base/parallel/communicator.h"
 #include "base/storage/part.h"
 #include "base/storage/record_table.h"
-#include "engines/classifier/format1_rows.h"
 #include "learn/problem.h"
 
 namespace weft {
@@ -54,7 +52,6 @@ class ClassifierWeights {
                              const Communicator& comm = {});
 
   static absl::StatusOr<ClassifierWeights> Load(const PartReader& part);
-  // Not for the weights of a format-1 model.
   void Save(const PartWriter& part) const;
 
   bool Has(uint64_t model) const;
@@ -74,8 +71,7 @@ class ClassifierWeights {
   void Add(uint64_t model, bool biases, absl::Span<const uint64_t> features,
            absl::Span<float> scores) const;
 
-  RecordTable rows_;                    // Of cells.
-  std::optional<Format1Rows> format1_;  // In their place.
+  RecordTable rows_;  // For each model and feature, a run of Cells.
 };
 
 }  // namespace weft

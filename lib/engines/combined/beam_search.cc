@@ -112,7 +112,7 @@ class Search {
       ChooseExtensions(moves);
       if (models_.lms.has_further()) ApplyFurtherLms();
       for (const auto& [lm, width] : kLmStages) {
-        if (models_.lms.Follows(lm)) ApplyLm(lm, Widen(width));
+        if (models_.lms.Follows(lm)) ApplyLm(lm, BeamTimes(width));
       }
       AddNodes();
       moves.clear();
@@ -130,7 +130,9 @@ class Search {
   }
 
  private:
-  size_t Widen(float factor) const { return std::ceil(factor * static_cast<float>(beam_.beam)); }
+  size_t BeamTimes(float factor) const {
+    return std::ceil(factor * static_cast<float>(beam_.beam));
+  }
 
   // Moses' rule: a jump is at most the limit, and so is the way back to the first gap after it.
   void AddMoves(uint32_t index, int covered) {
@@ -187,7 +189,7 @@ class Search {
 
   // The first stage, which ranks by all but the LMs, for which a class affinity stands in.
   void ChooseExtensions(const std::vector<Move>& moves) {
-    const size_t wanted = Widen(kLmStages[0].second);
+    const size_t wanted = BeamTimes(kLmStages[0].second);
     const float slack = std::abs(affinity_weight_) * kAffinityBound;
     extensions_.clear();
     float threshold = -INFINITY;
@@ -242,7 +244,7 @@ class Search {
 
   // They go first, as they read the states before the option.
   void ApplyFurtherLms() {
-    Prune(Widen(kLmStages[0].second));
+    Prune(BeamTimes(kLmStages[0].second));
     for (Extension& extension : extensions_) {
       const TranslationOption& option = *extension.option;
       const float score = FurtherScore(option.text, nodes_[extension.move->node]);

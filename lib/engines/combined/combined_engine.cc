@@ -15,31 +15,20 @@
 namespace weft {
 namespace {
 
-// How much the CRFs see, which cost the most.
+// How much the CRFs are given to score. They are the slowest of the models.
 struct CrfEffort {
   int options_per_span;
   float option_margin;  // In ScoreUnit()s.
   int reranked;
 };
 
-// They add less where the graph is rescored too.
+// The CRFs add less to a search whose graph is rescored too, and so see less of it.
 CrfEffort EffortFor(int beam, bool rescored) {
   if (rescored) return {std::max(beam / 2, 10), 4, beam / 5};
   return {4 + beam / 2, 4.5, static_cast<int>(0.34 * beam)};
 }
 
-// The further words move, the more orders compete for the beam.
-int DefaultBeam(CombinedForm form, const SearchModels& models) {
-  const int usual =
-      form == CombinedForm::kFast ? CombinedEngine::kDefaultFastBeam : CombinedEngine::kDefaultBeam;
-  int widening = 1;
-  for (const GraphScorer& scorer : models.graph_scorers)
-    widening = std::max(widening, scorer.widening);
-  // A graph scorer needs more of the orders to choose from.
-  const int growth = models.graph_scorers.empty() ? 3 : 5;
-  const int further = std::clamp(models.tables.distortion_limit(), 6, 12) - 6;
-  return widening * (usual + usual * further * growth / 12);
-}
+constexpr int kUsualBeam = 20;
 
 // How far behind the best a partial translation and an arc to rescore may be, in ScoreUnit()s.
 constexpr float kStackMargin = 6.5;
@@ -121,18 +110,29 @@ RescoringOptions RescoringFor(const GraphScorer& scorer, const SearchOptions& op
 
 }  // namespace
 
-Weights CombinedEngine::DefaultWeights() const {
-  const LmChoice lms = models_.lms.choice();
-  std::vector<NamedValues> weights = NameFeatures(DefaultSearchWeights(form_, lms), form_, lms);
-  for (const GraphScorer& scorer : models_.graph_scorers) weights.push_back(scorer.weights);
-  for (const RerankScorer& reranker : models_.rerankers) weights.push_back(reranker.weights);
-  return Weights(std::move(weights));
+Weights CombinedEngine::WithRescoring(Weights search) const {
+  for (const GraphScorer& scorer : models_.graph_scorers)
+    search.Set(scorer.weights.name, scorer.weights.values);
+  for (const RerankScorer& reranker : models_.rerankers)
+    search.Set(reranker.weights.name, reranker.weights.values);
+  return search;
+}
+
+// The further words move, the more orders compete for the beam.
+int CombinedEngine::DefaultBeam(int usual, bool rescored) const {
+  const int further = std::clamp(models_.tables.distortion_limit(), 6, 12) - 6;
+  if (!rescored || models_.graph_scorers.empty()) return usual + usual * further * 3 / 12;
+  // A graph scorer needs more of the orders to choose from.
+  int factor = 1;
+  for (const GraphScorer& scorer : models_.graph_scorers)
+    factor = std::max(factor, scorer.beam_factor);
+  return factor * (usual + usual * further * 5 / 12);
 }
 
 absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     const Sentence& source, const SearchOptions& options) const {
   BeamOptions beam;
-  beam.beam = options.beam.value_or(DefaultBeam(form_, models_));
+  beam.beam = options.beam.value_or(DefaultBeam(kUsualBeam, /*rescored=*/true));
   beam.max_arcs = options.max_lattice_arcs;
   const int window = options.window.value_or(models_.tables.distortion_limit());
   beam.distortion_limit = options.reordering == Reordering::kNone
@@ -142,6 +142,9 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     return absl::InvalidArgumentError(
         absl::StrCat("the combined engine's window is at most ", Coverage::kWidth - 1));
   }
+  const auto is_named = [&](absl::string_view name) {
+    return options.weights->Find(name) != nullptr;
+  };
   const auto is_active = [&](const auto& scorer) {
     return beam.beam >= kLeastBeamToRerank && HasWeight(scorer.weights, *options.weights);
   };
@@ -162,11 +165,9 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
   const FeatureVector weights = ToFeatureVector(*options.weights);
   const float scale = needs_rivals ? INFINITY : MarginScale(weights, later_weight, beam.beam);
   beam.margin = scale * kStackMargin;
-  TranslationOptions phrases(
-      models_, source, options.forced, weights,
-      form_ == CombinedForm::kHinted ? options.hints : absl::Span<const Hint>());
+  TranslationOptions phrases(models_, source, options.forced, weights, options.hints);
   WEFT_RETURN_IF_ERROR(phrases.Collect(effort.options_per_span, options.stop,
-                                       form_ != CombinedForm::kFast, scale * effort.option_margin));
+                                       is_named(kCrfFeatureName), scale * effort.option_margin));
   std::vector<SearchGraph> graphs(1);  // Each pass leaves a part of the one before.
   WEFT_ASSIGN_OR_RETURN(graphs[0], BeamSearch(models_, phrases, weights, beam, options.stop));
   std::vector<std::unique_ptr<PrefixScorer>> readers;
@@ -189,14 +190,16 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     Hypothesis& hypothesis =
         hypotheses.emplace_back(SpellOut(models_.target_words, derivation.options));
     const FeatureVector features = FeaturesOf(models_.lms, phrases, derivation.options);
-    hypothesis.features = NameFeatures(features, form_, models_.lms.choice());
+    hypothesis.features = NameFeatures(features, *options.weights);
     hypothesis.total = std::inner_product(weights.begin(), weights.end(), features.begin(), 0.0);
   }
   for (size_t i = 0; i < readers.size(); ++i) {
+    if (!is_named(models_.graph_scorers[i].weights.name)) continue;
     WEFT_RETURN_IF_ERROR(AddGraphFeatures(models_.graph_scorers[i], std::move(readers[i]),
                                           phrases.source(), options, hypotheses));
   }
   for (const RerankScorer& reranker : models_.rerankers) {
+    if (!is_named(reranker.weights.name)) continue;
     WEFT_RETURN_IF_ERROR(
         AddRerankFeatures(reranker, is_active(reranker), phrases.source(), options, hypotheses));
   }

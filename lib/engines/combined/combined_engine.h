@@ -12,34 +12,34 @@ namespace weft {
 
 // Phrase-based search with every other model as a feature. The beam is the one knob: it also sets
 // how many translations of a phrase are tried, and how many of the best are reranked.
+//
+// It computes the features that its weights name, and no others. So its sets of weights, which are
+// in weight_sets.cc, decide which models run.
 class CombinedEngine final : public Engine {
  public:
-  // Both grow with a model's distortion limit.
-  static constexpr int kDefaultBeam = 20;
-
-  static constexpr int kDefaultFastBeam = 6;
   // Below this beam, reranking would cost more than the search.
   static constexpr int kLeastBeamToRerank = 16;
 
-  CombinedEngine(SearchModels models, CombinedForm form) : models_(std::move(models)), form_(form) {
-    if (form != CombinedForm::kFast) return;
-    models_.graph_scorers.clear();
-    models_.rerankers.clear();
-  }
+  explicit CombinedEngine(SearchModels models) : models_(std::move(models)) {}
 
-  Capabilities capabilities() const override {
-    return {form_ == CombinedForm::kHinted ? Capability::kTakesHints
-                                           : Capability::kFindsPhraseOrder};
+  Capabilities capabilities() const override { return {Capability::kFindsPhraseOrder}; }
+  Weights DefaultWeights() const override {
+    return WithRescoring(DefaultSearchWeights(models_.lms.choice()));
   }
-  Weights DefaultWeights() const override;
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
                                                     const SearchOptions& options) const override;
+
+  // `search` with the default weights of the graph scorers and the rerankers added.
+  Weights WithRescoring(Weights search) const;
+
+  // The default beam of a search with or without the graph scorers. It is `usual` unless the
+  // model's distortion limit is wide.
+  int DefaultBeam(int usual, bool rescored) const;
 
   const SearchModels& models() const { return models_; }
 
  private:
   SearchModels models_;
-  CombinedForm form_;
 };
 
 }  // namespace weft

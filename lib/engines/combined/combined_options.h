@@ -8,9 +8,9 @@
 namespace weft {
 
 struct CombinedOptions {
-  int max_phrase_length = 5;  // Of the source side; the target may be two words longer.
-  // The same for a pair that was seen once. Its target may be one word longer, and its source must
-  // be one shorter if a word at any of its edges has no link. Unset: all are kept.
+  int max_phrase_length = 5;  // The most source words of a pair. The target may have two more.
+  // The most source words of a pair that was seen once, or one fewer if a word at any of its edges
+  // has no link. The target may have one more. If unset, all such pairs are kept.
   std::optional<int> rare_phrase_length;
   std::vector<std::string> search_lms = {"word", "fullibm"};
   int table_limit = 20;

@@ -24,7 +24,7 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"PhrasePenalty0", kPhrasePenaltyFeature, {0.1}},
       {"UnknownWord0", kCopiedFeature, {-1, -0.3}},
       {"UnseenLabel0", kUnseenLabelFeature, {1.2}},
-      {"Crf0", kCrfClassesFeature, {0.18, 0.07}},
+      {kCrfFeatureName, kCrfClassesFeature, {0.18, 0.07}},
       {"Classifier0", kClassifierFeature, {0.17}},
       {"Jump0", kJumpFeature, {0.3}},
       {"LM0", kWordLmFeature, {0.2}, LmForm::kWord},
@@ -37,28 +37,19 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"LexicalReordering0", kAfterPreviousFeatures, std::vector<double>(2 * kOrientations, 0.1)},
       {"HintPhrases0", kHintAgreementFeature, {0.1, -0.05, -0.05, 0.5, -0.3}},
       {"HintNgrams0", kHintNgramFeatures, {-0.05, 0.3, 0.25, 0.25, 0.06}},
-
   };
   return *groups;
 }
 
-bool Has(CombinedForm form, LmChoice lms, const FeatureGroup& group) {
-  if (group.lm) return lms[static_cast<size_t>(*group.lm)];
-  if (group.first == kCrfClassesFeature) return form != CombinedForm::kFast;
-  const bool of_hints = group.first == kHintAgreementFeature || group.first == kHintNgramFeatures;
-  return !of_hints || form == CombinedForm::kHinted;
-}
-
 }  // namespace
 
-FeatureVector DefaultSearchWeights(CombinedForm form, LmChoice lms) {
-  FeatureVector weights = {};
+Weights DefaultSearchWeights(LmChoice lms, bool with_hints) {
+  Weights weights;
   for (const FeatureGroup& group : FeatureGroups()) {
-    if (!Has(form, lms, group)) continue;
-    std::copy(group.default_weights.begin(), group.default_weights.end(), &weights[group.first]);
+    const bool of_hints = group.first == kHintAgreementFeature || group.first == kHintNgramFeatures;
+    if ((group.lm && !lms[static_cast<size_t>(*group.lm)]) || (of_hints && !with_hints)) continue;
+    weights.Set(group.name, group.default_weights);
   }
-  // Without the CRFs, which charge for each word, words need less of a bonus.
-  if (form == CombinedForm::kFast) weights[kWordPenaltyFeature] = -0.3;
   return weights;
 }
 
@@ -72,12 +63,11 @@ FeatureVector ToFeatureVector(const Weights& weights) {
   return dense;
 }
 
-std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form,
-                                      LmChoice lms) {
+std::vector<NamedValues> NameFeatures(const FeatureVector& values, const Weights& weights) {
   std::vector<NamedValues> named;
   named.reserve(FeatureGroups().size());
   for (const FeatureGroup& group : FeatureGroups()) {
-    if (!Has(form, lms, group)) continue;
+    if (weights.Find(group.name) == nullptr) continue;
     const double* first = &values[group.first];
     named.push_back({group.name, {first, first + group.default_weights.size()}});
   }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "decode/weights.h"
-#include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/phrase/phrase_pair.h"
 #include "engines/combined/search_lms.h"
 
 namespace weft {
@@ -16,7 +16,8 @@ inline constexpr int kHintOrder = 4;  // The longest n-gram of a hint that is re
 enum SearchFeature : int {
   // Those that a translation option has whatever comes before it.
   kPhraseFeatures = 0,
-  kRarePairFeatures = kPhraseFeatures + kPhraseScores,  // Seen never alone, once, twice.
+  // Three indicators: the pair was seen only inside longer pairs, once, or twice.
+  kRarePairFeatures = kPhraseFeatures + kPhraseScores,
   kUnlinkedSourceFeature = kRarePairFeatures + 3,
   kUnlinkedTargetFeature,
   kWordPenaltyFeature,
@@ -27,7 +28,7 @@ enum SearchFeature : int {
   kCrfClassesFeature,
   kCrfWordsFeature,
   kClassifierFeature,
-  kJumpFeature,            // The jumps between options are added to it.
+  kJumpFeature,            // The jumps inside an option. The search adds those between options.
   kHintAgreementFeature,   // Source words, times the weight of the hints that translate them so.
   kHintOnlyPhraseFeature,  // Options that the phrase table lacks,
   kHintOnlyWordsFeature,   // their source words,
@@ -47,25 +48,23 @@ enum SearchFeature : int {
   kHintNgramFeatures = kFurtherLmFeatures + kFurtherLms.size(),
   kHintRarityFeature = kHintNgramFeatures + kHintOrder,
   kSearchFeatures
-
 };
 
 using FeatureVector = std::array<double, kSearchFeatures>;
 
-// The forms of the engine, each with weights of its own.
-enum class CombinedForm {
-  kFull,
-  kFast,    // Without the CRFs and rescoring, whose cost does not fall with the beam.
-  kHinted,  // With the features of hints.
-};
+// The name of kCrfClassesFeature and kCrfWordsFeature.
+inline constexpr char kCrfFeatureName[] = "Crf0";
 
-FeatureVector DefaultSearchWeights(CombinedForm form = CombinedForm::kFull,
-                                   LmChoice lms = kUsualLms);
+// The weights of a search with these LMs before it is tuned, with or without those of hints.
+Weights DefaultSearchWeights(LmChoice lms = kUsualLms, bool with_hints = false);
+
+// A feature that `weights` does not name gets 0.
 FeatureVector ToFeatureVector(const Weights& weights);
-// Those that the form has, with those LMs.
-std::vector<NamedValues> NameFeatures(const FeatureVector& values, CombinedForm form, LmChoice lms);
 
-// The weighted sum of the LMs that are not usual.
+// The values of the features that `weights` names.
+std::vector<NamedValues> NameFeatures(const FeatureVector& values, const Weights& weights);
+
+// The weighted sum of the scores of kFurtherLms.
 float WeighFurtherLms(const FeatureVector& weights, const FurtherScores& scores);
 
 // How much a nat of the main models counts: a unit for differences of scores, at any scale of the

@@ -10,10 +10,10 @@
 namespace weft {
 
 struct RescoringOptions {
-  float weight = 1;       // Of the scorer.
-  float word_weight = 0;  // Of the number of target words.
+  float weight = 1;       // The weight of the scorer's score.
+  float word_weight = 0;  // The weight of the number of target words.
   size_t beam = 1;        // How many arcs into a stack are scored.
-  float margin = 0;       // An arc further than this behind the best is not.
+  float margin = 0;       // An arc that is further behind the best is not scored.
 };
 
 // The best part of the graph, with the scorer's scores added to its arcs. Those are exact for the

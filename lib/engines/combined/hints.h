@@ -25,7 +25,7 @@ HintSymbol SymbolOf(WordId id, absl::string_view spelling);
 
 struct AlignedHint {
   const Sentence* target = nullptr;
-  float weight = 0;                // Those of a sentence sum to one.
+  float weight = 0;                // The weights of a sentence's hints sum to one.
   std::vector<int32_t> owners;     // See Bilanguage::Owners().
   std::vector<int32_t> order;      // The source positions, in the order of their translations,
   std::vector<PairId> word_pairs;  // and the pair of each.
@@ -47,9 +47,9 @@ struct HintPhrase {
   }
   size_t TargetSize() const { return span.target_end - span.target_begin; }
 
-  const AlignedHint* hint;  // The first that has it.
+  const AlignedHint* hint;  // The first hint that has this phrase.
   Segment span;
-  float weight;  // Of all that have it.
+  float weight;  // The summed weight of the hints that have it.
 };
 
 // The distinct phrases, by where their source begins and then by where it ends. They include each
@@ -84,11 +84,11 @@ class HintNgrams {
 
  private:
   struct Node {
-    State suffix = 0;  // Without its first word.
+    State suffix = 0;  // The state of this n-gram without its first word.
     int length = 0;
     float count = 0;
-    float rarity = 0;  // Of a single word.
-    float score = 0;   // Of this n-gram and its suffixes.
+    float rarity = 0;  // Only a unigram has one.
+    float score = 0;   // The weighted counts of this n-gram and its suffixes.
     const AlignedHint* last_seen = nullptr;
   };
 

@@ -14,7 +14,7 @@ namespace weft {
 struct SearchArc {
   const TranslationOption* option;  // Null on the way into the goal.
   uint32_t from;
-  float score;  // Of the best path through `from` and this arc.
+  float score;  // The score of the best path through `from` and this arc.
 };
 
 // The partial translations that a search kept. Node 0 is the empty one, and the last the goal.

@@ -9,7 +9,7 @@
 
 #include "absl/types/span.h"
 #include "bilanguage/bilanguage.h"
-#include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/phrase/phrase_pair.h"
 #include "lm/class_lm.h"
 #include "lm/mixture_lm.h"
 #include "lm/word_lm.h"
@@ -36,7 +36,7 @@ using LmChoice = std::bitset<5>;
 inline constexpr LmChoice kUsualLms =
     1U << static_cast<int>(LmForm::kWord) | 1U << static_cast<int>(LmForm::kFullibm);
 
-// The LMs that are not usual need no states of their own: they follow the word and fullibm LMs'.
+// The other LMs that the search can weigh. They use the states of the word and fullibm LMs.
 inline constexpr std::array<LmForm, 3> kFurtherLms = {LmForm::kStream, LmForm::kClass,
                                                       LmForm::kMixture};
 using FurtherScores = std::array<float, kFurtherLms.size()>;
@@ -44,7 +44,7 @@ using FurtherScores = std::array<float, kFurtherLms.size()>;
 // Immutable and thread-safe.
 class SearchLms {
  public:
-  // `mixture` is of the other two and their simpler forms, or null if it is not chosen.
+  // `mixture` mixes the word LM and the forms of the class LM. It is null if it is not chosen.
   SearchLms(std::shared_ptr<const WordLm> word_lm, std::shared_ptr<const ClassLm> class_lm,
             std::shared_ptr<const NgramModel> pair_lm, std::shared_ptr<const MixtureLm> mixture,
             LmChoice choice, const Vocabulary& target_words);

@@ -7,7 +7,6 @@
 #include "base/hash.h"
 #include "base/log.h"
 #include "base/parallel/jobs.h"
-#include "engines/combined/phrase/format1_phrases.h"
 
 namespace weft {
 namespace {
@@ -45,12 +44,11 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     AnnotatePair(inputs, source, pair);
   };
   const auto train_phrases = [&](const Communicator&, const Checkpoints&) -> absl::Status {
-    WEFT_ASSIGN_OR_RETURN(PackedPhrases table,
+    WEFT_ASSIGN_OR_RETURN(tables.phrases_,
                           EstimatePhrases(corpus, links,
                                           {inputs.source_classes, inputs.target_classes,
                                            inputs.aligner, inputs.bilanguage, annotate},
                                           options, comm.threads()));
-    tables.phrases_ = std::make_shared<PackedPhrases>(std::move(table));
     return absl::OkStatus();
   };
   // Its threads often wait for each other, so it takes only its share of the cores. The phrases
@@ -70,7 +68,8 @@ absl::StatusOr<SearchTables> SearchTables::Train(
     return absl::OkStatus();
   };
   const Job phrases = {
-      "phrases", train_phrases, [&](const PartWriter& part) { tables.SavePhrases(part); },
+      "phrases", train_phrases,
+      [&](const PartWriter& part) { tables.phrases_.Save(part.Scope("phrases")); },
       [&](const PartReader& part) { return tables.LoadPhrases(part, corpus.target.words.size()); }};
   const Job order = {"order", train_order, [&](const PartWriter& part) { tables.SaveOrder(part); },
                      [&](const PartReader& part) { return tables.LoadOrder(part); }};
@@ -114,7 +113,7 @@ void SearchTables::IndexStems(const Corpus& source) {
   if (!stemmer_) return;
   std::vector<WordId> words;
   for (WordId id = kFirstWord; id < source.words.size(); ++id) {
-    phrases_->Find(ExtendPhraseKey(0, id), {kFirstWord}, [&](const PhrasePair& /*pair*/) {
+    phrases_.Find(ExtendPhraseKey(0, id), {kFirstWord}, [&](const PhrasePair& /*pair*/) {
       words.push_back(id);
       return false;
     });
@@ -138,13 +137,7 @@ WordId SearchTables::SameStem(absl::string_view word) const {
 }
 
 absl::Status SearchTables::LoadPhrases(const PartReader& part, size_t target_words) {
-  if (part.Has("notes")) {
-    WEFT_ASSIGN_OR_RETURN(phrases_, LoadFormat1Phrases(part, target_words));
-    return absl::OkStatus();
-  }
-  WEFT_ASSIGN_OR_RETURN(PackedPhrases table,
-                        PackedPhrases::Load(part.Scope("phrases"), target_words));
-  phrases_ = std::make_shared<PackedPhrases>(std::move(table));
+  WEFT_ASSIGN_OR_RETURN(phrases_, PhraseTable::Load(part.Scope("phrases"), target_words));
   return absl::OkStatus();
 }
 
@@ -171,17 +164,13 @@ absl::StatusOr<SearchTables> SearchTables::Load(const PartReader& part, size_t t
   return tables;
 }
 
-void SearchTables::SavePhrases(const PartWriter& part) const {
-  dynamic_cast<const PackedPhrases&>(*phrases_).Save(part.Scope("phrases"));
-}
-
 void SearchTables::SaveOrder(const PartWriter& part) const {
   jumps_.Save(part.Scope("jumps"));
   part.PutValue("distortion_limit", distortion_limit_);
 }
 
 void SearchTables::Save(const PartWriter& part) const {
-  SavePhrases(part);
+  phrases_.Save(part.Scope("phrases"));
   SaveOrder(part);
   part.PutValue("affinity_classes", affinity_classes_);
   part.Put("affinities", affinities_);

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -44,12 +43,11 @@ class SearchTables {
                                             const CombinedOptions& options,
                                             const Communicator& comm,
                                             const Checkpoints& checkpoints);
-  // With the size of the target vocabulary.
+  // `target_words` is the size of the target vocabulary.
   static absl::StatusOr<SearchTables> Load(const PartReader& part, size_t target_words);
-  // Not for the tables of a format-1 model.
   void Save(const PartWriter& part) const;
 
-  const PhraseTable& phrases() const { return *phrases_; }
+  const PhraseTable& phrases() const { return phrases_; }
   const JumpModel& jumps() const { return jumps_; }
   int distortion_limit() const { return distortion_limit_; }
 
@@ -64,7 +62,6 @@ class SearchTables {
   WordId SameStem(absl::string_view word) const;
 
  private:
-  void SavePhrases(const PartWriter& part) const;
   void SaveOrder(const PartWriter& part) const;
   absl::Status LoadPhrases(const PartReader& part, size_t target_words);
   absl::Status LoadOrder(const PartReader& part);
@@ -72,7 +69,7 @@ class SearchTables {
   void IndexStems(const Corpus& source);
   void SetLanguage(std::string language);
 
-  std::shared_ptr<const PhraseTable> phrases_;
+  PhraseTable phrases_;
   JumpModel jumps_;
   int32_t distortion_limit_ = 0;
 

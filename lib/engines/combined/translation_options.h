@@ -40,7 +40,7 @@ struct TranslationOption {
   std::array<float, kOrientations> after_previous = {};
   std::array<float, kOrientations> before_next = {};
   std::array<float, kSearchLms> lm_estimates = {};
-  float further_estimate = 0;  // Of the LMs that are not usual, together.
+  float further_estimate = 0;  // The same estimate for all of kFurtherLms together.
   LmText text;
   // With hints: the target words, and the most that their n-grams can add, which `estimate` has.
   absl::Span<const HintSymbol> symbols;
@@ -49,8 +49,9 @@ struct TranslationOption {
   // For writing the translation out.
   const PhrasePair* pair = nullptr;
   WordSpan target;
-  absl::Span<const std::string> spellings;  // Unless it is of the phrase table.
-  absl::Span<const Link> links;     // Of a phrase that only a hint has, counted from its start.
+  absl::Span<const std::string> spellings;  // Empty for an option from the phrase table.
+  // Set for a phrase that only a hint has. Positions count from the phrase's start.
+  absl::Span<const Link> links;
   const float* features = nullptr;  // kOptionFeatures of them, unweighted.
 };
 

@@ -1,7 +1,5 @@
 #include "engines/common/aligner_component.h"
 
-#include <memory>
-
 #include "align/training.h"
 #include "engines/common/aligner_scorer.h"
 #include "engines/common/loaded_parts.h"
@@ -19,9 +17,9 @@ absl::Status TrainAlignerPart(const Training& training, const PartWriter& part) 
 
 absl::Status LoadAlignerPart(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(const WordAligner aligner, WordAligner::Load(part.Scope("model")));
-  loaded.aligner = std::make_shared<const WordAligner>(aligner);
-  loaded.corpus_links = part;
-  loaded.scorers.push_back(MakeLexicalScorer(aligner));
+  loaded.Add(aligner);
+  loaded.Add(PackedLinks{part});
+  loaded.Add<Scorer>(MakeLexicalScorer(aligner));
   return absl::OkStatus();
 }
 

@@ -7,11 +7,15 @@
 
 namespace weft {
 
+// The CorpusLinks of the training text, still packed: only a build needs all of them.
+struct PackedLinks {
+  PartReader part;
+};
+
 // The part "aligner": the word aligner, and its links of the training text.
 struct AlignerComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;
-  void AddFlags(Command /*build*/) {}
 };
 
 }  // namespace weft

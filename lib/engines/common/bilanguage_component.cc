@@ -14,7 +14,7 @@ absl::Status TrainBilanguage(const Training& training, const PartWriter& part) {
 absl::Status LoadBilanguage(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(Bilanguage bilanguage, Bilanguage::Load(part, loaded.source_words.size(),
                                                                 loaded.target_words.size()));
-  loaded.bilanguage = std::make_shared<const Bilanguage>(std::move(bilanguage));
+  loaded.Add(std::move(bilanguage));
   return absl::OkStatus();
 }
 

@@ -1,7 +1,6 @@
 #include "engines/common/classes_component.h"
 
 #include <algorithm>
-#include <memory>
 #include <optional>
 
 #include "absl/functional/bind_front.h"
@@ -46,8 +45,7 @@ absl::Status LoadClassMaps(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(ClassMap target, ClassMap::Load(part.Scope("target")));
   if (source.vocabulary_size() != loaded.source_words.size()) return part.Damaged("source");
   if (target.vocabulary_size() != loaded.target_words.size()) return part.Damaged("target");
-  loaded.source_classes = std::make_shared<const ClassMap>(std::move(source));
-  loaded.target_classes = std::make_shared<const ClassMap>(std::move(target));
+  loaded.Add(WordClasses{std::move(source), std::move(target)});
   return absl::OkStatus();
 }
 
@@ -61,12 +59,6 @@ std::vector<Stage> ClassesComponent::Stages() const {
            {},
            absl::bind_front(TrainClassMaps, classes),
            RunsOn::kAllRanks}};
-}
-
-void ClassesComponent::AddFlags(Command build) {
-  build.Add("--classes", &classes, "Word classes on each side")
-      .Shown("N")
-      .Range(1, kMostLearntClasses);
 }
 
 }  // namespace weft

@@ -3,15 +3,20 @@
 
 #include <vector>
 
+#include "classes/class_map.h"
 #include "engines/common/component.h"
 
 namespace weft {
+
+struct WordClasses {
+  ClassMap source;
+  ClassMap target;
+};
 
 // The part "classes": word classes of both sides.
 struct ClassesComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;
-  void AddFlags(Command build);
 
   int classes = 250;  // Per side, and fewer if the vocabulary is small.
 };

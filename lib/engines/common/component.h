@@ -1,9 +1,10 @@
-// A component is one family of models, such as the CRFs. It is a struct with three functions, and
-// is listed in model/components.h:
+// A component is one family of models, such as the CRFs. It is a struct with two functions, and
+// is listed in engines/registry/components.h:
 //
 //   static std::vector<PartLoader> Loaders();  reads its parts of a model folder
 //   std::vector<Stage> Stages() const;         trains them, by the struct's options
-//   void AddFlags(Command build);              lets `weft-train build` fill those options
+//
+// trainer/model_flags.cc has the flags that fill those options.
 //
 // Loaders are apart from stages so that the linker can leave training out of the server.
 
@@ -17,7 +18,6 @@
 #include "base/parallel/checkpoints.h"
 #include "base/parallel/communicator.h"
 #include "base/storage/part.h"
-#include "cli/command.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
 #include "decode/sentence.h"
@@ -25,7 +25,7 @@
 namespace weft {
 
 struct InputOptions;
-struct LoadedParts;
+class LoadedParts;
 
 // Adds what one part of a model folder holds to what the parts before it have loaded.
 struct PartLoader {
@@ -35,8 +35,8 @@ struct PartLoader {
 
 // What a stage learns from. Ids are those of the loaded vocabularies.
 struct Training {
-  // Whether what is learnt from this many words is pruned where no flag says otherwise. A small
-  // text makes a small model anyway, and needs all that it saw once.
+  // Whether a model of this many words is pruned by default. A small text makes a small model
+  // anyway, and needs all that it saw once.
   bool Prunes(size_t words) const { return !keep_everything && words >= 50'000; }
   bool Prunes() const { return Prunes(corpus.source.sentences.words().size()); }
 
@@ -45,7 +45,7 @@ struct Training {
   const std::vector<Sentence>& dev_source;  // Never empty.
   const std::vector<Sentence>& dev_target;
   const LoadedParts& loaded;
-  const InputOptions& input;  // For any further files.
+  const InputOptions& input;  // How to read any further files that the options name.
   Communicator comm;
   uint64_t seed;
   Checkpoints checkpoints;
@@ -57,7 +57,7 @@ enum class RunsOn { kRoot, kAllRanks };
 // One step of a build, which writes one part. The builder loads each part as soon as it is written,
 // so later stages see exactly what a server will.
 struct Stage {
-  std::string name;                // Of the part.
+  std::string name;                // The part has the same name.
   std::string title;               // Shown as progress.
   std::vector<std::string> needs;  // The stages that must come first.
   std::function<absl::Status(const Training&, const PartWriter&)> train;
@@ -67,6 +67,9 @@ struct Stage {
   std::vector<std::string> serves = {};
   // Finds a bad option before anything is trained. May be null.
   std::function<absl::Status()> check = nullptr;
+  // The sets of weights that its engine tunes besides the default one, as ENGINE-SET. A build may
+  // be asked to train or to retrain them by these names.
+  std::vector<std::string> tuned_sets = {};
 };
 
 }  // namespace weft

@@ -10,10 +10,12 @@
 
 #include "absl/functional/bind_front.h"
 #include "base/storage/file.h"
+#include "base/usage_error.h"
 #include "classes/exchange.h"
 #include "classes/suffix_classes.h"
 #include "corpus/corpus_builder.h"
 #include "corpus/recurrence.h"
+#include "engines/common/classes_component.h"
 #include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
 #include "lm/arpa.h"
@@ -37,7 +39,7 @@ absl::StatusOr<Corpus> TargetWithFurtherText(const LmBuildOptions& options,
   return std::move(reader).Finish();
 }
 
-// Nothing if they are to be the CRFs'.
+// Nothing if the class LMs are to use the CRFs' classes.
 absl::StatusOr<std::optional<ClassMap>> OwnLmClasses(const LmBuildOptions& options,
                                                      const Corpus& text, const Training& training) {
   if (options.brown_classes) {
@@ -126,7 +128,7 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
                             ? WordLm::Estimate(text, word_options, threads)
                             : ReadArpa(options.arpa, NgramLayout::kFast, threads, training.input));
 
-  ClassMap crf_classes = *training.loaded.target_classes;
+  ClassMap crf_classes = training.loaded.Get<WordClasses>().target;
   if (further)
     crf_classes = crf_classes.Extend(text.words, text.sentences.Counts(text.words.size()));
   WEFT_ASSIGN_OR_RETURN(const std::optional<ClassMap> own, OwnLmClasses(options, text, training));
@@ -154,50 +156,9 @@ absl::Status TrainLms(const LmBuildOptions& options, const Training& training,
 absl::Status LoadLmsAndClassNgrams(const PartReader& part, LoadedParts& loaded) {
   if (part.Has(kClassNgrams)) {
     WEFT_ASSIGN_OR_RETURN(NgramModel ngrams, NgramModel::Load(part.Scope(kClassNgrams)));
-    loaded.class_ngrams = std::make_shared<const NgramModel>(std::move(ngrams));
+    loaded.Add(ClassNgrams{std::move(ngrams)});
   }
   return LoadLmPart(part, loaded);
-}
-
-void AddLmClassFlags(Command build, const std::string& group, LmBuildOptions& options) {
-  const Flag brown = build
-                         .Add("--lm-classes", &options.brown_classes,
-                              "Brown classes of the class LMs' own (default: those of --classes)")
-                         .Shown("N")
-                         .Range(1, kMostLearntClasses)
-                         .Group(group);
-  const Flag hybrid =
-      build
-          .Add("--lm-hybrid-classes", &options.hybrid_threshold,
-               "Suffix classes instead; a word seen more than this often is a class of its own")
-          .Shown("COUNT")
-          .Range(0, INT32_MAX)
-          .Excludes(brown)
-          .Group(group);
-  const Flag map =
-      build
-          .Add("--class-map", &options.class_map, "Your own classes instead, in the model's tokens")
-          .Shown("FILE")
-          .Excludes(brown)
-          .Excludes(hybrid)
-          .Group(group);
-  build.Add("--class-format", &options.class_file.format, "The format of --class-map")
-      .OneOf(ClassFileFormats())
-      .Needs(map)
-      .Group(group);
-  build.Add("--lm-class-smoothing", &options.class_smoothing, "Smoothing of the class n-grams")
-      .OneOf({"kneser-ney", "witten-bell"})
-      .Group(group);
-  build
-      .Add("--lm-mixture", &options.mixture, "The LMs of the mixture (default: word,fullibm,class)")
-      .Shown("A,B")
-      .CommaSeparated()
-      .OneOf({"word", "fullibm", "class"})
-      .Group(group);
-  build
-      .Add("--lm-mixture-per-class", &options.mixture_per_class,
-           "Fit its weights for each class of the previous word")
-      .Group(group);
 }
 
 }  // namespace
@@ -209,34 +170,6 @@ std::vector<Stage> LmComponent::Stages() const {
   stage.serves = {"crf"};
   stage.check = absl::bind_front(CheckLmOptions, options);
   return {stage};
-}
-
-void LmComponent::AddFlags(Command build) {
-  const std::string group = "Language models";
-  build
-      .Add("--lm-text", &options.text,
-           "Further target-language text for the LMs, a sentence a line")
-      .Shown("FILE")
-      .Group(group);
-  const Flag order = build.Add("--lm-order", &options.order, "Order of the word LM")
-                         .Shown("N")
-                         .Range(1, kMaxNgramOrder)
-                         .Group(group);
-  build.Add("--lm-arpa", &options.arpa, "An ARPA file to use as the word LM, in the model's tokens")
-      .Shown("FILE")
-      .Excludes(order)
-      .Group(group);
-  build.Add("--lm-class-order", &options.class_order, "Order of the class LMs")
-      .Shown("N")
-      .Range(1, kMaxNgramOrder)
-      .Group(group);
-  build
-      .Add("--lm-prune", &options.prune,
-           "Drop n-grams seen at most this often, by length (default: chosen from the data)")
-      .Shown("COUNT")
-      .CommaSeparated()
-      .Group(group);
-  AddLmClassFlags(build, group, options);
 }
 
 }  // namespace weft

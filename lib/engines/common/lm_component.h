@@ -7,6 +7,7 @@
 
 #include "classes/class_map.h"
 #include "engines/common/component.h"
+#include "lm/ngram_model.h"
 
 namespace weft {
 
@@ -18,7 +19,7 @@ struct LmBuildOptions {
   std::vector<std::string> text;   // Files of further target-language text.
   std::string arpa;                // Takes the place of the word LM.
 
-  // The class LMs' classes: at most one of these. With none they are the CRFs'.
+  // At most one of these gives the class LMs classes of their own. Otherwise they use the CRFs'.
   std::optional<int> brown_classes;
   std::optional<int> hybrid_threshold;
   std::string class_map;
@@ -28,11 +29,16 @@ struct LmBuildOptions {
   bool mixture_per_class = false;
 };
 
+// An n-gram model over the target's WordClasses. A model has it only if its fullibm LM has classes
+// of its own, and so cannot serve for this.
+struct ClassNgrams {
+  NgramModel ngrams;
+};
+
 // The part "lm": the word LM, the class LMs and their mixture.
 struct LmComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;
-  void AddFlags(Command build);
 
   LmBuildOptions options;
 };

@@ -21,14 +21,14 @@ void AddNamedLm(const std::shared_ptr<const LanguageModel>& lm, bool by_default,
                 LoadedParts& loaded) {
   const absl::string_view form = LmFormName(lm->form());
   std::string name(form);
-  for (int i = 2; loaded.FindLm(name) != nullptr; ++i) name = absl::StrCat(form, i);
-  loaded.lms.push_back({name, lm});
+  for (int i = 2; FindLm(loaded, name) != nullptr; ++i) name = absl::StrCat(form, i);
+  loaded.Add(NamedLm{name, lm});
   FeatureInfo feature = {
       absl::StrCat(name, "Lm"),
       absl::StrCat("Log probability of the target under the ", lm->order(), "-gram ", form, " LM"),
       by_default};
   feature.name[0] = absl::ascii_toupper(feature.name[0]);
-  loaded.scorers.push_back(MakeLmScorer(std::move(feature), lm, loaded.target_words));
+  loaded.Add<Scorer>(MakeLmScorer(std::move(feature), lm, loaded.target_words));
 }
 
 void AddSimplerForms(const LanguageModel& lm, LoadedParts& loaded) {
@@ -42,14 +42,14 @@ void AddSimplerForms(const LanguageModel& lm, LoadedParts& loaded) {
 absl::Status AddOwnMixture(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(const Array<double> weights, part.Get<double>(kMixtureWeights));
   MixtureLm::Parts parts;
-  for (const NamedLm& entry : loaded.lms) {
-    if (entry.lm->form() != LmForm::kStream) parts.push_back(entry.lm);
+  for (const auto& entry : loaded.All<NamedLm>()) {
+    if (entry->lm->form() != LmForm::kStream) parts.push_back(entry->lm);
   }
   if (part.Has(kMixtureForms)) {
     WEFT_ASSIGN_OR_RETURN(const Array<LmForm> forms, part.Get<LmForm>(kMixtureForms));
     parts.clear();
     for (const LmForm form : forms) {
-      parts.push_back(form < LmForm::kMixture ? loaded.FindLm(LmFormName(form)) : nullptr);
+      parts.push_back(form < LmForm::kMixture ? FindLm(loaded, LmFormName(form)) : nullptr);
       if (parts.back() == nullptr) return part.Damaged(kMixtureForms);
     }
   }

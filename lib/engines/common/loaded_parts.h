@@ -1,99 +1,66 @@
 #ifndef WEFT_ENGINES_COMMON_LOADED_PARTS_H_
 #define WEFT_ENGINES_COMMON_LOADED_PARTS_H_
 
+#include <any>
 #include <map>
 #include <memory>
-#include <optional>
-#include <string>
+#include <type_traits>
 #include <typeindex>
+#include <utility>
 #include <vector>
 
-#include "base/storage/part.h"
-#include "decode/engine.h"
-#include "decode/prefix_scorer.h"
-#include "decode/scorer.h"
 #include "text/text_processor.h"
 #include "text/vocabulary.h"
 
 namespace weft {
 
-class Bilanguage;
-class ClassMap;
-class LanguageModel;
-class NgramModel;
-class WordAligner;
+// What a model's parts have loaded so far. Every model has a text processor and two vocabularies.
+// All else is kept by its type: a loader adds its models, scorers and engines, and later loaders
+// and the calls on the model look them up. Two models of one class need a struct each.
+class LoadedParts {
+ public:
+  template <typename T>
+  using List = std::vector<std::shared_ptr<const T>>;
 
-// How much of the dev set to decode when tuning an engine's weights, and how often.
-struct TuningPlan {
-  int rounds = 0;  // At most; 0 keeps the default weights.
-  int nbest = 100;
-  size_t max_source_words = SIZE_MAX;
-  // Weights that usually do well. Tuning starts from them, in place of the defaults of those names,
-  // and stays near them.
-  std::vector<NamedValues> start = {};
-};
+  // To keep an object under its base class, name that class, as in Add<Scorer>(scorer).
+  template <typename T>
+  void Add(std::shared_ptr<const T> object) {
+    std::any& list = lists_.try_emplace(typeid(T), List<T>()).first->second;
+    std::any_cast<List<T>&>(list).push_back(std::move(object));
+  }
+  template <typename T>
+  void Add(T object) {
+    static_assert(!std::is_convertible_v<T, std::shared_ptr<const void>>, "name the class");
+    Add(std::make_shared<const T>(std::move(object)));
+  }
 
-struct EngineEntry {
-  std::shared_ptr<const Engine> engine;
-  TuningPlan tuning;
-  int rank = 100;  // A model's default engine is the one of the lowest rank.
-  // The engine, if any, that this one stands in for when that cannot do what a request asks. Unless
-  // it has a `below_beam`, it has all that engine's features, and starts with its tuned weights.
-  std::string form_of = {};
-  // It also stands in for a beam under this, in a request that names no engine and no weights.
-  int below_beam = 0;
-};
+  // Every T, in the order in which they were added.
+  template <typename T>
+  const List<T>& All() const {
+    static const auto* const none = new List<T>;
+    const auto found = lists_.find(typeid(T));
+    return found == lists_.end() ? *none : std::any_cast<const List<T>&>(found->second);
+  }
 
-struct NamedLm {
-  std::string name;
-  std::shared_ptr<const LanguageModel> lm;
-};
+  // The last T that was added, or null if there is none.
+  template <typename T>
+  std::shared_ptr<const T> Find() const {
+    const List<T>& all = All<T>();
+    return all.empty() ? nullptr : all.back();
+  }
 
-// What a model's parts have loaded so far. Each part adds to it, and may use what its
-// prerequisites added; the rest may be null.
-struct LoadedParts {
+  // The last T, which must exist. A stage may rely on what the stages that it needs have added.
+  template <typename T>
+  const T& Get() const {
+    return *All<T>().back();
+  }
+
   TextProcessor text;
   Vocabulary source_words;
   Vocabulary target_words;
-  std::shared_ptr<const ClassMap> source_classes;
-  std::shared_ptr<const ClassMap> target_classes;
-  std::shared_ptr<const WordAligner> aligner;
-  // Holds the CorpusLinks of the training text, which only a build needs to unpack.
-  std::optional<PartReader> corpus_links;
-  std::vector<NamedLm> lms;  // The default first. A translation model has "word" and "fullibm".
 
-  // Over the ids of `target_classes`. Null if the fullibm LM has those classes, and so serves.
-  std::shared_ptr<const NgramModel> class_ngrams;
-
-  std::shared_ptr<const Bilanguage> bilanguage;
-  std::shared_ptr<const NgramModel> pair_ngrams;  // Over source:target pairs in target order.
-
-  std::map<std::string, EngineEntry> engines;
-  std::map<std::string, Weights> weights;  // By engine.
-  std::vector<std::shared_ptr<const Scorer>> scorers;
-  // For the combined engine.
-  std::vector<GraphScorer> graph_scorers;
-  std::vector<RerankScorer> rerank_scorers;
-
-  // An engine's own models that a later one uses too, by type. Null if none was shared.
-  template <typename T>
-  std::shared_ptr<const T> Find() const {
-    const auto found = shared.find(typeid(T));
-    return found == shared.end() ? nullptr : std::static_pointer_cast<const T>(found->second);
-  }
-  template <typename T>
-  void Share(std::shared_ptr<const T> model) {
-    shared[typeid(T)] = std::move(model);
-  }
-  std::map<std::type_index, std::shared_ptr<const void>> shared;
-
-  // Null if there is none of that name.
-  std::shared_ptr<const LanguageModel> FindLm(absl::string_view name) const {
-    for (const NamedLm& entry : lms) {
-      if (entry.name == name) return entry.lm;
-    }
-    return nullptr;
-  }
+ private:
+  std::map<std::type_index, std::any> lists_;  // Each is the List of its key's type.
 };
 
 }  // namespace weft

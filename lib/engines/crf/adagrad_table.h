@@ -20,7 +20,7 @@ namespace weft {
 // row of values, one for each column from `first_column` on.
 struct SentenceGradient {
   struct Event {
-    uint32_t slices_end = 0;  // They begin where the last event's end.
+    uint32_t slices_end = 0;  // Its slices begin where the previous event's slices end.
     uint32_t first_column = 0;
     size_t first_value = 0;
   };

@@ -59,7 +59,8 @@ class BigramLattice {
   // After a word: a node for each first class, and for each way that a class can be the last.
   struct Column {
     std::vector<Node> firsts;
-    std::vector<Node> lasts;  // Those that began here, then those that continued.
+    // First the classes that began at this word, then those that continued through it.
+    std::vector<Node> lasts;
     double sum = 1;
   };
 

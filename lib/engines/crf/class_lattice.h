@@ -15,7 +15,7 @@ namespace weft {
 // has one class bigram.
 struct ClassLattice {
   struct Arc {
-    int32_t position = 0;  // In the source.
+    int32_t position = 0;  // The source position.
     ClassId previous = kBeginClass;
     bool copies = false;  // The source word itself is this class's word.
     float log_score = 0;  // Those of a path add up to its log probability without bigrams.

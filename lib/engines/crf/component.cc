@@ -10,6 +10,10 @@
 #include "base/log.h"
 #include "base/random.h"
 #include "engines/common/aligner_scorer.h"
+#include "engines/common/classes_component.h"
+#include "engines/common/engine_entry.h"
+#include "engines/common/lm_component.h"
+#include "engines/common/lm_loading.h"
 #include "engines/common/loaded_parts.h"
 #include "engines/crf/crf_engine.h"
 #include "engines/crf/crf_model.h"
@@ -54,14 +58,14 @@ absl::Status TrainCrfPart(CrfOptions options, const Training& training, const Pa
   for (size_t i = 0; i < training.dev_source.size(); ++i) {
     source.Add(training.dev_source[i].ids);
     target.Add(training.dev_target[i].ids);
-    links.push_back(loaded.aligner->Align(source[i], target[i], training.dev_source[i].tokens,
-                                          training.dev_target[i].tokens));
+    links.push_back(loaded.Get<WordAligner>().Align(
+        source[i], target[i], training.dev_source[i].tokens, training.dev_target[i].tokens));
   }
   const std::optional<LinkedSample> sample = SamplePairs(training, options.max_words);
   const CrfCorpus corpus{sample ? sample->corpus : training.corpus,
                          sample ? sample->links : training.links,
-                         *loaded.source_classes,
-                         *loaded.target_classes,
+                         loaded.Get<WordClasses>().source,
+                         loaded.Get<WordClasses>().target,
                          source,
                          target,
                          links};
@@ -86,21 +90,21 @@ TuningPlan CrfTuning() {
 }
 
 absl::Status LoadCrfPart(const PartReader& part, LoadedParts& loaded) {
-  if (loaded.source_classes == nullptr) return part.Damaged("classes");
-  if (loaded.aligner == nullptr) return part.Damaged("aligner");
-  WEFT_ASSIGN_OR_RETURN(CrfModel model,
-                        CrfModel::Load(part, *loaded.source_classes, *loaded.target_classes));
-  const auto word_lm = std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word"));
-  const auto class_lm = std::dynamic_pointer_cast<const ClassLm>(loaded.FindLm("fullibm"));
+  const auto classes = loaded.Find<WordClasses>();
+  const auto aligner = loaded.Find<WordAligner>();
+  const auto word_lm = FindLm<WordLm>(loaded, "word");
+  const auto class_lm = FindLm<ClassLm>(loaded, "fullibm");
+  if (classes == nullptr) return part.Damaged("classes");
+  if (aligner == nullptr) return part.Damaged("aligner");
   if (word_lm == nullptr || class_lm == nullptr) return part.Damaged("lm");
+  WEFT_ASSIGN_OR_RETURN(CrfModel model, CrfModel::Load(part, classes->source, classes->target));
   const auto crf = std::make_shared<const CrfModel>(std::move(model));
-  loaded.Share(crf);
-  loaded.engines["crf"] = {
-      MakeCrfEngine(crf, loaded.target_words,
-                    loaded.class_ngrams ? *loaded.class_ngrams : class_lm->transitions(), *word_lm),
-      CrfTuning(),
-      /*rank=*/1};
-  loaded.scorers.push_back(MakeCrfScorer(crf, AsPairAligner(*loaded.aligner)));
+  const auto class_ngrams = loaded.Find<ClassNgrams>();
+  const NgramModel& stream_lm = class_ngrams ? class_ngrams->ngrams : class_lm->transitions();
+  loaded.Add(crf);
+  loaded.Add(EngineEntry("crf", MakeCrfEngine(crf, loaded.target_words, stream_lm, *word_lm),
+                         /*rank=*/1, CrfTuning()));
+  loaded.Add<Scorer>(MakeCrfScorer(crf, AsPairAligner(*aligner)));
   return absl::OkStatus();
 }
 
@@ -115,41 +119,6 @@ std::vector<Stage> CrfComponent::Stages() const {
            absl::bind_front(TrainCrfPart, options),
            RunsOn::kAllRanks,
            /*is_engine=*/true}};
-}
-
-void CrfComponent::AddFlags(Command build) {
-  const auto add = [&build](const std::string& name, auto* value, const std::string& help) {
-    return build.Add(name, value, help).Group("CRFs");
-  };
-  add("--crf-window", &options.window, "Source words on either side that features read")
-      .Range(0, 20);
-  add("--crf-ngram", &options.ngram, "The longest source n-gram in a feature").Range(1, 5);
-  add("--crf-affix", &options.affix_length, "The longest prefix and suffix, in characters")
-      .Range(0, 10);
-  add("--crf-bigrams,!--no-crf-bigrams", &options.bigrams, "Target bigram features");
-  add("--crf-bigram-beam", &options.bigram_beam,
-      "In training the bigrams, prune labels with a posterior under e^-X")
-      .Range(1, 20);
-  add("--crf-reordered,!--no-crf-reordered", &options.reordered,
-      "Also train on the source in the order of its translation");
-  add("--crf-reverse,!--no-crf-reverse", &options.reverse, "Also train from target to source");
-  add("--crf-words", &options.max_words, "Source words to learn from; a larger corpus is sampled")
-      .Range(10'000, INT32_MAX);
-  add("--crf-passes", &options.max_passes,
-      "The most passes over the corpus (default: from 20 for a small one to 1)")
-      .Range(1, 1000);
-  add("--crf-tolerance", &options.tolerance,
-      "Stop once a pass lowers held-out perplexity by less than this share")
-      .Range(0, 1);
-  add("--crf-rate", &options.learning_rate, "AdaGrad's learning rate").Range(0.001, 1);
-  add("--crf-l1", &options.l1, "The L1 penalty").Range(0, 1000);
-  add("--crf-l2", &options.l2, "The L2 penalty").Range(0, 1000);
-  add("--crf-prune", &options.prune,
-      "Drop weights that add at most this to the corpus' log likelihood (default 0.02)")
-      .Range(0, 1000);
-  add("--crf-dropout", &options.dropout,
-      "The share of features left out of a training step (default 0.15, or 0 in a single pass)")
-      .Range(0, 0.9);
 }
 
 }  // namespace weft

@@ -13,6 +13,9 @@
 namespace weft {
 namespace {
 
+// In training the bigrams, labels with a posterior under e^-kBigramBeam are pruned.
+constexpr double kBigramBeam = 4;
+
 ContextOptions HiddenContextOptions(const CrfOptions& settings) {
   ContextOptions options;
   options.window = settings.window;
@@ -119,7 +122,7 @@ class BigramStage : public SideWeights {
       : comm_(run.comm),
         pass_words_(pass_words),
         classes_(classes),
-        threshold_(static_cast<float>(std::exp(-run.settings.bigram_beam))),
+        threshold_(static_cast<float>(std::exp(-kBigramBeam))),
         trainer_(classes),
         workers_(run.comm.threads()) {}
 

@@ -49,12 +49,12 @@ class MonotoneSums {
   double* Step(uint64_t key, Edge& edge);
 
   const ClassScores& scores_;
-  const size_t size_;  // Of the source.
+  const size_t size_;  // The number of source words.
   double log_scale_ = 0;
   std::vector<std::vector<Potentials>> potentials_;  // By class; empty until needed.
-  std::vector<ClassId> classes_;                     // By count, from kBeginClass.
+  std::vector<ClassId> classes_;  // The class sequence, with kBeginClass before it.
   KeyNumbering numbers_;
-  std::vector<double> columns_;  // One of zeros, and then by number.
+  std::vector<double> columns_;  // A column of zeros, and then one for each key in `numbers_`.
 };
 
 }  // namespace weft

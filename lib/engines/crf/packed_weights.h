@@ -52,7 +52,7 @@ class PackedWeights {
   Array<int8_t> steps_;  // The full blocks,
   Array<float> units_;   // and the size of a step in each.
   uint32_t block_width_ = 0;
-  float largest_ = 0;                    // Of the ordinary cells' weights.
+  float largest_ = 0;                    // The largest weight of an ordinary cell.
   std::array<float, 256> weights_ = {};  // By code.
 };
 

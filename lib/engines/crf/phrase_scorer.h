@@ -14,8 +14,8 @@ class CrfModel;
 
 // Natural logs, always finite.
 struct CrfPhraseScore {
-  float classes = 0;  // Of the target's classes, given the source words in their context.
-  float words = 0;    // Of the target's words, given their classes.
+  float classes = 0;  // The score of the target's classes, given the source words in their context.
+  float words = 0;    // The score of the target's words, given their classes.
 };
 
 // The CRFs as features of a phrase decoder, for one sentence. Scores are normalised word by word,

@@ -23,9 +23,9 @@ struct TableLayout {
 // When a template's feature gets a weight for a column that it was seen with.
 struct PairRule {
   uint32_t min_count = 1;
-  float min_lift = 0;  // How many times more often than by chance.
+  float min_lift = 0;  // They must meet this many times more often than by chance.
 
-  std::vector<uint32_t> always;  // Columns that it gets, seen or not.
+  std::vector<uint32_t> always;  // Columns that every such feature gets, seen or not.
 };
 
 // Event e has the e-th row of `features`, one for each rule, and the columns labels[e]. With a

@@ -16,7 +16,7 @@ constexpr size_t kFewestBatches = 500;  // In a pass, so that a small corpus get
 constexpr size_t kPenaltiesPerPass = 4;
 // The rate starts high, since a large corpus has one pass in which to learn its rare words.
 constexpr double kRateDecay = 0.8;
-constexpr double kUsualDropout = 0.15;
+constexpr double kDropout = 0.15;  // The share of a word's features left out of a training step.
 // The weights settle once they have seen about this many words, whether or not those are repeated.
 constexpr double kEnoughWords = 750'000;
 constexpr int kMostPasses = 20;
@@ -106,7 +106,7 @@ class PassRunner {
     if (batch_.size() < size) batch_.resize(size);
     if (objective_.side != nullptr) objective_.side->BeginBatch(size);
     // What is read only once is not learnt by heart.
-    const double dropout = run_.settings.dropout.value_or(max_passes() > 1 ? kUsualDropout : 0);
+    const double dropout = max_passes() > 1 ? kDropout : 0;
     ParallelFor(size, run_.comm.threads(), [&](size_t place, int worker) {
       batch_[place].Clear();
       objective_.gradient({order_[begin + place], words_read, place, worker},

@@ -44,7 +44,7 @@ struct TrainingRun {
   uint64_t seed = 1;
   size_t batch_words = 256;      // The same on all ranks. A small corpus gets smaller batches.
   Progress* progress = nullptr;  // May be null.
-  uint64_t progress_due = 0;     // How far to advance it.
+  uint64_t progress_due = 0;     // How far this run advances `progress` in all.
 };
 
 // Weights outside the table that learn from the same batches.
@@ -66,8 +66,8 @@ class SideWeights {
 struct Objective {
   struct Step {
     size_t sentence = 0;
-    size_t words_read = 0;  // In all passes, up to the end of its batch.
-    size_t place = 0;       // In its batch.
+    size_t words_read = 0;  // The words read in all passes, up to the end of this batch.
+    size_t place = 0;       // The sentence's position in its batch.
     int worker = 0;
   };
 
@@ -77,8 +77,8 @@ struct Objective {
   };
 
   std::string name;
-  size_t features = 0;  // The rows of the table that are context features'. They come first.
-  std::vector<uint32_t> lengths;  // Of the training sentences; 0 for one to leave out.
+  size_t features = 0;            // The table's first this many rows belong to context features.
+  std::vector<uint32_t> lengths;  // Each training sentence's length, or 0 to leave it out.
   std::function<void(const Step&, Dropout, SentenceGradient&)> gradient;
   size_t held_out_sentences = 0;
   std::function<Likelihood(size_t sentence, int worker)> held_out;

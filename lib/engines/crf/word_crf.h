@@ -48,9 +48,10 @@ struct WordCrf {
   ClassMap classes;
   ContextFeatures context;
   Array<uint32_t> class_starts;  // Each class's first column.
-  Array<uint32_t> places;        // Of each word in its class.
+  Array<uint32_t> places;        // Each word's position within its class.
   Array<float> prior;            // log p(word | class), by column.
-  KeyIndex class_pairs;          // Those with bigrams; their rows follow the context features'.
+  // The pairs of classes that have bigram weights. Their rows follow the context features'.
+  KeyIndex class_pairs;
   // A pair's classes are known only by their hash, so its places are checked where they are used.
   Array<WordPair> pairs;
   CrfWeights weights;
@@ -60,7 +61,7 @@ struct WordCrf {
 struct ChainLink {
   const float* distribution = nullptr;  // From WordCrf::Distribution().
   uint32_t size = 0;
-  CrfWeights::Slice bigrams;  // With the link before it.
+  CrfWeights::Slice bigrams;  // The bigram weights between the previous word and this one.
 };
 
 // Sums and maximises over the words of a class sequence. Most pairs of words have no bigram weight,
@@ -111,7 +112,7 @@ class WordScores {
   // The chain after some words. It soon forgets the earlier ones, so hypotheses that have differed
   // come to share steps again: a step is known by its values, not by its history.
   struct Step {
-    uint64_t key = 0;  // Of the forward values and the last word.
+    uint64_t key = 0;  // A hash of the forward values and the last word.
     size_t forward = 0;
     float sum = 1;
     float log_prob = 0;

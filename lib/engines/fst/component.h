@@ -12,7 +12,6 @@ namespace weft {
 struct FstComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;
-  void AddFlags(Command build);
 
   FstOptions options;
 };

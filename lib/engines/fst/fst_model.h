@@ -15,7 +15,8 @@ namespace weft {
 
 struct ReorderingSetting {
   Reordering reordering = Reordering::kNone;
-  int32_t window = 3;  // With kNone, for a request that asks for reordering and names no window.
+  // Even with kNone, it serves a request that asks for reordering and gives no window.
+  int32_t window = 3;
 };
 
 // What the fst engine learns. Cheap to copy.
@@ -31,7 +32,7 @@ struct FstModel {
   PairTable table;
   PairTransducer source_order;
   PairTransducer target_order;
-  ReorderingSetting setting;  // Where a request does not say.
+  ReorderingSetting setting;  // The default for a request that gives none.
 };
 
 }  // namespace weft

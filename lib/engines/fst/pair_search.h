@@ -21,7 +21,7 @@ class WordLm;
 struct PairOption {
   uint32_t source_arc;
   ChoiceId choice;  // kNoChoice for an epsilon arc.
-  double cost;      // Weighted, with the source arc's own and without the n-gram models'.
+  double cost;  // Weighted. It includes the source arc's cost, but not the n-gram models' costs.
 };
 
 // The options of every arc of a source lattice. What is passed in must outlive this.

@@ -93,7 +93,7 @@ class PairTransducer {
  private:
   PairTransducer() = default;
 
-  Array<State> states_;  // The last only ends the arcs.
+  Array<State> states_;  // An extra last state marks where the arcs end.
   Array<Arc> arcs_;
   StateId start_ = kRoot;
 };

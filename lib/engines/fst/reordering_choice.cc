@@ -51,11 +51,9 @@ absl::StatusOr<ReorderingSetting> ChooseReordering(const Engine& engine,
   const std::vector<ReorderingSetting> settings = SettingsToTry(reordering, window);
   ReorderingSetting best = settings.front();
   if (settings.size() == 1) return best;
-  size_t words = 0;
-  for (const Sentence& source : sources) words += source.size();
-  const auto in_sample = [&](size_t i) { return i % (words / kSampleWords + 1) == 0; };
-  WEFT_ASSIGN_OR_RETURN(DevSet dev, DevSet::Create(engine, sources, references, in_sample,
-                                                   DevMetric::kBleu, threads));
+  WEFT_ASSIGN_OR_RETURN(
+      DevSet dev, DevSet::Create(engine, engine.DefaultWeights(),
+                                 {sources, references, kSampleWords}, DevMetric::kBleu, threads));
   auto setting = settings.begin();
   const auto current_trial = [&] {
     DevTrial trial = {engine.DefaultWeights()};

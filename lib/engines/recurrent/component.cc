@@ -11,6 +11,8 @@
 #include "absl/strings/str_format.h"
 #include "base/log.h"
 #include "base/parallel/jobs.h"
+#include "base/usage_error.h"
+#include "engines/common/classes_component.h"
 #include "engines/common/loaded_parts.h"
 #include "engines/recurrent/network_reader.h"
 #include "engines/recurrent/recurrent_scorer.h"
@@ -23,7 +25,7 @@ namespace {
 constexpr size_t kLeastCorpusWords = 50'000;
 
 struct NetworkKind {
-  const char* name;  // In the part and the log.
+  const char* name;  // Its scope in the part, and its name in the log.
   bool backward;
   const char* feature;
   const char* description;
@@ -39,7 +41,7 @@ struct NetworkPlan {
   const char* quality;
   const char* part;
   const char* title;
-  size_t networks;  // The first so many kinds.
+  size_t networks;  // It trains this many of kNetworkKinds, from the first.
   int embedding;
   int state;
   // Each reads the corpus this many times, but for these bounds on the words.
@@ -50,17 +52,17 @@ struct NetworkPlan {
   double weight;
   float word_reward;
   double reach;
-  int widening;
+  int beam_factor;
   bool scores_by_default;
 };
 
 constexpr std::array<NetworkPlan, 2> kNetworkPlans = {
     {{"standard", "small-recurrent", "A small recurrent model", /*networks=*/1, /*embedding=*/64,
       /*state=*/64, /*passes=*/2.3, /*fewest_words=*/1.5e6, /*most_words=*/8e6, /*weight=*/0.25,
-      /*word_reward=*/0.5, /*reach=*/0.3, /*widening=*/1, /*scores_by_default=*/false},
+      /*word_reward=*/0.5, /*reach=*/0.3, /*beam_factor=*/1, /*scores_by_default=*/false},
      {"best", "recurrent", "Recurrent models", /*networks=*/2, /*embedding=*/192, /*state=*/192,
       /*passes=*/5, /*fewest_words=*/10e6, /*most_words=*/40e6, /*weight=*/0.4, /*word_reward=*/0.2,
-      /*reach=*/0.8, /*widening=*/2, /*scores_by_default=*/true}}};
+      /*reach=*/0.8, /*beam_factor=*/2, /*scores_by_default=*/true}}};
 
 // More would only learn the corpus by heart.
 constexpr double kMostPasses = 20;
@@ -90,11 +92,10 @@ absl::Status TrainRecurrent(const NetworkPlan& plan, const RecurrentOptions& opt
                          " words of training text, or --recurrent-words"));
     return absl::OkStatus();
   }
+  const auto& classes = training.loaded.Get<WordClasses>();
   UnitTables units;
-  units.source =
-      UnitMap::Make(corpus.source, *training.loaded.source_classes, units.source_features);
-  units.target =
-      UnitMap::Make(corpus.target, *training.loaded.target_classes, units.target_features);
+  units.source = UnitMap::Make(corpus.source, classes.source, units.source_features);
+  units.target = UnitMap::Make(corpus.target, classes.target, units.target_features);
   const double corpus_words = MeanWords(corpus);
   const double usual_words =
       std::min(std::clamp(plan.passes * corpus_words, plan.fewest_words, plan.most_words),
@@ -142,12 +143,12 @@ absl::Status LoadRecurrent(const NetworkPlan& plan, const PartReader& part, Load
     const auto scorer = std::make_shared<const RecurrentScorer>(
         FeatureInfo{kind.feature, kind.description, plan.scores_by_default}, std::move(network),
         kind.backward);
-    loaded.scorers.push_back(scorer);
-    loaded.graph_scorers.push_back({absl::bind_front(&RecurrentScorer::Read, scorer),
-                                    {absl::StrCat(kind.feature, "0"), {plan.weight}},
-                                    plan.word_reward,
-                                    plan.reach,
-                                    plan.widening});
+    loaded.Add<Scorer>(scorer);
+    loaded.Add(GraphScorer{absl::bind_front(&RecurrentScorer::Read, scorer),
+                           {absl::StrCat(kind.feature, "0"), {plan.weight}},
+                           plan.word_reward,
+                           plan.reach,
+                           plan.beam_factor});
   }
   return absl::OkStatus();
 }
@@ -181,22 +182,6 @@ std::vector<Stage> RecurrentComponent::Stages() const {
     stages.push_back(std::move(stage));
   }
   return stages;
-}
-
-void RecurrentComponent::AddFlags(Command build) {
-  build
-      .Add("--quality", &options.quality,
-           "best has large recurrent models: better, but slower to train and to translate")
-      .OneOf({"standard", "best"});
-  const auto add = [&](const std::string& name, auto* value, const std::string& help) {
-    return build.Add(name, value, help + " (default: by --quality)")
-        .Shown("N")
-        .Group("Recurrent models");
-  };
-  add("--recurrent-words", &options.words, "Words that each reads in training; 0 leaves them out")
-      .Range(0, INT32_MAX);
-  add("--recurrent-embedding", &options.embedding, "The width of a word's vector").Range(64, 1024);
-  add("--recurrent-state", &options.state, "The width of the recurrent state").Range(64, 2048);
 }
 
 }  // namespace weft

@@ -13,7 +13,6 @@ namespace weft {
 struct RecurrentComponent {
   static std::vector<PartLoader> Loaders();
   std::vector<Stage> Stages() const;
-  void AddFlags(Command build);
 
   RecurrentOptions options;
 };

@@ -21,17 +21,18 @@
 
 namespace weft {
 
-// The affine maps of a network. Each one's outputs are listed.
+// The affine maps of a network, each with its input and what it gives.
 enum NetworkMap : int {
-  kForwardInput,   // Of a source word: its share of the forward encoder's gates.
-  kForwardState,   // Of that encoder's state: its share of the next gates.
+  kForwardInput,   // From a source word to its share of the forward encoder's gates.
+  kForwardState,   // From that encoder's state to its share of the next gates.
   kBackwardInput,  // The same for the backward encoder.
   kBackwardState,
-  kMemoryMap,     // Of both encoders' states: a key, and a value to which the word is added.
-  kDecoderInput,  // Of the last target word: its share of the decoder's gates.
-  kDecoderState,  // Of the decoder's state: its shares of the next gates and the output; a query.
-  kContextMap,    // Of the values that the query attends to: their shares of the same two.
-  kClassMap,      // Of the output's first half: a score for each class.
+  kMemoryMap,     // From both encoders' states to a key, and a value to which the word is added.
+  kDecoderInput,  // From the last target word to its share of the decoder's gates.
+  // From the decoder's state to a query, and its shares of the next gates and the output.
+  kDecoderState,
+  kContextMap,  // From the attended values to their shares of the next gates and the output.
+  kClassMap,    // From the output's first half to a score for each class.
   kNetworkMaps
 };
 
@@ -46,7 +47,7 @@ struct NetworkShape {
   std::pair<size_t, size_t> SizeOf(int map) const;
 
   uint32_t embedding = 0;
-  uint32_t state = 0;  // The decoder's. Each encoder has half.
+  uint32_t state = 0;  // The width of the decoder's state. Each encoder's is half of it.
   uint32_t classes = 0;
 };
 

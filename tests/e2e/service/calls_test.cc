@@ -57,6 +57,17 @@ TEST(Calls, EveryEngineTranslatesAndItsTotalsAreItsWeightedFeatures) {
   }
 }
 
+TEST(Calls, AReplySaysWhichSetOfWeightsWasUsed) {
+  const TestServer server({ToyModelFlag()});
+  const Client client = server.Connect();
+  v1::TranslateRequest request = TranslateOf({kToySource});
+  EXPECT_EQ(Must(client.Translate(request)).weight_set(), "default");
+  request.mutable_search()->set_beam(4);
+  EXPECT_EQ(Must(client.Translate(request)).weight_set(), "fast");
+  request.add_hints()->add_hints()->set_text("le chat");
+  EXPECT_EQ(Must(client.Translate(request)).weight_set(), "hints");
+}
+
 TEST(Calls, WeightsAndGlossaryReachTheSearch) {
   const TestServer server({ToyModelFlag()});
   const Client client = server.Connect();

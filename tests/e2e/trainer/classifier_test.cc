@@ -53,9 +53,8 @@ TEST_F(ClassifierEngines, EachTranslatesAndScores) {
 }
 
 TEST_F(ClassifierEngines, TakeTheirFlags) {
-  const Outcome built =
-      Build(800, {"--engines", "maxent", "--maxent-multiclass", "--classifier-reordering", "none",
-                  "--classifier-metric", "bleu"});
+  const Outcome built = Build(800, {"--engines", "maxent", "--classifier-reordering", "none",
+                                    "--classifier-metric", "bleu"});
   ASSERT_EQ(built.status, 0) << built.err;
   EXPECT_TRUE(Contains(built.out, "Dev BLEU"));
   EXPECT_EQ(Translate("maxent", "the green cow sees a dog .\n"),

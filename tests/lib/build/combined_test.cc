@@ -8,7 +8,8 @@
 #include "engines/combined/beam_search.h"
 #include "engines/combined/combined_engine.h"
 #include "engines/combined/derivation.h"
-#include "engines/common/loaded_parts.h"
+#include "engines/common/bilanguage_component.h"
+#include "engines/common/lm_loading.h"
 #include "tests/lib/build/toy_model.h"
 #include "text/tokens.h"
 
@@ -16,8 +17,7 @@ namespace weft {
 namespace {
 
 const SearchModels& ToySearchModels() {
-  return dynamic_cast<const CombinedEngine&>(*ToyModel().loaded().engines.at("combined").engine)
-      .models();
+  return dynamic_cast<const CombinedEngine&>(*ToyModel().engines().front().engine).models();
 }
 
 // The best total of each translation, by trying every sequence of options.
@@ -72,7 +72,7 @@ class ExhaustiveSearch {
 
 TEST(CombinedSearch, AWideBeamFindsWhatBruteForceFinds) {
   // Recombination is exact but for these weights.
-  FeatureVector weights = DefaultSearchWeights();
+  FeatureVector weights = ToFeatureVector(DefaultSearchWeights());
   std::fill_n(&weights[kBeforeNextFeatures], kOrientations, 0);
   for (const char* text : {"the red cat just sees", "a zyx resembles heavy cow"}) {
     for (const int limit : {0, 2, 3, 5}) {
@@ -103,12 +103,10 @@ TEST(CombinedSearch, TheBestPathsScoreIsItsWeightedFeatures) {
   SearchModels models = ToySearchModels();
   const LoadedParts& loaded = ToyModel().loaded();
   const LmChoice every_lm = LmChoice().set();
-  models.lms = SearchLms(std::dynamic_pointer_cast<const WordLm>(loaded.FindLm("word")),
-                         std::dynamic_pointer_cast<const ClassLm>(loaded.FindLm("fullibm")),
-                         loaded.pair_ngrams,
-                         std::dynamic_pointer_cast<const MixtureLm>(loaded.FindLm("mixture")),
+  models.lms = SearchLms(FindLm<WordLm>(loaded, "word"), FindLm<ClassLm>(loaded, "fullibm"),
+                         loaded.Get<PairNgrams>().ngrams, FindLm<MixtureLm>(loaded, "mixture"),
                          every_lm, loaded.target_words);
-  const FeatureVector weights = DefaultSearchWeights(CombinedForm::kFull, every_lm);
+  const FeatureVector weights = ToFeatureVector(DefaultSearchWeights(every_lm));
   for (const std::string& text : MakeToyText(20, 7).source) {
     const Sentence source(SplitTokens(text), ToyModel().loaded().source_words);
     TranslationOptions options(models, source, {}, weights);

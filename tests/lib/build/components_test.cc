@@ -1,5 +1,6 @@
-#include "model/components.h"
+#include "engines/registry/components.h"
 
+#include "engines/common/engine_entry.h"
 #include "engines/common/loaded_parts.h"
 #include "model/translator.h"
 #include "tests/lib/build/toy_model.h"
@@ -28,8 +29,8 @@ struct ParrotComponent {
   static std::vector<PartLoader> Loaders() {
     return {{"parrot", [](const PartReader& part, LoadedParts& loaded) -> absl::Status {
                WEFT_ASSIGN_OR_RETURN(const std::string word, part.GetString("word"));
-               loaded.engines["parrot"].engine =
-                   std::make_shared<Parrot>(word, loaded.target_words);
+               loaded.Add(EngineEntry("parrot", std::make_shared<Parrot>(word, loaded.target_words),
+                                      /*rank=*/0));
                return absl::OkStatus();
              }}};
   }
@@ -64,8 +65,7 @@ struct FeminineComponent {
 
   static std::vector<PartLoader> Loaders() {
     return {{"feminine", [](const PartReader& /*part*/, LoadedParts& loaded) {
-               loaded.rerank_scorers.push_back(
-                   {std::make_shared<Counter>(), {0}, {"Feminine0", {100}}});
+               loaded.Add(RerankScorer{std::make_shared<Counter>(), {0}, {"Feminine0", {100}}});
                return absl::OkStatus();
              }}};
   }

@@ -3,7 +3,6 @@
 #include <set>
 
 #include "base/random.h"
-#include "engines/common/loaded_parts.h"
 #include "model/translator.h"
 #include "tests/lib/build/toy_model.h"
 #include "tests/support/support.h"
@@ -60,15 +59,15 @@ TEST(Hints, YieldToTheGlossary) {
   EXPECT_FALSE(Contains(best, "chat"));
 }
 
-TEST(Hints, ChooseTheFormThatTakesThemAndNeedOne) {
+TEST(Hints, ChooseTheWeightsThatTakeThemAndNeedOne) {
   TranslateOptions options;
   options.weights = {{"HintNgrams0", {1, 1, 1, 1, 0}}};
-  EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).engine_name(), "combined-hints");
+  EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).choice().name(), "combined-hints");
   options = {};
   options.search.beam = 4;
-  EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).engine_name(), "combined-fast");
+  EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).choice().name(), "combined-fast");
   options.with_hints = true;
-  EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).engine_name(), "combined-hints");
+  EXPECT_EQ(Must(Translator::Create(ToyModel(), options)).choice().name(), "combined-hints");
   options.engine = "crf";
   EXPECT_TRUE(
       FailsWith(Translator::Create(ToyModel(), options), {"hints need the combined engine"}));
@@ -76,8 +75,9 @@ TEST(Hints, ChooseTheFormThatTakesThemAndNeedOne) {
 
 TEST(Hints, AnyHintLeavesAWholeTranslationWhoseFeaturesAddUp) {
   const ToyText text = MakeToyText(30, 11);
-  const Weights& weights = ToyModel().loaded().weights.at("combined-hints");
   TranslateOptions options;
+  options.with_hints = true;
+  const Weights& weights = Must(ChooseEngine(ToyModel(), options)).set->weights;
   options.search.nbest = 5;
   Random random(1);
   for (size_t i = 0; i < text.source.size(); ++i) {
@@ -109,7 +109,8 @@ TEST(HintNgrams, CountAsBruteForceDoes) {
     symbols.push_back(kEndSentence);
     return symbols;
   };
-  const FeatureVector weights = DefaultSearchWeights(CombinedForm::kHinted);
+  const FeatureVector weights =
+      ToFeatureVector(DefaultSearchWeights(kUsualLms, /*with_hints=*/true));
   for (int round = 0; round < 200; ++round) {
     const std::vector<Sentence> targets = {random_words(), random_words()};
     std::vector<AlignedHint> hints = {{&targets[0], 0.75, {}, {}, {}, {}},

@@ -1,6 +1,6 @@
 #include <map>
 
-#include "engines/common/loaded_parts.h"
+#include "engines/common/lm_loading.h"
 #include "lm/class_lm.h"
 #include "tests/lib/build/toy_model.h"
 
@@ -12,7 +12,7 @@ LmBuildOptions& LmOptionsOf(BuildOptions& options) {
 }
 
 const ClassMap& LmClassesOf(const Model& model) {
-  return model.loaded().FindLm("fullibm")->class_lm()->classes();
+  return FindLm(model.loaded(), "fullibm")->class_lm()->classes();
 }
 
 TEST(SearchLms, EachThatIsChosenGivesWhatItsScorerGivesAndTheOthersAreAbsent) {

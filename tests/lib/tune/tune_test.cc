@@ -316,6 +316,17 @@ class ToyEngine : public Engine {
   std::vector<std::vector<Hypothesis>> spaces_;
 };
 
+TEST(DevPairs, AreSampledEvenlyToAboutTheWordsWanted) {
+  const std::vector<Sentence> sources(100, Sentence({"two", "words"}, Vocabulary()));
+  const auto sample = [&](size_t words) { return DevPairs{sources, sources, words}.Sample(); };
+  EXPECT_EQ(sample(SIZE_MAX).size(), 100U);
+  const std::vector<size_t> quarter = sample(50);
+  ASSERT_EQ(quarter.size(), 25U);
+  for (size_t i = 0; i < quarter.size(); ++i) EXPECT_EQ(quarter[i], 4 * i);
+  EXPECT_EQ(sample(1).size(), kFewestDevPairs);
+  EXPECT_TRUE(DevPairs().Sample().empty());
+}
+
 TEST(TuneEngine, ImprovesDecodingAndReportsTheTrueScore) {
   ToyEngine engine(25);
   engine.sources.emplace_back();  // An empty line.

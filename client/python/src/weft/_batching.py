@@ -35,8 +35,8 @@ class Call(Generic[Item, Request, R]):
     add: Callable[[Request, Item], int]
     """Puts an item in a request, and gives about how many bytes that took."""
     response_type: type[Message]
-    read: Callable[[Any, str, Item], R]
-    """Makes the result from the response's own, the model's version and the item."""
+    read: Callable[[Any, Any, Item], R]
+    """Makes the result from the response's own, the whole response and the item."""
     result_type: type[R]
 
     def _new_request(self) -> Request:
@@ -87,7 +87,7 @@ class Call(Generic[Item, Request, R]):
                     raise Error("INTERNAL", "the server gave the wrong number of results")
                 for item, result, index in zip(batch, response.results, indices, strict=False):
                     if not result.HasField("error"):
-                        yield self.read(result, response.model_version, item)
+                        yield self.read(result, response, item)
                         continue
                     code = _CODE_NAMES.get(result.error.code, "UNKNOWN")
                     error = ItemError(code, result.error.message, index)

@@ -153,7 +153,7 @@ class Client:
             batch_size=1 if settings.want_lattice else max(1, min(32, 1000 // max(nbest, 1))),
             add=add,
             response_type=pb.TranslateResponse,
-            read=lambda result, version, _: _results.read_translation(result, version),
+            read=lambda result, reply, _: _results.read_translation(result, reply),
             result_type=Translation,
         )
         if hints is None:
@@ -203,7 +203,9 @@ class Client:
             batch_size=128,
             add=add,
             response_type=pb.ScoreNBestResponse,
-            read=lambda result, version, item: _results.read_scored_list(result, version, item[1]),
+            read=lambda result, reply, item: _results.read_scored_list(
+                result, reply.model_version, item[1]
+            ),
             result_type=ScoredList,
         )
         lists = (
@@ -242,7 +244,7 @@ class Client:
             batch_size=2048 if settings.totals_only else 256,
             add=add,
             response_type=pb.QueryLmResponse,
-            read=lambda result, version, _: _results.read_lm_score(result, version),
+            read=lambda result, reply, _: _results.read_lm_score(result, reply.model_version),
             result_type=LmScore,
         )
         return self._run(call, text, _each(text), options)
@@ -278,7 +280,7 @@ class Client:
             batch_size=max(1, min(64, 100_000 // max(count, 1))),
             add=add,
             response_type=pb.PredictNextResponse,
-            read=lambda result, version, _: _results.read_predictions(result, version),
+            read=lambda result, reply, _: _results.read_predictions(result, reply.model_version),
             result_type=Predictions,
         )
         return self._run(call, context, _each(context), options)
@@ -310,7 +312,7 @@ class Client:
             batch_size=128,
             add=add,
             response_type=pb.AlignResponse,
-            read=lambda result, version, _: _results.read_alignment(result, version),
+            read=lambda result, reply, _: _results.read_alignment(result, reply.model_version),
             result_type=Alignment,
         )
         return self._run(call, source, _each_with(source, target, "targets"), options)

@@ -52,6 +52,8 @@ class Translation(Alignment):
     token_count: int = 0
     oov_count: int = 0
     lattice: bytes | None = None
+    weight_set: str = ""
+    """Which of the engine's sets of weights was used: "default", "fast" or "hints"."""
 
     @property
     def nbest(self) -> tuple["Translation", ...]:
@@ -172,10 +174,11 @@ def _spans(spans: Iterable[pb.TextSpan]) -> Pairs:
     return tuple((span.begin, span.end) for span in spans)
 
 
-def read_translation(result: pb.TranslateResult, version: str) -> Translation:
+def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) -> Translation:
     best, *rest = (
         Translation(
-            model_version=version,
+            model_version=reply.model_version,
+            weight_set=reply.weight_set,
             text=each.text,
             total=each.total,
             features=_named(each.features),

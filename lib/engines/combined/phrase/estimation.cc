@@ -56,7 +56,7 @@ std::vector<uint32_t> PhraseStarts(absl::Span<const CountedPair> counted) {
 
 absl::Status AddPhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
                         const PhraseEvidence& evidence, const CombinedOptions& options, int threads,
-                        PackedPhrases::Builder& table) {
+                        PhraseTable::Builder& table) {
   const CountedPairs all =
       CountPhrasePairs(corpus, links, options.max_phrase_length,
                        std::min(options.max_phrase_length + 2, kMaxPhraseLength), threads);
@@ -107,11 +107,10 @@ absl::Status AddPhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
 
 }  // namespace
 
-absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
-                                              const CorpusLinks& links,
-                                              const PhraseEvidence& evidence,
-                                              const CombinedOptions& options, int threads) {
-  PackedPhrases::Builder table(options.max_phrase_length, options.quantize);
+absl::StatusOr<PhraseTable> EstimatePhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
+                                            const PhraseEvidence& evidence,
+                                            const CombinedOptions& options, int threads) {
+  PhraseTable::Builder table(options.max_phrase_length, options.quantize);
   WEFT_RETURN_IF_ERROR(AddPhrases(corpus, links, evidence, options, threads, table));
   return std::move(table).Build(corpus.target.words.size());
 }

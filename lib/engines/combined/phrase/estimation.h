@@ -9,7 +9,7 @@
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
 #include "engines/combined/combined_options.h"
-#include "engines/combined/phrase/packed_phrases.h"
+#include "engines/combined/phrase/phrase_table.h"
 
 namespace weft {
 
@@ -25,10 +25,9 @@ struct PhraseEvidence {
 
 // Extracts, scores and prunes the corpus' phrase pairs. A word that is never a phrase on its own
 // gets its linked words as translations. The result does not depend on `threads`.
-absl::StatusOr<PackedPhrases> EstimatePhrases(const ParallelCorpus& corpus,
-                                              const CorpusLinks& links,
-                                              const PhraseEvidence& evidence,
-                                              const CombinedOptions& options, int threads);
+absl::StatusOr<PhraseTable> EstimatePhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
+                                            const PhraseEvidence& evidence,
+                                            const CombinedOptions& options, int threads);
 
 }  // namespace weft
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/types/span.h"
-#include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/phrase/phrase_pair.h"
 #include "text/alignment.h"
 
 namespace weft {

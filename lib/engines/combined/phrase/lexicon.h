@@ -9,7 +9,7 @@
 #include "absl/types/span.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
-#include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/phrase/phrase_pair.h"
 #include "text/alignment.h"
 
 namespace weft {

@@ -9,7 +9,7 @@
 #include "absl/types/span.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
-#include "engines/combined/phrase/phrase_table.h"
+#include "engines/combined/phrase/phrase_pair.h"
 #include "text/alignment.h"
 
 namespace weft {
@@ -40,7 +40,7 @@ class CountCodes {
 
 // A distinct phrase pair. Its words are read from the place where it first occurs.
 struct CountedPair {
-  PhraseLinks links;  // The commonest.
+  PhraseLinks links;  // The links that the pair had most often.
   uint32_t sentence = 0;
   uint16_t source_begin = 0;
   uint16_t target_begin = 0;

@@ -1,123 +1,63 @@
 #ifndef WEFT_ENGINES_COMBINED_PHRASE_PHRASE_TABLE_H_
 #define WEFT_ENGINES_COMBINED_PHRASE_PHRASE_TABLE_H_
 
-#include <array>
 #include <cstdint>
-#include <numeric>
+#include <string>
 
 #include "absl/functional/function_ref.h"
-#include "absl/types/span.h"
-#include "base/hash.h"
-#include "bilanguage/bilanguage.h"
-#include "corpus/corpus.h"
-#include "decode/coverage.h"
-#include "text/alignment.h"
+#include "absl/status/statusor.h"
+#include "base/storage/record_table.h"
+#include "engines/combined/phrase/phrase_pair.h"
 
 namespace weft {
 
-// On either side. A pair's links are one bit each in 64.
-inline constexpr int kMaxPhraseLength = 8;
-
-enum PhraseScore : uint8_t {
-  kSourceGivenTarget,  // Relative frequencies with Kneser-Ney smoothing.
-  kTargetGivenSource,
-  kLexicalSourceGivenTarget,  // Word by word, along the links.
-  kLexicalTargetGivenSource,
-  kModel1SourceGivenTarget,  // Word by word, over all words of the other side.
-  kModel1TargetGivenSource,
-  kClassSourceGivenTarget,  // Relative frequencies of the phrases' class sequences.
-  kClassTargetGivenSource,
-  kPhraseScores
-};
-
-// A natural log in 16 bits: steps of 1/256, down to -128.
-class PackedLog {
- public:
-  PackedLog() = default;
-  explicit PackedLog(double value);
-  float value() const { return static_cast<float>(steps_) / 256; }
-
- private:
-  int16_t steps_ = 0;
-};
-
-// The links inside a phrase pair.
-class PhraseLinks {
- public:
-  PhraseLinks() = default;
-  explicit PhraseLinks(uint64_t bits) : bits_(bits) {}
-
-  void Add(int source, int target) { bits_ |= uint64_t{1} << (source * kMaxPhraseLength + target); }
-  bool Has(int source, int target) const {
-    return (bits_ >> (source * kMaxPhraseLength + target) & 1) != 0;
-  }
-  uint64_t bits() const { return bits_; }
-  // A bit for each target word that this source word is linked to.
-  uint8_t Row(int source) const { return bits_ >> (source * kMaxPhraseLength); }
-
-  // Adds each link, moved by the two offsets, in order.
-  void AppendTo(int source_offset, int target_offset, Links& links) const;
-
- private:
-  uint64_t bits_ = 0;
-};
-
-// The n-gram models that the search carries a state for, in the order of their features.
-enum SearchLm : int { kWordLm, kClassLm, kPairLm, kSearchLms };
-
-// One translation of a source phrase, with all that can be known of it before a sentence is.
-struct PhrasePair {
-  WordSpan Target() const { return {target.data(), target_length}; }
-
-  // Sets `unlinked_source` and `unlinked_target` from the links.
-  void CountUnlinked(int source_length);
-
-  // Whether the links, the order and the target's ids lie inside their ranges.
-  bool IsSound(int source_length, size_t target_words) const;
-
-  PhraseLinks links;  // The commonest in training.
-  std::array<PackedLog, kPhraseScores> scores;
-  std::array<PackedLog, kOrientations> after_previous;  // Its orientation to the phrase before.
-  std::array<PackedLog, kOrientations> before_next;     // That of the next phrase to it.
-  std::array<PackedLog, kSearchLms> lm_estimates;       // With no history.
-  uint8_t target_length = 0;
-  // Up to kMostCounted. 0: a lone word's translation, read off a longer pair's links.
-  uint8_t count = 0;
-  uint8_t unlinked_source = 0;
-  uint8_t unlinked_target = 0;
-  std::array<WordId, kMaxPhraseLength> target = {};
-  // The source positions in the order in which they are translated, and the bilanguage's pair of
-  // each.
-  std::array<uint8_t, kMaxPhraseLength> order = {};
-  std::array<PairId, kMaxPhraseLength> word_pairs = {};
-
-  static constexpr uint32_t kMostCounted = 15;
-};
-
-// A phrase's key is built a word at a time, from 0.
-inline uint64_t ExtendPhraseKey(uint64_t key, WordId word) { return HashCombine(key, word); }
-inline uint64_t PhraseKey(WordSpan words) {
-  return std::accumulate(words.begin(), words.end(), uint64_t{0}, ExtendPhraseKey);
-}
-
-// Stands for a source phrase's words: where each one's pairs begin in the bilanguage.
-using FirstPairs = absl::Span<const PairId>;
-
-// Source phrases and their translations. Immutable, mappable and thread-safe.
+// Source phrases and their translations, in about 30 bytes a pair. Immutable, mappable, thread-safe
+// and cheap to copy. A source phrase's pairs lie end to end, each as:
+//
+// - a byte: the target's length, and the count above it;
+// - 19 logs: scores, orientations and LM estimates, in a byte each, or two if not quantised;
+// - for each source word, a byte of links and a varint of its turn's position and word pair. That
+//   is given by its rank among the word's pairs, or 0 if unknown;
+// - for each target word, a varint.
 class PhraseTable {
  public:
-  virtual ~PhraseTable() = default;
+  class Builder {
+   public:
+    Builder(int max_source_length, bool quantize)
+        : max_source_length_(max_source_length), quantize_(quantize) {}
+
+    // Appends a pair's bytes. Thread-safe.
+    void Encode(const PhrasePair& pair, FirstPairs source, std::string& bytes) const;
+
+    // A source phrase, and the bytes of its pairs.
+    void Add(uint64_t key, absl::string_view bytes);
+
+    PhraseTable Build(size_t target_words) &&;
+
+   private:
+    int max_source_length_;
+    bool quantize_;
+    RecordTable::Builder records_;
+  };
+
+  // `target_words` is the size of the target vocabulary.
+  static absl::StatusOr<PhraseTable> Load(const PartReader& part, size_t target_words);
+  void Save(const PartWriter& part) const;
 
   // Gives `take` the pairs of the phrase that has this key and these words, likeliest first, until
-  // it returns false. Each IsSound(): a phrase is known only by its hash, so loading could not
-  // tell.
-  virtual void Find(uint64_t key, FirstPairs source,
-                    absl::FunctionRef<bool(const PhrasePair&)> take) const = 0;
+  // it returns false. Each pair is checked with IsSound() here: a phrase is known only by its hash,
+  // so Load() does not know its length.
+  void Find(uint64_t key, FirstPairs source, absl::FunctionRef<bool(const PhrasePair&)> take) const;
 
   // Starts to fetch what Find() reads first.
-  virtual void Prefetch(uint64_t key) const = 0;
+  void Prefetch(uint64_t key) const { records_.PrefetchBucket(key); }
+  int max_source_length() const { return max_source_length_; }
 
-  virtual int max_source_length() const = 0;
+ private:
+  RecordTable records_;
+  int32_t max_source_length_ = 1;
+  uint8_t quantized_ = 0;
+  size_t target_words_ = 0;
 };
 
 }  // namespace weft

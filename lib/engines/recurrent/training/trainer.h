@@ -12,14 +12,14 @@
 namespace weft {
 
 struct NetworkTraining {
-  std::string name;  // In the log.
+  std::string name;  // What the log calls the network.
   const ParallelCorpus& corpus;
   const CorpusLinks& links;
   const UnitTables& units;
   bool right_to_left = false;  // The order in which the target is read.
   uint32_t embedding = 0;
   uint32_t state = 0;
-  double words = 0;  // To read, counted as by MeanWords().
+  double words = 0;  // How many words to read, counted as by MeanWords().
   uint64_t seed = 1;
 };
 

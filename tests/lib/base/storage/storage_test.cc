@@ -36,6 +36,24 @@ TEST(Part, GivesBackWhatWasPut) {
   EXPECT_TRUE(FailsWith(part.Get<float>("absent"), {"absent"}));
 }
 
+TEST(Part, TakesFurtherArraysInMemoryAndLeavesTheOriginalAlone) {
+  const TempDir folder;
+  const PartDigest digest = WriteSamplePart(folder.Path("p"));
+  const PartReader original = Must(PartReader::Open(folder.Path("p"), digest));
+  const PartReader part = Must(original.With([](const PartWriter& more) {
+    more.Put("name", std::string("other"));
+    more.Scope("inner").PutValue("added", 2.5);
+    return absl::OkStatus();
+  }));
+  EXPECT_EQ(Must(part.GetString("name")), "other");
+  EXPECT_EQ(Must(original.GetString("name")), "abc");
+  EXPECT_EQ(Must(part.GetValue<double>("half")), 0.5);
+  const Array<double> added = Must(part.Get<double>("inner/added"));
+  EXPECT_EQ(added[0], 2.5);
+  EXPECT_EQ(reinterpret_cast<uintptr_t>(added.data()) % 64, 0U);
+  EXPECT_EQ(part.Scope("inner").Names(), (std::vector<std::string>{"added", "numbers"}));
+}
+
 TEST(Part, RefusesEveryFlippedByteAndEveryCut) {
   const TempDir folder;
   const PartDigest digest = WriteSamplePart(folder.Path("p"));

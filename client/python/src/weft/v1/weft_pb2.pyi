@@ -423,16 +423,18 @@ class TranslateRequest(_message.Message):
     def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ...) -> None: ...
 
 class TranslateResponse(_message.Message):
-    __slots__ = ["engine", "model", "model_version", "results"]
+    __slots__ = ["engine", "model", "model_version", "results", "weight_set"]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
     RESULTS_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_SET_FIELD_NUMBER: _ClassVar[int]
     engine: str
     model: str
     model_version: str
     results: _containers.RepeatedCompositeFieldContainer[TranslateResult]
-    def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[TranslateResult, _Mapping]]] = ..., engine: _Optional[str] = ...) -> None: ...
+    weight_set: str
+    def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[TranslateResult, _Mapping]]] = ..., engine: _Optional[str] = ..., weight_set: _Optional[str] = ...) -> None: ...
 
 class TranslateResult(_message.Message):
     __slots__ = ["error", "lattice", "oov_count", "token_count", "translations"]

@@ -1,4 +1,4 @@
-#include "engines/combined/phrase/packed_phrases.h"
+#include "engines/combined/phrase/phrase_table.h"
 
 #include "base/random.h"
 #include "tests/support/support.h"
@@ -50,10 +50,10 @@ void ExpectAlike(const PhrasePair& found, const PhrasePair& stored, int length, 
   EXPECT_EQ(found.unlinked_source, unlinked);
 }
 
-TEST(PackedPhrases, GivesBackRandomPairs) {
+TEST(PhraseTable, GivesBackRandomPairs) {
   for (const bool quantize : {false, true}) {
     Random random(1);
-    PackedPhrases::Builder builder(kMaxPhraseLength, quantize);
+    PhraseTable::Builder builder(kMaxPhraseLength, quantize);
     std::vector<std::vector<PhrasePair>> stored(200);
     const auto length = [](size_t phrase) {
       return static_cast<int>(1 + phrase % kMaxPhraseLength);
@@ -66,8 +66,8 @@ TEST(PackedPhrases, GivesBackRandomPairs) {
       }
       builder.Add(Mix64(phrase), bytes);
     }
-    const PackedPhrases table =
-        Must(PackedPhrases::Load(SaveAndOpen(std::move(builder).Build(kManyWords)), kManyWords));
+    const PhraseTable table =
+        Must(PhraseTable::Load(SaveAndOpen(std::move(builder).Build(kManyWords)), kManyWords));
     for (size_t phrase = 0; phrase < stored.size(); ++phrase) {
       size_t count = 0;
       table.Find(Mix64(phrase), absl::MakeSpan(kFirstPairs).first(length(phrase)),

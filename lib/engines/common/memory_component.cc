@@ -1,4 +1,4 @@
-#include "model/memory_component.h"
+#include "engines/common/memory_component.h"
 
 #include <memory>
 #include <optional>
@@ -15,7 +15,7 @@ absl::Status LoadPairStore(const PartReader& part, LoadedParts& loaded) {
   const std::shared_ptr<const TranslationMemory> earlier = loaded.Find<TranslationMemory>();
   TranslationMemory memory = earlier != nullptr ? *earlier : TranslationMemory();
   WEFT_ASSIGN_OR_RETURN(memory.*kStore, PairStore::Load(part));
-  loaded.Share(std::make_shared<const TranslationMemory>(std::move(memory)));
+  loaded.Add(std::move(memory));
   return absl::OkStatus();
 }
 

@@ -1,5 +1,5 @@
-#ifndef WEFT_MODEL_COMPONENTS_H_
-#define WEFT_MODEL_COMPONENTS_H_
+#ifndef WEFT_ENGINES_REGISTRY_COMPONENTS_H_
+#define WEFT_ENGINES_REGISTRY_COMPONENTS_H_
 
 #include <tuple>
 #include <vector>
@@ -10,14 +10,14 @@
 #include "engines/common/bilanguage_component.h"
 #include "engines/common/classes_component.h"
 #include "engines/common/lm_component.h"
+#include "engines/common/memory_component.h"
 #include "engines/crf/component.h"
 #include "engines/fst/component.h"
 #include "engines/recurrent/component.h"
-#include "model/memory_component.h"
 
 namespace weft {
 
-// Every component, each after those that it needs. A new engine or model is added here alone.
+// Every component, each after those that it needs. A new engine or model is listed here.
 using Components = std::tuple<MemoryComponent, ClassesComponent, AlignerComponent, LmComponent,
                               CrfComponent, BilanguageComponent, ClassifierComponent, FstComponent,
                               RecurrentComponent, CombinedComponent>;
@@ -41,4 +41,4 @@ std::vector<Stage> StagesOf(const std::tuple<Component...>& components) {
 
 }  // namespace weft
 
-#endif  // WEFT_MODEL_COMPONENTS_H_
+#endif  // WEFT_ENGINES_REGISTRY_COMPONENTS_H_

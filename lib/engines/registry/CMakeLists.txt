@@ -1,0 +1,1 @@
+weft_library(registry PUBLIC weft_combined weft_fst weft_recurrent)
