@@ -1,6 +1,7 @@
 #include "client/cli/translation_formats.h"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -17,33 +18,17 @@ namespace {
 using WireTokens = google::protobuf::RepeatedPtrField<std::string>;
 using ExplanationRows = std::vector<std::vector<std::string>>;
 
-// For each token, the space-separated word of `text` that it starts in, or -1 if it is not there.
-std::vector<int> SearchForTokens(absl::string_view text, const WireTokens& tokens) {
-  std::vector<absl::string_view> words;
-  AppendTokens(text, words);
-  std::vector<int> result;
-  result.reserve(tokens.size());
-  size_t position = 0;
-  size_t word = 0;
-  for (const std::string& token : tokens) {
-    const size_t found = text.find(token, position);
-    if (found == absl::string_view::npos || words.empty()) {
-      result.push_back(-1);
-      continue;
-    }
-    while (word + 1 < words.size() && words[word + 1].data() <= text.data() + found) ++word;
-    result.push_back(static_cast<int>(word));
-    position = found + token.size();
-  }
-  return result;
-}
-
-// The same by the tokens' spans, which a server of the first release does not give.
+// For each token, the space-separated word of `text` that it starts in, or -1 if that is unknown.
+// The path through a lattice has no spans, and its text has a word for each token.
 std::vector<int> WordsOfTokens(absl::string_view text, const WireTokens& tokens,
                                const google::protobuf::RepeatedPtrField<v1::TextSpan>& spans) {
-  if (spans.size() != tokens.size()) return SearchForTokens(text, tokens);
   std::vector<absl::string_view> words;
   AppendTokens(text, words);
+  if (spans.size() != tokens.size()) {
+    std::vector<int> places(tokens.size(), -1);
+    if (places.size() == words.size()) std::iota(places.begin(), places.end(), 0);
+    return places;
+  }
   std::vector<int> word_at;  // For each code point.
   size_t word = 0;
   for (size_t at = 0; at < text.size() && !words.empty();

@@ -141,6 +141,14 @@ TEST(Cli, FilesOfWeightsTermsAndLatticesAreUsed) {
   EXPECT_EQ(lattices.out, "le chat\nla maison\n") << lattices.err;
 }
 
+TEST(Cli, TheLinksOfALatticeCountTheWordsOfItsTranslation) {
+  const Outcome outcome = RunWeft({"weft", "translate", "--engine=fst", "--lattice-in", "--nbest=2",
+                                   "--load", SourcePath("tests/models/format-2/translation")},
+                                  "0 1 the\n1 2 cat\n2 3 .\n3\n");
+  EXPECT_TRUE(Contains(outcome.out, " chat. ||| ")) << outcome.err;
+  EXPECT_TRUE(Contains(outcome.out, " ||| 0-0 1-1 2-1\n"));
+}
+
 TEST(Cli, AFailedLineKeepsItsPlaceAndIsReported) {
   const std::string input =
       absl::StrCat(kToySource, "\n", kToySource, " ", kToySource, "\n", kToySource);
