@@ -40,12 +40,12 @@ double TestBleu(const std::string& task, const std::string& language, bool token
 
 TEST(QualityFloor, SoftwareStringsIntoGerman) {
   WEFT_REQUIRE_SHARED_DATA();
-  EXPECT_GT(TestBleu("software-en-de", "de", /*tokenized=*/false), 24.22 - kToleratedLoss);
+  EXPECT_GT(TestBleu("software-en-de", "de", /*tokenized=*/false), 24.20 - kToleratedLoss);
 }
 
 TEST(QualityFloor, EuTransIntoSpanish) {
   WEFT_REQUIRE_SHARED_DATA();
-  EXPECT_GT(TestBleu("eutrans-en-es", "es", /*tokenized=*/true), 69.20 - kToleratedLoss);
+  EXPECT_GT(TestBleu("eutrans-en-es", "es", /*tokenized=*/true), 70.07 - kToleratedLoss);
 }
 
 }  // namespace
