@@ -8,7 +8,8 @@ namespace {
 // What is amiss on each side, as "source|target", or "ok".
 template <typename Compare>
 std::string MismatchOf(Compare compare, const std::string& source, const std::string& target) {
-  static const TextProcessor text = Must(TextProcessor::Train({"en", "fr"}, {{"a", "b"}}, {}, 1));
+  static const TextProcessor text =
+      Must(TextProcessor::Train({"en", "fr"}, std::vector<TextPair>{{"a", "b"}}, {}, 1));
   AnalyzedText from;
   AnalyzedText to;
   text.analyzer(Side::kSource).Analyze(source, from);
