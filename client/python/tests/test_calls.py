@@ -9,6 +9,7 @@ import subprocess
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import pytest
 from support import MODEL, SOURCE, TARGET
@@ -139,6 +140,39 @@ def test_an_item_fails_alone(client: weft.Client) -> None:
     kept = client.translate(texts, errors="keep")
     assert [each.text for each in kept] == [TARGET, TARGET, "", TARGET]
     assert [each.error is not None for each in kept] == [False, False, True, False]
+
+
+@pytest.mark.parametrize(
+    "bad", ["half \ud83d", None, math.nan, b"\xff", "x" * 20_000_000], ids=type
+)
+@pytest.mark.parametrize("batch_size", [1, 100])
+def test_every_kind_of_bad_item_is_kept(client: weft.Client, bad: Any, batch_size: int) -> None:
+    texts, good = [SOURCE, bad, SOURCE], [TARGET] * 3
+    options: Any = {"errors": "keep", "batch_size": batch_size}
+    for results in (
+        client.translate(texts, **options),
+        list(client.lm(iter(texts), **options)),
+        client.predict(texts, **options),
+        client.align(good, texts, **options),
+        client.score(texts, good, **options),
+        client.score(good, texts, **options),
+    ):
+        assert [each.error and each.error.index for each in results] == [None, 1, None]
+
+
+def test_an_item_that_cannot_be_sent_is_named(client: weft.Client) -> None:
+    with pytest.raises(weft.ItemError, match="item 1: INVALID_ARGUMENT.*surrogate"):
+        client.lm(["a", "\ud83d"])
+
+
+def test_a_limit_is_kept_only_if_an_item_passes_it(arpa: Path) -> None:
+    with weft.load(arpa, threads=1, server_flags=["--max-response-bytes=500"]) as client:
+        results = client.lm([*["a b"] * 40, "a " * 100, "b a"], errors="keep")
+        assert [each.log10 for each in results[:40]] == [-1.5] * 40
+        assert "max-response-bytes" in str(results[40].error)
+        assert results[41].log10 == -3
+        with pytest.raises(weft.Error, match="^RESOURCE_EXHAUSTED.*max-nbest"):
+            client.predict(["a"], count=10**6, errors="keep")
 
 
 def test_wrong_calls_say_what_is_wrong(client: weft.Client) -> None:

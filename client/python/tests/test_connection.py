@@ -228,6 +228,28 @@ def test_a_private_server_ends_with_its_client(arpa: Path, monkeypatch: pytest.M
         client.lm("a")
 
 
+def test_a_client_used_across_fork_says_so(servers: Servers, arpa: Path) -> None:
+    script = """
+import os, sys, weft
+for client in weft.load(sys.argv[1], threads=1), weft.Client(sys.argv[2]):
+    with client:
+        if os.fork() == 0:
+            for texts in "a b", iter(["a b"]):
+                try:
+                    list(client.lm(texts))
+                except weft.Error as error:
+                    print(error, flush=True)
+            client.close()
+            os._exit(0)
+        os.wait()
+        print(client.lm("a b").log10, flush=True)
+"""
+    command = [sys.executable, "-c", script, str(arpa), servers.start()]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert ["make one after fork" in line for line in lines] == [True, True, False] * 2
+    assert lines[2::3] == ["-1.5"] * 2
+
+
 def test_a_private_server_outlives_its_thread_but_not_its_process(arpa: Path) -> None:
     script = """
 import concurrent.futures, os, signal, sys, weft

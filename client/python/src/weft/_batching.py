@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Generator, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 import grpc
@@ -11,7 +11,7 @@ from google.protobuf.message import Message
 
 from weft._errors import Error, ItemError
 from weft._results import Result
-from weft._transport import Connection
+from weft._transport import Connection, LimitError
 
 Item = TypeVar("Item")
 Request = TypeVar("Request", bound=Message)
@@ -21,6 +21,14 @@ OnError = Literal["raise", "keep"]
 
 _BYTES_PER_REQUEST = 256 << 10
 _CODE_NAMES = {code.value[0]: code.name for code in grpc.StatusCode}
+
+
+@dataclass
+class _Batch(Generic[Item, Request]):
+    """Items, and the request that holds all but those that no request can."""
+
+    request: Request
+    items: list[Item | Error] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,37 +41,50 @@ class Call(Generic[Item, Request, R]):
     """Every request starts as a copy of this."""
     batch_size: int
     add: Callable[[Request, Item], int]
-    """Puts an item in a request, and gives about how many bytes that took."""
+    """Puts an item in a request and gives about its size in bytes, or raises and does not."""
     response_type: type[Message]
     read: Callable[[Any, Any, Item], R]
     """Makes the result from the response's own, the whole response and the item."""
     result_type: type[R]
 
-    def _new_request(self) -> Request:
+    def _new_batch(self) -> _Batch[Item, Request]:
         request = type(self.settings)()
         request.CopyFrom(self.settings)
-        return request
+        return _Batch(request)
 
-    def _batches(self, items: Iterable[Item]) -> Iterator[tuple[Request, list[Item]]]:
-        request, size = self._new_request(), 0
-        batch: list[Item] = []
+    def _add(self, batch: _Batch[Item, Request], item: Item) -> int:
+        try:
+            size = self.add(batch.request, item)
+        except (TypeError, ValueError, OverflowError) as error:
+            batch.items.append(Error("INVALID_ARGUMENT", str(error)))
+            return 0
+        batch.items.append(item)
+        return size
+
+    def _batches(self, items: Iterable[Item]) -> Iterator[_Batch[Item, Request]]:
+        batch, size = self._new_batch(), 0
         try:
             for item in items:
-                size += self.add(request, item)
-                batch.append(item)
-                if len(batch) >= self.batch_size or size >= _BYTES_PER_REQUEST:
-                    yield request, batch
-                    request, size, batch = self._new_request(), 0, []
+                size += self._add(batch, item)
+                if len(batch.items) >= self.batch_size or size >= _BYTES_PER_REQUEST:
+                    yield batch
+                    batch, size = self._new_batch(), 0
         except Exception:
-            if batch:
-                yield request, batch  # What came before the fault is still answered.
+            if batch.items:
+                yield batch  # What came before the fault is still answered.
             raise
-        if batch:
-            yield request, batch
+        if batch.items:
+            yield batch
+
+    def _send(self, connection: Connection, batch: _Batch[Item, Request]) -> Message | LimitError:
+        try:
+            return connection.call(self.method, batch.request, self.response_type)
+        except LimitError as error:
+            return error
 
     def _responses(
         self, connection: Connection, items: Iterable[Item]
-    ) -> Generator[tuple[Any, list[Item]], None, None]:
+    ) -> Generator[tuple[Message | LimitError, _Batch[Item, Request]], None, None]:
         batches = self._batches(items)
         streams = self.streams
         if isinstance(items, list):
@@ -71,10 +92,44 @@ class Call(Generic[Item, Request, R]):
             streams = streams and len(first) > 1
             batches = itertools.chain(first, batches)
         if streams:
-            yield from connection.stream("Stream" + self.method, batches, self.response_type)
+            requests = ((batch.request, batch) for batch in batches)
+            yield from connection.stream("Stream" + self.method, requests, self.response_type)
             return
-        for request, batch in batches:
-            yield connection.call(self.method, request, self.response_type), batch
+        for batch in batches:
+            yield self._send(connection, batch), batch
+
+    def _read(self, response: Any, items: list[Item | Error]) -> Iterator[tuple[R | Error, str]]:
+        """Each item's result or failure, with the model's version."""
+        if len(response.results) != sum(not isinstance(item, Error) for item in items):
+            raise Error("INTERNAL", "the server gave the wrong number of results")
+        results = iter(response.results)
+        for item in items:
+            outcome: R | Error
+            if isinstance(item, Error):
+                outcome = item
+            elif (result := next(results)).HasField("error"):
+                outcome = Error(_CODE_NAMES.get(result.error.code, "UNKNOWN"), result.error.message)
+            else:
+                outcome = self.read(result, response, item)
+            yield outcome, response.model_version
+
+    def _isolate(
+        self, connection: Connection, items: list[Item | Error]
+    ) -> Iterator[tuple[R | Error, str]]:
+        """Sends each half of items that passed a limit, until one that passes it stands alone."""
+        middle = len(items) // 2
+        for half in filter(None, (items[:middle], items[middle:])):
+            batch = self._new_batch()
+            for item in half:
+                if not isinstance(item, Error):
+                    self.add(batch.request, item)
+            response = self._send(connection, batch)
+            if not isinstance(response, LimitError):
+                yield from self._read(response, half)
+            elif len(half) > 1:
+                yield from self._isolate(connection, half)
+            else:
+                yield response, ""
 
     def results(
         self, connection: Connection, items: Iterable[Item], errors: OnError
@@ -83,14 +138,19 @@ class Call(Generic[Item, Request, R]):
         indices = itertools.count()
         with contextlib.closing(self._responses(connection, items)) as responses:
             for response, batch in responses:
-                if len(response.results) != len(batch):
-                    raise Error("INTERNAL", "the server gave the wrong number of results")
-                for item, result, index in zip(batch, response.results, indices, strict=False):
-                    if not result.HasField("error"):
-                        yield self.read(result, response, item)
+                if not isinstance(response, LimitError):
+                    outcomes = self._read(response, batch.items)
+                elif errors == "raise":
+                    raise response
+                else:
+                    # If the settings alone pass a limit, no item is to blame, and this raises.
+                    connection.call(self.method, self.settings, self.response_type)
+                    outcomes = self._isolate(connection, batch.items)
+                for (outcome, version), index in zip(outcomes, indices, strict=False):
+                    if not isinstance(outcome, Error):
+                        yield outcome
                         continue
-                    code = _CODE_NAMES.get(result.error.code, "UNKNOWN")
-                    error = ItemError(code, result.error.message, index)
+                    error = ItemError(outcome.code, outcome.message, index)
                     if errors == "raise":
                         raise error
-                    yield self.result_type(error=error, model_version=response.model_version)
+                    yield self.result_type(error=error, model_version=version)

@@ -142,7 +142,7 @@ class Client:
 
         def add(request: pb.TranslateRequest, item: tuple[str, Hints]) -> int:
             listed = _inputs.hints_message(item[1])
-            request.texts.append(item[0])
+            request.texts.append(_inputs.required(item[0]))
             if hints is not None:
                 request.hints.append(listed)
             return len(item[0]) + listed.ByteSize()
@@ -158,7 +158,12 @@ class Client:
         )
         if hints is None:
             return self._run(call, text, ((each, None) for each in _each(text)), options)
-        return self._run(call, text, _each_with(text, hints, "hints"), options)
+        # An item may be sent twice, so an iterator of hints is read into a list.
+        hinted = (
+            (each, list(given) if isinstance(given, Iterator) else given)
+            for each, given in _each_with(text, hints, "hints")
+        )
+        return self._run(call, text, hinted, options)
 
     @overload
     def score(  # type: ignore[overload-overlap]
@@ -192,7 +197,8 @@ class Client:
 
         def add(request: pb.ScoreNBestRequest, item: tuple[str, list[Hypothesis]]) -> int:
             listed = pb.NBestList(
-                source=item[0], hypotheses=map(_inputs.hypothesis_message, item[1])
+                source=_inputs.required(item[0]),
+                hypotheses=[_inputs.hypothesis_message(each) for each in item[1]],
             )
             request.lists.append(listed)
             return listed.ByteSize()
@@ -225,7 +231,7 @@ class Client:
     ) -> LmScore | Iterable[LmScore]:
         """Gives a text's log10 probability and, unless `totals_only`, each token's."""
         check_options(options, LmOptions.__optional_keys__)
-        context = options.get("context", "")
+        context = pb.LmQuery(context=options.get("context")).context  # A bad one fails the call.
         settings = pb.QueryLmRequest(
             lm=options.get("lm"),
             begin_sentence=options.get("begin_sentence", True),
@@ -234,9 +240,8 @@ class Client:
         )
 
         def add(request: pb.QueryLmRequest, item: str) -> int:
-            size = len(item) + len(context)
-            request.queries.append(pb.LmQuery(text=item, context=context))
-            return size
+            request.queries.append(pb.LmQuery(text=_inputs.required(item), context=context))
+            return len(item) + len(context)
 
         call = Call(
             method="QueryLm",
@@ -302,9 +307,9 @@ class Client:
         check_options(options, CallOptions.__optional_keys__)
 
         def add(request: pb.AlignRequest, item: tuple[str, str]) -> int:
-            size = len(item[0]) + len(item[1])
-            request.pairs.append(pb.SentencePair(source=item[0], target=item[1]))
-            return size
+            source, target = map(_inputs.required, item)
+            request.pairs.append(pb.SentencePair(source=source, target=target))
+            return len(source) + len(target)
 
         call = Call(
             method="Align",
@@ -332,6 +337,8 @@ class Client:
         )
         call = dataclasses.replace(call, batch_size=options.get("batch_size", call.batch_size))
         errors = options.get("errors", "raise")
+        if errors not in ("raise", "keep"):
+            raise ValueError(f'errors is "raise" or "keep", not {errors!r}')
         if not isinstance(given, str | list | tuple):
             return call.results(self._connection, items, errors)
         results = list(call.results(self._connection, list(items), errors))

@@ -14,7 +14,7 @@ class Error(Exception):
 
 
 class ItemError(Error):
-    """The server refused one item, the one at `index` in the input."""
+    """One item could not be sent or was refused: the one at `index` in the input."""
 
     def __init__(self, code: str, message: str, index: int) -> None:
         super().__init__(code, message)

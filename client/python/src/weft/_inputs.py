@@ -58,6 +58,13 @@ class Search:
     bigrams: bool | None = None
 
 
+def required(given: str) -> str:
+    """Protocol Buffers would take None for an empty text."""
+    if given is None:
+        raise TypeError("expected a text, not None")
+    return given
+
+
 def search_message(search: Search) -> pb.SearchSettings:
     settings = dataclasses.asdict(search)
     if search.reordering is not None:
@@ -99,13 +106,18 @@ def hints_message(hints: Hints) -> pb.HintList:
 
 
 def listed_hypotheses(hypotheses: Hypotheses) -> list[Hypothesis]:
-    given = [hypotheses] if isinstance(hypotheses, str | Hypothesis) else hypotheses
+    """What is no text becomes a Hypothesis too, and fails when its message is made."""
+    given = (
+        hypotheses
+        if isinstance(hypotheses, Iterable) and not isinstance(hypotheses, str)
+        else [hypotheses]
+    )
     return [each if isinstance(each, Hypothesis) else Hypothesis(each) for each in given]
 
 
 def hypothesis_message(hypothesis: Hypothesis) -> pb.Hypothesis:
     return pb.Hypothesis(
-        text=hypothesis.text,
+        text=required(hypothesis.text),
         features=feature_messages(hypothesis.features),
         packed_links=[position for s, t in hypothesis.links for position in (s, t)],
         packed_segmentation=[

@@ -6,6 +6,7 @@ perhaps to another server, so that no response is lost or repeated.
 """
 
 import math
+import os
 import queue
 import random
 import threading
@@ -31,6 +32,10 @@ _YEAR = 365 * 24 * 3600.0  # Stands for no timeout.
 
 class _OverloadError(Error):
     """The server refused a call that it may well take later."""
+
+
+class LimitError(Error):
+    """A request, or its response, passed one of the server's limits."""
 
 
 def _has_retry_info(error: grpc.RpcError) -> bool:
@@ -124,9 +129,16 @@ class Connection:
         self._retry_for = retry_for
         self._window = window
         self._closed = False
+        self._owner = os.getpid()
+
+    def _is_inherited(self) -> bool:
+        """After a fork, the child has the parent's sockets without gRPC's threads."""
+        return os.getpid() != self._owner
 
     def close(self) -> None:
         self._closed = True
+        if self._is_inherited():
+            return
         self.channel.close()
         if self.server is not None:
             self.server.stop()
@@ -134,15 +146,23 @@ class Connection:
     def explain(self, error: grpc.RpcError) -> Error:
         """A server that dies in mid-call shows as one of three codes, depending on when."""
         code, message = error.code().name, error.details() or ""
-        if code == "RESOURCE_EXHAUSTED" and _has_retry_info(error):
-            return _OverloadError(code, message)
+        if code == "RESOURCE_EXHAUSTED":
+            return (_OverloadError if _has_retry_info(error) else LimitError)(code, message)
         removed = code == "UNKNOWN" and "Stream removed" in message
         if code not in ("UNAVAILABLE", "CANCELLED") and not removed:
             return Error(code, message)
         where = ", ".join(self._addresses)
         return Error("UNAVAILABLE", f"no server is available at {where}: {message}")
 
+    def _check_process(self) -> None:
+        if self._is_inherited():
+            raise Error(
+                "FAILED_PRECONDITION",
+                "this client was made before a fork; make one after fork, in each process",
+            )
+
     def _check_open(self) -> None:
+        self._check_process()
         if self._closed:
             raise Error("CANCELLED", "the client is closed")
         if self.server is not None:
@@ -170,8 +190,11 @@ class Connection:
         method: str,
         requests: Iterator[tuple[Message, Context]],
         response_type: type[Response],
-    ) -> Generator[tuple[Response, Context], None, None]:
+    ) -> Generator[tuple[Response | LimitError, Context], None, None]:
         """Gives each response with its request's context.
+
+        A limit ends gRPC's stream, perhaps before earlier requests are answered. It is
+        given in place of the next response, and the rest go on a new stream.
 
         `requests` is read on the caller's thread, at most a window ahead. If it raises,
         the requests before are still answered.
@@ -183,6 +206,7 @@ class Connection:
         input_error: Exception | None = None
         try:
             while more or unanswered:
+                self._check_process()
                 if attempt is None and unanswered:
                     self._check_open()
                     attempt = _Attempt(self, method)
@@ -207,12 +231,16 @@ class Connection:
                 if isinstance(event, Error):
                     attempt.end(cancel=True)
                     attempt = None
-                    backoff.wait_or_raise(event)
+                    if isinstance(event, LimitError):
+                        backoff = None
+                        yield event, unanswered.popleft()[1]
+                    else:
+                        backoff.wait_or_raise(event)
                 else:
                     backoff = None
                     yield response_type.FromString(event), unanswered.popleft()[1]
         finally:
-            if attempt is not None:
+            if attempt is not None and not self._is_inherited():
                 attempt.end(cancel=bool(unanswered))
         if input_error is not None:
             raise input_error
