@@ -8,7 +8,11 @@
 
 namespace weft {
 
-// Tells long work that its caller has gone or run out of time. The default never stops.
+// RESOURCE_EXHAUSTED if this thread has taken more memory than its WorkScope allows.
+absl::Status CheckWorkMemory();
+
+// Tells long work that its caller has gone, or that its time or memory has run out. Outside a
+// WorkScope, the default never stops.
 class StopToken {
  public:
   using Clock = std::chrono::steady_clock;
@@ -19,7 +23,8 @@ class StopToken {
   StopToken(const std::atomic<bool>* cancelled, Clock::time_point deadline)
       : cancelled_(cancelled), deadline_(deadline) {}
 
-  // CANCELLED, DEADLINE_EXCEEDED or OK. Costs a clock read: call it about once a millisecond.
+  // CANCELLED, DEADLINE_EXCEEDED, RESOURCE_EXHAUSTED or OK. Costs a clock read: call it about once
+  // a millisecond.
   absl::Status Check() const {
     if (cancelled_ != nullptr && cancelled_->load(std::memory_order_relaxed)) {
       return absl::CancelledError("the call was cancelled");
@@ -27,7 +32,7 @@ class StopToken {
     if (deadline_ != Clock::time_point::max() && Clock::now() > deadline_) {
       return absl::DeadlineExceededError("the deadline passed");
     }
-    return absl::OkStatus();
+    return CheckWorkMemory();
   }
 
  private:

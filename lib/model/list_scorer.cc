@@ -102,6 +102,7 @@ absl::StatusOr<ScoredList> ListScorer::Score(absl::string_view source_text,
   TokenBatch scratch;
   hypotheses.reserve(candidates.size());
   for (Candidate& candidate : candidates) {
+    WEFT_RETURN_IF_ERROR(call_.stop.Check());
     auto hypothesis =
         ToHypothesis(*loaded_, lm_words_, candidate, source_positions, source, call_, scratch);
     if (!hypothesis.ok()) return blame(hypothesis.status(), hypotheses.size());

@@ -65,6 +65,9 @@ struct TranslateOptions : CallOptions {
   bool want_lattice = false;
   bool with_hints = false;  // Some text will have hints.
   bool use_memory = true;   // Give the stored translation of a text or sentence that has one.
+  // A text is refused with RESOURCE_EXHAUSTED before the search if it passes one of these.
+  size_t max_nbest_tokens = SIZE_MAX;  // Its tokens times `nbest`, if that is above 1.
+  size_t max_hint_tokens = SIZE_MAX;   // The tokens of all its hints.
 };
 
 struct Translation : FinishedText {

@@ -43,14 +43,34 @@ std::vector<size_t> CutTarget(const LoadedParts& loaded, const PreparedText& tex
   return ends;
 }
 
+// All are read before any is aligned, which is the slow part.
+absl::StatusOr<std::vector<Sentence>> ReadHints(const LoadedParts& loaded,
+                                                absl::Span<const TextHint> hints,
+                                                const TranslateOptions& options) {
+  std::vector<Sentence> targets;
+  size_t tokens = 0;
+  for (const TextHint& hint : hints) {
+    WEFT_RETURN_IF_ERROR(options.stop.Check());
+    tokens +=
+        targets.emplace_back(loaded.text.Tokenize(Side::kTarget, hint.text), loaded.target_words)
+            .size();
+    if (tokens <= options.max_hint_tokens) continue;
+    return absl::ResourceExhaustedError(absl::StrCat("the hints so far have ", tokens,
+                                                     " tokens; the limit max-hint-tokens is ",
+                                                     options.max_hint_tokens));
+  }
+  return targets;
+}
+
 }  // namespace
 
 absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loaded,
                                                           const PreparedText& text,
                                                           absl::Span<const TextHint> hints,
-                                                          const CallOptions& options) {
+                                                          const TranslateOptions& options) {
   std::vector<std::vector<Hint>> by_sentence(text.sentences.size());
   if (hints.empty() || text.sentences.empty()) return by_sentence;
+  WEFT_ASSIGN_OR_RETURN(const std::vector<Sentence> targets, ReadHints(loaded, hints, options));
   std::vector<std::string> tokens;
   for (const PreparedSentence& sentence : text.sentences)
     tokens.insert(tokens.end(), sentence.tokens.begin(), sentence.tokens.end());
@@ -60,7 +80,7 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
     const std::string name = absl::StrCat("hint ", h + 1);
     if (!std::isfinite(hints[h].score.value_or(0)))
       return absl::InvalidArgumentError(name + ": its score is not finite");
-    const Sentence target(loaded.text.Tokenize(Side::kTarget, hints[h].text), loaded.target_words);
+    const Sentence& target = targets[h];
     if (target.size() > 4 * source.size() + 16) continue;
     const std::vector<size_t> ends = CutTarget(loaded, text, source, target);
     for (size_t s = 0, begin = 0; s < ends.size(); begin = ends[s++]) {

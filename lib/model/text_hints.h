@@ -16,7 +16,7 @@ class LoadedParts;
 absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loaded,
                                                           const PreparedText& text,
                                                           absl::Span<const TextHint> hints,
-                                                          const CallOptions& options);
+                                                          const TranslateOptions& options);
 
 }  // namespace weft
 

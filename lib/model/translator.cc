@@ -10,8 +10,9 @@
 #include "absl/strings/str_cat.h"
 #include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
-#include "model/sentence_limit.h"
+#include "model/best_picks.h"
 #include "model/text_hints.h"
+#include "model/translation_limits.h"
 #include "text/memory/recaller.h"
 
 namespace weft {
@@ -27,39 +28,6 @@ absl::Status CheckSettings(const SearchSettings& search) {
     return absl::InvalidArgumentError("the pruning beam must be a finite number, not negative");
   }
   return absl::OkStatus();
-}
-
-// The best ways to pick one hypothesis for each sentence, best first.
-std::vector<std::vector<const Hypothesis*>> BestPicks(
-    const std::vector<std::vector<Hypothesis>>& lists, size_t count) {
-  struct Pick {
-    double total;
-    size_t previous;  // In the sentence before.
-    size_t rank;
-  };
-  std::vector<std::vector<Pick>> picks = {{{0, 0, 0}}};
-  for (const std::vector<Hypothesis>& list : lists) {
-    std::vector<Pick> next;
-    for (size_t previous = 0; previous < picks.back().size(); ++previous) {
-      // Both lists are sorted, so a pick is beaten by all that rank no lower in either.
-      for (size_t rank = 0; rank < list.size() && (previous + 1) * (rank + 1) <= count; ++rank) {
-        next.push_back({picks.back()[previous].total + list[rank].total, previous, rank});
-      }
-    }
-    std::stable_sort(next.begin(), next.end(),
-                     [](const Pick& a, const Pick& b) { return a.total > b.total; });
-    next.resize(std::min(next.size(), count));
-    picks.push_back(std::move(next));
-  }
-  std::vector<std::vector<const Hypothesis*>> best(picks.back().size());
-  for (size_t i = 0; i < best.size(); ++i) {
-    best[i].resize(lists.size());
-    for (size_t sentence = lists.size(), at = i; sentence > 0; --sentence) {
-      best[i][sentence - 1] = &lists[sentence - 1][picks[sentence][at].rank];
-      at = picks[sentence][at].previous;
-    }
-  }
-  return best;
 }
 
 // For each sentence, the memory's translation, or null.
@@ -196,19 +164,23 @@ class Translator::Impl {
       if (search_.nbest == 1) return result;
     }
     WEFT_ASSIGN_OR_RETURN(const auto by_sentence, SplitHints(loaded_, prepared, hints, options_));
-    std::vector<std::vector<Hypothesis>> lists(prepared.sentences.size(), {Hypothesis()});
-    for (size_t i = 0; i < lists.size(); ++i) {
+    BestPicks picks(search_.nbest);
+    for (size_t i = 0; i < prepared.sentences.size(); ++i) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
-      if (recalled[i] != nullptr) continue;
-      WEFT_ASSIGN_OR_RETURN(lists[i],
-                            TranslateSentence(prepared.sentences[i], by_sentence[i], result));
+      std::vector<Hypothesis> list(1);
+      if (recalled[i] == nullptr) {
+        WEFT_ASSIGN_OR_RETURN(list,
+                              TranslateSentence(prepared.sentences[i], by_sentence[i], result));
+      }
+      picks.Add(std::move(list));
     }
     absl::flat_hash_set<std::string> seen;
     if (!result.nbest.empty()) seen.insert(result.nbest[0].text);
-    for (const auto& pick : BestPicks(lists, search_.nbest)) {
+    for (size_t rank = 0; rank < picks.size(); ++rank) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       if (result.nbest.size() == static_cast<size_t>(search_.nbest)) break;
-      Translation translation = JoinSentences(loaded_.text, prepared, pick, recalled, weights_);
+      Translation translation =
+          JoinSentences(loaded_.text, prepared, picks[rank], recalled, weights_);
       if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
     }
     return result;
@@ -234,11 +206,10 @@ class Translator::Impl {
 
   absl::StatusOr<PreparedText> Prepare(absl::string_view text) const {
     // Not in Create(): a large glossary is real work, and a server leaves that to its workers.
-    std::call_once(indexed_, [&] { glossary_ = loaded_.text.IndexGlossary(options_.glossary); });
-    PreparedText prepared = loaded_.text.PrepareWithIndex(text, *glossary_);
-    for (const PreparedSentence& sentence : prepared.sentences) {
-      WEFT_RETURN_IF_ERROR(CheckSentenceLength(sentence.tokens.size(), options_));
-    }
+    std::call_once(indexed_, [&] { glossary_ = IndexGlossary(loaded_.text, options_); });
+    WEFT_RETURN_IF_ERROR(glossary_.status());
+    PreparedText prepared = loaded_.text.PrepareWithIndex(text, **glossary_);
+    WEFT_RETURN_IF_ERROR(CheckTextLimits(prepared, options_));
     if (options_.want_lattice && prepared.sentences.size() > 1) {
       return absl::InvalidArgumentError(
           absl::StrCat("a lattice is for one sentence; this text has ", prepared.sentences.size()));
@@ -275,7 +246,7 @@ class Translator::Impl {
   const std::optional<Recaller> recaller_;
   SearchOptions search_;
   mutable std::once_flag indexed_;
-  mutable std::shared_ptr<const TermIndex> glossary_;
+  mutable absl::StatusOr<std::shared_ptr<const TermIndex>> glossary_;
 };
 
 absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptions options) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/hash.h"
+#include "base/work_scope.h"
 #include "learn/softmax.h"
 
 namespace weft {
@@ -82,6 +83,7 @@ std::vector<AlignedHint> AlignHints(const WordAligner& aligner, const Bilanguage
   for (const Hint& hint : hints) {
     const Sentence& target = hint.target;
     if (target.size() == 0) continue;
+    InterruptIfStopped();
     const Links links = aligner.Align(source.ids, target.ids, source.tokens, target.tokens);
     if (!IsTranslation(aligner, source, target, links)) continue;
     scores.push_back(scored ? *hint.score : -static_cast<double>(scores.size()));

@@ -6,6 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "base/work_scope.h"
 #include "text/restore/casing.h"
 #include "text/restore/draft.h"
 #include "text/restore/number_placing.h"
@@ -196,6 +197,7 @@ class TextWriter {
   }
 
   void WriteSentence(const SentenceLayout& sentence, const TranslatedSentence& translation) {
+    InterruptIfStopped();
     const std::string& language = style_.target.language.code;
     Draft draft = MakeDraft(translation, sentence.tokens.size(), sentence.constraints);
     DropInventions(sentence, source_, draft);

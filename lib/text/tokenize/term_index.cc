@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "base/hash.h"
+#include "base/work_scope.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
@@ -25,6 +26,7 @@ std::string WrittenForm(const Token& token) {
 TermIndex::TermIndex(absl::Span<const Term> terms, const Analyzer& source) {
   AnalyzedText text;
   for (const Term& term : terms) {
+    InterruptIfStopped();
     source.Analyze(term.source, text);
     if (text.tokens.empty() || TrimSpace(term.target).empty()) continue;
     // The period of a final abbreviation, as in "Acme Inc.", ends no sentence here.
@@ -71,6 +73,7 @@ void TermIndex::Find(const std::vector<Token>& tokens, const Analyzer& source,
     std::fill(taken.begin() + match.begin, taken.begin() + match.end, true);
   }
   for (size_t begin = 0; begin < tokens.size();) {
+    InterruptIfStopped();
     TermMatch longest = {begin, begin + 1, nullptr};
     uint64_t key = 0;
     for (size_t last = begin; last < tokens.size() && !taken[last]; ++last) {

@@ -10,6 +10,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "base/work_scope.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/sentences.h"
 #include "text/tokenize/spans.h"
@@ -63,7 +64,8 @@ class Scanner {
   }
 
   TokenizedText Run() {
-    while (at_ < text_.size()) {
+    for (size_t steps = 0; at_ < text_.size(); ++steps) {
+      if (steps % 1024 == 0) InterruptIfStopped();
       while (!marks_.empty() && marks_.front().offset < at_) marks_.remove_prefix(1);
       limit_ = marks_.empty() ? text_.size() : marks_.front().offset;
       const char32_t code = Code(at_);
