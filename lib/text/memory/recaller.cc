@@ -39,14 +39,11 @@ void AddTokens(const AnalyzedText& text, std::vector<std::string>& tokens,
   }
 }
 
-bool HasLineBreak(absl::string_view text) {
-  return text.find_first_of("\r\n") != absl::string_view::npos;
-}
-
 }  // namespace
 
 struct Recaller::Query {
   const AnalyzedText& text;
+  const Surroundings& surroundings;
   std::string composed;  // Its original, with accents as the memory has them.
   std::vector<std::string> terms;
   bool is_sentence = false;  // Then its tags may be placed anew.
@@ -78,11 +75,8 @@ std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& p
              : absl::StrCat(original.substr(0, trimmed.data() - original.data()), *text,
                             original.substr(trimmed.end() - original.data()));
   // One line in is one line out.
-  if (!HasLineBreak(original) && HasLineBreak(*text)) {
-    text = absl::StrReplaceAll(TrimSpace(*text),
-                               {{" \n", " "}, {"\r\n", " "}, {"\n", " "}, {"\r", " "}});
-  }
-  return text;
+  if (!HasLineBreak(original) && HasLineBreak(*text)) text = OnOneLine(*text);
+  return query.surroundings.Escape(pair.source, *text, processor_.analyzer(Side::kTarget));
 }
 
 std::optional<FinishedText> Recaller::Recall(const Query& query) const {
@@ -138,7 +132,7 @@ std::optional<FinishedText> Recaller::Recall(const Query& query) const {
 std::optional<FinishedText> Recaller::RecallText(const PreparedText& text) const {
   if (text.layout == nullptr) return std::nullopt;
   const AnalyzedText& source = *text.layout->source;
-  Query query = {source, Normalize(source.original()), {}, false};
+  Query query = {source, text.layout->surroundings, Normalize(source.original()), {}, false};
   text.layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
     query.terms.insert(query.terms.end(), sentence.terms.begin(), sentence.terms.end());
   });
@@ -168,8 +162,8 @@ std::vector<std::shared_ptr<const FinishedText>> Recaller::RecallSentences(
     AnalyzedText alone;
     processor_.analyzer(Side::kSource).Analyze(original, alone, part.source->context);
     if (!alone.subflows.empty() || !part.replaced_tags.empty()) return;
-    if (auto recalled =
-            Recall({alone, Normalize(original), sentence.terms, true, corrections_only})) {
+    if (auto recalled = Recall({alone, part.surroundings, Normalize(original), sentence.terms, true,
+                                corrections_only})) {
       slot = std::make_shared<FinishedText>(*std::move(recalled));
     }
   });

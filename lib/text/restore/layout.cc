@@ -18,14 +18,16 @@ absl::string_view Between(const char* begin, const char* end) {
 // Takes the matches that lie in tokens [begin, end) from the front of `matches`.
 std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t begin, size_t end,
                                         absl::Span<const TermMatch>& matches,
-                                        const Analyzer& target) {
+                                        const Analyzer& target, const Surroundings& around) {
   std::vector<Constraint> constraints;
   for (size_t i = begin; i < end; ++i) {
     const int position = static_cast<int>(i - begin);
     if (!matches.empty() && matches.front().begin == i) {
       const TermMatch match = matches.front();
       matches.remove_prefix(1);
-      if (std::vector<Constraint::Word> words = TermWords(*match.term, target); !words.empty()) {
+      const Term term = {"",
+                         around.Escape(match.term->source, OnOneLine(match.term->target), target)};
+      if (std::vector<Constraint::Word> words = TermWords(term, target); !words.empty()) {
         constraints.push_back(
             {position, static_cast<int>(match.end - begin), std::move(words), true});
         i = match.end - 1;
@@ -117,8 +119,8 @@ bool SentenceLayout::IsConstrained(size_t begin, size_t end) const {
 
 TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glossary,
                        const TermIndex& own_terms, const Analyzer& source_analyzer,
-                       const Analyzer& target_analyzer)
-    : source(std::move(text)) {
+                       const Analyzer& target_analyzer, const Surroundings* outer)
+    : source(std::move(text)), surroundings(*source, outer) {
   std::vector<Token>& tokens = source->tokens;
   std::vector<TermMatch> all_matches;
   glossary.Find(tokens, source_analyzer, all_matches);
@@ -135,9 +137,10 @@ TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glos
     SentenceLayout& sentence = sentences.emplace_back();
     sentence.tokens = {&tokens[begin], end - begin};
     const TermMatch* first_match = matches.begin();
-    sentence.constraints = FindConstraints(tokens, begin, end, matches, target_analyzer);
+    sentence.constraints =
+        FindConstraints(tokens, begin, end, matches, target_analyzer, surroundings);
     for (; first_match != matches.begin(); ++first_match)
-      sentence.terms.push_back(first_match->term->target);
+      sentence.terms.push_back(OnOneLine(first_match->term->target));
     sentence.tags = SentenceTags(source->tags, begin, end);
     const char* first = tokens[begin].surface.data();
     const char* last = tokens[end - 1].surface.end();
@@ -152,7 +155,8 @@ TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glos
   after = Between(done, source->text.data() + source->text.size());
   subflows.reserve(source->subflows.size());
   for (const AnalyzedText::Subflow& subflow : source->subflows) {
-    subflows.emplace_back(subflow.text, glossary, own_terms, source_analyzer, target_analyzer);
+    subflows.emplace_back(subflow.text, glossary, own_terms, source_analyzer, target_analyzer,
+                          &surroundings);
   }
 }
 

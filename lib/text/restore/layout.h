@@ -9,6 +9,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
+#include "text/stored_text.h"
 #include "text/tokenize/analyzer.h"
 #include "text/tokenize/term_index.h"
 
@@ -50,7 +51,7 @@ struct TextLayout {
   // two.
   TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glossary,
              const TermIndex& own_terms, const Analyzer& source_analyzer,
-             const Analyzer& target_analyzer);
+             const Analyzer& target_analyzer, const Surroundings* outer = nullptr);
 
   // Its own sentences, and then those of each subflow.
   void ForEachSentence(
@@ -60,6 +61,7 @@ struct TextLayout {
   ByteRange Place(const SentenceLayout& sentence) const;
 
   std::shared_ptr<AnalyzedText> source;
+  Surroundings surroundings;
   std::vector<SentenceLayout> sentences;
   absl::string_view after;           // What follows the last sentence.
   std::vector<TextLayout> subflows;  // One for each of the source's.
