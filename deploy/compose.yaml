@@ -7,7 +7,11 @@ services:
     build:
       context: ..
       target: runtime
-    command: ["--model", "default=/models/default", "--drain-timeout", "25"]
+    command:
+      - --model=default=/models/default
+      # Its name on the project's network, and the host's. Add that of a proxy.
+      - --allow-host=weft.weft_default,host.docker.internal
+      - --drain-timeout=25
     # Before opening these to a network, add --token-file and TLS.
     ports:
       - "127.0.0.1:50051:50051"

@@ -56,8 +56,7 @@ cat <<NEXT
 
 == It works. The demo server stops now. To go on:
 
-  Serve the demo:      $bin/weft-server --model demo=$demo/model --http 127.0.0.1:8080 \\
-                         --allow-host localhost,127.0.0.1
+  Serve the demo:      $bin/weft-server --model demo=$demo/model --http 127.0.0.1:8080
   Call it:             echo 'Open a new window.' | $bin/weft translate --explain
   Train on your text:  $bin/weft-train build --corpus memory.tmx --source-lang en \\
                          --target-lang de --out my-model

@@ -58,3 +58,5 @@ target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_model w
   Boost::headers PkgConfig::prometheus)
 # Beast is slow to compile, so the other files should not have to wait for it.
 set_source_files_properties(http_listener.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Where GCC can inline this operator delete, it takes its free() for a mismatch with new.
+set_source_files_properties(counting_new.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

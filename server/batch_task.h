@@ -7,6 +7,7 @@
 
 #include "base/status.h"
 #include "base/utf8.h"
+#include "base/work_scope.h"
 #include "model/model.h"
 #include "server/task.h"
 #include "weft/v1/weft.pb.h"
@@ -89,6 +90,7 @@ class BatchTask : public Task {
     if (absl::IsCancelled(status) || absl::IsDeadlineExceeded(status)) return status;
     auto* result = response_.mutable_results(item);
     if (!status.ok()) {
+      result->Clear();
       result->mutable_error()->set_code(static_cast<int>(status.code()));
       result->mutable_error()->set_message(EscapeControls(status.message()));
       ++usage.failed_items;
@@ -114,12 +116,13 @@ class ItemwiseTask : public BatchTask<Request, Response> {
   absl::StatusOr<Usage> Run(size_t piece) final {
     Usage usage;
     const int item = static_cast<int>(piece);
-    WEFT_RETURN_IF_ERROR(this->Conclude(item, Answer(item, usage), usage));
+    const absl::Status status = Interruptible([&] { return Answer(item, usage); });
+    WEFT_RETURN_IF_ERROR(this->Conclude(item, status, usage));
     return usage;
   }
 
  protected:
-  // Fills the item's result and counts its words, or fails and does neither.
+  // Fills the item's result and counts its words, or fails and counts none.
   virtual absl::Status Answer(int item, Usage& usage) = 0;
 };
 

@@ -7,6 +7,7 @@
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
+#include "base/work_scope.h"
 
 namespace weft {
 
@@ -15,7 +16,7 @@ namespace weft {
 template <typename Function>
 auto Contained(const Function& function) -> decltype(function()) {
   try {
-    return function();
+    return Interruptible(function);
   } catch (const std::bad_alloc&) {
     LogWarning("a call ran out of memory");
     return absl::ResourceExhaustedError("the server ran out of memory");

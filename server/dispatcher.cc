@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "base/status.h"
+#include "base/work_scope.h"
 #include "server/contained.h"
 #include "server/logging.h"
 #include "server/proto_json.h"
@@ -17,6 +18,8 @@ namespace {
 
 constexpr size_t kLargeRequestBytes = 64 << 10;
 constexpr size_t kResponseStepBytes = 64 << 10;  // A response is counted in steps of this.
+
+constexpr char kResponseMemory[] = "the memory for the response";
 
 std::string ToBinary(const google::protobuf::Message& message) {
   return message.SerializeAsString();
@@ -41,6 +44,7 @@ struct Dispatcher::Exchange {
   StopToken::Clock::time_point start = StopToken::Clock::now();
   std::mutex mutex;  // Guards the members below while pieces run.
   Usage usage;
+  size_t request_bytes = 0;  // How much of the arena the request takes.
   size_t counted_bytes = 0;  // How much of the arena and the response the share counts.
 };
 
@@ -124,7 +128,7 @@ void Dispatcher::Start(const std::shared_ptr<Exchange>& exchange,
     WEFT_RETURN_IF_ERROR(fill());
     return exchange->task->Prepare(registry_, options_.limits, exchange->stop);
   });
-  exchange->counted_bytes = ArenaBytes(exchange->task->request());
+  exchange->request_bytes = exchange->counted_bytes = ArenaBytes(exchange->task->request());
   if (!plan.ok() || plan->pieces == 0) return Complete(*exchange, plan.status());
   if (plan->quick) return Complete(*exchange, RunPiece(*exchange, 0));
 
@@ -154,7 +158,12 @@ absl::Status Dispatcher::Decode(Exchange& exchange) const {
 
 absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
   WEFT_RETURN_IF_ERROR(exchange.stop.Check());
-  WEFT_ASSIGN_OR_RETURN(const Usage usage, Contained([&] { return exchange.task->Run(piece); }));
+  const auto run = [&] {
+    const Limit& limit = options_.limits.work_bytes;
+    const WorkScope scope(exchange.stop, "the memory for the work", limit.name, limit.value);
+    return exchange.task->Run(piece);
+  };
+  WEFT_ASSIGN_OR_RETURN(const Usage usage, Contained(run));
   const std::lock_guard lock(exchange.mutex);
   Usage& sum = exchange.usage;
   sum.items += usage.items;
@@ -165,6 +174,8 @@ absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
   WEFT_RETURN_IF_ERROR(
       options_.limits.response_bytes.Check("the size of the response so far", sum.response_bytes));
   const size_t held = ArenaBytes(exchange.task->response()) + sum.response_bytes;
+  WEFT_RETURN_IF_ERROR(
+      options_.limits.response_memory.Check(kResponseMemory, held - exchange.request_bytes));
   if (held < exchange.counted_bytes + kResponseStepBytes) return absl::OkStatus();
   return exchange.request.memory->Grow(held - std::exchange(exchange.counted_bytes, held));
 }
@@ -173,11 +184,14 @@ void Dispatcher::Complete(Exchange& exchange, const absl::Status& status) {
   const Call& call = *exchange.call;
   absl::StatusOr<std::string> response = Contained([&]() -> absl::StatusOr<std::string> {
     WEFT_RETURN_IF_ERROR(status);
+    const Limit& limit = options_.limits.response_memory;
+    const WorkScope scope(exchange.stop, kResponseMemory, limit.name, limit.value,
+                          ArenaBytes(exchange.task->response()) - exchange.request_bytes);
     return exchange.encode(exchange.task->response());
   });
   const auto now = StopToken::Clock::now();
   // gRPC also cancels a call when its deadline passes.
-  if (absl::IsCancelled(status) && now >= call.deadline) {
+  if (absl::IsCancelled(response.status()) && now >= call.deadline) {
     response = absl::DeadlineExceededError("the deadline passed");
   }
   const ServedModel* model = exchange.task->served_model();

@@ -191,7 +191,9 @@ class HttpCalls::JsonCall final : public Base {
 class HttpCalls::LibreTranslateCall final : public Base {
  public:
   LibreTranslateCall(HttpCalls* calls, const HttpRequest& request)
-      : Base(calls, kTranslateMethod, request, LibreErrorResponse) {}
+      : Base(calls, kTranslateMethod, request, LibreErrorResponse),
+        kind_(request.path == kLibreDetectPath ? LibreCall::Kind::kDetect
+                                               : LibreCall::Kind::kTranslate) {}
 
  private:
   absl::Status ReadHeaders(const HttpRequest& request) override {
@@ -202,7 +204,7 @@ class HttpCalls::LibreTranslateCall final : public Base {
   }
 
   absl::Status Dispatch(std::string body, Dispatcher::Done done) override {
-    const auto libre = std::make_shared<LibreCall>(dispatcher_.options().limits);
+    const auto libre = std::make_shared<LibreCall>(dispatcher_.options().limits, kind_);
     WEFT_RETURN_IF_ERROR(libre->Read(query_, content_type_, std::exchange(body, {})));
     if (!known_) {
       if (libre->api_key().empty())
@@ -220,6 +222,7 @@ class HttpCalls::LibreTranslateCall final : public Base {
     return absl::OkStatus();
   }
 
+  const LibreCall::Kind kind_;
   bool known_ = false;  // The headers have a token, or none is needed.
   std::string query_;
 };

@@ -18,7 +18,7 @@ class HttpCalls {
   HttpRoutes::Route Json(const Method& method, const HttpRequest& request,
                          const absl::Status& room);
 
-  // LibreTranslate's POST /translate.
+  // LibreTranslate's POST /translate and /detect.
   HttpRoutes::Route Libre(const HttpRequest& request, const absl::Status& room);
 
  private:

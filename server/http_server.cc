@@ -22,12 +22,9 @@ constexpr char kPagePolicy[] =
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
     "require-trusted-types-for 'script'; trusted-types 'none'";
 
-constexpr char kLibreTranslatePath[] = "/translate";
-constexpr char kLibreLanguagesPath[] = "/languages";
-
 // Null unless POST to this path makes a call.
 const Method* PostMethodAt(const std::string& path) {
-  if (path == kLibreTranslatePath) return &kTranslateMethod;
+  if (path == kLibreTranslatePath || path == kLibreDetectPath) return &kTranslateMethod;
   if (path == kListModelsMethod.http_path) return nullptr;
   for (const Method& method : kMethods) {
     if (method.http_path != nullptr && path == method.http_path) return &method;
@@ -71,9 +68,10 @@ class RunningHttpServer final : public HttpServer, private HttpRoutes {
  private:
   Route Find(const HttpRequest& request, const absl::Status& room) override {
     const std::string& path = request.path;
-    const bool libre = path == kLibreTranslatePath || path == kLibreLanguagesPath;
+    const bool libre =
+        path == kLibreTranslatePath || path == kLibreDetectPath || path == kLibreLanguagesPath;
     const auto refuse = libre ? LibreErrorResponse : ErrorResponse;
-    // Probes and scrapers address a replica by its IP address, which --allow-host would not list.
+    // Probes and scrapers may know a replica by any name.
     const bool open =
         path == "/healthz" || path == "/readyz" || (path == "/metrics" && settings_.public_metrics);
     const absl::string_view origin = request.Header("Origin");

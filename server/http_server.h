@@ -17,8 +17,8 @@ struct HttpSettings {
   bool public_metrics = false;
 };
 
-// The calls as JSON under /v1, LibreTranslate's /languages and /translate, /healthz, /readyz,
-// /metrics, and the page at /.
+// The calls as JSON under /v1, LibreTranslate's /languages, /detect and /translate, /healthz,
+// /readyz, /metrics, and the page at /.
 class HttpServer {
  public:
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const Endpoint& endpoint,

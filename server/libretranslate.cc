@@ -1,8 +1,5 @@
 #include "server/libretranslate.h"
 
-#include <unicode/locid.h>
-#include <unicode/unistr.h>
-
 #include <algorithm>
 #include <climits>
 #include <map>
@@ -14,13 +11,14 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "base/status.h"
+#include "base/work_scope.h"
 #include "cli/json.h"
 #include "model/model.h"
 #include "model/source_text.h"
 #include "server/http_form.h"
 #include "server/json_events.h"
+#include "server/language_codes.h"
 #include "weft/v1/weft.pb.h"
 
 namespace weft {
@@ -29,20 +27,12 @@ namespace {
 // Weblate saves its settings only if the service translates this word from English to German.
 constexpr char kWeblateCheck[] = "test";
 
-std::string LanguageTag(const std::string& code) { return absl::StrReplaceAll(code, {{"_", "-"}}); }
-
-// 2 for the same language, 1 if one only adds a script or region to the other, and else 0.
-int LanguageFit(const std::string& asked, const std::string& served) {
-  const std::string a = absl::AsciiStrToLower(LanguageTag(asked)) + "-";
-  const std::string b = absl::AsciiStrToLower(LanguageTag(served)) + "-";
-  return a == b ? 2 : absl::StartsWith(a, b) || absl::StartsWith(b, a) ? 1 : 0;
-}
-
-std::string EnglishName(const std::string& tag) {
-  icu::UnicodeString name;
-  icu::Locale(tag.c_str()).getDisplayName(icu::Locale::getEnglish(), name);
-  std::string utf8;
-  return name.isEmpty() ? tag : name.toUTF8String(utf8);
+// `share` is that of the words that the model knows on that side.
+std::string DetectionJson(const ServedModel& served, Side side, double share) {
+  const TextSettings& text = served.model->info().text;
+  const LanguageCode code(side == Side::kSource ? text.source_language : text.target_language);
+  return absl::StrFormat(R"({"confidence":%.0f,"language":%s})", 100 * share,
+                         JsonString(code.tag()));
 }
 
 std::vector<ModelHandle> TranslationModels(const Registry& registry) {
@@ -81,15 +71,18 @@ std::string LibreLanguages(const Registry& registry) {
   std::map<std::string, std::set<std::string>> targets;
   for (const ModelHandle& served : TranslationModels(registry)) {
     const TextSettings& text = served->model->info().text;
-    targets[LanguageTag(text.source_language)].insert(
-        JsonString(LanguageTag(text.target_language)));
-    targets.try_emplace(LanguageTag(text.target_language));  // Weblate looks for both in the list.
+    const std::vector<std::string> sources = LanguageCode(text.source_language).Spellings();
+    for (const std::string& target : LanguageCode(text.target_language).Spellings()) {
+      for (const std::string& source : sources) targets[source].insert(JsonString(target));
+      targets.try_emplace(target);  // Weblate looks for both in the list.
+    }
   }
   std::vector<std::string> languages;
   languages.reserve(targets.size());
   for (const auto& [code, its_targets] : targets) {
     languages.push_back(absl::StrFormat(R"({"code":%s,"name":%s,"targets":%s})", JsonString(code),
-                                        JsonString(EnglishName(code)), JsonList(its_targets)));
+                                        JsonString(LanguageCode(code).EnglishName()),
+                                        JsonList(its_targets)));
   }
   return JsonList(languages);
 }
@@ -162,16 +155,20 @@ absl::Status LibreCall::Read(absl::string_view query, absl::string_view content_
 
 absl::StatusOr<ModelHandle> LibreCall::ChooseModel(const Registry& registry) {
   const bool detect = source_ == "auto";
+  const LanguageCode asked_source(source_);
+  const LanguageCode asked_target(target_);
   ModelHandle best;
   std::tuple<double, int, bool> best_rank;
   std::set<std::string> pairs;
   for (const ModelHandle& served : TranslationModels(registry)) {
     const TextSettings& text = served->model->info().text;
-    pairs.insert(LanguageTag(text.source_language) + " to " + LanguageTag(text.target_language));
-    const int fit = (detect ? 1 : LanguageFit(source_, text.source_language)) *
-                    LanguageFit(target_, text.target_language);
+    const LanguageCode source(text.source_language);
+    const LanguageCode target(text.target_language);
+    pairs.insert(source.tag() + " to " + target.tag());
+    const int fit = (detect ? 1 : source.Serves(asked_source)) * target.Serves(asked_target);
     if (fit == 0) continue;
-    const std::tuple rank(detect ? KnownShare(*served->model, texts_) : 0.0, fit, !text.tokenized);
+    const std::tuple rank(detect ? KnownShare(*served->model, Side::kSource, texts_) : 0.0, fit,
+                          !text.tokenized);
     if (best != nullptr && rank <= best_rank) continue;
     best = served;
     best_rank = rank;
@@ -182,18 +179,35 @@ absl::StatusOr<ModelHandle> LibreCall::ChooseModel(const Registry& registry) {
         pairs.empty() ? "only LMs" : absl::StrJoin(pairs, ", ")));
   }
   if (detect) {
-    detected_ =
-        absl::StrFormat(R"({"confidence":%.0f,"language":%s})", 100 * std::get<0>(best_rank),
-                        JsonString(LanguageTag(best->model->info().text.source_language)));
+    detected_ = DetectionJson(*best, Side::kSource, std::get<0>(best_rank));
   }
   return best;
 }
 
+absl::Status LibreCall::Detect(const Registry& registry, v1::TranslateRequest& request) {
+  const std::vector<ModelHandle> models = TranslationModels(registry);
+  if (models.empty()) return absl::FailedPreconditionError("this server has only LMs");
+  double best = -1;
+  // Of equals, a language that can be translated from wins.
+  for (const Side side : {Side::kSource, Side::kTarget}) {
+    for (const ModelHandle& served : models) {
+      const double share = KnownShare(*served->model, side, texts_);
+      if (share <= best) continue;
+      best = share;
+      detected_ = DetectionJson(*served, side, share);
+      request.set_model(served->name);
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateRequest& request) {
-  const char* missing = texts_.empty() && !is_list_ ? "q"
-                        : source_.empty()           ? "source"
-                        : target_.empty()           ? "target"
-                                                    : nullptr;
+  const bool has_texts = is_list_ || !texts_.empty();
+  if (has_texts && kind_ == Kind::kDetect) return Detect(registry, request);
+  const char* missing = !has_texts        ? "q"
+                        : source_.empty() ? "source"
+                        : target_.empty() ? "target"
+                                          : nullptr;
   if (missing != nullptr) {
     return absl::InvalidArgumentError(absl::StrCat("the parameter ", missing, " is missing"));
   }
@@ -226,6 +240,7 @@ absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateReque
 }
 
 absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& response) const {
+  if (kind_ == Kind::kDetect) return absl::StrCat("[", detected_, "]");
   std::vector<std::string> best;
   std::vector<std::string> alternatives;
   for (const v1::TranslateResult& result : response.results()) {
@@ -234,6 +249,7 @@ absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& res
                                result.error().message());
       return is_list_ ? Annotate(error, absl::StrCat("q[", best.size(), "]")) : error;
     }
+    InterruptIfStopped();
     std::vector<std::string> texts;
     texts.reserve(result.translations_size());
     for (const v1::Translation& translation : result.translations()) {

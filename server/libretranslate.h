@@ -16,13 +16,21 @@ class TranslateRequest;
 class TranslateResponse;
 }  // namespace v1
 
+inline constexpr char kLibreTranslatePath[] = "/translate";
+inline constexpr char kLibreDetectPath[] = "/detect";
+inline constexpr char kLibreLanguagesPath[] = "/languages";
+
 // The body of GET /languages.
 std::string LibreLanguages(const Registry& registry);
 
-// One POST /translate of LibreTranslate's protocol, which becomes a Translate call.
+// One POST /translate or /detect of LibreTranslate's protocol. Either becomes a Translate call, the
+// second one without texts.
 class LibreCall {
  public:
-  explicit LibreCall(const Limits& limits) : max_batch_(limits.batch) {}
+  enum class Kind { kTranslate, kDetect };
+
+  explicit LibreCall(const Limits& limits, Kind kind = Kind::kTranslate)
+      : max_batch_(limits.batch), kind_(kind) {}
 
   // Reads the fields in a URL's query, and then those in a body: JSON, a form or a multipart form.
   // Fields that Weft has no use for are ignored, as LibreTranslate ignores them.
@@ -42,8 +50,10 @@ class LibreCall {
 
   absl::Status AddField(absl::string_view name, absl::string_view value);
   absl::StatusOr<ModelHandle> ChooseModel(const Registry& registry);
+  absl::Status Detect(const Registry& registry, v1::TranslateRequest& request);
 
   const Limit max_batch_;
+  const Kind kind_;
   std::vector<std::string> texts_;
   bool is_list_ = false;
   std::string source_;
@@ -52,7 +62,7 @@ class LibreCall {
   std::string alternatives_;
   std::string api_key_;
   int alternative_count_ = 0;
-  std::string detected_;         // For the source "auto": the language, as a JSON object.
+  std::string detected_;         // The language, as a JSON object, if it was asked for.
   std::vector<bool> rewritten_;  // Whether Weblate's placeholders were rewritten, for each text.
   bool is_weblate_check_ = false;
 };

@@ -2,6 +2,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -24,6 +25,7 @@ struct ServerFlags {
   std::string http;
   std::string log_format = "text";
   bool quiet = false;
+  std::optional<Flag> work_bytes;
   std::vector<std::tuple<const char*, Flag, const std::string*>> security_files;
 };
 
@@ -46,8 +48,7 @@ void AddHttpFlags(Command program, HttpSettings& http) {
   const auto add_list = [&](const char* name, std::vector<std::string>* list, const char* help) {
     return program.Add(name, list, help).CommaSeparated().OneValueEach().Group("HTTP");
   };
-  add_list("--allow-host", &http.access.hosts,
-           "Refuse every other Host and Origin, as in localhost,127.0.0.1")
+  add_list("--allow-host", &http.access.hosts, "Also answer to these names, such as a proxy's")
       .Shown("NAME");
   add_list("--cors-origin", &http.access.cors_origins,
            "Let pages of this origin, or * for all, read answers")
@@ -68,6 +69,16 @@ void FitLimitsToContainer(Limits& limits) {
   if (!memory) return;
   limits.queue_bytes.value = std::min(limits.queue_bytes.value, *memory / 4);
   limits.response_bytes.value = std::min(limits.response_bytes.value, *memory / 16);
+  limits.response_memory.value = std::min(limits.response_memory.value, *memory / 4);
+}
+
+// The same for the workers, which share a quarter of that memory.
+void FitWorkToContainer(Dispatcher::Options& options) {
+  constexpr uint64_t kLeastWorkBytes = 64 << 20;
+  const std::optional<uint64_t> memory = ReadContainerLimits().memory_bytes;
+  if (!memory) return;
+  uint64_t& bytes = options.limits.work_bytes.value;
+  bytes = std::clamp(*memory / 4 / options.threads, kLeastWorkBytes, bytes);
 }
 
 // systemd's LoadCredential=tokens:FILE. It is found here, and not by a flag, because flags that
@@ -80,19 +91,25 @@ std::string TokenCredential() {
   return std::filesystem::exists(path, error) ? path.string() : "";
 }
 
-void AddLimitFlags(Command program, Limits& limits) {
+void AddLimitFlags(Command program, ServerFlags& flags) {
+  Limits& limits = flags.options.dispatch.limits;
   FitLimitsToContainer(limits);
+  const auto add = [&](Limit& limit, double most) {
+    return program.Add(std::string("--") + limit.name, &limit.value, limit.help)
+        .Shown("N")
+        .Range(1, most)
+        .Group("Limits");
+  };
   for (Limit* limit :
        {&limits.request_bytes, &limits.response_bytes, &limits.batch, &limits.text_bytes,
         &limits.sentence_tokens, &limits.lm_tokens, &limits.hypotheses, &limits.hints,
-        &limits.nbest, &limits.beam, &limits.lattice_arcs, &limits.queue, &limits.queue_bytes,
-        &limits.streams, &limits.http_connections}) {
-    // No message may pass 2 GiB.
-    program.Add(std::string("--") + limit->name, &limit->value, limit->help)
-        .Shown("N")
-        .Range(1, limit == &limits.queue_bytes ? 1e15 : 2e9)
-        .Group("Limits");
+        &limits.hint_tokens, &limits.nbest, &limits.nbest_tokens, &limits.beam,
+        &limits.lattice_arcs, &limits.queue, &limits.streams, &limits.http_connections}) {
+    add(*limit, 2e9);  // No message may pass 2 GiB.
   }
+  add(limits.queue_bytes, 1e15);
+  add(limits.response_memory, 1e15);
+  flags.work_bytes = add(limits.work_bytes, 1e15);
 }
 
 void AddOperationFlags(Command program, ServerFlags& flags) {
@@ -141,6 +158,8 @@ absl::Status ResolveFlags(ServerFlags& flags) {
   if (options.token_file.empty() && listen->kind != Endpoint::Kind::kDescriptor) {
     options.token_file = TokenCredential();
   }
+  if (!flags.work_bytes->Given()) FitWorkToContainer(options.dispatch);
+  options.http_settings.access.has_tokens = !options.token_file.empty();
   WEFT_RETURN_IF_ERROR(options.http_settings.access.Validate());
   if (flags.http.empty()) return absl::OkStatus();
   const absl::StatusOr<Endpoint> http = Endpoint::Parse(flags.http);
@@ -169,7 +188,7 @@ void DefineServer(Command program) {
       .Range(0.1, 1e6);
   AddSecurityFlags(program, *flags);
   AddHttpFlags(program, options.http_settings);
-  AddLimitFlags(program, options.dispatch.limits);
+  AddLimitFlags(program, *flags);
   AddOperationFlags(program, *flags);
   program.Footer(
       "SIGHUP reloads the models and tokens. SIGTERM finishes calls in flight and exits.");

@@ -11,6 +11,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "base/work_scope.h"
 #include "cli/json.h"
 
 namespace weft {
@@ -103,7 +104,11 @@ class ProtoJsonWriter {
     const google::protobuf::Reflection& fields = *message.GetReflection();
     json_ += field->is_map() ? '{' : '[';
     for (int i = 0, size = fields.FieldSize(message, field); i < size; ++i) {
-      if (json_.size() > kBlockBytes) blocks_.push_back(std::exchange(json_, {}));
+      if (json_.size() > kBlockBytes) {
+        json_.shrink_to_fit();
+        blocks_.push_back(std::exchange(json_, {}));
+        InterruptIfStopped();
+      }
       if (i > 0) json_ += ',';
       field->is_map() ? AppendMapEntry(fields.GetRepeatedMessage(message, field, i))
                       : AppendValue(message, field, i);

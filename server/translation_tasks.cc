@@ -79,6 +79,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     TranslateOptions options;
     options.stop = stop;
     options.max_sentence_tokens = limits().sentence_tokens.value;
+    options.max_nbest_tokens = limits().nbest_tokens.value;
+    options.max_hint_tokens = limits().hint_tokens.value;
     options.engine = request_.engine();
     WEFT_ASSIGN_OR_RETURN(options.search, SearchFromWire(request_.search()));
     options.search.nbest = std::max(1, request_.nbest());
@@ -108,11 +110,13 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text, hints));
     v1::TranslateResult& wire = *response_.mutable_results(item);
     for (Translation& translation : result.nbest) {
+      InterruptIfStopped();
       v1::Translation& added = *wire.add_translations();
       added.set_text(WireText(std::move(translation.text)));
       added.set_total(translation.total);
       added.set_from_memory(translation.from_memory);
       if (!request_.text_only()) DetailsToWire(translation, added);
+      translation = {};
     }
     if (request_.want_lattice()) wire.set_lattice(std::move(result.lattice));
     wire.set_token_count(result.source_tokens);

@@ -45,6 +45,8 @@ spec:
             - --config=/etc/weft/models
             # By default there is a worker for each core of the CPU limit, or else of the node.
             - --threads=$(CORES)
+            # The names of the HTTP Service. Add that of an Ingress.
+            - --allow-host=weft-http.$(NAMESPACE),weft-http.$(NAMESPACE).svc,weft-http.$(NAMESPACE).svc.cluster.local
             - --log-format=json
             # The scrape that the annotations ask for carries no token.
             - --public-metrics
@@ -53,6 +55,10 @@ spec:
             - --drain-delay=10
             - --drain-timeout=25
           env:
+            - name: NAMESPACE
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.namespace
             - name: CORES
               valueFrom:
                 resourceFieldRef:

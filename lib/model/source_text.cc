@@ -8,14 +8,25 @@
 #include "corpus/corpus_links.h"
 #include "engines/common/aligner_component.h"
 #include "engines/common/loaded_parts.h"
+#include "text/memory/recaller.h"
 
 namespace weft {
+namespace {
+
+// Format 1 had no memory, and so no way to ask that the corpus be left out.
+bool ShowsItsCorpus(const Model& model) {
+  const auto memory = model.loaded().Find<TranslationMemory>();
+  return model.info().format_version == 1 || (memory != nullptr && memory->pairs);
+}
+
+}  // namespace
 
 // Words are numbered as they first appear, so the vocabulary opens with the first training
 // sentence, less its repeated words. That sentence's links show where it ends.
 std::string ExampleSource(const Model& model) {
   constexpr size_t kMostWords = 12;
   const LoadedParts& loaded = model.loaded();
+  if (!ShowsItsCorpus(model)) return "";
   CorpusLinks links;
   if (const auto packed = loaded.Find<PackedLinks>())
     links = CorpusLinks::Load(packed->part, 1).value_or(links);
@@ -41,15 +52,15 @@ std::string ExampleSource(const Model& model) {
   return text;
 }
 
-double KnownShare(const Model& model, absl::Span<const std::string> texts) {
+double KnownShare(const Model& model, Side side, absl::Span<const std::string> texts) {
   constexpr size_t kSampleBytes = 2000;
   std::string sample;
   for (size_t i = 0; i < texts.size() && sample.size() < kSampleBytes; ++i) {
     sample += texts[i].substr(0, kSampleBytes) + " ";
   }
   const LoadedParts& loaded = model.loaded();
-  const std::vector<WordId> ids =
-      loaded.source_words.FindAll(loaded.text.Tokenize(Side::kSource, sample));
+  const Vocabulary& words = side == Side::kSource ? loaded.source_words : loaded.target_words;
+  const std::vector<WordId> ids = words.FindAll(loaded.text.Tokenize(side, sample));
   const auto unknown = static_cast<double>(std::count(ids.begin(), ids.end(), kUnknownWord));
   return ids.empty() ? 0 : 1 - unknown / static_cast<double>(ids.size());
 }

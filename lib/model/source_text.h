@@ -8,13 +8,13 @@
 
 namespace weft {
 
-// What a model can tell of its source language.
+// What a model can tell of its languages.
 
-// A short sentence of the kind that it was trained on. Empty for a model of LMs alone.
+// The start of a source sentence that it was trained on. Empty unless it keeps its corpus.
 std::string ExampleSource(const Model& model);
 
-// The share of the first few hundred tokens of `texts` that it has seen.
-double KnownShare(const Model& model, absl::Span<const std::string> texts);
+// The share of the first few hundred tokens of `texts` that it has seen on one side.
+double KnownShare(const Model& model, Side side, absl::Span<const std::string> texts);
 
 }  // namespace weft
 

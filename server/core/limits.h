@@ -47,13 +47,17 @@ struct Limit {
 struct Limits {
   Limit request_bytes{"max-request-bytes", "Size of a request", 16 << 20};
   Limit response_bytes{"max-response-bytes", "Size of a response", 128 << 20};
+  Limit response_memory{"max-response-memory", "Memory for making a response", 2ULL << 30};
+  Limit work_bytes{"max-work-bytes", "Memory that a worker takes for one item", 1 << 30};
   Limit batch{"max-batch", "Items in a request", 100'000};
   Limit text_bytes{"max-text-bytes", "Size of one text, such as a paragraph", 1 << 20};
   Limit sentence_tokens{"max-sentence-tokens", "Tokens in a sentence to translate or score", 1000};
   Limit lm_tokens{"max-lm-tokens", "Tokens in an LM query", 100'000};
   Limit hypotheses{"max-hypotheses", "Hypotheses in a list to score", 100'000};
   Limit hints{"max-hints", "Hints for one text", 100};
+  Limit hint_tokens{"max-hint-tokens", "Tokens in all the hints for one text", 50'000};
   Limit nbest{"max-nbest", "Translations or predictions for one text", 10'000};
+  Limit nbest_tokens{"max-nbest-tokens", "Tokens of a text times its nbest", 2'000'000};
   Limit beam{"max-beam", "Beam that a request may ask for", 5000};
   Limit lattice_arcs{"max-lattice-arcs", "Arcs in a lattice", 10'000'000};
   Limit queue{"max-queue", "Calls waiting for a worker", 256};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <new>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -39,7 +40,9 @@ absl::Status Registry::Load(const ModelSource& source) {
   absl::StatusOr<LoadedModel> loaded;
   try {
     loaded = loader_(source.path);
-  } catch (const std::exception& error) {  // Such as no memory for both versions.
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError(source.path + ": the server ran out of memory");
+  } catch (const std::exception& error) {
     return absl::InternalError(absl::StrCat(source.path, ": ", error.what()));
   }
   WEFT_RETURN_IF_ERROR(loaded.status());

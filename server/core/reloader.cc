@@ -3,10 +3,12 @@
 #include <sys/stat.h>
 
 #include <filesystem>
+#include <new>
 #include <set>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "base/log.h"
 
 namespace weft {
 
@@ -57,17 +59,28 @@ std::string Reloader::Stamps() const {
 
 void Reloader::Watch(const std::function<void()>& reload) {
   std::string seen = loaded_stamps_;
+  bool owed = false;  // A reload is due, or ran out of memory and is to be tried again.
+  bool ran_out = false;
   while (true) {
     std::unique_lock lock(mutex_);
     wake_.wait_for(lock, interval_, [this] { return requested_ || stopping_; });
     if (stopping_) return;
-    const bool requested = std::exchange(requested_, false);
+    owed |= std::exchange(requested_, false);
     lock.unlock();
-    // A file that is still changing may be half written.
-    const std::string before = std::exchange(seen, Stamps());
-    if (!requested && (seen != before || seen == loaded_stamps_)) continue;
-    loaded_stamps_ = seen;
-    reload();
+    try {
+      // Only now, because writing to the log also takes memory.
+      if (ran_out) LogWarning("a reload ran out of memory; trying again");
+      ran_out = false;
+      // A file that is still changing may be half written.
+      const std::string before = std::exchange(seen, Stamps());
+      owed |= seen == before && seen != loaded_stamps_;
+      if (!owed) continue;
+      loaded_stamps_ = seen;
+      reload();
+      owed = false;
+    } catch (const std::bad_alloc&) {
+      ran_out = true;
+    }
   }
 }
 

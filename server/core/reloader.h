@@ -15,7 +15,8 @@ namespace weft {
 std::string FileStamp(const std::string& path);
 
 // Runs `reload` on a thread of its own, when asked and when a watched file has changed. It polls,
-// which also sees a swapped symbolic link and works on network file systems.
+// which also sees a swapped symbolic link and works on network file systems. A reload that runs
+// out of memory is tried again.
 class Reloader {
  public:
   // Notes the files as they are now: make it before they are first read.

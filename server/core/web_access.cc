@@ -1,5 +1,7 @@
 #include "server/core/web_access.h"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
@@ -34,6 +36,13 @@ struct WebAddress {
            std::all_of(port.begin(), port.end(), absl::ascii_isdigit);
   }
 
+  bool IsOutsidePublicDns() const {
+    in_addr address = {};
+    // An IPv6 address has a colon, and a name never does.
+    return IsWellFormed() && (!absl::StrContains(name, '.') || absl::StrContains(name, ':') ||
+                              inet_pton(AF_INET, name.c_str(), &address) == 1);
+  }
+
   // Whether this entry of a list allows `other`. A Host header has no scheme.
   bool Covers(const WebAddress& other) const {
     if (name != other.name || !other.IsWellFormed()) return false;
@@ -50,6 +59,13 @@ bool AnyCovers(const std::vector<std::string>& entries, absl::string_view text) 
   const WebAddress address(text);
   return std::any_of(entries.begin(), entries.end(),
                      [&](const std::string& entry) { return WebAddress(entry).Covers(address); });
+}
+
+// Either scheme will do, because a proxy may have taken TLS off.
+bool IsOriginOf(absl::string_view host, absl::string_view origin) {
+  const WebAddress page(origin);
+  return (page.scheme == "http" || page.scheme == "https") &&
+         WebAddress(absl::StrCat(page.scheme, "://", host)).Covers(page);
 }
 
 }  // namespace
@@ -70,12 +86,17 @@ absl::Status WebAccess::Validate() const {
 }
 
 absl::Status WebAccess::Check(absl::string_view host, absl::string_view origin) const {
-  if (hosts.empty()) return absl::OkStatus();
-  if (!AnyCovers(hosts, host)) {
+  if (has_tokens && hosts.empty()) return absl::OkStatus();
+  // A browser always names the host, so a request need not unless hosts are listed.
+  const bool unnamed = host.empty() && hosts.empty();
+  if (!unnamed && !WebAddress(host).IsOutsidePublicDns() && !AnyCovers(hosts, host)) {
     return absl::PermissionDeniedError(
         absl::StrCat("the host ", Quote(host), " is not allowed; see --allow-host"));
   }
-  if (origin.empty() || SharesWith(origin) || AnyCovers(hosts, origin)) return absl::OkStatus();
+  if (origin.empty() || IsOriginOf(host, origin) || SharesWith(origin) ||
+      AnyCovers(hosts, origin)) {
+    return absl::OkStatus();
+  }
   return absl::PermissionDeniedError(absl::StrCat(
       "the origin ", Quote(origin), " is not allowed; see --allow-host and --cors-origin"));
 }

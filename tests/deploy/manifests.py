@@ -136,6 +136,8 @@ class Agreement(unittest.TestCase):
         for item in DEPLOYMENT, *objects("PodDisruptionBudget"):
             selectors.append(item["spec"]["selector"]["matchLabels"])
         self.assertEqual(selectors, [POD["metadata"]["labels"]] * 4)
+        (policy,) = objects("NetworkPolicy")
+        self.assertEqual(policy["spec"]["podSelector"]["matchLabels"], selectors[0])
         (autoscaler,) = objects("HorizontalPodAutoscaler")
         claim, config = POD["spec"]["volumes"]
         for name, kind in (
@@ -149,6 +151,14 @@ class Agreement(unittest.TestCase):
         annotations = POD["metadata"]["annotations"]
         self.assertEqual(annotations["prometheus.io/port"], str(HTTP_PORT))
         self.assertIn("--public-metrics", CONTAINER["args"])
+
+    def test_the_http_service_may_be_called_by_its_names(self) -> None:
+        name = objects("Service")[1]["metadata"]["name"] + ".$(NAMESPACE)"
+        self.assertEqual(
+            flag(CONTAINER["args"], "--allow-host").split(","),
+            [name, name + ".svc", name + ".svc.cluster.local"],
+        )
+        self.assertIn("NAMESPACE", [each["name"] for each in CONTAINER["env"]])
 
     def test_calls_drain_before_the_kill(self) -> None:
         drain = sum(
@@ -168,6 +178,7 @@ class Flags(unittest.TestCase):
         def localise(text: str) -> str:
             text = re.sub(r"/models/default|/usr/share/weft/demo", str(MODEL), text)
             text = re.sub(r"[\d.]+:\d+$", "127.0.0.1:0", text)
+            text = text.replace("$(NAMESPACE)", "default")
             text = re.sub(r"^--drain-delay=\d+$", "--drain-delay=0", text)
             return text.replace("/etc/weft/models", config.name).replace(
                 "$(CORES)", "2"

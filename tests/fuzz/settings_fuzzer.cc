@@ -87,7 +87,8 @@ void FuzzWebAccess(absl::string_view input) {
   const auto [host, origin] = SplitFiles(input);
   const WebAccess access = {{"localhost"}, {"https://app.example"}};
   if (!Accepted(access.Check(host, origin))) return;
-  FUZZ_CHECK(absl::StrContains(absl::AsciiStrToLower(host), "localhost"));
+  // Only an IPv6 address, or what has a scheme, may hold both a public name and a colon.
+  FUZZ_CHECK(!absl::StrContains(host, "a.example") || absl::StrContains(host, ':'));
 }
 
 template <typename Request>

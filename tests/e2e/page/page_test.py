@@ -63,7 +63,7 @@ window.fetch = async (url, options) => {
 """
 
 
-def train(folder: Path, language: str, *flags: str) -> str:
+def train(folder: Path, language: str, *flags: str, keep_pairs: bool = False) -> str:
     """Gives the flag that serves the model. The French one takes ordinary text."""
     k = LANGUAGES.index(language)
     pairs = []
@@ -80,7 +80,7 @@ def train(folder: Path, language: str, *flags: str) -> str:
         "weft-train",
         "build",
         "--threads=1",
-        "--no-keep-pairs",
+        "--keep-pairs" if keep_pairs else "--no-keep-pairs",
         *languages,
         *files,
         *flags,
@@ -190,6 +190,12 @@ class PageTest(unittest.TestCase):
             self.assertAlmostEqual(sum(shown), total, delta=0.005 * len(shown))
 
     def test_opens_with_an_example_that_follows_the_model(self) -> None:
+        self.assertEqual(self.page.run("return text.value"), "")  # It keeps no pairs.
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.open_own_server(
+            train(folder, "fr", keep_pairs=True),
+            f"--model=lm{MARKUP}={self.folder / 'lm.arpa'}",
+        )
         self.assertRegex(self.page.run("return text.value"), r"^\w+ \w+ sees")
         self.assertIn("voit", self.page.texts(".choice .text")[0])
         self.page.choose("model", f"lm{MARKUP}")
@@ -211,6 +217,7 @@ class PageTest(unittest.TestCase):
         self.assertEqual(classes, ["", "differs", "", "gap-before", "gap-after"])
 
     def test_explains_each_feature_of_each_engine(self) -> None:
+        self.page.ask(SENTENCE)
         for engine in ("crf", "combined"):
             self.page.choose("engine", engine)
             names = self.page.texts("#features tbody tr:not(.part) th")

@@ -115,7 +115,7 @@ TEST(Http, EachWayToFrameARequestIsUnderstood) {
       "1;a=b\r\n{\r\n1\r\n}\r\n0\r\nX-Request-Id: trailer\r\n\r\n";
   for (const std::string& call :
        {chunked, HttpPost("/v1/query-lm", "{}", "Host: localhost\r\n") + "\r\n"}) {
-    const std::string replies = answer(call + probe + close);
+    const std::string replies = answer(absl::StrCat(call, probe, close));
     EXPECT_TRUE(Contains(replies, "\"results\":[]}\nHTTP/1.1 200 "));
     EXPECT_FALSE(Contains(replies, "trailer"));
   }

@@ -95,6 +95,54 @@ TEST(LibreTranslate, WeblateCanBeSetUpAndKeepsItsPlaceholders) {
             200);
 }
 
+TEST(LibreTranslate, CodesMatchByLanguageAndScript) {
+  const TempDir folder;
+  int models = 0;
+  const auto model = [&](const std::string& target, const std::string& word) {
+    const std::string pairs = absl::StrCat("Network\t", word, "\nNetwork 2\t", word, " 2\n");
+    return absl::StrCat("--model=m", ++models, "=",
+                        TrainSmallModel(folder, target, pairs, {}, "en-US", target));
+  };
+  const std::string simplified = model("zh", "网络");
+  const TestServer server({simplified, model("zh-TW", "網路"), model("pt_br", "Rede"),
+                           model("he", "רשת"), model("sr@latin", "Mreža")});
+  const auto ask = [](const TestServer& to, const std::string& target) {
+    return to.Post("/translate", "q=Network&source=eng&target=" + target);
+  };
+  for (const auto& [code, word] :
+       std::vector<std::pair<std::string, std::string>>{{"zh-Hans", "网络"},
+                                                        {"zh_CN", "网络"},
+                                                        {"zh", "网络"},
+                                                        {"zh-Hant", "網路"},
+                                                        {"zt", "網路"},
+                                                        {"zh-HK", "網路"},
+                                                        {"pb", "Rede"},
+                                                        {"pt", "Rede"},
+                                                        {"iw", "רשת"},
+                                                        {"sr_Latn", "Mreža"}}) {
+    EXPECT_TRUE(Contains(ask(server, code).body, word)) << code;
+  }
+  EXPECT_EQ(ask(server, "sr").status, 400);
+  EXPECT_EQ(ask(TestServer({simplified}), "zh-Hant").status, 400);
+  const std::string languages = server.Get("/languages").body;
+  EXPECT_TRUE(Contains(
+      languages,
+      R"({"code":"en","name":"English","targets":["he","pb","pt","pt-BR","sr-Latn","zh","zh-CN",)"
+      R"("zh-Hans","zh-Hant","zh-TW","zt"]})"));
+  EXPECT_TRUE(Contains(languages, R"({"code":"zh-Hant",)"));
+}
+
+TEST(LibreTranslate, DetectNamesTheLanguageWhoseWordsAreKnown) {
+  const TempDir folder;
+  const TestServer server({ToyModelFlag(), "--token-file", folder.Write("tokens", "key\n")});
+  EXPECT_EQ(server.Post("/detect", "api_key=key&q=the+cat").body,
+            "[{\"confidence\":100,\"language\":\"en\"}]\n");
+  EXPECT_EQ(server.Post("/detect", R"({"api_key": "key", "q": "le chat voit Zorro"})").body,
+            "[{\"confidence\":75,\"language\":\"fr\"}]\n");
+  EXPECT_TRUE(Contains(server.Post("/detect", "api_key=key").body, "q is missing"));
+  EXPECT_EQ(server.Post("/detect", "q=the+cat").status, 403);
+}
+
 }  // namespace
 
 }  // namespace weft

@@ -78,6 +78,23 @@ const std::string& ToyModel() {
 
 std::string ToyModelFlag() { return "--model=toy=" + ToyModel(); }
 
+std::string TrainSmallModel(const TempDir& folder, const std::string& name,
+                            const std::string& pairs, const std::vector<std::string>& flags,
+                            const std::string& source, const std::string& target) {
+  std::vector<std::string> command = {"weft-train",
+                                      "build",
+                                      "--threads=1",
+                                      "--engines=frequent",
+                                      "--corpus=" + folder.Write(name + ".tsv", pairs),
+                                      "--source-lang=" + source,
+                                      "--target-lang=" + target,
+                                      "--out=" + folder.Path(name)};
+  command.insert(command.end(), flags.begin(), flags.end());
+  const Outcome built = RunWeft(command);
+  if (built.status != 0) throw std::runtime_error(built.err);
+  return folder.Path(name);
+}
+
 std::string TinyArpa(double b_after_a) {
   return absl::StrCat(
       "\\data\\\nngram 1=5\nngram 2=3\n\n\\1-grams:\n-2\t<unk>\t0\n0\t<s>\t-0.5\n-1\t</s>\n"

@@ -22,6 +22,11 @@ const std::string& ToyModel();
 // The --model value that serves it as "toy".
 std::string ToyModelFlag();
 
+// Trains a model of ordinary text on tab-separated pairs, and gives its path in `folder`.
+std::string TrainSmallModel(const TempDir& folder, const std::string& name,
+                            const std::string& pairs, const std::vector<std::string>& flags = {},
+                            const std::string& source = "en", const std::string& target = "fr");
+
 // A bigram ARPA file in which "a b" has log10 -0.25 + `b_after_a` - 0.75.
 std::string TinyArpa(double b_after_a = -0.5);
 

@@ -125,14 +125,38 @@ TEST(HttpConnections, LargeBodiesPassBothWays) {
   EXPECT_TRUE(AwaitMetric(server, "weft_queue_bytes", 0));
 }
 
-TEST(WebAccess, OtherHostsAndOriginsAreRefusedOnlyOnRequest) {
+TEST(WebAccess, AServerWithoutTokensChecksHostAndOriginByDefault) {
+  const TestServer server({ToyModelFlag()});
+  for (const char* headers : {"Host: 192.0.2.1:8080\r\n", "Host: [::1]\r\n", "Host: weft\r\n",
+                              "Host: localhost:8080\r\nOrigin: http://localhost:8080\r\n"}) {
+    EXPECT_TRUE(Contains(Fetched(server, "GET /v1/models", headers), " 200 ")) << headers;
+  }
+  for (const char* start : {"GET /v1/example", "POST /v1/translate", "POST /detect", "GET /"}) {
+    for (const char* headers :
+         {"Host: other.example\r\nOrigin: http://other.example\r\n", "Host: 127.0.0.1.example\r\n",
+          "Host: localhost:8080\r\nOrigin: http://localhost:3000\r\n",
+          "Host: null\r\nOrigin: null\r\n"}) {
+      const std::string reply = Fetched(server, start, headers);
+      EXPECT_TRUE(Contains(reply, " 403 ")) << start << headers;
+      EXPECT_TRUE(Contains(reply, "--allow-host"));
+    }
+  }
+}
+
+TEST(WebAccess, WithTokensOtherHostsAndOriginsAreRefusedOnlyOnRequest) {
+  const TempDir folder;
   const std::string foreign = "Host: other.example\r\nOrigin: http://other.example\r\n";
-  const std::string open = Fetched(TestServer({ToyModelFlag()}), "GET /v1/models", foreign);
+  const std::string open =
+      Fetched(TestServer({ToyModelFlag(), "--token-file", folder.Write("tokens", "key\n")}),
+              "GET /v1/models", foreign + "Authorization: Bearer key\r\n");
   EXPECT_TRUE(Contains(open, " 200 "));
   EXPECT_FALSE(Contains(open, "Access-Control"));
+}
 
+TEST(WebAccess, FlagsAllowOtherHostsAndOrigins) {
+  const std::string foreign = "Host: other.example\r\nOrigin: http://other.example\r\n";
   const TestServer server(
-      {ToyModelFlag(), "--allow-host=localhost,127.0.0.1", "--cors-origin=https://app.example"});
+      {ToyModelFlag(), "--allow-host=localhost,mt.example", "--cors-origin=https://app.example"});
   for (const char* start :
        {"GET /v1/models", "POST /v1/translate", "POST /translate", "GET /", "GET /metrics"}) {
     EXPECT_TRUE(Contains(Fetched(server, start, "Host: other.example\r\n"), " 403 ")) << start;
@@ -141,6 +165,10 @@ TEST(WebAccess, OtherHostsAndOriginsAreRefusedOnlyOnRequest) {
   }
   EXPECT_TRUE(Contains(Fetched(server, "GET /healthz", foreign), " 200 "));
   EXPECT_EQ(server.Get("/v1/models").status, 200);
+  // A proxy may pass its own name on, or only the page's origin.
+  for (const char* headers :
+       {"Host: mt.example\r\n", "Host: 127.0.0.1\r\nOrigin: https://mt.example\r\n"})
+    EXPECT_TRUE(Contains(Fetched(server, "GET /v1/models", headers), " 200 "));
   const std::string friendly = "Host: localhost:1\r\nOrigin: https://app.example\r\n";
   EXPECT_TRUE(
       Contains(Fetched(server, "OPTIONS /v1/translate", friendly), "Allow-Headers: Authorization"));

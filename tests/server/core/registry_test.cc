@@ -157,6 +157,18 @@ TEST(Reloader, SeesAChangeMadeBeforeItStarted) {
   std::this_thread::sleep_for(std::chrono::milliseconds(20));
 }
 
+TEST(Reloader, TriesAgainAfterRunningOutOfMemory) {
+  std::promise<void> reloaded;
+  bool first = true;
+  Reloader reloader({}, std::chrono::milliseconds(1));
+  reloader.Start([&] {
+    if (std::exchange(first, false)) throw std::bad_alloc();
+    reloaded.set_value();
+  });
+  reloader.Request();
+  EXPECT_EQ(reloaded.get_future().wait_for(std::chrono::minutes(1)), std::future_status::ready);
+}
+
 TEST(Reloader, RequestsDuringAReloadAreMetByOneMore) {
   std::atomic<int> reloads = 0;
   std::promise<void> go;
