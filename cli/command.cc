@@ -153,6 +153,16 @@ std::string Command::Describe(const std::vector<std::string>& except) const {
   return text;
 }
 
+std::vector<std::pair<std::string, std::string>> Command::GivenPaths() const {
+  std::vector<std::pair<std::string, std::string>> paths;
+  for (const CLI::Option* option : std::as_const(*app_).get_options()) {
+    const std::string type = option->get_type_name();
+    if (type != "FILE" && type != "DIR" && type != "PATH") continue;
+    for (const std::string& path : option->results()) paths.emplace_back(option->get_name(), path);
+  }
+  return paths;
+}
+
 int RunProgram(const std::string& name, const std::string& help, int argc, const char* const* argv,
                const std::function<void(Command)>& define) {
   std::signal(SIGXFSZ, SIG_IGN);  // So that a write past `ulimit -f` is an error like any other.

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -68,6 +69,10 @@ class Command {
 
   // The flags given, one "name=value" a line, without those in `except`. After parsing.
   std::string Describe(const std::vector<std::string>& except) const;
+
+  // The name and value of each file or folder that was given, which are those of the flags that
+  // are Shown() as FILE, DIR or PATH. After parsing.
+  std::vector<std::pair<std::string, std::string>> GivenPaths() const;
 
  private:
   CLI::App* app_;

@@ -18,6 +18,7 @@
 #include "corpus/corpus_builder.h"
 #include "corpus/parallel_text.h"
 #include "trainer/commands.h"
+#include "trainer/output_check.h"
 
 namespace weft {
 namespace {
@@ -204,6 +205,7 @@ void AddAlignCommand(Command program) {
   AddThreadsFlag(command, &flags->threads);
   AddEncodingFlag(command, &flags->input);
   command.Action([=] {
+    WEFT_RETURN_IF_ERROR(CheckOutputs(command, {"--out"}));
     if (flags->corpus.empty() && flags->source.empty()) {
       return UsageError("give --source and --target, or --corpus");
     }

@@ -88,7 +88,13 @@ void AddBuildInputFlags(Command build, Flag tokenized, BuildOptions* options) {
       .OneValueEach()
       .Excludes(tokenized);
   build.Add("--keep-pairs,!--no-keep-pairs", &options->keep_pairs,
-            "Keep the corpus in the model, as its translation memory (default)");
+            "Keep the corpus in the model, as its translation memory (default, unless the "
+            "earlier model did not)");
+  build.Add("--drop", &options->drop, "What not to keep of the model at --out or --reuse")
+      .Shown("A,B")
+      .CommaSeparated()
+      .OneOf({kDropCorrections, kDropGlossary, kDropPlaceholders, kDropForgotten});
+  AddStepCheckFlag(build, &options->cleaning.check_step);
   AddEncodingFlag(build, &options->input);
   AddColumnsFlag(build, &options->input);
   build.Add("--max-tokens", &options->cleaning.max_tokens, "Leave out pairs with a longer side")

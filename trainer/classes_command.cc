@@ -18,6 +18,7 @@
 #include "lm/mixture_lm.h"
 #include "lm/word_lm.h"
 #include "trainer/commands.h"
+#include "trainer/output_check.h"
 
 namespace weft {
 namespace {
@@ -212,6 +213,7 @@ void AddClassesCommand(Command program) {
   AddThreadsFlag(command, &flags->exchange.threads);
   AddEncodingFlag(command, &flags->file.input);
   command.Action([=] {
+    WEFT_RETURN_IF_ERROR(CheckOutputs(command, {"--out"}));
     const bool any_exchange_flag =
         std::any_of(exchange.begin(), exchange.end(), [](Flag flag) { return flag.Given(); });
     const absl::Status call = CheckClassesFlags(*flags, any_exchange_flag);

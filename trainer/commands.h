@@ -10,6 +10,7 @@ namespace weft {
 void AddBuildCommand(Command program);
 void AddPairsCommand(Command program);
 void AddRememberCommand(Command program);
+void AddForgetCommand(Command program);
 void AddClassesCommand(Command program);
 void AddAlignCommand(Command program);
 void AddLmCommand(Command program);
@@ -25,8 +26,12 @@ void AddThreadsFlag(Command command, int* threads);
 void AddCorpusFlags(Command command, std::string* source, std::string* target,
                     std::vector<std::string>* paths);
 
+// --no-check-step.
+void AddStepCheckFlag(Command command, bool* check);
+
 // --source-lang and --target-lang.
-void AddLanguageFlags(Command command, std::string* source, std::string* target);
+void AddLanguageFlags(Command command, std::string* source, std::string* target,
+                      bool required = true);
 
 }  // namespace weft
 

@@ -18,6 +18,7 @@
 #include "text/unknown_words.h"
 #include "trainer/commands.h"
 #include "trainer/memory_flags.h"
+#include "trainer/output_check.h"
 
 namespace weft {
 namespace {
@@ -76,7 +77,8 @@ absl::Status CheckLmCall(const LmCall& call) {
   if (const absl::Status status = NgramOptionsFor(call).status(); !status.ok()) {
     return UsageError(status.message());
   }
-  return call.out.empty() ? absl::OkStatus() : CheckModelDestination(call.out);
+  return call.out.empty() ? absl::OkStatus()
+                          : CheckModelDestination(call.out, ModelKind::kLanguageModel);
 }
 
 absl::StatusOr<Corpus> ReadTrainingText(const LmCall& call, const NgramOptions& options,
@@ -236,6 +238,7 @@ void AddLmCommand(Command program) {
   AddEncodingFlag(command, &call->input);
   command.Footer("Example: weft-train lm --text train.ru.gz --tokenized --order 5 --out ru.lm");
   command.Action([call, command] {
+    WEFT_RETURN_IF_ERROR(CheckOutputs(command, {"--out", "--arpa"}));
     WEFT_RETURN_IF_ERROR(CheckLmCall(*call));
     const std::string description =
         command.Describe({"--out", "--arpa", "--threads", "--memory", "--temp"});

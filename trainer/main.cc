@@ -24,9 +24,17 @@ void AddCorpusFlags(Command command, std::string* source, std::string* target,
       .Shown("PATH");
 }
 
-void AddLanguageFlags(Command command, std::string* source, std::string* target) {
-  command.Add("--source-lang", source, "A language code, such as en").Shown("LANG").Required();
-  command.Add("--target-lang", target, "A language code, such as fr").Shown("LANG").Required();
+void AddStepCheckFlag(Command command, bool* check) {
+  command.Add("--check-step,!--no-check-step", check,
+              "Leave out pairs whose two sides are out of step (default)");
+}
+
+void AddLanguageFlags(Command command, std::string* source, std::string* target, bool required) {
+  for (const Flag flag : {command.Add("--source-lang", source, "A language code, such as en"),
+                          command.Add("--target-lang", target, "A language code, such as fr")}) {
+    flag.Shown("LANG");
+    if (required) flag.Required();
+  }
 }
 
 }  // namespace weft
@@ -37,6 +45,7 @@ int main(int argc, char** argv) {
                             weft::AddBuildCommand(program);
                             weft::AddPairsCommand(program);
                             weft::AddRememberCommand(program);
+                            weft::AddForgetCommand(program);
                             weft::AddClassesCommand(program);
                             weft::AddAlignCommand(program);
                             weft::AddLmCommand(program);

@@ -14,6 +14,7 @@
 #include "model/model.h"
 #include "text/unknown_words.h"
 #include "trainer/commands.h"
+#include "trainer/output_check.h"
 
 namespace weft {
 namespace {
@@ -113,7 +114,8 @@ absl::Status RunMixCommand(const MixCall& call, const std::string& description) 
     return UsageError("give --dev to fit the weights on, or --uniform or --weights");
   }
   WEFT_ASSIGN_OR_RETURN(const std::vector<double> weights, GivenMixWeights(call));
-  if (!call.out.empty()) WEFT_RETURN_IF_ERROR(CheckModelDestination(call.out));
+  if (!call.out.empty())
+    WEFT_RETURN_IF_ERROR(CheckModelDestination(call.out, ModelKind::kLanguageModel));
   TextProcessor text;
   MixtureLm::Parts parts;
   for (const std::string& argument : call.lms) {
@@ -168,6 +170,7 @@ void AddMixCommand(Command program) {
   AddEncodingFlag(command, &call->input);
   command.Footer("Example: weft-train mix --lm word.lm --lm class.lm --dev dev.ru --out mix.lm");
   command.Action([call, command] {
+    WEFT_RETURN_IF_ERROR(CheckOutputs(command, {"--out", "--arpa"}));
     return RunMixCommand(*call, command.Describe({"--out", "--arpa", "--threads"}));
   });
 }

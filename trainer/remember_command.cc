@@ -13,13 +13,13 @@ namespace {
 struct RememberArguments {
   std::string model;
   CorpusRequest corpus;
-  int threads = 1;
+  RememberOptions options;
 };
 
 absl::Status RunRemember(const RememberArguments& arguments) {
   if (arguments.corpus.empty()) return UsageError("give --source and --target, or --corpus");
   WEFT_ASSIGN_OR_RETURN(const RememberReport report,
-                        Remember(arguments.model, arguments.corpus, arguments.threads));
+                        Remember(arguments.model, arguments.corpus, arguments.options));
   return WriteFile("-",
                    absl::StrCat("Corrections in ", arguments.model, ": ", report.added, " added, ",
                                 report.replaced, " replaced, ", report.total, " in all\n"));
@@ -36,7 +36,10 @@ void AddRememberCommand(Command program) {
   AddCorpusFlags(command, &corpus.source, &corpus.target, &corpus.paths);
   AddEncodingFlag(command, &corpus.input);
   AddColumnsFlag(command, &corpus.input);
-  AddThreadsFlag(command, &arguments->threads);
+  command.Add("--check-language,!--no-check-language", &arguments->options.check_language,
+              "Refuse a file that is not in the model's languages (default)");
+  AddStepCheckFlag(command, &arguments->options.check_step);
+  AddThreadsFlag(command, &arguments->options.threads);
   command.Footer("The folder changes in one step. A running server has the pairs once it reloads.");
   command.Action([arguments] { return RunRemember(*arguments); });
 }

@@ -16,6 +16,7 @@
 #include "nbest/hint_reader.h"
 #include "trainer/commands.h"
 #include "trainer/list_flags.h"
+#include "trainer/output_check.h"
 #include "tune/list_tuner.h"
 
 namespace weft {
@@ -229,7 +230,10 @@ void AddTuneCommand(Command program) {
       "Examples:\n"
       "  weft-train tune --nbest dev.scored --reference dev.fr --out weights\n"
       "  weft-train tune --model model --source dev.en --reference dev.fr --out weights");
-  tune.Action([flags] { return RunTune(*flags); });
+  tune.Action([tune, flags] {
+    WEFT_RETURN_IF_ERROR(CheckOutputs(tune, {"--out"}));
+    return RunTune(*flags);
+  });
 }
 
 }  // namespace weft

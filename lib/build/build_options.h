@@ -2,6 +2,7 @@
 #define WEFT_BUILD_BUILD_OPTIONS_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,12 @@
 #include "text/text_processor.h"
 
 namespace weft {
+
+// What a build can be told not to take over from an earlier model. See Inheritance.
+inline constexpr char kDropCorrections[] = "corrections";
+inline constexpr char kDropGlossary[] = "glossary";
+inline constexpr char kDropPlaceholders[] = "placeholders";
+inline constexpr char kDropForgotten[] = "forgotten";
 
 struct BuildOptions {
   // A pair of files, or `corpus`, or both.
@@ -27,7 +34,10 @@ struct BuildOptions {
   InputOptions input;
   TextSettings text;
   CleaningOptions cleaning;
-  bool keep_pairs = true;  // A model of ordinary text gets a memory of its corpus.
+  // Whether a model of ordinary text gets a memory of its corpus. By default it does, unless an
+  // earlier model was told not to.
+  std::optional<bool> keep_pairs;
+  std::vector<std::string> drop;
 
   std::vector<std::string> engines = {"combined", "crf"};
   Components components;  // Each with its options.

@@ -1,19 +1,19 @@
 #include "build/builder.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <optional>
 #include <set>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
 #include "base/memory/memory_budget.h"
 #include "base/progress.h"
+#include "build/inheritance.h"
 #include "build/shared_folder.h"
+#include "build/stage_inputs.h"
+#include "build/stored_pairs.h"
 #include "build/training_data.h"
 #include "engines/common/engine_entry.h"
 #include "engines/common/loaded_parts.h"
@@ -56,20 +56,11 @@ absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
   return absl::NotFoundError(absl::StrCat("no engine is called ", Quote(*wanted.begin())));
 }
 
-// Warns if the new model will lack something that the model at --out, or the reused one, has.
+// Warns if the new model will lack a part that the reused one has.
 void WarnOfLosses(const BuildOptions& options, const std::vector<Stage>& all,
                   const std::vector<Stage>& planned) {
-  const Manifest earlier = ReadManifest(options.out).value_or(Manifest());
-  const Manifest reused =
-      options.reuse.empty() ? Manifest() : ReadManifest(options.reuse).value_or(Manifest());
-  const Manifest::Part* corrections = earlier.FindPart(kCorrectionsPart);
-  const Manifest::Part* kept = reused.FindPart(kCorrectionsPart);
-  if (corrections != nullptr &&
-      (kept == nullptr || kept->digest.checksum != corrections->digest.checksum)) {
-    LogWarning(absl::StrCat(options.out,
-                            ": its corrections will not be in the new model; give their files to "
-                            "--corpus, or to `weft-train remember` again"));
-  }
+  if (options.reuse.empty()) return;
+  const Manifest reused = ReadManifest(options.reuse).value_or(Manifest());
   std::vector<std::string> left_out;
   for (const Manifest::Part& part : reused.parts) {
     if (HasStage(all, part.name) && !HasStage(planned, part.name)) left_out.push_back(part.name);
@@ -91,10 +82,58 @@ std::map<std::string, uint64_t> CountCorpus(const TrainingData& data) {
           {"target vocabulary", corpus.target.words.size() - kFirstWord}};
 }
 
+absl::Status PrepareDestination(const std::filesystem::path& out) {
+  WEFT_RETURN_IF_ERROR(CheckModelDestination(out, ModelKind::kTranslation));
+  std::error_code absent;
+  const std::filesystem::path folder = std::filesystem::canonical(out, absent);
+  if (absent) return absl::OkStatus();
+  WEFT_ASSIGN_OR_RETURN(const FolderLock lock, FolderLock::Wait(folder));
+  return RecoverModel(folder);
+}
+
+absl::StatusOr<Inheritance> InheritFromReused(const BuildOptions& options) {
+  std::error_code ignored;
+  if (options.reuse.empty() || std::filesystem::equivalent(options.reuse, options.out, ignored))
+    return Inheritance();
+  return Inheritance::LockAndRead(options.reuse, options);
+}
+
+std::set<uint64_t> HashCorrections(const std::vector<TextPair>& corrections) {
+  std::set<uint64_t> hashes;
+  for (const TextPair& pair : corrections) hashes.insert(HashPair(pair.source, pair.target));
+  return hashes;
+}
+
+void LogInheritance(const Inheritance& inherited, const BuildOptions& options) {
+  std::vector<std::string> kept;
+  const auto add = [&](size_t count, absl::string_view what) {
+    if (count > 0) kept.push_back(absl::StrCat(what, " (", count, ")"));
+  };
+  add(inherited.corrections.size(), "corrections");
+  add(options.glossary.empty() ? inherited.glossary.size() : 0, "glossary");
+  add(inherited.placeholders.size(), "placeholder patterns");
+  if (!inherited.keep_pairs && !options.keep_pairs) kept.emplace_back("--no-keep-pairs");
+  if (!kept.empty())
+    LogInfo(absl::StrCat("Keeping the earlier model's ", absl::StrJoin(kept, ", ")));
+}
+
 class Builder {
  public:
-  Builder(const BuildOptions& options, const std::vector<PartLoader>& loaders, TrainingData data)
-      : options_(options), loaders_(loaders), data_(std::move(data)) {}
+  Builder(const BuildOptions& options, const std::vector<PartLoader>& loaders)
+      : options_(options), loaders_(loaders) {}
+
+  absl::Status ReadText() {
+    WEFT_ASSIGN_OR_RETURN(taught_, Inheritance::LockAndRead(options_.out, options_));
+    WEFT_ASSIGN_OR_RETURN(const Inheritance of_reused, InheritFromReused(options_));
+    taught_.Add(of_reused);
+    LogInheritance(taught_, options_);
+    Inheritance given;
+    given.placeholders = options_.text.placeholders;
+    taught_.Add(given);
+    if (!options_.reuse.empty()) WEFT_RETURN_IF_ERROR(PrepareReuse());
+    WEFT_ASSIGN_OR_RETURN(data_, ReadTrainingData(options_, taught_));
+    return absl::OkStatus();
+  }
 
   absl::Status Start() {
     Manifest start;
@@ -102,12 +141,11 @@ class Builder {
     start.options = options_.description;
     start.counts = CountCorpus(data_);
     start.text_fingerprint = data_.Fingerprint();
-    if (!options_.reuse.empty()) {
-      WEFT_ASSIGN_OR_RETURN(reused_, ReadManifest(options_.reuse));
-      if (reused_.text_fingerprint != start.text_fingerprint) {
-        return absl::FailedPreconditionError(
-            absl::StrCat(options_.reuse, ": cannot be reused, as it was trained on other text"));
-      }
+    start.forgotten_in_training = taught_.forgotten.size();
+    start.corrections_in_training = HashCorrections(taught_.corrections);
+    if (!reused_.parts.empty() && reused_.text_fingerprint != start.text_fingerprint) {
+      return absl::FailedPreconditionError(
+          absl::StrCat(options_.reuse, ": cannot be reused, as it was trained on other text"));
     }
     // A resumed build writes these again: case and the glossary can change while no token does.
     const auto pairs = std::move(data_.pairs_to_keep);
@@ -116,7 +154,8 @@ class Builder {
         SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
         return absl::OkStatus();
       }));
-      if (pairs == nullptr) return absl::OkStatus();
+      WEFT_RETURN_IF_ERROR(writer.RemovePart(kCorrectionsPart));  // See Finish().
+      if (pairs == nullptr) return writer.RemovePart(kMemoryPart);
       return writer.AddPart(kMemoryPart, [&](const PartWriter& part) {
         return PairStore::Write(*pairs, data_.text.analyzer(Side::kSource), options_.comm.threads(),
                                 part);
@@ -129,7 +168,15 @@ class Builder {
 
   // Trains the stage, unless its part is there already or can be reused, and loads the part.
   absl::Status Run(const Stage& stage) {
-    const bool reuse = CanReuse(stage);
+    const uint64_t inputs = HashStageInputs(stage.name, options_, data_.text.settings());
+    const bool reuse = CanReuse(stage, inputs);
+    if (const Manifest::Part* done = folder_->manifest().FindPart(stage.name);
+        done != nullptr &&
+        (reuse ? done->digest.checksum != reused_.FindPart(stage.name)->digest.checksum
+               : done->inputs != inputs || inputs == kUnknownInputs)) {
+      LogInfo("Starting afresh from this stage, as what it reads may have changed");
+      WEFT_RETURN_IF_ERROR(folder_->GoBackBefore(stage.name));
+    }
     if (folder_->manifest().FindPart(stage.name) == nullptr) {
       const Training training = {data_.corpus,
                                  data_.links,
@@ -139,12 +186,12 @@ class Builder {
                                  options_.input,
                                  options_.comm,
                                  options_.seed,
-                                 folder_->CheckpointsOf(stage.name),
+                                 CheckpointsOf(stage, inputs),
                                  options_.keep_everything};
       const auto train = [&](const PartWriter& part) { return stage.train(training, part); };
       WEFT_RETURN_IF_ERROR(
           reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(stage.name))
-                : folder_->AddPart(stage.name, train, stage.runs_on == RunsOn::kAllRanks));
+                : folder_->AddPart(stage.name, train, stage.runs_on == RunsOn::kAllRanks, inputs));
     }
     if (reuse) {
       reused_parts_.insert(stage.name);
@@ -175,9 +222,7 @@ class Builder {
         set.weights.With(earlier->second.weights).ok()) {
       return folder_->AddTuning(name, earlier->second);
     }
-    const bool dev_is_training =
-        !options_.has_dev_set() && data_.dev_source.size() == data_.corpus.size();
-    if (data_.dev_source.size() < kFewestDevPairs || dev_is_training) {
+    if (data_.dev_source.size() < kFewestDevPairs || data_.dev_is_training) {
       LogWarning(absl::StrCat(name, " keeps its default weights: tuning needs a dev set of ",
                               kFewestDevPairs, " pairs that are not training text"));
       return absl::OkStatus();
@@ -198,39 +243,77 @@ class Builder {
   }
 
   absl::StatusOr<Manifest> Finish() {
-    // The reused model's corrections are taken as they are now, and none can be added meanwhile.
-    int lock = -1;
-    if (!options_.reuse.empty() && options_.comm.is_root()) {
-      WEFT_ASSIGN_OR_RETURN(lock, LockModelFolder(options_.reuse));
-    }
-    const absl::Cleanup unlock = [lock] {
-      if (lock >= 0) close(lock);
-    };
-    if (!options_.reuse.empty()) {
-      options_.comm.Barrier();
-      WEFT_ASSIGN_OR_RETURN(reused_, ReadManifest(options_.reuse));
-    }
-    if (const Manifest::Part* part = reused_.FindPart(kCorrectionsPart)) {
-      WEFT_RETURN_IF_ERROR(folder_->CopyPart(options_.reuse, *part));
-    }
-    WEFT_RETURN_IF_ERROR(folder_->Commit());
+    WEFT_ASSIGN_OR_RETURN(const Inheritance of_reused, InheritFromReused(options_));
+    // Pairs may have been remembered or forgotten while the build ran.
+    WEFT_RETURN_IF_ERROR(folder_->Commit([&](FolderWriter& writer) -> absl::Status {
+      WEFT_ASSIGN_OR_RETURN(Inheritance latest, Inheritance::Read(options_.out, options_));
+      latest.Add(of_reused);
+      return AddCorrectionsAndForget(latest, writer);
+    }));
     return folder_->manifest();
   }
 
  private:
+  // The reused parts fit only the text that they were trained on, so later corrections are not
+  // taught. But parts that have learnt a pair which has since been withdrawn are not reused.
+  absl::Status PrepareReuse() {
+    WEFT_ASSIGN_OR_RETURN(reused_, ReadManifest(options_.reuse));
+    std::vector<TextPair> known;
+    for (const TextPair& pair : taught_.corrections) {
+      if (reused_.corrections_in_training.count(HashPair(pair.source, pair.target)) != 0)
+        known.push_back(pair);
+    }
+    if (known.size() == reused_.corrections_in_training.size() &&
+        taught_.forgotten.size() == reused_.forgotten_in_training) {
+      taught_.corrections = std::move(known);
+    } else {
+      LogInfo(
+          absl::StrCat("Training every part again: pairs have been forgotten or replaced since ",
+                       options_.reuse, " was trained"));
+      reused_ = Manifest();
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status AddCorrectionsAndForget(const Inheritance& latest, FolderWriter& writer) const {
+    writer.SetForgotten(latest.forgotten);
+    if (const Manifest::Part* part = writer.manifest().FindPart(kMemoryPart);
+        part != nullptr && latest.forgotten != taught_.forgotten) {
+      WEFT_ASSIGN_OR_RETURN(const PairStore store, OpenPairStore(writer.work_folder(), *part));
+      const auto keep = [&](const StoredPair& pair) {
+        return !IsForgotten(latest.forgotten, pair.source, pair.target);
+      };
+      WEFT_RETURN_IF_ERROR(writer.AddPart(
+          kMemoryPart, [&](const PartWriter& out) { return store.WriteOnly(keep, out); }));
+    }
+    if (latest.corrections.empty()) return absl::OkStatus();
+    return writer.AddPart(kCorrectionsPart, [&](const PartWriter& part) {
+      return PairStore::Write(PairSpool::Of(latest.corrections), data_.text.analyzer(Side::kSource),
+                              options_.comm.threads(), part);
+    });
+  }
+
+  Checkpoints CheckpointsOf(const Stage& stage, uint64_t inputs) const {
+    if (inputs == kUnknownInputs) return {};
+    return folder_->CheckpointsOf(inputs == 0 ? stage.name : absl::StrCat(stage.name, "-", inputs));
+  }
+
   absl::Status Load(const std::string& name) {
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(name));
     return LoadPart(name, part, loaders_, loaded_);
   }
 
-  bool CanReuse(const Stage& stage) const {
-    return reused_.FindPart(stage.name) != nullptr && !IsAmong(stage.name, options_.retrain) &&
+  bool CanReuse(const Stage& stage, uint64_t inputs) const {
+    const Manifest::Part* part = reused_.FindPart(stage.name);
+    return part != nullptr && !IsAmong(stage.name, options_.retrain) &&
+           (inputs == 0 || (inputs == part->inputs && inputs != kUnknownInputs)) &&
            std::all_of(stage.needs.begin(), stage.needs.end(),
                        [&](const std::string& need) { return reused_parts_.count(need) != 0; });
   }
 
   const BuildOptions& options_;
   const std::vector<PartLoader>& loaders_;
+  Inheritance taught_;  // What the parts are trained with.
   TrainingData data_;
   Manifest reused_;
   std::set<std::string> reused_parts_;
@@ -245,7 +328,7 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
                                        const std::vector<PartLoader>& loaders) {
   WEFT_ASSIGN_OR_RETURN(const auto stages, PlanStages(all_stages, options.engines));
   if (options.comm.is_root()) {
-    WEFT_RETURN_IF_ERROR(CheckModelDestination(options.out));
+    WEFT_RETURN_IF_ERROR(PrepareDestination(options.out));
     WarnOfLosses(options, all_stages, stages);
   }
   BuildReport report;
@@ -260,11 +343,11 @@ absl::StatusOr<BuildReport> BuildModel(const BuildOptions& options,
 
   std::optional<Builder> builder;
   WEFT_RETURN_IF_ERROR(timed(1, "Reading the text", [&]() -> absl::Status {
-    absl::StatusOr<TrainingData> data = ReadTrainingData(options);
+    const absl::Status read = builder.emplace(options, loaders).ReadText();
     // A fault that all ranks meet is the root's to report: its failure ends those that wait.
-    if (data.ok() || !options.comm.is_root()) options.comm.Barrier();
-    WEFT_RETURN_IF_ERROR(data.status());
-    return builder.emplace(options, loaders, *std::move(data)).Start();
+    if (read.ok() || !options.comm.is_root()) options.comm.Barrier();
+    WEFT_RETURN_IF_ERROR(read);
+    return builder->Start();
   }));
   for (size_t i = 0; i < stages.size(); ++i) {
     const Stage& stage = stages[i];

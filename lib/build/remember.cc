@@ -1,22 +1,21 @@
 #include "build/remember.h"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <string>
+#include <map>
+#include <set>
 #include <utility>
-#include <vector>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
-#include "base/storage/file.h"
-#include "engines/common/loaded_parts.h"
+#include "build/model_edit.h"
+#include "build/stored_pairs.h"
+#include "corpus/cleaning.h"
+#include "corpus/language_check.h"
 #include "engines/common/memory_component.h"
+#include "io/normalize.h"
 #include "model/folder.h"
-#include "text/memory/pair_store.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
@@ -24,7 +23,7 @@ namespace {
 
 // The newest first, and one for each source.
 std::vector<TextPair> MergeCorrections(const std::vector<TextPair>& given,
-                                       const std::vector<StoredPair>& earlier,
+                                       const std::vector<TextPair>& earlier,
                                        RememberReport& report) {
   std::vector<TextPair> merged;
   absl::flat_hash_set<absl::string_view> sources;
@@ -32,11 +31,11 @@ std::vector<TextPair> MergeCorrections(const std::vector<TextPair>& given,
     if (sources.insert(TrimSpace(pair->source)).second) merged.push_back(*pair);
   }
   const size_t count = merged.size();
-  for (const StoredPair& pair : earlier) {
+  for (const TextPair& pair : earlier) {
     if (sources.contains(TrimSpace(pair.source))) {
       ++report.replaced;
     } else {
-      merged.push_back({pair.source, pair.target});
+      merged.push_back(pair);
     }
   }
   report.added = count - report.replaced;
@@ -44,8 +43,7 @@ std::vector<TextPair> MergeCorrections(const std::vector<TextPair>& given,
   return merged;
 }
 
-absl::StatusOr<std::vector<TextPair>> ReadCorrections(CorpusRequest corpus,
-                                                      const TextSettings& settings) {
+absl::StatusOr<ParallelText> ReadWholePairs(CorpusRequest corpus, const TextSettings& settings) {
   corpus.source_language = settings.source_language;
   corpus.target_language = settings.target_language;
   WEFT_ASSIGN_OR_RETURN(ParallelText text, ReadCorpus(corpus));
@@ -55,77 +53,127 @@ absl::StatusOr<std::vector<TextPair>> ReadCorrections(CorpusRequest corpus,
   if (blank != text.pairs.end())
     LogInfo(absl::StrCat("skipped ", text.pairs.end() - blank, " pairs with an empty side"));
   text.pairs.erase(blank, text.pairs.end());
-  if (!text.pairs.empty()) return std::move(text.pairs);
+  return text;
+}
+
+absl::StatusOr<std::vector<TextPair>> SoundCorrections(const ParallelText& text,
+                                                       const TextPart& model,
+                                                       const RememberOptions& options) {
+  if (options.check_language) {
+    absl::Status status = CheckLanguage(text, Side::kTarget, model.text, model.target_words);
+    status.Update(CheckLanguage(text, Side::kSource, model.text, model.source_words));
+    if (!status.ok()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(status.message(), "; if they are, give --no-check-language"));
+    }
+  }
+  const PairSpool spool = PairSpool::Of(text.pairs, text.files);
+  const std::vector<bool> out_of_step =
+      options.check_step ? FindPairsOutOfStep(spool) : std::vector<bool>(spool.size());
+  const std::vector<bool> broken = FindBrokenPlaceholders(spool, model.text, options.threads);
+  std::vector<TextPair> sound;
+  for (size_t i = 0; i < text.pairs.size(); ++i) {
+    if (!out_of_step[i] && !broken[i]) sound.push_back(text.pairs[i]);
+  }
+  if (!sound.empty()) return sound;
   return absl::InvalidArgumentError(
       absl::StrCat(absl::StrJoin(text.files, ", "), ": no pairs to remember"));
 }
 
-// Fills `work` with the model, but for its corrections. Parts never change, so they can be shared.
-absl::Status LinkOtherParts(const std::filesystem::path& model, const Manifest& manifest,
-                            const std::filesystem::path& work) {
-  std::error_code error;
-  std::filesystem::remove_all(work, error);
-  std::filesystem::create_directory(work, model, error);
-  for (auto part = manifest.parts.begin(); !error && part != manifest.parts.end(); ++part) {
-    const std::string file = part->name + ".part";
-    std::filesystem::create_hard_link(model / file, work / file, error);
-    if (error) std::filesystem::copy_file(model / file, work / file, error);
+// What one call of Forget() asks for, and what has been found of it.
+class Forgetting {
+ public:
+  // An empty `target` stands for any.
+  void Ask(absl::string_view source, absl::string_view target, std::string name) {
+    asked_.insert(HashPair(source, target));
+    missing_.emplace(HashPair(source, target), std::move(name));
   }
-  return error ? ErrnoError(error.value(), work.string()) : absl::OkStatus();
-}
+
+  // Returns how many pairs it has removed.
+  absl::StatusOr<size_t> RemoveFrom(const std::string& name, ModelEdit& edit) {
+    const Manifest::Part* part = edit.manifest().FindPart(name);
+    if (part == nullptr) return 0;
+    WEFT_ASSIGN_OR_RETURN(const PairStore store, OpenPairStore(edit.folder(), *part));
+    size_t removed = 0;
+    const auto keep = [&](const StoredPair& pair) {
+      if (!IsForgotten(asked_, pair.source, pair.target)) return true;
+      ++removed;
+      edit.manifest().forgotten.insert(HashPair(pair.source, pair.target));
+      missing_.erase(HashPair(pair.source, pair.target));
+      missing_.erase(HashPair(pair.source, ""));
+      return false;
+    };
+    WEFT_RETURN_IF_ERROR(
+        edit.SetPart(name, [&](const PartWriter& out) { return store.WriteOnly(keep, out); }));
+    return removed;
+  }
+
+  const std::set<uint64_t>& asked() const { return asked_; }
+
+  void WarnOfMissing() const {
+    constexpr size_t kExamples = 3;
+    if (missing_.empty()) return;
+    std::vector<std::string> names;
+    names.reserve(missing_.size());
+    for (const auto& [hash, name] : missing_) names.push_back(name);
+    std::sort(names.begin(), names.end());
+    if (names.size() > kExamples) {
+      names.resize(kExamples);
+      names.emplace_back("...");
+    }
+    LogWarning(absl::StrCat("the model does not hold ", missing_.size(), " of the ", asked_.size(),
+                            " given: ", absl::StrJoin(names, ", ")));
+  }
+
+ private:
+  std::set<uint64_t> asked_;
+  std::map<uint64_t, std::string> missing_;
+};
 
 }  // namespace
 
-absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model, CorpusRequest corpus,
-                                        int threads) {
-  std::error_code error;
-  const std::filesystem::path folder = std::filesystem::canonical(model, error);
-  if (error) return ErrnoError(error.value(), model.string());
-  WEFT_ASSIGN_OR_RETURN(const int lock, LockModelFolder(folder));
-  const absl::Cleanup unlock = [lock] { close(lock); };
-  WEFT_ASSIGN_OR_RETURN(Manifest manifest, ReadManifest(model));
-  if (manifest.text.tokenized || manifest.FindPart("aligner") == nullptr) {
-    return absl::FailedPreconditionError(
-        absl::StrCat(model.string(), ": only a model that translates ordinary text has a memory"));
-  }
-  const std::filesystem::path work = WorkFolder(folder, kRememberSuffix);
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(folder));
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(work));
-  LoadedParts loaded;
-  WEFT_ASSIGN_OR_RETURN(const PartReader text_part,
-                        OpenPart(folder, *manifest.FindPart(kTextPart)));
-  WEFT_RETURN_IF_ERROR(LoadPart(kTextPart, text_part, {}, loaded));
-  WEFT_ASSIGN_OR_RETURN(const std::vector<TextPair> given,
-                        ReadCorrections(std::move(corpus), manifest.text));
-  std::vector<StoredPair> earlier;
-  if (const Manifest::Part* part = manifest.FindPart(kCorrectionsPart)) {
-    WEFT_ASSIGN_OR_RETURN(const PartReader reader, OpenPart(folder, *part));
-    WEFT_ASSIGN_OR_RETURN(const PairStore store, PairStore::Load(reader));
-    earlier = store.All();
-    manifest.parts.erase(manifest.parts.begin() + (part - manifest.parts.data()));
-  }
+absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model,
+                                        const CorpusRequest& corpus,
+                                        const RememberOptions& options) {
   RememberReport report;
-  const PairSpool merged = PairSpool::Of(MergeCorrections(given, earlier, report));
+  WEFT_RETURN_IF_ERROR(ModelEdit::Apply(model, [&](ModelEdit& edit) -> absl::Status {
+    const Manifest& manifest = edit.manifest();
+    WEFT_RETURN_IF_ERROR(CheckHasMemory(model, manifest));
+    WEFT_ASSIGN_OR_RETURN(const TextPart text, ReadTextPart(edit.folder(), manifest));
+    WEFT_ASSIGN_OR_RETURN(const ParallelText given, ReadWholePairs(corpus, manifest.text));
+    WEFT_ASSIGN_OR_RETURN(const auto sound, SoundCorrections(given, text, options));
+    WEFT_ASSIGN_OR_RETURN(const auto earlier, ReadStoredCorrections(edit.folder(), manifest));
+    const PairSpool merged = PairSpool::Of(MergeCorrections(sound, earlier, report));
+    return edit.SetPart(kCorrectionsPart, [&](const PartWriter& part) {
+      return PairStore::Write(merged, text.text.analyzer(Side::kSource), options.threads, part);
+    });
+  }));
+  return report;
+}
 
-  absl::Cleanup tidy = [&] { std::filesystem::remove_all(work, error); };
-  WEFT_RETURN_IF_ERROR(LinkOtherParts(folder, manifest, work));
-  WEFT_ASSIGN_OR_RETURN(const PartWriter part,
-                        PartWriter::Create(work / absl::StrCat(kCorrectionsPart, ".part")));
-  WEFT_RETURN_IF_ERROR(
-      PairStore::Write(merged, loaded.text.analyzer(Side::kSource), threads, part));
-  WEFT_ASSIGN_OR_RETURN(const PartDigest digest, part.Finish());
-  manifest.parts.push_back({kCorrectionsPart, digest});
-  WEFT_RETURN_IF_ERROR(WriteManifest(manifest, work));
-  // The next call must wait until the old folder, which takes this one's name, has been removed.
-  WEFT_ASSIGN_OR_RETURN(const int next_lock, LockModelFolder(work));
-  const absl::Cleanup unlock_next = [next_lock] { close(next_lock); };
-  WEFT_ASSIGN_OR_RETURN(const Manifest now, ReadManifest(folder));
-  if (now.checksum != manifest.checksum) {
-    return absl::AbortedError(
-        absl::StrCat(model.string(), ": a build has just replaced the model; try again"));
-  }
-  WEFT_RETURN_IF_ERROR(ReplaceModel(work, folder));
-  std::move(tidy).Cancel();
+absl::StatusOr<ForgetReport> Forget(const std::filesystem::path& model, const CorpusRequest& corpus,
+                                    const std::vector<std::string>& sources) {
+  ForgetReport report;
+  WEFT_RETURN_IF_ERROR(ModelEdit::Apply(model, [&](ModelEdit& edit) -> absl::Status {
+    Manifest& manifest = edit.manifest();
+    WEFT_RETURN_IF_ERROR(CheckHasMemory(model, manifest));
+    Forgetting forgetting;
+    for (const std::string& source : sources) forgetting.Ask(Normalize(source), "", Quote(source));
+    WEFT_ASSIGN_OR_RETURN(const ParallelText given, ReadWholePairs(corpus, manifest.text));
+    for (const TextPair& pair : given.pairs) {
+      forgetting.Ask(pair.source, pair.target,
+                     absl::StrCat(given.files[pair.file], ":", pair.line));
+    }
+    WEFT_ASSIGN_OR_RETURN(report.corrections, forgetting.RemoveFrom(kCorrectionsPart, edit));
+    WEFT_ASSIGN_OR_RETURN(report.corpus_pairs, forgetting.RemoveFrom(kMemoryPart, edit));
+    if (manifest.FindPart(kMemoryPart) != nullptr) {
+      forgetting.WarnOfMissing();
+    } else {
+      // The model cannot tell what its corpus had, so the next build must look for all of it.
+      manifest.forgotten.insert(forgetting.asked().begin(), forgetting.asked().end());
+    }
+    return absl::OkStatus();
+  }));
   return report;
 }
 

@@ -10,6 +10,8 @@
 #include "engines/common/loaded_parts.h"
 #include "io/normalize.h"
 #include "model/translator.h"
+#include "text/memory/recaller.h"
+#include "text/tokenize/characters.h"
 #include "text/unknown_words.h"
 
 namespace weft {
@@ -29,6 +31,21 @@ void WarnIfForeign(const LoadedParts& loaded, Side side, absl::Span<const absl::
                           "; are --source and --reference swapped, or tokenised in another way?"));
 }
 
+// Whether the model's corpus has this source, as far as its memory can tell.
+bool IsInCorpus(const LoadedParts& loaded, absl::string_view text) {
+  const auto memory = loaded.Find<TranslationMemory>();
+  if (memory == nullptr || !memory->pairs) return false;
+  const std::string source = Normalize(text);
+  const Analyzer& analyzer = loaded.text.analyzer(Side::kSource);
+  AnalyzedText analyzed;
+  analyzer.Analyze(source, analyzed);
+  const std::vector<StoredPair> pairs =
+      memory->pairs->Find(MemoryKey(analyzed, analyzer.numbers), source);
+  return std::any_of(pairs.begin(), pairs.end(), [&](const StoredPair& pair) {
+    return TrimSpace(pair.source) == TrimSpace(source);
+  });
+}
+
 }  // namespace
 
 absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
@@ -38,10 +55,15 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   WEFT_ASSIGN_OR_RETURN(const Weights start, choice.set->weights.With(translate.weights));
   WEFT_RETURN_IF_ERROR(set.references.CheckLineCount(set.source_name, set.sources.size()));
   std::vector<size_t> lines;
+  size_t seen = 0;
   std::vector<absl::string_view> sources;
   std::vector<DevReferences> references;
   for (size_t line = 0; line < set.sources.size(); ++line) {
     if (absl::StripAsciiWhitespace(set.sources[line]).empty()) continue;
+    if (IsInCorpus(model.loaded(), set.sources[line])) {
+      ++seen;
+      continue;
+    }
     lines.push_back(line);
     sources.emplace_back(set.sources[line]);
     DevReferences& sentence = references.emplace_back();
@@ -49,7 +71,15 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
       sentence.push_back(set.words.Symbols(Normalize(text)));
     }
   }
-  if (lines.empty()) return absl::InvalidArgumentError(set.source_name + " has no words");
+  if (lines.empty()) {
+    return absl::InvalidArgumentError(
+        set.source_name +
+        (seen == 0 ? " has no words" : " has only sentences that the model was trained on"));
+  }
+  if (seen > 0) {
+    LogWarning(absl::StrCat(seen, " sentences of ", set.source_name,
+                            " are left out of tuning, as they are also in the training text"));
+  }
   WarnIfForeign(model.loaded(), Side::kSource, sources, set.source_name);
   WarnIfForeign(model.loaded(), Side::kTarget, FirstOfEach(set.references.sentences),
                 set.references.name);

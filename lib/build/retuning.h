@@ -23,7 +23,7 @@ struct RetuningSet {
 
 // Tunes the engine of `model` that `translate` names, from the model's weights as `translate`
 // changes them. BLEU is that of the finished text, so it is what `weft-train eval` would report.
-// Blank sources are left out.
+// Blank sources are left out, and so are those of the model's corpus.
 absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
                                          const TranslateOptions& translate,
                                          const EngineTuningOptions& options);

@@ -46,12 +46,13 @@ absl::StatusOr<PartReader> SharedFolder::Read(absl::string_view name) const {
   return OpenPart(work_, *manifest_.FindPart(name));
 }
 
-absl::Status SharedFolder::AddPart(const std::string& name, PartFiller fill, bool together) {
+absl::Status SharedFolder::AddPart(const std::string& name, PartFiller fill, bool together,
+                                   uint64_t inputs) {
   if (together && !comm_.is_root()) {
     WEFT_ASSIGN_OR_RETURN(const PartWriter nowhere, PartWriter::Create("/dev/null"));
     WEFT_RETURN_IF_ERROR(fill(nowhere));
   }
-  return Change([&](FolderWriter& writer) { return writer.AddPart(name, fill); });
+  return Change([&](FolderWriter& writer) { return writer.AddPart(name, fill, inputs); });
 }
 
 absl::Status SharedFolder::CopyPart(const std::filesystem::path& from, const Manifest::Part& part) {
@@ -62,11 +63,17 @@ absl::Status SharedFolder::AddTuning(const std::string& name, Manifest::Tuning t
   return Change([&](FolderWriter& writer) { return writer.AddTuning(name, std::move(tuning)); });
 }
 
-absl::Status SharedFolder::Commit() {
+absl::Status SharedFolder::GoBackBefore(const std::string& name) {
+  return Change([&](FolderWriter& writer) { return writer.GoBackBefore(name); });
+}
+
+absl::Status SharedFolder::Commit(FolderChange last_change) {
   comm_.Barrier();
   if (!comm_.is_root()) return absl::OkStatus();
   checkpoints_.Clear();
-  return writer_->Commit();
+  WEFT_RETURN_IF_ERROR(writer_->Commit(last_change));
+  manifest_ = writer_->manifest();
+  return absl::OkStatus();
 }
 
 absl::Status SharedFolder::Change(FolderChange change) {

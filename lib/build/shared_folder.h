@@ -16,7 +16,7 @@ namespace weft {
 // reads it, so all must see it under one path. Whatever changes it is collective.
 class SharedFolder {
  public:
-  using FolderChange = absl::FunctionRef<absl::Status(FolderWriter&)>;
+  using FolderChange = FolderWriter::Change;
 
   // The root calls `add_first_parts`, also when it resumes. Fails unless every rank gives the same
   // `start`. A checkpoint is due after `checkpoint_seconds` of work.
@@ -33,10 +33,12 @@ class SharedFolder {
   Checkpoints CheckpointsOf(absl::string_view stage) const { return checkpoints_.Scope(stage); }
 
   // With `together`, every rank calls `fill`; what the root writes is the part.
-  absl::Status AddPart(const std::string& name, PartFiller fill, bool together);
+  absl::Status AddPart(const std::string& name, PartFiller fill, bool together, uint64_t inputs);
   absl::Status CopyPart(const std::filesystem::path& from, const Manifest::Part& part);
   absl::Status AddTuning(const std::string& name, Manifest::Tuning tuning);
-  absl::Status Commit();
+  absl::Status GoBackBefore(const std::string& name);
+  // The root calls `last_change`.
+  absl::Status Commit(FolderChange last_change);
 
  private:
   explicit SharedFolder(Communicator comm) : comm_(std::move(comm)) {}

@@ -5,17 +5,21 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/hash.h"
 #include "base/log.h"
 #include "base/memory/spool.h"
 #include "base/random.h"
+#include "build/stored_pairs.h"
 #include "corpus/cleaning.h"
 #include "corpus/corpus_builder.h"
 #include "corpus/glossary.h"
 #include "corpus/parallel_text.h"
 #include "corpus/plausibility.h"
+#include "text/tokenize/characters.h"
+#include "tune/engine_tuner.h"
 
 namespace weft {
 namespace {
@@ -23,6 +27,8 @@ namespace {
 constexpr size_t kPairsPerHeldOutPair = 20;
 constexpr size_t kMostHeldOutPairs = 1000;
 constexpr size_t kFewestPairsToHoldOutFrom = 100;
+// A build prunes much of what it has seen only once.
+constexpr int kCopiesOfACorrection = 3;
 
 uint64_t HashWords(WordSpan words) {
   return HashBytes({reinterpret_cast<const char*>(words.data()), words.size() * sizeof(WordId)});
@@ -46,31 +52,119 @@ Corpus SelectSentences(const Corpus& corpus, const std::vector<size_t>& chosen) 
   return std::move(selected).Build();
 }
 
-// Prefers pairs whose source occurs once: tuning on text that training also saw would teach the
-// weights to trust long phrases too much.
-std::vector<bool> ChooseHeldOut(const Sentences& source, uint64_t seed) {
-  std::vector<bool> held_out(source.size());
-  if (source.size() < kFewestPairsToHoldOutFrom) return held_out;
-  absl::flat_hash_map<uint64_t, int> copies;
-  for (size_t i = 0; i < source.size(); ++i) ++copies[HashWords(source[i])];
-  std::vector<size_t> order(source.size());
+enum class PairUse : uint8_t { kTraining, kDev, kNone };
+
+// Chooses among the first `candidates` pairs. Tuning on text that training also saw would teach the
+// weights to trust long phrases too much. So it prefers pairs whose source occurs once, and any
+// other takes its copies out of training, as long as that costs no more than a tenth of the pairs.
+std::vector<PairUse> ChooseHeldOut(const Sentences& source, size_t candidates, uint64_t seed) {
+  std::vector<PairUse> uses(source.size(), PairUse::kTraining);
+  if (candidates < kFewestPairsToHoldOutFrom) return uses;
+  absl::flat_hash_map<uint64_t, size_t> copies;
+  for (size_t i = 0; i < candidates; ++i) ++copies[HashWords(source[i])];
+  for (size_t i = candidates; i < source.size(); ++i) copies[HashWords(source[i])] = SIZE_MAX;
+  std::vector<size_t> order(candidates);
   std::iota(order.begin(), order.end(), 0);
   Random(seed).Shuffle(order);
   std::stable_partition(order.begin(), order.end(),
                         [&](size_t i) { return copies[HashWords(source[i])] == 1; });
-  order.resize(std::min(source.size() / kPairsPerHeldOutPair, kMostHeldOutPairs));
-  for (const size_t i : order) held_out[i] = true;
-  return held_out;
+  const size_t wanted = std::min(candidates / kPairsPerHeldOutPair, kMostHeldOutPairs);
+  size_t spare = candidates / 10;
+  absl::flat_hash_set<uint64_t> chosen;
+  for (const size_t i : order) {
+    const uint64_t hash = HashWords(source[i]);
+    if (chosen.contains(hash)) {
+      uses[i] = PairUse::kNone;
+    } else if (chosen.size() < wanted && copies[hash] <= spare) {
+      chosen.insert(hash);
+      spare -= copies[hash];
+      uses[i] = PairUse::kDev;
+    }
+  }
+  return uses;
 }
 
-absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options, size_t pairs_read,
-                                          const CleanCorpus& clean) {
+// The pairs of `text` that `keep` accepts, and then `corrections`.
+absl::StatusOr<std::shared_ptr<const PairSpool>> SelectPairs(
+    const PairSpool& text, const std::vector<bool>& keep,
+    const std::vector<TextPair>& corrections = {}) {
+  auto selected = std::make_shared<PairSpool>(text.folder());
+  const auto add = [&](const TextPair& pair, uint32_t line) {
+    selected->AddSource(pair.source, line);
+    selected->AddTarget(pair.target);
+  };
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t index) {
+    for (const TextPair& pair : pairs) {
+      while (selected->files().size() <= pair.file)
+        selected->AddFile(text.files()[selected->files().size()]);
+      if (keep[index++]) add(pair, pair.line);
+    }
+  });
+  if (!corrections.empty()) selected->AddFile("the model's corrections");
+  for (int copy = 0; copy < kCopiesOfACorrection; ++copy) {
+    for (size_t i = 0; i < corrections.size(); ++i) add(corrections[i], i + 1);
+  }
+  WEFT_RETURN_IF_ERROR(selected->Close());
+  return selected;
+}
+
+// The same without a copy, if nothing changes.
+absl::StatusOr<std::shared_ptr<const PairSpool>> SelectPairs(
+    const std::shared_ptr<const PairSpool>& text, const std::vector<bool>& keep,
+    const std::vector<TextPair>& corrections = {}) {
+  if (corrections.empty() && std::count(keep.begin(), keep.end(), false) == 0) return text;
+  return SelectPairs(*text, keep, corrections);
+}
+
+// Which pairs of the corpus go where.
+struct PairChoice {
+  std::vector<bool> for_memory;
+  // Not those whose source has a correction. They stay in the memory, and come back if the
+  // correction is forgotten.
+  std::vector<bool> for_training;
+};
+
+PairChoice ChoosePairs(const PairSpool& text, const std::vector<bool>& out_of_step,
+                       const Inheritance& inherited) {
+  absl::flat_hash_set<absl::string_view> corrected;
+  for (const TextPair& pair : inherited.corrections) corrected.insert(TrimSpace(pair.source));
+  PairChoice choice;
+  size_t forgotten = 0;
+  std::string first_forgotten;
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t index) {
+    for (const TextPair& pair : pairs) {
+      const bool is_forgotten = IsForgotten(inherited.forgotten, pair.source, pair.target);
+      if (is_forgotten && forgotten++ == 0) first_forgotten = text.Place(pair, index);
+      choice.for_memory.push_back(!out_of_step[index++] && !is_forgotten);
+      choice.for_training.push_back(choice.for_memory.back() &&
+                                    !corrected.contains(TrimSpace(pair.source)));
+    }
+  });
+  if (forgotten > 0) {
+    LogInfo(absl::StrCat("skipped ", forgotten, " of ", text.size(),
+                         " pairs that the model was told to forget, the first at ", first_forgotten,
+                         "; --drop forgotten takes them again"));
+  }
+  return choice;
+}
+
+absl::StatusOr<std::vector<Term>> ChooseGlossary(const BuildOptions& options,
+                                                 const Inheritance& inherited) {
+  if (options.glossary.empty()) return inherited.glossary;
+  return ReadGlossary(options.glossary, options.text.source_language, options.text.target_language,
+                      options.input);
+}
+
+absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options,
+                                          const std::vector<bool>& used, const CleanCorpus& clean) {
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(options.links, options.input));
   CorpusLinks::Builder all;
   absl::Status fault;
   size_t lines = 0;
-  for (size_t i = 0; reader.Next(); ++lines) {
-    if (!fault.ok() || i == clean.origins.size() || clean.origins[i] != lines) continue;
+  const size_t pairs_read = used.size();
+  for (size_t i = 0, origin = 0; reader.Next(); ++lines) {
+    if (!fault.ok() || i == clean.origins.size() || !used[lines] || clean.origins[i] != origin++)
+      continue;
     const absl::StatusOr<Links> links = ParseLinks(reader.line());
     const absl::Status status = !links.ok()
                                     ? links.status()
@@ -89,10 +183,7 @@ absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options, size_t pa
   return std::move(all).Build();
 }
 
-absl::StatusOr<CleanCorpus> CleanOrFail(const PairSpool& text, const TextProcessor& processor,
-                                        const BuildOptions& options) {
-  CleanCorpus clean = TokenizeAndClean(text, processor, options.cleaning, options.comm.threads());
-  if (clean.corpus.size() > 0) return clean;
+absl::Status NoUsablePairs(const PairSpool& text) {
   return absl::InvalidArgumentError(absl::StrCat(absl::StrJoin(text.files(), ", "),
                                                  ": no usable sentence pairs among ", text.size(),
                                                  " read"));
@@ -103,25 +194,42 @@ void AddDevPair(const ParallelCorpus& from, size_t i, TrainingData& data) {
   data.dev_target.emplace_back(Spell(from.target, i), data.corpus.target.words);
 }
 
-// Moves some pairs of `data.corpus` to its dev set.
-void HoldOut(uint64_t seed, TrainingData& data) {
+// Moves some of the first `candidates` pairs of `data.corpus` to its dev set.
+void HoldOut(size_t candidates, uint64_t seed, TrainingData& data) {
   const ParallelCorpus all = std::move(data.corpus);
-  const std::vector<bool> held_out = ChooseHeldOut(all.source.sentences, seed);
+  const std::vector<PairUse> uses = ChooseHeldOut(all.source.sentences, candidates, seed);
   std::vector<size_t> kept;
   CorpusLinks::Builder links;
   for (size_t i = 0; i < all.size(); ++i) {
-    if (held_out[i]) continue;
+    if (uses[i] != PairUse::kTraining) continue;
     kept.push_back(i);
     if (!data.links.empty()) links.Add(data.links[i]);
   }
   data.corpus = {SelectSentences(all.source, kept), SelectSentences(all.target, kept)};
   data.links = std::move(links).Build();
-  const bool too_small = kept.size() == all.size();
-  for (size_t i = 0; i < all.size(); ++i) {
-    if (held_out[i] || too_small) AddDevPair(all, i, data);
+  data.dev_is_training = kept.size() == all.size();
+  for (size_t i = 0; i < all.size() && data.dev_source.size() < kMostHeldOutPairs; ++i) {
+    if (uses[i] == PairUse::kDev || data.dev_is_training) AddDevPair(all, i, data);
   }
-  LogInfo(too_small ? "No dev set, and too few pairs to hold any out"
-                    : absl::StrCat("No dev set: holding out ", data.dev_source.size(), " pairs"));
+  LogInfo(data.dev_is_training
+              ? "No dev set, and too few pairs to hold any out"
+              : absl::StrCat("No dev set: holding out ", data.dev_source.size(), " pairs"));
+}
+
+// Adds the pairs of the user's dev set that are not training text, unless that leaves too few.
+absl::Status AddDevSet(const PairSpool& dev_text, const PairSpool& training,
+                       const BuildOptions& options, TrainingData& data) {
+  const CleanCorpus dev =
+      TokenizeAndClean(dev_text, data.text, options.cleaning, options.comm.threads());
+  if (dev.corpus.size() == 0) return NoUsablePairs(dev_text);
+  const std::vector<bool> overlap = FindDevOverlap(training, dev_text);
+  std::vector<size_t> unseen;
+  for (size_t i = 0; i < dev.corpus.size(); ++i) {
+    if (!overlap[dev.origins[i]]) unseen.push_back(i);
+  }
+  if (unseen.size() < std::min<size_t>(kFewestDevPairs, dev.corpus.size())) return absl::OkStatus();
+  for (const size_t i : unseen) AddDevPair(dev.corpus, i, data);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -147,8 +255,11 @@ uint64_t TrainingData::Fingerprint() const {
   return hash | 1;
 }
 
-absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
-  const TextSettings& settings = options.text;
+absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options,
+                                              const Inheritance& inherited) {
+  const int threads = options.comm.threads();
+  TextSettings settings = options.text;
+  settings.placeholders = inherited.placeholders;
   const std::filesystem::path folder = SpillFolderFor(options.out);
   const auto read = [&](const std::string& source, const std::string& target,
                         const std::vector<std::string>& paths) {
@@ -162,29 +273,39 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options) {
   WEFT_RETURN_IF_ERROR(CheckIsParallelText(text, settings));
   WEFT_ASSIGN_OR_RETURN(const PairSpool dev_text,
                         read(options.dev_source, options.dev_target, options.dev_corpus));
-  std::vector<Term> glossary;
-  if (!options.glossary.empty()) {
-    WEFT_ASSIGN_OR_RETURN(glossary, ReadGlossary(options.glossary, settings.source_language,
-                                                 settings.target_language, options.input));
-  }
+  WEFT_ASSIGN_OR_RETURN(const std::vector<Term> glossary, ChooseGlossary(options, inherited));
+
+  const PairChoice choice = ChoosePairs(
+      text, options.cleaning.check_step ? FindPairsOutOfStep(text) : std::vector<bool>(text.size()),
+      inherited);
+  // Their order must not depend on when they were made, or equal text would seem to differ.
+  std::vector<TextPair> corrections = inherited.corrections;
+  std::sort(corrections.begin(), corrections.end(),
+            [](const TextPair& a, const TextPair& b) { return a.source < b.source; });
+  WEFT_ASSIGN_OR_RETURN(const auto training, SelectPairs(pairs, choice.for_training, corrections));
 
   TrainingData data;
   data.pairs_read = text.size();
-  if (options.keep_pairs && !settings.tokenized) data.pairs_to_keep = pairs;
-  WEFT_ASSIGN_OR_RETURN(data.text,
-                        TextProcessor::Train(settings, text, glossary, options.comm.threads()));
-  WEFT_ASSIGN_OR_RETURN(CleanCorpus clean, CleanOrFail(text, data.text, options));
+  WEFT_ASSIGN_OR_RETURN(data.text, TextProcessor::Train(settings, *training, glossary, threads));
+  CleaningOptions cleaning = options.cleaning;
+  cleaning.check_step = false;
+  CleanCorpus clean = TokenizeAndClean(*training, data.text, cleaning, threads);
+  if (clean.corpus.size() == 0) return NoUsablePairs(text);
   if (!options.links.empty()) {
-    WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, text.size(), clean));
+    WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, choice.for_training, clean));
+  }
+  if (options.keep_pairs.value_or(inherited.keep_pairs) && !settings.tokenized) {
+    WEFT_ASSIGN_OR_RETURN(data.pairs_to_keep, SelectPairs(pairs, choice.for_memory));
+    FindBrokenPlaceholders(*data.pairs_to_keep, data.text, threads);  // To name them.
   }
   data.corpus = std::move(clean.corpus);
-  if (!options.has_dev_set()) {
-    HoldOut(options.seed, data);
-    return data;
+  if (options.has_dev_set()) WEFT_RETURN_IF_ERROR(AddDevSet(dev_text, *training, options, data));
+  if (data.dev_source.empty()) {
+    const size_t first_correction = training->size() - kCopiesOfACorrection * corrections.size();
+    HoldOut(std::lower_bound(clean.origins.begin(), clean.origins.end(), first_correction) -
+                clean.origins.begin(),
+            options.seed, data);
   }
-  WarnOfDevOverlap(text, dev_text);
-  WEFT_ASSIGN_OR_RETURN(const CleanCorpus dev, CleanOrFail(dev_text, data.text, options));
-  for (size_t i = 0; i < dev.corpus.size(); ++i) AddDevPair(dev.corpus, i, data);
   return data;
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <optional>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
@@ -14,24 +13,18 @@
 #include "base/progress.h"
 #include "corpus/corpus_builder.h"
 #include "corpus/step_check.h"
+#include "text/markup_match.h"
 
 namespace weft {
 namespace {
 
-std::string PlaceOfPair(const PairSpool& text, size_t index) {
-  std::string place;
-  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t first) {
-    if (index - first < pairs.size()) place = text.Place(pairs[index - first], index);
-  });
-  return place;
-}
-
 // Counts pairs, and remembers where the first few are.
 class PairTally {
  public:
+  explicit PairTally(size_t examples = 3) : examples_(examples) {}
+
   void Add(const PairSpool& text, const TextPair& pair, size_t index) {
-    constexpr size_t kExamples = 3;
-    if (++count_ <= kExamples) places_.push_back(text.Place(pair, index));
+    if (++count_ <= examples_) places_.push_back(text.Place(pair, index));
   }
   size_t count() const { return count_; }
   std::string Examples() const {
@@ -39,6 +32,7 @@ class PairTally {
   }
 
  private:
+  size_t examples_;
   size_t count_ = 0;
   std::vector<std::string> places_;
 };
@@ -91,16 +85,10 @@ class PairFilter {
   PairTally mismatched_;
 };
 
-void WarnIfOutOfStep(const PairSpool& text) {
-  const std::optional<StepFault> fault = FindStepFault(text);
-  if (!fault) return;
-  const int lines = std::abs(fault->shift);
-  const std::string detail = lines == 0 ? "the lengths of sources and targets are unrelated"
-                                        : absl::StrCat("each source fits the target ", lines,
-                                                       lines == 1 ? " line " : " lines ",
-                                                       fault->shift > 0 ? "below" : "above");
-  LogWarning(absl::StrCat("the two sides seem to be out of step from about ",
-                          PlaceOfPair(text, fault->first_pair), ": ", detail));
+std::string DescribeShift(int shift) {
+  if (shift == 0) return "the lengths of sources and targets are unrelated";
+  return absl::StrCat("each source fits the target ", std::abs(shift),
+                      std::abs(shift) == 1 ? " line " : " lines ", shift > 0 ? "below" : "above");
 }
 
 }  // namespace
@@ -108,6 +96,8 @@ void WarnIfOutOfStep(const PairSpool& text) {
 CleanCorpus TokenizeAndClean(const PairSpool& text, const TextProcessor& processor,
                              const CleaningOptions& options, int threads) {
   Progress progress("tokenising", text.size());
+  const std::vector<bool> out_of_step =
+      options.check_step ? FindPairsOutOfStep(text) : std::vector<bool>(text.size());
   PairFilter filter(text, options);
   CorpusBuilder source;
   CorpusBuilder target;
@@ -120,7 +110,7 @@ CleanCorpus TokenizeAndClean(const PairSpool& text, const TextProcessor& process
                    processor.Tokenize(Side::kTarget, pairs[i].target)};
     });
     for (size_t i = 0; i < pairs.size(); ++i) {
-      if (!filter.Keep(pairs[i], first + i, tokens[i])) continue;
+      if (out_of_step[first + i] || !filter.Keep(pairs[i], first + i, tokens[i])) continue;
       source.Add(tokens[i].source);
       target.Add(tokens[i].target);
       origins.push_back(first + i);
@@ -128,11 +118,63 @@ CleanCorpus TokenizeAndClean(const PairSpool& text, const TextProcessor& process
     progress.Advance(pairs.size());
   });
   filter.Report();
-  WarnIfOutOfStep(text);
   return {{std::move(source).Build(), std::move(target).Build()}, std::move(origins)};
 }
 
-void WarnOfDevOverlap(const PairSpool& training, const PairSpool& dev) {
+std::vector<bool> FindPairsOutOfStep(const PairSpool& text) {
+  std::vector<bool> found(text.size());
+  const std::vector<StepFault> faults = FindStepFaults(text);
+  if (faults.empty()) return found;
+  constexpr int kMostWarnings = 5;
+  auto fault = faults.begin();
+  std::string start;
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t first) {
+    for (size_t i = first; i < first + pairs.size() && fault != faults.end(); ++i) {
+      found[i] = i >= fault->begin;
+      if (i == fault->likely_begin) start = text.Place(pairs[i - first], i);
+      if (i + 1 < fault->end) continue;
+      if (fault - faults.begin() < kMostWarnings) {
+        LogWarning(absl::StrCat("the two sides are out of step from about ", start, " to ",
+                                text.Place(pairs[i - first], i), ": ",
+                                DescribeShift(fault->shift)));
+      }
+      ++fault;
+    }
+  });
+  LogWarning(absl::StrCat("skipped ", std::count(found.begin(), found.end(), true), " of ",
+                          text.size(), " pairs that are out of step"));
+  return found;
+}
+
+std::vector<bool> FindBrokenPlaceholders(const PairSpool& text, const TextProcessor& processor,
+                                         int threads) {
+  std::vector<bool> found;
+  PairTally tally(/*examples=*/20);
+  std::vector<uint8_t> broken;
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t first) {
+    broken.resize(pairs.size());
+    ParallelFor(pairs.size(), threads, [&](size_t i, int) {
+      AnalyzedText source;
+      AnalyzedText target;
+      processor.analyzer(Side::kSource).Analyze(pairs[i].source, source);
+      processor.analyzer(Side::kTarget).Analyze(pairs[i].target, target);
+      broken[i] = !source.tokens.empty() && !target.tokens.empty() &&
+                  BreaksPlaceholders(processor, source, target);
+    });
+    for (size_t i = 0; i < pairs.size(); ++i) {
+      found.push_back(broken[i] != 0);
+      if (found.back()) tally.Add(text, pairs[i], first + i);
+    }
+  });
+  if (tally.count() > 0) {
+    LogWarning(absl::StrCat(
+        tally.count(), " of ", text.size(),
+        " pairs will not be recalled, as their placeholders differ: ", tally.Examples()));
+  }
+  return found;
+}
+
+std::vector<bool> FindDevOverlap(const PairSpool& training, const PairSpool& dev) {
   const auto for_each_source = [](const PairSpool& text, auto visit) {
     text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t index) {
       for (const TextPair& pair : pairs)
@@ -145,14 +187,18 @@ void WarnOfDevOverlap(const PairSpool& training, const PairSpool& dev) {
   for_each_source(training,
                   [&](absl::string_view source, const TextPair&, size_t) { unseen.erase(source); });
   PairTally seen;
+  std::vector<bool> found;
   for_each_source(dev, [&](absl::string_view source, const TextPair& pair, size_t index) {
-    if (!source.empty() && !unseen.contains(source)) seen.Add(dev, pair, index);
+    found.push_back(!source.empty() && !unseen.contains(source));
+    if (found.back()) seen.Add(dev, pair, index);
   });
-  if (seen.count() == 0) return;
-  LogWarning(
-      absl::StrCat(seen.count(), " of ", dev.size(),
-                   " dev sentences are also in the training text, which flatters dev scores: ",
-                   seen.Examples()));
+  if (seen.count() > 0) {
+    LogWarning(absl::StrCat(seen.count(), " of ", dev.size(),
+                            " dev sentences are left out of tuning, as they are also in the "
+                            "training text: ",
+                            seen.Examples()));
+  }
+  return found;
 }
 
 }  // namespace weft

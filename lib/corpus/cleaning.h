@@ -14,6 +14,7 @@ namespace weft {
 struct CleaningOptions {
   int max_tokens = 100;
   double max_length_ratio = 9;
+  bool check_step = true;
 };
 
 struct CleanCorpus {
@@ -22,13 +23,22 @@ struct CleanCorpus {
   std::vector<size_t> origins;
 };
 
-// Tokenises `text`, and leaves out empty, over-long and badly mismatched pairs. Logs their counts
-// by reason with example lines, and warns if the sides seem to be out of step.
+// Tokenises `text`, and leaves out pairs that are empty, over-long, badly mismatched or out of
+// step. Logs their counts by reason with example lines.
 CleanCorpus TokenizeAndClean(const PairSpool& text, const TextProcessor& processor,
                              const CleaningOptions& options, int threads);
 
-// Warns, with a count and example lines, if dev sentences are in the training text.
-void WarnOfDevOverlap(const PairSpool& training, const PairSpool& dev);
+// Each of these says for every pair whether it has the fault, and warns of those that do with a
+// count and example lines.
+
+std::vector<bool> FindPairsOutOfStep(const PairSpool& text);
+
+// See BreaksPlaceholders().
+std::vector<bool> FindBrokenPlaceholders(const PairSpool& text, const TextProcessor& processor,
+                                         int threads);
+
+// The pairs of `dev` whose source is in `training`.
+std::vector<bool> FindDevOverlap(const PairSpool& training, const PairSpool& dev);
 
 }  // namespace weft
 

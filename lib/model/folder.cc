@@ -1,97 +1,22 @@
 #include "model/folder.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <functional>
 #include <set>
 #include <utility>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/parallel/checkpoints.h"
 #include "base/storage/file.h"
-#include "base/storage/file_system.h"
 #include "engines/common/component.h"
 #include "engines/common/loaded_parts.h"
 #include "engines/registry/format1.h"
+#include "text/stored_terms.h"
 
 namespace weft {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string PartFile(const std::string& name) { return name + ".part"; }
-
-// Whether Weft could have written a file of this name into a model folder.
-bool IsModelFile(const std::string& name) {
-  const absl::string_view final_name = absl::string_view(name).substr(0, name.rfind(".tmp"));
-  return final_name == kManifestFile || absl::EndsWith(final_name, ".part") ||
-         Checkpoints::IsCheckpointFile(final_name);
-}
-
-absl::Status FileError(const std::error_code& error, const fs::path& path) {
-  return error ? ErrnoError(error.value(), path.string()) : absl::OkStatus();
-}
-
-absl::StatusOr<std::vector<std::string>> FileNames(const fs::path& folder) {
-  std::error_code error;
-  std::vector<std::string> names;
-  for (fs::directory_iterator entry(folder, error), end; entry != end; entry.increment(error)) {
-    names.push_back(entry->path().filename());
-  }
-  WEFT_RETURN_IF_ERROR(FileError(error, folder));
-  return names;
-}
-
-// What a model folder may hold besides a model. These are never replaced.
-bool MayStayBeside(const fs::path& folder, const std::string& name) {
-  return absl::StartsWith(name, ".nfs") ||  // A removed file that is still open.
-         (IsMountPoint(folder) && (name == kBuildSuffix || name == kRememberSuffix ||
-                                   name == "lost+found" || absl::StartsWith(name, ".old-")));
-}
-
-// Gives `from` a second name, which replaces any file of that name in one step.
-absl::Status LinkOver(const fs::path& from, const fs::path& to) {
-  const fs::path link = from.string() + ".tmp";
-  std::error_code error;
-  fs::create_hard_link(from, link, error);
-  fs::rename(error ? from : link, to, error);  // Not every file system has links.
-  return FileError(error, to);
-}
-
-// For a folder that cannot be renamed. Its files are replaced one by one, the manifest last. A
-// reader that comes between fails on a checksum, and `work` stays whole for a run that is killed.
-absl::Status ReplaceFiles(const fs::path& work, const fs::path& out) {
-  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> old_names, FileNames(out));
-  old_names.erase(std::remove_if(old_names.begin(), old_names.end(), std::not_fn(IsModelFile)),
-                  old_names.end());
-  std::error_code error;
-  if (IsOnNetwork(out) && !old_names.empty()) {
-    const fs::path kept = PlaceForReplacedFiles(out / "");
-    fs::create_directory(kept, error);
-    for (const std::string& name : old_names)
-      WEFT_RETURN_IF_ERROR(LinkOver(out / name, kept / name));
-  }
-  WEFT_ASSIGN_OR_RETURN(std::vector<std::string> names, FileNames(work));
-  std::partition(names.begin(), names.end(),
-                 [](const std::string& name) { return name != kManifestFile; });
-  for (const std::string& name : names) WEFT_RETURN_IF_ERROR(LinkOver(work / name, out / name));
-  for (const std::string& name : old_names) {
-    if (std::count(names.begin(), names.end(), name) == 0) fs::remove(out / name, error);
-  }
-  const int folder = open(out.c_str(), O_RDONLY | O_CLOEXEC);
-  const int sync_error = fsync(folder) == 0 || errno == EINVAL ? 0 : errno;
-  close(folder);
-  if (sync_error != 0) return ErrnoError(sync_error, out.string());
-  fs::remove_all(work, error);
-  return absl::OkStatus();
-}
 
 absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(loaded.text, TextProcessor::Load(part.Scope("processor")));
@@ -103,42 +28,18 @@ absl::Status LoadTextPart(const PartReader& part, LoadedParts& loaded) {
 }  // namespace
 
 absl::StatusOr<PartReader> OpenPart(const fs::path& folder, const Manifest::Part& part) {
-  return PartReader::Open(folder / PartFile(part.name), part.digest);
+  const std::string file = PartFile(part.name);
+  absl::StatusOr<PartReader> incoming =
+      PartReader::Open(folder / kIncomingFolder / file, part.digest);
+  return incoming.ok() ? incoming : PartReader::Open(folder / file, part.digest);
 }
 
-absl::Status CheckModelDestination(const fs::path& out) {
-  const absl::StatusOr<std::vector<std::string>> names = FileNames(out);
-  if (absl::IsNotFound(names.status())) return absl::OkStatus();
-  WEFT_RETURN_IF_ERROR(names.status());
-  for (const std::string& name : *names) {
-    if (IsModelFile(name) || MayStayBeside(out, name)) continue;
-    return absl::FailedPreconditionError(absl::StrCat(out.string(), ": not replaced, as it holds ",
-                                                      Quote(name),
-                                                      ", which is no part of a model"));
-  }
-  return absl::OkStatus();
-}
-
-fs::path WorkFolder(const fs::path& out, absl::string_view suffix) {
-  return absl::StrCat(out.string(), IsMountPoint(out) ? "/" : "", suffix);
-}
-
-absl::Status ReplaceModel(const fs::path& work, const fs::path& out) {
-  return work.parent_path() == out ? ReplaceFiles(work, out) : ReplaceDirectory(work, out);
-}
-
-absl::StatusOr<int> LockModelFolder(const fs::path& folder) {
-  for (;;) {
-    const int lock = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
-    if (lock < 0) return ErrnoError(errno, folder.string());
-    while (flock(lock, LOCK_EX) != 0 && errno == EINTR) {
-    }
-    struct stat held = {};
-    struct stat named = {};
-    if (fstat(lock, &held) == 0 && stat(folder.c_str(), &named) == 0 && held.st_ino == named.st_ino)
-      return lock;
-    close(lock);
-  }
+absl::StatusOr<Manifest::Part> WritePart(const fs::path& folder, const std::string& name,
+                                         PartFiller fill) {
+  WEFT_ASSIGN_OR_RETURN(const PartWriter part, PartWriter::Create(folder / PartFile(name)));
+  WEFT_RETURN_IF_ERROR(fill(part));
+  WEFT_ASSIGN_OR_RETURN(const PartDigest digest, part.Finish());
+  return Manifest::Part{name, digest};
 }
 
 absl::StatusOr<std::unique_ptr<FolderWriter>> FolderWriter::Open(const fs::path& out,
@@ -146,28 +47,28 @@ absl::StatusOr<std::unique_ptr<FolderWriter>> FolderWriter::Open(const fs::path&
   std::error_code error;
   fs::path resolved = fs::absolute(out, error);
   if (!error) resolved = fs::weakly_canonical(resolved, error);
-  WEFT_RETURN_IF_ERROR(FileError(error, out));
+  if (error) return ErrnoError(error.value(), out.string());
   if (!resolved.has_filename()) resolved = resolved.parent_path();
   fs::path work = WorkFolder(resolved, kBuildSuffix);
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(out));
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(work));
-  fs::create_directories(work, error);
-  WEFT_RETURN_IF_ERROR(FileError(error, work));
-  const int lock = open(work.c_str(), O_RDONLY | O_CLOEXEC);
-  if (lock < 0) return ErrnoError(errno, work.string());
-  if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(lock);
+  WEFT_RETURN_IF_ERROR(CheckModelDestination(out, KindOf(start)));
+  WEFT_RETURN_IF_ERROR(MakeWorkFolder(work, resolved));
+  absl::StatusOr<FolderLock> lock = FolderLock::Try(work);
+  if (absl::IsUnavailable(lock.status())) {
     return absl::FailedPreconditionError(
         absl::StrCat(out.string(), ": another process is writing this model"));
   }
+  WEFT_RETURN_IF_ERROR(lock.status());
   std::unique_ptr<FolderWriter> writer(
-      new FolderWriter(std::move(resolved), std::move(work), lock, std::move(start)));
+      new FolderWriter(std::move(resolved), std::move(work), *std::move(lock), std::move(start)));
   writer->AdoptEarlierWork();
   return writer;
 }
 
-FolderWriter::FolderWriter(fs::path out, fs::path work, int lock, Manifest start)
-    : out_(std::move(out)), work_(std::move(work)), lock_(lock), manifest_(std::move(start)) {}
+FolderWriter::FolderWriter(fs::path out, fs::path work, FolderLock lock, Manifest start)
+    : out_(std::move(out)),
+      work_(std::move(work)),
+      lock_(std::move(lock)),
+      manifest_(std::move(start)) {}
 
 FolderWriter::~FolderWriter() {
   // Without a fingerprint nothing can be resumed. After Commit() the folder is already gone.
@@ -175,7 +76,6 @@ FolderWriter::~FolderWriter() {
   if (!work_.empty() && (manifest_.text_fingerprint == 0 || manifest_.parts.empty())) {
     fs::remove_all(work_, ignored);
   }
-  close(lock_);
 }
 
 void FolderWriter::AdoptEarlierWork() {
@@ -186,38 +86,39 @@ void FolderWriter::AdoptEarlierWork() {
       earlier->text_fingerprint == manifest_.text_fingerprint &&
       earlier->options == manifest_.options && earlier->format_version == kFormatVersion &&
       std::all_of(earlier->parts.begin(), earlier->parts.end(), sound)) {
-    manifest_ = *earlier;
+    manifest_.parts = earlier->parts;
+    manifest_.tunings = earlier->tunings;
     kept.insert(kManifestFile);
     for (const Manifest::Part& part : manifest_.parts) kept.insert(PartFile(part.name));
   } else if (earlier.ok() && earlier->parts.size() > 1) {
     LogWarning(absl::StrCat(work_.string(),
                             ": starting afresh, as it is of other text or flags, or damaged"));
   }
-  for (const std::string& name : FileNames(work_).value_or(std::vector<std::string>())) {
+  std::error_code error;
+  for (fs::directory_iterator entry(work_, error), end; entry != end; entry.increment(error)) {
+    const std::string name = entry->path().filename();
     if (!kept.empty() && Checkpoints::IsCheckpointFile(name)) continue;
-    std::error_code ignored;
-    if (kept.count(name) == 0) fs::remove(work_ / name, ignored);
+    if (kept.count(name) == 0) fs::remove_all(entry->path(), error);
   }
 }
 
-absl::Status FolderWriter::AddPart(const std::string& name, PartFiller fill) {
-  WEFT_ASSIGN_OR_RETURN(const PartWriter part, PartWriter::Create(work_ / PartFile(name)));
-  WEFT_RETURN_IF_ERROR(fill(part));
-  WEFT_ASSIGN_OR_RETURN(const PartDigest digest, part.Finish());
-  return Record({name, digest});
+absl::Status FolderWriter::AddPart(const std::string& name, PartFiller fill, uint64_t inputs) {
+  WEFT_ASSIGN_OR_RETURN(Manifest::Part part, WritePart(work_, name, fill));
+  part.inputs = inputs;
+  return Record(part);
 }
 
 absl::Status FolderWriter::CopyPart(const fs::path& from, const Manifest::Part& part) {
   WEFT_RETURN_IF_ERROR(OpenPart(from, part).status());
-  WEFT_ASSIGN_OR_RETURN(const Array<char> bytes, MapFile(from / PartFile(part.name)));
-  WEFT_RETURN_IF_ERROR(WriteFile(work_ / PartFile(part.name), {bytes.data(), bytes.size()}));
+  absl::StatusOr<Array<char>> bytes = MapFile(from / kIncomingFolder / PartFile(part.name));
+  if (!bytes.ok()) bytes = MapFile(from / PartFile(part.name));
+  WEFT_RETURN_IF_ERROR(bytes.status());
+  WEFT_RETURN_IF_ERROR(WriteFile(work_ / PartFile(part.name), {bytes->data(), bytes->size()}));
   return Record(part);
 }
 
 absl::Status FolderWriter::Record(const Manifest::Part& part) {
-  const Manifest::Part* earlier = manifest_.FindPart(part.name);
-  (earlier != nullptr ? manifest_.parts[earlier - manifest_.parts.data()]
-                      : manifest_.parts.emplace_back()) = part;
+  manifest_.SetPart(part);
   return WriteManifest(manifest_, work_);
 }
 
@@ -226,8 +127,32 @@ absl::Status FolderWriter::AddTuning(const std::string& name, Manifest::Tuning t
   return WriteManifest(manifest_, work_);
 }
 
-absl::Status FolderWriter::Commit() {
-  WEFT_RETURN_IF_ERROR(CheckModelDestination(out_));
+absl::Status FolderWriter::RemovePart(const std::string& name) {
+  if (manifest_.FindPart(name) == nullptr) return absl::OkStatus();
+  manifest_.RemovePart(name);
+  WEFT_RETURN_IF_ERROR(WriteManifest(manifest_, work_));
+  std::error_code error;
+  fs::remove(work_ / PartFile(name), error);
+  return error ? ErrnoError(error.value(), work_.string()) : absl::OkStatus();
+}
+
+absl::Status FolderWriter::GoBackBefore(const std::string& name) {
+  manifest_.tunings.clear();
+  while (manifest_.FindPart(name) != nullptr) {
+    WEFT_RETURN_IF_ERROR(RemovePart(std::string(manifest_.parts.back().name)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status FolderWriter::Commit(Change last_change) {
+  const absl::StatusOr<FolderLock> lock = FolderLock::Wait(out_);
+  if (!absl::IsNotFound(lock.status())) {
+    WEFT_RETURN_IF_ERROR(lock.status());
+    WEFT_RETURN_IF_ERROR(RecoverModel(out_));
+  }
+  WEFT_RETURN_IF_ERROR(CheckModelDestination(out_, KindOf(manifest_)));
+  WEFT_RETURN_IF_ERROR(last_change(*this));
+  WEFT_RETURN_IF_ERROR(WriteManifest(manifest_, work_));
   WEFT_RETURN_IF_ERROR(ReplaceModel(work_, out_));
   work_.clear();
   return absl::OkStatus();
@@ -238,6 +163,17 @@ void SaveTextPart(const TextProcessor& text, const Vocabulary& source_words,
   text.Save(part.Scope("processor"));
   source_words.Save(part.Scope("source"));
   target_words.Save(part.Scope("target"));
+}
+
+absl::StatusOr<TextPart> ReadTextPart(const fs::path& folder, const Manifest& manifest) {
+  if (manifest.parts.empty())
+    return absl::DataLossError(absl::StrCat(folder.string(), ": damaged: it has no parts"));
+  WEFT_ASSIGN_OR_RETURN(const PartReader part, OpenPart(folder, manifest.parts.front()));
+  LoadedParts loaded;
+  WEFT_RETURN_IF_ERROR(LoadPart(kTextPart, part, {}, loaded));
+  WEFT_ASSIGN_OR_RETURN(std::vector<Term> glossary,
+                        LoadTerms(part.Scope("processor").Scope(kGlossaryScope)));
+  return TextPart{loaded.text, std::move(glossary), loaded.source_words, loaded.target_words};
 }
 
 absl::Status LoadPart(const std::string& name, const PartReader& part,
@@ -262,8 +198,7 @@ absl::Status SaveLmModel(const fs::path& out, const TextProcessor& text,
     SaveTextPart(text, Vocabulary(), Vocabulary(), part);
     return absl::OkStatus();
   }));
-  WEFT_RETURN_IF_ERROR(writer->AddPart("lm", fill_lm_part));
-  return writer->Commit();
+  return writer->Commit([&](FolderWriter& last) { return last.AddPart("lm", fill_lm_part); });
 }
 
 }  // namespace weft

@@ -36,7 +36,7 @@ Manifest FromMessage(const v1::Manifest& message) {
   manifest.text = {message.source_language(), message.target_language(), message.tokenized()};
   manifest.options = message.options();
   for (const auto& part : message.parts()) {
-    manifest.parts.push_back({part.name(), {part.size(), part.checksum()}});
+    manifest.parts.push_back({part.name(), {part.size(), part.checksum()}, part.inputs()});
   }
   for (const auto& stored : message.tunings()) {
     Manifest::Tuning& tuning = manifest.tunings[stored.engine()];
@@ -47,6 +47,10 @@ Manifest FromMessage(const v1::Manifest& message) {
   }
   for (const auto& count : message.counts()) manifest.counts[count.name()] = count.value();
   manifest.text_fingerprint = message.text_fingerprint();
+  manifest.forgotten = {message.forgotten().begin(), message.forgotten().end()};
+  manifest.forgotten_in_training = message.forgotten_in_training();
+  manifest.corrections_in_training = {message.corrections_in_training().begin(),
+                                      message.corrections_in_training().end()};
   manifest.checksum = message.checksum();
   return manifest;
 }
@@ -63,6 +67,7 @@ v1::Manifest ToMessage(const Manifest& manifest) {
     stored->set_name(part.name);
     stored->set_size(part.digest.size);
     stored->set_checksum(part.digest.checksum);
+    stored->set_inputs(part.inputs);
   }
   for (const auto& [engine, tuning] : manifest.tunings) {
     auto* stored = message.add_tunings();
@@ -80,6 +85,10 @@ v1::Manifest ToMessage(const Manifest& manifest) {
     count->set_value(value);
   }
   message.set_text_fingerprint(manifest.text_fingerprint);
+  for (const uint64_t hash : manifest.forgotten) message.add_forgotten(hash);
+  message.set_forgotten_in_training(manifest.forgotten_in_training);
+  for (const uint64_t hash : manifest.corrections_in_training)
+    message.add_corrections_in_training(hash);
   return message;
 }
 
@@ -92,9 +101,19 @@ const Manifest::Part* Manifest::FindPart(absl::string_view name) const {
   return nullptr;
 }
 
+void Manifest::SetPart(const Part& part) {
+  const Part* earlier = FindPart(part.name);
+  (earlier != nullptr ? parts[earlier - parts.data()] : parts.emplace_back()) = part;
+}
+
+void Manifest::RemovePart(absl::string_view name) {
+  if (const Part* part = FindPart(name)) parts.erase(parts.begin() + (part - parts.data()));
+}
+
 absl::StatusOr<Manifest> ReadManifest(const std::filesystem::path& folder) {
   const std::string path = folder / kManifestFile;
-  const absl::StatusOr<Array<char>> file = MapFile(path);
+  absl::StatusOr<Array<char>> file = MapFile(folder / kIncomingFolder / kManifestFile);
+  if (!file.ok()) file = MapFile(path);
   if (absl::IsNotFound(file.status())) {
     return absl::NotFoundError(
         absl::StrCat(folder.string(), ": not a model folder: it has no ", kManifestFile));

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "text/text_processor.h"
 #include "text/tokenize/analyzer.h"
 
 namespace weft {
@@ -18,6 +19,13 @@ struct MarkupMismatch {
 // translation may number them, as "%2$s" does, to change their order.
 std::optional<MarkupMismatch> ComparePlaceholders(const AnalyzedText& source,
                                                   const AnalyzedText& target);
+
+// Whether a program that fills in the source's placeholders could not use this translation. This is
+// more lenient than ComparePlaceholders(), as it judges what a person wrote. A translator may
+// change an address, a path, an option, the width of a field or the format of a date, may repeat a
+// named placeholder, and in a plural form may spell out the count: "%d file" is "un fichier".
+bool BreaksPlaceholders(const TextProcessor& processor, const AnalyzedText& source,
+                        const AnalyzedText& target);
 
 // Set unless both have the same tags, paired alike. Text that is translated inside a tag, such as
 // the value of `alt`, may differ.

@@ -16,6 +16,7 @@
 #include "io/normalize.h"
 #include "text/restore/finish.h"
 #include "text/restore/layout.h"
+#include "text/stored_terms.h"
 #include "text/tokenize/analyzer.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/term_index.h"
@@ -81,31 +82,6 @@ ForcedSpan ForcedSpanOf(const Constraint& constraint) {
   ForcedSpan span = {constraint.begin, constraint.end, {}};
   for (const Constraint::Word& word : constraint.target) span.target.push_back(word.token);
   return span;
-}
-
-// Both sides of every term, end to end.
-void SaveTerms(absl::Span<const Term> terms, const PartWriter& part) {
-  std::string text;
-  std::vector<uint64_t> offsets = {0};
-  for (const Term& term : terms) {
-    offsets.push_back((text += term.source).size());
-    offsets.push_back((text += term.target).size());
-  }
-  part.Put("text", text);
-  part.Put("offsets", offsets);
-}
-
-absl::StatusOr<std::vector<Term>> LoadTerms(const PartReader& part) {
-  WEFT_ASSIGN_OR_RETURN(const std::string text, part.GetString("text"));
-  WEFT_ASSIGN_OR_RETURN(const Array<uint64_t> offsets, part.Get<uint64_t>("offsets"));
-  if (offsets.size() % 2 == 0 || offsets.back() != text.size() ||
-      !std::is_sorted(offsets.begin(), offsets.end())) {
-    return part.Damaged("offsets");
-  }
-  const auto side = [&](size_t i) { return text.substr(offsets[i], offsets[i + 1] - offsets[i]); };
-  std::vector<Term> terms;
-  for (size_t i = 0; i + 1 < offsets.size(); i += 2) terms.push_back({side(i), side(i + 1)});
-  return terms;
 }
 
 }  // namespace
@@ -250,7 +226,7 @@ absl::StatusOr<TextProcessor> TextProcessor::Load(const PartReader& part) {
   }
   auto impl = std::make_shared<Impl>(settings);
   if (!settings.tokenized) WEFT_RETURN_IF_ERROR(impl->LoadLearnt(part));
-  WEFT_ASSIGN_OR_RETURN(std::vector<Term> terms, LoadTerms(part.Scope("glossary")));
+  WEFT_ASSIGN_OR_RETURN(std::vector<Term> terms, LoadTerms(part.Scope(kGlossaryScope)));
   impl->SetGlossary(std::move(terms));
   TextProcessor processor;
   processor.impl_ = std::move(impl);
@@ -262,7 +238,7 @@ void TextProcessor::Save(const PartWriter& part) const {
   part.Put("target_language", settings().target_language);
   part.PutValue<uint8_t>("tokenized", settings().tokenized);
   if (!settings().tokenized) impl_->SaveLearnt(part);
-  SaveTerms(impl_->terms, part.Scope("glossary"));
+  SaveTerms(impl_->terms, part.Scope(kGlossaryScope));
 }
 
 const TextSettings& TextProcessor::settings() const { return impl_->settings; }

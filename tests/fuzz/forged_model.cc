@@ -156,7 +156,8 @@ void UseMemory(const LoadedParts& loaded) {
   if (memory == nullptr || !memory->pairs) return;
   const Recaller recaller(loaded.text, *memory, nullptr);
   recaller.RecallText(loaded.text.Prepare(kForgedSource));
-  const std::vector<StoredPair> pairs = memory->pairs->All();
+  std::vector<StoredPair> pairs;
+  memory->pairs->ForEach([&](const StoredPair& pair) { pairs.push_back(pair); }).IgnoreError();
   if (!pairs.empty()) recaller.RecallText(loaded.text.Prepare(pairs.back().source));
 }
 

@@ -148,6 +148,7 @@ absl::Status OutputFile::Close() {
     }
   }
   if (close(std::exchange(descriptor_, -1)) != 0) return ErrnoError(errno, path_);
+  if (!temporary_.empty()) CopyAccess(destination_, temporary_);
   if (!temporary_.empty() && rename(temporary_.c_str(), destination_.c_str()) != 0) {
     return ErrnoError(errno, path_);
   }

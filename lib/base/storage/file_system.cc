@@ -1,11 +1,15 @@
 #include "base/storage/file_system.h"
 
 #include <fcntl.h>
+#include <linux/limits.h>
 #include <linux/magic.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
+#include <sys/xattr.h>
+#include <unistd.h>
 
 #include <cstdint>
+#include <string>
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
@@ -42,6 +46,21 @@ bool IsOnNetwork(const std::filesystem::path& path) {
   const uint32_t type = FileSystemType(path);
   return type == NFS_SUPER_MAGIC || type == kCifs || type == kSmb2 || type == kCeph ||
          type == kLustre;
+}
+
+void CopyAccess(const std::filesystem::path& from, const std::filesystem::path& to) {
+  struct stat old = {};
+  if (stat(from.c_str(), &old) != 0) return;
+  const bool same_group = chown(to.c_str(), old.st_uid, old.st_gid) == 0 ||
+                          chown(to.c_str(), static_cast<uid_t>(-1), old.st_gid) == 0;
+  std::string list(XATTR_SIZE_MAX, '\0');
+  for (const char* name : {"system.posix_acl_access", "system.posix_acl_default"}) {
+    const ssize_t size = getxattr(from.c_str(), name, list.data(), list.size());
+    size > 0 ? setxattr(to.c_str(), name, list.data(), size, 0) : removexattr(to.c_str(), name);
+  }
+  mode_t mode = old.st_mode & ALLPERMS;
+  if (!same_group) mode &= ~S_IRWXG | ((mode & S_IRWXO) << 3);
+  chmod(to.c_str(), mode);
 }
 
 std::filesystem::path PlaceForReplacedFiles(const std::filesystem::path& stem) {

@@ -16,6 +16,10 @@ bool IsInMemory(const std::filesystem::path& path);
 // Other machines may have its files mapped, and would lose them if they were removed.
 bool IsOnNetwork(const std::filesystem::path& path);
 
+// Gives `to` the owner, group, mode and access lists of `from`, as far as this user may and the
+// file system can. A group that takes the place of the old one gets no more than everybody has.
+void CopyAccess(const std::filesystem::path& from, const std::filesystem::path& to);
+
 // A free name for files that are replaced but must be kept: `stem`, ".old-" and the time. Logs it.
 std::filesystem::path PlaceForReplacedFiles(const std::filesystem::path& stem);
 

@@ -53,7 +53,7 @@ class PairStore::Builder {
  public:
   explicit Builder(const PartWriter& part) : part_(part) { part.Put("blocks", std::string()); }
 
-  void Add(const TextPair& pair, uint32_t key) {
+  void Add(const TextPair& pair, uint32_t key, uint16_t copies = 1) {
     const auto [seen, is_new] =
         places_.emplace(HashCombine(HashBytes(pair.source), HashBytes(pair.target)), slots_.size());
     if (!is_new) {
@@ -61,7 +61,7 @@ class PairStore::Builder {
       if (count < UINT16_MAX) ++count;
       return;
     }
-    slots_.push_back({key, seen->second, TextHash(pair.source), 1});
+    slots_.push_back({key, seen->second, TextHash(pair.source), copies});
     absl::StrAppend(&block_, pair.source, kSideEnd, pair.target, kSideEnd);
     constexpr size_t kBlockBytes = 32 << 10;
     if (block_.size() >= kBlockBytes) EndBlock();
@@ -176,15 +176,33 @@ std::vector<StoredPair> PairStore::Find(uint32_t key, absl::string_view text) co
   return found;
 }
 
-std::vector<StoredPair> PairStore::All() const {
-  std::vector<StoredPair> pairs;
+absl::Status PairStore::ForEachWithKey(
+    absl::FunctionRef<void(const StoredPair&, uint32_t)> visit) const {
+  std::vector<Slot> slots(slots_.size());
+  for (const Slot& slot : slots_) slots[slot.pair] = slot;
   std::string storage;
   for (size_t block = 0; block + 1 < block_starts_.size(); ++block) {
     const std::vector<absl::string_view> sides = ReadBlock(block, storage);
-    for (size_t at = 0; at < sides.size(); at += 2)
-      pairs.push_back({std::string(sides[at]), std::string(sides[at + 1])});
+    if (sides.empty()) return absl::DataLossError("damaged: a block of pairs cannot be read");
+    for (size_t at = 0; at < sides.size(); at += 2) {
+      const Slot& slot = slots[first_pairs_[block] + at / 2];
+      visit({std::string(sides[at]), std::string(sides[at + 1]), slot.count}, slot.key);
+    }
   }
-  return pairs;
+  return absl::OkStatus();
+}
+
+absl::Status PairStore::ForEach(absl::FunctionRef<void(const StoredPair&)> visit) const {
+  return ForEachWithKey([&](const StoredPair& pair, uint32_t /*key*/) { visit(pair); });
+}
+
+absl::Status PairStore::WriteOnly(absl::FunctionRef<bool(const StoredPair&)> keep,
+                                  const PartWriter& part) const {
+  Builder builder(part);
+  WEFT_RETURN_IF_ERROR(ForEachWithKey([&](const StoredPair& pair, uint32_t key) {
+    if (keep(pair)) builder.Add({pair.source, pair.target}, key, pair.count);
+  }));
+  return builder.Finish();
 }
 
 }  // namespace weft

@@ -34,12 +34,16 @@ class PairStore {
                             const PartWriter& part);
   static absl::StatusOr<PairStore> Load(const PartReader& part);
 
+  // Writes the pairs that `keep` accepts as a new store, with the keys and counts that they have.
+  absl::Status WriteOnly(absl::FunctionRef<bool(const StoredPair&)> keep,
+                         const PartWriter& part) const;
+
   // Those with this key whose source may be `text`, and the commonest few of the others; in each
   // group the commonest first, and then the earliest. A pair of another key may be among them.
   std::vector<StoredPair> Find(uint32_t key, absl::string_view text) const;
 
-  // In the order in which they were written.
-  std::vector<StoredPair> All() const;
+  // Visits the pairs in the order in which they were written. Fails if some cannot be read.
+  absl::Status ForEach(absl::FunctionRef<void(const StoredPair&)> visit) const;
 
  private:
   struct Slot {
@@ -49,6 +53,8 @@ class PairStore {
     uint16_t count;
   };
   class Builder;
+
+  absl::Status ForEachWithKey(absl::FunctionRef<void(const StoredPair&, uint32_t)> visit) const;
 
   // The sides of a block's pairs, in turn. None if it is damaged.
   std::vector<absl::string_view> ReadBlock(size_t block, std::string& storage) const;

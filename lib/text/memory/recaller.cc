@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "io/normalize.h"
+#include "text/markup_match.h"
 #include "text/restore/layout.h"
 #include "text/restore/writing.h"
 #include "text/tokenize/characters.h"
@@ -57,6 +58,7 @@ std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& p
   context.plural = query.text.context.plural;
   processor_.analyzer(Side::kSource).Analyze(pair.source, source, context);
   processor_.analyzer(Side::kTarget).Analyze(pair.target, target, context);
+  if (BreaksPlaceholders(processor_, source, target)) return std::nullopt;
   const auto held = [&](const std::string& term) { return HoldsTerm(target, term); };
   if (!std::all_of(query.terms.begin(), query.terms.end(), held)) return std::nullopt;
   const absl::string_view original = query.text.original();

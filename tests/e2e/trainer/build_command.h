@@ -1,6 +1,8 @@
 #ifndef WEFT_E2E_TRAINER_BUILD_COMMAND_H_
 #define WEFT_E2E_TRAINER_BUILD_COMMAND_H_
 
+#include <sys/wait.h>
+
 #include <string>
 #include <vector>
 
@@ -8,6 +10,21 @@
 #include "tests/support/toy_language.h"
 
 namespace weft {
+
+// The call under one of the settings of faults/kill_after_rename.cc.
+inline std::vector<std::string> WithFault(const std::string& setting,
+                                          std::vector<std::string> call) {
+  call.insert(call.begin(), {"env", "LD_PRELOAD=" WEFT_KILL_AFTER_RENAME_LIBRARY,
+                             "ASAN_OPTIONS=verify_asan_link_order=0", setting});
+  return call;
+}
+
+// Waits until the process stops or ends, and says whether it has stopped.
+inline bool AwaitStop(const Process& process) {
+  siginfo_t info = {};
+  return waitid(P_PID, process.pid(), &info, WSTOPPED | WEXITED | WNOWAIT) == 0 &&
+         info.si_code == CLD_STOPPED;
+}
 
 // Runs `weft-train build` on the toy language.
 class BuildCommand : public testing::Test {
@@ -41,11 +58,7 @@ class BuildCommand : public testing::Test {
   // pattern.
   Outcome BuildUntil(const std::string& pattern, const std::string& out,
                      const std::vector<std::string>& more = {}) const {
-    std::vector<std::string> call = Call(out, more);
-    call.insert(call.begin(),
-                {"env", "LD_PRELOAD=" WEFT_KILL_AFTER_RENAME_LIBRARY,
-                 "ASAN_OPTIONS=verify_asan_link_order=0", "WEFT_KILL_AFTER=" + pattern});
-    return Process(call).Wait();
+    return Process(WithFault("WEFT_KILL_AFTER=" + pattern, Call(out, more))).Wait();
   }
 
   static std::vector<std::string> WithSmallNetworks(std::vector<std::string> flags) {

@@ -53,6 +53,24 @@ TEST_F(BuildCommand, AResumedBuildHasTheGlossaryAsItIsNow) {
   EXPECT_EQ(RunWeft({"weft", "translate", "--load", folder_.Path("model")}, "cow\n").out, "new\n");
 }
 
+TEST_F(BuildCommand, AResumedOrReusingBuildNoticesAChangeInTheLmText) {
+  WriteCorpus(60);
+  std::vector<std::string> flags = {"--engines=frequent", "--lm-text",
+                                    folder_.Write("more", "un dirigeable\n")};
+  ASSERT_EQ(BuildUntil("*/frequent.part", "model", flags).status, 128 + SIGKILL);
+  std::filesystem::copy(folder_.Path("model.partial"), folder_.Path("same.partial"));
+  EXPECT_FALSE(Contains(Build("same", flags).err, "afresh"));
+  folder_.Write("more", "un funiculaire\n");
+  const Outcome resumed = Build("model", flags);
+  EXPECT_TRUE(Contains(resumed.err, "Resuming") && Contains(resumed.err, "afresh"));
+  ASSERT_EQ(Build("whole", flags).status, 0);
+  EXPECT_TRUE(ManifestOf("model") == ManifestOf("whole"));
+
+  flags.insert(flags.end(), {"--reuse", folder_.Path("same")});
+  ASSERT_EQ(Build("same", flags).status, 0);
+  EXPECT_TRUE(ReadBytes(folder_.Path("same/lm.part")) == ReadBytes(folder_.Path("whole/lm.part")));
+}
+
 TEST_F(BuildCommand, ReuseKeepsLateCorrectionsAndSaysWhatIsLost) {
   WriteCorpus(2000);
   const std::string model = folder_.Path("model");
@@ -64,9 +82,8 @@ TEST_F(BuildCommand, ReuseKeepsLateCorrectionsAndSaysWhatIsLost) {
   ASSERT_EQ(Process(call("model", {"--engines=frequent"})).Wait().status, 0);
   std::filesystem::copy(model, folder_.Path("other"));
 
-  Process build(call("model", {"--reuse", model}));
-  ASSERT_TRUE(build.AwaitError("[2/"));
-  build.Signal(SIGSTOP);
+  Process build(WithFault("WEFT_STOP_AFTER=*/classes.part", call("model", {"--reuse", model})));
+  ASSERT_TRUE(AwaitStop(build));
   const std::string fix = folder_.Write("fix", "the cow\tmeuh\n");
   EXPECT_EQ(RunWeft({"weft-train", "remember", "--model", model, "--corpus", fix}).status, 0);
   build.Signal(SIGCONT);
@@ -74,7 +91,8 @@ TEST_F(BuildCommand, ReuseKeepsLateCorrectionsAndSaysWhatIsLost) {
   EXPECT_EQ(RunWeft({"weft", "translate", "--load", model}, "the cow\n").out, "meuh\n");
 
   Process over(call("model", {"--engines=frequent", "--reuse", folder_.Path("other")}));
-  EXPECT_TRUE(Contains(over.Wait().err, "its corrections will not be in the new model"));
+  EXPECT_EQ(over.Wait().status, 0);
+  EXPECT_EQ(RunWeft({"weft", "translate", "--load", model}, "the cow\n").out, "meuh\n");
 }
 
 TEST_F(BuildCommand, OtherFlagsStartAfreshAndSaySo) {

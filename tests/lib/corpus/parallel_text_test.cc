@@ -308,8 +308,8 @@ TEST_F(CorpusFiles, CleaningCountsByReason) {
   EXPECT_TRUE(Contains(log_, "2 of 6 pairs with an empty side: f:2, f:5"));
   EXPECT_TRUE(Contains(log_, "1 of 6 pairs too long (over 5 tokens): f:3"));
   EXPECT_TRUE(Contains(log_, "3 times the other): f:4"));
-  WarnOfDevOverlap(
-      text, PairSpool::Of({{"new", "x", 0, 1}, {"a b", "y", 0, 2}, {"", "", 0, 3}}, {"dev"}));
+  FindDevOverlap(text,
+                 PairSpool::Of({{"new", "x", 0, 1}, {"a b", "y", 0, 2}, {"", "", 0, 3}}, {"dev"}));
   EXPECT_TRUE(Contains(log_, "1 of 3 dev sentences"));
   EXPECT_TRUE(Contains(log_, "dev:2"));
 }

@@ -45,5 +45,42 @@ TEST(MarkupMatch, TagsMustBeTheSameAndPair) {
   EXPECT_NE(of(R"(<a href="x">Go</a>)", R"(<a href="y">Aller</a>)"), "ok");
 }
 
+TEST(MarkupMatch, AStoredTranslationMustKeepWhatAProgramFillsIn) {
+  const TextProcessor text = Must(TextProcessor::Train({"en", "fr", false, {"§\\w+§"}},
+                                                       std::vector<TextPair>{{"a", "b"}}, {}, 1));
+  const auto breaks = [&](const TextPair& pair) {
+    AnalyzedText source;
+    AnalyzedText target;
+    text.analyzer(Side::kSource).Analyze(pair.source, source);
+    text.analyzer(Side::kTarget).Analyze(pair.target, target);
+    return BreaksPlaceholders(text, source, target);
+  };
+  for (const TextPair& pair : std::vector<TextPair>{{"Hi %(user)s", "Salut %(usr)s"},
+                                                    {"Hi {user}", "Salut {utilisateur}"},
+                                                    {"Hi $user", "Salut"},
+                                                    {"Hi :user", "Salut :nom"},
+                                                    {"Hi §user§", "Salut §nom§"},
+                                                    {"%s has %d", "%d dans %s"},
+                                                    {"Open %s", "Ouvrir %s et %s"},
+                                                    {"Open %s", "Ouvrir un fichier"},
+                                                    {"%d files", "Des fichiers"}})
+    EXPECT_TRUE(breaks(pair)) << pair.target;
+  for (const TextPair& pair :
+       std::vector<TextPair>{{"%s has %d", "%2$d dans %1$s"},
+                             {"%d file in %s", "Un fichier dans %s"},
+                             {"{count} page", "une page"},
+                             {"%s byte", "un octet"},
+                             {"%shint", "%sastuce"},
+                             {"%1big%2", "%1grand%2"},
+                             {"%<PRIu64> of %s", "%2$s : %1$<PRIu64>"},
+                             {"One file", "%d fichier"},
+                             {"Hi {user}", "{user}, salut {user}"},
+                             {"%-10s took %ds", "%-12s a pris %d s"},
+                             {"%b %d, %I:%M %p", "%d %b, %H:%M"},
+                             {"See https://a.org/en/a%20b", "Voir https://a.org/fr/"},
+                             {"Use --all or file.txt", "Prenez --tout ou fichier.txt"}})
+    EXPECT_FALSE(breaks(pair)) << pair.target;
+}
+
 }  // namespace
 }  // namespace weft

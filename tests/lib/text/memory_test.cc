@@ -54,7 +54,9 @@ TEST_F(Memory, GivesBackEveryPairAndIsSmallerThanItsText) {
   EXPECT_LT(digest_.size, bytes / 3);
   for (size_t i = 0; i < pairs.size(); i += 7)
     ASSERT_EQ(Translate(pairs[i].source), pairs[i].target);
-  EXPECT_EQ(memory_.pairs->All().size(), pairs.size());
+  size_t stored = 0;
+  EXPECT_OK(memory_.pairs->ForEach([&](const StoredPair&) { ++stored; }));
+  EXPECT_EQ(stored, pairs.size());
 }
 
 TEST_F(Memory, TheVeryTextWinsAndThenTheCommonest) {
