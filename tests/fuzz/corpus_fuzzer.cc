@@ -11,6 +11,7 @@
 #include "base/utf8.h"
 #include "cli/json.h"
 #include "corpus/corpus_builder.h"
+#include "corpus/formats/cells.h"
 #include "corpus/glossary.h"
 #include "io/normalize.h"
 #include "tests/fuzz/fuzz.h"
@@ -69,7 +70,8 @@ std::string AsJsonLines(const std::vector<TextPair>& pairs) {
 bool IsOrdinarySide(const std::string& text) {
   return !text.empty() && TrimSpace(text) == text && EscapeControls(text) == text &&
          !absl::StrContains(text, "\uFFFE") && !absl::StrContains(text, "\uFFFF") &&
-         text != "translator-credits" && text != "English text";
+         text != "translator-credits" && text != "English text" && !IsErrorValue(text) &&
+         WithoutGuard(text, false) == text;
 }
 
 // What was read comes back from a file of another format.
@@ -110,7 +112,7 @@ void FuzzPairFile(absl::string_view bytes, const char* source, const char* targe
 void FuzzWorkbook(absl::string_view input) {
   const std::vector<absl::string_view> parts = absl::StrSplit(input, '\f');
   constexpr std::array kNames = {"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/strings.xml",
-                                 "xl/sheet.xml"};
+                                 "xl/sheet.xml", "xl/styles.xml"};
   std::map<std::string, std::string> members;
   for (size_t i = 0; i < std::min(parts.size(), kNames.size()); ++i) {
     members[kNames[i]] = std::string(parts[i]);

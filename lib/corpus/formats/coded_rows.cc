@@ -10,7 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
 #include "corpus/formats/language_tags.h"
-#include "corpus/formats/units.h"
+#include "corpus/formats/row_entries.h"
 
 namespace weft {
 namespace {
@@ -77,7 +77,7 @@ std::optional<CodeColumns> FindCodeColumns(const Table& table, const PairSink& s
 absl::Status ReadCodedRows(const Spool& text, const Table& table, const Columns& columns,
                            PairSink& sink) {
   const std::array<size_t, 2>& codes = *columns.codes;
-  Units units(sink);
+  RowEntries entries(table, columns, sink);
   bool started = false;
   WEFT_RETURN_IF_ERROR(ForEachRow(text, table, [&](const TableRow& row) {
     const auto cell = [&](size_t i) { return std::string(row.Cell(i)); };
@@ -90,14 +90,13 @@ absl::Status ReadCodedRows(const Spool& text, const Table& table, const Columns&
                                  "; a field that holds the separator needs double quotes"));
     }
     if (started) {
-      units.Add({{cell(codes[0]), cell(columns.source)}, {cell(codes[1]), cell(columns.target)}},
-                row.line);
+      entries.Add(row);
     } else {
       sink.Skip("above the table", row.line);
     }
     return absl::OkStatus();
   }));
-  return units.Finish();
+  return entries.Finish();
 }
 
 }  // namespace weft

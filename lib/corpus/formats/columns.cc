@@ -11,8 +11,10 @@
 #include "absl/strings/str_split.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "corpus/formats/cells.h"
 #include "corpus/formats/coded_rows.h"
 #include "corpus/formats/column_labels.h"
+#include "corpus/formats/language_names.h"
 #include "corpus/formats/language_tags.h"
 #include "text/tokenize/characters.h"
 
@@ -36,7 +38,9 @@ class ColumnFinder {
     const bool wanted_codes = codes_ && codes_->has_wanted_language;
     if (!sink_.request.input.columns.empty()) {
       WEFT_ASSIGN_OR_RETURN(Columns given, FromFlag());
-      if (!wanted_codes) return given;
+      if (!wanted_codes || (given.has_header && NamesRowLanguages(given.first_row - 1))) {
+        return given;
+      }
       given.codes = codes_->columns;
       if (!codes_->source_first) std::swap(given.source, given.target);
       return given;
@@ -48,6 +52,7 @@ class ColumnFinder {
     Columns columns = **header;
     // Values such as "new" and "no" pass for codes, so a header that names languages outranks them.
     if (!wanted_codes || !columns.source_tag.empty()) return columns;
+    if (columns.key || NamesRowLanguages(columns.first_row - 1)) return columns;
     // "source, text, target, text": the headings are those of the codes.
     if (IsCodeColumn(columns.source) || IsCodeColumn(columns.target)) return FromCodes();
     return WithCodes(std::minmax(columns.source, columns.target));
@@ -62,14 +67,40 @@ class ColumnFinder {
       shown.push_back(absl::StrCat(i + 1, " ", Quote(cells[i])));
     }
     return sink_.Unsuitable(absl::StrCat(
-        cause, "; name the source and target with --columns S,T; line ", table_.head[top_].line,
-        " has ", absl::StrJoin(shown, ", "), cells.size() > kMostShown ? ", ..." : ""));
+        cause,
+        "; name the source and target with --columns S,T, or head them with their languages; line ",
+        table_.head[top_].line, " has ", absl::StrJoin(shown, ", "),
+        cells.size() > kMostShown ? ", ..." : ""));
   }
 
   // Whether a column holds anything but numbers, in the first rows from `first_row` on.
   bool HoldsText(size_t column, size_t first_row) const {
     return std::any_of(table_.head.begin() + first_row, table_.head.end(),
-                       [&](const TableRow& row) { return !IsNumeric(row.Cell(column)); });
+                       [&](const TableRow& row) { return !HoldsNoText(row.Cell(column)); });
+  }
+
+  bool HoldsKeys(size_t column, size_t first_row) const {
+    const size_t keys =
+        std::count_if(table_.head.begin() + first_row, table_.head.end(),
+                      [&](const TableRow& row) { return IsKeyValue(row.Cell(column)); });
+    return 2 * keys > table_.head.size() - first_row;
+  }
+
+  // The columns that a header's row gives to fields of a kind.
+  std::vector<size_t> FieldColumns(size_t row, FieldLabel::Kind kind) const {
+    std::vector<size_t> found;
+    const std::vector<std::string>& cells = table_.head[row].cells;
+    for (size_t i = 0; i < cells.size(); ++i) {
+      if (ParseFieldLabel(cells[i], sink_).kind == kind) found.push_back(i);
+    }
+    return found;
+  }
+
+  bool NamesRowLanguages(size_t row) const {
+    const std::vector<std::string>& cells = table_.head[row].cells;
+    return std::any_of(cells.begin(), cells.end(), [&](const std::string& cell) {
+      return ParseFieldLabel(cell, sink_).NamesLanguage();
+    });
   }
 
   bool IsCodeColumn(size_t column) const {
@@ -88,10 +119,16 @@ class ColumnFinder {
   size_t BelowTop() const { return top_ + (table_.head.size() > top_ + 2 ? 1 : 0); }
 
   // Two columns of a table whose header, if it has one, does not name them. The top row is a header
-  // if it has a word above a column of numbers.
+  // if it has a word above a column of numbers, or heads another column as a status or a language.
   Columns WithUnknownHeader(size_t source, size_t target) const {
     for (size_t column = 0; column < table_.width; ++column) {
-      if (!HoldsText(column, top_) || HoldsText(column, BelowTop())) continue;
+      const FieldLabel field = ParseFieldLabel(table_.head[top_].Cell(column), sink_);
+      // A first row of data may have "draft" there too, but then as a value.
+      const bool is_field =
+          column != source && column != target &&
+          (field.NamesLanguage() ||
+           (field.kind == FieldLabel::kStatus && StandingOf(field.name) == Standing::kUnmarked));
+      if (!is_field && (!HoldsText(column, top_) || HoldsText(column, BelowTop()))) continue;
       LogInfo(
           absl::StrCat(sink_.file(), ": line ", table_.head[top_].line, " is taken as a header"));
       return {source, target, top_ + 1, true};
@@ -100,7 +137,7 @@ class ColumnFinder {
   }
 
   Columns WithCodes(std::pair<size_t, size_t> texts) const {
-    Columns columns = {texts.first, texts.second};
+    Columns columns = {texts.first, texts.second, codes_->first_row, codes_->first_row > 0};
     columns.codes = codes_->columns;
     return columns;
   }
@@ -150,30 +187,63 @@ class ColumnFinder {
   // The columns that a row names, if it is a header. "ID" and "No" head keys far more often than
   // Indonesian and Norwegian, so they are languages only if the row names no columns without them.
   absl::StatusOr<std::optional<Columns>> ParseHeader(size_t row) const {
-    constexpr size_t kMostColumns = 200;
     const std::vector<std::string>& cells = table_.head[row].cells;
-    std::vector<ColumnLabel> labels;
-    std::vector<ColumnLabel> without_keys;
-    std::vector<std::string> named;
-    for (size_t i = 0; i < std::min(cells.size(), kMostColumns); ++i) {
-      const bool is_key = IsAmong(ToLower(cells[i], ""), "id no");
-      labels.push_back(is_key && !HoldsText(i, row + 1) ? ColumnLabel()
-                                                        : ParseColumnLabel(cells[i], sink_));
-      without_keys.push_back(is_key ? ColumnLabel() : labels.back());
-      if (!without_keys.back().language.empty()) named.push_back(labels.back().language);
+    std::vector<ColumnLabel> labels = ParseColumnLabels(cells, sink_);
+    std::vector<ColumnLabel> without_keys = labels;
+    for (size_t i = 0; i < labels.size(); ++i) {
+      if (!IsKeyLikeCode(cells[i])) continue;
+      without_keys[i] = {};
+      if (HoldsKeys(i, row + 1)) labels[i] = {};
     }
     std::optional<Columns> columns = ColumnsOfLabels(without_keys, row);
     if (!columns) columns = ColumnsOfLabels(labels, row);
     if (columns) {
-      for (const std::string& tag : {columns->source_tag, columns->target_tag}) {
-        if (std::count(named.begin(), named.end(), tag) < 2) continue;
-        return Refuse(absl::StrCat("several columns are headed as ", Quote(tag)));
-      }
+      WEFT_RETURN_IF_ERROR(CheckRivals(without_keys, row, columns->source, columns->source_tag));
+      WEFT_RETURN_IF_ERROR(CheckRivals(without_keys, row, columns->target, columns->target_tag));
       return columns;
     }
-    if (row > top_ || named.size() < 2 || named[0] == named[1]) return std::nullopt;
+    if (row > top_) return std::nullopt;
+    if ((columns = ColumnsOfConcepts(row))) return columns;
+    std::vector<std::string> named;
+    for (const ColumnLabel& label : labels) {
+      if (!label.language.empty()) named.push_back(label.language);
+    }
+    // "Englisch, Spanisch" is a header too, though only a wanted language is known by such a name.
+    if (named.size() == 1 && cells.size() == 2) {
+      const std::string& other = cells[labels[0].language.empty() ? 0 : 1];
+      if (IsAnyLanguageName(other)) named.push_back(other);
+    }
+    if (named.size() < 2 || named[0] == named[1]) return std::nullopt;
     return sink_.WrongLanguages(absl::StrCat("columns for ", absl::StrJoin(named, ", "),
                                              "; to read others, give --columns S,T"));
+  }
+
+  // Refuses a second column for the language `tag` of the `chosen` one. In a glossary, or where
+  // terms have a status, columns with the very same heading hold synonyms.
+  absl::Status CheckRivals(const std::vector<ColumnLabel>& labels, size_t row, size_t chosen,
+                           const std::string& tag) const {
+    const std::vector<std::string>& cells = table_.head[row].cells;
+    for (size_t i = 0; !tag.empty() && i < labels.size(); ++i) {
+      if (i == chosen || labels[i].language != tag) continue;
+      if (cells[i] != cells[chosen] ||
+          (!sink_.is_glossary && FieldColumns(row, FieldLabel::kStatus).size() < 2)) {
+        return Refuse(absl::StrCat("several columns are headed as ", Quote(tag)));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  // A row for each text, with a key and a language, as IATE exports its terms.
+  std::optional<Columns> ColumnsOfConcepts(size_t row) const {
+    const std::vector<size_t> keys = FieldColumns(row, FieldLabel::kKey);
+    const std::vector<size_t> languages = FieldColumns(row, FieldLabel::kLanguage);
+    const std::vector<size_t> texts = FieldColumns(row, FieldLabel::kAnyText);
+    if (keys.empty() || languages.size() != 1 || texts.size() != 1) return std::nullopt;
+    Columns columns = {texts[0], languages[0], row + 1, true};
+    // "id" beside another key numbers the rows.
+    const bool numbers_rows = absl::EqualsIgnoreCase(table_.head[row].cells[keys[0]], "id");
+    columns.key = keys[numbers_rows && keys.size() > 1 ? 1 : 0];
+    return columns;
   }
 
   // Below the top row only languages make a header, since "source" and "cible" might be a pair.

@@ -24,6 +24,9 @@ struct Columns {
   // The columns in which each row names the languages of its `source` and `target` cells. Those
   // codes, and not the places of the cells, then say which text is the source.
   std::optional<std::array<size_t, 2>> codes = std::nullopt;
+  // Set if each row holds one text, in `source`, and names its language, in `target`. The rows that
+  // agree in this column are translations of each other.
+  std::optional<size_t> key = std::nullopt;
 };
 
 // The columns come from --columns, the header, the rows' language codes, or the table's having just

@@ -17,9 +17,11 @@
 #include "base/status.h"
 #include "base/utf8.h"
 #include "corpus/formats/formats.h"
+#include "corpus/formats/language_names.h"
 #include "corpus/formats/language_tags.h"
 #include "corpus/formats/plural_forms.h"
 #include "io/encoding.h"
+#include "text/tokenize/characters.h"
 
 namespace weft {
 namespace {
@@ -57,8 +59,9 @@ class CatalogPairs {
     const std::vector<std::string>& targets = message.targets;
     if (sources[0].empty() && !message.has_context) return ReadHeader(targets[0]);
     if (sources[0] == "translator-credits") return absl::OkStatus();
-    if (message.fuzzy) {
-      sink_.Skip("fuzzy", message.line);
+    // As in msgfmt, a message without its first form has none.
+    if (message.fuzzy || targets[0].empty()) {
+      sink_.Skip(targets[0].empty() ? "untranslated" : "fuzzy", message.line);
       return absl::OkStatus();
     }
     for (size_t i = 0; i < std::min<size_t>(sources.size(), 2); ++i) {
@@ -133,27 +136,66 @@ class CatalogPairs {
   std::optional<std::array<uint64_t, 2>> forms_;
 };
 
+// As for msgfmt, a PO file is a series of keywords, strings and comments, on whatever lines.
 class PoParser {
  public:
   PoParser(LineReader& reader, PairSink& sink) : reader_(reader), sink_(sink), pairs_(sink) {}
 
   absl::Status Run() {
-    while (reader_.Next())
-      WEFT_RETURN_IF_ERROR(ParseLine(absl::StripAsciiWhitespace(reader_.line())));
+    std::string line;
+    while (reader_.Next()) {
+      absl::StrAppend(&line, reader_.line());
+      // A backslash at the end of a line joins the next to it.
+      if (absl::EndsWith(line, "\\") && line.size() <= sink_.request.input.max_line_bytes) {
+        line.pop_back();
+        continue;
+      }
+      WEFT_RETURN_IF_ERROR(ParseLine(line));
+      line.clear();
+    }
     WEFT_RETURN_IF_ERROR(reader_.status());
+    WEFT_RETURN_IF_ERROR(ParseLine(line));
+    WEFT_RETURN_IF_ERROR(CheckHasString());
     return message_.line == 0 ? absl::OkStatus() : Flush();
   }
 
  private:
-  absl::Status ParseLine(absl::string_view line) {
-    if (line.empty()) return absl::OkStatus();
-    const absl::string_view keyword = line.substr(0, line.find_first_of(" \t\""));
-    const bool starts_message = line[0] == '#' || keyword == "msgctxt" || keyword == "msgid";
-    if (starts_message && !message_.targets.empty()) WEFT_RETURN_IF_ERROR(Flush());
-    if (line[0] == '#') {
-      message_.fuzzy |= absl::StartsWith(line, "#,") && absl::StrContains(line, "fuzzy");
-      // The flags above an obsolete entry are its own.
-      if (absl::StartsWith(line, "#~")) message_.fuzzy = false;
+  absl::Status ParseLine(absl::string_view rest) {
+    while (!(rest = absl::StripLeadingAsciiWhitespace(rest)).empty()) {
+      if (rest[0] == '#') return ParseComment(rest);
+      WEFT_RETURN_IF_ERROR(rest[0] == '"' ? TakeString(rest) : TakeKeyword(rest));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ParseComment(absl::string_view comment) {
+    if (!message_.targets.empty()) WEFT_RETURN_IF_ERROR(Flush());
+    if (absl::ConsumePrefix(&comment, "#,") || absl::ConsumePrefix(&comment, "#!")) {
+      for (const absl::string_view flag : absl::StrSplit(comment, absl::ByAnyChar(", \t"))) {
+        message_.fuzzy |= flag == "fuzzy";
+      }
+    } else if (absl::ConsumePrefix(&comment, "#~")) {
+      message_.fuzzy = false;  // The flags above an obsolete entry are its own.
+      if (absl::StartsWith(absl::StripLeadingAsciiWhitespace(comment), "msgid ")) {
+        sink_.Skip("obsolete", reader_.line_number());
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status TakeKeyword(absl::string_view& rest) {
+    WEFT_RETURN_IF_ERROR(CheckHasString());
+    const absl::string_view written = rest;
+    std::string keyword(rest.substr(0, rest.find_first_of("\"#")));
+    rest.remove_prefix(keyword.size());
+    keyword.erase(std::remove_if(keyword.begin(), keyword.end(), absl::ascii_isspace),
+                  keyword.end());
+    if (IsAmong(keyword, "domain msgctxt msgid") && !message_.targets.empty()) {
+      WEFT_RETURN_IF_ERROR(Flush());
+    }
+    lacks_string_ = true;
+    if (keyword == "domain" && message_.line == 0) {
+      field_ = &context_;
       return absl::OkStatus();
     }
     if (message_.line == 0) message_.line = reader_.line_number();
@@ -167,22 +209,34 @@ class PoParser {
     } else if (sources > 0 && (keyword == absl::StrCat("msgstr[", message_.targets.size(), "]") ||
                                (keyword == "msgstr" && message_.targets.empty()))) {
       field_ = &message_.targets.emplace_back();
-    } else if (!keyword.empty() || field_ == nullptr) {
-      return reader_.Error(absl::StrCat("unexpected ", Quote(line), " in a PO file"));
+    } else {
+      return Unexpected(written);
     }
-    return AppendString(absl::StripLeadingAsciiWhitespace(line.substr(keyword.size())));
+    return absl::OkStatus();
   }
 
-  absl::Status AppendString(absl::string_view quoted) {
+  absl::Status TakeString(absl::string_view& rest) {
+    if (field_ == nullptr) return Unexpected(rest);
+    size_t end = 1;
+    while (end < rest.size() && rest[end] != '"') end += rest[end] == '\\' ? 2 : 1;
+    lacks_string_ = end >= rest.size();
+    WEFT_RETURN_IF_ERROR(CheckHasString());
+    const absl::string_view quoted = rest.substr(1, end - 1);
+    rest.remove_prefix(end + 1);
     std::string text;
-    if (!absl::ConsumePrefix(&quoted, "\"") || !absl::ConsumeSuffix(&quoted, "\"")) {
-      return reader_.Error("expected a string in double quotes");
-    }
     if (!absl::CUnescape(quoted, &text)) {
       return reader_.Error(absl::StrCat("bad escape sequence in ", Quote(quoted)));
     }
-    *field_ += text;
+    field_->append(text, 0, text.find('\0'));
     return absl::OkStatus();
+  }
+
+  absl::Status CheckHasString() const {
+    return lacks_string_ ? reader_.Error("expected a string in double quotes") : absl::OkStatus();
+  }
+
+  absl::Status Unexpected(absl::string_view text) const {
+    return reader_.Error(absl::StrCat("unexpected ", Quote(text), " in a PO file"));
   }
 
   absl::Status Flush() {
@@ -197,7 +251,8 @@ class PoParser {
   CatalogPairs pairs_;
   CatalogMessage message_;
   std::string context_;
-  std::string* field_ = nullptr;  // What a string on a line of its own continues.
+  std::string* field_ = nullptr;  // What the next string continues.
+  bool lacks_string_ = false;     // None has followed the last keyword.
 };
 
 constexpr absl::string_view kMoLittleEndian = "\xDE\x12\x04\x95";
@@ -264,13 +319,13 @@ class MoStrings {
 }  // namespace
 
 bool LooksLikePo(absl::string_view start) {
-  for (absl::string_view line : absl::StrSplit(start, '\n')) {
-    line = absl::StripAsciiWhitespace(line);
-    if (line.empty() || line[0] == '#') continue;
-    return (absl::ConsumePrefix(&line, "msgid") || absl::ConsumePrefix(&line, "msgctxt")) &&
-           absl::StartsWith(absl::StripLeadingAsciiWhitespace(line), "\"");
+  while (absl::StartsWith(start = absl::StripLeadingAsciiWhitespace(start), "#")) {
+    start.remove_prefix(std::min(start.size(), start.find('\n')));
   }
-  return false;
+  const bool has_keyword =
+      absl::ConsumePrefix(&start, "msgid") || absl::ConsumePrefix(&start, "msgctxt") ||
+      (absl::ConsumePrefix(&start, "domain") && absl::StrContains(start, "msgid"));
+  return has_keyword && absl::StartsWith(absl::StripLeadingAsciiWhitespace(start), "\"");
 }
 
 absl::Status ReadPo(LineReader& reader, PairSink& sink) {

@@ -5,6 +5,8 @@
 #include <rapidjson/error/en.h>
 
 #include <algorithm>
+#include <array>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -63,7 +65,9 @@ class JsonPairReader {
     const auto inner = record.FindMember("translation");
     const rapidjson::Value& object =
         inner != record.MemberEnd() && inner->value.IsObject() ? inner->value : record;
-    const std::vector<Units::Text> texts = TextsOf(object);
+    std::vector<Units::Text> texts = TextsOf(object);
+    Standing standing = ReadStatuses(record, texts);
+    if (&object != &record) standing = std::max(standing, ReadStatuses(object, texts));
     for (const Units::Text& text : texts) {
       if (!IsValidUtf8(text.text))
         return sink_.Error(number, "a string holds half of a surrogate pair");
@@ -74,7 +78,7 @@ class JsonPairReader {
       }
     }
     has_pairs_ |= texts.size() >= 2;
-    units_.Add(texts, number);
+    units_.Add(texts, number, standing);
     return absl::OkStatus();
   }
 
@@ -90,53 +94,83 @@ class JsonPairReader {
   static constexpr size_t kMostListedKeys = 6;
   static constexpr size_t kMostKeys = 1000;
 
-  const ColumnLabel& LabelOf(absl::string_view key) {
+  struct KeyLabel {
+    ColumnLabel text;
+    FieldLabel field;
+  };
+
+  const KeyLabel& LabelOf(absl::string_view key) {
     if (labels_.size() > kMostKeys) labels_.clear();
     const auto [entry, is_new] = labels_.try_emplace(key);
-    if (!is_new) return entry->second;
-    if (const std::string& columns = sink_.request.input.columns; !columns.empty()) {
-      entry->second.is_source = absl::StartsWithIgnoreCase(columns, absl::StrCat(key, ","));
-      entry->second.is_target = absl::EndsWithIgnoreCase(columns, absl::StrCat(",", key));
-      return entry->second;
-    }
-    // "id" is not Indonesian, unless that is asked for.
-    if (key == "id" &&
-        LanguageFit("id", sink_.source_language) + LanguageFit("id", sink_.target_language) == 0) {
-      return entry->second;
-    }
-    entry->second = ParseColumnLabel(key, sink_);
-    if (entry->second.language.empty() && !entry->second.is_source && !entry->second.is_target &&
-        IsLanguageTag(key)) {
-      entry->second.language = std::string(key);
-    }
+    if (is_new) entry->second = {TextLabelOf(key), ParseFieldLabel(key, sink_)};
     return entry->second;
+  }
+
+  ColumnLabel TextLabelOf(absl::string_view key) const {
+    if (const std::string& columns = sink_.request.input.columns; !columns.empty()) {
+      return {"", absl::StartsWithIgnoreCase(columns, absl::StrCat(key, ",")),
+              absl::EndsWithIgnoreCase(columns, absl::StrCat(",", key))};
+    }
+    ColumnLabel label = ParseColumnLabel(key, sink_);
+    if (label.language.empty() && !label.is_source && !label.is_target && IsLanguageTag(key)) {
+      label.language = std::string(key);
+    }
+    return label;
+  }
+
+  // Marks the texts that a status names the language of, and returns what the others say.
+  Standing ReadStatuses(const rapidjson::Value& object, std::vector<Units::Text>& texts) {
+    Standing whole = Standing::kUnmarked;
+    for (const auto& [key, value] : object.GetObject()) {
+      const auto& [text_label, field] = LabelOf(JsonText(key));
+      if (field.kind != FieldLabel::kStatus || text_label.is_source || text_label.is_target)
+        continue;
+      const bool is_set = value.IsTrue() || (value.IsInt() && value.GetInt() == 1);
+      const Standing standing = StandingOfField(field.name, is_set ? "true" : JsonText(value));
+      if (field.about.language.empty()) {
+        whole = std::max(whole, standing);
+        continue;
+      }
+      for (Units::Text& text : texts) {
+        if (LanguageFit(field.about.language, text.language) < 2) continue;
+        text.standing = std::max(text.standing, standing);
+      }
+    }
+    return whole;
   }
 
   // By their keys' languages, or else by their roles, with the languages that other keys give.
   std::vector<Units::Text> TextsOf(const rapidjson::Value& object) {
     std::vector<Units::Text> named;
-    std::vector<Units::Text> roles = {{std::string(Units::kUnnamedSource), ""},
-                                      {std::string(Units::kUnnamedTarget), ""}};
-    bool has_role[2] = {false, false};
-    for (const auto& member : object.GetObject()) {
-      if ((!member.value.IsString() && !member.value.IsNull()) || named.size() == kMostKeys)
+    std::vector<Units::Text> key_like;
+    std::array<std::string, 2> tags = {std::string(Units::kUnnamedSource),
+                                       std::string(Units::kUnnamedTarget)};
+    std::array<std::optional<absl::string_view>, 2> roles;
+    for (const auto& [key, value] : object.GetObject()) {
+      if ((!value.IsString() && !value.IsNull()) || named.size() + key_like.size() == kMostKeys)
         continue;
-      absl::string_view key = JsonText(member.name);
-      const std::string value(JsonText(member.value));
-      const bool is_code =
-          absl::ConsumeSuffix(&key, "_lang") || absl::ConsumeSuffix(&key, "_language") ||
-          absl::ConsumeSuffix(&key, "Lang") || absl::ConsumeSuffix(&key, "Language");
-      const ColumnLabel& label = LabelOf(key);
-      const size_t side = label.is_target ? 1 : 0;
-      if (!label.language.empty()) {
-        if (!is_code) named.push_back({label.language, value});
-      } else if (is_code && (label.is_source || label.is_target) && !value.empty()) {
-        const std::string language =
-            LanguageOfLabel(value, sink_.source_language, sink_.target_language);
-        roles[side].language = language.empty() ? value : language;
-      } else if (!is_code && (label.is_source || label.is_target) &&
-                 !std::exchange(has_role[side], true)) {
-        roles[side].text = value;
+      const auto& [label, field] = LabelOf(JsonText(key));
+      if (field.NamesLanguage()) {
+        units_.NoteLanguages(field, JsonText(value), tags);
+      } else if (!label.language.empty()) {
+        (IsKeyLikeCode(JsonText(key)) ? key_like : named)
+            .push_back({label.language, std::string(JsonText(value))});
+      } else if (auto& role = roles[label.is_target ? 1 : 0];
+                 (label.is_source || label.is_target) && !role) {
+        role = JsonText(value);
+      }
+    }
+    // "id" is Indonesian only if that is wanted, and no other key has it.
+    for (Units::Text& text : key_like) {
+      const auto is_rival = [&](const Units::Text& other) {
+        return LanguageFit(text.language, other.language) > 0;
+      };
+      const bool is_wanted = LanguageFit(text.language, sink_.source_language) +
+                                 LanguageFit(text.language, sink_.target_language) >
+                             0;
+      if ((is_wanted || text.language != "id") &&
+          std::none_of(named.begin(), named.end(), is_rival)) {
+        named.push_back(std::move(text));
       }
     }
     // Keys such as "mt" and "sid" are also languages' codes.
@@ -145,12 +179,14 @@ class JsonPairReader {
              LanguageFit(sink_.target_language, text.language) > 0;
     };
     const bool by_name = named.size() >= 2 && std::any_of(named.begin(), named.end(), is_wanted);
-    return !by_name && has_role[0] && has_role[1] ? roles : named;
+    const auto& [source, target] = roles;
+    if (by_name || !source || !target) return named;
+    return {{tags[0], std::string(*source)}, {tags[1], std::string(*target)}};
   }
 
   PairSink& sink_;
   Units units_;
-  absl::flat_hash_map<std::string, ColumnLabel> labels_;
+  absl::flat_hash_map<std::string, KeyLabel> labels_;
   std::vector<std::string> keys_;  // Of the first object that is no pair.
   bool has_pairs_ = false;
 };

@@ -1,7 +1,6 @@
 #include "corpus/formats/language_tags.h"
 
 #include <unicode/uloc.h>
-#include <unicode/ustring.h>
 
 #include <algorithm>
 #include <array>
@@ -11,9 +10,9 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "text/tokenize/characters.h"
 #include "text/tokenize/language.h"
 
 namespace weft {
@@ -54,17 +53,6 @@ struct Variety {
   bool says_script = false;
   bool says_region = false;
 };
-
-// In lower case.
-std::string LanguageName(const std::string& code, const std::string& in_language) {
-  std::array<UChar, 64> units = {};
-  std::array<char, 200> bytes = {};
-  UErrorCode error = U_ZERO_ERROR;
-  const int32_t size = uloc_getDisplayLanguage(code.c_str(), in_language.c_str(), units.data(),
-                                               units.size(), &error);
-  u_strToUTF8(bytes.data(), bytes.size() - 1, nullptr, units.data(), size, &error);
-  return U_SUCCESS(error) ? ToLower(bytes.data(), "") : "";
-}
 
 }  // namespace
 
@@ -129,6 +117,20 @@ bool IsLanguageTag(absl::string_view text) {
   return false;
 }
 
+std::optional<std::array<std::string, 2>> SplitLanguagePair(absl::string_view text) {
+  const std::vector<std::string> parts = absl::StrSplit(
+      absl::StrReplaceAll(text, {{"→", ">"}}), absl::ByAnyChar("-_>/|: "), absl::SkipEmpty());
+  for (size_t cut = 1; cut < parts.size(); ++cut) {
+    // A region is in capitals where its language is not.
+    const bool is_region =
+        parts.size() > 2 && absl::ascii_isupper(parts[cut][0]) && absl::ascii_islower(parts[0][0]);
+    if (is_region || (parts.size() == 4 && cut == 1) || !IsLanguageTag(parts[cut])) continue;
+    return std::array{absl::StrJoin(parts.begin(), parts.begin() + cut, "-"),
+                      absl::StrJoin(parts.begin() + cut, parts.end(), "-")};
+  }
+  return std::nullopt;
+}
+
 std::optional<std::pair<size_t, size_t>> ChooseLanguages(absl::Span<const std::string> tags,
                                                          absl::string_view source,
                                                          absl::string_view target) {
@@ -145,33 +147,6 @@ std::optional<std::pair<size_t, size_t>> ChooseLanguages(absl::Span<const std::s
     }
   }
   return best;
-}
-
-std::string LanguageOfLabel(absl::string_view label, absl::string_view source,
-                            absl::string_view target) {
-  constexpr size_t kLongestLabel = 40;
-  if (label.size() > kLongestLabel) return "";
-  std::string name = ToLower(TrimSpace(label.substr(0, label.find('('))), "");
-  if (name.empty()) return "";
-  const std::string prefix = name.substr(0, name.find_first_of("-_@"));
-  const bool may_be_tag = prefix.size() <= 3 && name.size() <= 11 && !absl::StrContains(name, ' ');
-  const std::array<std::string, 2> ours = {Language::Of(source).code, Language::Of(target).code};
-  for (const std::string& code : ours) {
-    if (code.empty()) continue;
-    if (may_be_tag && Language::Of(prefix).code == code) return name;
-    if (name == LanguageName(code, code) || name == LanguageName(code, "en")) return code;
-  }
-  // The list has the two-letter codes first; many of the longer ones are everyday words.
-  for (const char* const* next = uloc_getISOLanguages(); *next != nullptr; ++next) {
-    std::string code = *next;
-    if (code.size() > 2) continue;
-    if (may_be_tag && prefix == code) return name;
-    if (name == LanguageName(code, "en")) return code;
-    for (const std::string& own : ours) {
-      if (!own.empty() && own != "en" && name == LanguageName(code, own)) return code;
-    }
-  }
-  return "";
 }
 
 }  // namespace weft

@@ -1,6 +1,7 @@
 #ifndef WEFT_CORPUS_FORMATS_LANGUAGE_TAGS_H_
 #define WEFT_CORPUS_FORMATS_LANGUAGE_TAGS_H_
 
+#include <array>
 #include <cstddef>
 #include <map>
 #include <optional>
@@ -27,15 +28,13 @@ std::set<std::string> ChooseVariety(absl::string_view wanted,
 // Whether `text` is a tag such as "fr", "fra", "FR-CA" or "cmn_Hans", of a language that exists.
 bool IsLanguageTag(absl::string_view text);
 
+// The two tags of "en-fr", "en-fr_FR", "en-US-fr-FR" or "en > fr".
+std::optional<std::array<std::string, 2>> SplitLanguagePair(absl::string_view text);
+
 // Two different positions among `tags` that serve a source and a target best.
 std::optional<std::pair<size_t, size_t>> ChooseLanguages(absl::Span<const std::string> tags,
                                                          absl::string_view source,
                                                          absl::string_view target);
-
-// The tag that a label such as "fr_FR", "French (Canada)" or "Français" stands for, or "". Names
-// are known in English, in the language itself, and in `source` and `target`.
-std::string LanguageOfLabel(absl::string_view label, absl::string_view source,
-                            absl::string_view target);
 
 }  // namespace weft
 

@@ -1,5 +1,6 @@
 #include "corpus/formats/pair_sink.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -7,6 +8,7 @@
 #include "base/log.h"
 #include "base/utf8.h"
 #include "io/normalize.h"
+#include "text/tokenize/characters.h"
 
 namespace weft {
 
@@ -24,6 +26,28 @@ void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t 
   std::string storage;
   text_.AddSource(Normalize(source, storage), line);
   text_.AddTarget(Normalize(target, storage));
+}
+
+void PairSink::AddEntry(absl::Span<const Wording> sources, absl::Span<const Wording> targets,
+                        Standing standing, uint64_t line) {
+  const auto is_blank = [](const Wording& each) { return TrimSpace(each.text).empty(); };
+  if (std::all_of(sources.begin(), sources.end(), is_blank) ||
+      std::all_of(targets.begin(), targets.end(), is_blank)) {
+    standing = std::max(standing, Standing::kUntranslated);
+  }
+  if (!IsUsable(standing)) return Skip(SkipReason(standing), line);
+  const auto admit = [&](const Wording& each) {
+    if (is_blank(each)) return false;
+    if (!IsUsable(each.standing)) Skip(SkipReason(each.standing), line);
+    return IsUsable(each.standing);
+  };
+  const Wording* best = nullptr;
+  for (const Wording& target : targets) {
+    if (admit(target) && (best == nullptr || target.standing > best->standing)) best = &target;
+  }
+  for (const Wording& source : sources) {
+    if (admit(source) && best != nullptr) Add(source.text, best->text, line);
+  }
 }
 
 void PairSink::Tally::Add(uint64_t line) {

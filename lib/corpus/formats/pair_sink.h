@@ -7,11 +7,19 @@
 
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
+#include "absl/types/span.h"
+#include "corpus/formats/standing.h"
 #include "corpus/parallel_text.h"
 #include "io/line_reader.h"
 #include "text/pair_spool.h"
 
 namespace weft {
+
+// One of an entry's texts in a language.
+struct Wording {
+  absl::string_view text;
+  Standing standing = Standing::kUnmarked;
+};
 
 // Takes the pairs of one file, and counts what the file's reader leaves out.
 class PairSink {
@@ -22,6 +30,11 @@ class PairSink {
   // Composes accents. A pair from a bad line of `reader` is added empty, so that it is left out of
   // training and the pairs after it keep their numbers.
   void Add(absl::string_view source, absl::string_view target, uint64_t line);
+
+  // Pairs each usable source with the first of the targets that stand highest, and counts the texts
+  // that are not usable. `standing` is that of the entry as a whole.
+  void AddEntry(absl::Span<const Wording> sources, absl::Span<const Wording> targets,
+                Standing standing, uint64_t line);
 
   // `reason` completes "skipped 3 ...".
   void Skip(absl::string_view reason, uint64_t line);

@@ -221,10 +221,6 @@ size_t FilledCells(const TableRow& row) {
                        [](const std::string& cell) { return !cell.empty(); });
 }
 
-bool IsNumeric(absl::string_view cell) {
-  return cell.find_first_not_of("0123456789.,:-+/% ") == absl::string_view::npos;
-}
-
 Table SplitSheet(const Spool& spool) {
   Table table = {spool.bytes(), ",", true, {}};
   table.is_sheet = true;

@@ -45,9 +45,6 @@ Table SplitSheet(const Spool& spool);
 
 size_t FilledCells(const TableRow& row);
 
-// Whether a cell is empty, or a number, a date or the like.
-bool IsNumeric(absl::string_view cell);
-
 // Stops at the first error.
 absl::Status ForEachRow(const Spool& text, const Table& table,
                         absl::FunctionRef<absl::Status(const TableRow&)> visit);

@@ -14,6 +14,7 @@
 #include "corpus/formats/coded_rows.h"
 #include "corpus/formats/columns.h"
 #include "corpus/formats/formats.h"
+#include "corpus/formats/row_entries.h"
 #include "corpus/formats/rows.h"
 #include "text/tokenize/characters.h"
 
@@ -62,7 +63,8 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
   const bool takes_notes = table.is_sheet || (sink.is_glossary && table.separator == "\t");
   size_t tolerated = table.size / 100;  // Of a large corpus, a few rows are always bad.
   size_t rows = 0;
-  return ForEachRow(text, table, [&](const TableRow& row) {
+  RowEntries entries(table, columns, sink);
+  WEFT_RETURN_IF_ERROR(ForEachRow(text, table, [&](const TableRow& row) {
     const auto& [cells, line] = row;
     if (rows++ < columns.first_row || (header != nullptr && cells == header->cells)) {
       return absl::OkStatus();
@@ -72,8 +74,7 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
     if (FilledCells(row) == 1 && cells[0] == "```") {
       sink.Skip("with only a Markdown fence", line);
     } else if (takes_notes || (size <= width && (!bars || size == width))) {
-      sink.Add(columns.source < size ? cells[columns.source] : "",
-               columns.target < size ? cells[columns.target] : "", line);
+      entries.Add(row);
     } else if (tolerated > 0) {
       --tolerated;
       sink.Skip("with the wrong number of fields", line);
@@ -88,7 +89,8 @@ absl::Status AddRows(const Spool& text, const Table& table, const Columns& colum
                            : "a field that holds the separator needs double quotes"));
     }
     return absl::OkStatus();
-  });
+  }));
+  return entries.Finish();
 }
 
 }  // namespace

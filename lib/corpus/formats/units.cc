@@ -8,20 +8,29 @@
 
 #include "absl/strings/str_join.h"
 #include "base/status.h"
+#include "corpus/formats/language_names.h"
 #include "corpus/formats/language_tags.h"
-#include "text/tokenize/characters.h"
 #include "text/tokenize/language.h"
 
 namespace weft {
 
-// A unit in the spool. Each of its texts follows as a tag's number, a size and the bytes.
+// A unit in the spool. Each of its texts follows as a tag's number, a standing, a size and the
+// bytes.
 struct Units::Head {
   uint32_t line;
   uint16_t texts;
-  uint16_t synonyms;
+  bool synonyms;
+  Standing standing;
 };
 
 namespace {
+
+// The tag of a target whose unit gives the source's language as its locale.
+constexpr absl::string_view kSourceLocale = "source's locale";
+
+bool IsUnnamedTag(absl::string_view tag) {
+  return tag == Units::kUnnamedSource || tag == Units::kUnnamedTarget || tag == kSourceLocale;
+}
 
 template <typename T>
 void SpoolValue(const T& value, Spool& spool) {
@@ -42,7 +51,7 @@ uint32_t Units::TagNumber(const std::string& name) {
   const auto [entry, is_new] = numbers_.emplace(name, tags_.size());
   if (!is_new) return entry->second;
   const auto fit = [&](const std::string& wanted, absl::string_view unnamed) {
-    if (name == kUnnamedSource || name == kUnnamedTarget) return name == unnamed ? 3 : 0;
+    if (IsUnnamedTag(name)) return (name == kUnnamedSource) == (unnamed == kUnnamedSource) ? 3 : 0;
     if (name.empty()) return 0;
     const int own = LanguageFit(wanted, name);
     return own == 0 && Language::Of(wanted).code == Language::Of(name).code ? -1 : own;
@@ -52,29 +61,54 @@ uint32_t Units::TagNumber(const std::string& name) {
   return entry->second;
 }
 
-void Units::Add(absl::Span<const Text> texts, uint64_t line, bool synonyms) {
-  std::vector<std::pair<uint32_t, absl::string_view>> ours;
+const std::string& Units::TagOf(absl::string_view value) {
+  constexpr size_t kMostValues = 1000;
+  if (tags_of_values_.size() > kMostValues) tags_of_values_.clear();
+  const auto [entry, is_new] = tags_of_values_.try_emplace(value);
+  if (is_new) entry->second = LanguageOfLabel(value, sink_.source_language, sink_.target_language);
+  if (entry->second.empty()) entry->second = std::string(value);
+  return entry->second;
+}
+
+void Units::NoteLanguages(const FieldLabel& field, absl::string_view value,
+                          std::array<std::string, 2>& tags) {
+  if (value.empty()) return;
+  if (field.kind == FieldLabel::kLanguagePair) {
+    if (const auto pair = SplitLanguagePair(value)) tags = *pair;
+  } else if (field.about.is_source || field.about.is_target) {
+    tags[field.about.is_target ? 1 : 0] = TagOf(value);
+  } else if (const std::string& tag = TagOf(value);
+             IsLanguageTag(tag) && tags[1] == kUnnamedTarget) {
+    const Tag& known = tags_[TagNumber(tag)];
+    const bool is_source = known.source_fit > std::max(known.target_fit, 0);
+    locales_are_targets_ |= !is_source;
+    tags[1] = is_source ? std::string(kSourceLocale) : tag;
+  }
+}
+
+void Units::Add(absl::Span<const Text> texts, uint64_t line, Standing standing, bool synonyms) {
+  std::vector<std::pair<uint32_t, const Text*>> ours;
   for (const Text& text : texts) {
     const uint32_t number = TagNumber(text.language);
     Tag& tag = tags_[number];
     if ((tag.source_fit == 0 && tag.target_fit == 0) || ours.size() == UINT16_MAX) continue;
-    ours.emplace_back(number, text.text);
+    ours.emplace_back(number, &text);
     tag.count += text.text.empty() ? 0 : 1;
   }
-  SpoolValue(Head{static_cast<uint32_t>(line), static_cast<uint16_t>(ours.size()), synonyms},
-             spool_);
+  SpoolValue(
+      Head{static_cast<uint32_t>(line), static_cast<uint16_t>(ours.size()), synonyms, standing},
+      spool_);
   for (const auto& [number, text] : ours) {
     SpoolValue(number, spool_);
-    SpoolValue(static_cast<uint32_t>(text.size()), spool_);
-    spool_.Append(text);
+    SpoolValue(text->standing, spool_);
+    SpoolValue(static_cast<uint32_t>(text->text.size()), spool_);
+    spool_.Append(text->text);
   }
 }
 
 void Units::KeepOneVariety(bool source) {
   const auto fit = source ? &Tag::source_fit : &Tag::target_fit;
-  const auto is_named = [&](const Tag& tag) {
-    return tag.*fit > 0 && tag.name != kUnnamedSource && tag.name != kUnnamedTarget;
-  };
+  const auto is_named = [&](const Tag& tag) { return tag.*fit > 0 && !IsUnnamedTag(tag.name); };
   std::map<std::string, size_t> counts;
   for (const Tag& tag : tags_) {
     // Between two varieties of one language, each tag is for the side that it fits better.
@@ -90,7 +124,7 @@ void Units::KeepOneVariety(bool source) {
   (source ? sink_.source_tag : sink_.target_tag) = *chosen.begin();
 }
 
-void Units::Give(absl::Span<const std::pair<uint32_t, absl::string_view>> texts, const Head& head) {
+void Units::Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Head& head) {
   int best = 0;
   bool other_variety = false;
   size_t source = 0;
@@ -112,28 +146,34 @@ void Units::Give(absl::Span<const std::pair<uint32_t, absl::string_view>> texts,
                       head.line);
   }
   any_fits_ = true;
-  for (size_t i = source; i < (head.synonyms != 0 ? texts.size() : source + 1); ++i) {
-    if (texts[i].first != texts[source].first) continue;
-    if (TrimSpace(texts[i].second).empty() || TrimSpace(texts[target].second).empty()) {
-      sink_.Skip("untranslated", head.line);
-    } else {
-      sink_.Add(texts[i].second, texts[target].second, head.line);
-    }
+  if (!head.synonyms) {
+    return sink_.AddEntry({texts[source].second}, {texts[target].second}, head.standing, head.line);
   }
+  std::vector<Wording> sources;
+  std::vector<Wording> targets;
+  for (const auto& [tag, wording] : texts) {
+    if (tag == texts[source].first) sources.push_back(wording);
+    if (tag == texts[target].first) targets.push_back(wording);
+  }
+  sink_.AddEntry(sources, targets, head.standing, head.line);
 }
 
 absl::Status Units::Finish() {
   WEFT_RETURN_IF_ERROR(spool_.Close());
+  for (Tag& tag : tags_) {
+    if (locales_are_targets_ && tag.name == kSourceLocale) tag.target_fit = 0;
+  }
   KeepOneVariety(true);
   KeepOneVariety(false);
-  std::vector<std::pair<uint32_t, absl::string_view>> texts;
+  std::vector<std::pair<uint32_t, Wording>> texts;
   for (absl::string_view rest = spool_.bytes(); !rest.empty(); spool_.NoteReadTo(rest.data())) {
     const auto head = TakeValue<Head>(rest);
     texts.resize(head.texts);
     for (auto& [number, text] : texts) {
       number = TakeValue<uint32_t>(rest);
+      text.standing = TakeValue<Standing>(rest);
       const auto size = TakeValue<uint32_t>(rest);
-      text = rest.substr(0, size);
+      text.text = rest.substr(0, size);
       rest.remove_prefix(size);
     }
     Give(texts, head);
@@ -141,8 +181,9 @@ absl::Status Units::Finish() {
   if (any_fits_ || tags_.empty()) return absl::OkStatus();
   constexpr size_t kMostListed = 12;
   std::set<std::string> names;
-  for (size_t i = 0; i < std::min(tags_.size(), kMostListed); ++i)
-    names.insert(tags_[i].name.substr(0, 20));
+  for (size_t i = 0; i < std::min(tags_.size(), kMostListed); ++i) {
+    if (tags_[i].name != kSourceLocale) names.insert(tags_[i].name.substr(0, 20));
+  }
   return sink_.WrongLanguages(absl::StrJoin(names, ", "));
 }
 

@@ -1,6 +1,7 @@
 #ifndef WEFT_CORPUS_FORMATS_UNITS_H_
 #define WEFT_CORPUS_FORMATS_UNITS_H_
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <utility>
@@ -11,6 +12,7 @@
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
 #include "base/memory/spool.h"
+#include "corpus/formats/column_labels.h"
 #include "corpus/formats/pair_sink.h"
 
 namespace weft {
@@ -22,6 +24,7 @@ class Units {
   struct Text {
     std::string language;
     std::string text;
+    Standing standing = Standing::kUnmarked;
   };
 
   // The languages of a file that does not name them.
@@ -30,9 +33,19 @@ class Units {
 
   explicit Units(PairSink& sink) : sink_(sink), spool_(sink.spill_folder()) {}
 
-  // With `synonyms`, each text of the source's language gives a pair. Of the target's, the first is
-  // taken.
-  void Add(absl::Span<const Text> texts, uint64_t line, bool synonyms = false);
+  // `standing` is that of the unit as a whole. With `synonyms`, the texts of a language are chosen
+  // among as in PairSink::AddEntry(). Otherwise the first is taken.
+  void Add(absl::Span<const Text> texts, uint64_t line, Standing standing = Standing::kUnmarked,
+           bool synonyms = false);
+
+  // The tag for a field's value, such as "fr_FR" or "French". Any other value is its own tag.
+  const std::string& TagOf(absl::string_view value);
+
+  // Sets the `tags` of a unit's source and target from a field that names languages. One that does
+  // not say which text it is about, such as "locale", is about the target, unless it names the
+  // source's language throughout the file.
+  void NoteLanguages(const FieldLabel& field, absl::string_view value,
+                     std::array<std::string, 2>& tags);
 
   // Gives the pairs to the sink. Fails if there are units, and none has both languages.
   absl::Status Finish();
@@ -49,12 +62,14 @@ class Units {
 
   uint32_t TagNumber(const std::string& name);
   void KeepOneVariety(bool source);
-  void Give(absl::Span<const std::pair<uint32_t, absl::string_view>> texts, const Head& head);
+  void Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Head& head);
 
   PairSink& sink_;
   Spool spool_;
   std::vector<Tag> tags_;
   absl::flat_hash_map<std::string, uint32_t> numbers_;
+  absl::flat_hash_map<std::string, std::string> tags_of_values_;
+  bool locales_are_targets_ = false;
   bool any_fits_ = false;  // Some unit has had both languages.
 };
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,6 +17,7 @@
 #include "absl/strings/strip.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "corpus/formats/cells.h"
 #include "corpus/formats/formats.h"
 #include "corpus/formats/table.h"
 #include "corpus/formats/xml/parser.h"
@@ -109,6 +111,7 @@ struct WorkbookIndex final : SheetPartHandler {
       std::string member =
           absl::ConsumePrefix(&target, "/") ? std::string(target) : absl::StrCat("xl/", target);
       if (absl::EndsWith(element.Attribute("Type"), "/sharedStrings")) shared_strings = member;
+      if (absl::EndsWith(element.Attribute("Type"), "/styles")) styles = member;
       members[std::string(element.Attribute("Id"))] = std::move(member);
     }
   }
@@ -116,6 +119,31 @@ struct WorkbookIndex final : SheetPartHandler {
   std::vector<Sheet> sheets;
   std::map<std::string, std::string> members;  // By id.
   std::string shared_strings;
+  std::string styles;
+};
+
+// Reads which styles show a number as it is stored, and not as a date, a percentage or the like.
+struct CellStyles final : SheetPartHandler {
+  void Open(const XmlElement& element) override {
+    const std::string format(element.Attribute("numFmtId"));
+    if (element.name == "numFmt" &&
+        IsAmong(element.Attribute("formatCode"), "General GENERAL 0 @")) {
+      plain_formats.insert(format);
+    }
+    in_cell_styles |= element.name == "cellXfs";
+    if (in_cell_styles && element.name == "xf")
+      is_plain.push_back(plain_formats.count(format) != 0);
+  }
+  void Close(absl::string_view name) override { in_cell_styles &= name != "cellXfs"; }
+
+  bool ShowsAsStored(absl::string_view style) const {
+    size_t index = 0;
+    return !absl::SimpleAtoi(style, &index) || index >= is_plain.size() || is_plain[index];
+  }
+
+  std::set<std::string> plain_formats = {"", "0", "1", "49"};  // General, "0" and "@" are built in.
+  std::vector<bool> is_plain;
+  bool in_cell_styles = false;
 };
 
 // Gathers the text of <t> and <v> elements, without the readings of Japanese words.
@@ -187,8 +215,9 @@ class SharedStrings final : public CellTextHandler {
 // Writes a sheet as CSV, with a line for each of its rows.
 class SheetWriter final : public CellTextHandler {
  public:
-  SheetWriter(Workbook& workbook, const SharedStrings& strings, Spool& out)
-      : workbook_(workbook), strings_(strings), out_(out) {}
+  SheetWriter(Workbook& workbook, const SharedStrings& strings, const CellStyles& styles,
+              Spool& out)
+      : workbook_(workbook), strings_(strings), styles_(styles), out_(out) {}
 
   void Open(const XmlElement& element) override {
     Note(element.name, true);
@@ -211,6 +240,8 @@ class SheetWriter final : public CellTextHandler {
         return parser->Fail("a cell's column is out of order");
       column_ = column;
       type_ = std::string(element.Attribute("t"));
+      is_formatted_ = type_ == "d" || ((type_.empty() || type_ == "n") &&
+                                       !styles_.ShowsAsStored(element.Attribute("s")));
     }
   }
 
@@ -226,8 +257,9 @@ class SheetWriter final : public CellTextHandler {
       text = std::string(strings_.bytes.bytes().substr(
           strings_.starts[index], strings_.starts[index + 1] - strings_.starts[index]));
     }
-    if (text.empty() || type_ == "e" || column_ == written_column_)
-      return;  // "e" is an error, such as #N/A.
+    if (text.empty() || column_ == written_column_) return;
+    if (type_ == "b") text = text == "0" ? "FALSE" : "TRUE";
+    if (type_ == "e" || is_formatted_) text = std::string(kUnshownNumber);
     Write(std::string(std::exchange(skipped_rows_, 0), '\n'));
     Write(std::string(column_ - std::max<uint64_t>(written_column_, 1), ','));
     Write(absl::StrCat("\"", absl::StrReplaceAll(text, {{"\"", "\"\""}}), "\""));
@@ -243,18 +275,20 @@ class SheetWriter final : public CellTextHandler {
 
   Workbook& workbook_;
   const SharedStrings& strings_;
+  const CellStyles& styles_;
   Spool& out_;
   uint64_t rows_ = 0;
   uint64_t skipped_rows_ = 0;  // Still to be written as blank lines.
   uint64_t column_ = 0;        // From 1.
   uint64_t written_column_ = 0;
   std::string type_;
+  bool is_formatted_ = false;
 };
 
 absl::Status ReadSheet(Workbook& workbook, const std::string& member, const SharedStrings& strings,
-                       PairSink& sink) {
+                       const CellStyles& styles, PairSink& sink) {
   Spool text(sink.spill_folder());
-  SheetWriter writer(workbook, strings, text);
+  SheetWriter writer(workbook, strings, styles, text);
   WEFT_RETURN_IF_ERROR(workbook.Parse(member, writer));
   text.Append("\n");
   WEFT_RETURN_IF_ERROR(text.Close());
@@ -277,12 +311,14 @@ absl::Status ReadXlsx(const Archive& archive, PairSink& sink) {
   if (!index.shared_strings.empty())
     WEFT_RETURN_IF_ERROR(workbook.Parse(index.shared_strings, strings));
   WEFT_RETURN_IF_ERROR(strings.bytes.Close());
+  CellStyles styles;
+  if (!index.styles.empty()) WEFT_RETURN_IF_ERROR(workbook.Parse(index.styles, styles));
   absl::Status unsuitable;
   for (const WorkbookIndex::Sheet& sheet : index.sheets) {
     const size_t before = sink.size();
-    const absl::Status status = sheet.hidden
-                                    ? sink.Unsuitable("it is hidden")
-                                    : ReadSheet(workbook, index.members[sheet.id], strings, sink);
+    const absl::Status status =
+        sheet.hidden ? sink.Unsuitable("it is hidden")
+                     : ReadSheet(workbook, index.members[sheet.id], strings, styles, sink);
     if (!absl::IsFailedPrecondition(status)) WEFT_RETURN_IF_ERROR(status);
     unsuitable.Update(status);
     if (index.sheets.size() == 1) break;

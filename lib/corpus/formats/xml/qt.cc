@@ -1,6 +1,5 @@
 // Qt Linguist's .ts files.
 
-#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -8,6 +7,7 @@
 #include "corpus/formats/language_tags.h"
 #include "corpus/formats/xml/handlers.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/language.h"
 
 namespace weft {
 namespace {
@@ -57,14 +57,8 @@ class QtHandler final : public XmlHandler {
     if (name != "byte") field_ = nullptr;
     if (name != "message") return;
     const std::string target = message_.forms.empty() ? "" : message_.forms[OrdinaryForm()];
-    if (IsAmong(message_.type, "obsolete vanished")) {
-      job_.sink.Skip("obsolete", message_.line);
-    } else if (message_.type == "unfinished" && !TrimSpace(target).empty()) {
-      job_.sink.Skip("unfinished", message_.line);
-    } else {
-      job_.units.Add({{source_language_, message_.source}, {target_language_, target}},
-                     message_.line);
-    }
+    job_.units.Add({{source_language_, message_.source}, {target_language_, target}}, message_.line,
+                   StandingOf(message_.type));
   }
 
  private:
@@ -75,11 +69,14 @@ class QtHandler final : public XmlHandler {
     std::vector<std::string> forms;  // The translation's own text, and then its plural forms.
   };
 
-  // A source such as "%n file(s)" gets an ordinary plural. In Qt's rules that is the second form,
-  // or the fourth of a language with a dual.
+  // A source such as "%n file(s)" gets an ordinary plural. In Qt's rules that is the last form,
+  // except where the last is for zero or for large numbers only.
   size_t OrdinaryForm() const {
-    const size_t plurals = message_.forms.size() - 1;
-    return plurals >= 4 ? 4 : std::min<size_t>(plurals, 2);
+    const size_t last = message_.forms.size() - 1;
+    if (last == 6) return 4;  // Arabic.
+    const bool is_second =
+        last > 2 && IsAmong(Language::Of(target_language_).code, "lt lv mo mt ro");
+    return is_second ? 2 : last;
   }
 
   const XmlJob job_;

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "corpus/formats/xml/handlers.h"
 #include "text/tokenize/characters.h"
@@ -23,19 +22,21 @@ class TbxHandler final : public XmlHandler {
     if (field_depth_ > 0) return;
     if (IsAmong(element.name, "termEntry conceptEntry")) {
       terms_.clear();
-      in_term_ = false;
+      scopes_.clear();
       line_ = job_.parser.line();
     } else if (IsAmong(element.name, "langSet langSec")) {
       language_ = std::string(element.Attribute("lang"));
-      in_term_ = false;
+    }
+    const absl::string_view type =
+        IsAmong(element.name, "termNote descrip admin") ? element.Attribute("type") : element.name;
+    if (IsAmong(element.name, "termEntry conceptEntry langSet langSec tig ntig termSec")) {
+      scopes_.push_back({job_.parser.depth(), terms_.size()});
     } else if (element.name == "term") {
       if (terms_.size() == kMostUnitTexts) return job_.parser.Fail("an entry has too many terms");
-      terms_.push_back({{language_, ""}, kAdmitted});
-      in_term_ = true;
+      terms_.push_back({language_, ""});
       field_depth_ = job_.parser.depth();
-    } else if (in_term_ &&
-               IsAmong(element.name == "termNote" ? element.Attribute("type") : element.name,
-                       "administrativeStatus normativeAuthorization usageStatus")) {
+    } else if (!scopes_.empty() && IsStatusField(type)) {
+      status_field_ = std::string(type);
       field_depth_ = job_.parser.depth();
     }
   }
@@ -52,52 +53,41 @@ class TbxHandler final : public XmlHandler {
       std::string field = std::exchange(field_, {});
       absl::RemoveExtraAsciiWhitespace(&field);
       if (name == "term") {
-        terms_.back().text.text = std::move(field);
+        terms_.back().text = std::move(field);
       } else {
-        terms_.back().status = StatusOf(field);
+        Standing& standing = scopes_.back().standing;
+        standing = std::max(standing, StandingOfField(status_field_, field));
       }
-    } else if (field_depth_ == 0 && IsAmong(name, "termEntry conceptEntry")) {
-      CloseEntry();
+    } else if (!scopes_.empty() && job_.parser.depth() == scopes_.back().depth) {
+      CloseScope(name);
     }
   }
 
  private:
-  enum Status { kPreferred, kAdmitted, kDeprecated };
-  struct Entry {
-    Units::Text text;
-    Status status;
+  // An entry, a language's part of it, or a term's. A status holds for all the terms in its scope.
+  struct Scope {
+    size_t depth;
+    size_t first_term;
+    Standing standing = Standing::kUnmarked;
   };
 
-  static Status StatusOf(absl::string_view value) {
-    if (absl::StartsWith(value, "preferred")) return kPreferred;
-    for (const absl::string_view start :
-         {"deprecated", "superseded", "notRecommended", "obsolete", "forbidden"}) {
-      if (absl::StartsWith(value, start)) return kDeprecated;
+  void CloseScope(absl::string_view name) {
+    const Scope scope = scopes_.back();
+    scopes_.pop_back();
+    if (IsAmong(name, "termEntry conceptEntry")) {
+      return job_.units.Add(terms_, line_, scope.standing, /*synonyms=*/true);
     }
-    return kAdmitted;
-  }
-
-  void CloseEntry() {
-    std::stable_sort(terms_.begin(), terms_.end(),
-                     [](const Entry& a, const Entry& b) { return a.status < b.status; });
-    std::vector<Units::Text> texts;
-    for (Entry& term : terms_) {
-      if (term.status == kDeprecated) {
-        job_.sink.Skip("deprecated", line_);
-      } else {
-        texts.push_back(std::move(term.text));
-      }
+    for (size_t i = scope.first_term; i < terms_.size(); ++i) {
+      terms_[i].standing = std::max(terms_[i].standing, scope.standing);
     }
-    job_.units.Add(texts, line_, /*synonyms=*/true);
-    terms_.clear();
-    in_term_ = false;
   }
 
   const XmlJob job_;
-  std::vector<Entry> terms_;
+  std::vector<Units::Text> terms_;
+  std::vector<Scope> scopes_;  // Those that are open.
   std::string language_;
   uint64_t line_ = 0;
-  bool in_term_ = false;    // Notes are of the last of `terms_`.
+  std::string status_field_;
   std::string field_;       // A term or its status.
   size_t field_depth_ = 0;  // 0 outside any.
 };

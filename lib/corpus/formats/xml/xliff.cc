@@ -1,5 +1,6 @@
 // XLIFF 1.2 and 2, with the tracked changes of Trados and memoQ.
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <utility>
@@ -7,12 +8,36 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "corpus/formats/xml/handlers.h"
 #include "corpus/formats/xml/segment_text.h"
 #include "text/tokenize/characters.h"
 
 namespace weft {
 namespace {
+
+// What a <target>, or a <segment> of XLIFF 2, says of its translation. The qualifier tells where a
+// translation came from or why it was rejected, and tools leave it there when the state moves on.
+Standing StandingOfState(const XmlElement& element) {
+  const absl::string_view state = element.Attribute("state");
+  if (state == "new") return Standing::kUntranslated;
+  Standing qualifier = StandingOf(element.Attribute("state-qualifier subState"));
+  const bool is_reviewed = IsAmong(state, "reviewed signed-off final");
+  const bool is_redone = state == "translated" && qualifier != Standing::kMachineTranslated &&
+                         element.name == "target";
+  if ((is_reviewed || is_redone) && qualifier != Standing::kRejected)
+    qualifier = Standing::kUnmarked;
+  return std::max(qualifier, state == "initial" ? Standing::kUnreviewed : StandingOf(state));
+}
+
+// What Trados says of a segment, in <sdl:seg>.
+Standing StandingOfTradosSegment(const XmlElement& element) {
+  const absl::string_view level = element.Attribute("conf");
+  if (!level.empty()) return StandingOf(level);
+  const absl::string_view origin = element.Attribute("origin");
+  if (origin == "source") return Standing::kUntranslated;
+  return IsAmong(origin, "mt nmt amt") ? Standing::kMachineTranslated : Standing::kUnmarked;
+}
 
 class XliffHandler final : public XmlHandler {
  public:
@@ -33,14 +58,21 @@ class XliffHandler final : public XmlHandler {
     } else if (element.name == "data") {
       datum_ = &(data_[element.Attribute("id")] = "");
     } else if (IsAmong(element.name, "trans-unit segment")) {
-      unit_ = {depth,
-               job_.parser.line(),
-               locked_[depth],
-               element.Attribute("state") == "initial",
-               languages_,
-               {},
-               {},
-               {}};
+      unit_ = {};
+      unit_.depth = depth;
+      unit_.line = job_.parser.line();
+      unit_.languages = languages_;
+      // A catalogue's header, which converters from PO make a unit of, is no text.
+      const bool is_header = element.Attribute("restype") == "x-gettext-domain-header";
+      // The attribute "status" is memoQ's.
+      unit_.standing =
+          locked_[depth] || is_header
+              ? Standing::kLocked
+              : std::max(StandingOfState(element), StandingOf(element.Attribute("status")));
+    } else if (unit_.depth > 0 && element.name == "seg") {
+      // The two halves of a split segment are "1 a" here, and "1_x0020_a" in the text.
+      unit_.segment_standings[absl::StrReplaceAll(element.Attribute("id"), {{" ", "_x0020_"}})] =
+          StandingOfTradosSegment(element);
     } else if (unit_.depth > 0 && depth == unit_.depth + 1 &&
                IsAmong(element.name, "source seg-source target")) {
       // Depth matters: suggestions and notes have sources and targets of their own.
@@ -50,7 +82,7 @@ class XliffHandler final : public XmlHandler {
                                          : &unit_.segmented;
       const absl::string_view language = element.Attribute("lang");
       if (!language.empty()) unit_.languages[is_target ? 1 : 0] = std::string(language);
-      unit_.unfinished |= IsAmong(element.Attribute("state"), "new needs-translation");
+      if (is_target) unit_.standing = std::max(unit_.standing, StandingOfState(element));
     }
   }
 
@@ -96,8 +128,8 @@ class XliffHandler final : public XmlHandler {
   struct Unit {
     size_t depth = 0;  // 0 outside any.
     uint64_t line = 0;
-    bool locked = false;
-    bool unfinished = false;  // Its target may be a mere copy of its source.
+    Standing standing = Standing::kUnmarked;
+    absl::flat_hash_map<std::string, Standing> segment_standings;  // By id.
     std::array<std::string, 2> languages;
     UnitSide source;
     UnitSide segmented;
@@ -120,19 +152,20 @@ class XliffHandler final : public XmlHandler {
     side_->segments.emplace_back(element.Attribute("mid"), "");
   }
 
-  void AddPair(const std::string& source, const std::string& target) {
-    if (unit_.locked) return job_.sink.Skip("marked not to be translated", unit_.line);
-    const bool copied = unit_.unfinished && source == target;
-    job_.units.Add({{unit_.languages[0], source}, {unit_.languages[1], copied ? "" : target}},
-                   unit_.line);
+  void AddPair(const std::string& source, const std::string& target, Standing standing) {
+    job_.units.Add({{unit_.languages[0], source}, {unit_.languages[1], target}}, unit_.line,
+                   std::max(unit_.standing, standing));
   }
 
   void CloseUnit() {
     unit_.depth = 0;
     const auto& sources =
         (unit_.segmented.segments.empty() ? unit_.source : unit_.segmented).segments;
-    if (sources.empty() || unit_.target.segments.empty())
-      return AddPair(unit_.source.text, unit_.target.text);
+    if (sources.empty() || unit_.target.segments.empty()) {
+      Standing worst = Standing::kUnmarked;
+      for (const auto& [id, standing] : unit_.segment_standings) worst = std::max(worst, standing);
+      return AddPair(unit_.source.text, unit_.target.text, worst);
+    }
     // Segments are matched by id. Those that share one, or have none, are matched in order.
     absl::flat_hash_map<std::string, std::vector<const std::string*>> targets;
     for (auto each = unit_.target.segments.rbegin(); each != unit_.target.segments.rend(); ++each) {
@@ -140,7 +173,7 @@ class XliffHandler final : public XmlHandler {
     }
     for (const auto& [id, source] : sources) {
       std::vector<const std::string*>& left = targets[id];
-      AddPair(source, left.empty() ? "" : *left.back());
+      AddPair(source, left.empty() ? "" : *left.back(), unit_.segment_standings[id]);
       if (!left.empty()) left.pop_back();
     }
   }
