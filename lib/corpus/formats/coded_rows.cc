@@ -70,7 +70,11 @@ std::optional<CodeColumns> FindCodeColumns(const Table& table, const PairSink& s
   if (left.index > right.index) std::swap(left, right);
   CodeColumns found = {
       {left.index, right.index}, codes.back().is_ours, left.sources >= right.sources};
-  while (!IsLanguageTag(table.head[found.first_row].Cell(right.index))) ++found.first_row;
+  // Each column has a code in over half of the rows, so some row has both.
+  while (!IsLanguageTag(table.head[found.first_row].Cell(left.index)) ||
+         !IsLanguageTag(table.head[found.first_row].Cell(right.index))) {
+    ++found.first_row;
+  }
   return found;
 }
 

@@ -19,7 +19,7 @@ struct CodeColumns {
   std::array<size_t, 2> columns;  // From left to right.
   bool has_wanted_language = false;
   bool source_first = true;  // The left one names the source language more often.
-  size_t first_row = 0;      // The first with a code in the right one.
+  size_t first_row = 0;      // The first with a code in both.
 };
 
 // The two columns that hold language codes, if there are two.
