@@ -208,9 +208,12 @@ class ColumnFinder {
     for (const ColumnLabel& label : labels) {
       if (!label.language.empty()) named.push_back(label.language);
     }
-    // "Englisch, Spanisch" is a header too, though only a wanted language is known by such a name.
     if (named.size() == 1 && cells.size() == 2) {
       const std::string& other = cells[labels[0].language.empty() ? 0 : 1];
+      if (ParseFieldLabel(other, sink_).kind != FieldLabel::kOther) {
+        return Refuse("the header names only one language");
+      }
+      // In "Englisch, Spanisch", the labels know only the language that is wanted.
       if (IsAnyLanguageName(other)) named.push_back(other);
     }
     if (named.size() < 2 || named[0] == named[1]) return std::nullopt;

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "base/status.h"
 #include "text/tokenize/characters.h"
 
@@ -179,6 +180,16 @@ TableSurvey SurveyRows(const Spool& spool, absl::string_view text, absl::string_
   return is_quoted ? std::move(quoted) : std::move(plain);
 }
 
+// Whether the first line with a bar between two texts has no "|||" there. Any "|||" below such a
+// header is a run of empty cells.
+bool StartsWithSingleBars(absl::string_view text) {
+  for (absl::string_view line : absl::StrSplit(text, '\n')) {
+    line = line.substr(0, line.find_last_not_of("| ") + 1);
+    if (absl::StrContains(line, '|')) return !absl::StrContains(line, "|||");
+  }
+  return false;
+}
+
 }  // namespace
 
 std::optional<Table> FindTable(const Spool& spool) {
@@ -194,6 +205,7 @@ std::optional<Table> FindTable(const Spool& spool) {
   absl::string_view best;
   double best_fit = 0;
   for (const absl::string_view separator : {"|||", "\t", ";", ",", "|"}) {
+    if (separator == "|||" && StartsWithSingleBars(sample)) continue;
     const TableSurvey split = SurveyRows(spool, sample, separator);
     // Prose has commas in many lines, but seldom tabs; and a wrong separator cuts quoted cells.
     const double weight = split.signs.QuoteRareSeparators() ? 1.6

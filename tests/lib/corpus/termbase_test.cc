@@ -39,6 +39,7 @@ TEST_F(Termbases, KeysAreNoLanguage) {
             (Pairs{{"cat", "kucing"}}));
   EXPECT_EQ(Must(Read("Sr,English,Serbian\n1,cat,мачка\n", "en", "sr")), (Pairs{{"cat", "мачка"}}));
   EXPECT_TRUE(FailsWith(Read("ID,English,French\npet.cat,cat,chat\n", "en", "id"), {"--columns"}));
+  EXPECT_TRUE(FailsWith(Read("Key,French\npet.cat,chat\n"), {"only one language", "--columns"}));
   EXPECT_TRUE(FailsWith(Read("en,no\ncat,katt\n"), {"en to fr", "--columns"}));
 }
 
@@ -63,6 +64,8 @@ TEST_F(Termbases, IateHasARowForEachTerm) {
       "8|farming|en|chicken|Term|\n7|farming|fr|vache|Term|Preferred\n9|farming|en|ox|Term|\n";
   EXPECT_EQ(Terms(file), (Pairs{{"cow", "vache"}, {"hen", "poule"}, {"chicken", "poule"}}));
   EXPECT_TRUE(Contains(log_, "skipped 1 obsolete"));
+  EXPECT_EQ(Terms("E_ID|L_CODE|T_TERM|A|B|C\n1|en|cat|||\n|||||\n1|fr|chat|||\n"),
+            (Pairs{{"cat", "chat"}}));
   EXPECT_EQ(Must(Read("key,locale,value\na,en,cat\nb,en,cow\nb,fr,vache\na,fr,chat\n")),
             (Pairs{{"cat", "chat"}, {"cow", "vache"}}));
 }
