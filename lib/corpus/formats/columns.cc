@@ -96,11 +96,18 @@ class ColumnFinder {
     return found;
   }
 
+  // Whether a header says which text each column of languages is about. Two that are both headed
+  // "language" do not.
   bool NamesRowLanguages(size_t row) const {
-    const std::vector<std::string>& cells = table_.head[row].cells;
-    return std::any_of(cells.begin(), cells.end(), [&](const std::string& cell) {
-      return ParseFieldLabel(cell, sink_).NamesLanguage();
-    });
+    size_t fields = 0;
+    size_t without_role = 0;
+    for (const std::string& cell : table_.head[row].cells) {
+      const FieldLabel field = ParseFieldLabel(cell, sink_);
+      if (!field.NamesLanguage()) continue;
+      ++fields;
+      without_role += field.about.is_source || field.about.is_target ? 0 : 1;
+    }
+    return fields > 0 && without_role < 2;
   }
 
   bool IsCodeColumn(size_t column) const {

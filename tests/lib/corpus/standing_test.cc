@@ -161,6 +161,7 @@ TEST_F(Standings, RowsInAnotherLanguage) {
         "\n"
         R"({"lp": "$0", "source": "stop", "target": "pars"})",
         {{"en-fr", ""}, {"en-US-fr-FR", ""}, {"en-de_DE", other}, {"de-fr", other}});
+  Check("lang,source,lang,target\nen,go,fr,va\nen,stop,$0,pars\n", {{"fr", ""}, {"de", other}});
   // A language that is always the source's describes the source.
   Check("lang,source,target\nen,go,va\n$0,stop,pars\n", {{"en", ""}});
   EXPECT_TRUE(FailsWith(Read("locale,source,target\nde,go,geh\n"), {"en to fr", "de"}));
