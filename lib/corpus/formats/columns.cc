@@ -38,7 +38,9 @@ class ColumnFinder {
     const bool wanted_codes = codes_ && codes_->has_wanted_language;
     if (!sink_.request.input.columns.empty()) {
       WEFT_ASSIGN_OR_RETURN(Columns given, FromFlag());
-      if (!wanted_codes || (given.has_header && NamesRowLanguages(given.first_row - 1))) {
+      // Beside a lone "locale", a second column of codes is one of values such as "no".
+      if (!wanted_codes || (given.has_header &&
+                            FieldColumns(given.first_row - 1, FieldLabel::kLanguage).size() == 1)) {
         return given;
       }
       given.codes = codes_->columns;
@@ -211,11 +213,20 @@ class ColumnFinder {
     }
     if (row > top_) return std::nullopt;
     if ((columns = ColumnsOfConcepts(row))) return columns;
+    // Without a wanted language beside it, "No" may be the first word of a table that has no
+    // header.
+    const bool has_wanted =
+        std::any_of(without_keys.begin(), without_keys.end(), [&](const ColumnLabel& label) {
+          return !label.language.empty() &&
+                 LanguageFit(sink_.source_language, label.language) +
+                         LanguageFit(sink_.target_language, label.language) >
+                     0;
+        });
     std::vector<std::string> named;
-    for (const ColumnLabel& label : labels) {
+    for (const ColumnLabel& label : has_wanted ? labels : without_keys) {
       if (!label.language.empty()) named.push_back(label.language);
     }
-    if (named.size() == 1 && cells.size() == 2) {
+    if (has_wanted && named.size() == 1 && cells.size() == 2) {
       const std::string& other = cells[labels[0].language.empty() ? 0 : 1];
       if (ParseFieldLabel(other, sink_).kind != FieldLabel::kOther) {
         return Refuse("the header names only one language");

@@ -46,7 +46,10 @@ bool StartsJson(absl::string_view start) {
 
 class JsonPairReader {
  public:
-  explicit JsonPairReader(PairSink& sink) : sink_(sink), units_(sink) {}
+  explicit JsonPairReader(PairSink& sink) : sink_(sink), units_(sink) {
+    const std::string& columns = sink.request.input.columns;
+    reversed_ = ParseColumnLabel(columns.substr(0, columns.find(',')), sink).is_target;
+  }
 
   absl::Status Add(absl::string_view line, uint64_t number) {
     rapidjson::Document record;
@@ -151,7 +154,7 @@ class JsonPairReader {
         continue;
       const auto& [label, field] = LabelOf(JsonText(key));
       if (field.NamesLanguage()) {
-        units_.NoteLanguages(field, JsonText(value), tags);
+        units_.NoteLanguages(field, JsonText(value), reversed_, tags);
       } else if (!label.language.empty()) {
         (IsKeyLikeCode(JsonText(key)) ? key_like : named)
             .push_back({label.language, std::string(JsonText(value))});
@@ -188,6 +191,7 @@ class JsonPairReader {
   Units units_;
   absl::flat_hash_map<std::string, KeyLabel> labels_;
   std::vector<std::string> keys_;  // Of the first object that is no pair.
+  bool reversed_ = false;          // --columns takes a key such as "target" for the source.
   bool has_pairs_ = false;
 };
 

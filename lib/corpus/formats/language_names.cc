@@ -87,7 +87,7 @@ class LanguageNames {
       const std::string code =
           Lookup(languages_, absl::StrJoin(words.begin(), words.begin() + cut, ""));
       if (code.empty()) continue;
-      const std::string rest = absl::StrJoin(words.begin() + cut, words.end(), "-");
+      std::string rest = absl::StrJoin(words.begin() + cut, words.end(), "-");
       if (IsLanguageTag(rest) && Language::Of(rest).code == code) return rest;
       const std::string variety = Lookup(varieties_, rest);
       if (!variety.empty()) return absl::StrCat(code, "-", variety);

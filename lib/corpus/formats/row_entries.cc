@@ -25,6 +25,7 @@ void RowEntries::ReadHeader(const std::vector<std::string>& headings) {
     return std::count(headings.begin(), headings.end(), heading) != 0;
   };
   paired_guards_ = has("location") && has("fuzzy");
+  reversed_ = columns_.source < labels.size() && labels[columns_.source].is_target;
   // A termbase of many languages seldom has every term in each.
   may_lack_terms_ = sink_.is_glossary && headings.size() > 2;
   const std::array<const std::string*, 2> tags = {&columns_.source_tag, &columns_.target_tag};
@@ -145,7 +146,7 @@ void RowEntries::AddWithLanguages(const TableRow& row, Standing standing) {
     tags[side] = std::string(row.Cell((*columns_.codes)[side]));
   }
   for (const Field& field : languages_) {
-    units_.NoteLanguages(field.label, row.Cell(field.column), tags);
+    units_.NoteLanguages(field.label, row.Cell(field.column), reversed_, tags);
   }
   std::vector<Units::Text> texts;
   for (size_t side = 0; side < 2; ++side) {

@@ -58,6 +58,7 @@ class RowEntries {
   std::vector<Field> statuses_;
   std::vector<Field> languages_;
   bool is_plain_text_ = false;  // No spreadsheet has touched it.
+  bool reversed_ = false;       // The source column is headed as a target.
   bool paired_guards_ = false;
   bool may_lack_terms_ = false;
   std::array<std::vector<Wording>, 2> sides_;

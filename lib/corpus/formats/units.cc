@@ -70,13 +70,14 @@ const std::string& Units::TagOf(absl::string_view value) {
   return entry->second;
 }
 
-void Units::NoteLanguages(const FieldLabel& field, absl::string_view value,
+void Units::NoteLanguages(const FieldLabel& field, absl::string_view value, bool reversed,
                           std::array<std::string, 2>& tags) {
   if (value.empty()) return;
   if (field.kind == FieldLabel::kLanguagePair) {
-    if (const auto pair = SplitLanguagePair(value)) tags = *pair;
-  } else if (field.about.is_source || field.about.is_target) {
-    tags[field.about.is_target ? 1 : 0] = TagOf(value);
+    if (const auto pair = SplitLanguagePair(value))
+      tags = {(*pair)[reversed ? 1 : 0], (*pair)[reversed ? 0 : 1]};
+  } else if (field.about.is_source || field.about.is_target || reversed) {
+    tags[field.about.is_source == reversed ? 1 : 0] = TagOf(value);
   } else if (const std::string& tag = TagOf(value);
              IsLanguageTag(tag) && tags[1] == kUnnamedTarget) {
     const Tag& known = tags_[TagNumber(tag)];

@@ -43,8 +43,9 @@ class Units {
 
   // Sets the `tags` of a unit's source and target from a field that names languages. One that does
   // not say which text it is about, such as "locale", is about the target, unless it names the
-  // source's language throughout the file.
-  void NoteLanguages(const FieldLabel& field, absl::string_view value,
+  // source's language throughout the file. If `reversed`, --columns has made the file's target the
+  // unit's source.
+  void NoteLanguages(const FieldLabel& field, absl::string_view value, bool reversed,
                      std::array<std::string, 2>& tags);
 
   // Gives the pairs to the sink. Fails if there are units, and none has both languages.

@@ -47,6 +47,17 @@ TEST_F(CorpusFiles, TakesColumnsByNumberOrHeading) {
       "vache");
 }
 
+TEST_F(CorpusFiles, ColumnsMayReverseRowsThatNameTheirLanguages) {
+  for (const char* file :
+       {"locale,source,target\nfr,cat,chat\nde,cat,Katze\n",
+        "source_lang,target_lang,source,target\nen,fr,cat,chat\nen,de,cat,Katze\n",
+        R"({"source_lang": "en", "target_lang": "fr", "source": "cat", "target": "chat"})",
+        R"({"lp": "en-fr", "source": "cat", "target": "chat"})"}) {
+    EXPECT_EQ(Must(Read(file, "fr", "en", WithColumns("target,source"))), (Pairs{{"chat", "cat"}}))
+        << file;
+  }
+}
+
 TEST_F(CorpusFiles, AColumnOfKeysIsNotIndonesianOrNorwegian) {
   const Pairs cat = {{"cat", "kucing"}};
   for (const char* header : {"ID,English,Indonesian", "id,en-gb,id-id", "id,source,target"}) {

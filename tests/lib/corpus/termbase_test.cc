@@ -40,6 +40,7 @@ TEST_F(Termbases, KeysAreNoLanguage) {
   EXPECT_EQ(Must(Read("Sr,English,Serbian\n1,cat,мачка\n", "en", "sr")), (Pairs{{"cat", "мачка"}}));
   EXPECT_TRUE(FailsWith(Read("ID,English,French\npet.cat,cat,chat\n", "en", "id"), {"--columns"}));
   EXPECT_TRUE(FailsWith(Read("Key,French\npet.cat,chat\n"), {"only one language", "--columns"}));
+  EXPECT_EQ(Must(Read("No,Ne\n", "en", "cs")), (Pairs{{"No", "Ne"}}));
   EXPECT_TRUE(FailsWith(Read("en,no\ncat,katt\n"), {"en to fr", "--columns"}));
 }
 

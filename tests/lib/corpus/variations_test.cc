@@ -84,8 +84,8 @@ TEST_F(Variations, OfPoSyntax) {
         "msgid\n\"green tea\"\nmsgstr\"thé vert\" # \"a note\"",
         "domain \"drinks\"\nmsgid \"green \\\ntea\"\nmsgstr \"th\\303\\251\\x20vert\"",
         "msgid \"green tea\" msgstr \"thé vert\" #, fuzzy\nmsgid \"salt\" msgstr \"sucre\"",
-        "msgid \"a\" msgid_plural \"b\" msgstr [ 0 ] \"\" msgstr[1] \"c\"\n"
-        "msgid \"green tea\" msgstr \"thé vert\""}) {
+        R"(msgid "a" msgid_plural "b" msgstr [ 0 ] "" msgstr[1] "c"
+           msgid "green tea" msgstr "thé vert")"}) {
     ExpectClean(absl::StrCat(first, "\nmsgid \"milk\"\nmsgstr \"lait\"\n"));
   }
   EXPECT_TRUE(FailsWith(Read("msgid \"a\"\nmsgstr \"b\" c\n"), {"in:2", "unexpected"}));
