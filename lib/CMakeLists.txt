@@ -7,7 +7,7 @@ foreach(folder
     classes align bilanguage context metrics nbest
     lm
     decode
-    tune
+    check tune
     engines/common
     engines/crf engines/classifier engines/fst engines/recurrent
     engines/combined

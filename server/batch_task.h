@@ -41,6 +41,27 @@ inline void FeaturesToWire(const std::vector<NamedValues>& features, Repeated<v1
   }
 }
 
+inline std::vector<Term> GlossaryFromWire(const Repeated<v1::GlossaryTerm>& wire) {
+  std::vector<Term> terms;
+  terms.reserve(wire.size());
+  for (const v1::GlossaryTerm& term : wire) terms.push_back({term.source(), term.target()});
+  return terms;
+}
+
+inline void ProblemsToWire(const std::vector<TranslationProblem>& problems,
+                           Repeated<v1::Problem>* wire) {
+  const auto set = [](ProblemSpan span, v1::TextSpan* to) {
+    to->set_begin(span.begin);
+    to->set_end(span.end);
+  };
+  for (const TranslationProblem& problem : problems) {
+    v1::Problem* added = wire->Add();
+    added->set_kind(static_cast<v1::Problem::Kind>(problem.kind));
+    if (!problem.source.empty()) set(problem.source, added->mutable_source_span());
+    if (!problem.target.empty()) set(problem.target, added->mutable_target_span());
+  }
+}
+
 // A task whose response has a result for each item of its request.
 template <typename Request, typename Response>
 class BatchTask : public Task {

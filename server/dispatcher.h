@@ -40,6 +40,8 @@ inline constexpr Method kMethods[] = {
     {"PredictNext", NewPredictNextTask, "/v1/predict-next"},
     {"Align", NewAlignTask, "/v1/align"},
     {"StreamAlign", NewAlignTask},
+    {"Check", NewCheckTask, "/v1/check"},
+    {"StreamCheck", NewCheckTask},
     kListModelsMethod,
 };
 

@@ -19,6 +19,7 @@ LmOptions LmOptionsFromWire(const Request& request, const Limits& limits, const 
 void LmResultToWire(LmResult& result, v1::QueryLmResult& wire) {
   wire.set_log10(result.log10);
   wire.set_oov_log10(result.oov_log10);
+  wire.set_perplexity(result.perplexity);
   wire.set_token_count(result.token_count);
   wire.set_oov_count(result.oov_count);
   for (LmToken& token : result.tokens) {

@@ -56,6 +56,7 @@ std::unique_ptr<Task> NewScoreNBestTask();
 std::unique_ptr<Task> NewQueryLmTask();
 std::unique_ptr<Task> NewPredictNextTask();
 std::unique_ptr<Task> NewAlignTask();
+std::unique_ptr<Task> NewCheckTask();
 std::unique_ptr<Task> NewListModelsTask();
 
 }  // namespace weft

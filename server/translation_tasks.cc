@@ -86,9 +86,7 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     options.search.nbest = std::max(1, request_.nbest());
     options.search.max_lattice_arcs = limits().lattice_arcs.value;
     options.weights = FeaturesFromWire(request_.weights());
-    for (const v1::GlossaryTerm& term : request_.glossary()) {
-      options.glossary.push_back({term.source(), term.target()});
-    }
+    options.glossary = GlossaryFromWire(request_.glossary());
     options.input_is_lattice = request_.input_is_lattice();
     options.want_lattice = request_.want_lattice();
     options.use_memory = !request_.no_memory();
@@ -115,6 +113,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
       added.set_text(WireText(std::move(translation.text)));
       added.set_total(translation.total);
       added.set_from_memory(translation.from_memory);
+      if (translation.confidence) added.set_confidence(*translation.confidence);
+      ProblemsToWire(translation.problems, added.mutable_problems());
       if (!request_.text_only()) DetailsToWire(translation, added);
       translation = {};
     }

@@ -11,6 +11,8 @@ void AddBuildCommand(Command program);
 void AddPairsCommand(Command program);
 void AddRememberCommand(Command program);
 void AddForgetCommand(Command program);
+void AddCleanCommand(Command program);
+void AddAddCheckerCommand(Command program);
 void AddClassesCommand(Command program);
 void AddAlignCommand(Command program);
 void AddLmCommand(Command program);

@@ -29,6 +29,7 @@ struct LmCall {
   bool tokenized = false;
   std::string language;
   InputOptions input;
+  std::string field;
   std::string form = "word";
   int order = 5;
   std::string smoothing;
@@ -89,7 +90,8 @@ absl::StatusOr<Corpus> ReadTrainingText(const LmCall& call, const NgramOptions& 
   }
   LmTextReader reader = call.tokenized ? LmTextReader(TextProcessor(), Corpus(), call.threads)
                                        : LmTextReader(call.language, call.threads);
-  for (const std::string& path : call.text) WEFT_RETURN_IF_ERROR(reader.Read(path, call.input));
+  for (const std::string& path : call.text)
+    WEFT_RETURN_IF_ERROR(reader.Read(path, call.input, call.field));
   processor = reader.processor();
   Corpus text = std::move(reader).Finish();
   LogInfo(absl::StrCat("read ", text.sentences.size(), " sentences, ",
@@ -184,6 +186,8 @@ std::vector<Flag> AddLmEstimationFlags(Command command, LmCall& call) {
       command.Add("--class-map", &call.class_map, "The classes of a class form").Shown("FILE");
   return {
       command.Add("--text", &call.text, "Training text, a sentence a line").Shown("FILE"),
+      command.Add("--field", &call.field, "The text is JSON Lines, and this field holds it")
+          .Shown("NAME"),
       command.Add("--lang", &call.language, "Language of ordinary text, such as ru").Shown("CODE"),
       command.Add("--order", &call.order, "Length of the longest n-grams")
           .Shown("N")

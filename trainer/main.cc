@@ -46,6 +46,8 @@ int main(int argc, char** argv) {
                             weft::AddPairsCommand(program);
                             weft::AddRememberCommand(program);
                             weft::AddForgetCommand(program);
+                            weft::AddCleanCommand(program);
+                             weft::AddAddCheckerCommand(program);
                             weft::AddClassesCommand(program);
                             weft::AddAlignCommand(program);
                             weft::AddLmCommand(program);

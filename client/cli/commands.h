@@ -12,6 +12,7 @@ void AddScoreCommand(Command program);
 void AddQueryLmCommand(Command program);
 void AddPredictCommand(Command program);
 void AddAlignPairsCommand(Command program);
+void AddCheckCommand(Command program);
 void AddModelsCommand(Command program);
 
 }  // namespace weft

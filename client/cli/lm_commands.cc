@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <cstdio>
+#include <deque>
 #include <memory>
+#include <mutex>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
@@ -13,6 +15,7 @@
 #include "client/cli/line_filter.h"
 #include "client/cli/output.h"
 #include "client/cli/score_vocabulary.h"
+#include "io/json_field.h"
 
 namespace weft {
 namespace {
@@ -26,6 +29,8 @@ struct LmCommandFlags {
   bool begin_sentence = true;
   bool end_sentence = true;
   std::string context;
+  std::string field;
+  std::string annotate;
   int count = 10;
 };
 
@@ -38,12 +43,24 @@ double PerplexityOf(double log10, uint64_t tokens) {
   return tokens == 0 ? NAN : std::pow(10.0, -log10 / static_cast<double>(tokens));
 }
 
+double PerplexityOf(const v1::QueryLmResult& result) {
+  return result.token_count() == 0 ? NAN : result.perplexity();
+}
+
+// The JSON object `line` with one more field. A blank line, and one that failed, stay as they were.
+void AppendAnnotated(absl::string_view line, const std::string& name,
+                     const v1::QueryLmResult& result, std::string& out) {
+  const size_t end = line.rfind('}');
+  if (end == line.npos || result.has_error()) return absl::StrAppend(&out, line, "\n");
+  absl::StrAppend(&out, line.substr(0, end), ", ", JsonString(name), ": ",
+                  JsonFigure(PerplexityOf(result)), "}\n");
+}
+
 // By hand, because Protobuf's JSON printer takes many times as long as the LM.
 void AppendLmJson(const v1::QueryLmResult& result, bool perplexity, std::string& out) {
   absl::StrAppend(&out, R"({"log10": )", JsonFigure(result.log10()));
   if (perplexity) {
-    absl::StrAppend(&out, R"(, "perplexity": )",
-                    JsonFigure(PerplexityOf(result.log10(), result.token_count())));
+    absl::StrAppend(&out, R"(, "perplexity": )", JsonFigure(PerplexityOf(result)));
   }
   out += R"(, "tokens": [)";
   const char* separator = "";
@@ -58,6 +75,26 @@ void AppendLmJson(const v1::QueryLmResult& result, bool perplexity, std::string&
   }
   out += "]}\n";
 }
+
+// Takes input lines from the thread that sends them to the one that prints their answers.
+class LineQueue {
+ public:
+  void Add(absl::string_view line) {
+    const std::lock_guard lock(mutex_);
+    lines_.emplace_back(line);
+  }
+
+  std::string Take() {
+    const std::lock_guard lock(mutex_);
+    std::string line = std::move(lines_.front());
+    lines_.pop_front();
+    return line;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::deque<std::string> lines_;
+};
 
 class PerplexityTally {
  public:
@@ -112,12 +149,30 @@ absl::Status RunQueryLm(const LmCommandFlags& flags) {
   filter.settings.set_end_sentence(flags.end_sentence);
   filter.settings.set_totals_only(!flags.json);
   filter.lines_per_request = flags.json || !flags.context.empty() ? 256 : 2048;
+  std::string field;  // Of the line in hand.
+  LineQueue unanswered;
+  if (flags.field.empty()) {
+    filter.check = RefuseJsonLines;
+  } else {
+    filter.add_more = [&](v1::QueryLmRequest& /*request*/, absl::Status& fault) {
+      absl::StatusOr<std::string> text = ReadJsonField(reader, flags.field, flags.annotate);
+      fault = text.status();
+      if (!flags.annotate.empty()) unanswered.Add(reader.line());
+      field = std::move(text).value_or("");
+      return absl::OkStatus();
+    };
+    filter.lines_per_request = 256;
+  }
   bool marked = false;
   filter.add = [&](LineReader& lines, v1::QueryLmRequest& request) {
     marked =
         marked || absl::StartsWith(lines.line(), "<s> ") || absl::EndsWith(lines.line(), " </s>");
     v1::LmQuery* query = request.add_queries();
-    query->set_text(lines.line().data(), lines.line().size());
+    if (flags.field.empty()) {
+      query->set_text(lines.line().data(), lines.line().size());
+    } else {
+      query->set_text(std::move(field));
+    }
     if (!flags.context.empty()) query->set_context(flags.context);
   };
   PerplexityTally tally;
@@ -125,15 +180,16 @@ absl::Status RunQueryLm(const LmCommandFlags& flags) {
                      std::string& out) {
     const v1::QueryLmResult& result = response.results(index);
     tally.Add(result);
-    if (result.has_error()) {
+    if (!flags.annotate.empty()) {
+      AppendAnnotated(unanswered.Take(), flags.annotate, result, out);
+    } else if (result.has_error()) {
       // Not an empty line, which many tools would read as 0, the best score.
       out += flags.json ? JsonErrorLine(ItemStatus(result)) : "nan\n";
     } else if (flags.json) {
       AppendLmJson(result, flags.perplexity, out);
     } else {
-      absl::StrAppendFormat(
-          &out, "%.6f\n",
-          flags.perplexity ? PerplexityOf(result.log10(), result.token_count()) : result.log10());
+      absl::StrAppendFormat(&out, "%.6f\n",
+                            flags.perplexity ? PerplexityOf(result) : result.log10());
     }
     return absl::OkStatus();
   };
@@ -210,6 +266,14 @@ void AddQueryLmCommand(Command program) {
   command.Add("--context", &flags->context, "Words before each line, not scored").Shown("TEXT");
   command.Add("--perplexity", &flags->perplexity,
               "Give each line's perplexity in place of its log10");
+  const Flag field =
+      command.Add("--field", &flags->field, "The input is JSON Lines, and this field is the text")
+          .Shown("NAME");
+  command
+      .Add("--annotate", &flags->annotate,
+           "Write each object back, with its perplexity in this field")
+      .Shown("NAME")
+      .Needs(field);
   command.Footer("The perplexity of the whole input goes to standard error.");
   command.Action([flags] { return RunQueryLm(*flags); });
 }

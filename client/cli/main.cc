@@ -22,14 +22,16 @@ int main(int argc, char** argv) {
     gpr_set_log_function([](gpr_log_func_args*) {});
     google::protobuf::SetLogHandler(nullptr);
   }
-  return weft::RunProgram(
-      "weft", "Translates, scores n-best lists, aligns words and queries language models.", argc,
-      argv, [](weft::Command program) {
-        weft::AddTranslateCommand(program);
-        weft::AddScoreCommand(program);
-        weft::AddQueryLmCommand(program);
-        weft::AddPredictCommand(program);
-        weft::AddAlignPairsCommand(program);
-        weft::AddModelsCommand(program);
-      });
+  return weft::RunProgram("weft",
+                          "Translates, checks translations, scores n-best lists, aligns words and "
+                          "queries language models.",
+                          argc, argv, [](weft::Command program) {
+                            weft::AddTranslateCommand(program);
+                            weft::AddCheckCommand(program);
+                            weft::AddScoreCommand(program);
+                            weft::AddQueryLmCommand(program);
+                            weft::AddPredictCommand(program);
+                            weft::AddAlignPairsCommand(program);
+                            weft::AddModelsCommand(program);
+                          });
 }

@@ -11,7 +11,7 @@
 #include "client/cli/line_filter.h"
 #include "client/cli/output.h"
 #include "client/cli/translation_formats.h"
-#include "corpus/glossary.h"
+#include "client/cli/wire_glossary.h"
 #include "corpus/parallel_text.h"
 #include "decode/weights_file.h"
 #include "nbest/hint_reader.h"
@@ -26,6 +26,7 @@ struct TranslateFlags {
   std::optional<int> nbest;
   bool json = false;
   bool explain = false;
+  bool confidence = false;
   std::optional<int> beam;
   std::optional<double> prune_beam;
   std::string reordering;
@@ -71,21 +72,6 @@ absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& fla
     added->mutable_values()->Add(entry.values.begin(), entry.values.end());
   }
   return request;
-}
-
-absl::Status AddGlossary(const TranslateFlags& flags, const Connection& connection,
-                         v1::TranslateRequest& request) {
-  // A translation memory may hold more languages than the model's two.
-  WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection.Describe());
-  WEFT_ASSIGN_OR_RETURN(const std::vector<Term> terms,
-                        ReadGlossary(flags.glossary, model.source_language(),
-                                     model.target_language(), flags.input.options));
-  for (const Term& term : terms) {
-    v1::GlossaryTerm* added = request.add_glossary();
-    added->set_source(term.source);
-    added->set_target(term.target);
-  }
-  return absl::OkStatus();
 }
 
 absl::StatusOr<HintReader> OpenHints(const TranslateFlags& flags) {
@@ -186,6 +172,9 @@ class TranslationPrinter {
             flags_.lattice_in ? absl::StrJoin(each.source_tokens(), " ") : request.texts(index),
             each);
       }
+    } else if (flags_.confidence) {
+      WEFT_ASSIGN_OR_RETURN(const std::string line, FormatWithConfidence(result.translations(0)));
+      out += line;
     } else {
       absl::StrAppend(&out, result.translations(0).text(), "\n");
     }
@@ -236,8 +225,8 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
     };
   }
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
-  if (!flags.glossary.empty())
-    WEFT_RETURN_IF_ERROR(AddGlossary(flags, connection, filter.settings));
+  WEFT_RETURN_IF_ERROR(AddGlossary(flags.glossary, flags.input.options, connection,
+                                   *filter.settings.mutable_glossary()));
   error.clear();
   if (!flags.lattice_out.empty()) std::filesystem::create_directories(flags.lattice_out, error);
   if (error) return ErrnoError(error.value(), flags.lattice_out);
@@ -285,9 +274,10 @@ void AddTranslateCommand(Command program) {
   AddInputFlags(command, &flags->input);
   command.Add("--engine", &flags->engine, "One that `weft models` lists; the first by default")
       .Shown("NAME");
-  command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
-      .Shown("N")
-      .Range(1, 1e9);
+  const Flag nbest =
+      command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
+          .Shown("N")
+          .Range(1, 1e9);
   const Flag hints =
       command
           .Add("--hints", &flags->hints,
@@ -301,8 +291,17 @@ void AddTranslateCommand(Command program) {
       .Needs(hints);
   command.Add("--no-memory", &flags->no_memory,
               "Translate afresh, even what the model's memory holds");
-  command.Add("--explain", &flags->explain, "Show where each word came from, and the features")
-      .Excludes(command.Add("--json", &flags->json, "An object a line, with features and links"));
+  const Flag json =
+      command.Add("--json", &flags->json, "An object a line, with features and links");
+  const Flag explain =
+      command.Add("--explain", &flags->explain, "Show where each word came from, and the features")
+          .Excludes(json);
+  command
+      .Add("--confidence", &flags->confidence,
+           "Print the confidence and the problems before each text, with tabs between")
+      .Excludes(json)
+      .Excludes(explain)
+      .Excludes(nbest);
   command
       .Add("--lattice-out", &flags->lattice_out, "Write OpenFst lattices here, as 0.fst and so on")
       .Shown("DIR")

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -164,6 +165,26 @@ std::string FormatNBestLine(uint64_t id, absl::string_view source,
   return FormatMosesLine(id, translation.text(), features, translation.total(), segmentation,
                          links) +
          "\n";
+}
+
+std::string FormatProblems(const google::protobuf::RepeatedPtrField<v1::Problem>& problems) {
+  const auto range = [](const v1::TextSpan& span) {
+    return span.end() == 0 ? "-" : absl::StrCat(span.begin(), "-", span.end());
+  };
+  return absl::StrJoin(problems, ",", [&](std::string* out, const v1::Problem& problem) {
+    absl::StrAppend(out, absl::AsciiStrToLower(v1::Problem::Kind_Name(problem.kind())), ":",
+                    range(problem.source_span()), "/", range(problem.target_span()));
+  });
+}
+
+absl::StatusOr<std::string> FormatWithConfidence(const v1::Translation& translation) {
+  if (!translation.has_confidence()) {
+    return absl::FailedPreconditionError(
+        "this model gives no confidence, as it was saved without a checker; `weft-train "
+        "add-checker --model DIR` adds one in seconds");
+  }
+  return absl::StrFormat("%.3f\t%s\t%s\n", translation.confidence(),
+                         FormatProblems(translation.problems()), translation.text());
 }
 
 std::string ExplainTranslation(const v1::Translation& translation, const Weights& weights) {

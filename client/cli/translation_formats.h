@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 
+#include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "decode/weights.h"
 #include "weft/v1/weft.pb.h"
@@ -17,6 +18,13 @@ std::string FormatNBestLine(uint64_t id, absl::string_view source,
 
 // For --explain: which source words gave which target words, and what each feature added.
 std::string ExplainTranslation(const v1::Translation& translation, const Weights& weights);
+
+// As "negation:4-7/-,number:9-11/12-14": each kind, with its characters in the source and in the
+// translation.
+std::string FormatProblems(const google::protobuf::RepeatedPtrField<v1::Problem>& problems);
+
+// A line of the confidence, the problems and the text. The text is last, as it may hold tabs.
+absl::StatusOr<std::string> FormatWithConfidence(const v1::Translation& translation);
 
 }  // namespace weft
 

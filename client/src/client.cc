@@ -309,6 +309,10 @@ absl::StatusOr<v1::AlignResponse> Client::Align(const v1::AlignRequest& request)
   return CallUnary(*channel_, settings_, &Stub::Align, request);
 }
 
+absl::StatusOr<v1::CheckResponse> Client::Check(const v1::CheckRequest& request) const {
+  return CallUnary(*channel_, settings_, &Stub::Check, request);
+}
+
 absl::StatusOr<v1::ListModelsResponse> Client::ListModels(
     const v1::ListModelsRequest& request) const {
   return CallUnary(*channel_, settings_, &Stub::ListModels, request);
@@ -328,6 +332,10 @@ std::unique_ptr<QueryLmStream> Client::StreamQueryLm() const {
 
 std::unique_ptr<AlignStream> Client::StreamAlign() const {
   return OpenStream(channel_, settings_, &Stub::StreamAlign);
+}
+
+std::unique_ptr<CheckStream> Client::StreamCheck() const {
+  return OpenStream(channel_, settings_, &Stub::StreamCheck);
 }
 
 }  // namespace weft

@@ -2,12 +2,11 @@
 
 With this folder on PYTHONPATH, a step's filters may hold:
 
-    - WeftFilter: {model: model, threshold: 0}
+    - WeftFilter: {model: model, threshold: 0.5}
       module: weft_filter
 """
 
 import itertools
-import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -17,32 +16,24 @@ import weft
 
 Pair = Sequence[str]
 
-# log p(target | source) - log p(target): how much the source explains of the target.
-WEIGHTS = {"CrfLogProb": 1, "CrfWords": 1, "ClassLm": -1}
-
 
 class WeftFilter(opusfilter.FilterABC):  # type: ignore[misc]
     score_direction = opusfilter.CLEAN_HIGH
-    accept_threshold = -math.inf
-    reject_threshold = math.inf
+    accept_threshold = 0
+    reject_threshold = 1.001
 
-    def __init__(self, model: str, threshold: float = 0, **kwargs: Any) -> None:
+    def __init__(self, model: str, threshold: float = 0.5, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.threshold = threshold
         self.client = weft.load(os.path.join(self.workdir, model))
 
     def score(self, pairs: Iterable[Pair]) -> Iterator[float]:
-        """A pair that the server refuses, as for its length, gets the lowest score."""
+        """The probability that each pair is sound; 0 for one that is refused, as for its length."""
         first, second = itertools.tee(pairs)
-        for scored in self.client.score(
-            (pair[0] for pair in first),
-            (pair[1] for pair in second),
-            features=list(WEIGHTS),
-            weights=WEIGHTS,
-            errors="keep",
+        for verdict in self.client.check(
+            (pair[0] for pair in first), (pair[1] for pair in second), errors="keep"
         ):
-            total = None if scored.error else scored.best.total
-            yield -math.inf if total is None else total
+            yield 0 if verdict.error else verdict.probability
 
     def accept(self, score: float) -> bool:
         return score >= self.threshold

@@ -45,7 +45,7 @@ absl::StatusOr<std::vector<Stage>> PlanStages(const std::vector<Stage>& all,
     for (const std::string& set : stage->tuned_sets) {
       if (wanted.erase(set) != 0) wanted.insert(stage->name);
     }
-    if (wanted.erase(stage->name) == 0 &&
+    if (wanted.erase(stage->name) == 0 && !stage->fits_engines &&
         std::none_of(stage->serves.begin(), stage->serves.end(), is_built))
       continue;
     if (stage->check) WEFT_RETURN_IF_ERROR(stage->check());
@@ -187,7 +187,9 @@ class Builder {
                                  options_.comm,
                                  options_.seed,
                                  CheckpointsOf(stage, inputs),
-                                 options_.keep_everything};
+                                 options_.keep_everything,
+                                 DevIsHeldOut(),
+                                 [this](const EngineEntry& entry) { return TunedWeights(entry); }};
       const auto train = [&](const PartWriter& part) { return stage.train(training, part); };
       WEFT_RETURN_IF_ERROR(
           reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(stage.name))
@@ -222,7 +224,7 @@ class Builder {
         set.weights.With(earlier->second.weights).ok()) {
       return folder_->AddTuning(name, earlier->second);
     }
-    if (data_.dev_source.size() < kFewestDevPairs || data_.dev_is_training) {
+    if (!DevIsHeldOut()) {
       LogWarning(absl::StrCat(name, " keeps its default weights: tuning needs a dev set of ",
                               kFewestDevPairs, " pairs that are not training text"));
       return absl::OkStatus();
@@ -298,6 +300,17 @@ class Builder {
     return folder_->CheckpointsOf(inputs == 0 ? stage.name : absl::StrCat(stage.name, "-", inputs));
   }
 
+  bool DevIsHeldOut() const {
+    return data_.dev_source.size() >= kFewestDevPairs && !data_.dev_is_training;
+  }
+
+  absl::StatusOr<Weights> TunedWeights(const EngineEntry& entry) const {
+    const Weights& defaults = entry.sets.front().weights;
+    const auto tuning = folder_->manifest().tunings.find(entry.name);
+    if (tuning == folder_->manifest().tunings.end()) return defaults;
+    return defaults.With(tuning->second.weights);
+  }
+
   absl::Status Load(const std::string& name) {
     WEFT_ASSIGN_OR_RETURN(const PartReader part, folder_->Read(name));
     return LoadPart(name, part, loaders_, loaded_);
@@ -305,7 +318,7 @@ class Builder {
 
   bool CanReuse(const Stage& stage, uint64_t inputs) const {
     const Manifest::Part* part = reused_.FindPart(stage.name);
-    return part != nullptr && !IsAmong(stage.name, options_.retrain) &&
+    return part != nullptr && !stage.fits_engines && !IsAmong(stage.name, options_.retrain) &&
            (inputs == 0 || (inputs == part->inputs && inputs != kUnknownInputs)) &&
            std::all_of(stage.needs.begin(), stage.needs.end(),
                        [&](const std::string& need) { return reused_parts_.count(need) != 0; });

@@ -90,6 +90,7 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
                           const DevTrial& trial) -> absl::StatusOr<std::vector<DevHypothesis>> {
     TranslateOptions call = translate;
     call.use_memory = false;  // A stored translation does not depend on the weights.
+    call.assess = false;
     call.search.nbest = trial.search.nbest;
     call.weights = trial.weights.entries();
     call.engine = choice.name();

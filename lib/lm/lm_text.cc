@@ -4,8 +4,11 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "base/log.h"
 #include "base/parallel/map_in_order.h"
+#include "io/json_field.h"
+#include "io/normalize.h"
 #include "lm/lm_tokens.h"
 #include "text/tokens.h"
 
@@ -17,7 +20,8 @@ LmTextReader::LmTextReader(const TextProcessor& processor, const Corpus& start, 
 LmTextReader::LmTextReader(std::string language, int threads)
     : language_(std::move(language)), threads_(threads) {}
 
-absl::Status LmTextReader::Read(const std::string& path, const InputOptions& input) {
+absl::Status LmTextReader::Read(const std::string& path, const InputOptions& input,
+                                const std::string& field) {
   constexpr size_t kBytesToLearnFrom = 8 << 20;
   constexpr size_t kPieceBytes = 1 << 20;
   WEFT_ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path, input.With(BadLines::kSkipFew)));
@@ -26,17 +30,29 @@ absl::Status LmTextReader::Read(const std::string& path, const InputOptions& inp
   const bool tokenized = processor_ && processor_->settings().tokenized;
   std::vector<TextPair> lines;
   size_t bytes = 0;
+  const auto add = [&](absl::string_view line) {
+    if (tokenized) {
+      AddTokenizedLine(line);
+      return absl::OkStatus();
+    }
+    lines.emplace_back().target = std::string(line);
+    bytes += line.size() + 1;
+    if (bytes < (processor_ ? kPieceBytes : kBytesToLearnFrom)) return absl::OkStatus();
+    bytes = 0;
+    return AddPiece(lines);
+  };
   while (reader.Next()) {
     if (!reader.TakeFault().ok()) continue;
-    if (tokenized) {
-      AddTokenizedLine(reader.line());
+    if (field.empty()) {
+      WEFT_RETURN_IF_ERROR(RefuseJsonLines(reader));
+      WEFT_RETURN_IF_ERROR(add(reader.line()));
       continue;
     }
-    lines.emplace_back().target = std::string(reader.line());
-    bytes += reader.line().size() + 1;
-    if (bytes < (processor_ ? kPieceBytes : kBytesToLearnFrom)) continue;
-    WEFT_RETURN_IF_ERROR(AddPiece(lines));
-    bytes = 0;
+    WEFT_ASSIGN_OR_RETURN(const std::string text, ReadJsonField(reader, field));
+    const std::string composed(Normalize(text));
+    for (const absl::string_view line : absl::StrSplit(composed, '\n', absl::SkipWhitespace())) {
+      WEFT_RETURN_IF_ERROR(add(line));
+    }
   }
   WEFT_RETURN_IF_ERROR(reader.status());
   NoteMarks(reader.name());

@@ -24,8 +24,10 @@ class LmTextReader {
   // For ordinary text in `language`. Its casing is learnt from the first million words or so.
   LmTextReader(std::string language, int threads);
 
-  // Fails, saying what the file is, for a language model or a file without words.
-  absl::Status Read(const std::string& path, const InputOptions& input);
+  // Fails, saying what the file is, for a language model or a file without words. With a
+  // `field`, the file is JSON Lines, and each line of that field is a sentence.
+  absl::Status Read(const std::string& path, const InputOptions& input,
+                    const std::string& field = "");
 
   // After a Read().
   const TextProcessor& processor() const { return *processor_; }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <string>
 #include <utility>
@@ -12,6 +13,7 @@
 #include "lm/lm_tokens.h"
 #include "model/model.h"
 #include "model/sentence_limit.h"
+#include "text/open_spans.h"
 
 namespace weft {
 namespace {
@@ -117,10 +119,13 @@ class LmQueryGroup {
       if (batch_.words[i] == kBeginSentence) continue;
       ++result.token_count;
       result.log10 += scores[i].log10;
+      result.has_span |= !tokenized_ && batch_.spellings[i] == kSpanToken;
       if (batch_.words[i] != kUnknownWord) continue;
       result.oov_log10 += scores[i].log10;
       ++result.oov_count;
     }
+    if (result.token_count > 0)
+      result.perplexity = std::pow(10.0, -result.log10 / result.token_count);
     if (!options_.want_tokens) return;
     result.tokens.reserve(end - begin);
     for (size_t i = begin; i < end; ++i) {
@@ -148,6 +153,22 @@ class LmQueryGroup {
   std::vector<uint32_t> firsts_;  // Of each query's tokens, the first after its context.
   LmBatch batch_;
 };
+
+// To an LM, any protected span is one likely word. So a line of code would get a better perplexity
+// than prose, unless it is scored again with the words of its spans.
+void CountWordsInSpans(const Model& model, absl::Span<const LmQuery> queries, LmOptions options,
+                       std::vector<absl::StatusOr<LmResult>>& results) {
+  options.open_spans = options.want_tokens = false;
+  const Analyzer& analyzer = model.loaded().text.analyzer(Side::kTarget);
+  for (size_t i = 0; i < queries.size(); ++i) {
+    if (!results[i].ok() || !results[i]->has_span) continue;
+    const std::string opened = WithSpansOpened(analyzer, queries[i].text);
+    const absl::StatusOr<LmResult> again =
+        model.QueryLm({{opened, queries[i].context}}, options)[0];
+    again.ok() ? void(results[i]->perplexity = again->perplexity)
+               : void(results[i] = again.status());
+  }
+}
 
 std::vector<Prediction> BestPredictions(const std::vector<float>& scores, const Vocabulary& names,
                                         size_t count) {
@@ -190,6 +211,7 @@ std::vector<absl::StatusOr<LmResult>> Model::QueryLm(absl::Span<const LmQuery> q
     }
   }
   if (!status.ok()) results.resize(queries.size(), status);
+  if (options.open_spans) CountWordsInSpans(*this, queries, options, results);
   return results;
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/stop_token.h"
+#include "check/problem.h"
 #include "decode/engine.h"
 #include "decode/scorer.h"
 #include "nbest/named_values.h"
@@ -64,6 +65,7 @@ struct TranslateOptions : CallOptions {
   bool input_is_lattice = false;  // The text is a source lattice in OpenFst's text form.
   bool want_lattice = false;
   bool with_hints = false;  // Some text will have hints.
+  bool assess = true;       // Give each translation its confidence and problems.
   bool use_memory = true;   // Give the stored translation of a text or sentence that has one.
   // A text is refused with RESOURCE_EXHAUSTED before the search if it passes one of these.
   size_t max_nbest_tokens = SIZE_MAX;  // Its tokens times `nbest`, if that is above 1.
@@ -71,6 +73,8 @@ struct TranslateOptions : CallOptions {
 };
 
 struct Translation : FinishedText {
+  std::optional<double> confidence;  // Unset if the model has no checker, and for a lattice.
+  std::vector<TranslationProblem> problems;
   Segmentation segmentation;          // Empty if finishing the text added or moved tokens.
   std::vector<NamedValues> features;  // A sentence from the memory adds nothing to them.
   double total = 0;
@@ -116,6 +120,7 @@ struct LmOptions : CallOptions {
   std::string lm;  // Empty: the default.
   bool begin_sentence = true;
   bool end_sentence = true;
+  bool open_spans = true;   // False: a protected span is one word in the perplexity too.
   bool want_tokens = true;  // False: totals only, which is faster.
 };
 
@@ -137,6 +142,8 @@ struct LmResult {
   double oov_log10 = 0;      // The share of the total that is OOVs' own scores.
   uint32_t token_count = 0;  // With the sentence end, if scored.
   uint32_t oov_count = 0;
+  bool has_span = false;  // A token stands for a placeholder, a URL or code.
+  double perplexity = 0;  // The words inside protected spans count too. 0 without a token.
   std::vector<LmToken> tokens;
 };
 

@@ -9,10 +9,14 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "align/word_aligner.h"
+#include "check/text_checker.h"
+#include "engines/common/compounds.h"
 #include "engines/common/loaded_parts.h"
 #include "model/best_picks.h"
+#include "model/pair_checker.h"
 #include "model/text_hints.h"
 #include "model/translation_limits.h"
+#include "model/word_parts.h"
 #include "text/memory/recaller.h"
 
 namespace weft {
@@ -149,6 +153,21 @@ class Translator::Impl {
       return TranslateSourceLattice(loaded_.text, text, engine_, search_);
     }
     WEFT_ASSIGN_OR_RETURN(const PreparedText prepared, Prepare(text));
+    WEFT_ASSIGN_OR_RETURN(TranslateResult result, TranslatePrepared(prepared, hints));
+    if (!options_.assess || loaded_.Find<TextChecker>() == nullptr) return result;
+    const CheckedText source(loaded_.text, prepared, text);
+    const bool usual_search =
+        choice_.set == &model_.engines().front().sets.front() && !search_.beam;
+    for (Translation& translation : result.nbest) {
+      WEFT_RETURN_IF_ERROR(options_.stop.Check());
+      AssessTranslation(loaded_, source, usual_search, translation);
+    }
+    return result;
+  }
+
+ private:
+  absl::StatusOr<TranslateResult> TranslatePrepared(const PreparedText& prepared,
+                                                    absl::Span<const TextHint> hints) const {
     TranslateResult result;
     for (const PreparedSentence& sentence : prepared.sentences) {
       const std::vector<WordId> ids = loaded_.source_words.FindAll(sentence.tokens);
@@ -169,8 +188,13 @@ class Translator::Impl {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       std::vector<Hypothesis> list(1);
       if (recalled[i] == nullptr) {
-        WEFT_ASSIGN_OR_RETURN(list,
-                              TranslateSentence(prepared.sentences[i], by_sentence[i], result));
+        const WordParts parts(prepared.sentences[i], profiles_ ? &profiles_->source : nullptr);
+        WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), by_sentence[i], result));
+        for (Hypothesis& hypothesis : list) {
+          // Another system's words are written as it wrote them.
+          if (compounds_ && by_sentence[i].empty()) compounds_->Join(parts.sentence(), hypothesis);
+          parts.Restore(hypothesis);
+        }
       }
       picks.Add(std::move(list));
     }
@@ -186,7 +210,6 @@ class Translator::Impl {
     return result;
   }
 
- private:
   // The translation, if the memory has the whole text or every sentence; the engine then gives only
   // alternatives. Otherwise fills `recalled` with the sentences that it has.
   std::optional<FinishedText> Recall(const PreparedText& prepared,
@@ -244,6 +267,8 @@ class Translator::Impl {
   const Engine& engine_;
   const Weights weights_;
   const std::optional<Recaller> recaller_;
+  const std::shared_ptr<const LanguageProfiles> profiles_ = loaded_.Find<LanguageProfiles>();
+  const std::shared_ptr<const Compounds> compounds_ = loaded_.Find<Compounds>();
   SearchOptions search_;
   mutable std::once_flag indexed_;
   mutable absl::StatusOr<std::shared_ptr<const TermIndex>> glossary_;

@@ -19,6 +19,8 @@ const MEANINGS = {
   LM: 'fluency: the log probability of the words under the language model',
   ClassLM: 'fluency by word classes, which catches agreement between rare words',
   StreamLm: 'the log probability of the sequence of word classes',
+  Content: 'minus the source words, and the target words, that carry meaning and have no link',
+  Negation: 'minus the negations that are added, half added, moved to another phrase, or lost',
   HintPhrases: 'phrases that the hints agree on, and those that only a hint has',
   HintNgrams: 'the words and runs of words that the translation shares with the hints',
   PairLM: 'the log probability of the sequence of source words with their translations',

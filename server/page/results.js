@@ -3,6 +3,7 @@
 import {showAlignment} from './alignment.js';
 import {markDifferences} from './difference.js';
 import {count, directionOf, element, formatNumber} from './dom.js';
+import {describeConfidence, markDoubts} from './doubts.js';
 import {showFeatures} from './features.js';
 import {inspector} from './inspector.js';
 import {describeScore, legend, matchScores, shadeText, wordBox} from './shading.js';
@@ -33,7 +34,8 @@ export function showTranslations(result, lmResults, model, weights) {
     return element('label', {class: 'choice'}, radio,
         element('span', {class: 'text', lang: model.target_language, dir: directionOf(words)},
             shadeText(translation.text, words, scores,
-                markDifferences(words, translations[0].target_tokens))),
+                markDoubts(translation, markDifferences(words, translations[0].target_tokens)))),
+        describeConfidence(translation),
         element('span', {class: 'note number', title: 'Total'}, formatNumber(translation.total)));
   });
   byId('list').replaceChildren(...choices);

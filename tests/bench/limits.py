@@ -49,6 +49,7 @@ PATHS = {
     "QueryLm": "/v1/query-lm",
     "PredictNext": "/v1/predict-next",
     "Align": "/v1/align",
+    "Check": "/v1/check",
 }
 
 
@@ -204,6 +205,21 @@ def largest_requests(
             },
             "text": lambda: {
                 "pairs": filled({"source": repeated("!?("), "target": "a"})
+            },
+        },
+        "Check": {
+            "batch": lambda: {
+                "pairs": filled({"source": "a b c " * 10, "target": "d e f " * 10})
+            },
+            "sentence": lambda: {
+                "pairs": filled(
+                    {"source": source.sentence(1000), "target": target.sentence(1000)}
+                )
+            },
+            "text": lambda: {
+                "pairs": filled(
+                    {"source": repeated("A 1 %s <b>b. "), "target": repeated("C 2 d! ")}
+                )
             },
         },
     }

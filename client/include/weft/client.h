@@ -81,6 +81,7 @@ using TranslateStream = Stream<v1::TranslateRequest, v1::TranslateResponse>;
 using ScoreNBestStream = Stream<v1::ScoreNBestRequest, v1::ScoreNBestResponse>;
 using QueryLmStream = Stream<v1::QueryLmRequest, v1::QueryLmResponse>;
 using AlignStream = Stream<v1::AlignRequest, v1::AlignResponse>;
+using CheckStream = Stream<v1::CheckRequest, v1::CheckResponse>;
 
 // A connection to weft-server; weft/v1/weft.proto describes the calls. Thread-safe. Copies and
 // streams share the connection, and keep it open.
@@ -95,6 +96,7 @@ class Client {
   absl::StatusOr<v1::QueryLmResponse> QueryLm(const v1::QueryLmRequest& request) const;
   absl::StatusOr<v1::PredictNextResponse> PredictNext(const v1::PredictNextRequest& request) const;
   absl::StatusOr<v1::AlignResponse> Align(const v1::AlignRequest& request) const;
+  absl::StatusOr<v1::CheckResponse> Check(const v1::CheckRequest& request) const;
   absl::StatusOr<v1::ListModelsResponse> ListModels(
       const v1::ListModelsRequest& request = {}) const;
 
@@ -102,6 +104,7 @@ class Client {
   std::unique_ptr<ScoreNBestStream> StreamScoreNBest() const;
   std::unique_ptr<QueryLmStream> StreamQueryLm() const;
   std::unique_ptr<AlignStream> StreamAlign() const;
+  std::unique_ptr<CheckStream> StreamCheck() const;
 
   // The same connection with another timeout.
   Client WithTimeout(absl::Duration timeout) const;

@@ -28,6 +28,9 @@ constexpr std::array<std::pair<SearchLm, float>, kSearchLms> kLmStages = {
     {{kWordLm, 3.0F}, {kPairLm, 2.0F}, {kClassLm, 1.5F}}};
 // An affinity above this is too rare to look for among options that would otherwise be pruned.
 constexpr float kAffinityBound = 2;
+// The share of a lost negation's cost that is charged while it may still come, as German "nicht"
+// often does. The rest is charged at the sentence's end.
+constexpr float kOwedShare = 0.4F;
 
 // A partial translation.
 struct SearchNode {
@@ -38,6 +41,7 @@ struct SearchNode {
   ClassId last_class = kBeginClass;
   const TranslationOption* option = nullptr;  // The last one on its best path.
   HintNgrams::State hints = 0;
+  NegationState negation = kNothingOwed;
 };
 
 // A node and a span to translate next: all that the span's options share.
@@ -84,6 +88,7 @@ class Search {
         jumps_(options.jumps().Times(static_cast<float>(weights[kJumpFeature]))),
         future_(options, jumps_, beam.distortion_limit),
         distortion_weight_(static_cast<float>(weights[kDistortionFeature])),
+        owed_cost_(kOwedShare * static_cast<float>(weights[kLostNegationFeature])),
         moves_(size_ + 1) {
     for (int lm = 0; lm < kSearchLms; ++lm) {
       lm_weights_[lm] = static_cast<float>(weights[kWordLmFeature + lm]);
@@ -134,6 +139,8 @@ class Search {
     return std::ceil(factor * static_cast<float>(beam_.beam));
   }
 
+  float OwedCost(NegationState state) const { return state == kNegationOwed ? owed_cost_ : 0; }
+
   // Moses' rule: a jump is at most the limit, and so is the way back to the first gap after it.
   void AddMoves(uint32_t index, int covered) {
     const SearchNode& node = nodes_[index];
@@ -169,7 +176,7 @@ class Search {
           move.estimate = move.score + move.future + going_back;
           if (begin != first_gap)
             move.estimate -= distortion_weight_ * static_cast<float>(span.end - first_gap);
-          move.bound = move.estimate + best_jump;
+          move.bound = move.estimate + best_jump + std::max(0.0F, OwedCost(node.negation));
         }
       }
       if (gap_end >= horizon) break;
@@ -199,7 +206,8 @@ class Search {
       for (const TranslationOption& option : move.span->options) {
         if (move.bound + option.bound + slack <= threshold) return;
         const float joint =
-            option.after_previous[move.orientation] + jumps_(node.option->last, option.first);
+            option.after_previous[move.orientation] + jumps_(node.option->last, option.first) +
+            (OwedCost(node.negation) - OwedCost(std::max(node.negation, option.negation)));
         const float affinity = affinities[option.first_class];
         float estimate = move.estimate + option.estimate + joint + affinity_weight_ * affinity;
         if (!(estimate > threshold)) continue;
@@ -281,7 +289,8 @@ class Search {
             extension.move->future,
             option.text.words.empty() ? before.last_class : option.text.words.back().word_class,
             &option,
-            extension.hints};
+            extension.hints,
+            std::max(before.negation, option.negation)};
   }
 
   // Equal for nodes whose futures score alike, but for their last phrases' own orientation scores.
@@ -290,7 +299,8 @@ class Search {
     const TranslationOption& option = *node.option;
     const uint64_t begin = option.begin > node.coverage.first_gap() ? option.begin : 0;
     const uint64_t place = begin << 42 | static_cast<uint64_t>(option.last) << 21 | option.end;
-    uint64_t hash = HashCombine(node.coverage.bits(), place) + node.hints;
+    uint64_t hash =
+        HashCombine(node.coverage.bits(), place) + node.hints + (uint64_t{node.negation} << 32);
     if (models_.lms.has_further()) hash = HashCombine(hash, node.last_class);
     hash = HashCombine(hash, uint64_t{node.lm[kWordLm]} << 32 | node.lm[kClassLm]);
     return HashCombine(hash, uint64_t{node.lm[kPairLm]} << 32 | node.coverage.first_gap());
@@ -346,6 +356,7 @@ class Search {
         node.score +=
             lm_weights_[lm] * models_.lms.Score(lm, SearchLms::EndOfSentence(), node.lm[lm]);
       }
+      node.score -= OwedCost(node.negation) * (1 / kOwedShare - 1);
       if (hints_ != nullptr) node.score += hints_->Score({kEndSentence}, node.hints);
       arrivals_.push_back({goal, {nullptr, static_cast<uint32_t>(i), node.score}});
     }
@@ -363,6 +374,7 @@ class Search {
   const JumpTable jumps_;
   const FutureCost future_;
   const float distortion_weight_;
+  const float owed_cost_;
   std::array<float, kSearchLms> lm_weights_ = {};
   float further_weight_ = 0;
   float affinity_weight_ = 0;

@@ -23,9 +23,7 @@ class CombinedEngine final : public Engine {
   explicit CombinedEngine(SearchModels models) : models_(std::move(models)) {}
 
   Capabilities capabilities() const override { return {Capability::kFindsPhraseOrder}; }
-  Weights DefaultWeights() const override {
-    return WithRescoring(DefaultSearchWeights(models_.lms.choice()));
-  }
+  Weights DefaultWeights() const override { return WithRescoring(DefaultSearchWeights(models_)); }
   absl::StatusOr<std::vector<Hypothesis>> Translate(const Sentence& source,
                                                     const SearchOptions& options) const override;
 

@@ -4,6 +4,7 @@
 
 #include "absl/functional/bind_front.h"
 #include "absl/strings/str_cat.h"
+#include "check/language_profile.h"
 #include "corpus/recurrence.h"
 #include "engines/classifier/label_classifier.h"
 #include "engines/combined/combined_engine.h"
@@ -94,6 +95,7 @@ absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
                          {MakeCrfReranker(crf, AsPairAligner(*aligner))},
                          aligner,
                          bilanguage};
+  models.profiles = loaded.Find<LanguageProfiles>();
   models.rerankers[0].estimate = kCrfFeatureName;
   for (const auto& scorer : loaded.All<RerankScorer>()) models.rerankers.push_back(*scorer);
   for (const auto& scorer : loaded.All<GraphScorer>()) models.graph_scorers.push_back(*scorer);

@@ -13,6 +13,7 @@ FeatureVector FeaturesOf(const SearchLms& lms, const TranslationOptions& options
   LmStates states = lms.BeginStates();
   ClassId last_class = kBeginClass;
   Coverage coverage;
+  NegationState negation = kNothingOwed;
   TranslationOption start;
   start.last = -1;
   const TranslationOption* previous = &start;
@@ -38,8 +39,10 @@ FeatureVector FeaturesOf(const SearchLms& lms, const TranslationOptions& options
         coverage.AfterPrevious(previous->begin, previous->end, phrase->begin, phrase->end);
     features[kAfterPreviousFeatures + own] += phrase->pair->after_previous[own].value();
     coverage = coverage.With(phrase->begin, phrase->end);
+    negation = std::max(negation, phrase->negation);
     previous = phrase;
   }
+  features[kLostNegationFeature] = negation == kNegationOwed ? -1 : 0;
   move_to(options.size(), options.size(), options.size(), SearchLms::EndOfSentence());
   if (const HintNgrams* hints = options.hint_ngrams()) {
     HintNgrams::Counts counts = {};

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <optional>
 
+#include "engines/combined/search_models.h"
+
 namespace weft {
 namespace {
 
@@ -35,6 +37,8 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"PairLM0", kPairLmFeature, {0.05}},
       {"Distortion0", kDistortionFeature, {0}},
       {"LexicalReordering0", kAfterPreviousFeatures, std::vector<double>(2 * kOrientations, 0.1)},
+      {"Content0", kDroppedContentFeature, {0.4, 0.1, 0.3, 0.15}},
+      {"Negation0", kAddedNegationFeature, {6, 3, 0.6, 6}},
       {"HintPhrases0", kHintAgreementFeature, {0.1, -0.05, -0.05, 0.5, -0.3}},
       {"HintNgrams0", kHintNgramFeatures, {-0.05, 0.3, 0.25, 0.25, 0.06}},
   };
@@ -43,11 +47,15 @@ const std::vector<FeatureGroup>& FeatureGroups() {
 
 }  // namespace
 
-Weights DefaultSearchWeights(LmChoice lms, bool with_hints) {
+Weights DefaultSearchWeights(const SearchModels& models, bool with_hints) {
+  const LmChoice lms = models.lms.choice();
   Weights weights;
   for (const FeatureGroup& group : FeatureGroups()) {
     const bool of_hints = group.first == kHintAgreementFeature || group.first == kHintNgramFeatures;
     if ((group.lm && !lms[static_cast<size_t>(*group.lm)]) || (of_hints && !with_hints)) continue;
+    const bool of_meaning =
+        group.first == kDroppedContentFeature || group.first == kAddedNegationFeature;
+    if (of_meaning && models.profiles == nullptr) continue;
     weights.Set(group.name, group.default_weights);
   }
   return weights;

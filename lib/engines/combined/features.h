@@ -10,6 +10,8 @@
 
 namespace weft {
 
+struct SearchModels;
+
 inline constexpr int kHintOrder = 4;  // The longest n-gram of a hint that is rewarded.
 
 // The combined engine's features, as places in one dense vector. features.cc names them.
@@ -34,10 +36,19 @@ enum SearchFeature : int {
   kHintOnlyWordsFeature,   // their source words,
   kHintUnknownFeature,     // their unknown target words,
   kHintDroppedFeature,     // and their source words that have no target word.
+  // The next seven are minus what meaning.h counts.
+  kDroppedContentFeature,
+  kInventedContentFeature,
+  kUntranslatedFeature,
+  kShortfallFeature,
+  kAddedNegationFeature,
+  kStrayParticleFeature,
+  kMovedNegationFeature,
   kOptionFeatures,
 
   // Those that the search adds.
-  kWordLmFeature = kOptionFeatures,
+  kLostNegationFeature = kOptionFeatures,  // -1 if the source has a negation and the target none.
+  kWordLmFeature,
   kClassLmFeature,
   kPairLmFeature,
   kDistortionFeature,
@@ -55,8 +66,8 @@ using FeatureVector = std::array<double, kSearchFeatures>;
 // The name of kCrfClassesFeature and kCrfWordsFeature.
 inline constexpr char kCrfFeatureName[] = "Crf0";
 
-// The weights of a search with these LMs before it is tuned, with or without those of hints.
-Weights DefaultSearchWeights(LmChoice lms = kUsualLms, bool with_hints = false);
+// The weights of a search with these models before it is tuned, with or without those of hints.
+Weights DefaultSearchWeights(const SearchModels& models, bool with_hints = false);
 
 // A feature that `weights` does not name gets 0.
 FeatureVector ToFeatureVector(const Weights& weights);

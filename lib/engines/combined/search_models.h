@@ -15,8 +15,9 @@ namespace weft {
 
 class CrfModel;
 class LabelClassifier;
+struct LanguageProfiles;
 
-// Every model that the combined engine weighs. None is null.
+// Every model that the combined engine weighs.
 struct SearchModels {
   Vocabulary target_words;
   std::shared_ptr<const ClassMap> source_classes;
@@ -29,6 +30,8 @@ struct SearchModels {
   std::shared_ptr<const WordAligner> aligner;
   std::shared_ptr<const Bilanguage> bilanguage;
   std::vector<GraphScorer> graph_scorers = {};
+  // Null for a model of format 1 or 2, which then lacks the features of meaning.h.
+  std::shared_ptr<const LanguageProfiles> profiles = nullptr;
 };
 
 }  // namespace weft

@@ -13,9 +13,17 @@ namespace {
 
 constexpr size_t kBytesPerWord = 4096;  // A first guess at what the options take.
 
-Sentence GuessUnknownWords(const SearchTables& tables, Sentence source) {
+// An unknown word takes the id of a known one with its stem. A word that training saw only as the
+// start of a contraction is unknown without the rest of it: "Don" is a name, and no half of
+// "don't".
+Sentence ChooseWordIds(const SearchModels& models, Sentence source) {
   for (size_t i = 0; i < source.size(); ++i) {
-    if (source.ids[i] == kUnknownWord) source.ids[i] = tables.SameStem(source.tokens[i]);
+    WordId& id = source.ids[i];
+    if (id == kUnknownWord) id = models.tables.SameStem(source.tokens[i]);
+    if (models.profiles != nullptr && models.profiles->source[id].needs_clitic != 0 &&
+        (i + 1 == source.size() || !IsClitic(source.tokens[i + 1]))) {
+      id = kUnknownWord;
+    }
   }
   return source;
 }
@@ -133,7 +141,8 @@ class TranslationOptions::Collector {
           if (same != hinted_.end()) {
             chosen_.push_back({pair, (*same)->weight});
             hinted_.erase(same);
-          } else if (chosen_.size() < per_span_ && HoldsForced(begin, end, pair.Target(), {})) {
+          } else if (chosen_.size() < per_span_ && HoldsForced(begin, end, pair.Target(), {}) &&
+                     (chosen_.empty() || !all_.meaning_.AddsNegation(pair.Target()))) {
             chosen_.push_back({pair, 0});
           }
           return chosen_.size() < per_span_ || !hinted_.empty();
@@ -295,6 +304,7 @@ class TranslationOptions::Collector {
   void Weigh(TranslationOption& option, OptionFeatures& features) {
     features[kWordPenaltyFeature] = -static_cast<float>(option.target.size());
     features[kPhrasePenaltyFeature] = 1;
+    all_.meaning_.Describe(option, features);
     option.features = features.data();
     for (int i = 0; i < kOptionFeatures; ++i) option.score += weights_[i] * features[i];
     for (int o = 0; o < kOrientations; ++o) {
@@ -348,7 +358,8 @@ TranslationOptions::TranslationOptions(const SearchModels& models, const Sentenc
     : models_(models),
       forced_(forced),
       weights_(weights),
-      source_(GuessUnknownWords(models.tables, source)),
+      source_(ChooseWordIds(models, source)),
+      meaning_(models.profiles.get(), source_),
       jumps_(models.tables.jumps().Predict(source_.ids, source_.tokens, *models.source_classes)),
       hints_(AlignHints(*models.aligner, *models.bilanguage, source, hints)),
       memory_(kBytesPerWord * source.size() + 1),

@@ -14,6 +14,7 @@
 #include "decode/engine.h"
 #include "engines/combined/features.h"
 #include "engines/combined/hints.h"
+#include "engines/combined/meaning.h"
 #include "engines/combined/search_models.h"
 
 namespace weft {
@@ -42,6 +43,7 @@ struct TranslationOption {
   std::array<float, kSearchLms> lm_estimates = {};
   float further_estimate = 0;  // The same estimate for all of kFurtherLms together.
   LmText text;
+  NegationState negation = kNothingOwed;  // As if it were a translation by itself.
   // With hints: the target words, and the most that their n-grams can add, which `estimate` has.
   absl::Span<const HintSymbol> symbols;
   float best_hint_score = 0;
@@ -97,6 +99,7 @@ class TranslationOptions {
   const FeatureVector& weights_;
   std::vector<bool> unknown_;
   Sentence source_;
+  MeaningFeatures meaning_;
   JumpTable jumps_;
   std::vector<AlignedHint> hints_;
   std::optional<HintNgrams> hint_ngrams_;

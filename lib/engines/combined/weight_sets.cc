@@ -25,7 +25,7 @@ TuningPlan CombinedTuning(size_t max_source_words, std::vector<NamedValues> own)
 WeightSet FastSet(const CombinedEngine& engine) {
   WeightSet set = {
       "fast", {}, CombinedTuning(20'000, {{"WordPenalty0", {-0.15}}, {"Classifier0", {0.3}}})};
-  const Weights search = DefaultSearchWeights(engine.models().lms.choice());
+  const Weights search = DefaultSearchWeights(engine.models());
   for (const NamedValues& feature : search.entries()) {
     if (feature.name != kCrfFeatureName) set.weights.Set(feature.name, feature.values);
   }
@@ -37,7 +37,7 @@ WeightSet FastSet(const CombinedEngine& engine) {
 }
 
 WeightSet HintsSet(const CombinedEngine& engine) {
-  WeightSet set = {"hints", engine.WithRescoring(DefaultSearchWeights(engine.models().lms.choice(),
+  WeightSet set = {"hints", engine.WithRescoring(DefaultSearchWeights(engine.models(),
                                                                       /*with_hints=*/true))};
   set.takes_hints = true;
   return set;

@@ -21,9 +21,11 @@
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
 #include "decode/sentence.h"
+#include "decode/weights.h"
 
 namespace weft {
 
+struct EngineEntry;
 struct InputOptions;
 class LoadedParts;
 
@@ -50,6 +52,9 @@ struct Training {
   uint64_t seed;
   Checkpoints checkpoints;
   bool keep_everything = false;  // Nothing is quantised, nor pruned unless a flag asks for it.
+  bool dev_is_held_out = false;  // The dev set is large enough to fit on, and is no training text.
+  // The weights of an engine's default set, once an earlier stage has tuned them.
+  std::function<absl::StatusOr<Weights>(const EngineEntry&)> tuned_weights = nullptr;
 };
 
 enum class RunsOn { kRoot, kAllRanks };
@@ -70,6 +75,9 @@ struct Stage {
   // The sets of weights that its engine tunes besides the default one, as ENGINE-SET. A build may
   // be asked to train or to retrain them by these names.
   std::vector<std::string> tuned_sets = {};
+  // It is fitted to the tuned engines, whichever there are. So every build has it, and none reuses
+  // it.
+  bool fits_engines = false;
 };
 
 }  // namespace weft

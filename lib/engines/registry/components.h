@@ -8,6 +8,7 @@
 #include "engines/combined/component.h"
 #include "engines/common/aligner_component.h"
 #include "engines/common/bilanguage_component.h"
+#include "engines/common/check_components.h"
 #include "engines/common/classes_component.h"
 #include "engines/common/lm_component.h"
 #include "engines/common/memory_component.h"
@@ -18,9 +19,10 @@
 namespace weft {
 
 // Every component, each after those that it needs. A new engine or model is listed here.
-using Components = std::tuple<MemoryComponent, ClassesComponent, AlignerComponent, LmComponent,
-                              CrfComponent, BilanguageComponent, ClassifierComponent, FstComponent,
-                              RecurrentComponent, CombinedComponent>;
+using Components =
+    std::tuple<MemoryComponent, ClassesComponent, AlignerComponent, ProfilesComponent, LmComponent,
+               CrfComponent, BilanguageComponent, ClassifierComponent, FstComponent,
+               RecurrentComponent, CombinedComponent, CheckerComponent>;
 
 template <typename T>
 std::vector<T> Concatenate(std::initializer_list<std::vector<T>> lists) {

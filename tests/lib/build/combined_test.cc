@@ -72,7 +72,7 @@ class ExhaustiveSearch {
 
 TEST(CombinedSearch, AWideBeamFindsWhatBruteForceFinds) {
   // Recombination is exact but for these weights.
-  FeatureVector weights = ToFeatureVector(DefaultSearchWeights());
+  FeatureVector weights = ToFeatureVector(DefaultSearchWeights(ToySearchModels()));
   std::fill_n(&weights[kBeforeNextFeatures], kOrientations, 0);
   for (const char* text : {"the red cat just sees", "a zyx resembles heavy cow"}) {
     for (const int limit : {0, 2, 3, 5}) {
@@ -106,7 +106,7 @@ TEST(CombinedSearch, TheBestPathsScoreIsItsWeightedFeatures) {
   models.lms = SearchLms(FindLm<WordLm>(loaded, "word"), FindLm<ClassLm>(loaded, "fullibm"),
                          loaded.Get<PairNgrams>().ngrams, FindLm<MixtureLm>(loaded, "mixture"),
                          every_lm, loaded.target_words);
-  const FeatureVector weights = ToFeatureVector(DefaultSearchWeights(every_lm));
+  const FeatureVector weights = ToFeatureVector(DefaultSearchWeights(models));
   for (const std::string& text : MakeToyText(20, 7).source) {
     const Sentence source(SplitTokens(text), ToyModel().loaded().source_words);
     TranslationOptions options(models, source, {}, weights);

@@ -110,7 +110,7 @@ TEST(HintNgrams, CountAsBruteForceDoes) {
     return symbols;
   };
   const FeatureVector weights =
-      ToFeatureVector(DefaultSearchWeights(kUsualLms, /*with_hints=*/true));
+      ToFeatureVector(DefaultSearchWeights(ToySearchModels(), /*with_hints=*/true));
   for (int round = 0; round < 200; ++round) {
     const std::vector<Sentence> targets = {random_words(), random_words()};
     std::vector<AlignedHint> hints = {{&targets[0], 0.75, {}, {}, {}, {}},

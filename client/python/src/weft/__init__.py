@@ -1,4 +1,4 @@
-"""The client of Weft: translation, n-best scoring, LM queries and word alignment.
+"""The client of Weft: translation and its checking, n-best scoring, LM queries and word alignment.
 
 Client(address) calls a running weft-server, and load(path) starts a private one.
 """
@@ -13,9 +13,11 @@ from weft._results import (
     ModelInfo,
     Prediction,
     Predictions,
+    Problem,
     ScoredHypothesis,
     ScoredList,
     Translation,
+    Verdict,
 )
 from weft._weights import read_weights
 
@@ -31,10 +33,12 @@ __all__ = [
     "ModelInfo",
     "Prediction",
     "Predictions",
+    "Problem",
     "ScoredHypothesis",
     "ScoredList",
     "Search",
     "Translation",
+    "Verdict",
     "load",
     "read_weights",
 ]

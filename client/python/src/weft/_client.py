@@ -13,13 +13,14 @@ from weft._channel import Pem, Tls, bearer_token, open_channel
 from weft._inputs import Hints, Hypotheses, Hypothesis
 from weft._options import (
     CallOptions,
+    CheckOptions,
     LmOptions,
     PredictOptions,
     ScoreOptions,
     TranslateOptions,
     check_options,
 )
-from weft._results import Alignment, LmScore, ModelInfo, Predictions, ScoredList, Translation
+from weft._results import Alignment, LmScore, ModelInfo, Predictions, ScoredList, Translation, Verdict
 from weft._server import PrivateServer
 from weft._transport import Connection
 from weft.v1 import weft_pb2 as pb
@@ -306,19 +307,42 @@ class Client:
         """Links the words of a sentence to those of its translation."""
         check_options(options, CallOptions.__optional_keys__)
 
-        def add(request: pb.AlignRequest, item: tuple[str, str]) -> int:
-            source, target = map(_inputs.required, item)
-            request.pairs.append(pb.SentencePair(source=source, target=target))
-            return len(source) + len(target)
-
         call = Call(
             method="Align",
             settings=pb.AlignRequest(),
             batch_size=128,
-            add=add,
+            add=_add_pair,
             response_type=pb.AlignResponse,
             read=lambda result, reply, _: _results.read_alignment(result, reply.model_version),
             result_type=Alignment,
+        )
+        return self._run(call, source, _each_with(source, target, "targets"), options)
+
+    @overload
+    def check(self, source: str, target: str, **options: Unpack[CheckOptions]) -> Verdict: ...  # type: ignore[overload-overlap]
+    @overload
+    def check(  # type: ignore[overload-overlap]
+        self, source: Texts, target: Iterable[str], **options: Unpack[CheckOptions]
+    ) -> list[Verdict]: ...
+    @overload
+    def check(
+        self, source: Iterable[str], target: Iterable[str], **options: Unpack[CheckOptions]
+    ) -> Iterator[Verdict]: ...
+    def check(
+        self, source: Iterable[str], target: Any, **options: Unpack[CheckOptions]
+    ) -> Verdict | Iterable[Verdict]:
+        """Says whether a translation, from anywhere, is sound, and what is wrong with it."""
+        check_options(options, CheckOptions.__optional_keys__)
+        call = Call(
+            method="Check",
+            settings=pb.CheckRequest(
+                glossary=_inputs.glossary_messages(options.get("glossary", ()))
+            ),
+            batch_size=256,
+            add=_add_pair,
+            response_type=pb.CheckResponse,
+            read=lambda result, reply, _: _results.read_verdict(result, reply.model_version),
+            result_type=Verdict,
         )
         return self._run(call, source, _each_with(source, target, "targets"), options)
 
@@ -343,6 +367,12 @@ class Client:
             return call.results(self._connection, items, errors)
         results = list(call.results(self._connection, list(items), errors))
         return results[0] if isinstance(given, str) else results
+
+
+def _add_pair(request: pb.AlignRequest | pb.CheckRequest, item: tuple[str, str]) -> int:
+    source, target = map(_inputs.required, item)
+    request.pairs.append(pb.SentencePair(source=source, target=target))
+    return len(source) + len(target)
 
 
 def _each(text: Iterable[str]) -> Iterable[str]:

@@ -30,6 +30,10 @@ class TranslateOptions(CallOptions, total=False):
     want_lattice: bool
 
 
+class CheckOptions(CallOptions, total=False):
+    glossary: Glossary
+
+
 class ScoreOptions(CallOptions, total=False):
     features: Sequence[str]
     weights: Values

@@ -38,11 +38,34 @@ class Alignment(Result):
         return " ".join(f"{source}-{target}" for source, target in self.links)
 
 
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """Something that is wrong with a translation, such as "negation" or "omitted".
+
+    A span is (begin, end) in that side's text, or None if the side has nothing to point at.
+    """
+
+    kind: str
+    source_span: tuple[int, int] | None
+    target_span: tuple[int, int] | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Verdict(Result):
+    """The probability that a translation is sound. Under 0.5, `problems` says why."""
+
+    probability: float = math.nan
+    problems: tuple[Problem, ...] = ()
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Translation(Alignment):
     """The best translation of a text. `alternatives` are the rest of its n best."""
 
     text: str = ""
+    confidence: float | None = None
+    """From 0 to 1. None if the model has no checker."""
+    problems: tuple[Problem, ...] = ()
     total: float = math.nan
     features: dict[str, tuple[float, ...]] = field(default_factory=dict)
     segmentation: tuple[tuple[int, int, int, int], ...] = ()
@@ -112,16 +135,8 @@ class LmScore(Result):
     oov_count: int = 0
     oov_log10: float = 0.0
     tokens: tuple[LmToken, ...] = ()
-
-    @property
-    def perplexity(self) -> float:
-        """Including OOVs; NaN if no token was scored."""
-        try:
-            return math.pow(10, -self.log10 / self.token_count)
-        except ZeroDivisionError:
-            return math.nan
-        except OverflowError:
-            return math.inf
+    perplexity: float = math.nan
+    """Including OOVs, and the words inside placeholders and code. NaN if no token was scored."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,12 +189,30 @@ def _spans(spans: Iterable[pb.TextSpan]) -> Pairs:
     return tuple((span.begin, span.end) for span in spans)
 
 
+def _problems(problems: Iterable[pb.Problem]) -> tuple[Problem, ...]:
+    def span(given: pb.TextSpan) -> tuple[int, int] | None:
+        return (given.begin, given.end) if given.end else None
+
+    return tuple(
+        Problem(pb.Problem.Kind.Name(p.kind).lower(), span(p.source_span), span(p.target_span))
+        for p in problems
+    )
+
+
+def read_verdict(result: pb.CheckResult, version: str) -> Verdict:
+    return Verdict(
+        model_version=version, probability=result.probability, problems=_problems(result.problems)
+    )
+
+
 def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) -> Translation:
     best, *rest = (
         Translation(
             model_version=reply.model_version,
             weight_set=reply.weight_set,
             text=each.text,
+            confidence=each.confidence if each.HasField("confidence") else None,
+            problems=_problems(each.problems),
             total=each.total,
             features=_named(each.features),
             links=_links(each.links),
@@ -226,6 +259,7 @@ def read_lm_score(result: pb.QueryLmResult, version: str) -> LmScore:
         token_count=result.token_count,
         oov_count=result.oov_count,
         oov_log10=result.oov_log10,
+        perplexity=result.perplexity if result.token_count else math.nan,
         tokens=tuple(
             LmToken(t.word, t.log10, t.ngram_length, t.oov, t.word_class) for t in result.tokens
         ),

@@ -47,6 +47,38 @@ class AlignResult(_message.Message):
     target_tokens: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., source_tokens: _Optional[_Iterable[str]] = ..., target_tokens: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., source_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., target_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ...) -> None: ...
 
+class CheckRequest(_message.Message):
+    __slots__ = ["glossary", "model", "model_version", "pairs"]
+    GLOSSARY_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
+    PAIRS_FIELD_NUMBER: _ClassVar[int]
+    glossary: _containers.RepeatedCompositeFieldContainer[GlossaryTerm]
+    model: str
+    model_version: str
+    pairs: _containers.RepeatedCompositeFieldContainer[SentencePair]
+    def __init__(self, model: _Optional[str] = ..., pairs: _Optional[_Iterable[_Union[SentencePair, _Mapping]]] = ..., model_version: _Optional[str] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ...) -> None: ...
+
+class CheckResponse(_message.Message):
+    __slots__ = ["model", "model_version", "results"]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
+    RESULTS_FIELD_NUMBER: _ClassVar[int]
+    model: str
+    model_version: str
+    results: _containers.RepeatedCompositeFieldContainer[CheckResult]
+    def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[CheckResult, _Mapping]]] = ...) -> None: ...
+
+class CheckResult(_message.Message):
+    __slots__ = ["error", "probability", "problems"]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    PROBLEMS_FIELD_NUMBER: _ClassVar[int]
+    error: ItemError
+    probability: float
+    problems: _containers.RepeatedCompositeFieldContainer[Problem]
+    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., probability: _Optional[float] = ..., problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ...) -> None: ...
+
 class EngineDescription(_message.Message):
     __slots__ = ["name", "weights"]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -258,6 +290,31 @@ class Prediction(_message.Message):
     word: str
     def __init__(self, word: _Optional[str] = ..., log10: _Optional[float] = ..., end_of_sentence: bool = ...) -> None: ...
 
+class Problem(_message.Message):
+    __slots__ = ["kind", "source_span", "target_span"]
+    class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = []
+    ADDED: Problem.Kind
+    GARBLED: Problem.Kind
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    KIND_UNSPECIFIED: Problem.Kind
+    NEGATION: Problem.Kind
+    NUMBER: Problem.Kind
+    OMITTED: Problem.Kind
+    PLACEHOLDER: Problem.Kind
+    REPEATED: Problem.Kind
+    SOURCE_SPAN_FIELD_NUMBER: _ClassVar[int]
+    TAG: Problem.Kind
+    TARGET_SPAN_FIELD_NUMBER: _ClassVar[int]
+    TERM: Problem.Kind
+    UNRELATED: Problem.Kind
+    UNTRANSLATED: Problem.Kind
+    WRONG_LANGUAGE: Problem.Kind
+    kind: Problem.Kind
+    source_span: TextSpan
+    target_span: TextSpan
+    def __init__(self, kind: _Optional[_Union[Problem.Kind, str]] = ..., source_span: _Optional[_Union[TextSpan, _Mapping]] = ..., target_span: _Optional[_Union[TextSpan, _Mapping]] = ...) -> None: ...
+
 class QueryLmRequest(_message.Message):
     __slots__ = ["begin_sentence", "end_sentence", "lm", "model", "model_version", "queries", "totals_only"]
     BEGIN_SENTENCE_FIELD_NUMBER: _ClassVar[int]
@@ -287,20 +344,22 @@ class QueryLmResponse(_message.Message):
     def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[QueryLmResult, _Mapping]]] = ...) -> None: ...
 
 class QueryLmResult(_message.Message):
-    __slots__ = ["error", "log10", "oov_count", "oov_log10", "token_count", "tokens"]
+    __slots__ = ["error", "log10", "oov_count", "oov_log10", "perplexity", "token_count", "tokens"]
     ERROR_FIELD_NUMBER: _ClassVar[int]
     LOG10_FIELD_NUMBER: _ClassVar[int]
     OOV_COUNT_FIELD_NUMBER: _ClassVar[int]
     OOV_LOG10_FIELD_NUMBER: _ClassVar[int]
+    PERPLEXITY_FIELD_NUMBER: _ClassVar[int]
     TOKENS_FIELD_NUMBER: _ClassVar[int]
     TOKEN_COUNT_FIELD_NUMBER: _ClassVar[int]
     error: ItemError
     log10: float
     oov_count: int
     oov_log10: float
+    perplexity: float
     token_count: int
     tokens: _containers.RepeatedCompositeFieldContainer[LmToken]
-    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., log10: _Optional[float] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ..., oov_log10: _Optional[float] = ..., tokens: _Optional[_Iterable[_Union[LmToken, _Mapping]]] = ...) -> None: ...
+    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., log10: _Optional[float] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ..., oov_log10: _Optional[float] = ..., tokens: _Optional[_Iterable[_Union[LmToken, _Mapping]]] = ..., perplexity: _Optional[float] = ...) -> None: ...
 
 class ScoreNBestRequest(_message.Message):
     __slots__ = ["features", "lists", "model", "model_version", "weights"]
@@ -451,11 +510,13 @@ class TranslateResult(_message.Message):
     def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., translations: _Optional[_Iterable[_Union[Translation, _Mapping]]] = ..., lattice: _Optional[bytes] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ...) -> None: ...
 
 class Translation(_message.Message):
-    __slots__ = ["features", "from_memory", "hinted_tokens", "links", "segmentation", "source_spans", "source_tokens", "target_spans", "target_tokens", "text", "total"]
+    __slots__ = ["confidence", "features", "from_memory", "hinted_tokens", "links", "problems", "segmentation", "source_spans", "source_tokens", "target_spans", "target_tokens", "text", "total"]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     FEATURES_FIELD_NUMBER: _ClassVar[int]
     FROM_MEMORY_FIELD_NUMBER: _ClassVar[int]
     HINTED_TOKENS_FIELD_NUMBER: _ClassVar[int]
     LINKS_FIELD_NUMBER: _ClassVar[int]
+    PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     SEGMENTATION_FIELD_NUMBER: _ClassVar[int]
     SOURCE_SPANS_FIELD_NUMBER: _ClassVar[int]
     SOURCE_TOKENS_FIELD_NUMBER: _ClassVar[int]
@@ -463,10 +524,12 @@ class Translation(_message.Message):
     TARGET_TOKENS_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
     TOTAL_FIELD_NUMBER: _ClassVar[int]
+    confidence: float
     features: _containers.RepeatedCompositeFieldContainer[Feature]
     from_memory: bool
     hinted_tokens: _containers.RepeatedScalarFieldContainer[int]
     links: _containers.RepeatedCompositeFieldContainer[Link]
+    problems: _containers.RepeatedCompositeFieldContainer[Problem]
     segmentation: _containers.RepeatedCompositeFieldContainer[Segment]
     source_spans: _containers.RepeatedCompositeFieldContainer[TextSpan]
     source_tokens: _containers.RepeatedScalarFieldContainer[str]
@@ -474,7 +537,7 @@ class Translation(_message.Message):
     target_tokens: _containers.RepeatedScalarFieldContainer[str]
     text: str
     total: float
-    def __init__(self, text: _Optional[str] = ..., total: _Optional[float] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., source_tokens: _Optional[_Iterable[str]] = ..., target_tokens: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., source_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., target_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., from_memory: bool = ..., hinted_tokens: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, text: _Optional[str] = ..., total: _Optional[float] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., source_tokens: _Optional[_Iterable[str]] = ..., target_tokens: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., source_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., target_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., from_memory: bool = ..., hinted_tokens: _Optional[_Iterable[int]] = ..., confidence: _Optional[float] = ..., problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ...) -> None: ...
 
 class Reordering(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -68,6 +68,16 @@ class WeftServiceStub(object):
                 request_serializer=weft_dot_v1_dot_weft__pb2.AlignRequest.SerializeToString,
                 response_deserializer=weft_dot_v1_dot_weft__pb2.AlignResponse.FromString,
                 )
+        self.Check = channel.unary_unary(
+                '/weft.v1.WeftService/Check',
+                request_serializer=weft_dot_v1_dot_weft__pb2.CheckRequest.SerializeToString,
+                response_deserializer=weft_dot_v1_dot_weft__pb2.CheckResponse.FromString,
+                )
+        self.StreamCheck = channel.stream_stream(
+                '/weft.v1.WeftService/StreamCheck',
+                request_serializer=weft_dot_v1_dot_weft__pb2.CheckRequest.SerializeToString,
+                response_deserializer=weft_dot_v1_dot_weft__pb2.CheckResponse.FromString,
+                )
         self.ListModels = channel.unary_unary(
                 '/weft.v1.WeftService/ListModels',
                 request_serializer=weft_dot_v1_dot_weft__pb2.ListModelsRequest.SerializeToString,
@@ -150,6 +160,20 @@ class WeftServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Check(self, request, context):
+        """Says of each pair whether it is a sound translation, and what is wrong with it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamCheck(self, request_iterator, context):
+        """Check, on a stream.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListModels(self, request, context):
         """Describes the models being served.
         """
@@ -204,6 +228,16 @@ def add_WeftServiceServicer_to_server(servicer, server):
                     servicer.StreamAlign,
                     request_deserializer=weft_dot_v1_dot_weft__pb2.AlignRequest.FromString,
                     response_serializer=weft_dot_v1_dot_weft__pb2.AlignResponse.SerializeToString,
+            ),
+            'Check': grpc.unary_unary_rpc_method_handler(
+                    servicer.Check,
+                    request_deserializer=weft_dot_v1_dot_weft__pb2.CheckRequest.FromString,
+                    response_serializer=weft_dot_v1_dot_weft__pb2.CheckResponse.SerializeToString,
+            ),
+            'StreamCheck': grpc.stream_stream_rpc_method_handler(
+                    servicer.StreamCheck,
+                    request_deserializer=weft_dot_v1_dot_weft__pb2.CheckRequest.FromString,
+                    response_serializer=weft_dot_v1_dot_weft__pb2.CheckResponse.SerializeToString,
             ),
             'ListModels': grpc.unary_unary_rpc_method_handler(
                     servicer.ListModels,
@@ -379,6 +413,40 @@ class WeftService(object):
         return grpc.experimental.stream_stream(request_iterator, target, '/weft.v1.WeftService/StreamAlign',
             weft_dot_v1_dot_weft__pb2.AlignRequest.SerializeToString,
             weft_dot_v1_dot_weft__pb2.AlignResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def Check(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/weft.v1.WeftService/Check',
+            weft_dot_v1_dot_weft__pb2.CheckRequest.SerializeToString,
+            weft_dot_v1_dot_weft__pb2.CheckResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def StreamCheck(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(request_iterator, target, '/weft.v1.WeftService/StreamCheck',
+            weft_dot_v1_dot_weft__pb2.CheckRequest.SerializeToString,
+            weft_dot_v1_dot_weft__pb2.CheckResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

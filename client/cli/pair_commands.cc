@@ -1,3 +1,5 @@
+// weft align and weft check.
+
 #include <memory>
 #include <optional>
 #include <string>
@@ -6,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
 #include "base/status.h"
 #include "base/storage/file.h"
@@ -13,24 +16,27 @@
 #include "client/cli/commands.h"
 #include "client/cli/output.h"
 #include "client/cli/pipeline.h"
+#include "client/cli/translation_formats.h"
+#include "client/cli/wire_glossary.h"
 #include "io/line_reader.h"
 
 namespace weft {
 namespace {
 
-struct AlignPairsFlags {
+struct PairFlags {
   ConnectionFlags connection;
   std::string source;
   std::string target;
   std::string pairs = "-";
   InputOptions input;
   bool json = false;
+  std::string glossary;
 };
 
 // Sentence pairs from two line-aligned files, or from one of "source ||| target" lines.
 class PairLines {
  public:
-  static absl::StatusOr<PairLines> Open(const AlignPairsFlags& flags) {
+  static absl::StatusOr<PairLines> Open(const PairFlags& flags) {
     InputOptions input = flags.input.With(BadLines::kReport);
     input.normalize = false;  // Offsets count the file's own characters.
     const bool two_files = !flags.source.empty();
@@ -93,8 +99,7 @@ class PairLines {
   std::optional<LineReader> second_;
 };
 
-std::string FormatAlignment(const v1::AlignResult& result, bool json) {
-  if (json) return result.has_error() ? JsonErrorLine(ItemStatus(result)) : JsonLine(result);
+std::string FormatAlignment(const v1::AlignResult& result) {
   std::string line;
   for (const v1::Link& link : result.links()) {
     absl::StrAppend(&line, line.empty() ? "" : " ", link.source(), "-", link.target());
@@ -102,12 +107,22 @@ std::string FormatAlignment(const v1::AlignResult& result, bool json) {
   return line + "\n";
 }
 
-struct AlignBatch {
+// Not an empty line for a failure, which would leave a later column in its place.
+std::string FormatVerdict(const v1::CheckResult& result) {
+  if (result.has_error()) return "nan\t\n";
+  return absl::StrFormat("%.3f\t%s\n", result.probability(), FormatProblems(result.problems()));
+}
+
+struct PairBatch {
   int pairs = 0;
   InputFaults faults;
 };
 
-absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
+// Sends every pair on the stream that `open` gives, and prints a line for each.
+template <typename Request, typename Response, typename Format>
+absl::Status RunOnPairs(const PairFlags& flags,
+                        std::unique_ptr<Stream<Request, Response>> (Client::*open)() const,
+                        Format format) {
   constexpr int kPairsPerRequest = 256;
   constexpr size_t kBytesPerRequest = 256 << 10;
   if (flags.source == "-" && flags.target == "-") {
@@ -117,11 +132,17 @@ absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
   WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
   WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
   ItemFailures failures(lines.name());
+  Request settings;
+  if constexpr (std::is_same_v<Request, v1::CheckRequest>) {
+    WEFT_RETURN_IF_ERROR(
+        AddGlossary(flags.glossary, flags.input, connection, *settings.mutable_glossary()));
+  }
 
   bool first = true;
   absl::StatusOr<bool> more = true;  // A failure waits until the pairs before it are sent.
-  const auto produce = [&](v1::AlignRequest& request, AlignBatch& batch) -> absl::StatusOr<bool> {
-    // A request without items shows at once whether the model can align.
+  const auto produce = [&](Request& request, PairBatch& batch) -> absl::StatusOr<bool> {
+    request = settings;
+    // A request without items shows at once whether the model can do this.
     if (std::exchange(first, false)) return true;
     for (size_t bytes = 0; more.value_or(false);) {
       v1::SentencePair pair;
@@ -136,29 +157,27 @@ absl::Status RunAlignPairs(const AlignPairsFlags& flags) {
     return batch.pairs > 0 ? true : more;
   };
   uint64_t line_number = 0;
-  const auto consume = [&](const AlignBatch& batch, v1::AlignResponse& response) {
+  const auto consume = [&](const PairBatch& batch, Response& response) {
     if (response.results_size() != batch.pairs) {
       return absl::InternalError("the server gave the wrong number of results");
     }
     batch.faults.FailItems(response);
-    for (const v1::AlignResult& result : response.results()) {
+    for (const auto& result : response.results()) {
       ++line_number;
       if (result.has_error()) failures.Report(line_number, ItemStatus(result));
-      output->Write(FormatAlignment(result, flags.json));
+      output->Write(!flags.json          ? format(result)
+                    : result.has_error() ? JsonErrorLine(ItemStatus(result))
+                                         : JsonLine(result));
     }
     return output->Flush();
   };
   WEFT_RETURN_IF_ERROR(
-      RunPipeline<AlignBatch>(connection, connection.client().StreamAlign(), produce, consume));
+      RunPipeline<PairBatch>(connection, (connection.client().*open)(), produce, consume));
   WEFT_RETURN_IF_ERROR(output->Close());
   return failures.Summary();
 }
 
-}  // namespace
-
-void AddAlignPairsCommand(Command program) {
-  const auto flags = std::make_shared<AlignPairsFlags>();
-  const Command command = program.Subcommand("align", "Give the word links of sentence pairs");
+void AddPairFlags(Command command, PairFlags* flags) {
   const Flag source = command.Add("--source", &flags->source, "A sentence a line").Shown("FILE");
   source.Needs(
       command.Add("--target", &flags->target, "Their translations").Shown("FILE").Needs(source));
@@ -166,12 +185,33 @@ void AddAlignPairsCommand(Command program) {
       .Shown("FILE")
       .Excludes(source);
   AddEncodingFlag(command, &flags->input);
-  command.Add("--json", &flags->json, "An object a pair, with its tokens and their offsets");
   AddConnectionFlags(command, &flags->connection);
+}
+
+}  // namespace
+
+void AddCheckCommand(Command program) {
+  const auto flags = std::make_shared<PairFlags>();
+  const Command command =
+      program.Subcommand("check", "Say whether each translation is sound, and what is wrong");
+  command.Add("--json", &flags->json, "An object a pair, with its probability and problems");
+  command.Add("--glossary", &flags->glossary, "Terms and the translations they must have")
+      .Shown("FILE");
+  AddColumnsFlag(command, &flags->input);
+  AddPairFlags(command, flags.get());
+  command.Footer("Writes the probability that the translation is sound, a tab, and its problems.");
+  command.Action([flags] { return RunOnPairs(*flags, &Client::StreamCheck, FormatVerdict); });
+}
+
+void AddAlignPairsCommand(Command program) {
+  const auto flags = std::make_shared<PairFlags>();
+  const Command command = program.Subcommand("align", "Give the word links of sentence pairs");
+  command.Add("--json", &flags->json, "An object a pair, with its tokens and their offsets");
+  AddPairFlags(command, flags.get());
   command.Footer(
       "Writes Pharaoh links, source-target from 0. They count the model's tokens, which --json "
       "shows.");
-  command.Action([flags] { return RunAlignPairs(*flags); });
+  command.Action([flags] { return RunOnPairs(*flags, &Client::StreamAlign, FormatAlignment); });
 }
 
 }  // namespace weft
