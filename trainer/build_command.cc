@@ -57,16 +57,8 @@ Flag AddCommonBuildFlags(Command build, BuildOptions* options) {
   AddCorpusFlags(build, &options->source, &options->target, &options->corpus);
   AddLanguageFlags(build, &options->text.source_language, &options->text.target_language);
   build.Add("--out", &options->out, "The model folder to write").Shown("DIR").Required();
-  const Flag dev_source = build
-                              .Add("--dev-source", &options->dev_source,
-                                   "Text to tune on; without it, pairs are held out")
-                              .Shown("FILE");
-  const Flag dev_target =
-      build.Add("--dev-target", &options->dev_target, "Its translation").Shown("FILE");
-  dev_source.Needs(dev_target);
-  dev_target.Needs(dev_source);
-  build.Add("--dev-corpus", &options->dev_corpus, "The same in any format of --corpus")
-      .Shown("PATH");
+  AddDevFlags(build, &options->dev_source, &options->dev_target, &options->dev_corpus,
+              "Text to tune on; without it, pairs are held out");
   build.Add("--glossary", &options->glossary, "Terms to force in every translation").Shown("FILE");
   build
       .Add("--quality", &std::get<RecurrentComponent>(options->components).options.quality,

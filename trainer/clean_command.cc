@@ -25,6 +25,7 @@
 #include "model/pair_checker.h"
 #include "text/tokenize/characters.h"
 #include "trainer/commands.h"
+#include "trainer/output_check.h"
 
 namespace weft {
 namespace {
@@ -216,7 +217,10 @@ void AddCleanCommand(Command program) {
   AddEncodingFlag(command, &corpus.input);
   AddColumnsFlag(command, &corpus.input);
   AddThreadsFlag(command, &arguments->threads);
-  command.Action([arguments] { return RunClean(*arguments); });
+  command.Action([arguments, command] {
+    WEFT_RETURN_IF_ERROR(CheckOutputs(command, {"--out", "--rejected"}));
+    return RunClean(*arguments);
+  });
 }
 
 }  // namespace weft

@@ -28,6 +28,10 @@ void AddThreadsFlag(Command command, int* threads);
 void AddCorpusFlags(Command command, std::string* source, std::string* target,
                     std::vector<std::string>* paths);
 
+// --dev-source, --dev-target and --dev-corpus. `purpose` is the help of the first.
+void AddDevFlags(Command command, std::string* source, std::string* target,
+                 std::vector<std::string>* paths, const std::string& purpose);
+
 // --no-check-step.
 void AddStepCheckFlag(Command command, bool* check);
 

@@ -24,6 +24,15 @@ void AddCorpusFlags(Command command, std::string* source, std::string* target,
       .Shown("PATH");
 }
 
+void AddDevFlags(Command command, std::string* source, std::string* target,
+                 std::vector<std::string>* paths, const std::string& purpose) {
+  const Flag sources = command.Add("--dev-source", source, purpose).Shown("FILE");
+  const Flag targets = command.Add("--dev-target", target, "Its translation").Shown("FILE");
+  sources.Needs(targets);
+  targets.Needs(sources);
+  command.Add("--dev-corpus", paths, "The same in any format of --corpus").Shown("PATH");
+}
+
 void AddStepCheckFlag(Command command, bool* check) {
   command.Add("--check-step,!--no-check-step", check,
               "Leave out pairs whose two sides are out of step (default)");
@@ -47,7 +56,7 @@ int main(int argc, char** argv) {
                             weft::AddRememberCommand(program);
                             weft::AddForgetCommand(program);
                             weft::AddCleanCommand(program);
-                             weft::AddAddCheckerCommand(program);
+                            weft::AddAddCheckerCommand(program);
                             weft::AddClassesCommand(program);
                             weft::AddAlignCommand(program);
                             weft::AddLmCommand(program);

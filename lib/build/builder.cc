@@ -17,6 +17,7 @@
 #include "build/training_data.h"
 #include "engines/common/engine_entry.h"
 #include "engines/common/loaded_parts.h"
+#include "model/engine_choice.h"
 #include "text/memory/pair_store.h"
 #include "tune/engine_tuner.h"
 
@@ -178,18 +179,19 @@ class Builder {
       WEFT_RETURN_IF_ERROR(folder_->GoBackBefore(stage.name));
     }
     if (folder_->manifest().FindPart(stage.name) == nullptr) {
-      const Training training = {data_.corpus,
-                                 data_.links,
-                                 data_.dev_source,
-                                 data_.dev_target,
-                                 loaded_,
-                                 options_.input,
-                                 options_.comm,
-                                 options_.seed,
-                                 CheckpointsOf(stage, inputs),
-                                 options_.keep_everything,
-                                 DevIsHeldOut(),
-                                 [this](const EngineEntry& entry) { return TunedWeights(entry); }};
+      const Training training = {
+          data_.corpus,
+          data_.links,
+          data_.dev_source,
+          data_.dev_target,
+          loaded_,
+          options_.input,
+          options_.comm,
+          options_.seed,
+          CheckpointsOf(stage, inputs),
+          options_.keep_everything,
+          DevIsHeldOut(),
+          [this](const EngineEntry& entry) { return TunedWeights(entry, folder_->manifest()); }};
       const auto train = [&](const PartWriter& part) { return stage.train(training, part); };
       WEFT_RETURN_IF_ERROR(
           reuse ? folder_->CopyPart(options_.reuse, *reused_.FindPart(stage.name))
@@ -302,13 +304,6 @@ class Builder {
 
   bool DevIsHeldOut() const {
     return data_.dev_source.size() >= kFewestDevPairs && !data_.dev_is_training;
-  }
-
-  absl::StatusOr<Weights> TunedWeights(const EngineEntry& entry) const {
-    const Weights& defaults = entry.sets.front().weights;
-    const auto tuning = folder_->manifest().tunings.find(entry.name);
-    if (tuning == folder_->manifest().tunings.end()) return defaults;
-    return defaults.With(tuning->second.weights);
   }
 
   absl::Status Load(const std::string& name) {

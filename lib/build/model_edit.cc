@@ -34,6 +34,12 @@ absl::Status ModelEdit::SetPart(const std::string& name, PartFiller fill) {
   return absl::OkStatus();
 }
 
+absl::StatusOr<PartReader> ModelEdit::OpenPart(const std::string& name) const {
+  std::error_code absent;
+  const bool is_new = std::filesystem::exists(work_ / PartFile(name), absent);
+  return weft::OpenPart(is_new ? work_ : folder_, *manifest_.FindPart(name));
+}
+
 // A part's file never changes, so two folders can share it.
 absl::Status ModelEdit::LinkUnchangedParts() const {
   for (const Manifest::Part& part : manifest_.parts) {

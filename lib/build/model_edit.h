@@ -29,6 +29,9 @@ class ModelEdit {
   // A part that has this name already is replaced, and keeps its place in the order.
   absl::Status SetPart(const std::string& name, PartFiller fill);
 
+  // The part as it will be. It is in the manifest.
+  absl::StatusOr<PartReader> OpenPart(const std::string& name) const;
+
  private:
   ModelEdit(std::filesystem::path folder, std::filesystem::path work, Manifest manifest)
       : folder_(std::move(folder)), work_(std::move(work)), manifest_(std::move(manifest)) {}

@@ -147,9 +147,9 @@ const std::array<Detector, kFaults>& Detectors() {
        &At::number,
        0.3,
        -4.5,
-       {{kSource, kLoneNumbers, 2.7},
+       {{kSource, kLoneNumbers, 4.8},
         {kTarget, kLoneNumbers, 1.6},
-        {kSource, kChangedNumber, 1.4}}},
+        {kSource, kChangedNumber, 0.5}}},
   }};
   return *detectors;
 }

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
+#include "model/manifest.h"
 
 namespace weft {
 namespace {
@@ -89,6 +90,13 @@ const EngineEntry* FindEngineThatCan(const Model& model, Capability what) {
     if (entry.engine->Can(what)) return &entry;
   }
   return nullptr;
+}
+
+absl::StatusOr<Weights> TunedWeights(const EngineEntry& entry, const Manifest& manifest) {
+  const Weights& defaults = entry.sets.front().weights;
+  const auto tuning = manifest.tunings.find(entry.name);
+  if (tuning == manifest.tunings.end()) return defaults;
+  return defaults.With(tuning->second.weights);
 }
 
 absl::StatusOr<EngineChoice> ChooseEngine(const Model& model, const TranslateOptions& options) {

@@ -10,6 +10,8 @@
 
 namespace weft {
 
+struct Manifest;
+
 // An engine and one of its sets of weights. It points into a model.
 struct EngineChoice {
   std::string name() const { return entry->NameOf(*set); }
@@ -28,6 +30,9 @@ const EngineEntry* FindEngineThatCan(const Model& model, Capability what);
 // the engine's default set, unless its hints or weights fit only another, or its beam is under
 // another's WeightSet::below_beam. Fails if the engine would refuse the request for every text.
 absl::StatusOr<EngineChoice> ChooseEngine(const Model& model, const TranslateOptions& options);
+
+// The weights of the engine's default set, as `manifest` has tuned them.
+absl::StatusOr<Weights> TunedWeights(const EngineEntry& entry, const Manifest& manifest);
 
 }  // namespace weft
 

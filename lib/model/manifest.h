@@ -15,7 +15,7 @@
 
 namespace weft {
 
-inline constexpr int kFormatVersion = 2;
+inline constexpr int kFormatVersion = 3;
 inline constexpr char kManifestFile[] = "manifest.pb";
 // Inside a model folder whose files are being replaced one by one, this folder holds those of the
 // new model that have yet to move. Readers look there first.

@@ -102,6 +102,27 @@ TEST(Check, AModelWithoutACheckerSaysHowToAddOne) {
       "add-checker"));
 }
 
+TEST(Check, IsAddedToASavedModelWhoseScoresStay) {
+  const TempDir folder;
+  const std::string model = folder.Path("model");
+  std::filesystem::copy(SourcePath("tests/models/format-2/translation"), model);
+  const std::string pair = "The cat sees 2 boats. ||| Le chat voit 3 bateaux.\n";
+  const auto lm_score = [&] { return RunWeft({"weft", "lm", "--load", model}, "Le chat\n").out; };
+  const std::string before = lm_score();
+  EXPECT_TRUE(Contains(RunWeft({"weft-train", "add-checker", "--model", model, "--corpus",
+                                folder.Write("other.tsv", "Rain falls.\tIl pleut.\n")})
+                           .err,
+                       "not the text that the model was trained on"));
+  for (int time = 0; time < 2; ++time) {
+    EXPECT_TRUE(Contains(RunWeft({"weft-train", "add-checker", "--model", model}).out, "Added"));
+    EXPECT_TRUE(Contains(RunWeft({"weft", "check", "--load", model}, pair).out, "number"));
+  }
+  EXPECT_EQ(lm_score(), before);
+  EXPECT_TRUE(Contains(
+      RunWeft({"weft", "translate", "--explain", "--load", model}, "A cat sees a cat.\n").out,
+      "Negation0"));
+}
+
 TEST(Meaning, ANegationIsNeitherAddedNorLost) {
   const TestServer server({"--model=m=" + NegatedModel()});
   for (const int beam : {4, 20}) {
