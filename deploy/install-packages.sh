@@ -9,12 +9,12 @@ packages_of() {
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
         libcli11-dev prometheus-cpp-dev libboost-dev libexpat1-dev rapidjson-dev libarchive-dev \
         zlib1g-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto libblis-serial-dev \
-        libgoogle-perftools-dev libcld2-dev ;;
+        libgoogle-perftools-dev libcld2-dev libmd4c-dev ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     test)
       echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time \
         locales git groff-base zsh fish chromium chromium-driver python3-selenium \
-        fonts-dejavu-core libcpp-httplib-dev "$(packages_of mpi)" ;;
+        fonts-dejavu-core libcpp-httplib-dev cmark-gfm "$(packages_of mpi)" ;;
     sanitize) echo clang libclang-rt-dev llvm ;;
     lint) echo git clang-format clang-tidy shellcheck python3-venv systemd ;;
     package) echo dpkg-dev file ;;

@@ -211,9 +211,7 @@ absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateReque
   if (missing != nullptr) {
     return absl::InvalidArgumentError(absl::StrCat("the parameter ", missing, " is missing"));
   }
-  if (!format_.empty() && format_ != "text" && format_ != "html") {
-    return absl::InvalidArgumentError(absl::StrCat("format is text or html, not ", Quote(format_)));
-  }
+  WEFT_RETURN_IF_ERROR(TextSyntax::Parse(format_).status());
   if (!alternatives_.empty() && (!absl::SimpleAtoi(alternatives_, &alternative_count_) ||
                                  alternative_count_ < 0 || alternative_count_ == INT_MAX)) {
     return absl::InvalidArgumentError(
@@ -231,6 +229,7 @@ absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateReque
   request.set_model((*model)->name);
   request.set_nbest(alternative_count_ + 1);
   request.set_text_only(true);
+  request.set_format(format_);
   for (std::string& text : texts_) {
     rewritten_.push_back(!RebracketPlaceholders(text, "{}", "{}") &&
                          RebracketPlaceholders(text, "[]", "{}"));

@@ -87,6 +87,9 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     options.search.max_lattice_arcs = limits().lattice_arcs.value;
     options.weights = FeaturesFromWire(request_.weights());
     options.glossary = GlossaryFromWire(request_.glossary());
+    const std::vector<std::string> placeholders(request_.placeholders().begin(),
+                                                request_.placeholders().end());
+    WEFT_ASSIGN_OR_RETURN(options.syntax, TextSyntax::Parse(request_.format(), placeholders));
     options.input_is_lattice = request_.input_is_lattice();
     options.want_lattice = request_.want_lattice();
     options.use_memory = !request_.no_memory();

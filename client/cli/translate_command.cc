@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
 #include "client/cli/commands.h"
 #include "client/cli/line_filter.h"
 #include "client/cli/output.h"
@@ -15,6 +16,7 @@
 #include "corpus/parallel_text.h"
 #include "decode/weights_file.h"
 #include "nbest/hint_reader.h"
+#include "text/tokenize/characters.h"
 
 namespace weft {
 namespace {
@@ -35,6 +37,8 @@ struct TranslateFlags {
   std::optional<bool> bigrams;
   std::string weights;
   std::string glossary;
+  std::string format;
+  std::vector<std::string> placeholders;
   std::string hints;
   int per_sentence = 0;
   bool no_memory = false;
@@ -60,6 +64,8 @@ absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& fla
   request.set_engine(flags.engine);
   request.set_nbest(flags.nbest.value_or(1));
   *request.mutable_search() = SearchFromFlags(flags);
+  request.set_format(flags.format);
+  request.mutable_placeholders()->Add(flags.placeholders.begin(), flags.placeholders.end());
   request.set_no_memory(flags.no_memory);
   request.set_input_is_lattice(flags.lattice_in);
   request.set_want_lattice(!flags.lattice_out.empty());
@@ -113,8 +119,58 @@ absl::Status RefuseCatalogue(const std::string& name, absl::string_view start) {
   if (format.empty()) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrCat(
       name, ": this is a bilingual file (", format,
-      "), not lines of text, and catalogues are not translated here; open it in Weblate or a CAT "
-      "tool, and point that tool's LibreTranslate connector at weft-server --http"));
+      "), not lines of text, and catalogues are not translated here; use weft-files, or open it in "
+      "Weblate or a CAT tool, and point that tool's LibreTranslate connector at weft-server "
+      "--http"));
+}
+
+// In lower case, without its period, and before that of any compression.
+std::string ExtensionOf(const std::string& name) {
+  std::filesystem::path path = absl::AsciiStrToLower(name);
+  if (IsAmong(path.extension().string(), ".gz .bz2 .xz .zst")) path = path.stem();
+  return std::string(absl::StripPrefix(path.extension().string(), "."));
+}
+
+absl::Status RefuseLocalisationFile(const std::string& name) {
+  const std::string extension = ExtensionOf(name);
+  if (!IsAmong(extension,
+               "po pot xlf xliff sdlxliff mqxliff ts xml strings stringsdict xcstrings json arb "
+               "yaml yml properties resx resw srt")) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      name, ": translating the lines of a .", extension,
+      " file would break its keys and syntax; use `weft-files translate`, which comes with "
+      "`pip install 'weft-mt[files]'`"));
+}
+
+std::string FormatOfFile(const std::string& name) {
+  const std::string extension = ExtensionOf(name);
+  if (IsAmong(extension, "md markdown mdown mkd")) return "markdown";
+  return IsAmong(extension, "html htm xhtml") ? "html" : "";
+}
+
+bool IsDocument(const TranslateFlags& flags) { return IsAmong(flags.format, "html markdown"); }
+
+// All of the input, with its own line endings.
+absl::StatusOr<std::string> ReadDocument(const TranslateFlags& flags, const Connection& connection,
+                                         LineReader& reader) {
+  constexpr char kLineByLine[] = "; --format text translates line by line";
+  if (flags.nbest || flags.lattice_in || !flags.hints.empty()) {
+    return UsageError(absl::StrCat("--nbest, --hints and --lattice-in are not for a document in ",
+                                   flags.format, kLineByLine));
+  }
+  WEFT_ASSIGN_OR_RETURN(const v1::ModelDescription model, connection.Describe());
+  if (model.tokenized()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(reader.name(), ": a tokenised model cannot read ", flags.format, kLineByLine));
+  }
+  std::string text;
+  while (reader.NextPiece()) absl::StrAppend(&text, reader.line());
+  WEFT_RETURN_IF_ERROR(reader.status());
+  WEFT_RETURN_IF_ERROR(reader.TakeFault());
+  WEFT_RETURN_IF_ERROR(RefuseCatalogue(reader.name(), text));
+  return text;
 }
 
 // The same for a pipe, which cannot be read ahead: it goes by the first lines as they come.
@@ -176,7 +232,7 @@ class TranslationPrinter {
       WEFT_ASSIGN_OR_RETURN(const std::string line, FormatWithConfidence(result.translations(0)));
       out += line;
     } else {
-      absl::StrAppend(&out, result.translations(0).text(), "\n");
+      absl::StrAppend(&out, result.translations(0).text(), IsDocument(flags_) ? "" : "\n");
     }
     return absl::OkStatus();
   }
@@ -206,7 +262,8 @@ class TranslationPrinter {
   Weights weights_;
 };
 
-absl::Status RunTranslate(const TranslateFlags& flags) {
+absl::Status RunTranslate(TranslateFlags flags) {
+  if (flags.format.empty()) flags.format = FormatOfFile(flags.input.path);
   LineFilter<v1::TranslateRequest, v1::TranslateResponse> filter;
   WEFT_ASSIGN_OR_RETURN(filter.settings, SettingsFromFlags(flags));
   WEFT_ASSIGN_OR_RETURN(LineReader reader, flags.input.Open(/*normalize=*/true));
@@ -217,6 +274,7 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
   } else {
     filter.check = CatalogueCheck();
   }
+  WEFT_RETURN_IF_ERROR(RefuseLocalisationFile(flags.input.path));
   std::optional<HintReader> hints;
   if (!flags.hints.empty()) {
     WEFT_ASSIGN_OR_RETURN(hints, OpenHints(flags));
@@ -237,6 +295,14 @@ absl::Status RunTranslate(const TranslateFlags& flags) {
   filter.add = [&](LineReader& lines, v1::TranslateRequest& request) {
     request.add_texts(flags.lattice_in ? ReadLatticeText(lines) : std::string(lines.line()));
   };
+  if (IsDocument(flags)) {
+    WEFT_ASSIGN_OR_RETURN(std::string document, ReadDocument(flags, connection, reader));
+    // The filter sends an item for each line, so one line stands for the document.
+    reader = LineReader::FromBytes(reader.name(), "\n");
+    filter.add = [text = std::move(document)](LineReader&, v1::TranslateRequest& request) {
+      request.add_texts(text);
+    };
+  }
   filter.print = TranslationPrinter(flags, connection);
   ItemFailures failures(reader.name());
   WEFT_RETURN_IF_ERROR(
@@ -270,10 +336,19 @@ void AddSearchFlags(Command command, TranslateFlags& flags) {
 
 void AddTranslateCommand(Command program) {
   const auto flags = std::make_shared<TranslateFlags>();
-  const Command command = program.Subcommand("translate", "Translate each line");
+  const Command command =
+      program.Subcommand("translate", "Translate each line, or a Markdown or HTML document");
   AddInputFlags(command, &flags->input);
   command.Add("--engine", &flags->engine, "One that `weft models` lists; the first by default")
       .Shown("NAME");
+  command
+      .Add("--format", &flags->format,
+           "How the text is written; html and markdown take the input as one document. By default, "
+           "as the file's name says")
+      .OneOf({"text", "html", "markdown", "messageformat"});
+  command.Add("--placeholder", &flags->placeholders, "An RE2 pattern of text to copy unchanged")
+      .Shown("REGEX")
+      .OneValueEach();
   const Flag nbest =
       command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
           .Shown("N")

@@ -2,6 +2,7 @@
 
 #include <unicode/bytestream.h>
 #include <unicode/normalizer2.h>
+#include <unicode/utf8.h>
 
 #include <array>
 #include <cstdint>
@@ -60,16 +61,50 @@ bool IsPlainlyNormalized(absl::string_view text) {
   return (state & 63) == kNfcBetween;
 }
 
+std::vector<absl::string_view> NormalizableParts(absl::string_view text) {
+  constexpr size_t kLongestSequence = 256;
+  UErrorCode error = U_ZERO_ERROR;
+  const icu::Normalizer2* composer = icu::Normalizer2::getNFCInstance(error);
+  if (text.size() <= kLongestSequence || U_FAILURE(error)) return {text};
+  std::vector<absl::string_view> parts;
+  size_t part = 0;
+  size_t sequence = 0;
+  const auto end_sequence = [&](size_t end) {
+    if (end - sequence > kLongestSequence) {
+      parts.push_back(text.substr(part, sequence - part));
+      part = end;
+    }
+    sequence = end;
+  };
+  const auto* bytes = reinterpret_cast<const uint8_t*>(text.data());
+  for (size_t at = 0; at < text.size();) {
+    const size_t begin = at;
+    UChar32 code = 0;
+    U8_NEXT_OR_FFFD(bytes, at, text.size(), code);
+    if (composer->hasBoundaryBefore(code) != 0) end_sequence(begin);
+  }
+  end_sequence(text.size());
+  parts.push_back(text.substr(part));
+  return parts;
+}
+
 absl::string_view Normalize(absl::string_view text, std::string& storage) {
   if (IsPlainlyNormalized(text) || text.size() > INT32_MAX) return text;
   UErrorCode error = U_ZERO_ERROR;
   const icu::Normalizer2* composer = icu::Normalizer2::getNFCInstance(error);
-  const icu::StringPiece piece(text.data(), static_cast<int32_t>(text.size()));
-  if (U_FAILURE(error) || composer->isNormalizedUTF8(piece, error)) return text;
-  storage.clear();
-  icu::StringByteSink<std::string> sink(&storage);
-  composer->normalizeUTF8(0, piece, sink, nullptr, error);
-  return U_SUCCESS(error) ? storage : text;
+  if (U_FAILURE(error)) return text;
+  const char* done = text.data();
+  for (const absl::string_view part : NormalizableParts(text)) {
+    const icu::StringPiece piece(part.data(), static_cast<int32_t>(part.size()));
+    if (composer->isNormalizedUTF8(piece, error) != 0) continue;
+    if (done == text.data()) storage.clear();
+    storage.append(done, part.data());
+    icu::StringByteSink<std::string> sink(&storage);
+    composer->normalizeUTF8(0, piece, sink, nullptr, error);
+    done = part.end();
+  }
+  if (done == text.data() || U_FAILURE(error)) return text;
+  return storage.append(done, text.end());
 }
 
 std::string Normalize(absl::string_view text) {

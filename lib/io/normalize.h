@@ -2,6 +2,7 @@
 #define WEFT_IO_NORMALIZE_H_
 
 #include <string>
+#include <vector>
 
 #include "absl/strings/string_view.h"
 
@@ -12,10 +13,14 @@ namespace weft {
 bool IsPlainlyNormalized(absl::string_view text);
 
 // `text` with its accents composed (NFC): `text` itself if they are, else a view of `storage`.
-// Invalid bytes pass through.
+// Invalid bytes pass through, and so does what NormalizableParts() leaves out.
 absl::string_view Normalize(absl::string_view text, std::string& storage);
 
 std::string Normalize(absl::string_view text);
+
+// `text` without any character that has over 256 bytes of combining marks. No language writes one,
+// and sorting its marks would take quadratic time.
+std::vector<absl::string_view> NormalizableParts(absl::string_view text);
 
 }  // namespace weft
 

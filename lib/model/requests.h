@@ -62,6 +62,7 @@ struct TranslateOptions : CallOptions {
   SearchSettings search;
   std::vector<NamedValues> weights;  // They replace the model's weights of the same name.
   std::vector<Term> glossary;
+  TextSyntax syntax;
   bool input_is_lattice = false;  // The text is a source lattice in OpenFst's text form.
   bool want_lattice = false;
   bool with_hints = false;  // Some text will have hints.

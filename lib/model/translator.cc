@@ -231,7 +231,7 @@ class Translator::Impl {
     // Not in Create(): a large glossary is real work, and a server leaves that to its workers.
     std::call_once(indexed_, [&] { glossary_ = IndexGlossary(loaded_.text, options_); });
     WEFT_RETURN_IF_ERROR(glossary_.status());
-    PreparedText prepared = loaded_.text.PrepareWithIndex(text, **glossary_);
+    PreparedText prepared = loaded_.text.PrepareWithIndex(text, **glossary_, options_.syntax);
     WEFT_RETURN_IF_ERROR(CheckTextLimits(prepared, options_));
     if (options_.want_lattice && prepared.sentences.size() > 1) {
       return absl::InvalidArgumentError(

@@ -46,7 +46,7 @@ enum class StoredByte : char { kText, kOwnSpan, kMarkup };
 std::vector<StoredByte> ClassifyBytes(absl::string_view stored, const Analyzer& target,
                                       const absl::flat_hash_set<absl::string_view>& known) {
   Analyzer verbatim = target;
-  verbatim.reads_accelerators = false;
+  verbatim.reads_accelerators = verbatim.moves_tags = false;
   AnalyzedText text;
   verbatim.Analyze(stored, text);
   std::vector<StoredByte> kinds(stored.size(), StoredByte::kText);
@@ -75,7 +75,9 @@ std::vector<StoredByte> ClassifyBytes(absl::string_view stored, const Analyzer& 
 }  // namespace
 
 Surroundings::Surroundings(const AnalyzedText& text, const Surroundings* outer) {
-  bool html = false;
+  const TextFormat format = text.context.syntax.format;
+  bool html = format == TextFormat::kHtml;
+  if (format == TextFormat::kMarkdown) markdown_ = "*_`";
   for (const char sign : {'&', '<'}) html |= text.context.escapes.Has(sign);
   for (size_t i = 0; i < text.tags.size(); ++i) {
     markup_.insert(AsWritten(text, text.tags[i].surface));

@@ -86,6 +86,21 @@ ForcedSpan ForcedSpanOf(const Constraint& constraint) {
 
 }  // namespace
 
+absl::StatusOr<TextSyntax> TextSyntax::Parse(absl::string_view format,
+                                             absl::Span<const std::string> placeholders) {
+  constexpr std::array<absl::string_view, 4> kNames = {"text", "html", "markdown", "messageformat"};
+  const auto* name = std::find(kNames.begin(), kNames.end(), format.empty() ? kNames[0] : format);
+  if (name == kNames.end()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("format is text or html, markdown or messageformat, not ", Quote(format)));
+  }
+  TextSyntax syntax = {static_cast<TextFormat>(name - kNames.begin())};
+  if (placeholders.empty()) return syntax;
+  WEFT_ASSIGN_OR_RETURN(SpanRules rules, SpanRules::CompileBounded(placeholders));
+  syntax.placeholders = std::make_shared<SpanRules>(std::move(rules));
+  return syntax;
+}
+
 class TextProcessor::Impl {
  public:
   explicit Impl(TextSettings given) : settings(std::move(given)) {
@@ -154,6 +169,7 @@ class TextProcessor::Impl {
     WEFT_ASSIGN_OR_RETURN(source.truecaser, Truecaser::Load(part.Scope("source_case")));
     WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
     WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
+    source.joins_gershayim = target.joins_gershayim = part.Has("joins_gershayim");
     WEFT_ASSIGN_OR_RETURN(const auto reads_markup, part.GetValue<uint8_t>("reads_markup"));
     if (reads_markup == 0) {
       // Such a model translates as well without markup among its tokens, but knows no "'n".
@@ -166,6 +182,7 @@ class TextProcessor::Impl {
 
   void SaveLearnt(const PartWriter& part) const {
     part.PutValue<uint8_t>("reads_markup", !without_markup);
+    if (source.joins_gershayim) part.PutValue<uint8_t>("joins_gershayim", 1);
     part.Put("placeholders", absl::StrJoin(settings.placeholders, kPatternSeparator));
     part.Put("accelerator_marks", source.accelerator_marks);
     part.PutValue<uint8_t>("dollar_amounts", source.dollar_amounts);
@@ -286,8 +303,9 @@ void TextProcessor::AppendForScoring(Side side, absl::string_view text, TokenBat
   AppendTokens(text, batch.tokens);
 }
 
-PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term> glossary) const {
-  return PrepareWithIndex(text, TermIndex(glossary, impl_->source));
+PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term> glossary,
+                                    const TextSyntax& syntax) const {
+  return PrepareWithIndex(text, TermIndex(glossary, impl_->source), syntax);
 }
 
 std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
@@ -295,10 +313,12 @@ std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
   return std::make_shared<TermIndex>(glossary, impl_->source);
 }
 
-PreparedText TextProcessor::PrepareWithIndex(absl::string_view text,
-                                             const TermIndex& glossary) const {
+PreparedText TextProcessor::PrepareWithIndex(absl::string_view text, const TermIndex& glossary,
+                                             const TextSyntax& syntax) const {
   const auto analyzed = std::make_shared<AnalyzedText>();
-  impl_->source.Analyze(text, *analyzed);
+  TextContext context;
+  context.syntax = syntax;
+  impl_->source.Analyze(text, *analyzed, context);
   auto layout = std::make_shared<TextLayout>(analyzed, glossary, impl_->term_index, impl_->source,
                                              impl_->target);
   PreparedText prepared;

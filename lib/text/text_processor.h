@@ -26,6 +26,25 @@ struct TextSettings {
   std::vector<std::string> placeholders = {};
 };
 
+// Markup is recognised in every format. The format settles what a text alone leaves in doubt, such
+// as whether an indented line is code.
+enum class TextFormat { kText, kHtml, kMarkdown, kMessageFormat };
+
+class SpanRules;
+
+// What a request says about how its texts are written.
+struct TextSyntax {
+  // `format` is "text", "html", "markdown", "messageformat", or empty for the first.
+  // `placeholders` are patterns of protected spans, in RE2's syntax.
+  static absl::StatusOr<TextSyntax> Parse(absl::string_view format,
+                                          absl::Span<const std::string> placeholders = {});
+
+  bool IsDocument() const { return format == TextFormat::kHtml || format == TextFormat::kMarkdown; }
+
+  TextFormat format = TextFormat::kText;
+  std::shared_ptr<const SpanRules> placeholders = nullptr;  // Beside the model's own.
+};
+
 // Code points [begin, end) of a text. An invalid byte counts as one.
 struct TextSpan {
   int32_t begin = 0;
@@ -130,11 +149,13 @@ class TextProcessor {
   void AppendForScoring(Side side, absl::string_view text, TokenBatch& batch) const;
 
   // Splits source text into sentences. A term of `glossary` wins over the model's own.
-  PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {}) const;
+  PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {},
+                       const TextSyntax& syntax = {}) const;
 
   // The same for many texts with one glossary, which must outlive its index.
   std::shared_ptr<const TermIndex> IndexGlossary(absl::Span<const Term> glossary) const;
-  PreparedText PrepareWithIndex(absl::string_view text, const TermIndex& glossary) const;
+  PreparedText PrepareWithIndex(absl::string_view text, const TermIndex& glossary,
+                                const TextSyntax& syntax = {}) const;
 
   // Joins one translation per sentence into finished text. Whatever the engine did, each protected
   // span, number and forced term comes out once, and tags stay well formed.

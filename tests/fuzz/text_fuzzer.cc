@@ -1,5 +1,6 @@
 // The text processor from tokenising to restoring, and the metrics' tokeniser. The input is a text,
-// and after a form feed perhaps a glossary of "source<TAB>target" lines.
+// which is read in every format, and after a form feed perhaps a glossary of "source<TAB>target"
+// lines.
 
 #include <algorithm>
 #include <vector>
@@ -132,16 +133,22 @@ void FuzzText(absl::string_view input) {
   FUZZ_CHECK(!utf8 || IsValidUtf8(processor.Detokenize(tokens)));
   CheckTokens(MetricWords(MetricLowercase(text), MetricTokenizer::k13a), utf8);
 
-  const PreparedText prepared = processor.Prepare(text, glossary);
-  for (const PreparedSentence& sentence : prepared.sentences) CheckPrepared(sentence, utf8);
   const bool has_escapes = absl::StrContains(text, '&') || absl::StrContains(text, "\\u");
   const std::string digits = DigitsOf(glossary.empty() && !has_escapes ? text : "");
   Random random(HashBytes(input));
-  for (Random* engine : {static_cast<Random*>(nullptr), &random}) {
-    const std::string kept = DigitsOf(FinishWith(processor, prepared, engine, utf8));
-    // Nothing is restored in tokenised text.
-    FUZZ_CHECK((engine != nullptr && processor.settings().tokenized) ||
-               std::includes(kept.begin(), kept.end(), digits.begin(), digits.end()));
+  // The rest of the input also serves as a request's pattern, where it is a valid one.
+  TextSyntax syntax = TextSyntax::Parse("", {std::string(glossary_file)}).value_or(TextSyntax());
+  for (const TextFormat format :
+       {TextFormat::kText, TextFormat::kHtml, TextFormat::kMarkdown, TextFormat::kMessageFormat}) {
+    syntax.format = format;
+    const PreparedText prepared = processor.Prepare(text, glossary, syntax);
+    for (const PreparedSentence& sentence : prepared.sentences) CheckPrepared(sentence, utf8);
+    for (Random* engine : {static_cast<Random*>(nullptr), &random}) {
+      const std::string kept = DigitsOf(FinishWith(processor, prepared, engine, utf8));
+      // Nothing is restored in tokenised text.
+      FUZZ_CHECK((engine != nullptr && processor.settings().tokenized) ||
+                 std::includes(kept.begin(), kept.end(), digits.begin(), digits.end()));
+    }
   }
   if (!processor.settings().tokenized)
     AdaptToItself(processor, text, glossary_file.empty() ? text : glossary_file, utf8);

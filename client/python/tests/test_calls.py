@@ -32,6 +32,13 @@ def test_a_file_gives_its_lines_without_their_ends(client: weft.Client) -> None:
     assert [each.text for each in client.translate(lines)] == [TARGET, "", TARGET]
 
 
+def test_a_request_states_its_format_and_placeholders(client: weft.Client) -> None:
+    code = f"    {SOURCE}\n"
+    assert client.translate(code).text == f"    {TARGET}\n"
+    assert client.translate(code, format="markdown").text == code
+    assert "cat" in client.translate(SOURCE, placeholders=["c.t"]).text
+
+
 def test_a_translation_has_its_nbest_features_and_links(client: weft.Client) -> None:
     best = client.translate("The cat sees a boat.", nbest=3, no_memory=True)
     totals = [each.total for each in best.nbest]

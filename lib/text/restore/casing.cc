@@ -59,8 +59,10 @@ class CaseRestorer {
   void RestoreCopy(size_t i, bool capitals) {
     DraftWord& word = draft_[i];
     const CaseShape shape = ShapeOf(word.surface);
-    exact_[i] = !word.fixed.empty() || (word.constraint != nullptr &&
-                                        (word.token == kSpanToken || shape == CaseShape::kMixed));
+    exact_[i] =
+        !word.fixed.empty() ||
+        (word.constraint != nullptr &&
+         (word.token == kSpanToken || word.constraint->copied || shape == CaseShape::kMixed));
     if (exact_[i] || word.constraint != nullptr || shape == CaseShape::kUncased) return;
     for (const int position : word.sources) {
       const Token& token = source_[position];

@@ -9,12 +9,15 @@
 #include "base/work_scope.h"
 #include "text/restore/casing.h"
 #include "text/restore/draft.h"
+#include "text/restore/gloss.h"
 #include "text/restore/number_placing.h"
 #include "text/restore/quotes.h"
 #include "text/restore/spacing.h"
 #include "text/restore/tags.h"
 #include "text/restore/writing.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/invisible.h"
+#include "text/tokenize/markdown.h"
 
 namespace weft {
 namespace {
@@ -50,7 +53,8 @@ void RecordLinks(const Draft& draft, const TranslatedSentence& translation, Fini
 // Drops span tokens that stand for nothing, and signs that would make a placeholder or a tag where
 // the source had none.
 void DropInventions(const SentenceLayout& sentence, const AnalyzedText& source, Draft& draft) {
-  const bool has_tags = !source.tags.empty() || source.context.depth > 0;
+  const bool has_tags =
+      !source.tags.empty() || source.context.depth > 0 || source.context.syntax.IsDocument();
   const bool has_spans =
       source.context.in_message ||
       std::any_of(sentence.constraints.begin(), sentence.constraints.end(),
@@ -59,7 +63,7 @@ void DropInventions(const SentenceLayout& sentence, const AnalyzedText& source, 
     if (word.constraint != nullptr) return false;
     if (word.token == kSpanToken || word.token.empty()) return true;
     const bool syntax = ((has_tags || has_spans) && IsAmong(word.token, "< > &")) ||
-                        (has_tags && IsAmong(word.token, "* ** _ [ ] `")) ||
+                        (has_tags && IsAmong(word.token, "* ** _ [ ] ` |")) ||
                         (source.context.plural && word.token == "#") ||
                         (has_spans && IsAmong(word.token, "% { } $ \\"));
     return syntax && std::none_of(sentence.tokens.begin(), sentence.tokens.end(),
@@ -146,6 +150,7 @@ class TextWriter {
     ByteRange range;
     const FinishedText* subflow = nullptr;
     size_t written_at = 0;
+    absl::string_view label = {};  // If it is the closer of a link, as for Tag.
   };
 
   bool IsReplaced(const Tag& tag) const {
@@ -158,14 +163,34 @@ class TextWriter {
       omissions_.push_back({source_.subflows[i].range, &subflows_[i]});
     if (source_.accelerator) omissions_.push_back({source_.accelerator_range});
     for (const Tag& tag : source_.tags) {
-      if (IsReplaced(tag)) omissions_.push_back({source_.Origin(tag.surface)});
+      if (IsReplaced(tag)) {
+        omissions_.push_back({source_.Origin(tag.surface)});
+      } else if (!tag.label.empty()) {
+        omissions_.push_back({source_.Origin(tag.surface), nullptr, 0,
+                              source_.Origin(tag.label).In(source_.original())});
+      }
     }
     std::sort(omissions_.begin(), omissions_.end(),
               [](const Omission& a, const Omission& b) { return a.range.begin < b.range.begin; });
   }
 
-  void Copy(absl::string_view part) {
-    ByteRange rest = source_.Origin(part);
+  // Where `part` stands in the original. The invisible marks after it are left out, unless it is a
+  // span that has some on both sides, as a placeholder that is isolated for its direction does.
+  ByteRange Visible(absl::string_view part, bool is_span) const {
+    const absl::string_view original = source_.original();
+    const ByteRange whole = source_.Origin(part);
+    ByteRange range = whole;
+    if (IsIgnorable(CharacterBefore(part, part.size()).code)) return whole;
+    for (Character c;
+         range.end > range.begin && IsIgnorable((c = CharacterBefore(original, range.end)).code);)
+      range.end -= c.size;
+    const Character before = CharacterBefore(original, range.begin);
+    const bool isolated = is_span && range.end < whole.end && IsIgnorable(before.code);
+    return isolated ? ByteRange{whole.begin - before.size, whole.end} : range;
+  }
+
+  void Copy(absl::string_view part, bool is_span = false) {
+    ByteRange rest = Visible(part, is_span);
     auto next =
         std::partition_point(omissions_.begin(), omissions_.end(),
                              [&](const Omission& each) { return each.range.begin < rest.begin; });
@@ -175,6 +200,12 @@ class TextWriter {
                       ByteRange{rest.begin, next->range.begin}.In(source_.original()));
       next->written_at = result_.text.size();
       if (next->subflow != nullptr) result_.text += next->subflow->text;
+      if (!next->label.empty()) {
+        // Once its text is translated, a link must name its definition.
+        const bool same = absl::EndsWith(result_.text, absl::StrCat("[", next->label));
+        result_.text += same ? std::string(next->range.In(source_.original()))
+                             : absl::StrCat("][", next->label, "]");
+      }
       rest.begin = std::min(rest.end, next->range.end);
     }
     absl::StrAppend(&result_.text, rest.In(source_.original()));
@@ -201,9 +232,12 @@ class TextWriter {
     const std::string& language = style_.target.language.code;
     Draft draft = MakeDraft(translation, sentence.tokens.size(), sentence.constraints);
     DropInventions(sentence, source_, draft);
+    DropLearntAccelerators(sentence.tokens, style_.target.accelerator_marks, draft);
     RestoreNumbers(sentence, style_.source, style_.target, draft);
     RestoreQuotes(sentence, language, draft);
     Polish(sentence.tokens, style_.typography, language, draft);
+    const bool glossed = !FitsMarkdown(sentence, draft);
+    if (glossed) draft = Gloss(sentence.tokens, draft);
     RecordLinks(draft, translation, result_);
     for (const Token& token : sentence.tokens) {
       result_.source_tokens.push_back(DisplayToken(token.surface, token.text));
@@ -217,6 +251,66 @@ class TextWriter {
       RestoreAccelerator(*source_.accelerator, language, draft);
       accelerator_owed_ = false;
     }
+    glossed ? WriteGloss(sentence, draft) : WriteWords(sentence, draft);
+  }
+
+  // In a Markdown document, whether the draft has the structure of its source. If spaces around its
+  // emphasis would mend it, it gets them.
+  bool FitsMarkdown(const SentenceLayout& sentence, Draft& draft) {
+    if (source_.context.syntax.format != TextFormat::kMarkdown) return true;
+    // What touches the sentence decides whether its signs open and close.
+    constexpr size_t kFarthest = 256;
+    const absl::string_view original = source_.original();
+    const ByteRange place = source_.Origin(sentence.extent);
+    absl::string_view before = absl::ClippedSubstr(original.substr(0, place.begin),
+                                                   place.begin - std::min(place.begin, kFarthest));
+    before.remove_prefix(before.find_last_of(" \t\n") + 1);
+    absl::string_view after = original.substr(place.end, kFarthest);
+    after = after.substr(0, after.find_first_of(" \t\r\n"));
+    const auto shape = MarkdownShape(absl::StrCat(before, place.In(original), after));
+    const auto fits = [&] {
+      const size_t size = result_.text.size();
+      WriteWords(sentence, draft);
+      const std::string written = absl::StrCat(before, result_.text.substr(size), after);
+      result_.text.resize(size);
+      result_.target_spans.resize(result_.target_spans.size() - draft.size());
+      return MarkdownShape(written) == shape;
+    };
+    if (draft.empty()) return false;
+    if (fits()) return true;
+    for (const auto [tag, position] : PlaceTags(sentence.tags, sentence.tokens.size(), draft)) {
+      if (sentence.tags[tag].emphasis && position > 0 && position < draft.size() &&
+          draft[position].space.empty() && IsWordLike(KindOf(draft[position].token))) {
+        draft[position].space = " ";
+      }
+    }
+    return fits();
+  }
+
+  // Copies the sentence, with the words of `gloss` in the places of its own.
+  void WriteGloss(const SentenceLayout& sentence, const Draft& gloss) {
+    const char* done = sentence.extent.data();
+    const auto copy_to = [&](const char* end) {
+      if (end > done) Copy({done, static_cast<size_t>(end - done)});
+      done = std::max(done, end);
+    };
+    for (size_t i = 0; i < gloss.size(); ++i) {
+      const absl::string_view token = sentence.tokens[gloss[i].sources[0]].surface;
+      if (done >= token.data()) result_.text += gloss[i].space;
+      copy_to(token.data());
+      if (gloss[i].surface.empty()) {
+        const size_t begin = result_.text.size();
+        copy_to(token.end());
+        result_.target_spans.push_back(ByteSpan({begin, result_.text.size()}));
+      } else {
+        WriteWord(sentence, gloss, i);
+        done = token.end();
+      }
+    }
+    copy_to(sentence.extent.end());
+  }
+
+  void WriteWords(const SentenceLayout& sentence, const Draft& draft) {
     std::vector<PlacedTag> placed = PlaceTags(sentence.tags, sentence.tokens.size(), draft);
     const auto replaced = [&](const PlacedTag& place) {
       return IsReplaced(sentence.tags[place.tag]);
@@ -224,9 +318,9 @@ class TextWriter {
     placed.erase(std::remove_if(placed.begin(), placed.end(), replaced), placed.end());
     const auto word = [&](size_t i) { WriteWord(sentence, draft, i); };
     const auto space = [&](size_t i, absl::string_view text) {
-      // Inside a term, it is as the glossary has it, and may hold tags.
-      i<draft.size() && draft[i].constraint_word> 0 ? absl::StrAppend(&result_.text, text)
-                                                    : Spell(text);
+      // Inside a term, it may hold tags, and after a line break, the markers of blocks.
+      const bool in_term = i < draft.size() && draft[i].constraint_word != 0;
+      in_term || absl::StrContains(text, '\n') ? absl::StrAppend(&result_.text, text) : Spell(text);
     };
     const auto tag = [&](const Tag& each) { Copy(each.surface); };
     WriteDraft(draft, placed, sentence.tags, source_.text, {word, space, tag});
@@ -237,7 +331,7 @@ class TextWriter {
     const size_t begin = result_.text.size();
     if (word.constraint != nullptr && !word.constraint->is_term) {
       const absl::string_view span = sentence.tokens[word.constraint->begin].surface;
-      Copy(span);
+      Copy(span, true);
       Spell(absl::string_view(word.surface).substr(span.size()));  // An accelerator in brackets.
     } else if (word.constraint != nullptr && !word.constraint->target[word.constraint_word].plain) {
       result_.text += word.surface;

@@ -5,6 +5,7 @@
 
 #include "absl/strings/match.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/patterns.h"
 #include "text/tokenize/sentences.h"
 #include "text/tokenize/spans.h"
 
@@ -15,10 +16,11 @@ absl::string_view Between(const char* begin, const char* end) {
   return {begin, static_cast<size_t>(std::max<ptrdiff_t>(0, end - begin))};
 }
 
-// Takes the matches that lie in tokens [begin, end) from the front of `matches`.
+// Takes the matches and runs that lie in tokens [begin, end) from the front of their lists.
 std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t begin, size_t end,
                                         absl::Span<const TermMatch>& matches,
-                                        const Analyzer& target, const Surroundings& around) {
+                                        absl::Span<const TokenRange>& runs, const Analyzer& target,
+                                        const Surroundings& around) {
   std::vector<Constraint> constraints;
   for (size_t i = begin; i < end; ++i) {
     const int position = static_cast<int>(i - begin);
@@ -33,6 +35,18 @@ std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t
         i = match.end - 1;
         continue;
       }
+    }
+    while (!runs.empty() && runs.front().end <= i) runs.remove_prefix(1);
+    if (!runs.empty() && runs.front().begin <= i) {
+      const size_t last =
+          std::min({runs.front().end, end, matches.empty() ? end : matches.front().begin});
+      Constraint& run = constraints.emplace_back(
+          Constraint{position, static_cast<int>(last - begin), {}, true, false, true});
+      for (const Token& token : absl::MakeConstSpan(&tokens[i], last - i))
+        run.target.push_back(
+            {token.text, std::string(token.surface), std::string(token.space), true});
+      i = last - 1;
+      continue;
     }
     if (tokens[i].kind != TokenKind::kSpan) continue;
     const Constraint::Word word = {std::string(kSpanToken), std::string(tokens[i].surface), ""};
@@ -84,7 +98,7 @@ std::vector<Tag> SentenceTags(const std::vector<Tag>& tags, size_t begin, size_t
 
 std::vector<Constraint::Word> TermWords(const Term& term, const Analyzer& target) {
   Analyzer verbatim = target;
-  verbatim.reads_accelerators = false;
+  verbatim.reads_accelerators = verbatim.moves_tags = false;
   AnalyzedText text;
   verbatim.Analyze(TrimSpace(term.target), text);
   const auto written = [&](const char* begin, const char* end) {
@@ -131,6 +145,9 @@ TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glos
   }
   std::sort(replaced_tags.begin(), replaced_tags.end());
   absl::Span<const TermMatch> matches = all_matches;
+  std::vector<TokenRange> all_runs;
+  if (!source_analyzer.tokenized) all_runs = FindCopiedRuns(source->text, tokens);
+  absl::Span<const TokenRange> runs = all_runs;
   const char* done = source->text.data();
   for (size_t begin = 0, end = 0; begin < tokens.size(); begin = end) {
     end = SentenceEnd(tokens, begin);
@@ -138,9 +155,17 @@ TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glos
     sentence.tokens = {&tokens[begin], end - begin};
     const TermMatch* first_match = matches.begin();
     sentence.constraints =
-        FindConstraints(tokens, begin, end, matches, target_analyzer, surroundings);
+        FindConstraints(tokens, begin, end, matches, runs, target_analyzer, surroundings);
     for (; first_match != matches.begin(); ++first_match)
       sentence.terms.push_back(OnOneLine(first_match->term->target));
+    // What has nothing to translate is copied with what lies between sentences.
+    if (source->context.syntax.IsDocument() && !source_analyzer.tokenized &&
+        sentence.terms.empty() &&
+        std::all_of(sentence.tokens.begin(), sentence.tokens.end(),
+                    [](const Token& token) { return token.kind >= TokenKind::kSpan; })) {
+      sentences.pop_back();
+      continue;
+    }
     sentence.tags = SentenceTags(source->tags, begin, end);
     const char* first = tokens[begin].surface.data();
     const char* last = tokens[end - 1].surface.end();

@@ -15,7 +15,8 @@
 
 namespace weft {
 
-// Source tokens whose translation is fixed: a protected span or a glossary's term.
+// Source tokens whose translation is fixed: a protected span, a glossary's term, or a run that
+// is copied.
 struct Constraint {
   struct Word {
     std::string token;    // What the engine is told to give.
@@ -29,6 +30,7 @@ struct Constraint {
   std::vector<Word> target;  // Never empty.
   bool is_term = false;
   bool ordered = false;  // See IsOrderedSpan().
+  bool copied = false;   // A term whose words are the source's own. See FindCopiedRuns().
 };
 
 struct SentenceLayout {

@@ -59,6 +59,8 @@ class NumberPlacer {
     if (!numbers_.empty()) DropStrays();
     for (size_t i = 0; i < numbers_.size(); ++i) Settle(static_cast<int>(i));
     PlacePluralCounts();
+    PartListedAmounts();
+    RespellSigns();
     draft = std::move(draft_);
   }
 
@@ -228,6 +230,18 @@ class NumberPlacer {
     Put(to > from ? to - 1 : to, std::move(word), owner);
   }
 
+  // The separators of some scripts are tokens, which the engine may have put anywhere.
+  void DropSeparators(const Number& number) {
+    for (size_t source = number.begin + 1; source + 1 < number.end; ++source) {
+      for (size_t at = draft_.size(); !IsWordLike(tokens_[source].kind) && at-- > 0;) {
+        if (IsFree(at) && !IsWordLike(KindOf(draft_[at].token)) &&
+            IsLinkedOnlyTo(draft_[at], source, source + 1)) {
+          Erase(at, at + 1);
+        }
+      }
+    }
+  }
+
   // Gives the number its spelling and its place.
   void Settle(int index) {
     const Number& number = numbers_[index];
@@ -239,7 +253,12 @@ class NumberPlacer {
         Erase(at, at + 1);
       }
     }
+    if (!draft_[PlaceOf(index)].fixed.empty()) DropSeparators(number);
     const size_t at = PlaceOf(index);
+    if (!number.amount && (!draft_[at].fixed.empty() || draft_[at].token == number.written) &&
+        !IsAscii(number.written)) {
+      draft_[at].fixed = WithAsciiDigits(number.written);
+    }
     if (!number.amount || draft_[at].fixed != number.written) return;
     const size_t name =
         number.begin > 0 ? TranslationOf(number.begin - 1).value_or(SIZE_MAX) : SIZE_MAX;
@@ -276,6 +295,42 @@ class NumberPlacer {
         continue;
       if (i + 1 != at && i != at + 1) Move(i, source < number.begin ? at : at + 1);
       return;
+    }
+  }
+
+  // Where the target writes a decimal comma, semicolons part a list: "0,5; 1,5".
+  void PartListedAmounts() {
+    const auto has_comma = [&](size_t index) {
+      return numbers_[index].amount && !numbers_[index].amount->fraction.empty() &&
+             absl::StrContains(draft_[PlaceOf(index)].fixed, ',');
+    };
+    const auto goes_on = [&](size_t index) {
+      const size_t end = numbers_[index - 1].end;
+      return numbers_[index].begin == end + 1 && tokens_[end].text == ",";
+    };
+    for (size_t begin = 0, end = 0; target_.numbers.decimal == "," && begin < numbers_.size();
+         begin = end) {
+      bool decimals = has_comma(begin);
+      for (end = begin + 1; end < numbers_.size() && goes_on(end); ++end)
+        decimals |= has_comma(end);
+      for (size_t index = begin; decimals && index + 1 < end; ++index) {
+        const size_t at = PlaceOf(index) + 1;
+        if (at < draft_.size() && IsFree(at) && draft_[at].token == ",") draft_[at].fixed = ";";
+      }
+    }
+  }
+
+  // The Arabic and full-width signs that the engine copied, unless the target writes them too.
+  void RespellSigns() {
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      const bool at_number =
+          (at > 0 && owners_[at - 1] >= 0) || (at + 1 < draft_.size() && owners_[at + 1] >= 0);
+      std::string& token = draft_[at].token;
+      const absl::string_view own = token == "٪" ? "ar fa ur ps ckb" : "ja zh yue";
+      if (at_number && IsFree(at) && IsAmong(token, "٪ ％ ／ － ＋") &&
+          !IsAmong(target_.language.code, own)) {
+        token = WithAsciiDigits(token);
+      }
     }
   }
 

@@ -75,6 +75,25 @@ void JoinElidedWords(absl::string_view elided, Draft& draft) {
   }
 }
 
+// A model that was trained on the pieces of Hebrew abbreviations has a quotation mark before their
+// last letter.
+void JoinGershayim(Draft& draft) {
+  for (size_t i = 0; i + 2 < draft.size(); ++i) {
+    const std::string& letter = draft[i + 2].token;
+    if (!IsQuote(draft[i + 1].token) || IsSingleQuote(draft[i + 1].token) ||
+        !IsHebrewLetter(CharacterAt(letter, 0).code) ||
+        CharacterAt(letter, 0).size < letter.size() ||
+        !IsHebrewLetter(CharacterBefore(draft[i].token, draft[i].token.size()).code) ||
+        (i + 3 < draft.size() && IsOpeningQuote(draft[i + 1].token) &&
+         IsClosingQuote(draft[i + 3].token)) ||
+        draft[i].constraint != nullptr || draft[i + 2].constraint != nullptr) {
+      continue;
+    }
+    draft[i].token += '"' + letter;
+    draft.erase(draft.begin() + i + 1, draft.begin() + i + 3);
+  }
+}
+
 template <typename Predicate>
 void EraseWords(Draft& draft, Predicate erased) {
   draft.erase(std::remove_if(draft.begin(), draft.end(), erased), draft.end());
@@ -152,6 +171,7 @@ void PlaceSourceQuotes(absl::Span<const Token> source, const QuoteList& list, Dr
 
 void RestoreQuotes(const SentenceLayout& sentence, const std::string& language, Draft& draft) {
   JoinElidedWords(ElidedWords(language), draft);
+  JoinGershayim(draft);
   RestorePrimes(sentence, draft);
   QuoteList source(true);
   for (size_t at = 0; at < sentence.tokens.size(); ++at) {

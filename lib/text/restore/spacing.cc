@@ -56,6 +56,9 @@ class SpaceRestorer {
  private:
   // The source token of which word `i` is a copy.
   std::optional<size_t> Original(size_t i) const {
+    const Constraint* constraint = draft_[i].constraint;
+    if (constraint != nullptr && constraint->copied)
+      return constraint->begin + draft_[i].constraint_word;
     for (const int position : draft_[i].sources) {
       if (source_[position].text == draft_[i].token) return position;
     }
@@ -72,7 +75,7 @@ class SpaceRestorer {
     const Token& token = source_[position];
     if (token.kind != TokenKind::kPunctuation) return token.kind == TokenKind::kSymbol;
     if (position == 0 || position + 1 == source_.size()) return false;
-    if (token.text.size() > 1 && token.text != "...") return false;
+    if (token.text.size() > 1 && token.text != "..." && !token.elides) return false;
     const Token& next = source_[position + 1];
     if (next.kind == TokenKind::kSymbol && next.space.empty() && IsAmong(token.text, "! : .")) {
       return true;
@@ -109,10 +112,14 @@ void RestoreLineBreaks(absl::Span<const Token> source, Draft& draft) {
     if (!absl::StrContains(source[position].space, '\n')) continue;
     const size_t best = BestCut(draft, position, source.size(), first, draft.size() - 1);
     const auto breakable = [](const DraftWord& word) {
-      return word.space == " " && word.constraint_word == 0 && IsWordLike(KindOf(word.token));
+      return word.space == " " && word.constraint_word == 0 && IsWordLike(KindOf(word.token)) &&
+             word.token != "1";  // In Markdown, a line that starts with "1." starts a list.
     };
     size_t cut = std::find_if(draft.begin() + best, draft.end(), breakable) - draft.begin();
-    if (cut == draft.size()) cut = best;
+    if (cut == draft.size()) {
+      for (cut = best; cut >= first && !breakable(draft[cut]);) --cut;
+      if (cut < first) cut = best;
+    }
     draft[cut].space = std::string(source[position].space);
     first = cut + 1;
   }

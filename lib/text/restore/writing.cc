@@ -1,5 +1,6 @@
 #include "text/restore/writing.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -16,11 +17,14 @@ void WriteGap(absl::Span<const PlacedTag> placed, absl::Span<const Tag> tags, si
   for (const PlacedTag& place : placed) {
     const Tag& tag = tags[place.tag];
     const size_t offset = tag.surface.data() - text.data();
-    const bool paired = tag.partner != place.tag;
+    const bool paired = tags[tag.partner].position != tag.position;
     const bool after = !paired && IsSpace(CharacterAt(text, offset + tag.surface.size()).code);
     const bool before =
         paired ? tag.partner > place.tag : IsSpace(CharacterBefore(text, offset).code);
-    if (before && owed) {
+    if (before && owed && !paired && !written && next > 0 && space.empty()) {
+      write.space(next, " ");  // As in "Version: <img/>.", where no word has a space to lend.
+      written = true;
+    } else if (before && owed) {
       write.space(next, space);
       if (!space.empty()) space = " ";
       written = true;
@@ -56,9 +60,9 @@ void RestoreAccelerator(const Accelerator& accelerator, const std::string& langu
       const Character c = CharacterAt(word.surface, at);
       const absl::string_view letter = absl::string_view(word.surface).substr(at, c.size);
       const bool whole = at == 0 || word.constraint == nullptr;  // A term is not cut.
-      const bool cased = ShapeOf(letter) != CaseShape::kUncased;
+      const bool has_key = ShapeOf(letter) != CaseShape::kUncased || IsRightToLeft(c.code);
       const int fit = whole && ToLower(letter, language) == key ? (at == 0 ? 3 : 2)
-                      : at == 0 && cased                        ? 1
+                      : at == 0 && has_key                      ? 1
                                                                 : 0;
       if (fit > best.first && word.constraint_word == 0) {
         best = {fit, &word};
@@ -72,6 +76,18 @@ void RestoreAccelerator(const Accelerator& accelerator, const std::string& langu
   } else {
     absl::StrAppend(&last_word->surface, "(", std::string(1, accelerator.mark),
                     ToUpper(accelerator.key, language), ")");
+  }
+}
+
+void DropLearntAccelerators(absl::Span<const Token> source, absl::string_view marks, Draft& draft) {
+  for (DraftWord& word : draft) {
+    const size_t at = word.token.find_first_of(marks.data(), 0, marks.size());
+    if (at == std::string::npos || word.constraint != nullptr ||
+        !IsCaselessLetter(CharacterAt(word.token, at + 1).code)) {
+      continue;
+    }
+    const auto is_same = [&](const Token& token) { return token.text == word.token; };
+    if (std::none_of(source.begin(), source.end(), is_same)) word.token.erase(at, 1);
   }
 }
 

@@ -19,6 +19,10 @@ std::string DisplayToken(absl::string_view surface, absl::string_view token);
 // its own, or a text with nothing to mark, gets the key in brackets. `draft` is not empty.
 void RestoreAccelerator(const Accelerator& accelerator, const std::string& language, Draft& draft);
 
+// Takes the corpus' `marks` out of the words of scripts without capitals, where models before
+// format 3 learnt them as letters.
+void DropLearntAccelerators(absl::Span<const Token> source, absl::string_view marks, Draft& draft);
+
 struct DraftWriter {
   absl::FunctionRef<void(size_t word)> word;
   absl::FunctionRef<void(size_t word, absl::string_view space)> space;  // Before that word.

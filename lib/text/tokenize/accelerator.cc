@@ -35,6 +35,7 @@ std::pair<absl::string_view, absl::string_view> AroundMark(absl::string_view tex
 // Whether a mark inside a word, at `at`, is more likely an accelerator than part of a name.
 bool IsInnerAccelerator(absl::string_view text, size_t at, size_t tokens) {
   const auto [before, after] = AroundMark(text, at);
+  if (IsCaselessLetter(CharacterAt(after, 0).code)) return tokens <= kLongestMenuLabel;
   if (ShapeOf(after) != CaseShape::kLower) return text[at] == '~';
 
   const bool two_words = ShapeOf(before) == CaseShape::kLower && before.size() > 2 &&
@@ -90,6 +91,21 @@ std::optional<Accelerator> FindAccelerator(absl::string_view text, const Tokeniz
     return std::nullopt;
   }
   return accelerator;
+}
+
+bool IsInIdentifier(absl::string_view text, const Accelerator& accelerator,
+                    absl::FunctionRef<bool(absl::string_view)> is_known) {
+  if (accelerator.mark != '_' || accelerator.size > 1) return false;
+  const auto [before, after] = AroundMark(text, accelerator.offset);
+  if (ShapeOf(before) != CaseShape::kLower || ShapeOf(after) != CaseShape::kLower) return false;
+  const char32_t outside = CharacterBefore(text, before.data() - text.data()).code;
+  const bool compound =
+      IsOneOf(outside, U"-'’") || CharacterAt(text, after.end() - text.data()).code == '-';
+  if (!compound && !is_known(absl::StrCat(before, after))) return true;
+  // "file_name" is one though "filename" is a word, but "for_mat" is none. No label is a sentence.
+  const bool sentence = absl::EndsWith(text, ".") && !absl::EndsWith(text, "..");
+  return before.size() > (sentence ? 2 : 3) && after.size() > 1 && is_known(before) &&
+         is_known(after);
 }
 
 bool IsLikelyAccelerator(absl::string_view text, const TokenizedText& tokenized,

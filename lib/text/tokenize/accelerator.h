@@ -30,6 +30,11 @@ std::string LearnAcceleratorMarks(const PairSpool& text);
 std::optional<Accelerator> FindAccelerator(absl::string_view text, const TokenizedText& tokenized,
                                            absl::string_view marks);
 
+// Whether what was found is rather the underscore of a name like "user_id", going by the words in
+// lower case that `is_known` confirms.
+bool IsInIdentifier(absl::string_view text, const Accelerator& accelerator,
+                    absl::FunctionRef<bool(absl::string_view)> is_known);
+
 // The stricter test for a mark that the corpus did not use: the text is a short label, and the
 // marked word looks like a word, as `is_known` may confirm of one in lower case.
 bool IsLikelyAccelerator(absl::string_view text, const TokenizedText& tokenized,

@@ -24,10 +24,12 @@ struct TextContext {
   bool plural = false;      // "#" is a placeholder.
   bool in_message = false;  // Braces are syntax, and an apostrophe before one quotes it.
   int depth = 0;
+  TextSyntax syntax;
 };
 
 // A text and its tokens, which point into `text`. That has its escapes undone, its accents
-// composed, and no accelerator.
+// composed, and no accelerator or invisible marks. In it and in `original()`, a tag that cut a word
+// stands at the word's edge.
 struct AnalyzedText : TokenizedText, MappedText {
   // Text inside a tag or placeholder that is translated separately, such as the value of `alt`.
   struct Subflow {
@@ -43,9 +45,10 @@ struct AnalyzedText : TokenizedText, MappedText {
   ByteRange Place(const Token& token) const;
 
   std::optional<Accelerator> accelerator;
-  ByteRange accelerator_range;    // In the original.
-  TextContext context;            // With the text's own escapes.
-  std::vector<Subflow> subflows;  // In order.
+  ByteRange accelerator_range;      // In the original.
+  TextContext context;              // With the text's own escapes.
+  std::vector<Subflow> subflows;    // In order.
+  std::vector<ByteRange> rejoined;  // The words that tags cut, with those tags, in order.
 };
 
 // Makes a model's tokens of the text of one side.
@@ -57,6 +60,9 @@ struct Analyzer {
   // Escapes, subflows and all that FindMarks() finds. Models of format 1 were trained without.
   bool reads_markup = true;
   bool reads_accelerators = true;
+  bool moves_tags = true;  // Out of words.
+  // A Hebrew abbreviation is one token. Models before format 3 were trained on its pieces.
+  bool joins_gershayim = true;
   Language language;
   NumberStyle numbers;
   std::string accelerator_marks;  // Those that the corpus used.

@@ -25,8 +25,7 @@ bool InCategories(char32_t code, uint32_t mask) {
 
 // Whether ASCII's own case mapping is right for this word.
 bool HasPlainCasing(absl::string_view word, const std::string& language) {
-  return language != "tr" && language != "az" &&
-         std::all_of(word.begin(), word.end(), [](char c) { return absl::ascii_isascii(c); });
+  return language != "tr" && language != "az" && IsAscii(word);
 }
 
 using CaseMapping = void (*)(const char*, uint32_t, icu::StringPiece, icu::ByteSink&, icu::Edits*,
@@ -60,6 +59,12 @@ Character CharacterBefore(absl::string_view text, size_t at) {
   while (begin > 0 && at - begin < 4 && (text[begin] & 0xC0) == 0x80) --begin;
   const Character character = CharacterAt(text, begin);
   return begin + character.size == at ? character : Character{0xFFFD, 1};
+}
+
+bool IsAscii(absl::string_view text) {
+  unsigned char all = 0;
+  for (const unsigned char byte : text) all |= byte;
+  return all < 0x80;
 }
 
 std::string Utf8Of(char32_t code) {
@@ -114,6 +119,28 @@ bool IsWidePunctuation(char32_t code) {
 }
 
 bool IsCurrencySign(char32_t code) { return InCategories(code, U_GC_SC_MASK); }
+
+bool IsSentenceTerminal(char32_t code) { return u_hasBinaryProperty(code, UCHAR_S_TERM) != 0; }
+
+bool IsHebrewLetter(char32_t code) {
+  return code >= 0x80 && u_getIntPropertyValue(code, UCHAR_WORD_BREAK) == U_WB_HEBREW_LETTER;
+}
+
+bool IsRightToLeft(char32_t code) {
+  const UCharDirection direction = u_charDirection(code);
+  return direction == U_RIGHT_TO_LEFT || direction == U_RIGHT_TO_LEFT_ARABIC;
+}
+
+bool IsCaselessLetter(char32_t code) {
+  return code >= 0x80 && InCategories(code, U_GC_LO_MASK) && !IsUnspaced(code);
+}
+
+bool IsEmoji(absl::string_view symbol) {
+  const Character first = CharacterAt(symbol, 0);
+  return u_hasBinaryProperty(first.code, UCHAR_EMOJI_PRESENTATION) != 0 ||
+         (symbol.size() > first.size &&
+          u_hasBinaryProperty(first.code, UCHAR_EXTENDED_PICTOGRAPHIC) != 0);
+}
 
 size_t SymbolLength(absl::string_view text, size_t at) {
   const auto is_flag_half = [](char32_t code) { return code >= 0x1F1E6 && code <= 0x1F1FF; };

@@ -17,6 +17,8 @@ struct Character {
 Character CharacterAt(absl::string_view text, size_t at);
 Character CharacterBefore(absl::string_view text, size_t at);
 
+bool IsAscii(absl::string_view text);
+
 std::string Utf8Of(char32_t code);
 
 inline bool IsOneOf(char32_t code, std::u32string_view codes) {
@@ -36,10 +38,25 @@ bool IsWordCharacter(char32_t code);
 // A letter of a script that puts no spaces between words: Han, kana, Thai, Lao, Khmer, Burmese.
 bool IsUnspaced(char32_t code);
 
+// A word character of any other script.
+inline bool ContinuesWord(char32_t code) { return IsWordCharacter(code) && !IsUnspaced(code); }
+
 // Chinese and Japanese punctuation, which carries its own space.
 bool IsWidePunctuation(char32_t code);
 
 bool IsCurrencySign(char32_t code);
+
+// Whether it ends a sentence in any script that has it.
+bool IsSentenceTerminal(char32_t code);
+
+bool IsHebrewLetter(char32_t code);
+bool IsRightToLeft(char32_t code);
+
+// A letter of a script that has spaces between words, but no capitals.
+bool IsCaselessLetter(char32_t code);
+
+// Whether a symbol is drawn as an emoji, as "©" alone is not.
+bool IsEmoji(absl::string_view symbol);
 
 // Bytes in the symbol that starts at `at`, with all the parts of an emoji.
 size_t SymbolLength(absl::string_view text, size_t at);

@@ -174,7 +174,7 @@ char32_t JoinSurrogates(char32_t high, char32_t low) {
   return 0x10000 + ((high & 0x3FF) << 10 | (low & 0x3FF));
 }
 
-std::vector<TextEdit> Escapes::Undo(absl::string_view text) {
+std::vector<TextEdit> Escapes::Undo(absl::string_view text, bool document) {
   std::vector<TextEdit> edits;
   if (text.find_first_of("&\\") == absl::string_view::npos && !absl::StrContains(text, "''")) {
     return edits;
@@ -192,6 +192,10 @@ std::vector<TextEdit> Escapes::Undo(absl::string_view text) {
     const absl::string_view rest = text.substr(at);
     const bool in_value = values.Pass(at);
     CharacterReference escape;
+    if (document && rest[0] != '&') {
+      ++at;
+      continue;
+    }
     if ((single && absl::StartsWith(rest, "\\'")) || (twice && absl::StartsWith(rest, "''")) ||
         (double_quote && absl::StartsWith(rest, "\\\""))) {
       escape = {static_cast<char32_t>(rest[1]), 2};

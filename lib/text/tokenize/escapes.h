@@ -26,8 +26,9 @@ char32_t JoinSurrogates(char32_t high, char32_t low);
 // does, with a backslash, or as Java's MessageFormat doubles an apostrophe.
 class Escapes {
  public:
-  // The edits that undo the escapes of `text`, whose spellings this learns.
-  std::vector<TextEdit> Undo(absl::string_view text);
+  // The edits that undo the escapes of `text`, whose spellings this learns. A `document` has
+  // only HTML's: the others are in its samples of code.
+  std::vector<TextEdit> Undo(absl::string_view text, bool document = false);
 
   // Adds those that the learnt ones call for, as "&quot;" calls for "&lt;", but for the characters
   // that the text is seen to write `raw`.

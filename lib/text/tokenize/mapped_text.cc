@@ -45,16 +45,19 @@ void MappedText::Apply(const std::vector<TextEdit>& edits) {
 void MappedText::ComposeAccents() {
   std::string composed;
   if (Normalize(text, composed).data() == text.data()) return;
-  composed.clear();
   UErrorCode error = U_ZERO_ERROR;
-  icu::StringByteSink<std::string> sink(&composed);
-  icu::Edits changes;
-  icu::Normalizer2::getNFCInstance(error)->normalizeUTF8(0, text, sink, &changes, error);
   std::vector<TextEdit> edits;
-  for (icu::Edits::Iterator change = changes.getFineChangesIterator(); change.next(error) != 0;) {
-    edits.push_back({static_cast<size_t>(change.sourceIndex()),
-                     static_cast<size_t>(change.oldLength()),
-                     composed.substr(change.destinationIndex(), change.newLength())});
+  for (const absl::string_view part : NormalizableParts(text)) {
+    composed.clear();
+    icu::StringByteSink<std::string> sink(&composed);
+    icu::Edits changes;
+    icu::Normalizer2::getNFCInstance(error)->normalizeUTF8(
+        0, {part.data(), static_cast<int32_t>(part.size())}, sink, &changes, error);
+    for (icu::Edits::Iterator change = changes.getFineChangesIterator(); change.next(error) != 0;) {
+      edits.push_back({static_cast<size_t>(part.data() - text.data() + change.sourceIndex()),
+                       static_cast<size_t>(change.oldLength()),
+                       composed.substr(change.destinationIndex(), change.newLength())});
+    }
   }
   if (U_SUCCESS(error)) Apply(edits);
 }

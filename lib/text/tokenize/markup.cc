@@ -3,6 +3,7 @@
 #include <re2/re2.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <utility>
 
@@ -13,69 +14,66 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
+#include "base/utf8.h"
 #include "text/tokenize/characters.h"
+#include "text/tokenize/markdown.h"
+#include "text/tokenize/patterns.h"
 #include "text/tokenize/spans.h"
 #include "text/tokenize/subflows.h"
 
 namespace weft {
 namespace {
 
-// No mark is longer, and no more pairs are open at once. This keeps the search linear.
+// No tag is longer. This keeps the search linear.
 constexpr size_t kLongestMark = 2048;
-constexpr size_t kMostOpenMarks = 32;
 
-// Bytes that `pattern` matches at the start of `text`. Its first group, if any, goes to `group`.
-size_t MarkLength(const RE2& pattern, absl::string_view text, absl::string_view* group = nullptr) {
+// Bytes that `pattern` matches at the start of `text`. Its first group goes to `group`.
+size_t MarkLength(const RE2& pattern, absl::string_view text, absl::string_view* group) {
   re2::StringPiece parts[2];
   const size_t size = std::min(text.size(), kLongestMark);
   if (!pattern.Match({text.data(), size}, 0, size, RE2::ANCHOR_START, parts, 2)) return 0;
-  if (group != nullptr) *group = {parts[1].data(), parts[1].size()};
+  *group = {parts[1].data(), parts[1].size()};
   return parts[0].size();
 }
 
 struct MarkPatterns {
-  const RE2 line_start = {R"((> ?)*([-*+] +(\[[ xX]\] +)?|#{1,6} +)|(> ?)*> )", RE2::Latin1};
-  const RE2 item_number = {R"(\d{1,2}[.)] +)", RE2::Latin1};
-  const RE2 whole_line = {
-      R"((?:\[[^\]\n]+\]: +(?:\w+://|[./#<])\S+[^\n]*|\|[-|: ]*-[-|: ]*)\r?(?:\n|$))", RE2::Latin1};
-  const RE2 link_target = {
-      R"(\]\((?:<[^<>\n]*>|(?:[^\s()]|\([^\s()]*\))+)(?: +(?:"[^"\n]*"|'[^'\n]*'))?\))",
-      RE2::Latin1};
-  const RE2 link_label = {R"(\]\[[a-z0-9_ ]*\])", RE2::Latin1};
   const RE2 bracket_tag = {R"(\[/?([A-Za-z]\w*|\*)(?:=[^\]\n]*| +\w+=[^\]\n]*)?\])", RE2::Latin1};
   const RE2 numbered_opener = {R"(\{(\d+|[a-z_^]{1,3})>)", RE2::Latin1};
   const RE2 numbered_closer = {R"(<(\d+|[a-z_^]{1,3})\})", RE2::Latin1};
-  const RE2 span = {R"(\[\[[^\[\]\n]+\]\]|<%[^<\n]*?%>|<(?:https?://|mailto:)[^\s<>]+>|)"
-                    R"(``[^`\n](?:[^`\n]|`[^`\n])*``|\\[*_`\[\]#])",
-                    RE2::Latin1};
-  const RE2 free_span = {R"(:[A-Za-z_]\w+:?|__(?:init|main|all|dict|doc|class|proto)__)",
-                         RE2::Latin1};
 };
 
+// Goes through a text once, and settles between the marks that overlap. The user's patterns come
+// first, then Weft's, and then Markdown.
 class MarkFinder {
  public:
-  MarkFinder(absl::string_view text, const SpanRules& rules, bool plural, bool dotted_ordinals)
-      : text_(text), rules_(rules), plural_(plural), dotted_ordinals_(dotted_ordinals) {}
+  MarkFinder(absl::string_view text, absl::string_view bare, const MarkOptions& options)
+      : text_(text),
+        bare_(bare),
+        options_(options),
+        patterns_(FindPatternMarks(text)),
+        markdown_(FindMarkdown(bare, options)) {}
 
   std::vector<Mark> Run() {
-    absl::string_view own = rules_.Next(text_, 0);
-    for (bool line_start = true; at_ < text_.size();) {
-      if (own.data() < text_.data() + at_) own = rules_.Next(text_, at_);
-      const char byte = text_[at_];
-      if (own.data() == text_.data() + at_) {
-        Add({at_, own.size()});
-      } else if (byte == ' ' || byte == '\n' || byte == '\t') {
-        if (byte == '\n' && line_start) open_.clear();  // No pair outlasts its paragraph.
-        line_start |= byte == '\n';
-        ++at_;
-        continue;
-      } else if (!(line_start && TakeLineStart()) && (absl::ascii_isalnum(byte) || !Take(byte))) {
-        ++at_;
-      }
-      line_start = false;
+    const SpanRules none;
+    const std::array<const SpanRules*, 2> rules = {
+        options_.syntax.placeholders ? options_.syntax.placeholders.get() : &none, &options_.rules};
+    std::array<absl::string_view, 2> own = {rules[0]->Next(text_, 0), rules[1]->Next(text_, 0)};
+    if (own[0].empty() && own[1].empty() && patterns_.empty() && markdown_.empty() &&
+        text_.find_first_of("[{}<|#") == absl::string_view::npos) {
+      return {};
     }
-    std::sort(marks_.begin(), marks_.end(),
-              [](const Mark& a, const Mark& b) { return a.offset < b.offset; });
+    while (at_ < text_.size()) {
+      bool taken = false;
+      for (size_t i = 0; i < own.size() && !taken; ++i) {
+        if (own[i].data() < text_.data() + at_) own[i] = rules[i]->Next(text_, at_);
+        taken = own[i].data() == text_.data() + at_ && Add({at_, own[i].size()});
+      }
+      if (!taken && !TakePattern() && !Take(text_[at_]) && !TakeMarkdown()) ++at_;
+    }
+    const auto lost_partner = [&](const Mark& mark) {
+      return mark.emphasis && swallowed_.contains(mark.partner);
+    };
+    marks_.erase(std::remove_if(marks_.begin(), marks_.end(), lost_partner), marks_.end());
     return std::move(marks_);
   }
 
@@ -85,168 +83,101 @@ class MarkFinder {
     return *patterns;
   }
   absl::string_view Rest() const { return text_.substr(at_); }
+  bool IsMarkdown() const { return options_.syntax.format == TextFormat::kMarkdown; }
 
   bool Add(const Mark& mark) {
-    if (mark.size > 0) marks_.push_back(mark);
-    return Skip(mark.size);
+    if (!Skip(mark.size)) return false;
+    marks_.push_back(mark);
+    return true;
   }
+
+  // Passes over `size` bytes, whose Markdown then counts for nothing. It refuses if they would cut
+  // a mark or a link, take the closer of "_%s_", or cross the blocks of a document.
   bool Skip(size_t size) {
-    at_ += size;
+    const size_t end = at_ + size;
+    size_t next = next_markdown_;
+    for (; next < markdown_.size() && markdown_[next].offset < end; ++next) {
+      const Mark& mark = markdown_[next];
+      const size_t mark_end = mark.offset + mark.size;
+      const bool parted = (mark.kind == Mark::kOpens || mark.kind == Mark::kCloses) &&
+                          (mark.partner < at_ || mark.partner >= end) &&
+                          !swallowed_.contains(mark.partner);
+      if (mark_end > end || (mark.block && IsMarkdown()) || (parted && !mark.emphasis) ||
+          (parted && mark_end == end && mark.partner < at_)) {
+        return false;
+      }
+    }
+    for (; next_markdown_ < next; ++next_markdown_)
+      swallowed_.insert(markdown_[next_markdown_].offset);
+    at_ = end;
     return size > 0;
   }
 
-  bool Open(const Mark& mark) {
-    if (open_.size() == kMostOpenMarks) open_.erase(open_.begin());
-    open_.push_back(mark);
-    return Skip(mark.size);
+  bool TakeMarkdown() {
+    if (next_markdown_ == markdown_.size() || markdown_[next_markdown_].offset != at_) return false;
+    at_ += marks_.emplace_back(markdown_[next_markdown_++]).size;
+    return true;
   }
 
-  // The innermost open mark of this name, or null.
-  Mark* FindOpen(absl::string_view name) {
-    const auto found = std::find_if(open_.rbegin(), open_.rend(), [&](const Mark& mark) {
-      return absl::EqualsIgnoreCase(mark.name, name);
-    });
-    return found == open_.rend() ? nullptr : &*found;
-  }
-
-  // What was opened inside the pair, and not closed, is plain text.
-  bool Close(const Mark* opener, size_t size) {
-    if (opener == nullptr || size == 0) return false;
-    const Mark mark = *opener;
-    open_.resize(opener - open_.data());
-    marks_.push_back(mark);
-    return Add({at_, size, Mark::kCloses, mark.name, mark.block, mark.emphasis});
-  }
-
-  bool TakeLineStart() {
-    const absl::string_view rest = Rest();
-    const char first = rest[0];
-    in_table_ = false;
-    if (absl::ascii_isalpha(first)) return false;
-    if (absl::StartsWith(rest, "```") || absl::StartsWith(rest, "~~~")) return TakeFence();
-    if (first == '[' || first == '|') {
-      if (Add({at_, MarkLength(Syntax().whole_line, rest), Mark::kVoid, "", true})) return true;
-      in_table_ = first == '|' && absl::EndsWith(TrimSpace(rest.substr(0, rest.find('\n'))), "|");
-      return false;
+  bool TakePattern() {
+    for (; next_pattern_ < patterns_.size() && patterns_[next_pattern_].offset <= at_;
+         ++next_pattern_) {
+      const Mark& mark = patterns_[next_pattern_];
+      // The tokeniser's own span may be longer, as "$name$.txt" is.
+      if (mark.offset == at_ && SpanLength(text_, at_, true) < mark.size && Add(mark)) return true;
     }
-    if ((plural_ && first == '#') || (dotted_ordinals_ && absl::ascii_isdigit(first))) return false;
-    const size_t size =
-        MarkLength(absl::ascii_isdigit(first) ? Syntax().item_number : Syntax().line_start, rest);
-    return Add({at_, size, Mark::kVoid, "", true});
-  }
-
-  // A block of code. If nothing closes it, as when lines come one by one, the fence alone.
-  bool TakeFence() {
-    const absl::string_view rest = Rest();
-    const absl::string_view fence = rest.substr(0, rest.find_first_not_of(rest[0]));
-    const size_t line_end = std::min(rest.size(), rest.find('\n'));
-    const size_t closer =
-        unclosed_fence_ ? absl::string_view::npos : rest.find(fence, fence.size());
-    unclosed_fence_ = closer == absl::string_view::npos;
-    if (closer < line_end) return Add({at_, closer + fence.size()});
-    return Add({at_, unclosed_fence_ ? line_end : closer + fence.size(), Mark::kVoid, "", true});
+    return false;
   }
 
   bool Take(char byte) {
-    const absl::string_view rest = Rest();
     switch (byte) {
-      case '*':
-      case '~':
-        return TakeEmphasis();
-      case '_':
-        return TakeFreeSpan() || TakeEmphasis();
-      case ':':
-        return TakeFreeSpan();
-      case '!':
-        return absl::StartsWith(rest, "![") && Open({at_, 2, Mark::kOpens, "["});
       case '[':
-        return TakeSpan() || TakeBracketTag() || Open({at_, 1, Mark::kOpens, "["});
-      case ']':
-        return TakeLinkEnd();
+        return TakeBracketTag();
       case '{':
-        return TakeNumberedOpener() || Add({at_, IcuMessageLength(rest)}) || SkipSpan();
+        return TakeNumberedOpener() || Add({at_, IcuMessageLength(Rest())}) || SkipSpan();
       case '<':
-        return TakeNumberedCloser() || TakeSpan() || Skip(ParseTag(rest).size);
+        return TakeNumberedCloser() ||
+               Skip(ParseTag(Rest(), options_.syntax.format == TextFormat::kHtml).size);
       case '`':
       case '\\':
-        return TakeSpan() || SkipSpan();
       case '%':
       case '$':
         return SkipSpan();
       case '#':
-        return plural_ && Add({at_, 1});
+        return options_.plural && Add({at_, 1});
       case '|':
-        return in_table_ && Add({at_, 1, Mark::kVoid, "", true});
+        return !IsMarkdown() && InTableRow() && Add({at_, 1, Mark::kVoid, "", true});
+      case '\'':
+        return TakeQuotedSyntax();
       default:
         return false;
     }
   }
 
-  bool TakeSpan() { return Add({at_, MarkLength(Syntax().span, Rest())}); }
-
   // The tokeniser will find it; no mark lies inside it.
-  bool SkipSpan() {
-    absl::string_view span = Rest().substr(0, SpanLength(text_, at_, true));
-    while (span.size() > 1 && span.back() == '_') span.remove_suffix(1);
-    return Skip(span.size());
-  }
+  bool SkipSpan() { return Skip(SpanLength(text_, at_, true)); }
 
-  bool MayOpenHere() const {
-    const char32_t before = CharacterBefore(text_, at_).code;
-    return at_ == 0 || IsSpace(before) || IsUnspaced(before) || IsWidePunctuation(before) ||
-           IsOneOf(before, U"([\"'’“‘«„>*_~—–¿¡");
-  }
-
-  bool TakeFreeSpan() {
-    if (!MayOpenHere()) return false;
-    // In "[:alpha:]" and "'%s':error", the colon starts no name.
-    const char32_t before = CharacterBefore(text_, at_).code;
-    if (before == '[' || (IsOneOf(before, U"\"'’>") && at_ > 1 && text_[at_ - 2] != ' ' &&
-                          !IsLetter(CharacterBefore(text_, at_ - 1).code))) {
-      return false;
+  // A row may come without the rest of its table.
+  bool InTableRow() {
+    if (at_ >= line_end_) {
+      line_end_ = std::min(text_.size(), text_.find('\n', at_));
+      const absl::string_view line =
+          TrimSpace(ByteRange{text_.rfind('\n', at_) + 1, line_end_}.In(text_));
+      in_table_row_ = line.data() == text_.data() + at_ && absl::EndsWith(line, "|");
     }
-    const size_t size = MarkLength(Syntax().free_span, Rest());
-    const char32_t after = CharacterAt(text_, at_ + size).code;
-    return (!IsWordCharacter(after) || IsUnspaced(after)) && Add({at_, size});
+    return in_table_row_;
   }
 
-  // As in CommonMark, a run opens before a word and closes after one; but not inside a word.
-  bool TakeEmphasis() {
-    const absl::string_view rest = Rest();
-    const size_t run = std::min(rest.size(), rest.find_first_not_of(rest[0]));
-    if (run > 3 || (rest[0] == '~' && run != 2)) return Skip(run);
-    const absl::string_view name = rest.substr(0, 1);
-    const char32_t before = CharacterBefore(text_, at_).code;
-    const char32_t after = CharacterAt(rest, run).code;
-    if (!IsSpace(before) && (!IsWordCharacter(after) || IsUnspaced(after) || after == '_')) {
-      Mark* opener = FindOpen(name);
-      if (opener != nullptr && opener->size > run) {
-        opener->size -= run;
-        marks_.push_back({opener->offset + opener->size, run, Mark::kOpens, name, false, true});
-        open_.resize(opener - open_.data() + 1);
-        return Add({at_, run, Mark::kCloses, name, false, true});
-      }
-      if (opener != nullptr) return Close(opener, opener->size);
+  // In MessageFormat, an apostrophe before a brace makes plain text of all up to the next. A text
+  // with "{0" and a quoted brace is taken for such a message even if its request does not say so.
+  bool TakeQuotedSyntax() {
+    const char32_t next = CharacterAt(text_, at_ + 1).code;
+    if (bare_[at_] != '\'' || !IsOneOf(next, options_.plural ? U"{}#" : U"{}")) return false;
+    if (options_.syntax.format == TextFormat::kMessageFormat) {
+      return Add({at_, std::min(bare_.find('\'', at_ + 1), text_.size() - 1) + 1 - at_});
     }
-    if (MayOpenHere() && (IsWordCharacter(after) || IsCurrencySign(after) ||
-                          IsOneOf(after, U"[(<{%*~`:#@\"'“‘«„¿¡「"))) {
-      return Open({at_, run, Mark::kOpens, name, false, true});
-    }
-    return Skip(run);
-  }
-
-  bool TakeLinkEnd() {
-    const Mark* opener = FindOpen("[");
-    if (opener == nullptr) return false;
-    if (Close(opener, MarkLength(Syntax().link_target, Rest()))) return true;
-    // "[OPTION][file]" and "a[i][j]" are no links.
-    const absl::string_view label = text_.substr(opener->offset + opener->size);
-    const bool prose = IsLetter(CharacterAt(label, 0).code) &&
-                       IsLowercase(CharacterAt(label, 1).code) &&
-                       !IsWordCharacter(CharacterBefore(text_, opener->offset).code);
-    if (prose && Close(opener, MarkLength(Syntax().link_label, Rest()))) return true;
-    open_.erase(open_.begin() + (opener - open_.data()));
-    return false;
+    if (!has_arguments_) has_arguments_ = absl::StrContains(text_, "{0");
+    return *has_arguments_ && CharacterAt(text_, at_ + 2).code == '\'' && Add({at_, 3});
   }
 
   // Where the next "[/name]" starts.
@@ -300,16 +231,20 @@ class MarkFinder {
   }
 
   const absl::string_view text_;
-  const SpanRules& rules_;
-  const bool plural_;
-  const bool dotted_ordinals_;
+  const absl::string_view bare_;
+  const MarkOptions& options_;
+  const std::vector<Mark> patterns_;
+  std::vector<Mark> markdown_;
+  size_t next_pattern_ = 0;
+  size_t next_markdown_ = 0;
+  absl::flat_hash_set<size_t> swallowed_;  // The offsets of the Markdown that Skip() passed.
   size_t at_ = 0;
   std::vector<Mark> marks_;
-  std::vector<Mark> open_;  // Not yet known to be marks.
   absl::flat_hash_set<std::string> opened_tags_;
   std::optional<absl::flat_hash_map<std::string, std::vector<size_t>>> bracket_closers_;
-  bool in_table_ = false;
-  bool unclosed_fence_ = false;
+  size_t line_end_ = 0;  // Of the line that `in_table_row_` describes.
+  bool in_table_row_ = false;
+  std::optional<bool> has_arguments_;
 };
 
 }  // namespace
@@ -338,20 +273,44 @@ absl::StatusOr<SpanRules> SpanRules::Compile(absl::Span<const std::string> patte
                                                  Quote(rules.expression_->error())));
 }
 
+absl::StatusOr<SpanRules> SpanRules::CompileBounded(absl::Span<const std::string> patterns) {
+  constexpr size_t kMostBytes = 4096;
+  constexpr int kLargestProgram = 20'000;
+  const absl::Status too_large = absl::InvalidArgumentError(
+      absl::StrCat("the placeholder patterns are too large: they may have ", kMostBytes,
+                   " bytes in all, and few repetitions with high counts"));
+  if (absl::StrJoin(patterns, "|").size() > kMostBytes) return too_large;
+  WEFT_ASSIGN_OR_RETURN(SpanRules rules, Compile(patterns));
+  if (rules.expression_ && rules.expression_->ProgramSize() > kLargestProgram) return too_large;
+  rules.longest_match_ = 1024;
+  return rules;
+}
+
 absl::string_view SpanRules::Next(absl::string_view text, size_t at) const {
-  re2::StringPiece match;
-  while (
-      expression_ != nullptr && at < text.size() &&
-      expression_->Match({text.data(), text.size()}, at, text.size(), RE2::UNANCHORED, &match, 1)) {
-    if (!match.empty()) return {match.data(), match.size()};
-    at = match.data() - text.data() + 1;
+  while (expression_ != nullptr && at < text.size()) {
+    // A match that starts in the window's second half may be cut short, and waits for the next.
+    const size_t end = std::min(text.size(), at + 2 * longest_match_);
+    re2::StringPiece match;
+    const size_t begin =
+        expression_->Match({text.data(), text.size()}, at, end, RE2::UNANCHORED, &match, 1)
+            ? match.data() - text.data()
+            : end;
+    // "\C" could match a part of a character.
+    const absl::string_view found(match.data(), match.size());
+    if (begin < at + longest_match_ && !found.empty() && IsValidUtf8(found)) return found;
+    at = std::min(begin + 1, at + longest_match_);
   }
   return text.substr(text.size());
 }
 
-std::vector<Mark> FindMarks(absl::string_view text, const SpanRules& rules, bool plural,
-                            bool dotted_ordinals) {
-  return MarkFinder(text, rules, plural, dotted_ordinals).Run();
+std::vector<Mark> FindMarks(absl::string_view text, absl::string_view bare,
+                            const MarkOptions& options) {
+  return MarkFinder(text, bare, options).Run();
+}
+
+bool MayPrecedeMark(char32_t code) {
+  return code == 0 || IsSpace(code) || IsUnspaced(code) || IsWidePunctuation(code) ||
+         IsOneOf(code, U"([\"'’“‘«„>*_~—–¿¡");
 }
 
 }  // namespace weft

@@ -1,5 +1,6 @@
 #include "text/tokenize/numbers.h"
 
+#include <re2/re2.h>
 #include <unicode/uchar.h>
 #include <unicode/uloc.h>
 #include <unicode/unum.h>
@@ -27,10 +28,15 @@ constexpr absl::string_view kLabelWords =
     "tabelle seite zeile schritt nr. versión sección capítulo apartado artículo figura tabla "
     "página paso versione sezione capitolo tabella pagina versão seção secção versie hoofdstuk "
     "paragraaf версия версии раздел разделе глава рис. wersja rozdział verze kapitola "
-    "バージョン 第 版本";
+    "バージョン 第 版本 버전 έκδοση الإصدار إصدار النسخة نسخه גרסה גרסת संस्करण";
 constexpr absl::string_view kUnitWords =
     "% ‰ ° b kb mb gb tb kib mib gib tib ko mo go bit bits byte bytes hz khz mhz ghz mm cm m km mg "
     "g kg ml l ms s min h px pt dpi kw v percent million billion thousand hundred";
+// Words that follow a time of day: always, and often.
+constexpr absl::string_view kClockWords =
+    "am pm a.m. p.m. a.m p.m o'clock utc gmt bst cet cest est edt pst pdt uhr uur";
+constexpr absl::string_view kDayWords =
+    "on in today tomorrow tonight yesterday every each this sharp";
 // Words that a number does not count.
 constexpr absl::string_view kFunctionWords =
     "a an the and or but nor of in on at to for from by with as is was are were be been has had "
@@ -78,8 +84,16 @@ std::string TakeDigits(absl::string_view& text) {
   return digits;
 }
 
+// The ASCII sign that a script's own stands for in a number, or else the sign itself.
+char32_t AsciiSign(char32_t code) {
+  constexpr std::u32string_view kOwn = U"٫٬٪．，：／－＋％";
+  constexpr std::u32string_view kAscii = U".,%.,:/-+%";
+  const size_t found = kOwn.find(code);
+  return found == std::u32string_view::npos ? code : kAscii[found];
+}
+
 bool SeparatesGroups(char32_t code, const NumberStyle& style) {
-  return IsSpace(code) || IsOneOf(code, U"'’٬") || code == CharacterAt(style.group, 0).code;
+  return IsSpace(code) || IsOneOf(code, U"'’٬，") || code == CharacterAt(style.group, 0).code;
 }
 
 // Fills the amount and the suffix, if `text` is one amount and then no more digits.
@@ -88,7 +102,7 @@ void ParseAmount(absl::string_view text, const NumberStyle& style, Number& numbe
   size_t last_group = amount.whole.size();
   if (last_group == 0) return;
   for (Character c; IsDigit(CharacterAt(text, (c = CharacterAt(text, 0)).size).code);) {
-    const bool decimal = c.code == CharacterAt(style.decimal, 0).code || c.code == U'٫';
+    const bool decimal = c.code == CharacterAt(style.decimal, 0).code || IsOneOf(c.code, U"٫．");
     if (!amount.fraction.empty() || (!decimal && !SeparatesGroups(c.code, style))) return;
     text.remove_prefix(c.size);
     const std::string digits = TakeDigits(text);
@@ -111,8 +125,12 @@ void ParseAmount(absl::string_view text, const NumberStyle& style, Number& numbe
 size_t ContinuationLength(absl::Span<const Token> tokens, size_t at, const NumberStyle& style) {
   if (at >= tokens.size() || tokens[at].starts_sentence) return 0;
   const Token& token = tokens[at];
-  if (IsAmong(token.text, "٫ ٬") && token.space.empty() && at + 1 < tokens.size()) {
-    return tokens[at + 1].kind == TokenKind::kNumber && tokens[at + 1].space.empty() ? 2 : 0;
+  if (IsAmong(token.text, "٫ ٬ ． ， ：") && token.space.empty() && at + 1 < tokens.size()) {
+    const Token& next = tokens[at + 1];
+    // Chinese parts clauses and lists with this comma too.
+    const bool parts = token.text == "，" && (DigitsIn(next.text).size() != 3 ||
+                                              DigitsIn(tokens[at - 1].text).size() > 3);
+    return next.kind == TokenKind::kNumber && next.space.empty() && !parts ? 2 : 0;
   }
   const bool spaced = IsAmong(token.space, "\u00A0 \u202F \u2009") ||
                       (token.space == " " && IsSpace(CharacterAt(style.group, 0).code));
@@ -143,6 +161,27 @@ bool IsContentWord(const Token& token) {
 
 bool IsUnit(const Token& token) {
   return IsListed(token, kUnitWords) || IsCurrencySign(CharacterAt(token.text, 0).code);
+}
+
+// Whether the token is written as hours, a period and minutes.
+bool HasClockShape(const Token& token) {
+  static const auto* const clock = new RE2(R"((?:[01]?\d|2[0-4])\.[0-5]\d(?i:[ap]\.?m\.?)?)");
+  return token.kind == TokenKind::kNumber && RE2::FullMatch(token.text, *clock);
+}
+
+bool IsClockTime(absl::Span<const Token> tokens, size_t at) {
+  if (!HasClockShape(tokens[at])) return false;
+  // The first of "8.45 to 9.30 pm" is what the second is.
+  if (at + 2 < tokens.size() && IsListed(tokens[at + 1], "to and or until - –") &&
+      HasClockShape(tokens[at + 2])) {
+    at += 2;
+  }
+  const Token* next = at + 1 < tokens.size() ? &tokens[at + 1] : nullptr;
+  if (HasLetter(tokens[at].text) || (next != nullptr && IsListed(*next, kClockWords))) return true;
+  return at > 0 && IsListed(tokens[at - 1], "at until till") &&
+         (next == nullptr || next->kind == TokenKind::kPunctuation
+              ? next == nullptr || !IsUnit(*next)
+              : IsListed(*next, kDayWords));
 }
 
 bool IsEnglishPlural(const Token& token) {
@@ -195,6 +234,7 @@ std::vector<Number> FindNumbers(absl::Span<const Token> tokens, const NumberStyl
     Number& number = numbers.emplace_back();
     number.begin = at;
     number.written = std::string(token.surface);
+    number.is_time = absl::StrContains(token.text, '.') && IsClockTime(tokens, at);
     if (at > 0 && token.space.empty() && token.kind == TokenKind::kNumber &&
         IsAmong(tokens[at - 1].text, "- − + ± .") &&
         (at == 1 || !tokens[at - 1].space.empty() || tokens[at - 2].text == "(")) {
@@ -238,7 +278,7 @@ bool IsLabel(const Number& number, absl::Span<const Token> tokens, bool after_na
       (!dotted && !number.amount->fraction.empty())) {
     return false;
   }
-  if (ShapeOf(word.surface) == CaseShape::kLower) return after_name && dotted && !counts;
+  if (ShapeOf(word.surface) <= CaseShape::kLower) return after_name && dotted && !counts;
   // A capital of position shows nothing: "Delete 2.5 files", but "Python 2.5 is required".
   const bool positional =
       word.context != CaseContext::kNone && ShapeOf(word.surface) != CaseShape::kMixed;
@@ -246,7 +286,7 @@ bool IsLabel(const Number& number, absl::Span<const Token> tokens, bool after_na
 }
 
 size_t CountedEnd(const Number& number, absl::Span<const Token> tokens, const Language& language) {
-  if (!number.IsPlainAmount() || number.end == tokens.size()) return number.end;
+  if (!number.IsPlainAmount() || number.is_time || number.end == tokens.size()) return number.end;
   if (tokens[number.end].kind == TokenKind::kWord && IsUnit(tokens[number.end])) {
     return number.end + 1;
   }
@@ -262,8 +302,19 @@ size_t CountedEnd(const Number& number, absl::Span<const Token> tokens, const La
   return number.end;
 }
 
+std::string WithAsciiDigits(absl::string_view text) {
+  std::string ascii;
+  for (ascii += TakeDigits(text); !text.empty(); ascii += TakeDigits(text)) {
+    const Character c = CharacterAt(text, 0);
+    const char32_t sign = AsciiSign(c.code);
+    ascii += sign == c.code ? std::string(text.substr(0, c.size)) : Utf8Of(sign);
+    text.remove_prefix(c.size);
+  }
+  return ascii;
+}
+
 std::string SpellNumber(const Number& number, bool is_label, const NumberStyle& target) {
-  if (is_label || !number.amount) return number.written;
+  if (is_label || number.is_time || !number.amount) return WithAsciiDigits(number.written);
   return absl::StrCat(number.sign, number.amount->Spell(target), number.suffix);
 }
 

@@ -40,6 +40,7 @@ struct Number {
   std::optional<Amount> amount;  // If it starts with one, in the language's own convention.
   std::string suffix;            // What follows the amount: "th", "MB", "-inch".
   bool has_letters = false;
+  bool is_time = false;  // It only looks like an amount, as "8.45" in "8.45 am" does.
 
   bool IsPlainAmount() const { return amount && suffix.empty(); }
 };
@@ -57,8 +58,12 @@ bool IsLabel(const Number& number, absl::Span<const Token> tokens, bool after_na
 // own end if it counts nothing.
 size_t CountedEnd(const Number& number, absl::Span<const Token> tokens, const Language& language);
 
-// The number as the target's language writes it. A label is copied.
+// The number as the target's language writes it. A label or a time keeps its separators, and gets
+// ASCII digits.
 std::string SpellNumber(const Number& number, bool is_label, const NumberStyle& target);
+
+// `text` with ASCII for the digits and numeric signs of any script.
+std::string WithAsciiDigits(absl::string_view text);
 
 // "20e" for 20 in French; empty for a fraction, or if the locale data has no rule.
 std::string SpellOrdinal(const Amount& amount, const NumberStyle& style);

@@ -16,8 +16,11 @@ bool IsElided(const Token& token, const Language& language) {
   return token.text[0] == '\'' && IsAmong(token.text.substr(1), language.elided_words);
 }
 
-// Tabs, columns and line breaks part blocks, but a long line that was only wrapped goes on.
-void MarkBlocks(std::vector<Token>& tokens) {
+// Tabs, columns and line breaks part blocks, but a long line that was only wrapped goes on. In
+// Markdown, only a short line can end one, and in HTML, white space is never layout.
+void MarkBlocks(TextFormat format, std::vector<Token>& tokens) {
+  if (format == TextFormat::kHtml) return;
+  const bool markdown = format == TextFormat::kMarkdown;
   constexpr ptrdiff_t kShortestWrappedLine = 30;
   const char* line_start = tokens.front().surface.data();
   for (size_t i = 1; i < tokens.size(); ++i) {
@@ -25,23 +28,29 @@ void MarkBlocks(std::vector<Token>& tokens) {
     if (token.space.empty() || token.space == " ") continue;
     const auto newlines = std::count(token.space.begin(), token.space.end(), '\n');
     if (newlines == 0) {
-      token.starts_block |=
-          absl::StrContains(token.space, '\t') || absl::StrContains(token.space, "   ");
+      token.starts_block |= !markdown && (absl::StrContains(token.space, '\t') ||
+                                          absl::StrContains(token.space, "   "));
       continue;
     }
     const Token& last = tokens[i - 1];
     const bool flows = StartsLowercase(token) ||
                        (StartsLowercase(last) && token.kind == TokenKind::kWord &&
                         token.space.size() == 1 && ShapeOf(token.text) == CaseShape::kUpper);
-    const bool wrapped = newlines == 1 && flows && (IsWordLike(last.kind) || last.text == ",") &&
-                         token.space.data() - line_start >= kShortestWrappedLine;
+    const bool is_long = token.space.data() - line_start >= kShortestWrappedLine;
+    const bool goes_on = flows && (IsWordLike(last.kind) || last.text == ",");
+    const bool wrapped = newlines == 1 && (markdown ? goes_on || is_long : goes_on && is_long);
     token.starts_block |= !wrapped;
     line_start = token.surface.data();
   }
 }
 
 bool MayEndSentence(const Token& token, const Language& language) {
-  if (token.kind == TokenKind::kPunctuation) return EndsSentence(token.text);
+  if (token.kind == TokenKind::kPunctuation) {
+    return EndsSentence(token.text) || (token.text == ";" && language.code == "el");
+  }
+  if (token.kind == TokenKind::kSymbol) {
+    return token.text[0] != '.' && IsSentenceTerminal(CharacterAt(token.text, 0).code);
+  }
   absl::string_view word = token.text;
   return absl::ConsumeSuffix(&word, ".") &&
          IsAmong(ToLower(word, language.code), language.final_abbreviations);
@@ -55,6 +64,10 @@ bool TrailsSentence(const Token& token) {
 // Whether a sentence starts at `next`, given that `stop` may have ended one.
 bool StartsAfter(const Token& stop, const std::vector<Token>& tokens, size_t next,
                  const Language& language) {
+  if (stop.text == "．" && next > 1 && tokens[next - 2].kind == TokenKind::kNumber &&
+      tokens[next].kind == TokenKind::kNumber && tokens[next].space.empty()) {
+    return false;  // A decimal point.
+  }
   if (IsWidePunctuation(CharacterAt(stop.text, 0).code)) {
     // A quotation is followed by the verb that reports it.
     return &tokens[next - 1] == &stop || !IsAmong(tokens[next - 1].text, "」 』 ）");
@@ -68,8 +81,7 @@ bool StartsAfter(const Token& stop, const std::vector<Token>& tokens, size_t nex
   if (next == limit || ShapeOf(tokens[next].text) == CaseShape::kLower) {
     return next < limit && tokens[next].kind == TokenKind::kSpan && stop.text == ".";
   }
-  return stop.kind == TokenKind::kPunctuation ||
-         IsUppercase(CharacterAt(tokens[next].text, 0).code);
+  return !IsWordLike(stop.kind) || IsUppercase(CharacterAt(tokens[next].text, 0).code);
 }
 
 // What the capitals of a whole sentence are due to.
@@ -112,9 +124,9 @@ void MarkCaseContexts(const Language& language, absl::Span<Token> sentence) {
 
 }  // namespace
 
-void MarkSentences(const Language& language, std::vector<Token>& tokens) {
+void MarkSentences(const Language& language, TextFormat format, std::vector<Token>& tokens) {
   if (tokens.empty()) return;
-  MarkBlocks(tokens);
+  MarkBlocks(format, tokens);
   tokens.front().starts_sentence = true;
   const Token* stop = nullptr;
   for (size_t i = 0; i < tokens.size(); ++i) {

@@ -22,20 +22,17 @@ class Pattern {
       : expression_(absl::StrJoin(alternatives, "|"), Options()) {}
 
   size_t PrefixLength(absl::string_view text) const {
-    re2::StringPiece match;
-    return Match(text, RE2::ANCHOR_START, &match) ? match.size() : 0;
+    return weft::PrefixLength(expression_, text);
   }
-  bool OccursIn(absl::string_view text) const { return Match(text, RE2::UNANCHORED, nullptr); }
+  bool OccursIn(absl::string_view text) const {
+    return RE2::PartialMatch({text.data(), text.size()}, expression_);
+  }
 
  private:
   static RE2::Options Options() {
     RE2::Options options(RE2::Latin1);
     options.set_longest_match(true);
     return options;
-  }
-  bool Match(absl::string_view text, RE2::Anchor anchor, re2::StringPiece* match) const {
-    return expression_.Match({text.data(), text.size()}, 0, text.size(), anchor, match,
-                             match != nullptr ? 1 : 0);
   }
 
   RE2 expression_;
@@ -83,7 +80,10 @@ struct SpanPatterns {
                            R"(\{([:!][^{}]*)?\}|^</?s>)"};
   const Pattern tag = {
       R"(</?[A-Za-z][\w:.-]*(\s+[\w:.@-]+(\s*=\s*("[^"]*"|'[^']*'|[^\s"'<>]+))?)*\s*/?>)",
+      // The rich text of Unity and other game engines.
+      R"(<[A-Za-z][\w-]*=("[^"<>]*"|[^\s"<>]+)(\s+[\w-]+=("[^"<>]*"|[^\s"<>]+))*\s*/?>)",
       R"(</?\d+/?>|<![A-Za-z][^<>]*>)"};
+  const Pattern html_tag = {R"(</?[A-Za-z][\w:.-]*[\s/]("[^"]*"|'[^']*'|[^"'<>])*>)"};
 };
 
 const SpanPatterns& Patterns() {
@@ -213,6 +213,13 @@ size_t ExtendPlaceholder(absl::string_view text, size_t end, bool dollar_amounts
 
 }  // namespace
 
+size_t PrefixLength(const RE2& pattern, absl::string_view text) {
+  re2::StringPiece match;
+  return pattern.Match({text.data(), text.size()}, 0, text.size(), RE2::ANCHOR_START, &match, 1)
+             ? match.size()
+             : 0;
+}
+
 size_t SpanLength(absl::string_view text, size_t at, bool dollar_amounts) {
   const absl::string_view rest = text.substr(at);
   const char32_t first = CharacterAt(text, at).code;
@@ -243,21 +250,35 @@ size_t DelimitedLength(absl::string_view text, absl::string_view opener, absl::s
   return end == absl::string_view::npos ? 0 : end + closer.size();
 }
 
-TagSyntax ParseTag(absl::string_view text) {
+TagSyntax ParseTag(absl::string_view text, bool html) {
   TagSyntax tag;
   tag.size = DelimitedLength(text, "<!--", "-->") + DelimitedLength(text, "<?", "?>") +
              DelimitedLength(text, "<![CDATA[", "]]>");
-  if (tag.size == 0) tag.size = Patterns().tag.PrefixLength(text.substr(0, 64 * kLookahead));
+  if (tag.size == 0) tag.size = Patterns().tag.PrefixLength(text);
+  if (tag.size == 0 && html) tag.size = Patterns().html_tag.PrefixLength(text);
   if (tag.size == 0) return tag;
   const absl::string_view surface = text.substr(0, tag.size);
   tag.closes = surface[1] == '/';
   const absl::string_view inside = surface.substr(tag.closes ? 2 : 1);
-  tag.name = inside.substr(0, inside.find_first_of(" \t\r\n/>"));
+  tag.name = inside.substr(0, inside.find_first_of(" \t\r\n/>="));
   tag.is_void = surface[1] == '!' || surface[1] == '?' || absl::EndsWith(surface, "/>") ||
                 IsAmong(absl::AsciiStrToLower(tag.name), "br hr img wbr");
   tag.bare_words = !tag.is_void && inside.size() > tag.name.size() + 1 && !tag.closes &&
                    !absl::StrContains(inside, '=');
   return tag;
+}
+
+bool IsRawTextElement(absl::string_view name) {
+  return IsAmong(absl::AsciiStrToLower(name), "script style textarea");
+}
+
+size_t RawTextElementLength(absl::string_view text, absl::string_view name) {
+  for (size_t at = 0; (at = text.find("</", at)) != absl::string_view::npos; at += 2) {
+    if (!absl::StartsWithIgnoreCase(text.substr(at + 2), name)) continue;
+    const TagSyntax tag = ParseTag(text.substr(at));
+    if (tag.name.size() == name.size()) return at + tag.size;
+  }
+  return 0;
 }
 
 }  // namespace weft

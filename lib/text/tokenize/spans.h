@@ -5,7 +5,14 @@
 
 #include "absl/strings/string_view.h"
 
+namespace re2 {
+class RE2;
+}  // namespace re2
+
 namespace weft {
+
+// Bytes that `pattern` matches at the start of `text`.
+size_t PrefixLength(const re2::RE2& pattern, absl::string_view text);
 
 // Bytes in the protected span that starts at `at`, or 0: a placeholder, URL, e-mail address, path,
 // option or entity. Placeholders that touch, as in "%s/%s.lock", are one span.
@@ -28,8 +35,14 @@ struct TagSyntax {
   bool bare_words = false;  // As in "<file name>", which may well be prose.
 };
 
-// What `text` starts with.
-TagSyntax ParseTag(absl::string_view text);
+// What `text` starts with. In `html`, a tag's attributes may be whatever a browser takes.
+TagSyntax ParseTag(absl::string_view text, bool html = false);
+
+// Whether the element's content is code, in which "<" starts no tag.
+bool IsRawTextElement(absl::string_view name);
+
+// Bytes in such an element that starts `text`; 0 if it is not closed.
+size_t RawTextElementLength(absl::string_view text, absl::string_view name);
 
 }  // namespace weft
 

@@ -78,11 +78,12 @@ std::vector<SubflowSyntax> FindSubflows(absl::string_view surface) {
         subflows.push_back({value, mark});
     });
   } else if (absl::StartsWith(surface, "](")) {
-    const size_t end = surface.size() - 2;
+    const size_t end = surface.find_last_not_of(" \t\r\n", surface.size() - 2);
     const char mark = surface[end];
     const size_t begin = surface.rfind(mark, end - 1);
     if ((mark == '"' || mark == '\'') && begin != absl::string_view::npos &&
-        surface[begin - 1] == ' ') {
+        absl::ascii_isspace(surface[begin - 1]) &&
+        !absl::StrContains(surface.substr(begin), '\\')) {
       subflows.push_back({surface.substr(begin + 1, end - begin - 1), mark});
     }
   }
@@ -95,7 +96,9 @@ bool ForbidsTranslation(absl::string_view tag) {
   if (!absl::StrContains(tag, '=')) return false;
   bool forbids = false;
   ForEachAttribute(tag, [&](const std::string& name, absl::string_view value, char /*mark*/) {
-    forbids |= (name == "translate" && absl::EqualsIgnoreCase(value, "no")) ||
+    forbids |= (IsAmong(name, "translate its:translate") && absl::EqualsIgnoreCase(value, "no")) ||
+               (name == "translatable" && IsAmong(value, "false no")) ||
+               (name == "mtype" && value == "protected") ||
                (name == "class" && IsAmong("notranslate", value));
   });
   return forbids;

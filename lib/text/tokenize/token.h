@@ -51,7 +51,8 @@ struct Token {
   CaseContext context = CaseContext::kNone;
   bool starts_block = false;  // Layout, not punctuation, parts it from the token before.
   bool starts_sentence = false;
-  bool elides = false;  // It is read as an opening quote, but is the apostrophe of "'90s".
+  // It is read as a quotation mark, but belongs to a word, as the apostrophe of "'90s" does.
+  bool elides = false;
 };
 
 struct Tag {
@@ -60,6 +61,9 @@ struct Tag {
   size_t partner = 0;     // The tag that it opens or closes; itself if there is none.
   bool is_void = false;   // Complete in itself, as <img> is.
   bool emphasis = false;  // Markdown's, which is markup only while it holds something.
+  bool styles = false;    // It only styles or wraps text, and so may stand inside a word.
+  // If it closes a Markdown link whose text is also its label, that text.
+  absl::string_view label = {};
 };
 
 struct TokenizedText {

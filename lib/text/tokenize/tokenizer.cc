@@ -23,12 +23,26 @@ namespace {
 constexpr absl::string_view kBlockElements =
     "p div br hr li ul ol dl dt dd table thead tbody tr td th caption h1 h2 h3 h4 h5 h6 title "
     "blockquote section article header footer html head body";
+// These are also what a manual calls its arguments, so in plain text they count only as pairs.
+constexpr absl::string_view kOtherBlockElements =
+    "address aside base col colgroup details dialog fieldset figcaption figure form hgroup iframe "
+    "legend link main menu meta nav noscript optgroup option select source summary template tfoot "
+    "track center";
+// One of these that follows another is an entry of a menu. "[" is Markdown's link.
+constexpr absl::string_view kEntryElements = "a button label [";
+constexpr absl::string_view kStyleElements =
+    "a b i u s em strong span font small big mark tt ins del strike abbr bdi wbr g mrk pc color "
+    "size";
 constexpr absl::string_view kInlineElements = "a b i u em strong span font sub sup small tt";
-constexpr absl::string_view kVerbatimElements = "code kbd samp script style";
+constexpr absl::string_view kVerbatimElements = "code kbd samp math svg xliff:g";
 constexpr absl::string_view kEnglishClitics = "s t re ve ll d m em";
 
 bool IsApostrophe(char32_t code) { return code == '\'' || code == U'’' || code == U'´'; }
-bool ContinuesWord(char32_t code) { return IsWordCharacter(code) && !IsUnspaced(code); }
+
+// Tools that hide a text's tags from translators number them.
+bool IsStyleElement(absl::string_view name) {
+  return IsAmong(name, kStyleElements) || (!name.empty() && absl::ascii_isdigit(name[0]));
+}
 
 // "U.S", "e.g" or "Ph.D", given without its last period.
 bool IsDottedAcronym(absl::string_view word) {
@@ -56,6 +70,19 @@ void MarkElisions(std::vector<Token>& tokens) {
   }
 }
 
+// Whether the sign at `at` marks a Hebrew abbreviation. A quotation mark may stand between letters
+// too, but only after a prefix, and never just before a word's last letter.
+bool IsGershayim(absl::string_view text, size_t at) {
+  const Character sign = CharacterAt(text, at);
+  if (!IsOneOf(sign.code, U"\"”״׳")) return false;
+  const Character before = CharacterBefore(text, at);
+  const Character after = CharacterAt(text, at + sign.size);
+  if (!IsHebrewLetter(before.code) || !IsHebrewLetter(after.code)) return false;
+  const char32_t second = CharacterAt(text, at + sign.size + after.size).code;
+  return IsOneOf(sign.code, U"״׳") || !IsOneOf(before.code, U"בהוכלמש") ||
+         !(IsHebrewLetter(second) || second == sign.code);
+}
+
 class Scanner {
  public:
   Scanner(absl::string_view text, const Language& language, const TokenizerOptions& options)
@@ -66,7 +93,13 @@ class Scanner {
   TokenizedText Run() {
     for (size_t steps = 0; at_ < text_.size(); ++steps) {
       if (steps % 1024 == 0) InterruptIfStopped();
-      while (!marks_.empty() && marks_.front().offset < at_) marks_.remove_prefix(1);
+      for (; !marks_.empty() && marks_.front().offset < at_; marks_.remove_prefix(1)) {
+        // An element may end inside a mark, whose rest is then no prose either.
+        const Mark& mark = marks_.front();
+        const size_t end = mark.offset + mark.size;
+        if (end > at_) TakeMark({at_, end - at_, Mark::kVoid, "", mark.block});
+      }
+      if (at_ == text_.size()) break;
       limit_ = marks_.empty() ? text_.size() : marks_.front().offset;
       const char32_t code = Code(at_);
       if (at_ == limit_) {
@@ -93,6 +126,9 @@ class Scanner {
  private:
   char32_t Code(size_t at) const { return CharacterAt(text_, at).code; }
   size_t After(size_t at) const { return at + CharacterAt(text_, at).size; }
+  TagSyntax TagAt(size_t at) const {
+    return ParseTag(text_.substr(at), options_.format == TextFormat::kHtml);
+  }
   bool FollowsSpace() const { return result_.tokens.empty() || !space_.empty() || block_; }
 
   void Emit(size_t size, std::string text) {
@@ -108,12 +144,8 @@ class Scanner {
 
   void EmitWord(size_t size) {
     const absl::string_view word = text_.substr(at_, size);
-    const bool plain = std::all_of(word.begin(), word.end(), absl::ascii_isascii);
-    if (plain) return Emit(size);
-    // A soft hyphen is no part of a word's spelling.
-    std::string text =
-        absl::StrReplaceAll(word, {{"’", "'"}, {"´", "'"}, {"\u2010", "-"}, {"\u00AD", ""}});
-    Emit(size, text.empty() ? std::string(word) : std::move(text));
+    if (IsAscii(word)) return Emit(size);
+    Emit(size, absl::StrReplaceAll(word, {{"’", "'"}, {"´", "'"}, {"\u2010", "-"}}));
   }
 
   void TakeSpace() {
@@ -127,7 +159,8 @@ class Scanner {
       closed_names_.emplace();
       for (size_t at = 0; (at = text_.find("</", at)) != absl::string_view::npos; at += 2) {
         const absl::string_view rest = text_.substr(at + 2, 100);
-        closed_names_->insert(absl::AsciiStrToLower(rest.substr(0, rest.find_first_of(" >"))));
+        closed_names_->insert(
+            absl::AsciiStrToLower(rest.substr(0, rest.find_first_of(" \t\r\n>"))));
       }
     }
     return closed_names_->contains(name);
@@ -135,18 +168,31 @@ class Scanner {
 
   void TakeMark(const Mark& mark) {
     if (mark.kind == Mark::kSpan) return Emit(mark.size, std::string(kSpanToken));
+    if (mark.kind == Mark::kSpace) {
+      space_ = text_.substr(at_, mark.size);
+      at_ += mark.size;
+      return;
+    }
     block_ |= mark.block;
     AddTag({mark.size, mark.name, mark.kind == Mark::kCloses, mark.kind == Mark::kVoid}, true);
-    result_.tags.back().emphasis = mark.emphasis;
+    Tag& tag = result_.tags.back();
+    tag.emphasis = mark.emphasis;
+    tag.styles |= mark.emphasis;
+    if (mark.label.end > 0) tag.label = mark.label.In(text_);
   }
 
   // Bytes in the element that opens here, with others of its name inside it; 0 if it is not closed.
   size_t ElementLength(absl::string_view name) {
     constexpr int kMostUnclosed = 32;  // Each search that fails has read the rest of the text.
     if (unclosed_elements_ == kMostUnclosed) return 0;
+    if (IsRawTextElement(name)) {
+      const size_t size = RawTextElementLength(text_.substr(at_), name);
+      unclosed_elements_ += size == 0 ? 1 : 0;
+      return size;
+    }
     int depth = 0;
     for (size_t at = at_; (at = text_.find('<', at)) != absl::string_view::npos;) {
-      const TagSyntax tag = ParseTag(text_.substr(at));
+      const TagSyntax tag = TagAt(at);
       at += std::max<size_t>(tag.size, 1);
       if (tag.is_void || !absl::EqualsIgnoreCase(tag.name, name)) continue;
       depth += tag.closes ? -1 : 1;
@@ -158,33 +204,31 @@ class Scanner {
 
   // Markup becomes a tag. A lone "<file>" stands for a word, and becomes a span.
   bool TakeTag() {
-    const TagSyntax syntax = ParseTag(text_.substr(at_));
+    const TagSyntax syntax = TagAt(at_);
     if (syntax.size == 0) return false;
     const std::string name = absl::AsciiStrToLower(syntax.name);
-    const bool block = IsAmong(name, kBlockElements);
+    const bool document = TextSyntax{options_.format}.IsDocument();
     const bool paired = !syntax.closes && !syntax.is_void && HasClosingTag(name);
-    if (syntax.bare_words && !paired) return false;
+    const bool block =
+        document || paired || syntax.closes
+            ? IsBlockElement(name) || (document && (name == "pre" || IsRawTextElement(name)))
+            : IsAmong(name, kBlockElements);
+    if (syntax.bare_words && !paired && !document) return false;
     const bool opens_on_word = IsWordCharacter(Code(at_ + syntax.size)) &&
                                (IsAmong(name, kInlineElements) || absl::ascii_isdigit(name.back()));
     // "<s>" is more often a sentence marker, quoted, than a request to strike text out.
-    if (name == "s" || !(syntax.closes || syntax.is_void || paired || block || opens_on_word)) {
+    if ((name == "s" && !document) ||
+        !(syntax.closes || syntax.is_void || paired || block || opens_on_word)) {
       Emit(syntax.size, std::string(kSpanToken));
       return true;
     }
-    if (paired && options_.translate_no &&
-        (name == "pre" || ForbidsTranslation(text_.substr(at_, syntax.size)))) {
+    if (paired && (IsAmong(name, kVerbatimElements) || IsRawTextElement(name) ||
+                   (options_.translate_no &&
+                    (name == "pre" || ForbidsTranslation(text_.substr(at_, syntax.size)))))) {
       if (const size_t size = ElementLength(name); size > 0) {
         block_ |= block;
         Emit(size, std::string(kSpanToken));
         block_ = block;
-        return true;
-      }
-    }
-    if (paired && IsAmong(name, kVerbatimElements)) {
-      const size_t size = DelimitedLength(text_.substr(at_), absl::StrCat("<", syntax.name),
-                                          absl::StrCat("</", syntax.name, ">"));
-      if (size > 0) {
-        Emit(size, std::string(kSpanToken));
         return true;
       }
     }
@@ -199,6 +243,17 @@ class Scanner {
     result_.tags.push_back(
         {text_.substr(at_, syntax.size), result_.tokens.size(), index, syntax.is_void});
     at_ += syntax.size;
+    const std::string lower = absl::AsciiStrToLower(syntax.name);
+    result_.tags.back().styles = IsStyleElement(lower) && (!syntax.is_void || lower == "wbr");
+    const bool entry = IsAmong(lower, kEntryElements);
+    if (entry && !syntax.closes && last_entry_ &&
+        result_.tags[*last_entry_].position == result_.tokens.size()) {
+      // Entries that touch stay apart, and so do those that have a block to themselves.
+      const size_t first = result_.tags[result_.tags[*last_entry_].partner].position;
+      block_ |= space_.empty() || first == 0 ||
+                (first < result_.tokens.size() && result_.tokens[first].starts_block);
+    }
+    if (entry && syntax.closes) last_entry_ = index;
     if (syntax.is_void) return;
     if (!syntax.closes) return open_tags_.push_back({syntax.name, index, is_mark});
     // HTML leaves some elements unclosed, so the opening tag may be some way down.
@@ -250,10 +305,21 @@ class Scanner {
     if (!ContinuesWord(next) || After(at) >= limit_) return false;
     const char32_t previous = CharacterBefore(text_, at).code;
     if (IsOneOf(sign, U"-.·\u2010\u2011")) return true;
+    if (options_.joins_gershayim && IsGershayim(text_, at)) return true;
     if (sign == '&') return IsUppercase(previous) && IsUppercase(next);
     if (IsDigit(previous) && IsDigit(next)) return sign == ',' || sign == ':' || IsApostrophe(sign);
     return IsApostrophe(sign) && language_.apostrophe != Apostrophe::kEndsWord &&
            CliticEnd(at) == 0;
+  }
+
+  // Where the text goes on after any tags at `at` that only style it.
+  size_t AfterStyles(size_t at) const {
+    while (Code(at) == '<') {
+      const TagSyntax tag = TagAt(at);
+      if (!IsStyleElement(tag.name)) break;
+      at += tag.size;
+    }
+    return at;
   }
 
   // Whether the period at `end` belongs to the word before it.
@@ -263,8 +329,8 @@ class Scanner {
     if (IsDottedAcronym(word)) return true;
     const std::string lower = ToLower(word, language_.code);
     if (IsAmong(lower, language_.final_abbreviations)) return true;
-    size_t next = end + 1;
-    while (IsSpace(Code(next))) next = After(next);
+    size_t next = AfterStyles(end + 1);
+    while (IsSpace(Code(next))) next = AfterStyles(After(next));
     if (next == text_.size()) return false;
     if (IsDigit(Code(at_))) {
       return language_.dotted_ordinals && word.size() <= 2 && IsLetter(Code(next));
@@ -290,6 +356,10 @@ class Scanner {
         (!single_quote_open_ || IsLetter(Code(After(end))))) {
       return EmitWord(After(end) - at_);
     }
+    if (options_.joins_gershayim && IsHebrewLetter(CharacterBefore(text_, end).code) &&
+        (next == U'׳' || (next == '\'' && !single_quote_open_))) {
+      return EmitWord(After(end) - at_);  // The geresh of an abbreviation.
+    }
     if (next != '.' || !IsAbbreviation(end)) return EmitWord(end - at_);
     EmitWord(end + 1 - at_);
     if (TrimSpace(text_.substr(at_, 8)).empty() && text_.size() - at_ < 8) {
@@ -305,8 +375,9 @@ class Scanner {
                              IsAmong(result_.tokens.back().text, "( [ { “ ‘ - -- — – / = ¿ ¡") ||
                              (result_.tokens.back().kind == TokenKind::kWord &&
                               result_.tokens.back().text.back() == '\'');
+    end = AfterStyles(end);
     const char32_t next = Code(end);
-    const bool free_after = next == 0 || IsSpace(next) || IsOneOf(next, U".,;:!?)]}") ||
+    const bool free_after = next == 0 || IsSpace(next) || IsOneOf(next, U".,;:!?)]}،؛؟") ||
                             absl::StartsWith(text_.substr(end), "</");
     return free_before == free_after ? std::nullopt : std::optional(free_before);
   }
@@ -326,6 +397,7 @@ class Scanner {
       if (inches) return false;
       double_quote_open_ = OpensDoubleQuote(c.code, end);
       Emit(c.size, std::string(double_quote_open_ ? kOpeningQuote : kClosingQuote));
+      result_.tokens.back().elides = IsGershayim(text_, end - c.size);
       return true;
     }
     if (!IsApostrophe(c.code) && !IsOneOf(c.code, U"‘‚")) return false;
@@ -364,17 +436,23 @@ class Scanner {
   bool double_quote_open_ = false;
   bool single_quote_open_ = false;
   int unclosed_elements_ = 0;
+  std::optional<size_t> last_entry_;  // The last tag that closed one of kEntryElements.
   std::vector<std::tuple<absl::string_view, size_t, bool>> open_tags_;
   std::optional<absl::flat_hash_set<std::string>> closed_names_;
 };
 
 }  // namespace
 
+bool IsBlockElement(absl::string_view name) {
+  const std::string lower = absl::AsciiStrToLower(name);
+  return IsAmong(lower, kBlockElements) || IsAmong(lower, kOtherBlockElements);
+}
+
 TokenizedText TokenizeText(absl::string_view text, const Language& language,
                            const TokenizerOptions& options) {
   TokenizedText result = Scanner(text, language, options).Run();
   MarkElisions(result.tokens);
-  MarkSentences(language, result.tokens);
+  MarkSentences(language, options.format, result.tokens);
   // In "Click <b>Save</b>", the capital marks a name and not a title.
   for (const Tag& tag : result.tags) {
     if (tag.position >= result.tags[tag.partner].position) continue;

@@ -48,6 +48,7 @@ class Truecaser {
 
   // Whether the corpus had this word, which is in lower case, in any form.
   bool Knows(absl::string_view word) const { return words_.Find(word) != kUnknownWord; }
+  bool empty() const { return usual_.size() <= kFirstWord; }
 
  private:
   Vocabulary words_;     // In lower case.

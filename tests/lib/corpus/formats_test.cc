@@ -104,6 +104,18 @@ mtype="x-mq-tc" mq:tctype="del">x</mrk>.</mrk></target></trans-unit>
   EXPECT_TRUE(Contains(log_, "skipped 1 marked not to be translated"));
 }
 
+TEST_F(CorpusFiles, KeepsBlocksAndLinksApart) {
+  for (const auto& [segment, text] :
+       Pairs{{"<g id='1' ctype='x-html-LI'>One</g><g id='2' ctype='x-html-LI'>Two</g>", "One Two"},
+             {"<bpt id='1'>&lt;h1&gt;</bpt>One<ept id='1'>&lt;/h1&gt;</ept>Two", "One Two"},
+             {"<g id='1' ctype='link'>One</g><g id='2' ctype='link'>Two</g>", "One Two"},
+             {"<g id='1' ctype='bold'>O</g>ne <g id='2' ctype='link'>link</g>s", "One links"}}) {
+    EXPECT_EQ(Must(Read(Xliff1("<trans-unit><source>" + segment +
+                               "</source><target>a</target></trans-unit>"))),
+              (Pairs{{text, "a"}}));
+  }
+}
+
 TEST_F(CorpusFiles, KeepsCodesThatStandForWords) {
   for (const auto& [code, placeholder] :
        Pairs{{"<x id='PH' equiv-text='total'/>", "{total}"},

@@ -12,20 +12,6 @@
 namespace weft {
 namespace {
 
-// The text as an engine would have it that gives `tokens`, linked as "0-0 1-2" says.
-std::string Forced(const std::string& source, const std::string& target, const std::string& text,
-                   const std::string& tokens, const std::string& links) {
-  const TextProcessor processor = Trained(
-      source, target, source == "en" && target == "fr" ? SmallCorpus() : std::vector<TextPair>());
-  return processor.Finish(processor.Prepare(text), {{SplitTokens(tokens), Must(ParseLinks(links))}})
-      .text;
-}
-
-std::string ForcedFrench(const std::string& text, const std::string& tokens,
-                         const std::string& links) {
-  return Forced("en", "fr", text, tokens, links);
-}
-
 TEST(Escapes, AreUndoneForTheEngine) {
   for (const std::string apostrophe :
        {"&#39;", "&#x27;", "&apos;", "&rsquo;", "\\'", "''", "\\u2019"}) {

@@ -57,8 +57,8 @@ inline TranslatedSentence WordByWord(const PreparedSentence& sentence) {
 }
 
 inline FinishedText RunThrough(const TextProcessor& processor, const std::string& text,
-                               const std::vector<Term>& terms = {}) {
-  const PreparedText prepared = processor.Prepare(text, terms);
+                               const std::vector<Term>& terms = {}, const TextSyntax& syntax = {}) {
+  const PreparedText prepared = processor.Prepare(text, terms, syntax);
   std::vector<TranslatedSentence> translations;
   translations.reserve(prepared.sentences.size());
   for (const PreparedSentence& sentence : prepared.sentences)
@@ -66,10 +66,11 @@ inline FinishedText RunThrough(const TextProcessor& processor, const std::string
   return processor.Finish(prepared, translations);
 }
 
-inline std::string InFrench(const std::string& text, const std::vector<Term>& terms = {}) {
+inline std::string InFrench(const std::string& text, const std::vector<Term>& terms = {},
+                            const TextSyntax& syntax = {}) {
   static const TextProcessor processor =
       Must(TextProcessor::Load(SaveAndOpen(Trained("en", "fr", SmallCorpus()))));
-  return RunThrough(processor, text, terms).text;
+  return RunThrough(processor, text, terms, syntax).text;
 }
 
 // Sentences are parted by " / ", and spans shown as "#".
@@ -79,6 +80,22 @@ inline std::string Split(const std::string& language, const std::string& text) {
     sentences.push_back(absl::StrJoin(sentence.tokens, " "));
   }
   return absl::StrReplaceAll(absl::StrJoin(sentences, " / "), {{"⟦span⟧", "#"}});
+}
+
+// The text as an engine would have it that gives `tokens`, linked as "0-0 1-2" says.
+inline std::string Forced(const std::string& source, const std::string& target,
+                          const std::string& text, const std::string& tokens,
+                          const std::string& links, const TextSyntax& syntax = {}) {
+  const TextProcessor processor = Trained(
+      source, target, source == "en" && target == "fr" ? SmallCorpus() : std::vector<TextPair>());
+  return processor
+      .Finish(processor.Prepare(text, {}, syntax), {{SplitTokens(tokens), Must(ParseLinks(links))}})
+      .text;
+}
+
+inline std::string ForcedFrench(const std::string& text, const std::string& tokens,
+                                const std::string& links, const TextSyntax& syntax = {}) {
+  return Forced("en", "fr", text, tokens, links, syntax);
 }
 
 inline size_t Occurrences(const std::string& text, const std::string& part) {

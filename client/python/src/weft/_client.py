@@ -129,12 +129,15 @@ class Client:
         check_options(options, TranslateOptions.__optional_keys__)
         nbest = options.get("nbest", 1)
         search = options.get("search")
+        patterns = options.get("placeholders", ())
         settings = pb.TranslateRequest(
             nbest=nbest,
             engine=options.get("engine"),
             search=None if search is None else _inputs.search_message(search),
             weights=_inputs.feature_messages(options.get("weights")),
             glossary=_inputs.glossary_messages(options.get("glossary", ())),
+            format=options.get("format"),
+            placeholders=[patterns] if isinstance(patterns, str) else patterns,
             no_memory=options.get("no_memory", False),
             text_only=options.get("text_only", False),
             input_is_lattice=options.get("input_is_lattice", False),

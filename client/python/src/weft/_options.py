@@ -1,7 +1,7 @@
 """The keyword arguments of the calls. The comments of weft.proto describe them."""
 
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from weft._batching import OnError
 from weft._inputs import Glossary, Search, Values
@@ -24,6 +24,8 @@ class TranslateOptions(CallOptions, total=False):
     search: Search
     weights: Values
     glossary: Glossary
+    format: Literal["text", "html", "markdown", "messageformat"]
+    placeholders: Sequence[str]
     no_memory: bool
     text_only: bool
     input_is_lattice: bool

@@ -6,9 +6,12 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "text/tokenize/analyzer.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/escapes.h"
+#include "text/tokenize/spans.h"
+#include "text/tokenize/tokenizer.h"
 
 namespace weft {
 namespace {
@@ -48,6 +51,16 @@ std::string NamedPlaceholder(absl::string_view name) {
   return absl::StrCat("{", inside.empty() ? "x" : inside.substr(0, kLongestName), "}");
 }
 
+// The name of the HTML element that an inline element stands for, if its attributes tell.
+std::string HtmlElementOf(const XmlElement& element, const OriginalData& data) {
+  if (const auto code = data.find(element.Attribute("dataRefStart")); code != data.end())
+    return std::string(ParseTag(code->second).name);
+  absl::string_view type = element.Attribute("ctype type");
+  if (type == "link") return "a";
+  const bool named = absl::ConsumePrefix(&type, "x-html-") || absl::ConsumePrefix(&type, "x-");
+  return named ? std::string(type) : "";
+}
+
 bool IsDeletion(const XmlElement& element) {
   const absl::string_view type = element.Attribute("mtype type");
   return element.name == "del" || (element.name == "mrk" && (absl::EndsWith(type, "deleted") ||
@@ -61,7 +74,10 @@ void SegmentText::Open(const XmlElement& element, const OriginalData& data) {
     ++hidden_depth_;
     return;
   }
-  if (!IsDeletion(element) && !IsAmong(element.name, "bpt ept it ut ph x bx ex sc ec cp")) return;
+  if (!IsDeletion(element) && !IsAmong(element.name, "bpt ept it ut ph x bx ex sc ec cp")) {
+    return PassHtmlTag(wrappers_.emplace_back(HtmlElementOf(element, data)), false);
+  }
+  PassHtmlTag(HtmlElementOf(element, data), IsAmong(element.name, "ept ex ec"));
   hidden_depth_ = 1;
   const auto original = data.find(element.Attribute("dataRef"));
   code_ = original == data.end() ? "" : original->second;
@@ -79,7 +95,23 @@ void SegmentText::Open(const XmlElement& element, const OriginalData& data) {
 }
 
 void SegmentText::Close() {
-  if (hidden_depth_ > 0 && --hidden_depth_ == 0 && stands_alone_) EndCode();
+  if (hidden_depth_ == 0) {
+    if (wrappers_.empty()) return;
+    PassHtmlTag(wrappers_.back(), true);
+    return wrappers_.pop_back();
+  }
+  if (--hidden_depth_ > 0) return;
+  if (stands_alone_) return EndCode();
+  const std::string code = std::exchange(code_, {});
+  const TagSyntax tag = ParseTag(code);
+  PassHtmlTag(tag.name, tag.closes);
+}
+
+// Blocks stay apart, and so do links that touch.
+void SegmentText::PassHtmlTag(absl::string_view name, bool closes) {
+  const bool link = absl::EqualsIgnoreCase(name, "a");
+  parted_ |= IsBlockElement(name) || (link && !closes && link_end_ == text_.size());
+  if (link && closes) link_end_ = text_.size();
 }
 
 void SegmentText::EndCode() {
@@ -108,8 +140,7 @@ void SegmentText::EndCode() {
 }
 
 void SegmentText::Append(absl::string_view text) {
-  if (hidden_depth_ > 0)
-    return absl::StrAppend(&code_, hidden_depth_ == 1 && stands_alone_ ? text : "");
+  if (hidden_depth_ > 0) return absl::StrAppend(&code_, hidden_depth_ == 1 ? text : "");
   const char32_t last = CharacterBefore(text_, text_.size()).code;
   const char32_t next = CharacterAt(text, 0).code;
   if (!IsWordCharacter(next)) text_ += unnamed_;

@@ -2,7 +2,9 @@
 #define WEFT_CORPUS_FORMATS_XML_SEGMENT_TEXT_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/string_view.h"
@@ -29,6 +31,7 @@ class SegmentText {
 
  private:
   void EndCode();
+  void PassHtmlTag(absl::string_view name, bool closes);
 
   std::string text_;
   int hidden_depth_ = 0;  // Inside a code or a deletion.
@@ -38,6 +41,8 @@ class SegmentText {
   std::string id_;
   std::string unnamed_;  // A placeholder for the last code, if no word turns out to touch it.
   bool parted_ = false;
+  std::vector<std::string> wrappers_;  // For each open element, the HTML one that it stands for.
+  size_t link_end_ = SIZE_MAX;         // Where in `text_` the last link ended.
 };
 
 }  // namespace weft

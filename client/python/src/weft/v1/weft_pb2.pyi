@@ -452,8 +452,9 @@ class TextSpan(_message.Message):
     def __init__(self, begin: _Optional[int] = ..., end: _Optional[int] = ...) -> None: ...
 
 class TranslateRequest(_message.Message):
-    __slots__ = ["engine", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "search", "text_only", "texts", "want_lattice", "weights"]
+    __slots__ = ["engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "placeholders", "search", "text_only", "texts", "want_lattice", "weights"]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
     GLOSSARY_FIELD_NUMBER: _ClassVar[int]
     HINTS_FIELD_NUMBER: _ClassVar[int]
     INPUT_IS_LATTICE_FIELD_NUMBER: _ClassVar[int]
@@ -461,12 +462,14 @@ class TranslateRequest(_message.Message):
     MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
     NBEST_FIELD_NUMBER: _ClassVar[int]
     NO_MEMORY_FIELD_NUMBER: _ClassVar[int]
+    PLACEHOLDERS_FIELD_NUMBER: _ClassVar[int]
     SEARCH_FIELD_NUMBER: _ClassVar[int]
     TEXTS_FIELD_NUMBER: _ClassVar[int]
     TEXT_ONLY_FIELD_NUMBER: _ClassVar[int]
     WANT_LATTICE_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     engine: str
+    format: str
     glossary: _containers.RepeatedCompositeFieldContainer[GlossaryTerm]
     hints: _containers.RepeatedCompositeFieldContainer[HintList]
     input_is_lattice: bool
@@ -474,12 +477,13 @@ class TranslateRequest(_message.Message):
     model_version: str
     nbest: int
     no_memory: bool
+    placeholders: _containers.RepeatedScalarFieldContainer[str]
     search: SearchSettings
     text_only: bool
     texts: _containers.RepeatedScalarFieldContainer[str]
     want_lattice: bool
     weights: _containers.RepeatedCompositeFieldContainer[Feature]
-    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., placeholders: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class TranslateResponse(_message.Message):
     __slots__ = ["engine", "model", "model_version", "results", "weight_set"]
