@@ -9,7 +9,7 @@ packages_of() {
         protobuf-compiler protobuf-compiler-grpc libfst-dev libhwy-dev libicu-dev libstemmer-dev \
         libcli11-dev prometheus-cpp-dev libboost-dev libexpat1-dev rapidjson-dev libarchive-dev \
         zlib1g-dev libzstd-dev libxxhash-dev libssl-dev libre2-dev grpc-proto libblis-serial-dev \
-        libgoogle-perftools-dev libcld2-dev libmd4c-dev ;;
+        libgoogle-perftools-dev libcurl4-openssl-dev libcld2-dev libmd4c-dev ;;
     mpi) echo libopenmpi-dev openmpi-bin ;;
     test)
       echo libgtest-dev libgmock-dev libbenchmark-dev liblinear-dev libfst-tools openssl time \

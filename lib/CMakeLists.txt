@@ -13,6 +13,7 @@ foreach(folder
     engines/combined
     engines/registry
     model
+    upstream
     build)
   add_subdirectory(${folder})
 endforeach()

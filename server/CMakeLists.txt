@@ -53,7 +53,7 @@ weft_test(wire_format_test SOURCES ${PROJECT_SOURCE_DIR}/tests/server/proto_json
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(REMOVE_ITEM sources ${wire_format})
 add_executable(weft-server ${sources} ${CMAKE_CURRENT_BINARY_DIR}/page.cc)
-target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_model weft_wire_format
+target_link_libraries(weft-server PRIVATE weft_server_core weft_cli weft_upstream weft_wire_format
   weft_standard_protos absl::synchronization gRPC::grpc++ OpenSSL::SSL ICU::uc ICU::data
   Boost::headers PkgConfig::prometheus)
 # Beast is slow to compile, so the other files should not have to wait for it.

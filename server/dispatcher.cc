@@ -42,22 +42,30 @@ struct Dispatcher::Exchange {
   const StopToken stop{&call->cancelled, call->deadline};
   const std::unique_ptr<Task> task = call->method.new_task();
   StopToken::Clock::time_point start = StopToken::Clock::now();
-  std::mutex mutex;  // Guards the members below while pieces run.
+  bool revising = false;  // The task has waited, and its pieces now run for the second time.
+  std::mutex mutex;       // Guards the members below while pieces run.
   Usage usage;
   size_t request_bytes = 0;  // How much of the arena the request takes.
   size_t counted_bytes = 0;  // How much of the arena and the response the share counts.
 };
 
 Dispatcher::Dispatcher(const Options& options, const Registry* registry, const BearerTokens* tokens,
-                       Metrics* metrics)
+                       const Upstreams* upstreams, Metrics* metrics)
     : options_(options),
       registry_(*registry),
       tokens_(*tokens),
+      upstreams_(*upstreams),
       metrics_(*metrics),
       memory_(options.limits.queue_bytes),
       gate_(options.limits),
       pool_(options.threads, options.limits),
       decoders_(std::max(1, options.threads / 4), options.limits) {}
+
+// A request that waits for an upstream goes back to the workers, so the waits must end before they
+// do.
+Dispatcher::~Dispatcher() {
+  for (const auto& [model, upstream] : upstreams_.by_model) upstream->Stop();
+}
 
 absl::Status Dispatcher::Admit(const Call& call, const std::shared_ptr<StreamFlow>& stream) {
   absl::Status status = tokens_.Check(call.authorization);
@@ -126,18 +134,29 @@ void Dispatcher::Start(const std::shared_ptr<Exchange>& exchange,
                        absl::FunctionRef<absl::Status()> fill) {
   const auto plan = Contained([&]() -> absl::StatusOr<Task::Plan> {
     WEFT_RETURN_IF_ERROR(fill());
+    exchange->task->SetContext({&upstreams_, &exchange->call->cancelled, exchange->call->deadline});
     return exchange->task->Prepare(registry_, options_.limits, exchange->stop);
   });
   exchange->request_bytes = exchange->counted_bytes = ArenaBytes(exchange->task->request());
   if (!plan.ok() || plan->pieces == 0) return Complete(*exchange, plan.status());
   if (plan->quick) return Complete(*exchange, RunPiece(*exchange, 0));
+  Enqueue(exchange, plan->pieces);
+}
 
+void Dispatcher::Enqueue(const std::shared_ptr<Exchange>& exchange, size_t pieces) {
   WorkerPool::Job job;
   job.caller = exchange->call.get();
-  job.admitted = exchange->call->queued;
-  job.pieces = plan->pieces;
+  job.admitted = exchange->call->queued || exchange->revising;
+  job.pieces = pieces;
   job.run = [this, exchange](size_t piece) { return RunPiece(*exchange, piece); };
-  job.done = [this, exchange](const absl::Status& status) { Complete(*exchange, status); };
+  job.done = [this, exchange, pieces](const absl::Status& status) {
+    const absl::StatusOr<bool> waits = Contained([&]() -> absl::StatusOr<bool> {
+      WEFT_RETURN_IF_ERROR(status);
+      return !std::exchange(exchange->revising, true) &&
+             exchange->task->Await([this, exchange, pieces] { Enqueue(exchange, pieces); });
+    });
+    if (!waits.value_or(false)) Complete(*exchange, waits.status());
+  };
   const absl::Status accepted = pool_.Submit(std::move(job));
   if (!accepted.ok()) return Complete(*exchange, accepted);
   exchange->call->queued = true;
@@ -161,7 +180,7 @@ absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
   const auto run = [&] {
     const Limit& limit = options_.limits.work_bytes;
     const WorkScope scope(exchange.stop, "the memory for the work", limit.name, limit.value);
-    return exchange.task->Run(piece);
+    return exchange.revising ? exchange.task->Revise(piece) : exchange.task->Run(piece);
   };
   WEFT_ASSIGN_OR_RETURN(const Usage usage, Contained(run));
   const std::lock_guard lock(exchange.mutex);
@@ -171,6 +190,8 @@ absl::Status Dispatcher::RunPiece(Exchange& exchange, size_t piece) const {
   sum.words += usage.words;
   sum.oov_words += usage.oov_words;
   sum.response_bytes += usage.response_bytes;
+  for (const auto& [outcome, texts] : usage.upstream_outcomes)
+    sum.upstream_outcomes[outcome] += texts;
   WEFT_RETURN_IF_ERROR(
       options_.limits.response_bytes.Check("the size of the response so far", sum.response_bytes));
   const size_t held = ArenaBytes(exchange.task->response()) + sum.response_bytes;
@@ -210,8 +231,8 @@ void Dispatcher::Record(const Call& call, const std::string& model, absl::Status
 }
 
 std::string Dispatcher::RenderMetrics() const {
-  return metrics_.Render(
-      {pool_.load(), options_.threads, gate_.open_streams(), memory_.used(), registry_.All()});
+  return metrics_.Render({pool_.load(), options_.threads, gate_.open_streams(), memory_.used(),
+                          registry_.All(), &upstreams_});
 }
 
 }  // namespace weft

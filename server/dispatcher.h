@@ -80,7 +80,8 @@ class Dispatcher {
   };
 
   Dispatcher(const Options& options, const Registry* registry, const BearerTokens* tokens,
-             Metrics* metrics);
+             const Upstreams* upstreams, Metrics* metrics);
+  ~Dispatcher();
 
   // Checks the token and enters gate(), which the transport must leave once the call has ended.
   absl::Status Admit(const Call& call, const std::shared_ptr<StreamFlow>& stream = nullptr);
@@ -115,6 +116,7 @@ class Dispatcher {
   absl::StatusOr<bool> Receive(Exchange& exchange);
   absl::Status Decode(Exchange& exchange) const;
   void Start(const std::shared_ptr<Exchange>& exchange, absl::FunctionRef<absl::Status()> fill);
+  void Enqueue(const std::shared_ptr<Exchange>& exchange, size_t pieces);
   absl::Status RunPiece(Exchange& exchange, size_t piece) const;
   void Complete(Exchange& exchange, const absl::Status& status);
   void Record(const Call& call, const std::string& model, absl::StatusCode code, double seconds,
@@ -123,6 +125,7 @@ class Dispatcher {
   const Options options_;
   const Registry& registry_;
   const BearerTokens& tokens_;
+  const Upstreams& upstreams_;
   Metrics& metrics_;
   QueueMemory memory_;
   CallGate gate_;

@@ -19,6 +19,7 @@
 #include "server/http_form.h"
 #include "server/json_events.h"
 #include "server/language_codes.h"
+#include "server/upstream_outcome.h"
 #include "weft/v1/weft.pb.h"
 
 namespace weft {
@@ -242,6 +243,7 @@ absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& res
   if (kind_ == Kind::kDetect) return absl::StrCat("[", detected_, "]");
   std::vector<std::string> best;
   std::vector<std::string> alternatives;
+  std::vector<std::string> outcomes;
   for (const v1::TranslateResult& result : response.results()) {
     if (result.has_error()) {
       const absl::Status error(static_cast<absl::StatusCode>(result.error().code()),
@@ -256,6 +258,9 @@ absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& res
       if (rewritten_[best.size()]) RebracketPlaceholders(text, "{}", "[]");
       texts.push_back(JsonString(text));
     }
+    if (result.upstream() != v1::UPSTREAM_OUTCOME_UNSPECIFIED) {
+      outcomes.push_back(JsonString(OutcomeName(result.upstream())));
+    }
     best.push_back(texts[0]);
     alternatives.push_back(JsonList(absl::MakeSpan(texts).subspan(1)));
   }
@@ -268,6 +273,7 @@ absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& res
   };
   std::string body = R"({"translatedText":)" + shaped(best);
   if (alternative_count_ > 0) body += R"(,"alternatives":)" + shaped(alternatives);
+  if (!outcomes.empty()) body += R"(,"upstream":)" + shaped(outcomes);
   if (!detected_.empty()) {
     body += R"(,"detectedLanguage":)" + shaped(std::vector(best.size(), detected_));
   }

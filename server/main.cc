@@ -12,6 +12,7 @@
 #include "base/parallel/threads.h"
 #include "base/status.h"
 #include "cli/command.h"
+#include "cli/upstream_flags.h"
 #include "server/logging.h"
 #include "server/serve.h"
 
@@ -25,6 +26,7 @@ struct ServerFlags {
   std::string http;
   std::string log_format = "text";
   bool quiet = false;
+  UpstreamFlags upstream{UpstreamOptions().timeout_seconds};
   std::optional<Flag> work_bytes;
   std::vector<std::tuple<const char*, Flag, const std::string*>> security_files;
 };
@@ -158,6 +160,7 @@ absl::Status ResolveFlags(ServerFlags& flags) {
   if (options.token_file.empty() && listen->kind != Endpoint::Kind::kDescriptor) {
     options.token_file = TokenCredential();
   }
+  WEFT_ASSIGN_OR_RETURN(options.upstreams, flags.upstream.Resolve());
   if (!flags.work_bytes->Given()) FitWorkToContainer(options.dispatch);
   options.http_settings.access.has_tokens = !options.token_file.empty();
   WEFT_RETURN_IF_ERROR(options.http_settings.access.Validate());
@@ -186,6 +189,14 @@ void DefineServer(Command program) {
            "Have gRPC clients reconnect this often, so that they find new replicas")
       .Shown("SECONDS")
       .Range(0.1, 1e6);
+  const Flag upstream = flags->upstream.AddTo(program, /*by_model=*/true);
+  program
+      .Add("--upstream-skip-confidence", &options.upstream_skip_confidence,
+           "Do not ask where Weft's own confidence is at least this")
+      .Shown("X")
+      .Range(0, 1)
+      .Group(UpstreamFlags::kHeading)
+      .Needs(upstream);
   AddSecurityFlags(program, *flags);
   AddHttpFlags(program, options.http_settings);
   AddLimitFlags(program, *flags);

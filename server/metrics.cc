@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "base/machine.h"
+#include "server/upstream_outcome.h"
 
 namespace weft {
 
@@ -45,6 +46,26 @@ prometheus::Family<prometheus::Gauge>& AddGauges(prometheus::Registry& registry,
   return prometheus::BuildGauge().Name(name).Help(help).Register(registry);
 }
 
+// The label `model` is empty for the upstream of all models that have none of their own.
+void AddUpstreamCounts(const Upstreams& upstreams, prometheus::Registry& registry) {
+  for (const auto& [model, upstream] : upstreams.by_model) {
+    const prometheus::Labels labels = {{"model", model}};
+    const auto count = [&](const char* name, const char* help, uint64_t value) {
+      AddCounters(registry, name, help).Add(labels).Increment(value);
+    };
+    const Upstream::Counts counts = upstream->counts();
+    count("weft_upstream_calls_total", "Calls to the upstream, with retries.", counts.calls);
+    count("weft_upstream_failed_calls_total", "Those that failed.", counts.failed_calls);
+    count("weft_upstream_dropped_calls_total", "Those that nobody waited for any more.",
+          counts.dropped_calls);
+    count("weft_upstream_cached_sentences_total", "Sentences that the cache answered.",
+          counts.cached_sentences);
+    AddGauges(registry, "weft_upstream_waiting_sentences", "Sentences waiting for the upstream.")
+        .Add(labels)
+        .Set(counts.waiting_sentences);
+  }
+}
+
 }  // namespace
 
 struct Metrics::Families {
@@ -75,6 +96,8 @@ struct Metrics::Families {
   CounterFamily& words = AddCounters(registry, "weft_words_total", "Tokens translated or scored.");
   CounterFamily& oov_words =
       AddCounters(registry, "weft_oov_words_total", "Tokens outside the model's vocabulary.");
+  CounterFamily& upstream_texts = AddCounters(registry, "weft_upstream_texts_total",
+                                              "Texts, by what became of them at the upstream.");
   CounterFamily& reloads = AddCounters(registry, "weft_reloads_total", "Reloads, by result.");
   prometheus::Counter& good_reloads = reloads.Add({{"result", "ok"}});
   prometheus::Counter& failed_reloads = reloads.Add({{"result", "failed"}});
@@ -102,6 +125,10 @@ void Metrics::CountCall(const std::string& method, const std::string& model, abs
   series.failed_items.Increment(usage.failed_items);
   series.words.Increment(usage.words);
   series.oov_words.Increment(usage.oov_words);
+  for (const auto& [outcome, texts] : usage.upstream_outcomes) {
+    families_->upstream_texts.Add({{"model", model}, {"outcome", OutcomeName(ToWire(outcome))}})
+        .Increment(texts);
+  }
 }
 
 void Metrics::CountReload(bool succeeded) {
@@ -127,6 +154,7 @@ std::string Metrics::Render(const Snapshot& now) const {
   for (const ModelHandle& model : now.models) {
     models.Add({{"model", model->name}, {"version", model->version}}).Set(1);
   }
+  AddUpstreamCounts(*now.upstreams, current);
   auto& rates = AddGauges(current, "weft_oov_rate", "OOV words over words, since the start.");
   {
     const std::lock_guard lock(families_->mutex);

@@ -21,6 +21,7 @@ class Metrics {
     size_t open_streams = 0;
     size_t queue_bytes = 0;
     std::vector<ModelHandle> models;
+    const Upstreams* upstreams = nullptr;
   };
 
   Metrics();

@@ -15,6 +15,7 @@
 #include "base/log.h"
 #include "base/machine.h"
 #include "base/status.h"
+#include "model/engine_choice.h"
 #include "model/model.h"
 #include "server/core/reloader.h"
 #include "server/grpc_server.h"
@@ -99,7 +100,9 @@ class ServerProcess {
   }
 
   absl::Status Listen() {
-    dispatcher_ = std::make_unique<Dispatcher>(options_.dispatch, &registry_, &tokens_, &metrics_);
+    WEFT_RETURN_IF_ERROR(StartUpstreams());
+    dispatcher_ = std::make_unique<Dispatcher>(options_.dispatch, &registry_, &tokens_, &upstreams_,
+                                               &metrics_);
     WEFT_ASSIGN_OR_RETURN(
         grpc_, GrpcServer::Start(options_.listen, tls_, options_.max_connection_age_seconds,
                                  dispatcher_.get()));
@@ -144,6 +147,28 @@ class ServerProcess {
   }
 
  private:
+  absl::Status StartUpstreams() {
+    upstreams_.skip_confidence = options_.upstream_skip_confidence;
+    for (const auto& [name, options] : options_.upstreams) {
+      if (!name.empty())
+        WEFT_RETURN_IF_ERROR(Annotate(registry_.Find(name).status(), "--upstream"));
+      WEFT_ASSIGN_OR_RETURN(upstreams_.by_model[name], Upstream::Start(options));
+    }
+    TranslateOptions hinted;
+    hinted.with_hints = true;
+    for (const ModelHandle& served : registry_.All()) {
+      const Upstream* upstream = upstreams_.For(served->name);
+      if (upstream == nullptr || served->model->engines().empty()) continue;
+      if (ChooseEngine(*served->model, hinted).ok()) {
+        LogInfo(
+            absl::StrCat(served->name, " sends sentences to the upstream ", upstream->origin()));
+      } else {
+        LogWarning(served->name + " takes no hints, so it will not ask its upstream");
+      }
+    }
+    return absl::OkStatus();
+  }
+
   void WarnIfModelsDoNotFit() const {
     uint64_t bytes = 0;
     for (const ModelHandle& served : registry_.All()) bytes += served->model->info().bytes;
@@ -198,6 +223,7 @@ class ServerProcess {
   TlsIdentity tls_;
   BearerTokens tokens_;
   Registry registry_{LoadModel};
+  Upstreams upstreams_;
   Metrics metrics_;
   int reloads_ = 0;
   Reloader reloader_;

@@ -1,6 +1,7 @@
 #ifndef WEFT_SERVER_SERVE_H_
 #define WEFT_SERVER_SERVE_H_
 
+#include <map>
 #include <optional>
 #include <string>
 
@@ -22,6 +23,8 @@ struct ServerOptions {
   HttpSettings http_settings;
   TlsFiles tls;
   Dispatcher::Options dispatch;
+  std::map<std::string, UpstreamOptions> upstreams;  // As in Upstreams::by_model.
+  std::optional<double> upstream_skip_confidence;
   std::optional<double> max_connection_age_seconds;
   double drain_delay_seconds = 0;
   double drain_timeout_seconds = 25;

@@ -1,11 +1,14 @@
 // Translate and ScoreNBest.
 
 #include <algorithm>
+#include <mutex>
 #include <optional>
 
 #include "model/list_scorer.h"
 #include "model/translator.h"
 #include "server/batch_task.h"
+#include "server/consultation.h"
+#include "server/upstream_outcome.h"
 
 namespace weft {
 namespace {
@@ -73,6 +76,8 @@ void DetailsToWire(Translation& translation, v1::Translation& wire) {
 class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::TranslateResponse> {
   int Items() const override { return request_.texts_size(); }
 
+  void SetContext(const CallContext& call) override { call_ = call; }
+
   absl::Status ReadOptions(const StopToken& stop) override {
     WEFT_RETURN_IF_ERROR(CheckCount("nbest", request_.nbest(), limits().nbest));
     WEFT_RETURN_IF_ERROR(CheckCount("beam", request_.search().beam(), limits().beam));
@@ -98,9 +103,29 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
       return absl::InvalidArgumentError(absl::StrCat("there are ", Items(), " texts and ",
                                                      request_.hints_size(), " lists of hints"));
     }
-    WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), std::move(options)));
-    response_.set_engine(translator_->choice().name());
-    response_.set_weight_set(translator_->choice().set->name);
+    WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), options));
+    ReportChoice(translator_->choice());
+    return PlanConsultation(std::move(options));
+  }
+
+  void ReportChoice(const EngineChoice& choice) {
+    response_.set_engine(choice.name());
+    response_.set_weight_set(choice.set->name);
+  }
+
+  absl::Status PlanConsultation(TranslateOptions options) {
+    std::optional<double> skip_confidence = call_.upstreams->skip_confidence;
+    if (request_.has_upstream_skip_confidence()) {
+      skip_confidence = request_.upstream_skip_confidence();
+      if (!(*skip_confidence >= 0 && *skip_confidence <= 1)) {
+        return absl::InvalidArgumentError("upstream_skip_confidence must be from 0 to 1");
+      }
+    }
+    upstream_ = call_.upstreams->For(served_model()->name);
+    if (upstream_ != nullptr && !request_.no_upstream()) {
+      consultation_ = Consultation::Create(model(), *upstream_, std::move(options), Items(),
+                                           skip_confidence, call_);
+    }
     return absl::OkStatus();
   }
 
@@ -109,7 +134,49 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     if (!request_.input_is_lattice()) WEFT_RETURN_IF_ERROR(CheckSize(text));
     WEFT_ASSIGN_OR_RETURN(const std::vector<TextHint> hints, HintsOf(item));
     WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text, hints));
+    std::optional<UpstreamOutcome> outcome;
+    if (consultation_ != nullptr) {
+      WEFT_ASSIGN_OR_RETURN(outcome, consultation_->Consider(item, text, result.nbest.front()));
+    } else if (upstream_ != nullptr) {
+      outcome = UpstreamOutcome::kOff;
+    }
+    ResultToWire(result, *response_.mutable_results(item));
+    if (outcome) ReportOutcome(item, *outcome, usage);
+    usage.words = result.source_tokens;
+    usage.oov_words = result.unknown_tokens;
+    return absl::OkStatus();
+  }
+
+  bool Await(const std::function<void()>& ready) override {
+    return consultation_ != nullptr && consultation_->Ask(ready);
+  }
+
+  absl::StatusOr<Usage> Revise(size_t piece) override {
+    const int item = static_cast<int>(piece);
     v1::TranslateResult& wire = *response_.mutable_results(item);
+    Usage usage;
+    if (wire.has_error() || !consultation_->WasAsked(item)) return usage;
+    WEFT_ASSIGN_OR_RETURN(std::vector<TextHint> hints, HintsOf(item));
+    UpstreamOutcome outcome = {};
+    if (auto result =
+            consultation_->Revise(item, request_.texts(item), std::move(hints), outcome)) {
+      const size_t counted = wire.ByteSizeLong();
+      wire.Clear();
+      ResultToWire(*result, wire);
+      usage.response_bytes = std::max(wire.ByteSizeLong(), counted) - counted;
+      std::call_once(revised_, [&] { ReportChoice(consultation_->choice()); });
+    }
+    ReportOutcome(item, outcome, usage);
+    return usage;
+  }
+
+  void ReportOutcome(int item, UpstreamOutcome outcome, Usage& usage) {
+    response_.mutable_results(item)->set_upstream(ToWire(outcome));
+    ++usage.upstream_outcomes[outcome];
+  }
+
+  // Moves the translations out of `result`.
+  void ResultToWire(TranslateResult& result, v1::TranslateResult& wire) const {
     for (Translation& translation : result.nbest) {
       InterruptIfStopped();
       v1::Translation& added = *wire.add_translations();
@@ -124,9 +191,6 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     if (request_.want_lattice()) wire.set_lattice(std::move(result.lattice));
     wire.set_token_count(result.source_tokens);
     wire.set_oov_count(result.unknown_tokens);
-    usage.words = result.source_tokens;
-    usage.oov_words = result.unknown_tokens;
-    return absl::OkStatus();
   }
 
   absl::StatusOr<std::vector<TextHint>> HintsOf(int item) const {
@@ -141,7 +205,11 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     return hints;
   }
 
+  CallContext call_;
   std::optional<Translator> translator_;
+  Upstream* upstream_ = nullptr;                // Null if the model has none.
+  std::unique_ptr<Consultation> consultation_;  // Null if this request is not to ask it.
+  std::once_flag revised_;
 };
 
 // Moves the text out of `wire`.

@@ -6,6 +6,9 @@
 #include "base/progress.h"
 #include "base/storage/file.h"
 #include "build/builder.h"
+#include "build/upstream_tuning.h"
+#include "cli/upstream_flags.h"
+#include "corpus/parallel_text.h"
 #include "trainer/commands.h"
 #include "trainer/memory_flags.h"
 #include "trainer/model_flags.h"
@@ -103,14 +106,42 @@ void AddBuildInputFlags(Command build, Flag tokenized, BuildOptions* options) {
 std::string DescribeBuild(Command build, const Communicator& comm) {
   int threads = comm.threads();
   comm.Broadcast(threads);
-  return absl::StrCat(
-      build.Describe({"--out", "--threads", "--memory", "--temp", "--checkpoint-every"}),
-      "--threads=", threads, "\n",
-      comm.size() == 1 ? "" : absl::StrCat("ranks=", comm.size(), "\n"));
+  std::vector<std::string> except = UpstreamFlags::Names();
+  except.insert(except.end(), {"--out", "--threads", "--memory", "--temp", "--checkpoint-every"});
+  return absl::StrCat(build.Describe(except), "--threads=", threads, "\n",
+                      comm.size() == 1 ? "" : absl::StrCat("ranks=", comm.size(), "\n"));
+}
+
+// Tunes the weights for hints of the model that has just been written, and saves them in it.
+absl::Status TuneBuiltModel(const BuildOptions& options, Upstream& upstream) {
+  WEFT_ASSIGN_OR_RETURN(
+      const ParallelText dev,
+      ReadCorpus({options.dev_source, options.dev_target, options.dev_corpus,
+                  options.text.source_language, options.text.target_language, options.input}));
+  RetuningSet set;
+  set.source_name = set.references.name = "the dev set";
+  for (const TextPair& pair : dev.pairs) {
+    set.sources.push_back(pair.source);
+    set.references.sentences.push_back({pair.target});
+  }
+  const MetricTokenizer usual =
+      options.text.tokenized ? MetricTokenizer::kNone : MetricTokenizer::k13a;
+  set.words.tokenizer =
+      TokenizerForUnsegmented(FirstOfEach(set.references.sentences), usual).value_or(usual);
+  WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(options.out));
+  TranslateOptions translate;
+  translate.with_hints = true;
+  EngineTuningOptions tuning;
+  tuning.seed = options.seed;
+  tuning.comm = options.comm.threads();
+  WEFT_ASSIGN_OR_RETURN(const UpstreamTuning scores,
+                        RetuneForUpstream(*model, upstream, std::move(set), translate, tuning));
+  WEFT_RETURN_IF_ERROR(SaveTuning(options.out, translate, scores.together));
+  return WriteFile("-", scores.Report());
 }
 
 absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFlags& memory,
-                      BuildOptions& options) {
+                      const UpstreamFlags& upstream_flags, BuildOptions& options) {
   if (options.source.empty() && options.corpus.empty()) {
     return UsageError("give --source and --target, or --corpus");
   }
@@ -118,13 +149,22 @@ absl::Status RunBuild(Command build, std::optional<int> threads, const MemoryFla
   if (std::count(options.engines.begin(), options.engines.end(), "all") != 0) {
     options.engines = StageNames(/*engines_only=*/true);
   }
+  WEFT_ASSIGN_OR_RETURN(const std::optional<UpstreamOptions> named, upstream_flags.ResolveOne());
+  std::unique_ptr<Upstream> upstream;
+  if (named) {
+    if (!options.has_dev_set()) return UsageError("--upstream needs --dev-source or --dev-corpus");
+    WEFT_ASSIGN_OR_RETURN(upstream, Upstream::Start(*named));
+  }
   return RunOnRanks(threads, [&](const Communicator& comm) {
     options.comm = comm;
     options.description = DescribeBuild(build, comm);
     return memory.Run(options.out, [&]() -> absl::Status {
       WEFT_ASSIGN_OR_RETURN(const BuildReport report, BuildModel(options));
-      return comm.is_root() ? WriteFile("-", FormatBuildReport(report, options.out))
-                            : absl::OkStatus();
+      if (!comm.is_root()) return absl::OkStatus();
+      WEFT_RETURN_IF_ERROR(WriteFile("-", FormatBuildReport(report, options.out)));
+      if (upstream == nullptr) return absl::OkStatus();
+      return Annotate(TuneBuiltModel(options, *upstream),
+                      "the model is whole, but not tuned for the upstream");
     });
   });
 }
@@ -165,9 +205,12 @@ void AddBuildCommand(Command program) {
       .CommaSeparated()
       .OneOf(StageNames(/*engines_only=*/false))
       .Needs(reuse);
+  const auto upstream = std::make_shared<UpstreamFlags>(UpstreamFlags::kPatientSeconds);
+  upstream->AddTo(build);
   AddModelFlags(build, options->components);
-  build.Action(
-      [build, threads, memory, options] { return RunBuild(build, *threads, *memory, *options); });
+  build.Action([build, threads, memory, upstream, options] {
+    return RunBuild(build, *threads, *memory, *upstream, *options);
+  });
 }
 
 }  // namespace weft

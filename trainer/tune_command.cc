@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdio>
 #include <map>
 #include <memory>
 #include <optional>
@@ -12,6 +13,8 @@
 #include "base/status.h"
 #include "base/storage/file.h"
 #include "build/retuning.h"
+#include "build/upstream_tuning.h"
+#include "cli/upstream_flags.h"
 #include "decode/weights_file.h"
 #include "nbest/hint_reader.h"
 #include "trainer/commands.h"
@@ -41,6 +44,8 @@ struct TuneFlags {
   std::string hints;
   std::string engine;
   EngineTuningOptions decoding;
+  UpstreamFlags upstream{UpstreamFlags::kPatientSeconds};
+  bool save = false;
 };
 
 WordOptions TuningWords(const TuneFlags& flags, const References& references) {
@@ -141,6 +146,7 @@ absl::Status ReadHints(const TuneFlags& flags, RetuningSet& set) {
 }
 
 absl::StatusOr<Weights> TuneOnModel(const TuneFlags& flags, const Weights& start) {
+  WEFT_ASSIGN_OR_RETURN(const std::optional<UpstreamOptions> named, flags.upstream.ResolveOne());
   RetuningSet set;
   set.source_name = flags.source == "-" ? "standard input" : flags.source;
   WEFT_ASSIGN_OR_RETURN(set.sources, ReadLines(flags.source, flags.text));
@@ -149,16 +155,26 @@ absl::StatusOr<Weights> TuneOnModel(const TuneFlags& flags, const Weights& start
   WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> model, Model::Load(flags.model));
   TranslateOptions translate;
   translate.engine = flags.engine;
-  translate.with_hints = !flags.hints.empty();
-  if (translate.with_hints) WEFT_RETURN_IF_ERROR(ReadHints(flags, set));
+  translate.with_hints = !flags.hints.empty() || named;
+  if (!flags.hints.empty()) WEFT_RETURN_IF_ERROR(ReadHints(flags, set));
   translate.weights = start.entries();
   EngineTuningOptions options = flags.decoding;
   if (!flags.optimizer.empty()) options.optimizer = OptimizersByName().at(flags.optimizer);
   options.runs = flags.options.runs;
   options.seed = flags.options.seed;
   options.comm = flags.threads;
-  WEFT_ASSIGN_OR_RETURN(const EngineTuning tuning, RetuneModel(*model, set, translate, options));
+  EngineTuning tuning;
+  if (named) {
+    WEFT_ASSIGN_OR_RETURN(const std::unique_ptr<Upstream> upstream, Upstream::Start(*named));
+    WEFT_ASSIGN_OR_RETURN(const UpstreamTuning scores,
+                          RetuneForUpstream(*model, *upstream, set, translate, options));
+    std::fputs(scores.Report().c_str(), stderr);
+    tuning = scores.together;
+  } else {
+    WEFT_ASSIGN_OR_RETURN(tuning, RetuneModel(*model, set, translate, options));
+  }
   WarnIfNothingMatches(tuning.bleu);
+  if (flags.save) WEFT_RETURN_IF_ERROR(SaveTuning(flags.model, translate, tuning));
   return tuning.weights;
 }
 
@@ -193,6 +209,9 @@ Flag AddRetuningFlags(Command tune, TuneFlags& flags) {
       .Shown("N")
       .Range(2, 10'000)
       .Needs(model);
+  add("--save", &flags.save, "Also put the weights into the model, until it is built again")
+      .Needs(model);
+  flags.upstream.AddTo(tune).Needs(model);
   return model;
 }
 

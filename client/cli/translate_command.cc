@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -8,6 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
+#include "base/log.h"
+#include "cli/upstream_flags.h"
 #include "client/cli/commands.h"
 #include "client/cli/line_filter.h"
 #include "client/cli/output.h"
@@ -42,6 +45,9 @@ struct TranslateFlags {
   std::string hints;
   int per_sentence = 0;
   bool no_memory = false;
+  UpstreamFlags upstream{UpstreamFlags::kPatientSeconds};
+  bool no_upstream = false;
+  std::optional<double> upstream_skip_confidence;
   bool lattice_in = false;
   std::string lattice_out;
 };
@@ -67,6 +73,10 @@ absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& fla
   request.set_format(flags.format);
   request.mutable_placeholders()->Add(flags.placeholders.begin(), flags.placeholders.end());
   request.set_no_memory(flags.no_memory);
+  request.set_no_upstream(flags.no_upstream);
+  if (flags.upstream_skip_confidence) {
+    request.set_upstream_skip_confidence(*flags.upstream_skip_confidence);
+  }
   request.set_input_is_lattice(flags.lattice_in);
   request.set_want_lattice(!flags.lattice_out.empty());
   request.set_text_only(!flags.nbest && !flags.json && !flags.explain);
@@ -262,6 +272,35 @@ class TranslationPrinter {
   Weights weights_;
 };
 
+// The connection's flags, with those of the upstream for the server of --load.
+absl::StatusOr<ConnectionFlags> WithUpstream(const TranslateFlags& flags) {
+  ConnectionFlags connection = flags.connection;
+  const std::vector<std::string> arguments = flags.upstream.Arguments();
+  if (!arguments.empty() && connection.load.empty()) {
+    return UsageError("--upstream needs --load; only its operator can give a server an upstream");
+  }
+  connection.server_flags.insert(connection.server_flags.end(), arguments.begin(), arguments.end());
+  return connection;
+}
+
+// Counts the texts that the upstream should have answered and did not.
+class UpstreamFailures {
+ public:
+  void Count(v1::UpstreamOutcome outcome) {
+    if (outcome >= v1::UPSTREAM_OUTCOME_TIMED_OUT) ++counts_[v1::UpstreamOutcome_Name(outcome)];
+  }
+
+  void Warn() const {
+    for (const auto& [name, count] : counts_) {
+      LogWarning(absl::StrCat("Weft translated ", count, count == 1 ? " text" : " texts",
+                              " without the upstream: ", name));
+    }
+  }
+
+ private:
+  std::map<std::string, uint64_t> counts_;
+};
+
 absl::Status RunTranslate(TranslateFlags flags) {
   if (flags.format.empty()) flags.format = FormatOfFile(flags.input.path);
   LineFilter<v1::TranslateRequest, v1::TranslateResponse> filter;
@@ -282,7 +321,8 @@ absl::Status RunTranslate(TranslateFlags flags) {
       return AddHints(*hints, request, fault);
     };
   }
-  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(flags.connection));
+  WEFT_ASSIGN_OR_RETURN(const ConnectionFlags connection_flags, WithUpstream(flags));
+  WEFT_ASSIGN_OR_RETURN(const Connection connection, Connection::Open(connection_flags));
   WEFT_RETURN_IF_ERROR(AddGlossary(flags.glossary, flags.input.options, connection,
                                    *filter.settings.mutable_glossary()));
   error.clear();
@@ -303,10 +343,17 @@ absl::Status RunTranslate(TranslateFlags flags) {
       request.add_texts(text);
     };
   }
-  filter.print = TranslationPrinter(flags, connection);
+  TranslationPrinter printer(flags, connection);
+  UpstreamFailures upstream_failures;
+  filter.print = [&](const v1::TranslateRequest& request, const v1::TranslateResponse& response,
+                     int index, uint64_t number, std::string& out) {
+    upstream_failures.Count(response.results(index).upstream());
+    return printer(request, response, index, number, out);
+  };
   ItemFailures failures(reader.name());
   WEFT_RETURN_IF_ERROR(
       filter.Run(connection, connection.client().StreamTranslate(), reader, failures));
+  upstream_failures.Warn();
   if (hints) WEFT_RETURN_IF_ERROR(hints->Finish());
   return failures.Summary();
 }
@@ -330,6 +377,18 @@ void AddSearchFlags(Command command, TranslateFlags& flags) {
   add("--bigrams,!--no-bigrams", &flags.bigrams, "Use target bigrams in the crf engine");
   add("--weights", &flags.weights, "\"Name= w1 w2\" lines that replace the engine's").Shown("FILE");
   add("--glossary", &flags.glossary, "Terms and the translations they must get").Shown("FILE");
+}
+
+void AddUpstreamFlags(Command command, TranslateFlags& flags) {
+  flags.upstream.AddTo(command);
+  command.Add("--no-upstream", &flags.no_upstream, "Do not let the server ask its upstream")
+      .Group(UpstreamFlags::kHeading);
+  command
+      .Add("--upstream-skip-confidence", &flags.upstream_skip_confidence,
+           "Do not ask where Weft's own confidence is at least this")
+      .Shown("X")
+      .Range(0, 1)
+      .Group(UpstreamFlags::kHeading);
 }
 
 }  // namespace
@@ -384,6 +443,7 @@ void AddTranslateCommand(Command program) {
                             "Read lattices in OpenFst's text form, a blank line between them"));
   AddColumnsFlag(command, &flags->input.options);
   AddSearchFlags(command, *flags);
+  AddUpstreamFlags(command, *flags);
   AddConnectionFlags(command, &flags->connection);
   command.Action([flags] { return RunTranslate(*flags); });
 }

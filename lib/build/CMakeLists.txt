@@ -1,1 +1,1 @@
-weft_library(build PUBLIC weft_model)
+weft_library(build PUBLIC weft_model weft_upstream)

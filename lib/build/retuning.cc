@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "base/log.h"
 #include "base/status.h"
+#include "build/model_edit.h"
 #include "engines/common/loaded_parts.h"
 #include "io/normalize.h"
 #include "model/translator.h"
@@ -48,16 +49,10 @@ bool IsInCorpus(const LoadedParts& loaded, absl::string_view text) {
 
 }  // namespace
 
-absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
-                                         const TranslateOptions& translate,
-                                         const EngineTuningOptions& options) {
-  WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(model, translate));
-  WEFT_ASSIGN_OR_RETURN(const Weights start, choice.set->weights.With(translate.weights));
+absl::StatusOr<std::vector<size_t>> LinesToTuneOn(const Model& model, const RetuningSet& set) {
   WEFT_RETURN_IF_ERROR(set.references.CheckLineCount(set.source_name, set.sources.size()));
   std::vector<size_t> lines;
   size_t seen = 0;
-  std::vector<absl::string_view> sources;
-  std::vector<DevReferences> references;
   for (size_t line = 0; line < set.sources.size(); ++line) {
     if (absl::StripAsciiWhitespace(set.sources[line]).empty()) continue;
     if (IsInCorpus(model.loaded(), set.sources[line])) {
@@ -65,11 +60,6 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
       continue;
     }
     lines.push_back(line);
-    sources.emplace_back(set.sources[line]);
-    DevReferences& sentence = references.emplace_back();
-    for (const std::string& text : set.references.sentences[line]) {
-      sentence.push_back(set.words.Symbols(Normalize(text)));
-    }
   }
   if (lines.empty()) {
     return absl::InvalidArgumentError(
@@ -79,6 +69,24 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   if (seen > 0) {
     LogWarning(absl::StrCat(seen, " sentences of ", set.source_name,
                             " are left out of tuning, as they are also in the training text"));
+  }
+  return lines;
+}
+
+absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
+                                         const TranslateOptions& translate,
+                                         const EngineTuningOptions& options) {
+  WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(model, translate));
+  WEFT_ASSIGN_OR_RETURN(const Weights start, choice.set->weights.With(translate.weights));
+  WEFT_ASSIGN_OR_RETURN(const std::vector<size_t> lines, LinesToTuneOn(model, set));
+  std::vector<absl::string_view> sources;
+  std::vector<DevReferences> references;
+  for (const size_t line : lines) {
+    sources.emplace_back(set.sources[line]);
+    DevReferences& sentence = references.emplace_back();
+    for (const std::string& text : set.references.sentences[line]) {
+      sentence.push_back(set.words.Symbols(Normalize(text)));
+    }
   }
   WarnIfForeign(model.loaded(), Side::kSource, sources, set.source_name);
   WarnIfForeign(model.loaded(), Side::kTarget, FirstOfEach(set.references.sentences),
@@ -111,6 +119,19 @@ absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& 
   EngineTuningOptions own = options;
   own.trust_start = translate.weights.empty() && !choice.set->tuning.start.empty();
   return TuneByDecoding(dev, start, own);
+}
+
+absl::Status SaveTuning(const std::filesystem::path& model, const TranslateOptions& translate,
+                        const EngineTuning& tuning) {
+  return ModelEdit::Apply(model, [&](ModelEdit& edit) {
+    // The model may have been built again meanwhile, with other features.
+    WEFT_ASSIGN_OR_RETURN(const std::shared_ptr<const Model> now, Model::Load(edit.folder()));
+    WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(*now, translate));
+    WEFT_RETURN_IF_ERROR(choice.set->weights.With(tuning.weights.entries()).status());
+    edit.manifest().tunings[choice.name()] = {tuning.weights.entries(), tuning.bleu};
+    LogInfo(absl::StrCat("saving the weights of ", choice.name(), " in ", model.string()));
+    return absl::OkStatus();
+  });
 }
 
 }  // namespace weft

@@ -1,6 +1,7 @@
 #ifndef WEFT_BUILD_RETUNING_H_
 #define WEFT_BUILD_RETUNING_H_
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -21,12 +22,20 @@ struct RetuningSet {
   WordOptions words;  // How BLEU reads translations and references.
 };
 
+// The places in `set` of the sources that are not blank, and not of the model's corpus. Fails if
+// there is none.
+absl::StatusOr<std::vector<size_t>> LinesToTuneOn(const Model& model, const RetuningSet& set);
+
 // Tunes the engine of `model` that `translate` names, from the model's weights as `translate`
 // changes them. BLEU is that of the finished text, so it is what `weft-train eval` would report.
-// Blank sources are left out, and so are those of the model's corpus.
+// It takes the lines of LinesToTuneOn().
 absl::StatusOr<EngineTuning> RetuneModel(const Model& model, const RetuningSet& set,
                                          const TranslateOptions& translate,
                                          const EngineTuningOptions& options);
+
+// Makes these the saved model's own weights for the set that `translate` chooses.
+absl::Status SaveTuning(const std::filesystem::path& model, const TranslateOptions& translate,
+                        const EngineTuning& tuning);
 
 }  // namespace weft
 

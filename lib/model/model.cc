@@ -40,8 +40,10 @@ absl::StatusOr<std::vector<EngineEntry>> TunedEngines(const LoadedParts& loaded,
     EngineEntry& entry = engines.emplace_back(*untuned);
     if (manifest.format_version == 1) KeepFormat1WeightSets(entry);
     for (WeightSet& set : entry.sets) {
-      const auto tuning =
-          manifest.tunings.find(set.tuning.rounds > 0 ? entry.NameOf(set) : entry.name);
+      auto tuning = manifest.tunings.find(entry.NameOf(set));
+      // A set that a build does not tune borrows the default's weights, unless it has saved ones.
+      if (tuning == manifest.tunings.end() && set.tuning.rounds == 0)
+        tuning = manifest.tunings.find(entry.name);
       if (tuning == manifest.tunings.end()) continue;
       WEFT_ASSIGN_OR_RETURN(set.weights, set.weights.With(tuning->second.weights));
     }

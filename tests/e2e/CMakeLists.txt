@@ -15,7 +15,7 @@ add_dependencies(e2e_trainer_test weft-train weft-server weft)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 file(GLOB sources CONFIGURE_DEPENDS service/*.cc)
 weft_test(e2e_service_test SOURCES ${sources}
-  DEPS weft::client weft_grpc weft_server_core PkgConfig::httplib)
+  DEPS weft::client weft_grpc weft_server_core PkgConfig::httplib PkgConfig::rapidjson)
 add_library(no_exchange MODULE faults/no_exchange.cc)
 target_compile_options(no_exchange PRIVATE -fno-sanitize=all)
 target_link_options(no_exchange PRIVATE -fno-sanitize=all)

@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import pickle
+import socket
 import subprocess
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -213,3 +214,15 @@ def test_read_weights(tmp_path: Path) -> None:
         path.write_text(f"LM= 1\n{second}\n")
         with pytest.raises(ValueError, match="weights:2"):
             weft.read_weights(path)
+
+
+def test_a_result_says_what_became_of_the_upstream(client: weft.Client) -> None:
+    assert client.translate(SOURCE).upstream is None
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        url = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        flags = [f"--upstream={url}", "--upstream-timeout=0.01"]
+        with weft.load(MODEL, threads=1, server_flags=flags) as asking:
+            assert asking.translate(SOURCE, no_memory=True).upstream == "timed_out"
+            assert asking.translate(SOURCE, no_upstream=True).upstream == "off"
+            with pytest.raises(weft.Error, match="from 0 to 1"):
+                asking.translate(SOURCE, upstream_skip_confidence=2)

@@ -20,7 +20,15 @@ from weft._options import (
     TranslateOptions,
     check_options,
 )
-from weft._results import Alignment, LmScore, ModelInfo, Predictions, ScoredList, Translation, Verdict
+from weft._results import (
+    Alignment,
+    LmScore,
+    ModelInfo,
+    Predictions,
+    ScoredList,
+    Translation,
+    Verdict,
+)
 from weft._server import PrivateServer
 from weft._transport import Connection
 from weft.v1 import weft_pb2 as pb
@@ -139,6 +147,8 @@ class Client:
             format=options.get("format"),
             placeholders=[patterns] if isinstance(patterns, str) else patterns,
             no_memory=options.get("no_memory", False),
+            no_upstream=options.get("no_upstream", False),
+            upstream_skip_confidence=options.get("upstream_skip_confidence"),
             text_only=options.get("text_only", False),
             input_is_lattice=options.get("input_is_lattice", False),
             want_lattice=options.get("want_lattice", False),

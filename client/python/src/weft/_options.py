@@ -27,6 +27,8 @@ class TranslateOptions(CallOptions, total=False):
     format: Literal["text", "html", "markdown", "messageformat"]
     placeholders: Sequence[str]
     no_memory: bool
+    no_upstream: bool
+    upstream_skip_confidence: float
     text_only: bool
     input_is_lattice: bool
     want_lattice: bool

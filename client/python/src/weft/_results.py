@@ -77,6 +77,8 @@ class Translation(Alignment):
     lattice: bytes | None = None
     weight_set: str = ""
     """Which of the engine's sets of weights was used: "default", "fast" or "hints"."""
+    upstream: str | None = None
+    """What became of the text at the upstream, such as "answered" or "timed_out", if it has one."""
 
     @property
     def nbest(self) -> tuple["Translation", ...]:
@@ -206,8 +208,10 @@ def read_verdict(result: pb.CheckResult, version: str) -> Verdict:
 
 
 def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) -> Translation:
+    upstream = pb.UpstreamOutcome.Name(result.upstream).removeprefix("UPSTREAM_OUTCOME_").lower()
     best, *rest = (
         Translation(
+            upstream=upstream if result.upstream else None,
             model_version=reply.model_version,
             weight_set=reply.weight_set,
             text=each.text,

@@ -10,6 +10,19 @@ REORDERING_OUTPUT: Reordering
 REORDERING_PHRASE: Reordering
 REORDERING_SOURCE: Reordering
 REORDERING_UNSPECIFIED: Reordering
+UPSTREAM_OUTCOME_ANSWERED: UpstreamOutcome
+UPSTREAM_OUTCOME_BAD_ANSWER: UpstreamOutcome
+UPSTREAM_OUTCOME_CONFIDENT: UpstreamOutcome
+UPSTREAM_OUTCOME_NOT_NEEDED: UpstreamOutcome
+UPSTREAM_OUTCOME_OFF: UpstreamOutcome
+UPSTREAM_OUTCOME_OVERLOADED: UpstreamOutcome
+UPSTREAM_OUTCOME_PARTLY_ANSWERED: UpstreamOutcome
+UPSTREAM_OUTCOME_REFUSED: UpstreamOutcome
+UPSTREAM_OUTCOME_TIMED_OUT: UpstreamOutcome
+UPSTREAM_OUTCOME_TOO_LONG: UpstreamOutcome
+UPSTREAM_OUTCOME_TRUNCATED: UpstreamOutcome
+UPSTREAM_OUTCOME_UNAVAILABLE: UpstreamOutcome
+UPSTREAM_OUTCOME_UNSPECIFIED: UpstreamOutcome
 
 class AlignRequest(_message.Message):
     __slots__ = ["model", "model_version", "pairs"]
@@ -452,7 +465,7 @@ class TextSpan(_message.Message):
     def __init__(self, begin: _Optional[int] = ..., end: _Optional[int] = ...) -> None: ...
 
 class TranslateRequest(_message.Message):
-    __slots__ = ["engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "placeholders", "search", "text_only", "texts", "want_lattice", "weights"]
+    __slots__ = ["engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "no_upstream", "placeholders", "search", "text_only", "texts", "upstream_skip_confidence", "want_lattice", "weights"]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     GLOSSARY_FIELD_NUMBER: _ClassVar[int]
@@ -462,10 +475,12 @@ class TranslateRequest(_message.Message):
     MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
     NBEST_FIELD_NUMBER: _ClassVar[int]
     NO_MEMORY_FIELD_NUMBER: _ClassVar[int]
+    NO_UPSTREAM_FIELD_NUMBER: _ClassVar[int]
     PLACEHOLDERS_FIELD_NUMBER: _ClassVar[int]
     SEARCH_FIELD_NUMBER: _ClassVar[int]
     TEXTS_FIELD_NUMBER: _ClassVar[int]
     TEXT_ONLY_FIELD_NUMBER: _ClassVar[int]
+    UPSTREAM_SKIP_CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     WANT_LATTICE_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     engine: str
@@ -477,13 +492,15 @@ class TranslateRequest(_message.Message):
     model_version: str
     nbest: int
     no_memory: bool
+    no_upstream: bool
     placeholders: _containers.RepeatedScalarFieldContainer[str]
     search: SearchSettings
     text_only: bool
     texts: _containers.RepeatedScalarFieldContainer[str]
+    upstream_skip_confidence: float
     want_lattice: bool
     weights: _containers.RepeatedCompositeFieldContainer[Feature]
-    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., placeholders: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., placeholders: _Optional[_Iterable[str]] = ..., no_upstream: bool = ..., upstream_skip_confidence: _Optional[float] = ...) -> None: ...
 
 class TranslateResponse(_message.Message):
     __slots__ = ["engine", "model", "model_version", "results", "weight_set"]
@@ -500,18 +517,20 @@ class TranslateResponse(_message.Message):
     def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[TranslateResult, _Mapping]]] = ..., engine: _Optional[str] = ..., weight_set: _Optional[str] = ...) -> None: ...
 
 class TranslateResult(_message.Message):
-    __slots__ = ["error", "lattice", "oov_count", "token_count", "translations"]
+    __slots__ = ["error", "lattice", "oov_count", "token_count", "translations", "upstream"]
     ERROR_FIELD_NUMBER: _ClassVar[int]
     LATTICE_FIELD_NUMBER: _ClassVar[int]
     OOV_COUNT_FIELD_NUMBER: _ClassVar[int]
     TOKEN_COUNT_FIELD_NUMBER: _ClassVar[int]
     TRANSLATIONS_FIELD_NUMBER: _ClassVar[int]
+    UPSTREAM_FIELD_NUMBER: _ClassVar[int]
     error: ItemError
     lattice: bytes
     oov_count: int
     token_count: int
     translations: _containers.RepeatedCompositeFieldContainer[Translation]
-    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., translations: _Optional[_Iterable[_Union[Translation, _Mapping]]] = ..., lattice: _Optional[bytes] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ...) -> None: ...
+    upstream: UpstreamOutcome
+    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., translations: _Optional[_Iterable[_Union[Translation, _Mapping]]] = ..., lattice: _Optional[bytes] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ..., upstream: _Optional[_Union[UpstreamOutcome, str]] = ...) -> None: ...
 
 class Translation(_message.Message):
     __slots__ = ["confidence", "features", "from_memory", "hinted_tokens", "links", "problems", "segmentation", "source_spans", "source_tokens", "target_spans", "target_tokens", "text", "total"]
@@ -544,4 +563,7 @@ class Translation(_message.Message):
     def __init__(self, text: _Optional[str] = ..., total: _Optional[float] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., source_tokens: _Optional[_Iterable[str]] = ..., target_tokens: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., source_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., target_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., from_memory: bool = ..., hinted_tokens: _Optional[_Iterable[int]] = ..., confidence: _Optional[float] = ..., problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ...) -> None: ...
 
 class Reordering(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class UpstreamOutcome(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
