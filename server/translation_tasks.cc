@@ -191,6 +191,12 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     if (request_.want_lattice()) wire.set_lattice(std::move(result.lattice));
     wire.set_token_count(result.source_tokens);
     wire.set_oov_count(result.unknown_tokens);
+    for (const HintOutcome& outcome : result.hints) {
+      v1::HintOutcome& hint = *wire.add_hints();
+      hint.set_fate(static_cast<v1::HintFate>(outcome.fate));
+      for (const ProblemKind reason : outcome.reasons)
+        hint.add_reasons(static_cast<v1::Problem::Kind>(reason));
+    }
   }
 
   absl::StatusOr<std::vector<TextHint>> HintsOf(int item) const {

@@ -205,6 +205,20 @@ class CatalogueCheck {
   bool done_ = false;
 };
 
+// Only when none of a line's hints was used, as a list often has a few bad ones.
+void ReportLeftOutHints(const v1::TranslateResult& result, uint64_t number) {
+  const auto is_left_out = [](const v1::HintOutcome& hint) { return hint.fate() == v1::LEFT_OUT; };
+  if (result.hints().empty() ||
+      !std::all_of(result.hints().begin(), result.hints().end(), is_left_out)) {
+    return;
+  }
+  const auto name = [](std::string* out, int kind) {
+    *out += absl::AsciiStrToLower(v1::Problem::Kind_Name(kind));
+  };
+  LogWarning(absl::StrCat("line ", number + 1, ": its hints are left out (",
+                          absl::StrJoin(result.hints(0).reasons(), ", ", name), ")"));
+}
+
 class TranslationPrinter {
  public:
   TranslationPrinter(const TranslateFlags& flags, const Connection& connection)
@@ -220,6 +234,7 @@ class TranslationPrinter {
                                                : "\n";
       return absl::OkStatus();
     }
+    if (!flags_.hints.empty()) ReportLeftOutHints(result, number);
     if (!result.lattice().empty()) {
       const std::filesystem::path folder = flags_.lattice_out;
       WEFT_RETURN_IF_ERROR(WriteFile(folder / absl::StrCat(number, ".fst"), result.lattice()));

@@ -8,7 +8,7 @@
 
 namespace weft {
 
-// The API's ProblemKind has the same numbers.
+// The API's Problem.Kind has the same numbers.
 enum class ProblemKind : uint8_t {
   kOmitted = 1,
   kAdded,

@@ -169,6 +169,18 @@ TextVerdict TextChecker::Check(const CheckedText& source, const CheckedText& tar
   return verdict;
 }
 
+TextVerdict TextChecker::CheckSentence(const Sentence& source, const Sentence& target) const {
+  if (source.size() == 0 || target.size() == 0) {
+    return {{0,
+             {{target.size() == 0 ? ProblemKind::kOmitted : ProblemKind::kAdded,
+               {0, static_cast<int32_t>(source.size())},
+               {0, static_cast<int32_t>(target.size())}}}},
+            {}};
+  }
+  const PairEvidence evidence = GatherEvidence(profiles_, aligner_, source, target);
+  return {checker_.Judge(evidence), evidence};
+}
+
 // A text is as sound as its worst piece. The spans that this adds count bytes.
 void TextChecker::JudgeWords(const CheckedText& source, const CheckedText& target,
                              TextVerdict& verdict) const {
@@ -182,18 +194,11 @@ void TextChecker::JudgeWords(const CheckedText& source, const CheckedText& targe
     const Sentence to(
         {target.tokens.begin() + piece.target_begin, target.tokens.begin() + piece.target_end},
         profiles_.target.words());
-    Verdict own = {0,
-                   {{to.size() == 0 ? ProblemKind::kOmitted : ProblemKind::kAdded,
-                     {0, static_cast<int32_t>(from.size())},
-                     {0, static_cast<int32_t>(to.size())}}}};
-    if (from.size() > 0 && to.size() > 0) {
-      const PairEvidence evidence = GatherEvidence(profiles_, aligner_, from, to);
-      own = checker_.Judge(evidence);
-      for (const auto side : {&PairEvidence::source, &PairEvidence::target}) {
-        for (int clue = 0; clue < kClues; ++clue) {
-          (verdict.evidence.*side).clues[clue] +=
-              (evidence.*side).clues[clue] / static_cast<float>(pieces.size());
-        }
+    const TextVerdict own = CheckSentence(from, to);
+    for (const auto side : {&PairEvidence::source, &PairEvidence::target}) {
+      for (int clue = 0; clue < kClues; ++clue) {
+        (verdict.evidence.*side).clues[clue] +=
+            (own.evidence.*side).clues[clue] / static_cast<float>(pieces.size());
       }
     }
     worst = std::min(worst, own.probability);

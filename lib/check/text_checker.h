@@ -42,6 +42,9 @@ class TextChecker {
   // The problems' spans count the code points of the texts.
   TextVerdict Check(const CheckedText& source, const CheckedText& target) const;
 
+  // Judges the words of one sentence pair. The problems' spans count tokens.
+  TextVerdict CheckSentence(const Sentence& source, const Sentence& target) const;
+
  private:
   void JudgeWords(const CheckedText& source, const CheckedText& target, TextVerdict& verdict) const;
   std::vector<ForcedSpan> FindMissingTerms(const CheckedText& source,

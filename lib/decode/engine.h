@@ -37,6 +37,7 @@ struct SearchSettings {
 struct Hint {
   Sentence target;
   std::optional<double> score;  // The other system's score. It is finite, and higher is better.
+  bool is_whole = true;  // False: it may lack a part of the sentence, so only its phrases serve.
 };
 
 struct SearchOptions : SearchSettings {

@@ -57,6 +57,14 @@ struct TextHint {
   std::optional<double> score;  // That system's score, where higher is better.
 };
 
+// What became of a hint, from the best fate to the worst. The API's HintFate has the same numbers.
+enum class HintFate : uint8_t { kUnneeded = 1, kKept, kCombined, kMended, kLeftOut };
+
+struct HintOutcome {
+  HintFate fate = HintFate::kCombined;
+  std::vector<ProblemKind> reasons;  // Why it was mended or left out.
+};
+
 struct TranslateOptions : CallOptions {
   std::string engine;  // Empty: the default.
   SearchSettings search;
@@ -89,6 +97,7 @@ struct TranslateResult {
   std::string lattice;             // An OpenFst file, if asked for.
   size_t source_tokens = 0;
   size_t unknown_tokens = 0;
+  std::vector<HintOutcome> hints;  // One for each that was given.
 };
 
 struct ScoreOptions : CallOptions {

@@ -67,7 +67,8 @@ absl::StatusOr<std::vector<Sentence>> ReadHints(const LoadedParts& loaded,
 absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loaded,
                                                           const PreparedText& text,
                                                           absl::Span<const TextHint> hints,
-                                                          const TranslateOptions& options) {
+                                                          const TranslateOptions& options,
+                                                          std::vector<HintOutcome>& outcomes) {
   std::vector<std::vector<Hint>> by_sentence(text.sentences.size());
   if (hints.empty() || text.sentences.empty()) return by_sentence;
   WEFT_ASSIGN_OR_RETURN(const std::vector<Sentence> targets, ReadHints(loaded, hints, options));
@@ -81,7 +82,11 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
     if (!std::isfinite(hints[h].score.value_or(0)))
       return absl::InvalidArgumentError(name + ": its score is not finite");
     const Sentence& target = targets[h];
-    if (target.size() > 4 * source.size() + 16) continue;
+    if (target.size() > 4 * source.size() + 16) {
+      for (std::vector<Hint>& some : by_sentence) some.emplace_back();
+      outcomes[h] = {HintFate::kLeftOut, {ProblemKind::kAdded}};
+      continue;
+    }
     const std::vector<size_t> ends = CutTarget(loaded, text, source, target);
     for (size_t s = 0, begin = 0; s < ends.size(); begin = ends[s++]) {
       WEFT_RETURN_IF_ERROR(Annotate(CheckSentenceLength(ends[s] - begin, options), name));

@@ -8,16 +8,17 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
-#include "align/word_aligner.h"
 #include "check/text_checker.h"
+#include "engines/combined/features.h"
 #include "engines/common/compounds.h"
 #include "engines/common/loaded_parts.h"
 #include "model/best_picks.h"
+#include "model/hint_judge.h"
+#include "model/model_recaller.h"
 #include "model/pair_checker.h"
 #include "model/text_hints.h"
 #include "model/translation_limits.h"
 #include "model/word_parts.h"
-#include "text/memory/recaller.h"
 
 namespace weft {
 namespace {
@@ -77,19 +78,6 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
   return joined;
 }
 
-std::optional<Recaller> MakeRecaller(const LoadedParts& loaded, const TranslateOptions& options) {
-  const std::shared_ptr<const TranslationMemory> memory = loaded.Find<TranslationMemory>();
-  if (memory == nullptr || !options.use_memory || options.want_lattice) return std::nullopt;
-  return Recaller(loaded.text, *memory,
-                  [&loaded](std::vector<std::string> from, std::vector<std::string> to) {
-                    const auto aligner = loaded.Find<WordAligner>();
-                    if (aligner == nullptr) return Links();
-                    const Sentence source(std::move(from), loaded.source_words);
-                    const Sentence target(std::move(to), loaded.target_words);
-                    return aligner->Align(source.ids, target.ids, source.tokens, target.tokens);
-                  });
-}
-
 absl::StatusOr<Segmentation> FindPhraseOrder(const Model& model, const Sentence& source,
                                              SearchOptions search) {
   const EngineEntry& entry = *FindEngineThatCan(model, Capability::kFindsPhraseOrder);
@@ -138,7 +126,8 @@ class Translator::Impl {
         choice_(choice),
         engine_(*choice.entry->engine),
         weights_(std::move(weights)),
-        recaller_(MakeRecaller(loaded_, options_)) {
+        recaller_(options_.use_memory && !options_.want_lattice ? MakeRecaller(loaded_)
+                                                                : std::nullopt) {
     static_cast<SearchSettings&>(search_) = options_.search;
     if (!search_.beam) search_.beam = choice.set->beam;
     search_.weights = &weights_;
@@ -169,6 +158,7 @@ class Translator::Impl {
   absl::StatusOr<TranslateResult> TranslatePrepared(const PreparedText& prepared,
                                                     absl::Span<const TextHint> hints) const {
     TranslateResult result;
+    result.hints.assign(hints.size(), {HintFate::kUnneeded, {}});
     for (const PreparedSentence& sentence : prepared.sentences) {
       const std::vector<WordId> ids = loaded_.source_words.FindAll(sentence.tokens);
       result.source_tokens += ids.size();
@@ -182,17 +172,21 @@ class Translator::Impl {
       translation.from_memory = true;
       if (search_.nbest == 1) return result;
     }
-    WEFT_ASSIGN_OR_RETURN(const auto by_sentence, SplitHints(loaded_, prepared, hints, options_));
+    WEFT_ASSIGN_OR_RETURN(auto by_sentence,
+                          SplitHints(loaded_, prepared, hints, options_, result.hints));
     BestPicks picks(search_.nbest);
     for (size_t i = 0; i < prepared.sentences.size(); ++i) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       std::vector<Hypothesis> list(1);
       if (recalled[i] == nullptr) {
         const WordParts parts(prepared.sentences[i], profiles_ ? &profiles_->source : nullptr);
-        WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), by_sentence[i], result));
+        WEFT_ASSIGN_OR_RETURN(const JudgedHints judged,
+                              Judge(parts.sentence(), std::move(by_sentence[i])));
+        WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), judged, result));
+        MergeHintOutcomes(judged, list[0].target, result.hints);
         for (Hypothesis& hypothesis : list) {
           // Another system's words are written as it wrote them.
-          if (compounds_ && by_sentence[i].empty()) compounds_->Join(parts.sentence(), hypothesis);
+          if (compounds_ && judged.hints.empty()) compounds_->Join(parts.sentence(), hypothesis);
           parts.Restore(hypothesis);
         }
       }
@@ -240,15 +234,30 @@ class Translator::Impl {
     return prepared;
   }
 
+  absl::StatusOr<JudgedHints> Judge(const PreparedSentence& sentence,
+                                    std::vector<Hint> hints) const {
+    if (hints.empty() || !choice_.set->takes_hints) return JudgedHints();
+    const Sentence source(sentence.tokens, loaded_.source_words);
+    SearchOptions alone;
+    alone.weights = &choice_.entry->sets.front().weights;
+    alone.forced = sentence.forced;
+    alone.stop = options_.stop;
+    WEFT_ASSIGN_OR_RETURN(const std::vector<Hypothesis> own, engine_.Translate(source, alone));
+    return JudgeHints(loaded_, source, own[0], std::move(hints));
+  }
+
   // Also gives `result` the sentence's lattice, if that is wanted.
   absl::StatusOr<std::vector<Hypothesis>> TranslateSentence(const PreparedSentence& sentence,
-                                                            absl::Span<const Hint> hints,
+                                                            const JudgedHints& judged,
                                                             TranslateResult& result) const {
     const Sentence source(sentence.tokens, loaded_.source_words);
 
     SearchOptions search = search_;
     search.forced = sentence.forced;
-    search.hints = hints;
+    search.hints = judged.hints;
+    const bool weighs_trust = weights_.Find(kHintTrustName) != nullptr;
+    const Weights trusting = weighs_trust ? WeightsWithTrust(weights_, judged.trust) : Weights();
+    if (weighs_trust) search.weights = &trusting;
     Segmentation phrases;
     if (search.reordering == Reordering::kPhrase && engine_.Can(Capability::kFollowsPhraseOrder)) {
       WEFT_ASSIGN_OR_RETURN(phrases, FindPhraseOrder(model_, source, search));
@@ -257,7 +266,11 @@ class Translator::Impl {
     if (options_.want_lattice) {
       WEFT_ASSIGN_OR_RETURN(result.lattice, engine_.Lattice(source, search));
     }
-    return engine_.Translate(source, search);
+    WEFT_ASSIGN_OR_RETURN(std::vector<Hypothesis> list, engine_.Translate(source, search));
+    if (weighs_trust) {
+      for (Hypothesis& hypothesis : list) AddTrustFeature(judged.trust, hypothesis);
+    }
+    return list;
   }
 
   const Model& model_;
@@ -278,6 +291,7 @@ absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptio
   WEFT_RETURN_IF_ERROR(CheckSettings(options.search));
   WEFT_ASSIGN_OR_RETURN(const EngineChoice choice, ChooseEngine(model, options));
   WEFT_ASSIGN_OR_RETURN(Weights weights, choice.set->weights.With(options.weights));
+  DistrustUnlessWeighed(options.weights, weights);
   Translator translator;
   translator.impl_ = std::make_shared<Impl>(model, std::move(options), choice, std::move(weights));
   return translator;

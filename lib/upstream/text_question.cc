@@ -6,26 +6,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "align/word_aligner.h"
-#include "engines/common/loaded_parts.h"
-#include "text/memory/recaller.h"
+#include "model/model_recaller.h"
 #include "text/restore/layout.h"
 
 namespace weft {
 namespace {
-
-// For each sentence, the memory's translation, or null.
-std::vector<std::shared_ptr<const FinishedText>> RecallEach(const LoadedParts& loaded,
-                                                            const PreparedText& text) {
-  const auto memory = loaded.Find<TranslationMemory>();
-  if (memory == nullptr) return {};
-  const auto link = [&](std::vector<std::string> from, std::vector<std::string> to) {
-    const Sentence source(std::move(from), loaded.source_words);
-    const Sentence target(std::move(to), loaded.target_words);
-    return loaded.Get<WordAligner>().Align(source.ids, target.ids, source.tokens, target.tokens);
-  };
-  return Recaller(loaded.text, *memory, link).RecallSentences(text);
-}
 
 bool HasWord(absl::Span<const Token> tokens) {
   return std::any_of(tokens.begin(), tokens.end(), [](const Token& token) {
@@ -37,7 +22,8 @@ bool HasWord(absl::Span<const Token> tokens) {
 
 TextQuestion::TextQuestion(const Model& model, const PreparedText& text, bool use_memory) {
   std::vector<std::shared_ptr<const FinishedText>> recalled;
-  if (use_memory) recalled = RecallEach(model.loaded(), text);
+  const std::optional<Recaller> recaller = MakeRecaller(model.loaded());
+  if (use_memory && recaller) recalled = recaller->RecallSentences(text);
   recalled.resize(text.sentences.size());
   const auto add = [&](absl::Span<const Token> tokens) {
     const FinishedText* stored = recalled[pieces_.size()].get();

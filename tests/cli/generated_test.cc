@@ -42,6 +42,7 @@ TEST(ManPage, HasEveryFlagOfEveryCommand) {
       call[0] += "-" + call[1];
       call.erase(call.begin() + 1);
     }
+    if (call.size() > 2) call = {call[0], call[1] + "-" + call[2]};
     call.emplace_back("--help");
     const std::string help = RunWeft(call).out;
     const std::string page = Render(ReadBytes(file.path()));

@@ -58,7 +58,14 @@ Weights DefaultSearchWeights(const SearchModels& models, bool with_hints) {
     if (of_meaning && models.profiles == nullptr) continue;
     weights.Set(group.name, group.default_weights);
   }
+  if (with_hints && models.profiles != nullptr) weights.Set(kHintTrustName, {1});
   return weights;
+}
+
+const std::vector<NamedValues>& UsualHintRewards() {
+  static const auto* const rewards = new std::vector<NamedValues>{
+      {"HintPhrases0", {0.1, 0, 0, 0, 0}}, {"HintNgrams0", {-0.05, 0.3, 0.25, 0.25, 0.06}}};
+  return *rewards;
 }
 
 FeatureVector ToFeatureVector(const Weights& weights) {

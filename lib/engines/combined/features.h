@@ -82,6 +82,11 @@ float WeighFurtherLms(const FeatureVector& weights, const FurtherScores& scores)
 // weights.
 float ScoreUnit(const FeatureVector& weights);
 
+// A feature that the search does not count itself: see model/hint_judge.h.
+inline constexpr char kHintTrustName[] = "HintTrust0";
+// The default weights of the features that reward agreement with the hints.
+const std::vector<NamedValues>& UsualHintRewards();
+
 }  // namespace weft
 
 #endif  // WEFT_ENGINES_COMBINED_FEATURES_H_

@@ -15,33 +15,6 @@ namespace {
 constexpr int kLongestHintPhrase = 6;
 constexpr float kRarestWord = 1e-6F;  // The probability of an unknown one.
 
-// Whether most words are the target language's, and are likelier beside this source than by chance.
-bool IsTranslation(const WordAligner& aligner, const Sentence& source, const Sentence& target,
-                   const Links& links) {
-  // A word is explained if the source makes it this many times as likely.
-  constexpr float kLeastLift = 5;
-  constexpr double kLeastExplained = 0.25;
-  size_t foreign = 0;
-  for (size_t t = 0; t < target.size(); ++t) {
-    const bool copied =
-        std::count(source.tokens.begin(), source.tokens.end(), target.tokens[t]) != 0;
-    foreign += copied || target.ids[t] == kUnknownWord ? 1 : 0;
-  }
-  std::vector<bool> explained(source.size());
-  for (const Link link : links) {
-    const WordId from = source.ids[link.source];
-    const WordId to = target.ids[link.target];
-    if (source.tokens[link.source] == target.tokens[link.target] ||
-        (from != kUnknownWord && to != kUnknownWord &&
-         aligner.TargetGivenSource(to, from) > kLeastLift * aligner.TargetUnigram(to))) {
-      explained[link.source] = true;
-    }
-  }
-  const auto known = source.size() - std::count(source.ids.begin(), source.ids.end(), kUnknownWord);
-  return 3 * foreign <= 2 * target.size() && std::count(explained.begin(), explained.end(), true) >=
-                                                 kLeastExplained * static_cast<double>(known);
-}
-
 // A softmax of the standardised scores, as each system has a scale of its own.
 void WeighHints(absl::Span<const double> scores, std::vector<AlignedHint>& hints) {
   const auto count = static_cast<double>(scores.size());
@@ -85,10 +58,10 @@ std::vector<AlignedHint> AlignHints(const WordAligner& aligner, const Bilanguage
     if (target.size() == 0) continue;
     InterruptIfStopped();
     const Links links = aligner.Align(source.ids, target.ids, source.tokens, target.tokens);
-    if (!IsTranslation(aligner, source, target, links)) continue;
     scores.push_back(scored ? *hint.score : -static_cast<double>(scores.size()));
     AlignedHint& added = aligned.emplace_back();
     added.target = &target;
+    added.is_whole = hint.is_whole;
     for (const WordId word : target.ids) {
       added.rarities.push_back(
           -std::log(std::max(kRarestWord, word == kUnknownWord ? 0 : aligner.TargetUnigram(word))));
@@ -120,13 +93,16 @@ std::vector<std::vector<HintPhrase>> ExtractHintPhrases(absl::Span<const Aligned
     for (int32_t begin = 0; begin < source_size; ++begin) {
       Owned all;
       bool found = false;
+      int unowned = 0;  // In a row.
       for (int32_t end = begin + 1; end <= source_size; ++end) {
         all.Add(owned[end - 1]);
-        const bool is_wanted =
-            !found || end - begin <= kLongestHintPhrase || end - begin == source_size;
+        const bool is_wanted = !found || end - begin <= kLongestHintPhrase ||
+                               (hint.is_whole && end - begin == source_size);
         // A word without a link may well be translated beside the phrase, and would be lost.
-        const bool is_tight = (begin == 0 || owned[begin].count > 0) &&
-                              (end == source_size || owned[end - 1].count > 0);
+        const bool is_tight = ((hint.is_whole && begin == 0) || owned[begin].count > 0) &&
+                              ((hint.is_whole && end == source_size) || owned[end - 1].count > 0);
+        unowned = owned[end - 1].count > 0 ? 0 : unowned + 1;
+        if (!hint.is_whole && unowned > 1) break;
         if (!is_wanted || !is_tight || all.count == 0 || all.end - all.begin != all.count) continue;
         AddPhrase(hint, {begin, end, all.begin, all.end}, phrases[begin]);
         found = true;
@@ -156,7 +132,7 @@ void HintNgrams::Add(const AlignedHint& hint) {
   const Sentence& target = *hint.target;
   std::array<State, kHintOrder + 1> before =
       {};  // By length: the n-grams that end at the last word.
-  for (size_t i = 0; i < target.size() + 2; ++i) {
+  for (size_t i = 0; i < target.size() + (hint.is_whole ? 2 : 1); ++i) {
     const HintSymbol word = i == 0              ? kBeginSentence
                             : i > target.size() ? kEndSentence
                                                 : SymbolOf(target.ids[i - 1], target.tokens[i - 1]);

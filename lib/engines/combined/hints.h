@@ -25,6 +25,7 @@ HintSymbol SymbolOf(WordId id, absl::string_view spelling);
 
 struct AlignedHint {
   const Sentence* target = nullptr;
+  bool is_whole = true;
   float weight = 0;                // The weights of a sentence's hints sum to one.
   std::vector<int32_t> owners;     // See Bilanguage::Owners().
   std::vector<int32_t> order;      // The source positions, in the order of their translations,
@@ -32,8 +33,7 @@ struct AlignedHint {
   std::vector<float> rarities;     // Minus the log unigram probability of each target word.
 };
 
-// Leaves out those that are empty, in another language, or no translation of this source. The
-// result points into `hints`.
+// Leaves out those that are empty. The result points into `hints`.
 std::vector<AlignedHint> AlignHints(const WordAligner& aligner, const Bilanguage& bilanguage,
                                     const Sentence& source, absl::Span<const Hint> hints);
 
@@ -53,7 +53,8 @@ struct HintPhrase {
 };
 
 // The distinct phrases, by where their source begins and then by where it ends. They include each
-// whole hint, and enough others to put it together from left to right. They point into `hints`.
+// hint that is whole, and enough others to put it together from left to right. They point into
+// `hints`.
 std::vector<std::vector<HintPhrase>> ExtractHintPhrases(absl::Span<const AlignedHint> hints,
                                                         int source_size);
 

@@ -39,6 +39,35 @@ TEST(Hints, ThatAreEmptyForeignOrUnrelatedChangeNothing) {
   }
 }
 
+TEST(Hints, ThatAreCutShortOrLoopLoseAndAddNothing) {
+  const std::string text = "the red cat sees a green house .";
+  const std::string plain = Must(ToyModel().Translate(text, {})).nbest[0].text;
+  const auto fate_of = [&](const std::string& hint) {
+    const TranslateResult result = Must(WithHints(text, {{hint, {}}}));
+    EXPECT_EQ(result.nbest[0].text, plain) << hint;
+    EXPECT_EQ(result.hints.at(0).reasons.empty(), hint == plain) << hint;
+    return result.hints.at(0).fate;
+  };
+  EXPECT_EQ(fate_of(plain), HintFate::kKept);
+  EXPECT_EQ(fate_of("le chat rouge"), HintFate::kMended);
+  EXPECT_EQ(fate_of("le chat rouge voit une maison verte une maison verte une maison verte ."),
+            HintFate::kLeftOut);
+  EXPECT_EQ(fate_of("désolé , je ne peux pas vous aider ."), HintFate::kLeftOut);
+}
+
+TEST(Hints, AreTrustedAsBeforeUnderWeightsThatWereTunedWithoutTrust) {
+  const auto translate = [](std::vector<NamedValues> weights) {
+    TranslateOptions options;
+    options.weights = std::move(weights);
+    return Must(WithHints("the cat sees a zyx .", {{"le chat voit un abc .", {}}}, options))
+        .nbest[0]
+        .total;
+  };
+  const NamedValues saved = {"HintNgrams0", {0, 0.4, 0.2, 0.2, 0.05}};
+  EXPECT_EQ(translate({saved}), translate({saved, {"HintTrust0", {0}}}));
+  EXPECT_NE(translate({saved}), translate({saved, {"HintTrust0", {1}}}));
+}
+
 TEST(Hints, CountByTheirScoresOrElseByTheirOrder) {
   const std::string text = "the cat sees a zyx .";
   const std::string one = "le chat voit un abc .";

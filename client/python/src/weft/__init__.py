@@ -8,6 +8,7 @@ from weft._errors import Error, ItemError
 from weft._inputs import Hint, Hypothesis, Search
 from weft._results import (
     Alignment,
+    HintOutcome,
     LmScore,
     LmToken,
     ModelInfo,
@@ -26,6 +27,7 @@ __all__ = [
     "Client",
     "Error",
     "Hint",
+    "HintOutcome",
     "Hypothesis",
     "ItemError",
     "LmScore",

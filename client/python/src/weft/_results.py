@@ -50,6 +50,17 @@ class Problem:
     target_span: tuple[int, int] | None
 
 
+@dataclass(frozen=True, slots=True)
+class HintOutcome:
+    """What became of a hint: "kept", "combined", "mended", "left_out" or "unneeded".
+
+    The reasons are kinds of Problem.
+    """
+
+    fate: str
+    reasons: tuple[str, ...]
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Verdict(Result):
     """The probability that a translation is sound. Under 0.5, `problems` says why."""
@@ -71,6 +82,7 @@ class Translation(Alignment):
     segmentation: tuple[tuple[int, int, int, int], ...] = ()
     from_memory: bool = False
     hinted_tokens: tuple[int, ...] = ()
+    hints: tuple[HintOutcome, ...] = ()
     alternatives: tuple["Translation", ...] = ()
     token_count: int = 0
     oov_count: int = 0
@@ -230,6 +242,13 @@ def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) ->
             ),
             from_memory=each.from_memory,
             hinted_tokens=tuple(each.hinted_tokens),
+            hints=tuple(
+                HintOutcome(
+                    pb.HintFate.Name(hint.fate).lower(),
+                    tuple(pb.Problem.Kind.Name(kind).lower() for kind in hint.reasons),
+                )
+                for hint in result.hints
+            ),
             token_count=result.token_count,
             oov_count=result.oov_count,
         )

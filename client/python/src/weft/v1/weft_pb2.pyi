@@ -4,12 +4,18 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
+COMBINED: HintFate
 DESCRIPTOR: _descriptor.FileDescriptor
+HINT_FATE_UNSPECIFIED: HintFate
+KEPT: HintFate
+LEFT_OUT: HintFate
+MENDED: HintFate
 REORDERING_NONE: Reordering
 REORDERING_OUTPUT: Reordering
 REORDERING_PHRASE: Reordering
 REORDERING_SOURCE: Reordering
 REORDERING_UNSPECIFIED: Reordering
+UNNEEDED: HintFate
 UPSTREAM_OUTCOME_ANSWERED: UpstreamOutcome
 UPSTREAM_OUTCOME_BAD_ANSWER: UpstreamOutcome
 UPSTREAM_OUTCOME_CONFIDENT: UpstreamOutcome
@@ -139,6 +145,14 @@ class HintList(_message.Message):
     HINTS_FIELD_NUMBER: _ClassVar[int]
     hints: _containers.RepeatedCompositeFieldContainer[Hint]
     def __init__(self, hints: _Optional[_Iterable[_Union[Hint, _Mapping]]] = ...) -> None: ...
+
+class HintOutcome(_message.Message):
+    __slots__ = ["fate", "reasons"]
+    FATE_FIELD_NUMBER: _ClassVar[int]
+    REASONS_FIELD_NUMBER: _ClassVar[int]
+    fate: HintFate
+    reasons: _containers.RepeatedScalarFieldContainer[Problem.Kind]
+    def __init__(self, fate: _Optional[_Union[HintFate, str]] = ..., reasons: _Optional[_Iterable[_Union[Problem.Kind, str]]] = ...) -> None: ...
 
 class Hypothesis(_message.Message):
     __slots__ = ["features", "links", "packed_links", "packed_segmentation", "segmentation", "text"]
@@ -517,20 +531,22 @@ class TranslateResponse(_message.Message):
     def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[TranslateResult, _Mapping]]] = ..., engine: _Optional[str] = ..., weight_set: _Optional[str] = ...) -> None: ...
 
 class TranslateResult(_message.Message):
-    __slots__ = ["error", "lattice", "oov_count", "token_count", "translations", "upstream"]
+    __slots__ = ["error", "hints", "lattice", "oov_count", "token_count", "translations", "upstream"]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    HINTS_FIELD_NUMBER: _ClassVar[int]
     LATTICE_FIELD_NUMBER: _ClassVar[int]
     OOV_COUNT_FIELD_NUMBER: _ClassVar[int]
     TOKEN_COUNT_FIELD_NUMBER: _ClassVar[int]
     TRANSLATIONS_FIELD_NUMBER: _ClassVar[int]
     UPSTREAM_FIELD_NUMBER: _ClassVar[int]
     error: ItemError
+    hints: _containers.RepeatedCompositeFieldContainer[HintOutcome]
     lattice: bytes
     oov_count: int
     token_count: int
     translations: _containers.RepeatedCompositeFieldContainer[Translation]
     upstream: UpstreamOutcome
-    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., translations: _Optional[_Iterable[_Union[Translation, _Mapping]]] = ..., lattice: _Optional[bytes] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ..., upstream: _Optional[_Union[UpstreamOutcome, str]] = ...) -> None: ...
+    def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., translations: _Optional[_Iterable[_Union[Translation, _Mapping]]] = ..., lattice: _Optional[bytes] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ..., upstream: _Optional[_Union[UpstreamOutcome, str]] = ..., hints: _Optional[_Iterable[_Union[HintOutcome, _Mapping]]] = ...) -> None: ...
 
 class Translation(_message.Message):
     __slots__ = ["confidence", "features", "from_memory", "hinted_tokens", "links", "problems", "segmentation", "source_spans", "source_tokens", "target_spans", "target_tokens", "text", "total"]
@@ -566,4 +582,7 @@ class Reordering(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
 
 class UpstreamOutcome(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class HintFate(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
