@@ -66,6 +66,21 @@ def test_a_translation_says_which_set_of_weights_was_used(client: weft.Client) -
     assert client.translate(SOURCE, hints=[TARGET]).weight_set == "hints"
 
 
+def test_a_checker_gives_verdicts_confidence_and_the_fate_of_hints() -> None:
+    source = "The girl sees a house."
+    with weft.load(Path(MODEL).parents[1] / "format-3" / "translation") as client:
+        verdict = client.check("The dog finds 2 cars.", "Le chien trouve 3 voitures.")
+        assert verdict.probability < 0.5
+        assert weft.Problem("number", (14, 15), (16, 17)) in verdict.problems
+        best = client.translate(source)
+        assert best.confidence is not None
+        assert 0 < best.confidence < 1
+        assert client.translate(source, hints=[best.text, ""]).hints == (
+            weft.HintOutcome("kept", ()),
+            weft.HintOutcome("left_out", ("omitted",)),
+        )
+
+
 def test_a_translation_shows_its_tokens_in_the_texts(client: weft.Client) -> None:
     best = client.translate(SOURCE)
     assert tuple(SOURCE[begin:end] for begin, end in best.source_spans) == best.source_tokens

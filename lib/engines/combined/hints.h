@@ -25,12 +25,12 @@ HintSymbol SymbolOf(WordId id, absl::string_view spelling);
 
 struct AlignedHint {
   const Sentence* target = nullptr;
-  bool is_whole = true;
   float weight = 0;                // The weights of a sentence's hints sum to one.
   std::vector<int32_t> owners;     // See Bilanguage::Owners().
   std::vector<int32_t> order;      // The source positions, in the order of their translations,
   std::vector<PairId> word_pairs;  // and the pair of each.
   std::vector<float> rarities;     // Minus the log unigram probability of each target word.
+  bool is_whole = true;
 };
 
 // Leaves out those that are empty. The result points into `hints`.
