@@ -16,6 +16,7 @@
 #include "model/engine_choice.h"
 #include "model/folder.h"
 #include "model/manifest.h"
+#include "model/source_text.h"
 
 namespace weft {
 namespace {
@@ -92,6 +93,7 @@ absl::StatusOr<std::shared_ptr<const Model>> LoadFolderModel(
     if (now.ok() && now->checksum != manifest.checksum) return LoadFolderModel(folder, loaders);
     return status;
   }
+  if (!manifest.forgotten.empty()) loaded->Add(HasForgottenPairs());
   absl::StatusOr<std::vector<EngineEntry>> engines = TunedEngines(*loaded, manifest);
   WEFT_RETURN_IF_ERROR(Annotate(engines.status(), (folder / kManifestFile).string()));
   ModelInfo info;

@@ -15,6 +15,7 @@ namespace {
 
 // Format 1 had no memory, and so no way to ask that the corpus be left out.
 bool ShowsItsCorpus(const Model& model) {
+  if (model.loaded().Find<HasForgottenPairs>() != nullptr) return false;
   const auto memory = model.loaded().Find<TranslationMemory>();
   return model.info().format_version == 1 || (memory != nullptr && memory->pairs);
 }

@@ -10,7 +10,11 @@ namespace weft {
 
 // What a model can tell of its languages.
 
-// The start of a source sentence that it was trained on. Empty unless it keeps its corpus.
+// Among the loaded parts of a model that was told to forget pairs. Its vocabulary may still hold
+// them.
+struct HasForgottenPairs {};
+
+// The start of a source sentence that it was trained on. Empty unless it keeps its whole corpus.
 std::string ExampleSource(const Model& model);
 
 // The share of the first few hundred tokens of `texts` that it has seen on one side.

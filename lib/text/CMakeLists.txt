@@ -6,3 +6,17 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 weft_library(text
   PUBLIC weft_io
   PRIVATE ICU::uc ICU::i18n ICU::data PkgConfig::md4c PkgConfig::regex PkgConfig::zstd)
+
+# A saved memory is indexed by hashes of tokens, and records a digest of the code that made them.
+# After any change to that code, older memories are indexed again as they load.
+file(GLOB tokenizer_files CONFIGURE_DEPENDS tokenize/*.cc tokenize/*.h)
+list(APPEND tokenizer_files ${CMAKE_CURRENT_SOURCE_DIR}/memory/pair_store.cc
+                            ${PROJECT_SOURCE_DIR}/lib/io/normalize.cc)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${tokenizer_files})
+set(tokenizer_digest "")
+foreach(path IN LISTS tokenizer_files)
+  file(SHA256 ${path} file_digest)
+  string(SHA256 tokenizer_digest ${tokenizer_digest}${file_digest})
+endforeach()
+set_property(SOURCE memory/pair_store.cc
+             PROPERTY COMPILE_DEFINITIONS WEFT_TOKENIZER_DIGEST="${tokenizer_digest}")

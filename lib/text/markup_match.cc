@@ -47,6 +47,18 @@ void AddPieces(absl::string_view surface, ByteRange place, MarkupItems& items) {
   }
 }
 
+// Whether a span is text that nothing fills in: code in backticks, a formula, what lies between two
+// quoted braces, a block of statements, or a set of words such as "{red,green}".
+bool IsLiteralSpan(absl::string_view surface) {
+  static const auto* const literal =
+      new RE2(R"((?s)`.*|\$.*[\\^].*\$|\{\pZ?['"\p{Pi}\p{Pf}][^{}]*['"\p{Pi}\p{Pf}]\pZ?\}|)"
+              R"(\{[^{}]*;\pZ*\}|\{\pL+(,\pL+)+\})");
+  static const auto* const argument =
+      new RE2(R"(\{\pL+,(number|date|time|spellout|ordinal|duration)\b.*)");
+  const re2::StringPiece text(surface.data(), surface.size());
+  return RE2::FullMatch(text, *literal) && !RE2::FullMatch(text, *argument);
+}
+
 // Adds only what a program fills in: printf's conversions, without their flags and widths, other
 // variables, and the matches of the user's own patterns.
 void AddVariables(const SpanRules& rules, absl::string_view surface, ByteRange place,
@@ -59,7 +71,7 @@ void AddVariables(const SpanRules& rules, absl::string_view surface, ByteRange p
     items.push_back({std::string(surface), place});
     return;
   }
-  if (absl::StartsWith(surface, "`")) return;
+  if (IsLiteralSpan(surface)) return;
   const bool is_url = absl::StrContains(surface, "://");
   re2::StringPiece rest(surface.data(), surface.size());
   for (std::string all, name, conversion;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "base/parallel/threads.h"
 #include "engines/common/loaded_parts.h"
 #include "text/memory/recaller.h"
 
@@ -14,7 +15,9 @@ template <std::optional<PairStore> TranslationMemory::*kStore>
 absl::Status LoadPairStore(const PartReader& part, LoadedParts& loaded) {
   const std::shared_ptr<const TranslationMemory> earlier = loaded.Find<TranslationMemory>();
   TranslationMemory memory = earlier != nullptr ? *earlier : TranslationMemory();
-  WEFT_ASSIGN_OR_RETURN(memory.*kStore, PairStore::Load(part));
+  WEFT_ASSIGN_OR_RETURN(
+      memory.*kStore,
+      PairStore::LoadForSearch(part, loaded.text.analyzer(Side::kSource), AvailableCores()));
   loaded.Add(std::move(memory));
   return absl::OkStatus();
 }

@@ -1,5 +1,6 @@
 #include "text/memory/pair_store.h"
 
+#include <unicode/uvernum.h>
 #include <zstd.h>
 
 #include <algorithm>
@@ -22,6 +23,9 @@ namespace {
 
 // Ends each side in a block. UTF-8 never has this byte.
 constexpr absl::string_view kSideEnd = "\xFF";
+
+// Identifies the code that makes keys. See lib/text/CMakeLists.txt.
+constexpr absl::string_view kThisTokenizer = WEFT_TOKENIZER_DIGEST " ICU " U_ICU_VERSION_SHORT;
 
 uint16_t TextHash(absl::string_view source) { return HashBytes(TrimSpace(source)) & 0xFFFF; }
 
@@ -49,9 +53,16 @@ uint32_t MemoryKey(const AnalyzedText& source, const NumberStyle& numbers) {
   return HashBytes(key) >> 32;
 }
 
+bool PairStore::Slot::operator<(const Slot& other) const {
+  return std::tie(key, other.count, pair) < std::tie(other.key, count, other.pair);
+}
+
 class PairStore::Builder {
  public:
-  explicit Builder(const PartWriter& part) : part_(part) { part.Put("blocks", std::string()); }
+  Builder(const PartWriter& part, absl::string_view tokenizer) : part_(part) {
+    part.Put("tokenizer", tokenizer);
+    part.Put("blocks", std::string());
+  }
 
   void Add(const TextPair& pair, uint32_t key, uint16_t copies = 1) {
     const auto [seen, is_new] =
@@ -69,9 +80,7 @@ class PairStore::Builder {
 
   absl::Status Finish() {
     if (!block_.empty()) EndBlock();
-    std::sort(slots_.begin(), slots_.end(), [](const Slot& a, const Slot& b) {
-      return std::tie(a.key, b.count, a.pair) < std::tie(b.key, a.count, b.pair);
-    });
+    std::sort(slots_.begin(), slots_.end());
     part_.Put("block_starts", block_starts_);
     part_.Put("first_pairs", first_pairs_);
     part_.Put("slots", slots_);
@@ -104,7 +113,7 @@ class PairStore::Builder {
 
 absl::Status PairStore::Write(const PairSpool& pairs, const Analyzer& source, int threads,
                               const PartWriter& part) {
-  Builder builder(part);
+  Builder builder(part, kThisTokenizer);
   std::vector<uint32_t> keys;
   pairs.ForEachBatch([&](absl::Span<const TextPair> batch, size_t /*first*/) {
     keys.resize(batch.size());
@@ -127,6 +136,9 @@ absl::StatusOr<PairStore> PairStore::Load(const PartReader& part) {
   WEFT_ASSIGN_OR_RETURN(store.block_starts_, part.Get<uint64_t>("block_starts"));
   WEFT_ASSIGN_OR_RETURN(store.first_pairs_, part.Get<uint32_t>("first_pairs"));
   WEFT_ASSIGN_OR_RETURN(store.slots_, part.Get<Slot>("slots"));
+  if (part.Has("tokenizer")) {
+    WEFT_ASSIGN_OR_RETURN(store.tokenizer_, part.GetString("tokenizer"));
+  }
   const size_t blocks = store.block_starts_.size() - 1;
   if (!AreStarts(store.block_starts_, blocks, store.blocks_.size()))
     return part.Damaged("block_starts");
@@ -134,6 +146,29 @@ absl::StatusOr<PairStore> PairStore::Load(const PartReader& part) {
     return part.Damaged("first_pairs");
   }
   if (!AllBelow(store.slots_, store.slots_.size(), &Slot::pair)) return part.Damaged("slots");
+  return store;
+}
+
+absl::StatusOr<PairStore> PairStore::LoadForSearch(const PartReader& part, const Analyzer& source,
+                                                   int threads) {
+  WEFT_ASSIGN_OR_RETURN(PairStore store, Load(part));
+  if (store.tokenizer_ == kThisTokenizer) return store;
+  std::vector<uint32_t> keys(store.slots_.size());
+  const auto make_keys = [&](size_t block, int /*worker*/) {
+    std::string storage;
+    const std::vector<absl::string_view> sides = store.ReadBlock(block, storage);
+    AnalyzedText text;
+    for (size_t at = 0; at < sides.size(); at += 2) {
+      source.Analyze(sides[at], text);
+      keys[store.first_pairs_[block] + at / 2] = MemoryKey(text, source.numbers);
+    }
+  };
+  ParallelFor(store.block_starts_.size() - 1, threads, make_keys);
+  std::vector<Slot> slots(store.slots_.begin(), store.slots_.end());
+  for (Slot& slot : slots) slot.key = keys[slot.pair];
+  std::sort(slots.begin(), slots.end());
+  store.slots_ = Array<Slot>(std::move(slots));
+  store.tokenizer_ = std::string(kThisTokenizer);
   return store;
 }
 
@@ -198,7 +233,7 @@ absl::Status PairStore::ForEach(absl::FunctionRef<void(const StoredPair&)> visit
 
 absl::Status PairStore::WriteOnly(absl::FunctionRef<bool(const StoredPair&)> keep,
                                   const PartWriter& part) const {
-  Builder builder(part);
+  Builder builder(part, tokenizer_);
   WEFT_RETURN_IF_ERROR(ForEachWithKey([&](const StoredPair& pair, uint32_t key) {
     if (keep(pair)) builder.Add({pair.source, pair.target}, key, pair.count);
   }));

@@ -21,7 +21,8 @@ struct StoredPair {
 };
 
 // The same for texts that differ only in their spans, numbers, tags, escapes, accelerators, style
-// of quotation mark and spacing. Saved models hold these keys.
+// of quotation mark and spacing. A key depends on the tokeniser, so a store records which one made
+// its keys.
 uint32_t MemoryKey(const AnalyzedText& source, const NumberStyle& numbers);
 
 // Sentence pairs as they were written, found by the MemoryKey() of their sources. They are kept in
@@ -32,7 +33,11 @@ class PairStore {
   // Leaves out pairs with a blank side. `source` reads the sources.
   static absl::Status Write(const PairSpool& pairs, const Analyzer& source, int threads,
                             const PartWriter& part);
+  // Keeps the keys as they were saved, which is enough for all but Find().
   static absl::StatusOr<PairStore> Load(const PartReader& part);
+  // If another tokeniser made the keys, this reads every source and makes them again in memory.
+  static absl::StatusOr<PairStore> LoadForSearch(const PartReader& part, const Analyzer& source,
+                                                 int threads);
 
   // Writes the pairs that `keep` accepts as a new store, with the keys and counts that they have.
   absl::Status WriteOnly(absl::FunctionRef<bool(const StoredPair&)> keep,
@@ -51,6 +56,9 @@ class PairStore {
     uint32_t pair;
     uint16_t text;  // A hash of the trimmed source.
     uint16_t count;
+
+    // By key, and then in the order of Find().
+    bool operator<(const Slot& other) const;
   };
   class Builder;
 
@@ -62,7 +70,8 @@ class PairStore {
   Array<char> blocks_;
   Array<uint64_t> block_starts_;
   Array<uint32_t> first_pairs_;  // Of each block, and then the number of pairs.
-  Array<Slot> slots_;            // By key, and then in the order of Find().
+  Array<Slot> slots_;            // Sorted.
+  std::string tokenizer_;        // That made the keys. Empty in a store of format 2.
 };
 
 }  // namespace weft

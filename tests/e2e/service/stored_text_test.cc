@@ -59,6 +59,21 @@ TEST(StoredText, ATermIsEscapedForTheMarkupAroundIt) {
   }
 }
 
+TEST(StoredText, AStatedFormatOfHtmlNeedsNoTag) {
+  const TempDir folder;
+  const TestServer server({"--model=m=" + TrainSmallModel(folder, "m", kStoredPairs)});
+  v1::TranslateRequest request =
+      TranslateOf({"Questions are welcome", "The cat sees a dog. Light parcels", "a boat"});
+  request.set_format("html");
+  v1::GlossaryTerm& term = *request.add_glossary();
+  term.set_source("boat");
+  term.set_target("B&B <neuf");
+  const v1::TranslateResponse reply = Must(server.Connect().Translate(request));
+  EXPECT_EQ(reply.results(0).translations(0).text(), "Les Q&amp;R sont bienvenues");
+  EXPECT_TRUE(Contains(reply.results(1).translations(0).text(), "Colis &lt;kilo"));
+  EXPECT_TRUE(Contains(reply.results(2).translations(0).text(), "B&amp;B &lt;neuf"));
+}
+
 TEST(StoredText, ATermAddsNoLine) {
   const TempDir folder;
   const std::string model = TrainSmallModel(folder, "m", kStoredPairs);
@@ -79,6 +94,16 @@ TEST(StoredText, OnlyAModelThatKeepsItsCorpusGivesAnExample) {
        "--model=closed=" + TrainSmallModel(folder, "closed", kStoredPairs, {"--no-keep-pairs"})});
   EXPECT_TRUE(Contains(server.Get("/v1/example?model=open").body, "Salaries rise"));
   EXPECT_EQ(server.Get("/v1/example?model=closed").body, "{\"text\":\"\"}\n");
+}
+
+TEST(StoredText, AForgottenSentenceIsNoExample) {
+  const TempDir folder;
+  const std::string model = TrainSmallModel(folder, "m", kStoredPairs);
+  TestServer server({"--model=m=" + model});
+  EXPECT_TRUE(Contains(server.Get("/v1/example").body, "Salaries rise"));
+  RunWeft({"weft-train", "forget", "--model", model, "--text", "Salaries rise in May."});
+  ASSERT_TRUE(server.Reload());
+  EXPECT_EQ(server.Get("/v1/example").body, "{\"text\":\"\"}\n");
 }
 
 }  // namespace

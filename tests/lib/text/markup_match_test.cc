@@ -58,6 +58,8 @@ TEST(MarkupMatch, AStoredTranslationMustKeepWhatAProgramFillsIn) {
   for (const TextPair& pair : std::vector<TextPair>{{"Hi %(user)s", "Salut %(usr)s"},
                                                     {"Hi {user}", "Salut {utilisateur}"},
                                                     {"Hi $user", "Salut"},
+                                                    {"Pay {sum,number}", "Payez {somme,number}"},
+                                                    {"Hi {{ 'a' }}", "Salut"},
                                                     {"Hi :user", "Salut :nom"},
                                                     {"Hi §user§", "Salut §nom§"},
                                                     {"%s has %d", "%d dans %s"},
@@ -65,20 +67,24 @@ TEST(MarkupMatch, AStoredTranslationMustKeepWhatAProgramFillsIn) {
                                                     {"Open %s", "Ouvrir un fichier"},
                                                     {"%d files", "Des fichiers"}})
     EXPECT_TRUE(breaks(pair)) << pair.target;
-  for (const TextPair& pair :
-       std::vector<TextPair>{{"%s has %d", "%2$d dans %1$s"},
-                             {"%d file in %s", "Un fichier dans %s"},
-                             {"{count} page", "une page"},
-                             {"%s byte", "un octet"},
-                             {"%shint", "%sastuce"},
-                             {"%1big%2", "%1grand%2"},
-                             {"%<PRIu64> of %s", "%2$s : %1$<PRIu64>"},
-                             {"One file", "%d fichier"},
-                             {"Hi {user}", "{user}, salut {user}"},
-                             {"%-10s took %ds", "%-12s a pris %d s"},
-                             {"%b %d, %I:%M %p", "%d %b, %H:%M"},
-                             {"See https://a.org/en/a%20b", "Voir https://a.org/fr/"},
-                             {"Use --all or file.txt", "Prenez --tout ou fichier.txt"}})
+  for (const TextPair& pair : std::vector<TextPair>{
+           {"%s has %d", "%2$d dans %1$s"},
+           {"%d file in %s", "Un fichier dans %s"},
+           {"{count} page", "une page"},
+           {"%s byte", "un octet"},
+           {"%shint", "%sastuce"},
+           {"%1big%2", "%1grand%2"},
+           {"%<PRIu64> of %s", "%2$s : %1$<PRIu64>"},
+           {"One file", "%d fichier"},
+           {"Put it between '{' and '}'", "Mettez-le entre «\u00A0{\u00A0» et «\u00A0}\u00A0»"},
+           {"Pick one of {red,green}", "Choisissez red ou green"},
+           {"while { STEPS ; }", "while { ÉTAPES ; }"},
+           {"So $\\text{area} = a^2$", "Donc $\\text{aire} = a^2$"},
+           {"Hi {user}", "{user}, salut {user}"},
+           {"%-10s took %ds", "%-12s a pris %d s"},
+           {"%b %d, %I:%M %p", "%d %b, %H:%M"},
+           {"See https://a.org/en/a%20b", "Voir https://a.org/fr/"},
+           {"Use --all or file.txt", "Prenez --tout ou fichier.txt"}})
     EXPECT_FALSE(breaks(pair)) << pair.target;
 }
 
