@@ -17,10 +17,11 @@ packages_of() {
         fonts-dejavu-core libcpp-httplib-dev cmark-gfm "$(packages_of mpi)" ;;
     sanitize) echo clang libclang-rt-dev llvm ;;
     lint) echo git clang-format clang-tidy shellcheck python3-venv systemd ;;
+    python) echo git python3-venv gettext libxml2-utils ;;
     package) echo dpkg-dev file ;;
     image) echo buildah debootstrap debian-archive-keyring curl iproute2 jq ;;
     *)
-      echo "usage: $0 build|mpi|test|lint|sanitize|package|image..." >&2
+      echo "usage: $0 build|mpi|test|lint|python|sanitize|package|image..." >&2
       return 2 ;;
   esac
 }

@@ -8,7 +8,7 @@ source "$(dirname "$0")/support.sh"
 bin=$(realpath "${1:-$checkout/build}")/bin
 export PATH=$bin:$PATH PYTHONDONTWRITEBYTECODE=1
 
-"$checkout/deploy/install-packages.sh" lint
+"$checkout/deploy/install-packages.sh" python
 cd "$work"
 
 mkdir stubs
@@ -32,10 +32,10 @@ install_into() {
   "$1/bin/python" -m pytest --quiet -p no:cacheprovider "$checkout/client/python/tests"
 }
 
-install_into from-git "git+file://$work/repository#subdirectory=client/python"
+install_into from-git "weft-mt[files] @ git+file://$work/repository#subdirectory=client/python"
 quietly from-git/bin/pip wheel --no-deps --wheel-dir wheels repository/client/python
 # With the oldest versions that the package allows.
-install_into from-wheel wheels/weft_mt-*.whl 'grpcio==1.56.*' 'protobuf==4.21.*'
+install_into from-wheel "$(echo wheels/weft_mt-*.whl)[files]" 'grpcio==1.56.*' 'protobuf==4.21.*'
 from-wheel/bin/python -c 'import weft, pathlib; (pathlib.Path(weft.__file__).parent / "py.typed").stat()'
 
 serve_tiny_model "$bin"

@@ -1,4 +1,4 @@
-"""Real servers on loopback. weft-server and weft must be on PATH."""
+"""Real servers on loopback. weft-server, weft-train and weft must be on PATH."""
 
 from collections.abc import Iterator
 from pathlib import Path

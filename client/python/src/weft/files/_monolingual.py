@@ -1,0 +1,144 @@
+"""Formats with one language in a file. A translation is matched to its template by keys."""
+
+import re
+from abc import abstractmethod
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+from weft.files import _languages
+from weft.files._document import Document, Entry
+from weft.files._languages import CATEGORIES
+
+Key = tuple[Any, ...]
+"""The way to a text: names, and positions in lists."""
+
+_PLURAL_NAME = re.compile(rf"(.*_|)({'|'.join(CATEGORIES)})")
+
+
+class Position(int):
+    """A place in a list, as opposed to a name that is a number."""
+
+
+class Monolingual(Document):
+    has_plurals = False
+
+    def __init__(self, data: bytes, encoding: str = "utf-8") -> None:
+        super().__init__(data, encoding)
+        self.texts: dict[Key, str] = {}
+        """The translatable texts, as the file had them."""
+        self.drafts: set[Key] = set()
+        self.fixed: set[Key] = set()
+        """The keys of what is not to be translated."""
+        self.untranslated: dict[Key, str] = {}
+        """In a copy of a template, the sources that have not been overwritten yet."""
+
+    @abstractmethod
+    def put(self, key: Key, text: str, note: str, template: Any, source: Key) -> None:
+        """Stores the translation of the text that `template`, of this class, has at `source`."""
+
+    @abstractmethod
+    def remove(self, key: Key) -> None:
+        """Takes out a text, or the whole list that it is in."""
+
+    def accepts(self, key: Key, text: str) -> bool:
+        return True
+
+    def is_message_format(self, text: str) -> bool:
+        return False
+
+    def is_plural(self, stem: Key, names: set[str]) -> bool:
+        """Whether texts that are named as plural categories are the forms of one message."""
+        return self.has_plurals and {"one", "other"} <= names
+
+    def may_add(self, key: Key) -> bool:
+        return key not in self.fixed
+
+    def start_translation(self) -> None:
+        """Turns a copy of a template into a file without translations."""
+        self.language = ""
+        self.untranslated, self.texts = self.texts, {}
+        self.drafts = set()
+
+    def finish_translation(self) -> None:
+        """Takes the remaining sources out of that copy, so that none passes for a translation."""
+        for key, text in self.untranslated.items():
+            if text.strip():
+                self.remove(key)
+
+
+def list_of(key: Key) -> Key:
+    """The key of the outermost list that a text is in, or else the text's own."""
+    ends = (end for end, step in enumerate(key) if isinstance(step, Position))
+    return key[: next(ends, len(key))]
+
+
+def _plurals(template: Monolingual) -> dict[Key, dict[str, Key]]:
+    """The plurals, as files.one and files.other or as files_one and files_other, by their stems."""
+    found: dict[Key, dict[str, Key]] = defaultdict(dict)
+    mixed = set()
+    for key in template.texts:
+        if list_of(key) == key and (name := _PLURAL_NAME.fullmatch(str(key[-1]))):
+            found[(*key[:-1], name[1])][name[2]] = key
+        else:
+            mixed.add((*key[:-1], ""))
+    return {
+        stem: forms
+        for stem, forms in found.items()
+        if stem not in mixed and template.is_plural(stem, set(forms))
+    }
+
+
+def _plural_forms(
+    stem: Key, forms: dict[str, Key], template: Monolingual, file: Monolingual, language: str
+) -> dict[Key, Key]:
+    """For each form that the translation has or needs, the key of its source."""
+    needed = {"other", *(_languages.categories(language) or forms), *({"zero"} & set(forms))}
+    keys = {}
+    for category in CATEGORIES:
+        key = (*stem[:-1], stem[-1] + category)
+        has_room = key in file.untranslated or file.may_add(key)
+        if key in file.texts or (category in needed and has_room):
+            keys[key] = forms.get(category, forms["other"])
+    if forms.get("one") in keys and (rule := _languages.gettext_rule(language)):
+        singular, plural = template.texts[forms["one"]], template.texts[forms["other"]]
+        if _languages.source_for_one(singular, plural, _languages.chooser(rule[1])) != singular:
+            keys[forms["one"]] = forms["other"]
+    return keys
+
+
+def entries(template: Monolingual, file: Monolingual, language: str) -> list[Entry]:
+    plurals = _plurals(template)
+    stems = {key: stem for stem, forms in plurals.items() for key in forms.values()}
+    present = file.texts.keys() | file.untranslated.keys()
+    lists = {list_of(key) for key in file.texts}
+    groups: dict[Key, dict[Key, Key]] = defaultdict(dict)
+    for key in template.texts:
+        if stem := stems.get(key):
+            groups[stem] = _plural_forms(stem, plurals[stem], template, file, language)
+        elif key in present or (list_of(key) not in lists and file.may_add(key)):
+            # A translated list keeps its length.
+            groups[list_of(key)][key] = key
+
+    def write(forms: list[tuple[Key, Key]], texts: dict[int, str], note: str) -> None:
+        for form, text in texts.items():
+            file.put(forms[form][0], text, note, template, forms[form][1])
+            file.untranslated.pop(forms[form][0], None)
+
+    def accepts(sources: list[Key], form: int, text: str) -> bool:
+        return template.accepts(sources[form], text)
+
+    return [
+        Entry(
+            ".".join(map(str, name)).rstrip("._"),
+            [template.texts[source] for source in forms.values()],
+            [file.texts.get(key, "") for key in forms],
+            not file.drafts.isdisjoint(forms),
+            partial(write, list(forms.items())),
+            partial(accepts, list(forms.values())),
+            any(template.is_message_format(template.texts[source]) for source in forms.values()),
+            plural=name in plurals,
+        )
+        for name, forms in groups.items()
+        if forms
+    ]

@@ -1,0 +1,77 @@
+"""Gettext's PO and POT files."""
+
+import codecs
+import io
+from functools import partial
+
+from translate.storage import pypo
+
+from weft.files import _languages
+from weft.files._document import Bilingual, Entry, Refusal
+
+
+class Po(Bilingual):
+    def __init__(self, data: bytes) -> None:
+        self._store = pypo.pofile(io.BytesIO(data.removeprefix(codecs.BOM_UTF8)))
+        super().__init__(data, self._store.encoding)
+        self.language = self._store.parseheader().get("Language", "")
+
+    def dump(self) -> bytes:
+        return self._mark + bytes(self._store)
+
+    def declare(self, language: str) -> None:
+        header = self._store.parseheader()
+        fields = {}
+        if not self.language:
+            fields["Language"] = language.replace("-", "_")
+        if "charset=" not in header.get("Content-Type", "").replace("charset=CHARSET", ""):
+            fields["Content_Type"] = "text/plain; charset=UTF-8"
+        needs_rule = "Plural-Forms" in header or any(u.hasplural() for u in self._store.unit_iter())
+        rule = _languages.gettext_rule(self.language or language)
+        if needs_rule and rule and None in self._store.getheaderplural():
+            fields["Plural_Forms"] = f"nplurals={rule[0]}; plural={rule[1]};"
+        # The library changes the charset if a translation does not fit it.
+        self.replaced.append(header.get("Content-Type", ""))
+        if fields:
+            self.replaced.append(header.get("Plural-Forms", ""))
+            self._store.updateheader(add=True, **fields)
+
+    def entries(self, language: str) -> list[Entry]:
+        count, expression = self._store.getheaderplural()
+        rule = (int(count), expression) if count and expression else None
+        rule = rule or _languages.gettext_rule(self.language or language)
+        entries = []
+        for unit in self._store.unit_iter():
+            if unit.source in ("", "translator-credits") or unit.hastypecomment("read-only"):
+                continue
+            sources, targets = [str(unit.source)], [str(unit.target)]
+            if unit.hasplural():
+                targets = [str(each) for each in getattr(unit.target, "strings", targets)]
+                if rule is None and language:
+                    raise Refusal(f"it has plurals, but no Plural-Forms for {language}")
+                forms, choose = rule or (len(targets), "n != 1")
+                singular, plural = map(str, unit.source.strings)
+                targets = targets if any(targets) else []
+                targets += [""] * (forms - len(targets))
+                sources = [plural] * len(targets)
+                form_of = _languages.chooser(choose)
+                if forms > 1 and form_of(1) < forms:
+                    sources[form_of(1)] = _languages.source_for_one(singular, plural, form_of)
+            entries.append(
+                Entry(
+                    "|".join(filter(None, [unit.getcontext(), str(unit.source)])),
+                    sources,
+                    targets,
+                    unit.isfuzzy(),
+                    partial(_write, unit, targets),
+                    message_format=unit.hastypecomment("java-format"),
+                    plural=unit.hasplural(),
+                )
+            )
+        return entries
+
+
+def _write(unit: pypo.pounit, targets: list[str], texts: dict[int, str], note: str) -> None:
+    unit.target = [texts.get(form, old) for form, old in enumerate(targets)]
+    unit.markfuzzy()
+    unit.addnote(note, origin="translator")
