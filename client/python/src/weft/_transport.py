@@ -39,9 +39,10 @@ class LimitError(Error):
 
 
 def _has_retry_info(error: grpc.RpcError) -> bool:
-    for key, value in error.trailing_metadata() or ():
-        if key == "grpc-status-details-bin" and isinstance(value, bytes):
-            return any(each.Is(RetryInfo.DESCRIPTOR) for each in Status.FromString(value).details)
+    for entry in error.trailing_metadata() or ():
+        if entry.key == "grpc-status-details-bin":
+            details = Status.FromString(entry.value).details
+            return any(each.Is(RetryInfo.DESCRIPTOR) for each in details)
     return False
 
 
