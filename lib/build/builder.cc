@@ -87,7 +87,7 @@ absl::Status PrepareDestination(const std::filesystem::path& out) {
   WEFT_RETURN_IF_ERROR(CheckModelDestination(out, ModelKind::kTranslation));
   std::error_code absent;
   const std::filesystem::path folder = std::filesystem::canonical(out, absent);
-  if (absent) return absl::OkStatus();
+  if (absent) return CheckNotSetAside(out);
   WEFT_ASSIGN_OR_RETURN(const FolderLock lock, FolderLock::Wait(folder));
   return RecoverModel(folder);
 }

@@ -4,6 +4,7 @@
 #include "check/damage.h"
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -27,8 +28,8 @@ TokenList Joined(TokenList first, absl::Span<const std::string> second) {
 // Takes out a third to two thirds of the tokens, as often at the end as anywhere else.
 void CutRun(TokenList& tokens, Random& random) {
   if (tokens.size() < 4) return;
-  const auto length =
-      static_cast<size_t>(static_cast<double>(tokens.size()) * (1 + random.Uniform()) / 3 + 0.5);
+  const auto length = static_cast<size_t>(
+      std::lround(static_cast<double>(tokens.size()) * (1 + random.Uniform()) / 3));
   const size_t room = tokens.size() - length;
   const size_t begin = random.Below(2) == 0 ? room : random.Below(room);
   tokens.erase(tokens.begin() + begin, tokens.begin() + begin + length);

@@ -140,7 +140,7 @@ size_t CheckedText::longest_sentence() const {
 }
 
 TextChecker::TextChecker(LanguageProfiles profiles, WordAligner aligner, Checker checker,
-                         std::string target_language)
+                         const std::string& target_language)
     : profiles_(std::move(profiles)),
       aligner_(std::move(aligner)),
       checker_(std::move(checker)),

@@ -37,7 +37,7 @@ struct TextVerdict : Verdict {
 class TextChecker {
  public:
   TextChecker(LanguageProfiles profiles, WordAligner aligner, Checker checker,
-              std::string target_language);
+              const std::string& target_language);
 
   // The problems' spans count the code points of the texts.
   TextVerdict Check(const CheckedText& source, const CheckedText& target) const;

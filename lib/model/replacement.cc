@@ -238,6 +238,24 @@ absl::Status RecoverModel(const fs::path& out) {
   return FileError(error, edit);
 }
 
+absl::Status CheckNotSetAside(const fs::path& out) {
+  fs::path absent = fs::absolute(out).lexically_normal();
+  if (!absent.has_filename()) absent = absent.parent_path();
+  for (const char* suffix : {kBuildSuffix, kEditSuffix}) {
+    const fs::path work = WorkFolder(absent, suffix);
+    if (!ReadManifest(work).ok()) continue;
+    WEFT_ASSIGN_OR_RETURN(std::vector<std::string> names, FileNames(absent.parent_path()));
+    std::sort(names.rbegin(), names.rend());
+    for (const std::string& name : names) {
+      if (!absl::StartsWith(name, absent.filename().string() + ".old-")) continue;
+      return absl::FailedPreconditionError(absl::StrCat(
+          out.string(), " is missing, and a command that was replacing it did not finish; rename ",
+          name, " back to keep its corrections, or remove ", work.string(), " to start afresh"));
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ReplaceModel(const fs::path& work, const fs::path& out) {
   WEFT_RETURN_IF_ERROR(CopyModelAccess(out, work));
   if (work.parent_path() != out) return ReplaceDirectory(work, out);

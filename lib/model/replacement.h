@@ -61,6 +61,10 @@ absl::Status MakeWorkFolder(const std::filesystem::path& work, const std::filesy
 // Finishes or undoes what a killed process was doing to the model. Needs the lock of `out`.
 absl::Status RecoverModel(const std::filesystem::path& out);
 
+// A network file system replaces a model with two renames, so a kill can leave `out` absent and the
+// model under another name. Fails if it looks so, as a build would start without its corrections.
+absl::Status CheckNotSetAside(const std::filesystem::path& out);
+
 // Makes `work` the model, with the owner and modes of the old one. Needs the lock of `out`, if that
 // exists, and RecoverModel() before it.
 absl::Status ReplaceModel(const std::filesystem::path& work, const std::filesystem::path& out);

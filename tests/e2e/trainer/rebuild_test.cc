@@ -25,6 +25,20 @@ TEST_F(StoredModel, ARebuildKeepsCorrectionsAndLearnsThem) {
   EXPECT_EQ(Translate(kSource), "Le boulanger ouvre la boutique.");
 }
 
+TEST_F(StoredModel, ABuildDoesNotPassOverAModelThatAKillLeftAside) {
+  Build();
+  ASSERT_EQ(Remember(kCorrection).status, 0);
+  // What a kill between the two renames of a network file system leaves.
+  std::filesystem::copy(model_, model_ + ".remembering");
+  std::filesystem::rename(model_, model_ + ".old-1");
+  const Outcome refused = Process(BuildCall()).Wait();
+  EXPECT_EQ(refused.status, 1);
+  EXPECT_TRUE(Contains(refused.err, "rename model.old-1 back"));
+  std::filesystem::rename(model_ + ".old-1", model_);
+  Build();
+  EXPECT_EQ(Pairs({"--corrections"}), kCorrection);
+}
+
 TEST_F(StoredModel, ARebuildKeepsTheGlossaryThePatternsAndPrivacy) {
   Build({"--glossary", folder_.Write("terms", "shop\téchoppe\n"), "--placeholder=§\\w+§",
          "--no-keep-pairs"});
