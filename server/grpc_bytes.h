@@ -33,7 +33,7 @@ inline grpc::ByteBuffer ToBuffer(const std::string& bytes) {
 
 // Whether a message is compressed, which gRPC's API does not tell. The first byte does: gzip's
 // would be a tag with no wire type, and zlib's that of a number in field 15, which no request has.
-inline bool IsCompressed(absl::string_view message) {
+inline bool IsCompressedMessage(absl::string_view message) {
   return absl::StartsWith(message, "\x1f") || absl::StartsWith(message, "\x78");
 }
 
@@ -50,7 +50,7 @@ inline absl::StatusOr<Payload> TakeMessage(grpc::ByteBuffer& buffer, const Limit
   for (const grpc::Slice& slice : slices) {
     message.bytes.append(reinterpret_cast<const char*>(slice.begin()), slice.size());
   }
-  message.compressed = IsCompressed(message.bytes);
+  message.compressed = IsCompressedMessage(message.bytes);
   return message;
 }
 
