@@ -32,7 +32,7 @@ install_into() {
   "$1/bin/python" -m pytest --quiet -p no:cacheprovider "$checkout/client/python/tests"
 }
 
-install_into from-git "weft-mt[files] @ git+file://$work/repository#subdirectory=client/python"
+install_into from-git "weft-mt[files] @ git+file://localhost$work/repository#subdirectory=client/python"
 quietly from-git/bin/pip wheel --no-deps --wheel-dir wheels repository/client/python
 # With the oldest versions that the package allows.
 install_into from-wheel "$(echo wheels/weft_mt-*.whl)[files]" 'grpcio==1.56.*' 'protobuf==4.21.*'

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # tests/deploy/walkthroughs.sh BIN DATA [PAGE...]: runs the shell blocks of the README and the manual
 # as they are written, on a few hundred sentences of DATA under the names that they use. It lists
-# the blocks that it leaves out: builds, benchmarks, deployments, and those that need an upstream.
+# the blocks that it leaves out: builds, benchmarks, deployments, and those that need an upstream or
+# weft-files.
 # Run it as root.
 set -euo pipefail
 bin=$(realpath "${1:?usage: $0 BIN DATA [PAGE...]}")
@@ -18,7 +19,7 @@ pages=("${@:3}")
 ((${#pages[@]} > 0)) || pages=("$checkout/README.md" "$checkout"/docs/*.md "$checkout"/docs/*/*.md)
 mapfile -t pages < <(realpath "${pages[@]}")
 # shellcheck disable=SC2016
-left_out='\$DATA|--upstream |(tests|tools|deploy|build)/|^(pip|docker|kubectl|sudo|cmake|mpirun) '
+left_out='\$DATA|--upstream |weft-files |(tests|tools|deploy|build)/|^(pip|docker|kubectl|sudo|cmake|mpirun) '
 
 mkdir -p "$work"/{etc,files/locale,blocks}
 cp -a /etc/{alternatives,ld.so.cache,nsswitch.conf,passwd} "$work/etc"
