@@ -125,12 +125,14 @@ class FeatureDescription(_message.Message):
     def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., by_default: bool = ...) -> None: ...
 
 class GlossaryTerm(_message.Message):
-    __slots__ = ["source", "target"]
+    __slots__ = ["source", "target", "verbatim"]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
+    VERBATIM_FIELD_NUMBER: _ClassVar[int]
     source: str
     target: str
-    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ...) -> None: ...
+    verbatim: bool
+    def __init__(self, source: _Optional[str] = ..., target: _Optional[str] = ..., verbatim: bool = ...) -> None: ...
 
 class Hint(_message.Message):
     __slots__ = ["score", "text"]
@@ -479,7 +481,9 @@ class TextSpan(_message.Message):
     def __init__(self, begin: _Optional[int] = ..., end: _Optional[int] = ...) -> None: ...
 
 class TranslateRequest(_message.Message):
-    __slots__ = ["engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "no_upstream", "placeholders", "search", "text_only", "texts", "upstream_skip_confidence", "want_lattice", "weights"]
+    __slots__ = ["contexts", "counts", "engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "no_upstream", "placeholders", "search", "text_only", "texts", "upstream_skip_confidence", "want_lattice", "weights"]
+    CONTEXTS_FIELD_NUMBER: _ClassVar[int]
+    COUNTS_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     GLOSSARY_FIELD_NUMBER: _ClassVar[int]
@@ -497,6 +501,8 @@ class TranslateRequest(_message.Message):
     UPSTREAM_SKIP_CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     WANT_LATTICE_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    contexts: _containers.RepeatedScalarFieldContainer[str]
+    counts: _containers.RepeatedScalarFieldContainer[int]
     engine: str
     format: str
     glossary: _containers.RepeatedCompositeFieldContainer[GlossaryTerm]
@@ -514,7 +520,7 @@ class TranslateRequest(_message.Message):
     upstream_skip_confidence: float
     want_lattice: bool
     weights: _containers.RepeatedCompositeFieldContainer[Feature]
-    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., placeholders: _Optional[_Iterable[str]] = ..., no_upstream: bool = ..., upstream_skip_confidence: _Optional[float] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., contexts: _Optional[_Iterable[str]] = ..., placeholders: _Optional[_Iterable[str]] = ..., counts: _Optional[_Iterable[int]] = ..., no_upstream: bool = ..., upstream_skip_confidence: _Optional[float] = ...) -> None: ...
 
 class TranslateResponse(_message.Message):
     __slots__ = ["engine", "model", "model_version", "results", "weight_set"]
@@ -549,12 +555,13 @@ class TranslateResult(_message.Message):
     def __init__(self, error: _Optional[_Union[ItemError, _Mapping]] = ..., translations: _Optional[_Iterable[_Union[Translation, _Mapping]]] = ..., lattice: _Optional[bytes] = ..., token_count: _Optional[int] = ..., oov_count: _Optional[int] = ..., upstream: _Optional[_Union[UpstreamOutcome, str]] = ..., hints: _Optional[_Iterable[_Union[HintOutcome, _Mapping]]] = ...) -> None: ...
 
 class Translation(_message.Message):
-    __slots__ = ["confidence", "features", "from_memory", "hinted_tokens", "links", "problems", "segmentation", "source_spans", "source_tokens", "target_spans", "target_tokens", "text", "total"]
+    __slots__ = ["confidence", "features", "from_memory", "hinted_tokens", "links", "memory_files", "problems", "segmentation", "source_spans", "source_tokens", "target_spans", "target_tokens", "text", "total"]
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     FEATURES_FIELD_NUMBER: _ClassVar[int]
     FROM_MEMORY_FIELD_NUMBER: _ClassVar[int]
     HINTED_TOKENS_FIELD_NUMBER: _ClassVar[int]
     LINKS_FIELD_NUMBER: _ClassVar[int]
+    MEMORY_FILES_FIELD_NUMBER: _ClassVar[int]
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     SEGMENTATION_FIELD_NUMBER: _ClassVar[int]
     SOURCE_SPANS_FIELD_NUMBER: _ClassVar[int]
@@ -568,6 +575,7 @@ class Translation(_message.Message):
     from_memory: bool
     hinted_tokens: _containers.RepeatedScalarFieldContainer[int]
     links: _containers.RepeatedCompositeFieldContainer[Link]
+    memory_files: _containers.RepeatedScalarFieldContainer[str]
     problems: _containers.RepeatedCompositeFieldContainer[Problem]
     segmentation: _containers.RepeatedCompositeFieldContainer[Segment]
     source_spans: _containers.RepeatedCompositeFieldContainer[TextSpan]
@@ -576,7 +584,7 @@ class Translation(_message.Message):
     target_tokens: _containers.RepeatedScalarFieldContainer[str]
     text: str
     total: float
-    def __init__(self, text: _Optional[str] = ..., total: _Optional[float] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., source_tokens: _Optional[_Iterable[str]] = ..., target_tokens: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., source_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., target_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., from_memory: bool = ..., hinted_tokens: _Optional[_Iterable[int]] = ..., confidence: _Optional[float] = ..., problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ...) -> None: ...
+    def __init__(self, text: _Optional[str] = ..., total: _Optional[float] = ..., features: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., source_tokens: _Optional[_Iterable[str]] = ..., target_tokens: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Link, _Mapping]]] = ..., segmentation: _Optional[_Iterable[_Union[Segment, _Mapping]]] = ..., source_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., target_spans: _Optional[_Iterable[_Union[TextSpan, _Mapping]]] = ..., from_memory: bool = ..., hinted_tokens: _Optional[_Iterable[int]] = ..., confidence: _Optional[float] = ..., problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., memory_files: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Reordering(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
