@@ -44,7 +44,8 @@ inline void FeaturesToWire(const std::vector<NamedValues>& features, Repeated<v1
 inline std::vector<Term> GlossaryFromWire(const Repeated<v1::GlossaryTerm>& wire) {
   std::vector<Term> terms;
   terms.reserve(wire.size());
-  for (const v1::GlossaryTerm& term : wire) terms.push_back({term.source(), term.target()});
+  for (const v1::GlossaryTerm& term : wire)
+    terms.push_back({term.source(), term.target(), term.verbatim()});
   return terms;
 }
 

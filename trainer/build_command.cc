@@ -62,7 +62,8 @@ Flag AddCommonBuildFlags(Command build, BuildOptions* options) {
   build.Add("--out", &options->out, "The model folder to write").Shown("DIR").Required();
   AddDevFlags(build, &options->dev_source, &options->dev_target, &options->dev_corpus,
               "Text to tune on; without it, pairs are held out");
-  build.Add("--glossary", &options->glossary, "Terms to force in every translation").Shown("FILE");
+  build.Add("--glossary", &options->glossary.inflected, "Terms to force in every translation")
+      .Shown("FILE");
   build
       .Add("--quality", &std::get<RecurrentComponent>(options->components).options.quality,
            "best has large recurrent models: better, but slower to train and to translate")
@@ -82,6 +83,8 @@ void AddBuildInputFlags(Command build, Flag tokenized, BuildOptions* options) {
       .Shown("REGEX")
       .OneValueEach()
       .Excludes(tokenized);
+  build.Add("--verbatim-glossary", &options->glossary.verbatim, "Terms that may not be inflected")
+      .Shown("FILE");
   build.Add("--keep-pairs,!--no-keep-pairs", &options->keep_pairs,
             "Keep the corpus in the model, as its translation memory (default, unless the "
             "earlier model did not)");

@@ -15,12 +15,12 @@
 #include "base/parallel/threads.h"
 #include "base/status.h"
 #include "base/storage/file.h"
-#include "classes/stemmer.h"
 #include "cli/json.h"
 #include "decode/weights_file.h"
 #include "io/normalize.h"
 #include "metrics/analysis.h"
 #include "nbest/references.h"
+#include "text/stemmer.h"
 #include "trainer/commands.h"
 #include "trainer/list_flags.h"
 

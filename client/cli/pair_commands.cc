@@ -30,7 +30,7 @@ struct PairFlags {
   std::string pairs = "-";
   InputOptions input;
   bool json = false;
-  std::string glossary;
+  GlossaryFiles glossary;
 };
 
 // Sentence pairs from two line-aligned files, or from one of "source ||| target" lines.
@@ -195,7 +195,9 @@ void AddCheckCommand(Command program) {
   const Command command =
       program.Subcommand("check", "Say whether each translation is sound, and what is wrong");
   command.Add("--json", &flags->json, "An object a pair, with its probability and problems");
-  command.Add("--glossary", &flags->glossary, "Terms and the translations they must have")
+  command.Add("--verbatim-glossary", &flags->glossary.verbatim, "Terms that may not be inflected")
+      .Shown("FILE");
+  command.Add("--glossary", &flags->glossary.inflected, "Terms and the translations they must have")
       .Shown("FILE");
   AddColumnsFlag(command, &flags->input);
   AddPairFlags(command, flags.get());

@@ -39,7 +39,7 @@ struct TranslateFlags {
   std::optional<bool> class_lm;
   std::optional<bool> bigrams;
   std::string weights;
-  std::string glossary;
+  GlossaryFiles glossary;
   std::string format;
   std::vector<std::string> placeholders;
   std::string hints;
@@ -391,7 +391,10 @@ void AddSearchFlags(Command command, TranslateFlags& flags) {
   add("--class-lm,!--no-class-lm", &flags.class_lm, "Use the class LM in the crf engine");
   add("--bigrams,!--no-bigrams", &flags.bigrams, "Use target bigrams in the crf engine");
   add("--weights", &flags.weights, "\"Name= w1 w2\" lines that replace the engine's").Shown("FILE");
-  add("--glossary", &flags.glossary, "Terms and the translations they must get").Shown("FILE");
+  add("--glossary", &flags.glossary.inflected, "Terms and the translations they must get")
+      .Shown("FILE");
+  add("--verbatim-glossary", &flags.glossary.verbatim, "Terms that may not be inflected")
+      .Shown("FILE");
 }
 
 void AddUpstreamFlags(Command command, TranslateFlags& flags) {

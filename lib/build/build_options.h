@@ -8,6 +8,7 @@
 
 #include "base/parallel/communicator.h"
 #include "corpus/cleaning.h"
+#include "corpus/glossary.h"
 #include "engines/registry/components.h"
 #include "io/line_reader.h"
 #include "text/text_processor.h"
@@ -29,8 +30,8 @@ struct BuildOptions {
   std::string dev_source;
   std::string dev_target;
   std::vector<std::string> dev_corpus;
-  std::string links;     // The user's own word alignment of `source` and `target`.
-  std::string glossary;  // Terms to force in every translation.
+  std::string links;       // The user's own word alignment of `source` and `target`.
+  GlossaryFiles glossary;  // Terms to force in every translation.
   InputOptions input;
   TextSettings text;
   CleaningOptions cleaning;

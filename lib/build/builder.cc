@@ -111,7 +111,7 @@ void LogInheritance(const Inheritance& inherited, const BuildOptions& options) {
     if (count > 0) kept.push_back(absl::StrCat(what, " (", count, ")"));
   };
   add(inherited.corrections.size(), "corrections");
-  add(options.glossary.empty() ? inherited.glossary.size() : 0, "glossary");
+  add(inherited.glossary.size(), "glossary");
   add(inherited.placeholders.size(), "placeholder patterns");
   if (!inherited.keep_pairs && !options.keep_pairs) kept.emplace_back("--no-keep-pairs");
   if (!kept.empty())

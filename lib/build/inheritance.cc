@@ -44,13 +44,19 @@ absl::StatusOr<Inheritance> Inheritance::Read(const std::filesystem::path& folde
     if (!corrections.ok()) return or_drop(corrections.status(), kDropCorrections);
     found.corrections = *std::move(corrections);
   }
-  const bool keeps_glossary = keeps(kDropGlossary) && options.glossary.empty();
+  const bool keeps_glossary = keeps(kDropGlossary) && (options.glossary.inflected.empty() ||
+                                                       options.glossary.verbatim.empty());
   const bool keeps_placeholders = keeps(kDropPlaceholders) && !options.text.tokenized;
   if (keeps_glossary || keeps_placeholders) {
     absl::StatusOr<TextPart> text = ReadTextPart(folder, *manifest);
     if (!text.ok())
       return or_drop(text.status(), absl::StrCat(kDropGlossary, ",", kDropPlaceholders));
-    if (keeps_glossary) found.glossary = std::move(text->glossary);
+    // A file replaces the terms of its own kind.
+    for (Term& term : text->glossary) {
+      const GlossaryFiles& files = options.glossary;
+      if (keeps_glossary && (term.verbatim ? files.verbatim : files.inflected).empty())
+        found.glossary.push_back(std::move(term));
+    }
     if (keeps_placeholders) found.placeholders = text->text.settings().placeholders;
   }
 

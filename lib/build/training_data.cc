@@ -150,9 +150,11 @@ PairChoice ChoosePairs(const PairSpool& text, const std::vector<bool>& out_of_st
 
 absl::StatusOr<std::vector<Term>> ChooseGlossary(const BuildOptions& options,
                                                  const Inheritance& inherited) {
-  if (options.glossary.empty()) return inherited.glossary;
-  return ReadGlossary(options.glossary, options.text.source_language, options.text.target_language,
-                      options.input);
+  WEFT_ASSIGN_OR_RETURN(std::vector<Term> terms,
+                        ReadGlossary(options.glossary, options.text.source_language,
+                                     options.text.target_language, options.input));
+  terms.insert(terms.end(), inherited.glossary.begin(), inherited.glossary.end());
+  return terms;
 }
 
 absl::StatusOr<CorpusLinks> ReadUserLinks(const BuildOptions& options,

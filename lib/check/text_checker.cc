@@ -125,7 +125,7 @@ CheckedText::CheckedText(const TextProcessor& processor, const PreparedText& pre
   for (const PreparedSentence& sentence : prepared.sentences) {
     for (const ForcedSpan& span : sentence.forced) {
       if (span.target[0] != kSpanToken)
-        terms.push_back({first + span.begin, first + span.end, span.target});
+        terms.push_back({first + span.begin, first + span.end, span.target, span.inflection});
     }
     first += static_cast<int32_t>(sentence.tokens.size());
   }
@@ -211,27 +211,34 @@ void TextChecker::JudgeWords(const CheckedText& source, const CheckedText& targe
   verdict.probability *= worst;
 }
 
-// A term may be inflected, or be part of a compound: each of its words need only be there without
-// its last letters.
+// Unless it is verbatim, a word of a term may be inflected, or be part of a compound without its
+// last letters.
 std::vector<ForcedSpan> TextChecker::FindMissingTerms(const CheckedText& source,
                                                       const CheckedText& target) const {
   std::vector<ForcedSpan> missing;
   if (source.terms.empty()) return missing;
   const std::string text = ToLower(absl::StrJoin(target.tokens, " "), target_language_);
-  absl::flat_hash_map<std::string, bool> present;
-  const auto is_present = [&](const std::string& word) {
+  const auto find = [&](const std::string& word, const Inflection* inflection) {
     constexpr size_t kShortestStem = 4;
     const std::string lower = ToLower(word, target_language_);
     absl::string_view stem = lower;
-    if (!WordPrefix(lower, kShortestStem + 1).empty()) {
+    if (inflection != nullptr && !WordPrefix(lower, kShortestStem + 1).empty()) {
       stem.remove_suffix(
           WordSuffix(lower, WordPrefix(lower, kShortestStem + 2).empty() ? 1 : 2).size());
     }
-    const auto [entry, added] = present.try_emplace(stem);
-    if (added) entry->second = absl::StrContains(text, stem);
-    return entry->second;
+    if (absl::StrContains(text, stem)) return true;
+    InterruptIfStopped();
+    return inflection != nullptr &&
+           std::any_of(target.tokens.begin(), target.tokens.end(),
+                       [&](const std::string& token) { return inflection->IsFormOf(token, word); });
   };
+  absl::flat_hash_map<std::pair<std::string, const Inflection*>, bool> present;
   for (const ForcedSpan& term : source.terms) {
+    const auto is_present = [&](const std::string& word) {
+      const auto [entry, added] = present.try_emplace({word, term.inflection});
+      if (added) entry->second = find(word, term.inflection);
+      return entry->second;
+    };
     if (!std::all_of(term.target.begin(), term.target.end(), is_present)) missing.push_back(term);
   }
   return missing;

@@ -1,4 +1,3 @@
-find_library(STEMMER_LIBRARY stemmer REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)
 find_package(hwy REQUIRED)
-weft_library(classes PUBLIC weft_corpus PRIVATE ${STEMMER_LIBRARY} ICU::uc hwy::hwy)
+weft_library(classes PUBLIC weft_corpus PRIVATE ICU::uc hwy::hwy)

@@ -7,7 +7,7 @@
 
 #include "absl/types/span.h"
 #include "classes/class_map.h"
-#include "classes/stemmer.h"
+#include "text/stemmer.h"
 #include "text/vocabulary.h"
 
 namespace weft {

@@ -10,8 +10,16 @@
 
 namespace weft {
 
-// Terms from a file of any format that SpoolCorpus() takes, usually two columns.
-absl::StatusOr<std::vector<Term>> ReadGlossary(const std::string& path,
+// Files of terms, in any format that SpoolCorpus() takes. Either path may be empty.
+struct GlossaryFiles {
+  bool empty() const { return inflected.empty() && verbatim.empty(); }
+
+  std::string inflected;
+  std::string verbatim = {};
+};
+
+// The verbatim terms come first, and so win.
+absl::StatusOr<std::vector<Term>> ReadGlossary(const GlossaryFiles& files,
                                                const std::string& source_language,
                                                const std::string& target_language,
                                                const InputOptions& options = {});

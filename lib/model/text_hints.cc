@@ -7,6 +7,8 @@
 #include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
+#include "text/tokenize/analyzer.h"
+#include "text/tokenize/characters.h"
 
 namespace weft {
 namespace {
@@ -97,6 +99,33 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
     }
   }
   return by_sentence;
+}
+
+HintCase::HintCase(const TextProcessor& text, absl::Span<const TextHint> hints,
+                   absl::Span<const HintOutcome> outcomes) {
+  const Analyzer& analyzer = text.analyzer(Side::kTarget);
+  AnalyzedText analyzed;
+  for (size_t h = 0; h < hints.size() && !analyzer.tokenized; ++h) {
+    if (outcomes[h].fate == HintFate::kLeftOut) continue;
+    analyzer.Analyze(hints[h].text, analyzed);
+    for (const Token& token : analyzed.tokens) {
+      if (token.kind != TokenKind::kWord || token.context != CaseContext::kNone) continue;
+      const bool is_recased = Capitalize(token.text, analyzer.language.code) == token.surface;
+      written_.try_emplace(token.text, is_recased ? token.surface : token.text);
+    }
+  }
+}
+
+void HintCase::Apply(const PreparedSentence& source, Hypothesis& hypothesis) const {
+  for (std::string& token : hypothesis.target.tokens) {
+    const auto found = written_.find(token);
+    const auto is_term = [&](const ForcedSpan& span) {
+      return std::count(span.target.begin(), span.target.end(), token) > 0;
+    };
+    if (found != written_.end() &&
+        std::none_of(source.forced.begin(), source.forced.end(), is_term))
+      token = found->second;
+  }
 }
 
 }  // namespace weft

@@ -184,7 +184,9 @@ class Translator::Impl {
                               Judge(parts.sentence(), std::move(by_sentence[i])));
         WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), judged, result));
         MergeHintOutcomes(judged, list[0].target, result.hints);
+        const HintCase hint_case(loaded_.text, hints, result.hints);
         for (Hypothesis& hypothesis : list) {
+          hint_case.Apply(parts.sentence(), hypothesis);
           // Another system's words are written as it wrote them.
           if (compounds_ && judged.hints.empty()) compounds_->Join(parts.sentence(), hypothesis);
           parts.Restore(hypothesis);

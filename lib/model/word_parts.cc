@@ -48,7 +48,7 @@ WordParts::WordParts(const PreparedSentence& sentence, const LanguageProfile* pr
     const bool is_forced = forced != sentence.forced.end() && forced->begin <= i;
     if (is_forced && forced->begin == i) {
       const auto begin = static_cast<int32_t>(cut_.tokens.size());
-      cut_.forced.push_back({begin, begin + forced->end - i, forced->target});
+      cut_.forced.push_back({begin, begin + forced->end - i, forced->target, forced->inflection});
     }
     std::vector<std::string> parts;
     if (!is_forced) parts = KnownParts(sentence.tokens[i], *profile);

@@ -3,9 +3,11 @@ find_package(ICU REQUIRED COMPONENTS uc i18n data)
 pkg_check_modules(regex REQUIRED IMPORTED_TARGET re2)
 pkg_check_modules(md4c REQUIRED IMPORTED_TARGET md4c)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+find_library(STEMMER_LIBRARY stemmer REQUIRED)
 weft_library(text
   PUBLIC weft_io
-  PRIVATE ICU::uc ICU::i18n ICU::data PkgConfig::md4c PkgConfig::regex PkgConfig::zstd)
+  PRIVATE ICU::uc ICU::i18n ICU::data PkgConfig::md4c PkgConfig::regex PkgConfig::zstd
+          ${STEMMER_LIBRARY})
 
 # A saved memory is indexed by hashes of tokens, and records a digest of the code that made them.
 # After any change to that code, older memories are indexed again as they load.

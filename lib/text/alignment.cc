@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "text/inflection.h"
 #include "text/tokens.h"
 
 namespace weft {
@@ -38,6 +39,10 @@ absl::Status OutsidePair(absl::string_view what, size_t source_size, size_t targ
 }
 
 }  // namespace
+
+bool ForcedSpan::Accepts(size_t i, absl::string_view token) const {
+  return CanStandFor(token, target[i], inflection);
+}
 
 absl::StatusOr<Links> ParseLinks(absl::string_view text) {
   std::vector<absl::string_view> items;

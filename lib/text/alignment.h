@@ -40,11 +40,17 @@ struct Segment {
 // In target order.
 using Segmentation = std::vector<Segment>;
 
+class Inflection;
+
 // Source tokens [begin, end) that must be translated as `target`.
 struct ForcedSpan {
+  // Whether `token` may stand for target[i].
+  bool Accepts(size_t i, absl::string_view token) const;
+
   int32_t begin = 0;
   int32_t end = 0;
   std::vector<std::string> target;
+  const Inflection* inflection = nullptr;  // If set, other forms of its words will do too.
 };
 
 // Pharaoh links, "0-0 2-1", in the order given.

@@ -79,7 +79,7 @@ void AppendSpannedTokens(const AnalyzedText& text, size_t offset, bool with_span
 }
 
 ForcedSpan ForcedSpanOf(const Constraint& constraint) {
-  ForcedSpan span = {constraint.begin, constraint.end, {}};
+  ForcedSpan span = {constraint.begin, constraint.end, {}, constraint.inflection};
   for (const Constraint::Word& word : constraint.target) span.target.push_back(word.token);
   return span;
 }
@@ -107,6 +107,7 @@ class TextProcessor::Impl {
     source.tokenized = target.tokenized = settings.tokenized;
     source.language = Language::Of(settings.source_language);
     target.language = Language::Of(settings.target_language);
+    target.inflection = Inflection(target.language.code);
     if (settings.tokenized) return;
     source.numbers = NumberStyle::Of(settings.source_language);
     target.numbers = NumberStyle::Of(settings.target_language);

@@ -63,6 +63,7 @@ struct SpannedTokens {
 struct Term {
   std::string source;
   std::string target;
+  bool verbatim = false;  // Otherwise the translation may be inflected.
 };
 
 // The tokens of many texts, end to end. Reuse one, and tokenised text costs no allocation.

@@ -133,7 +133,7 @@ void FuzzTwoFiles(absl::string_view input) {
 
 void FuzzGlossary(absl::string_view bytes) {
   const std::string path = ScratchFile("glossary", bytes);
-  const absl::StatusOr<std::vector<Term>> terms = ReadGlossary(path, "en", "fr");
+  const absl::StatusOr<std::vector<Term>> terms = ReadGlossary({path}, "en", "fr");
   if (!Accepted(terms.status(), path)) return;
   Must(TextProcessor::Train({"en", "fr", true}, {}, *terms, 1));
 }

@@ -42,6 +42,13 @@ void MeaningFeatures::DescribeContent(const TranslationOption& option,
   const auto spelling = [&](size_t t) -> absl::string_view {
     return of_table ? profiles_->target.words().Word(option.target[t]) : option.spellings[t];
   };
+  // What a piece of a hint has no link for may be translated elsewhere in that hint, and be lost.
+  const bool of_hint_piece = !option.links.empty() && length < static_cast<int>(source_.size());
+  const auto is_dropped = [&](int s) {
+    if (of_table) return pair.links.Row(s) == 0;
+    return of_hint_piece && std::none_of(option.links.begin(), option.links.end(),
+                                         [s](Link link) { return link.source == s; });
+  };
   unsigned linked_targets = 0;
   float source_letters = 0;
   for (int s = 0; s < length; ++s) {
@@ -49,8 +56,7 @@ void MeaningFeatures::DescribeContent(const TranslationOption& option,
     const WordFacts& facts = profiles_->source[id];
     source_letters += static_cast<float>(facts.letters) * (1 - facts.unlinked);
     if (of_table) linked_targets |= pair.links.Row(s);
-    if (of_table && pair.links.Row(s) == 0)
-      features[kDroppedContentFeature] += LogUnlinked(profiles_->source, id);
+    if (is_dropped(s)) features[kDroppedContentFeature] += LogUnlinked(profiles_->source, id);
     for (size_t t = 0; facts.letters > 1 && t < option.target.size(); ++t) {
       if (spelling(t) != source_.tokens[option.begin + s]) continue;
       features[kUntranslatedFeature] += std::log(facts.copied);

@@ -14,12 +14,12 @@
 #include "base/parallel/communicator.h"
 #include "base/storage/key_index.h"
 #include "bilanguage/bilanguage.h"
-#include "classes/stemmer.h"
 #include "corpus/corpus_links.h"
 #include "engines/combined/phrase/estimation.h"
 #include "engines/combined/phrase/jump_model.h"
 #include "engines/combined/phrase/phrase_table.h"
 #include "engines/combined/search_lms.h"
+#include "text/stemmer.h"
 
 namespace weft {
 

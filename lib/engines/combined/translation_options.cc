@@ -6,12 +6,15 @@
 #include <optional>
 
 #include "engines/classifier/label_classifier.h"
+#include "engines/combined/term_forms.h"
 #include "engines/crf/phrase_scorer.h"
 
 namespace weft {
 namespace {
 
 constexpr size_t kBytesPerWord = 4096;  // A first guess at what the options take.
+// In place of phrase scores, for a form of a term's translation against the form that was given.
+constexpr float kOtherFormOdds = 0.3F;
 
 // An unknown word takes the id of a known one with its stem. A word that training saw only as the
 // start of a contraction is unknown without the rest of it: "Don" is a name, and no half of
@@ -79,6 +82,7 @@ class TranslationOptions::Collector {
     for (int end = begin + 1; end <= last_end; ++end) {
       key = ExtendPhraseKey(key, all_.source_.ids[end - 1]);
       hinted_.clear();
+      other_forms_ = {};
       for (; !hinted.empty() && hinted[0].span.source_end == end; hinted.remove_prefix(1)) {
         if (HoldsForced(begin, end, hinted[0].Target(), hinted[0].Spellings()))
           hinted_.push_back(&hinted[0]);
@@ -87,10 +91,13 @@ class TranslationOptions::Collector {
       ChoosePairs(begin, end, key);
       absl::Span<const std::string> literal;
       if (end == own_end && forced != nullptr) {
-        // The term itself must come out exactly, with no words of a phrase pair around it.
+        // The term itself comes out alone, with no words of a phrase pair around it.
         KeepPairsOfLength(forced->target.size());
-        hinted_.clear();
-        if (chosen_.empty()) literal = forced->target;
+        if (forced->inflection == nullptr) hinted_.clear();
+        if (chosen_.empty()) {
+          literal = forced->target;
+          other_forms_ = all_.term_forms_.emplace_back(OtherTermForms(models_, *forced));
+        }
       } else if (end == own_end && (all_.unknown_[begin] || chosen_.empty())) {
         literal = {&all_.source_.tokens[begin], 1};
       }
@@ -119,15 +126,17 @@ class TranslationOptions::Collector {
   // Whether a target holds that of every forced span inside [begin, end). `spellings` may be empty.
   bool HoldsForced(int begin, int end, WordSpan target,
                    absl::Span<const std::string> spellings) const {
-    const auto is_spelt = [&](const WordId& word, const std::string& token) {
-      return token == (spellings.empty() ? models_.target_words.Word(word)
-                                         : spellings[&word - target.data()]);
+    const auto holds = [&](const ForcedSpan* span) {
+      if (span == nullptr) return true;
+      const auto fits = [&](const WordId& word, const std::string& token) {
+        return span->Accepts(&token - span->target.data(), spellings.empty()
+                                                               ? models_.target_words.Word(word)
+                                                               : spellings[&word - target.data()]);
+      };
+      return std::search(target.begin(), target.end(), span->target.begin(), span->target.end(),
+                         fits) != target.end();
     };
-    return std::all_of(
-        forced_at_.begin() + begin, forced_at_.begin() + end, [&](const ForcedSpan* span) {
-          return span == nullptr || std::search(target.begin(), target.end(), span->target.begin(),
-                                                span->target.end(), is_spelt) != target.end();
-        });
+    return std::all_of(forced_at_.begin() + begin, forced_at_.begin() + end, holds);
   }
 
   // The table's best pairs, and those of its others that a hint has. What it has leaves `hinted_`.
@@ -152,6 +161,10 @@ class TranslationOptions::Collector {
   void KeepPairsOfLength(size_t length) {
     const auto other = [&](const ChosenPair& each) { return each.pair.target_length != length; };
     chosen_.erase(std::remove_if(chosen_.begin(), chosen_.end(), other), chosen_.end());
+    const auto other_hinted = [&](const HintPhrase* each) {
+      return each->Target().size() != length;
+    };
+    hinted_.erase(std::remove_if(hinted_.begin(), hinted_.end(), other_hinted), hinted_.end());
   }
 
   // Values that last as long as the options do.
@@ -167,8 +180,8 @@ class TranslationOptions::Collector {
     TranslationOption blank;
     blank.begin = begin;
     blank.end = end;
-    absl::Span<TranslationOption> options =
-        Allocate(chosen_.size() + hinted_.size() + (add_literal ? 1 : 0), blank);
+    absl::Span<TranslationOption> options = Allocate(
+        chosen_.size() + hinted_.size() + other_forms_.size() + (add_literal ? 1 : 0), blank);
     const absl::Span<OptionFeatures> features = Allocate<OptionFeatures>(options.size());
     size_t i = 0;
     for (; i < chosen_.size(); ++i) {
@@ -177,6 +190,11 @@ class TranslationOptions::Collector {
     }
     for (const HintPhrase* phrase : hinted_) {
       SetHinted(*phrase, options[i], features[i]);
+      ++i;
+    }
+    for (const std::vector<std::string>& form : other_forms_) {
+      std::fill_n(&features[i][kPhraseFeatures], kPhraseScores, std::log(kOtherFormOdds));
+      SetLiteral(form, options[i], features[i]);
       ++i;
     }
     if (add_literal) SetLiteral(literal, options.back(), features.back());
@@ -349,6 +367,7 @@ class TranslationOptions::Collector {
   // Of the span in hand.
   std::vector<ChosenPair> chosen_;
   std::vector<const HintPhrase*> hinted_;
+  absl::Span<const std::vector<std::string>> other_forms_;
   Links links_;
 };
 

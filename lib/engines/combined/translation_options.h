@@ -103,7 +103,8 @@ class TranslationOptions {
   JumpTable jumps_;
   std::vector<AlignedHint> hints_;
   std::optional<HintNgrams> hint_ngrams_;
-  std::pmr::monotonic_buffer_resource memory_;  // What the options point into.
+  std::pmr::monotonic_buffer_resource memory_;                     // What the options point into.
+  std::vector<std::vector<std::vector<std::string>>> term_forms_;  // Likewise.
   std::vector<std::vector<Span>> spans_;
 };
 

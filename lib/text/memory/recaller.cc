@@ -32,6 +32,15 @@ bool HoldsTerm(const AnalyzedText& text, absl::string_view term) {
   return false;
 }
 
+// Whether the text has the words of the term's translation in a row, each in any of its forms.
+bool HoldsInflected(const AnalyzedText& text, const Term& term, const Analyzer& target) {
+  const std::vector<Constraint::Word> words = TermWords(term, target);
+  return std::search(text.tokens.begin(), text.tokens.end(), words.begin(), words.end(),
+                     [&](const Token& token, const Constraint::Word& word) {
+                       return word.plain && target.inflection.IsFormOf(token.text, word.token);
+                     }) != text.tokens.end();
+}
+
 void AddTokens(const AnalyzedText& text, std::vector<std::string>& tokens,
                std::vector<TextSpan>& spans) {
   for (const Token& token : text.tokens) {
@@ -46,7 +55,7 @@ struct Recaller::Query {
   const AnalyzedText& text;
   const Surroundings& surroundings;
   std::string composed;  // Its original, with accents as the memory has them.
-  std::vector<std::string> terms;
+  std::vector<Term> terms;
   bool is_sentence = false;  // Then its tags may be placed anew.
   bool corrections_only = false;
 };
@@ -59,7 +68,10 @@ std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& p
   processor_.analyzer(Side::kSource).Analyze(pair.source, source, context);
   processor_.analyzer(Side::kTarget).Analyze(pair.target, target, context);
   if (BreaksPlaceholders(processor_, source, target)) return std::nullopt;
-  const auto held = [&](const std::string& term) { return HoldsTerm(target, term); };
+  const auto held = [&](const Term& term) {
+    return HoldsTerm(target, term.target) ||
+           (!term.verbatim && HoldsInflected(target, term, processor_.analyzer(Side::kTarget)));
+  };
   if (!std::all_of(query.terms.begin(), query.terms.end(), held)) return std::nullopt;
   const absl::string_view original = query.text.original();
   const bool same = TrimSpace(pair.source) == TrimSpace(query.composed) &&

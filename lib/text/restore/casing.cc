@@ -97,7 +97,8 @@ class CaseRestorer {
   void TransferEmphasis() {
     std::vector<size_t> longest(source_.size(), SIZE_MAX);
     for (size_t i = 0; i < draft_.size(); ++i) {
-      if (draft_[i].constraint != nullptr) continue;  // A term is written as the glossary has it.
+      // A verbatim term is written as the glossary has it.
+      if (draft_[i].constraint != nullptr && draft_[i].constraint->inflection == nullptr) continue;
       for (const int position : draft_[i].sources) {
         size_t& best = longest[position];
         if (best == SIZE_MAX || draft_[i].token.size() > draft_[best].token.size()) best = i;

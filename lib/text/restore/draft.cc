@@ -41,7 +41,9 @@ class ConstraintPlacer {
                          [&](const Constraint* constraint) { return Claim(*constraint, linked); }),
           missing.end());
     }
-    for (const Constraint* constraint : missing) Insert(*constraint);
+    for (const Constraint* constraint : missing) {
+      if (!ClaimFromNeighbour(*constraint)) Insert(*constraint);
+    }
     // Dropping one repetition may bring together the halves of another.
     while (DropRepetitions()) {
     }
@@ -64,7 +66,7 @@ class ConstraintPlacer {
     if (at + constraint.target.size() > draft_.size()) return {};
     for (size_t i = 0; i < constraint.target.size(); ++i) {
       if (draft_[at + i].constraint != nullptr ||
-          draft_[at + i].token != constraint.target[i].token)
+          !CanStandFor(draft_[at + i].token, constraint.target[i].token, constraint.inflection))
         return {};
     }
     return {&draft_[at], constraint.target.size()};
@@ -80,12 +82,35 @@ class ConstraintPlacer {
       const absl::Span<const DraftWord> words = Occurrence(constraint, at);
       const auto links_into = [&](const DraftWord& word) { return LinksInto(word, constraint); };
       if (linked ? std::any_of(words.begin(), words.end(), links_into) : AllSpare(words)) {
-        Draft own = ConstraintWords(constraint);
-        std::move(own.begin(), own.end(), draft_.begin() + at);
+        Take(constraint, at);
         return true;
       }
     }
     return false;
+  }
+
+  // A term may have no link because it is the end of a compound that is linked to the word before
+  // or after it, as in "web page" and "веб-страница".
+  bool ClaimFromNeighbour(const Constraint& constraint) {
+    const auto links_into = [&](const DraftWord& word) { return LinksInto(word, constraint); };
+    if (constraint.inflection == nullptr || std::any_of(draft_.begin(), draft_.end(), links_into))
+      return false;
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      if (Occurrence(constraint, at).empty() ||
+          !IsLinkedTo(draft_[at], std::max(constraint.begin - 1, 0), constraint.end + 1))
+        continue;
+      Take(constraint, at);
+      return true;
+    }
+    return false;
+  }
+
+  // The words keep the forms that the engine chose.
+  void Take(const Constraint& constraint, size_t at) {
+    for (DraftWord& word : ConstraintWords(constraint)) {
+      word.token = std::move(draft_[at].token);
+      draft_[at++] = std::move(word);
+    }
   }
 
   // In place of what the engine made of its source, or else where its neighbours went.

@@ -72,13 +72,21 @@ void DropInventions(const SentenceLayout& sentence, const AnalyzedText& source, 
   draft.erase(std::remove_if(draft.begin(), draft.end(), invented), draft.end());
 }
 
+// An inflected word of a term keeps the capital that the glossary gives it.
+std::string ConstrainedSurface(const DraftWord& word, const Typography& style,
+                               const std::string& language) {
+  const Constraint::Word& given = word.constraint->target[word.constraint_word];
+  if (word.token == given.token) return given.surface;
+  const std::string form = style.Spell(word.token);
+  return ShapeOf(given.surface) == CaseShape::kLower ? form : Capitalize(form, language);
+}
+
 void Polish(absl::Span<const Token> source, const Typography& style, const std::string& language,
             Draft& draft) {
   for (DraftWord& word : draft) {
-    word.surface = word.constraint != nullptr
-                       ? word.constraint->target[word.constraint_word].surface
-                   : word.fixed.empty() ? style.Spell(word.token)
-                                        : word.fixed;
+    word.surface = word.constraint != nullptr ? ConstrainedSurface(word, style, language)
+                   : word.fixed.empty()       ? style.Spell(word.token)
+                                              : word.fixed;
   }
   RestoreCase(source, language, style.capitalizes(), draft);
   RestoreSpaces(source, style, draft);
@@ -377,6 +385,7 @@ FinishedText FinishTokens(absl::Span<const PreparedSentence> sentences,
       if (span.target.empty()) continue;
       Constraint& constraint = constraints.emplace_back(Constraint{span.begin, span.end, {}, true});
       for (const std::string& token : span.target) constraint.target.push_back({token, token, " "});
+      constraint.inflection = span.inflection;
     }
     const TranslatedSentence& translation = TranslationAt(translations, i);
     Draft draft = MakeDraft(translation, sentence.tokens.size(), constraints);

@@ -16,6 +16,15 @@ absl::string_view Between(const char* begin, const char* end) {
   return {begin, static_cast<size_t>(std::max<ptrdiff_t>(0, end - begin))};
 }
 
+// A name that is kept as it is, and a translation with markup, are written as they were given.
+bool MayInflect(const Term& term, const std::vector<Constraint::Word>& words,
+                const Analyzer& target) {
+  const bool is_name = term.source == term.target && ShapeOf(term.target) != CaseShape::kLower;
+  return !term.verbatim && !is_name &&
+         (target.tokenized || std::all_of(words.begin(), words.end(),
+                                          [](const Constraint::Word& word) { return word.plain; }));
+}
+
 // Takes the matches and runs that lie in tokens [begin, end) from the front of their lists.
 std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t begin, size_t end,
                                         absl::Span<const TermMatch>& matches,
@@ -30,8 +39,9 @@ std::vector<Constraint> FindConstraints(const std::vector<Token>& tokens, size_t
       const Term term = {"",
                          around.Escape(match.term->source, OnOneLine(match.term->target), target)};
       if (std::vector<Constraint::Word> words = TermWords(term, target); !words.empty()) {
-        constraints.push_back(
-            {position, static_cast<int>(match.end - begin), std::move(words), true});
+        const bool inflects = MayInflect(*match.term, words, target);
+        constraints.push_back({position, static_cast<int>(match.end - begin), std::move(words),
+                               true, false, false, inflects ? &target.inflection : nullptr});
         i = match.end - 1;
         continue;
       }
@@ -156,8 +166,10 @@ TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glos
     const TermMatch* first_match = matches.begin();
     sentence.constraints =
         FindConstraints(tokens, begin, end, matches, runs, target_analyzer, surroundings);
-    for (; first_match != matches.begin(); ++first_match)
-      sentence.terms.push_back(OnOneLine(first_match->term->target));
+    for (; first_match != matches.begin(); ++first_match) {
+      const Term& term = *first_match->term;
+      sentence.terms.push_back({term.source, OnOneLine(term.target), term.verbatim});
+    }
     // What has nothing to translate is copied with what lies between sentences.
     if (source->context.syntax.IsDocument() && !source_analyzer.tokenized &&
         sentence.terms.empty() &&

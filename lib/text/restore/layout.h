@@ -31,6 +31,7 @@ struct Constraint {
   bool is_term = false;
   bool ordered = false;  // See IsOrderedSpan().
   bool copied = false;   // A term whose words are the source's own. See FindCopiedRuns().
+  const Inflection* inflection = nullptr;  // As for ForcedSpan.
 };
 
 struct SentenceLayout {
@@ -42,9 +43,9 @@ struct SentenceLayout {
   // Those that move with its words. Positions count from its first token, partners from its first
   // tag. The others are part of what lies between sentences.
   std::vector<Tag> tags;
-  absl::string_view before;        // All since the sentence before.
-  absl::string_view extent;        // Its tokens and those tags.
-  std::vector<std::string> terms;  // The translations that glossaries call for.
+  absl::string_view before;  // All since the sentence before.
+  absl::string_view extent;  // Its tokens and those tags.
+  std::vector<Term> terms;   // Those that glossaries call for, with their translations on one line.
 };
 
 // What translation must put back into an ordinary text.

@@ -28,8 +28,10 @@ struct CasedForm {
 };
 
 // Whether a second form is a word in its own right, and not just emphasis or a title.
-bool IsEstablished(const CasedForm& form, const CasedForm& usual) {
-  if (form.text == form.lower) return form.own > 0;
+bool IsEstablished(const CasedForm& form, const CasedForm& usual, const Language& language) {
+  // Where nouns have capitals, one makes a noun of any verb: "beim Öffnen".
+  const bool is_noun = language.capitalizes_nouns && ShapeOf(form.text) == CaseShape::kCapitalized;
+  if (form.text == form.lower || is_noun) return form.own > 0;
   const uint64_t rarest = ShapeOf(form.text) == CaseShape::kUpper ? 100 : 20;
   return form.own >= 2 && form.own * rarest >= usual.own;
 }
@@ -81,7 +83,7 @@ Truecaser Truecaser::Learn(const Counts& counts, const Language& language) {
       const bool keep = form.own + form.as_name > 0 ||
                         (language.capitalizes_nouns && ShapeOf(form.text) != CaseShape::kUpper);
       usual_forms.push_back(forms.Add(keep ? form.text : form.lower));
-    } else if (usual != nullptr && IsEstablished(form, *usual)) {
+    } else if (usual != nullptr && IsEstablished(form, *usual, language)) {
       forms.Add(form.text);
     }
   }

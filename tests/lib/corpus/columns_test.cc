@@ -43,7 +43,7 @@ TEST_F(CorpusFiles, TakesColumnsByNumberOrHeading) {
   }
   EXPECT_TRUE(FailsWith(Read(table, "en", "fr", WithColumns("2")), {"two numbers or headings"}));
   EXPECT_EQ(
-      Must(ReadGlossary(folder_.Write("g", table), "en", "fr", WithColumns("4,2"))).at(1).target,
+      Must(ReadGlossary({folder_.Write("g", table)}, "en", "fr", WithColumns("4,2"))).at(1).target,
       "vache");
 }
 

@@ -251,9 +251,9 @@ TEST_F(CorpusFiles, RefusesAWorkbookThatUnpacksToTooMuch) {
 
 TEST_F(CorpusFiles, AGlossaryMayHaveComments) {
   const std::vector<Term> terms = Must(ReadGlossary(
-      folder_.Write("g",
-                    "# Our terms, by topic\ndisk\tdisque\tAn IT term\nfolder\tdossier\n# "
-                    "More\nwindow\tfenêtre\t\n# files\t# fichiers\n"),
+      {folder_.Write("g",
+                     "# Our terms, by topic\ndisk\tdisque\tAn IT term\nfolder\tdossier\n# "
+                     "More\nwindow\tfenêtre\t\n# files\t# fichiers\n")},
       "en", "fr"));
   Pairs pairs;
   pairs.reserve(terms.size());

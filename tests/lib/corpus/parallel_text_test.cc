@@ -287,11 +287,11 @@ TEST_F(CorpusFiles, ATabOrBarsInsideQuotedCellsAreText) {
 
 TEST_F(CorpusFiles, ReadsAGlossary) {
   const std::vector<Term> terms = Must(
-      ReadGlossary(folder_.Write("g", "Term;Translation\nhard disk;disque dur\n"), "en", "fr"));
+      ReadGlossary({folder_.Write("g", "Term;Translation\nhard disk;disque dur\n")}, "en", "fr"));
   ASSERT_EQ(terms.size(), 1);
   EXPECT_EQ(terms[0].target, "disque dur");
   EXPECT_TRUE(
-      FailsWith(ReadGlossary(folder_.Write("g", "a\tb\ncat\t\n"), "en", "fr"), {"g:2", "cat"}));
+      FailsWith(ReadGlossary({folder_.Write("g", "a\tb\ncat\t\n")}, "en", "fr"), {"g:2", "cat"}));
 }
 
 TEST_F(CorpusFiles, CleaningCountsByReason) {

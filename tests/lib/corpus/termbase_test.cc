@@ -11,7 +11,7 @@ class Termbases : public CorpusFiles {
  protected:
   Pairs Terms(const std::string& file) {
     Pairs pairs;
-    for (const Term& term : Must(ReadGlossary(folder_.Write("terms", file), "en", "fr"))) {
+    for (const Term& term : Must(ReadGlossary({folder_.Write("terms", file)}, "en", "fr"))) {
       pairs.emplace_back(term.source, term.target);
     }
     return pairs;

@@ -143,7 +143,9 @@ class Client:
             engine=options.get("engine"),
             search=None if search is None else _inputs.search_message(search),
             weights=_inputs.feature_messages(options.get("weights")),
-            glossary=_inputs.glossary_messages(options.get("glossary", ())),
+            glossary=_inputs.glossary_messages(
+                options.get("glossary", ()), options.get("verbatim_glossary", ())
+            ),
             format=options.get("format"),
             placeholders=[patterns] if isinstance(patterns, str) else patterns,
             no_memory=options.get("no_memory", False),
@@ -349,7 +351,9 @@ class Client:
         call = Call(
             method="Check",
             settings=pb.CheckRequest(
-                glossary=_inputs.glossary_messages(options.get("glossary", ()))
+                glossary=_inputs.glossary_messages(
+                    options.get("glossary", ()), options.get("verbatim_glossary", ())
+                )
             ),
             batch_size=256,
             add=_add_pair,

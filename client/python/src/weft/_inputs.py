@@ -79,9 +79,12 @@ def feature_messages(values: Values | None) -> list[pb.Feature]:
     ]
 
 
-def glossary_messages(glossary: Glossary) -> list[pb.GlossaryTerm]:
-    terms = glossary.items() if isinstance(glossary, Mapping) else glossary
-    return [pb.GlossaryTerm(source=source, target=target) for source, target in terms]
+def glossary_messages(inflected: Glossary, verbatim: Glossary) -> list[pb.GlossaryTerm]:
+    return [
+        pb.GlossaryTerm(source=source, target=target, verbatim=exact)
+        for exact, terms in ((True, verbatim), (False, inflected))
+        for source, target in (terms.items() if isinstance(terms, Mapping) else terms)
+    ]
 
 
 def _hint_message(hint: object) -> pb.Hint | None:

@@ -24,6 +24,7 @@ class TranslateOptions(CallOptions, total=False):
     search: Search
     weights: Values
     glossary: Glossary
+    verbatim_glossary: Glossary
     format: Literal["text", "html", "markdown", "messageformat"]
     placeholders: Sequence[str]
     no_memory: bool
@@ -36,6 +37,7 @@ class TranslateOptions(CallOptions, total=False):
 
 class CheckOptions(CallOptions, total=False):
     glossary: Glossary
+    verbatim_glossary: Glossary
 
 
 class ScoreOptions(CallOptions, total=False):

@@ -1,4 +1,4 @@
-#include "classes/stemmer.h"
+#include "text/stemmer.h"
 
 #include <libstemmer.h>
 

@@ -1,5 +1,5 @@
-#ifndef WEFT_CLASSES_STEMMER_H_
-#define WEFT_CLASSES_STEMMER_H_
+#ifndef WEFT_TEXT_STEMMER_H_
+#define WEFT_TEXT_STEMMER_H_
 
 #include <string>
 #include <utility>
@@ -30,4 +30,4 @@ class Stemmer {
 
 }  // namespace weft
 
-#endif  // WEFT_CLASSES_STEMMER_H_
+#endif  // WEFT_TEXT_STEMMER_H_
