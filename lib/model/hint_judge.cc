@@ -110,6 +110,7 @@ class HintJudge {
 
   HintOutcome JudgeByChecker(const Sentence& hint) const {
     constexpr double kSurelyWrong = 0.25;  // Few sound translations get a lower probability.
+    constexpr double kFullLength = 0.9;
     const TextVerdict verdict = checker_->CheckSentence(source_, hint);
     if (verdict.sound()) return {};
     const bool sure = verdict.probability < kSurelyWrong;
@@ -122,6 +123,10 @@ class HintJudge {
     for (const TranslationProblem& problem : verdict.problems) {
       // The model cannot tell the language of a sentence on a subject that it does not know.
       if (problem.kind == ProblemKind::kWrongLanguage && source[kUnknownShare] > 0.5 && !sure)
+        continue;
+      // A compound has links to few of the words that it translates, but it has their length.
+      if (problem.kind == ProblemKind::kOmitted && !sure &&
+          Length(hint) >= kFullLength * Length(own_.target))
         continue;
       outcome.fate = std::max(outcome.fate,
                               Spoils(problem.kind, sure) ? HintFate::kLeftOut : HintFate::kMended);

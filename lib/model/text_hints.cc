@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
@@ -101,31 +102,41 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
   return by_sentence;
 }
 
-HintCase::HintCase(const TextProcessor& text, absl::Span<const TextHint> hints,
-                   absl::Span<const HintOutcome> outcomes) {
+HintWriting::HintWriting(const TextProcessor& text, absl::Span<const TextHint> hints,
+                         absl::Span<const HintOutcome> outcomes) {
   const Analyzer& analyzer = text.analyzer(Side::kTarget);
   AnalyzedText analyzed;
   for (size_t h = 0; h < hints.size() && !analyzer.tokenized; ++h) {
     if (outcomes[h].fate == HintFate::kLeftOut) continue;
     analyzer.Analyze(hints[h].text, analyzed);
-    for (const Token& token : analyzed.tokens) {
-      if (token.kind != TokenKind::kWord || token.context != CaseContext::kNone) continue;
-      const bool is_recased = Capitalize(token.text, analyzer.language.code) == token.surface;
-      written_.try_emplace(token.text, is_recased ? token.surface : token.text);
+    if (access_key_.empty() && analyzed.accelerator) access_key_ = analyzed.accelerator->key;
+    for (size_t t = 1; t < analyzed.tokens.size(); ++t) {
+      const Token& token = analyzed.tokens[t];
+      // An apostrophe is written in the model's own style.
+      if (token.kind != TokenKind::kWord || token.context > CaseContext::kInitial ||
+          absl::StrContains(token.text, '\'') ||
+          ToLower(token.text, "") != ToLower(token.surface, ""))
+        continue;
+      const bool is_initial = token.context == CaseContext::kInitial;
+      written_.try_emplace({is_initial ? analyzed.tokens[t - 1].text : "", token.text},
+                           token.surface);
     }
   }
 }
 
-void HintCase::Apply(const PreparedSentence& source, Hypothesis& hypothesis) const {
-  for (std::string& token : hypothesis.target.tokens) {
-    const auto found = written_.find(token);
-    const auto is_term = [&](const ForcedSpan& span) {
-      return std::count(span.target.begin(), span.target.end(), token) > 0;
-    };
-    if (found != written_.end() &&
-        std::none_of(source.forced.begin(), source.forced.end(), is_term))
-      token = found->second;
+std::vector<std::string> HintWriting::Written(absl::Span<const std::string> tokens) const {
+  if (written_.empty()) return {};
+  std::vector<std::string> written(tokens.size());
+  const auto* first = std::find_if(tokens.begin(), tokens.end(), [](const std::string& token) {
+    return IsWordLike(KindOf(token));
+  });
+  for (size_t t = first - tokens.begin() + 1; t < tokens.size(); ++t) {
+    auto found = written_.find({tokens[t - 1], tokens[t]});
+    if (found == written_.end() && !EndsSentence(tokens[t - 1]))
+      found = written_.find({"", tokens[t]});
+    if (found != written_.end()) written[t] = found->second;
   }
+  return written;
 }
 
 }  // namespace weft

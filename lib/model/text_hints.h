@@ -2,6 +2,7 @@
 #define WEFT_MODEL_TEXT_HINTS_H_
 
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -22,17 +23,23 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
                                                           const TranslateOptions& options,
                                                           std::vector<HintOutcome>& outcomes);
 
-// Writes the words that hints have as those do, where the truecaser would write them otherwise.
-class HintCase {
+// What hints show and their tokens do not: the case of each word, and a label's access key.
+class HintWriting {
  public:
   // `outcomes` has one for each hint. One that is left out has no say.
-  HintCase(const TextProcessor& text, absl::Span<const TextHint> hints,
-           absl::Span<const HintOutcome> outcomes);
+  HintWriting(const TextProcessor& text, absl::Span<const TextHint> hints,
+              absl::Span<const HintOutcome> outcomes);
 
-  void Apply(const PreparedSentence& source, Hypothesis& hypothesis) const;
+  // For TranslatedSentence::written. The first word takes its case from the source.
+  std::vector<std::string> Written(absl::Span<const std::string> tokens) const;
+
+  const std::string& access_key() const { return access_key_; }
 
  private:
-  absl::flat_hash_map<std::string, std::string> written_;  // By token, from the first that has it.
+  std::string access_key_;
+  // By the token before and the token. The first is empty unless it explains a capital, as a colon
+  // does.
+  absl::flat_hash_map<std::pair<std::string, std::string>, std::string> written_;
 };
 
 }  // namespace weft

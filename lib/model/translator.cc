@@ -46,7 +46,8 @@ std::vector<NamedValues> ZeroFeatures(const Weights& weights) {
 
 Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
                           const std::vector<const Hypothesis*>& pick,
-                          const RecalledSentences& recalled, const Weights& weights) {
+                          const RecalledSentences& recalled, const HintWriting& writing,
+                          const Weights& weights) {
   Translation joined;
   joined.features = ZeroFeatures(weights);
   std::vector<TranslatedSentence> sentences;
@@ -68,7 +69,8 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
     joined.total += hypothesis->total;
     source_size += static_cast<int32_t>(source.sentences[sentences.size()].tokens.size());
     target_size += static_cast<int32_t>(hypothesis->target.size());
-    sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()]});
+    sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()],
+                         writing.Written(hypothesis->target.tokens), writing.access_key()});
   }
   static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
   if (joined.edited) {
@@ -184,9 +186,7 @@ class Translator::Impl {
                               Judge(parts.sentence(), std::move(by_sentence[i])));
         WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), judged, result));
         MergeHintOutcomes(judged, list[0].target, result.hints);
-        const HintCase hint_case(loaded_.text, hints, result.hints);
         for (Hypothesis& hypothesis : list) {
-          hint_case.Apply(parts.sentence(), hypothesis);
           // Another system's words are written as it wrote them.
           if (compounds_ && judged.hints.empty()) compounds_->Join(parts.sentence(), hypothesis);
           parts.Restore(hypothesis);
@@ -194,13 +194,14 @@ class Translator::Impl {
       }
       picks.Add(std::move(list));
     }
+    const HintWriting writing(loaded_.text, hints, result.hints);
     absl::flat_hash_set<std::string> seen;
     if (!result.nbest.empty()) seen.insert(result.nbest[0].text);
     for (size_t rank = 0; rank < picks.size(); ++rank) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       if (result.nbest.size() == static_cast<size_t>(search_.nbest)) break;
       Translation translation =
-          JoinSentences(loaded_.text, prepared, picks[rank], recalled, weights_);
+          JoinSentences(loaded_.text, prepared, picks[rank], recalled, writing, weights_);
       if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
     }
     return result;

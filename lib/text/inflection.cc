@@ -24,8 +24,9 @@ size_t SharedLetters(std::u32string_view a, std::u32string_view b) {
   return std::mismatch(a.begin(), a.end(), b.begin(), b.end()).first - a.begin();
 }
 
-bool DifferByAnEnding(std::u32string_view a, std::u32string_view b) {
-  return std::max(a.size(), b.size()) <= SharedLetters(a, b) + kLongestInflection;
+// A form takes one letter fewer from its lemma than it may add.
+bool DifferByAnEnding(std::u32string_view form, std::u32string_view lemma) {
+  return std::max(form.size(), lemma.size() + 1) <= SharedLetters(form, lemma) + kLongestInflection;
 }
 
 // Whether two stems differ as those of one Russian noun may: by a vowel that appears where there is

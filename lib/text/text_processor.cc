@@ -109,6 +109,8 @@ class TextProcessor::Impl {
     target.language = Language::Of(settings.target_language);
     target.inflection = Inflection(target.language.code);
     if (settings.tokenized) return;
+    source.reads_titles = !source.language.capitalizes_nouns;
+    target.reads_titles = !target.language.capitalizes_nouns;
     source.numbers = NumberStyle::Of(settings.source_language);
     target.numbers = NumberStyle::Of(settings.target_language);
   }
@@ -171,6 +173,7 @@ class TextProcessor::Impl {
     WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
     WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
     source.joins_gershayim = target.joins_gershayim = part.Has("joins_gershayim");
+    if (!part.Has("lacks_titles")) source.reads_titles = target.reads_titles = true;
     WEFT_ASSIGN_OR_RETURN(const auto reads_markup, part.GetValue<uint8_t>("reads_markup"));
     if (reads_markup == 0) {
       // Such a model translates as well without markup among its tokens, but knows no "'n".
@@ -184,6 +187,7 @@ class TextProcessor::Impl {
   void SaveLearnt(const PartWriter& part) const {
     part.PutValue<uint8_t>("reads_markup", !without_markup);
     if (source.joins_gershayim) part.PutValue<uint8_t>("joins_gershayim", 1);
+    if (!source.reads_titles || !target.reads_titles) part.PutValue<uint8_t>("lacks_titles", 1);
     part.Put("placeholders", absl::StrJoin(settings.placeholders, kPatternSeparator));
     part.Put("accelerator_marks", source.accelerator_marks);
     part.PutValue<uint8_t>("dollar_amounts", source.dollar_amounts);

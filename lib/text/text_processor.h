@@ -104,6 +104,9 @@ struct TranslatedSentence {
   Links links;
   // If set, the memory's translation, which is written as it is. See Recaller.
   std::shared_ptr<const FinishedText> recalled = nullptr;
+  // Empty, or one for each token: if not empty, the very letters to write for it.
+  std::vector<std::string> written = {};
+  std::string access_key = {};  // If not empty, the letter to mark in place of the source's.
 };
 
 struct FinishedText {

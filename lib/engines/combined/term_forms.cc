@@ -24,7 +24,7 @@ std::vector<absl::string_view> KnownForms(const Vocabulary& words, const ForcedS
 
 }  // namespace
 
-std::vector<std::vector<std::string>> OtherTermForms(const SearchModels& models,
+std::vector<std::vector<std::string>> KnownTermForms(const SearchModels& models,
                                                      const ForcedSpan& term) {
   constexpr size_t kLongestTerm = 5;  // A longer one is a fixed phrase.
   constexpr size_t kMostForms = 12;
@@ -51,9 +51,7 @@ std::vector<std::vector<std::string>> OtherTermForms(const SearchModels& models,
     best = std::move(longer);
   }
   std::vector<std::vector<std::string>> forms;
-  for (Form& form : best) {
-    if (form.tokens != term.target) forms.push_back(std::move(form.tokens));
-  }
+  for (Form& form : best) forms.push_back(std::move(form.tokens));
   return forms;
 }
 

@@ -10,8 +10,8 @@
 namespace weft {
 
 // The inflections of a term's translation that the target vocabulary has words for, and that the
-// word LM likes best. The translation as it was given is not among them.
-std::vector<std::vector<std::string>> OtherTermForms(const SearchModels& models,
+// word LM likes best. None for a verbatim term.
+std::vector<std::vector<std::string>> KnownTermForms(const SearchModels& models,
                                                      const ForcedSpan& term);
 
 }  // namespace weft

@@ -94,10 +94,8 @@ class TranslationOptions::Collector {
         // The term itself comes out alone, with no words of a phrase pair around it.
         KeepPairsOfLength(forced->target.size());
         if (forced->inflection == nullptr) hinted_.clear();
-        if (chosen_.empty()) {
-          literal = forced->target;
-          other_forms_ = all_.term_forms_.emplace_back(OtherTermForms(models_, *forced));
-        }
+        if (chosen_.empty()) literal = forced->target;
+        ChooseOtherForms(*forced, literal);
       } else if (end == own_end && (all_.unknown_[begin] || chosen_.empty())) {
         literal = {&all_.source_.tokens[begin], 1};
       }
@@ -167,6 +165,21 @@ class TranslationOptions::Collector {
     hinted_.erase(std::remove_if(hinted_.begin(), hinted_.end(), other_hinted), hinted_.end());
   }
 
+  // The forms of a term that neither the chosen pairs nor `literal` give.
+  void ChooseOtherForms(const ForcedSpan& term, absl::Span<const std::string> literal) {
+    std::vector<std::vector<std::string>>& forms =
+        all_.term_forms_.emplace_back(KnownTermForms(models_, term));
+    const auto is_given = [&](const std::vector<std::string>& form) {
+      const std::vector<WordId> ids = models_.target_words.FindAll(form);
+      return absl::MakeConstSpan(form) == literal ||
+             std::any_of(chosen_.begin(), chosen_.end(), [&](const ChosenPair& each) {
+               return each.pair.Target() == WordSpan(ids);
+             });
+    };
+    forms.erase(std::remove_if(forms.begin(), forms.end(), is_given), forms.end());
+    other_forms_ = forms;
+  }
+
   // Values that last as long as the options do.
   template <typename T>
   absl::Span<T> Allocate(size_t count, const T& value = {}) {
@@ -194,6 +207,7 @@ class TranslationOptions::Collector {
     }
     for (const std::vector<std::string>& form : other_forms_) {
       std::fill_n(&features[i][kPhraseFeatures], kPhraseScores, std::log(kOtherFormOdds));
+      if (!chosen_.empty()) InheritScores(features[0], features[i]);
       SetLiteral(form, options[i], features[i]);
       ++i;
     }
@@ -204,6 +218,14 @@ class TranslationOptions::Collector {
                 return a.bound != b.bound ? a.bound > b.bound : a.features < b.features;
               });
     all_.spans_[begin].push_back({end, options});
+  }
+
+  // A form that the corpus never gave for a term must not beat the best one that it did give just
+  // because it has no scores.
+  static void InheritScores(const OptionFeatures& of_pair, OptionFeatures& of_form) {
+    for (int i = 0; i < kPhraseScores; ++i)
+      of_form[kPhraseFeatures + i] += of_pair[kPhraseFeatures + i];
+    of_form[kClassifierFeature] = of_pair[kClassifierFeature];
   }
 
   // The CRFs cost the most, so a pair of the table that is far behind without them is dropped

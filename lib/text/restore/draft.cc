@@ -167,6 +167,7 @@ Draft MakeDraft(const TranslatedSentence& translation, size_t source_size,
                 absl::Span<const Constraint> constraints) {
   Draft draft(translation.tokens.size());
   for (size_t i = 0; i < draft.size(); ++i) draft[i].token = translation.tokens[i];
+  for (size_t i = 0; i < translation.written.size(); ++i) draft[i].fixed = translation.written[i];
   for (const Link link : translation.links) {
     if (static_cast<size_t>(link.source) >= source_size) continue;
     if (static_cast<size_t>(link.target) >= draft.size()) continue;

@@ -256,7 +256,9 @@ class TextWriter {
     const size_t end = sentence.tokens.back().surface.end() - source_.text.data();
     if (accelerator_owed_ && !draft.empty() &&
         (source_.accelerator->offset <= end || &sentence == &layout_.sentences.back())) {
-      RestoreAccelerator(*source_.accelerator, language, draft);
+      Accelerator accelerator = *source_.accelerator;
+      if (!translation.access_key.empty()) accelerator.key = translation.access_key;
+      RestoreAccelerator(accelerator, language, draft);
       accelerator_owed_ = false;
     }
     glossed ? WriteGloss(sentence, draft) : WriteWords(sentence, draft);

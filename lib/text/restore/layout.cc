@@ -16,11 +16,16 @@ absl::string_view Between(const char* begin, const char* end) {
   return {begin, static_cast<size_t>(std::max<ptrdiff_t>(0, end - begin))};
 }
 
-// A name that is kept as it is, and a translation with markup, are written as they were given.
+// A name that is kept as it is, and a translation with markup, are written as they were given. So
+// is one whose source would pass for a form of it, and could then stay untranslated: "zebra",
+// "zèbre".
 bool MayInflect(const Term& term, const std::vector<Constraint::Word>& words,
                 const Analyzer& target) {
-  const bool is_name = term.source == term.target && ShapeOf(term.target) != CaseShape::kLower;
-  return !term.verbatim && !is_name &&
+  const bool is_fixed = term.source == term.target
+                            ? ShapeOf(term.target) != CaseShape::kLower
+                            : target.inflection.IsFormOf(term.source, term.target) &&
+                                  ToLower(term.target, "") != ToLower(term.source, "");
+  return !term.verbatim && !is_fixed &&
          (target.tokenized || std::all_of(words.begin(), words.end(),
                                           [](const Constraint::Word& word) { return word.plain; }));
 }

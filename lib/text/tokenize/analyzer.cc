@@ -160,7 +160,10 @@ void Analyzer::Analyze(absl::string_view text, AnalyzedText& result,
     result.Apply({{mark->offset, mark->size, ""}});
     SplitOrdinaryText(*this, result);
   }
-  for (Token& token : result.tokens) truecaser.Apply(language, token);
+  for (Token& token : result.tokens) {
+    if (!reads_titles && token.context == CaseContext::kTitle) token.context = CaseContext::kNone;
+    truecaser.Apply(language, token);
+  }
   if (!result.context.escapes.empty()) result.context.escapes.AddImplied(RawSigns(result));
   if (reads_markup) AnalyzeSubflows(*this, result);
 }

@@ -64,6 +64,9 @@ struct Analyzer {
   bool moves_tags = true;  // Out of words.
   // A Hebrew abbreviation is one token. Models before format 3 were trained on its pieces.
   bool joins_gershayim = true;
+  // A line of many capitalised words is a title. Not so where every noun has a capital, though
+  // models before format 3 were trained as if it were.
+  bool reads_titles = true;
   Language language;
   NumberStyle numbers;
   Inflection inflection;

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "base/random.h"
+#include "model/text_hints.h"
 #include "model/translator.h"
 #include "tests/lib/build/toy_model.h"
 #include "tests/support/support.h"
@@ -25,6 +26,22 @@ TEST(Hints, SupplyAWordThatTheModelNeverSaw) {
           .nbest[0];
   EXPECT_EQ(best.text, "la licorne rouge voit une vache .");
   EXPECT_EQ(std::count(best.hinted_tokens.begin(), best.hinted_tokens.end(), 1), 1);
+}
+
+TEST(Hints, KeepTheCapitalsThatTheTruecaserWouldTake) {
+  const TextProcessor text = Must(
+      TextProcessor::Train({"en", "de"}, std::vector<TextPair>{{"to open", "zu öffnen"}}, {}, 1));
+  const std::vector<TextHint> hints = {{"_Fehler beim Öffnen", {}}};
+  const std::vector<std::string> tokens = text.Tokenize(Side::kTarget, hints[0].text);
+  const auto finish = [&](HintFate fate) {
+    const HintWriting writing(text, hints, {HintOutcome{fate, {}}});
+    return text
+        .Finish(text.Prepare("_Error on open"),
+                {{tokens, {}, nullptr, writing.Written(tokens), writing.access_key()}})
+        .text;
+  };
+  EXPECT_EQ(finish(HintFate::kLeftOut), "F_ehler beim öffnen");
+  EXPECT_EQ(finish(HintFate::kKept), "_Fehler beim Öffnen");
 }
 
 TEST(Hints, ThatAreEmptyForeignOrUnrelatedChangeNothing) {
