@@ -39,6 +39,7 @@ struct ExaminedSide {
     for (size_t i = 0; i < size(); ++i) {
       const std::string& token = own.tokens[i];
       words[i].facts = profile.Facts(own.ids[i], token);
+      static_cast<Polarity&>(words[i].facts) = profile.PolarityAt(own.ids, i);
       words[i].copied = std::count(other.tokens.begin(), other.tokens.end(), token) > 0;
       characters += static_cast<float>(std::max<uint32_t>(1, words[i].facts.letters));
       if (i + 1 == size() || (words[i].facts.letters == 0 && EndsSentence(token)))
@@ -342,7 +343,7 @@ std::vector<ProblemSpan> FindNegations(const LanguageProfile& profile, WordSpan 
   constexpr int32_t kWidestGap = 3;
   std::vector<ProblemSpan> negations;
   for (int32_t i = 0; i < static_cast<int32_t>(words.size()); ++i) {
-    if (profile[words[i]].negativity < least) continue;
+    if (profile.PolarityAt(words, i).negativity < least) continue;
     if (negations.empty() || i - negations.back().end > kWidestGap) negations.push_back({i, i});
     negations.back().end = i + 1;
   }

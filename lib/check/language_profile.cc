@@ -114,10 +114,11 @@ bool IsClitic(absl::string_view token) {
 
 absl::StatusOr<LanguageProfile> LanguageProfile::Learn(const Corpus& own, const Corpus& other,
                                                        const CorpusLinks& links,
-                                                       absl::Span<const Polarity> polarities,
+                                                       const WordPolarities& polarities,
                                                        int threads) {
   LanguageProfile profile;
   profile.words_ = own.words;
+  profile.idioms_ = polarities.idioms;
   std::vector<WordFacts> facts = CountWordEvents(own, other, links);
   std::vector<TokenShape> shapes(facts.size());
   std::vector<WordFacts> rare(kShapes, {{}, /*count=*/2, /*unlinked=*/0.2F, /*copied=*/1});
@@ -149,7 +150,7 @@ absl::StatusOr<LanguageProfile> LanguageProfile::Learn(const Corpus& own, const 
     constexpr float kPriorCount = 2;  // Of occurrences that behave as rare words do.
     WordFacts& word = facts[id];
     const WordFacts& prior = rare[shapes[id]];
-    static_cast<Polarity&>(word) = polarities[id];
+    static_cast<Polarity&>(word) = polarities.words[id];
     word.unlinked = (word.unlinked + kPriorCount * prior.unlinked) / (word.count + kPriorCount);
     word.copied = (word.copied + kPriorCount * prior.copied) / (word.count + kPriorCount);
     word.needs_clitic = static_cast<float>(word.needs_clitic) > 0.9F * (word.count + 0.3F) ? 1 : 0;
@@ -181,6 +182,9 @@ absl::StatusOr<LanguageProfile> LanguageProfile::Load(const PartReader& part,
   profile.words_ = words;
   WEFT_ASSIGN_OR_RETURN(profile.facts_, part.Get<WordFacts>("words"));
   WEFT_ASSIGN_OR_RETURN(profile.rare_facts_, part.Get<WordFacts>("rare_words"));
+  if (part.Has("idioms")) {
+    WEFT_ASSIGN_OR_RETURN(profile.idioms_, NegationIdioms::Load(part.Scope("idioms")));
+  }
   WEFT_ASSIGN_OR_RETURN(profile.totals_, part.GetValue<Totals>("totals"));
   WEFT_ASSIGN_OR_RETURN(profile.spelling_, NgramModel::Load(part.Scope("spelling")));
   WEFT_ASSIGN_OR_RETURN(profile.order_, NgramModel::Load(part.Scope("order")));
@@ -197,6 +201,7 @@ absl::StatusOr<LanguageProfile> LanguageProfile::Load(const PartReader& part,
 void LanguageProfile::Save(const PartWriter& part) const {
   part.Put("words", facts_);
   part.Put("rare_words", rare_facts_);
+  idioms_.Save(part.Scope("idioms"));
   part.PutValue("totals", totals_);
   spelling_->Save(part.Scope("spelling"));
   order_->Save(part.Scope("order"));

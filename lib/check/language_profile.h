@@ -11,6 +11,7 @@
 #include "absl/types/span.h"
 #include "base/storage/array.h"
 #include "base/storage/part.h"
+#include "check/negation_idioms.h"
 #include "check/polarity.h"
 #include "corpus/corpus.h"
 #include "corpus/corpus_links.h"
@@ -36,10 +37,10 @@ bool IsClitic(absl::string_view token);
 // how words are spelt, and in what order they come. Immutable, thread-safe and cheap to copy.
 class LanguageProfile {
  public:
-  // `links` lead from `own` to `other`, and `polarities` are by word id.
+  // `links` lead from `own` to `other`.
   static absl::StatusOr<LanguageProfile> Learn(const Corpus& own, const Corpus& other,
                                                const CorpusLinks& links,
-                                               absl::Span<const Polarity> polarities, int threads);
+                                               const WordPolarities& polarities, int threads);
   static absl::StatusOr<LanguageProfile> Load(const PartReader& part, const Vocabulary& words);
   void Save(const PartWriter& part) const;
 
@@ -47,6 +48,12 @@ class LanguageProfile {
 
   // For a word of the vocabulary. kUnknownWord has no negativity and is never unlinked.
   const WordFacts& operator[](WordId word) const { return facts_[word]; }
+
+  // That of words[at], which has none in an idiom.
+  Polarity PolarityAt(WordSpan words, size_t at) const {
+    const Polarity& own = facts_[words[at]];
+    return own.concord >= kWeakNegation && idioms_.Holds(words, at) ? Polarity() : own;
+  }
 
   // For any token. An unknown one gets the facts of the rare words that look like it.
   WordFacts Facts(WordId word, absl::string_view token) const;
@@ -74,6 +81,7 @@ class LanguageProfile {
   Vocabulary words_;
   Array<WordFacts> facts_;
   Array<WordFacts> rare_facts_;  // By a word's shape.
+  NegationIdioms idioms_;
   Totals totals_;
   std::optional<NgramModel> spelling_;  // Over the characters of a word.
   std::optional<NgramModel> order_;     // Over symbols: common words, and the endings of the rest.

@@ -4,7 +4,8 @@
 // explains those labels by the words of the other side: it takes the word that explains the most,
 // sets aside the sentences that have it, and goes on with the rest. So a word such as "could",
 // which only keeps company with "not", gets no credit. The list labels the pairs again for the
-// first side, and that side once more for the second.
+// first side, and that side once more for the second. After its first list, the second side's
+// idioms are set aside, or the first side would learn "must" as a negation.
 
 #include "check/polarity.h"
 
@@ -24,7 +25,7 @@ struct SeedWords {
 
 // Only words that nearly always negate. The first row that has one of the two languages is used.
 constexpr SeedWords kSeedWords[] = {
-    {"en", "not no never cannot nothing without 't n't &apos;t n&apos;t"},
+    {"en", "not no never cannot nothing nobody without 't n't &apos;t n&apos;t"},
     {"de", "nicht kein keine keinen keiner nie niemals nichts ohne"},
     {"fr", "pas aucun aucune jamais rien sans"},
     {"es", "no nunca ningún ninguna nada sin"},
@@ -79,12 +80,22 @@ std::vector<WordId> SeedsIn(const SeedWords& row, absl::string_view language,
   return seeds;
 }
 
-// The distinct words of evenly spaced sentences.
-Sentences BagsOfWords(const Sentences& text) {
+// Evenly spaced sentences.
+Sentences SampleForPolarity(const Sentences& text) {
+  Sentences sample;
+  for (size_t i = 0; i < text.size(); i += 1 + text.size() / kMostPairs) sample.Add(text[i]);
+  return sample;
+}
+
+// The distinct words of each sentence, but for the negative words of idioms.
+Sentences BagsOfWords(const Sentences& text, const NegationIdioms& idioms = {}) {
   Sentences bags;
   std::vector<WordId> bag;
-  for (size_t i = 0; i < text.size(); i += 1 + text.size() / kMostPairs) {
-    bag.assign(text[i].begin(), text[i].end());
+  for (size_t i = 0; i < text.size(); ++i) {
+    bag.clear();
+    for (size_t at = 0; at < text[i].size(); ++at) {
+      if (!idioms.Holds(text[i], at)) bag.push_back(text[i][at]);
+    }
     std::sort(bag.begin(), bag.end());
     bag.erase(std::unique(bag.begin(), bag.end()), bag.end());
     bags.Add(bag);
@@ -162,15 +173,21 @@ std::vector<Polarity> ExplainLabels(const Sentences& bags, const std::vector<boo
 
 // The result's `source` is for the side that has the seeds.
 Polarities LearnFromSeeds(const Corpus& seeded, const Corpus& other, WordSpan seeds) {
-  const Sentences seeded_bags = BagsOfWords(seeded.sentences);
-  const Sentences other_bags = BagsOfWords(other.sentences);
+  const Sentences seeded_bags = BagsOfWords(SampleForPolarity(seeded.sentences));
+  const Sentences other_text = SampleForPolarity(other.sentences);
+  Sentences other_bags = BagsOfWords(other_text);
   std::vector<Polarity> own(seeded.words.size());
   for (const WordId seed : seeds) own[seed].negativity = kSeedNegativity;
   const auto learn_other = [&] {
     return ExplainLabels(other_bags, LabelSentences(seeded_bags, own), other.words.size(), {});
   };
+  std::vector<bool> negates;
+  for (const Polarity& word : learn_other()) negates.push_back(word.concord > 0.5F);
+  const NegationIdioms idioms =
+      NegationIdioms::Learn(other_text, negates, LabelSentences(seeded_bags, own));
+  other_bags = BagsOfWords(other_text, idioms);
   own = ExplainLabels(seeded_bags, LabelSentences(other_bags, learn_other()), own.size(), seeds);
-  return {own, learn_other()};
+  return {{own}, {learn_other(), idioms}};
 }
 
 }  // namespace
@@ -186,8 +203,8 @@ Polarities LearnPolarities(const ParallelCorpus& corpus, absl::string_view sourc
       return {std::move(swapped.target), std::move(swapped.source)};
     }
   }
-  return {std::vector<Polarity>(corpus.source.words.size()),
-          std::vector<Polarity>(corpus.target.words.size())};
+  return {{std::vector<Polarity>(corpus.source.words.size())},
+          {std::vector<Polarity>(corpus.target.words.size())}};
 }
 
 }  // namespace weft

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
+#include "check/negation_idioms.h"
 #include "corpus/corpus.h"
 
 namespace weft {
@@ -22,10 +23,15 @@ struct Polarity {
   float concord = 0;
 };
 
-// By word id.
+// Of one language.
+struct WordPolarities {
+  std::vector<Polarity> words;  // By word id.
+  NegationIdioms idioms = {};
+};
+
 struct Polarities {
-  std::vector<Polarity> source;
-  std::vector<Polarity> target;
+  WordPolarities source;
+  WordPolarities target;
 };
 
 // Learns the negative words of both languages from a few that are known in one of them. Every

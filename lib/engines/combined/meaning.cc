@@ -11,9 +11,12 @@ namespace {
 // A target word of this negativity is more often than not a negation.
 constexpr float kLikelyNegation = 0.5F;
 
-float HighestNegativity(const LanguageProfile& profile, WordSpan words) {
+// Of words [begin, end).
+float HighestNegativity(const LanguageProfile& profile, WordSpan words, size_t begin = 0,
+                        size_t end = SIZE_MAX) {
   float highest = 0;
-  for (const WordId word : words) highest = std::max(highest, profile[word].negativity);
+  for (size_t i = begin; i < std::min(end, words.size()); ++i)
+    highest = std::max(highest, profile.PolarityAt(words, i).negativity);
   return highest;
 }
 
@@ -81,8 +84,8 @@ void MeaningFeatures::Describe(TranslationOption& option,
   if (profiles_ == nullptr) return;
   DescribeContent(option, features);
   if (negativity_ < kWeakNegation) {
-    for (const WordId word : option.target) {
-      const WordFacts& facts = profiles_->target[word];
+    for (size_t t = 0; t < option.target.size(); ++t) {
+      const Polarity facts = profiles_->target.PolarityAt(option.target, t);
       if (facts.negativity >= kLikelyNegation) {
         features[kAddedNegationFeature] -= facts.negativity;
       } else if (facts.concord >= kWeakNegation) {
@@ -91,8 +94,7 @@ void MeaningFeatures::Describe(TranslationOption& option,
     }
     return;
   }
-  const float from = HighestNegativity(
-      profiles_->source, WordSpan(source_.ids).subspan(option.begin, option.end - option.begin));
+  const float from = HighestNegativity(profiles_->source, source_.ids, option.begin, option.end);
   const float to = HighestNegativity(profiles_->target, option.target);
   // A weak word, as "missing" is for "there is no", keeps only a part of the negation.
   if (from >= kStrongNegation)

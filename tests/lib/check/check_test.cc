@@ -18,10 +18,10 @@ TEST(Polarity, IsLearntFromEitherSideAndGivesNoCreditForCompany) {
   const Polarities backward = LearnPolarities(swapped, "xx", "en");
   for (const Polarities& each : {forward, Polarities{backward.target, backward.source}}) {
     const auto source = [&](const char* word) {
-      return each.source[corpus.source.words.Find(word)];
+      return each.source.words[corpus.source.words.Find(word)];
     };
     const auto target = [&](const char* word) {
-      return each.target[corpus.target.words.Find(word)];
+      return each.target.words[corpus.target.words.Find(word)];
     };
     EXPECT_GT(source("unable").negativity, kStrongNegation);
     EXPECT_LT(source("could").negativity, 0.1);
@@ -30,8 +30,26 @@ TEST(Polarity, IsLearntFromEitherSideAndGivesNoCreditForCompany) {
     EXPECT_GT(std::min(target("ne").concord, target("pas").concord), kStrongNegation);
     EXPECT_LT(target("peut").negativity, 0.1);
   }
-  for (const Polarity& word : LearnPolarities(corpus, "xx", "yy").target)
+  for (const Polarity& word : LearnPolarities(corpus, "xx", "yy").target.words)
     EXPECT_EQ(word.concord, 0);
+}
+
+TEST(NegationIdioms, AreThePhrasesWhoseTranslationsAreNotNegative) {
+  ToyText text = MakeNegatedToyText(2000, 1);
+  for (int i = 0; i < 30; ++i) {
+    text.source.emplace_back("quite a few cats");
+    text.target.emplace_back("pas mal de chats");
+  }
+  const ParallelCorpus corpus = text.ToCorpus();
+  const Polarities polarities = LearnPolarities(corpus, "en", "fr");
+  const NegationIdioms& idioms = polarities.target.idioms;
+  EXPECT_LT(polarities.source.words[corpus.source.words.Find("quite")].negativity, kWeakNegation);
+  const auto holds = [&](const char* phrase, size_t at) {
+    return idioms.Holds(corpus.target.words.FindAll(SplitTokens(phrase)), at);
+  };
+  EXPECT_TRUE(holds("pas mal", 0));
+  EXPECT_FALSE(holds("pas", 0));
+  EXPECT_FALSE(holds("ne pas le chat", 1));
 }
 
 TEST(DigitRuns, AreTheSameInEveryWayOfWritingANumber) {
