@@ -5,7 +5,8 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from itertools import repeat
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from weft import _inputs, _results
 from weft._batching import Call, Item, R, Request
@@ -108,7 +109,14 @@ class Client:
 
     @overload
     def translate(  # type: ignore[overload-overlap]
-        self, text: str, /, hints: Hints = None, **options: Unpack[TranslateOptions]
+        self,
+        text: str,
+        /,
+        hints: Hints = None,
+        *,
+        contexts: str | Sequence[str | None] | None = None,
+        counts: int | Sequence[int | None] | None = None,
+        **options: Unpack[TranslateOptions],
     ) -> Translation: ...
     @overload
     def translate(  # type: ignore[overload-overlap]
@@ -116,6 +124,9 @@ class Client:
         text: Texts,
         /,
         hints: Iterable[Hints] | None = None,
+        *,
+        contexts: Iterable[str | None] | None = None,
+        counts: Iterable[int | None] | None = None,
         **options: Unpack[TranslateOptions],
     ) -> list[Translation]: ...
     @overload
@@ -124,15 +135,29 @@ class Client:
         text: Iterable[str],
         /,
         hints: Iterable[Hints] | None = None,
+        *,
+        contexts: Iterable[str | None] | None = None,
+        counts: Iterable[int | None] | None = None,
         **options: Unpack[TranslateOptions],
     ) -> Iterator[Translation]: ...
     def translate(
-        self, text: Iterable[str], /, hints: Any = None, **options: Unpack[TranslateOptions]
+        self,
+        text: Iterable[str],
+        /,
+        hints: Any = None,
+        *,
+        contexts: Any = None,
+        counts: Any = None,
+        **options: Unpack[TranslateOptions],
     ) -> Translation | Iterable[Translation]:
         """Translates a sentence or a paragraph.
 
         `hints` are other systems' translations of it, best first: each a text, or a
         (text, score) pair. With many texts, give the hints of each.
+
+        `contexts` has each text's context, such as its msgctxt, for the memory to go
+        by. `counts` has a number for each text's count, and the translation is the
+        plural form that goes with that number. In both, None stands for none.
         """
         check_options(options, TranslateOptions.__optional_keys__)
         nbest = options.get("nbest", 1)
@@ -154,12 +179,16 @@ class Client:
             want_lattice=options.get("want_lattice", False),
         )
 
-        def add(request: pb.TranslateRequest, item: tuple[str, Hints]) -> int:
-            listed = _inputs.hints_message(item[1])
-            request.texts.append(_inputs.required(item[0]))
-            if hints is not None:
-                request.hints.append(listed)
-            return len(item[0]) + listed.ByteSize()
+        def add(request: pb.TranslateRequest, item: _TextToTranslate) -> int:
+            # Whatever is wrong with the item raises here, before the request changes.
+            own = pb.TranslateRequest(
+                texts=[_inputs.required(item.text)],
+                hints=None if hints is None else [_inputs.hints_message(item.hints)],
+                contexts=None if contexts is None else [_inputs.context_field(item.context)],
+                counts=None if counts is None else [_inputs.count_field(item.number)],
+            )
+            request.MergeFrom(own)
+            return own.ByteSize()
 
         call = Call(
             method="Translate",
@@ -170,14 +199,8 @@ class Client:
             read=lambda result, reply, _: _results.read_translation(result, reply),
             result_type=Translation,
         )
-        if hints is None:
-            return self._run(call, text, ((each, None) for each in _each(text)), options)
-        # An item may be sent twice, so an iterator of hints is read into a list.
-        hinted = (
-            (each, list(given) if isinstance(given, Iterator) else given)
-            for each, given in _each_with(text, hints, "hints")
-        )
-        return self._run(call, text, hinted, options)
+        items = _texts_to_translate(text, hints, contexts, counts)
+        return self._run(call, text, items, options)
 
     @overload
     def score(  # type: ignore[overload-overlap]
@@ -394,6 +417,30 @@ def _each(text: Iterable[str]) -> Iterable[str]:
 
 def _each_with(text: Iterable[str], other: Any, name: str) -> Iterable[tuple[str, Any]]:
     return [(text, other)] if isinstance(text, str) else _inputs.paired(text, other, name)
+
+
+class _TextToTranslate(NamedTuple):
+    text: str
+    hints: Hints = None
+    context: str | None = None
+    number: int | None = None
+
+
+def _texts_to_translate(
+    text: Iterable[str], hints: Any, contexts: Any, counts: Any
+) -> Iterator[_TextToTranslate]:
+    if isinstance(text, str):
+        hints = [hints]
+        contexts = [contexts] if isinstance(contexts, str) else contexts
+        counts = [counts] if isinstance(counts, int) else counts
+    rows: Iterable[Any] = _each(text)
+    for name, column in ("hints", hints), ("contexts", contexts), ("counts", counts):
+        rows = zip(rows, repeat(None)) if column is None else _inputs.paired(rows, column, name)
+    # An item may be sent twice, so an iterator of hints is read into a list.
+    return (
+        _TextToTranslate(each, list(given) if isinstance(given, Iterator) else given, context, n)
+        for ((each, given), context), n in rows
+    )
 
 
 def load(

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, SupportsFloat, TypeVar, cast
 
 from weft.v1 import weft_pb2 as pb
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 Values = Mapping[str, float | Sequence[float]]
@@ -63,6 +64,16 @@ def required(given: str) -> str:
     if given is None:
         raise TypeError("expected a text, not None")
     return given
+
+
+def context_field(context: str | None) -> str:
+    return "" if context is None else context
+
+
+def count_field(count: int | None) -> int:
+    if count is not None and count < 0:
+        raise ValueError(f"a count is None or at least 0, not {count}")
+    return -1 if count is None else count
 
 
 def search_message(search: Search) -> pb.SearchSettings:
@@ -135,7 +146,7 @@ def items(given: Iterable[T]) -> Iterator[T]:
     return iter(given)
 
 
-def paired(texts: Iterable[str], others: Iterable[T], name: str) -> Iterator[tuple[str, T]]:
+def paired(texts: Iterable[S], others: Iterable[T], name: str) -> Iterator[tuple[S, T]]:
     """Fails, with the count, if one runs out before the other."""
     rest = items(others)
     count = 0

@@ -81,6 +81,8 @@ class Translation(Alignment):
     features: dict[str, tuple[float, ...]] = field(default_factory=dict)
     segmentation: tuple[tuple[int, int, int, int], ...] = ()
     from_memory: bool = False
+    memory_files: tuple[str, ...] = ()
+    """The names of the files that the memory's sentences came from."""
     hinted_tokens: tuple[int, ...] = ()
     hints: tuple[HintOutcome, ...] = ()
     alternatives: tuple["Translation", ...] = ()
@@ -241,6 +243,7 @@ def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) ->
                 for s in each.segmentation
             ),
             from_memory=each.from_memory,
+            memory_files=tuple(each.memory_files),
             hinted_tokens=tuple(each.hinted_tokens),
             hints=tuple(
                 HintOutcome(
