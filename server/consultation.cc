@@ -5,8 +5,6 @@
 
 #include "base/status.h"
 #include "base/work_scope.h"
-#include "engines/common/loaded_parts.h"
-#include "model/translation_limits.h"
 
 namespace weft {
 namespace {
@@ -44,15 +42,15 @@ std::unique_ptr<Consultation> Consultation::Create(const Model& model, Upstream&
 
 absl::StatusOr<std::optional<UpstreamOutcome>> Consultation::Consider(size_t item,
                                                                       const std::string& text,
+                                                                      const TextUse& use,
                                                                       const Translation& alone) {
   if (alone.from_memory) return UpstreamOutcome::kNotNeeded;
   if (skip_confidence_ && alone.confidence >= *skip_confidence_) return UpstreamOutcome::kConfident;
   if (absl::IsDeadlineExceeded(options_.stop.Check())) return UpstreamOutcome::kTimedOut;
-  const TextProcessor& processor = model_.loaded().text;
-  std::call_once(indexed_, [&] { glossary_ = IndexGlossary(processor, options_); });
-  WEFT_RETURN_IF_ERROR(glossary_.status());
-  questions_[item] = TextQuestion(
-      model_, processor.PrepareWithIndex(text, **glossary_, options_.syntax), options_.use_memory);
+  const absl::StatusOr<PreparedText> prepared = translator_.Prepare(text, use);
+  if (absl::IsDeadlineExceeded(prepared.status())) return UpstreamOutcome::kTimedOut;
+  WEFT_RETURN_IF_ERROR(prepared.status());
+  questions_[item] = TextQuestion(model_, *prepared, options_.use_memory);
   if (!WasAsked(item)) return UpstreamOutcome::kNotNeeded;
   return std::nullopt;
 }
@@ -71,7 +69,7 @@ bool Consultation::Ask(std::function<void()> ready) {
 }
 
 std::optional<TranslateResult> Consultation::Revise(size_t item, const std::string& text,
-                                                    std::vector<TextHint> hints,
+                                                    const TextUse& use, std::vector<TextHint> hints,
                                                     UpstreamOutcome& outcome) const {
   const UpstreamHints given = questions_[item].Read(answers_[item]);
   outcome = given.outcome;
@@ -79,7 +77,7 @@ std::optional<TranslateResult> Consultation::Revise(size_t item, const std::stri
   hints.insert(hints.end(), given.hints.begin(), given.hints.end());
   absl::StatusOr<TranslateResult> result = Interruptible([&]() -> absl::StatusOr<TranslateResult> {
     WEFT_RETURN_IF_ERROR(options_.stop.Check());
-    return translator_.Translate(text, hints);
+    return translator_.Translate(text, hints, use);
   });
   if (result.ok()) return *std::move(result);
   outcome = absl::IsResourceExhausted(result.status())  ? UpstreamOutcome::kTooLong

@@ -3,7 +3,6 @@
 
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,6 +29,7 @@ class Consultation {
 
   // Given Weft's own translation, notes what to ask about a text, or gives the reason not to ask.
   absl::StatusOr<std::optional<UpstreamOutcome>> Consider(size_t item, const std::string& text,
+                                                          const TextUse& use,
                                                           const Translation& alone);
 
   // Asks about all the texts, and calls `ready` when the wait is over. Gives false, and does
@@ -40,7 +40,7 @@ class Consultation {
 
   // The text's translation with the upstream's answers after the caller's own `hints`, or nothing
   // if Weft's first translation stands.
-  std::optional<TranslateResult> Revise(size_t item, const std::string& text,
+  std::optional<TranslateResult> Revise(size_t item, const std::string& text, const TextUse& use,
                                         std::vector<TextHint> hints,
                                         UpstreamOutcome& outcome) const;
 
@@ -59,8 +59,6 @@ class Consultation {
   const Translator translator_;
   const CallContext call_;
   std::optional<double> skip_confidence_;
-  std::once_flag indexed_;
-  absl::StatusOr<std::shared_ptr<const TermIndex>> glossary_;
   std::vector<TextQuestion> questions_;
   std::vector<std::vector<UpstreamAnswer>> answers_;
 };

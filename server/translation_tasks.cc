@@ -4,6 +4,7 @@
 #include <mutex>
 #include <optional>
 
+#include "io/normalize.h"
 #include "model/list_scorer.h"
 #include "model/translator.h"
 #include "server/batch_task.h"
@@ -99,13 +100,23 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     options.want_lattice = request_.want_lattice();
     options.use_memory = !request_.no_memory();
     options.with_hints = !request_.hints().empty();
-    if (options.with_hints && request_.hints_size() != Items()) {
-      return absl::InvalidArgumentError(absl::StrCat("there are ", Items(), " texts and ",
-                                                     request_.hints_size(), " lists of hints"));
-    }
+    WEFT_RETURN_IF_ERROR(CheckOneForEachText(request_.hints_size(), "lists of hints"));
+    WEFT_RETURN_IF_ERROR(CheckOneForEachText(request_.contexts_size(), "contexts"));
+    WEFT_RETURN_IF_ERROR(CheckOneForEachText(request_.counts_size(), "counts"));
     WEFT_ASSIGN_OR_RETURN(translator_, Translator::Create(model(), options));
     ReportChoice(translator_->choice());
     return PlanConsultation(std::move(options));
+  }
+
+  absl::Status CheckOneForEachText(int given, absl::string_view what) const {
+    if (given == 0 || given == Items()) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        absl::StrCat("there are ", Items(), " texts and ", given, " ", what));
+  }
+
+  TextUse UseOf(int item) const {
+    return {request_.contexts().empty() ? "" : Normalize(request_.contexts(item)),
+            request_.counts().empty() ? kNoCount : request_.counts(item)};
   }
 
   void ReportChoice(const EngineChoice& choice) {
@@ -132,11 +143,14 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
   absl::Status Answer(int item, Usage& usage) override {
     const std::string& text = request_.texts(item);
     if (!request_.input_is_lattice()) WEFT_RETURN_IF_ERROR(CheckSize(text));
+    if (!request_.contexts().empty()) WEFT_RETURN_IF_ERROR(CheckSize(request_.contexts(item)));
+    const TextUse use = UseOf(item);
     WEFT_ASSIGN_OR_RETURN(const std::vector<TextHint> hints, HintsOf(item));
-    WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text, hints));
+    WEFT_ASSIGN_OR_RETURN(TranslateResult result, translator_->Translate(text, hints, use));
     std::optional<UpstreamOutcome> outcome;
     if (consultation_ != nullptr) {
-      WEFT_ASSIGN_OR_RETURN(outcome, consultation_->Consider(item, text, result.nbest.front()));
+      WEFT_ASSIGN_OR_RETURN(outcome,
+                            consultation_->Consider(item, text, use, result.nbest.front()));
     } else if (upstream_ != nullptr) {
       outcome = UpstreamOutcome::kOff;
     }
@@ -158,8 +172,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     if (wire.has_error() || !consultation_->WasAsked(item)) return usage;
     WEFT_ASSIGN_OR_RETURN(std::vector<TextHint> hints, HintsOf(item));
     UpstreamOutcome outcome = {};
-    if (auto result =
-            consultation_->Revise(item, request_.texts(item), std::move(hints), outcome)) {
+    if (auto result = consultation_->Revise(item, request_.texts(item), UseOf(item),
+                                            std::move(hints), outcome)) {
       const size_t counted = wire.ByteSizeLong();
       wire.Clear();
       ResultToWire(*result, wire);
@@ -183,6 +197,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
       added.set_text(WireText(std::move(translation.text)));
       added.set_total(translation.total);
       added.set_from_memory(translation.from_memory);
+      for (std::string& file : translation.memory_files)
+        added.add_memory_files(WireText(std::move(file)));
       if (translation.confidence) added.set_confidence(*translation.confidence);
       ProblemsToWire(translation.problems, added.mutable_problems());
       if (!request_.text_only()) DetailsToWire(translation, added);

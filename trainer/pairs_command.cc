@@ -3,10 +3,12 @@
 #include <string>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "base/status.h"
 #include "base/storage/file.h"
 #include "build/stored_pairs.h"
 #include "corpus/parallel_text.h"
+#include "text/plural/rules.h"
 #include "trainer/commands.h"
 
 namespace weft {
@@ -31,40 +33,79 @@ struct PairsArguments {
   CorpusRequest corpus;
   std::string model;
   bool corrections = false;
+  bool details = false;
 };
 
-void WritePairLine(absl::string_view source, absl::string_view target, OutputFile& output) {
-  std::string line;
-  AppendPairField(source, line);
-  line += '\t';
-  AppendPairField(target, line);
-  line += '\n';
-  output.Write(line);
-}
+class PairPrinter {
+ public:
+  PairPrinter(bool details, absl::string_view target_language, OutputFile& output)
+      : details_(details), rules_(PluralRules::Of(target_language)), output_(output) {
+    if (details) WriteLine({"source", "target", "context", "count", "file"});
+  }
 
-absl::Status WriteCorpusPairs(const CorpusRequest& request, OutputFile& output) {
+  // The entries have the same source and target.
+  void Write(absl::Span<const TextPair> entries) {
+    for (const TextPair& pair : entries) {
+      const int32_t count = pair.use.count;
+      if (details_) {
+        WriteLine({pair.source, pair.target, pair.use.context,
+                   count == kNoCount ? "" : absl::StrCat(count), pair.file_name});
+      } else if (pair.use.IsOrdinary() || !rules_.Agree(count, 1)) {
+        // Without its count, the singular that "%d files" takes for 21 would only mislead.
+        return WriteLine({pair.source, pair.target});
+      }
+    }
+  }
+
+ private:
+  void WriteLine(std::initializer_list<absl::string_view> fields) {
+    std::string line;
+    for (const absl::string_view field : fields) {
+      AppendPairField(field, line);
+      line += '\t';
+    }
+    line.back() = '\n';
+    output_.Write(line);
+  }
+
+  const bool details_;
+  const PluralRules rules_;
+  OutputFile& output_;
+};
+
+absl::Status WriteCorpusPairs(const PairsArguments& arguments, OutputFile& output) {
+  CorpusRequest request = arguments.corpus;
   if (request.empty()) return UsageError("give --source and --target, --corpus, or --model");
   if (request.source_language.empty() || request.target_language.empty())
     return UsageError("--source-lang and --target-lang are required");
+  request.plural_forms = !request.is_glossary;
   std::error_code ignored;
   WEFT_ASSIGN_OR_RETURN(const PairSpool text,
                         SpoolCorpus(request, std::filesystem::temp_directory_path(ignored)));
+  PairPrinter printer(arguments.details, request.target_language, output);
   text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
-    for (const TextPair& pair : pairs) WritePairLine(pair.source, pair.target, output);
+    for (TextPair pair : pairs) {
+      pair.file_name = text.FileName(pair);
+      printer.Write({pair});
+    }
   });
   return absl::OkStatus();
+}
+
+absl::Status WriteModelPairs(const PairsArguments& arguments, OutputFile& output) {
+  // ForEachStoredPair() tells of a model that cannot be read.
+  const Manifest manifest = ReadManifest(arguments.model).value_or(Manifest());
+  PairPrinter printer(arguments.details, manifest.text.target_language, output);
+  return ForEachStoredPair(arguments.model, arguments.corrections,
+                           [&](const StoredPair& pair) { printer.Write(pair.Entries()); });
 }
 
 absl::Status RunPairs(const PairsArguments& arguments) {
   if (!arguments.model.empty() && !arguments.corpus.empty())
     return UsageError("give --model or a corpus, but not both");
   WEFT_ASSIGN_OR_RETURN(const auto output, OutputFile::Create("-"));
-  const auto write = [&](const StoredPair& pair) {
-    WritePairLine(pair.source, pair.target, *output);
-  };
-  WEFT_RETURN_IF_ERROR(arguments.model.empty()
-                           ? WriteCorpusPairs(arguments.corpus, *output)
-                           : ForEachStoredPair(arguments.model, arguments.corrections, write));
+  WEFT_RETURN_IF_ERROR(arguments.model.empty() ? WriteCorpusPairs(arguments, *output)
+                                               : WriteModelPairs(arguments, *output));
   return output->Close();
 }
 
@@ -87,6 +128,8 @@ void AddPairsCommand(Command program) {
           .Shown("DIR");
   command.Add("--corrections", &arguments->corrections, "Only the corrections, the newest first")
       .Needs(model);
+  command.Add("--details", &arguments->details,
+              "A heading, and a line for each entry with its context, plural count and file");
   command.Footer(
       "A pair a line, before cleaning: source, a tab, target. Tabs and line breaks inside a "
       "text\nare written \\t, \\n and \\r.");

@@ -10,6 +10,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
 #include "base/log.h"
+#include "base/utf8.h"
 #include "cli/upstream_flags.h"
 #include "client/cli/commands.h"
 #include "client/cli/line_filter.h"
@@ -42,6 +43,8 @@ struct TranslateFlags {
   std::string glossary;
   std::string format;
   std::vector<std::string> placeholders;
+  std::string context;
+  std::optional<int> count;
   std::string hints;
   int per_sentence = 0;
   bool no_memory = false;
@@ -66,6 +69,7 @@ v1::SearchSettings SearchFromFlags(const TranslateFlags& flags) {
 }
 
 absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& flags) {
+  if (!IsValidUtf8(flags.context)) return UsageError("--context is not UTF-8");
   v1::TranslateRequest request;
   request.set_engine(flags.engine);
   request.set_nbest(flags.nbest.value_or(1));
@@ -88,6 +92,12 @@ absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& fla
     added->mutable_values()->Add(entry.values.begin(), entry.values.end());
   }
   return request;
+}
+
+// For the text that was added last.
+void AddUse(const TranslateFlags& flags, v1::TranslateRequest& request) {
+  if (!flags.context.empty()) request.add_contexts(flags.context);
+  if (flags.count) request.add_counts(*flags.count);
 }
 
 absl::StatusOr<HintReader> OpenHints(const TranslateFlags& flags) {
@@ -349,13 +359,15 @@ absl::Status RunTranslate(TranslateFlags flags) {
   filter.keep_requests = flags.nbest.has_value();
   filter.add = [&](LineReader& lines, v1::TranslateRequest& request) {
     request.add_texts(flags.lattice_in ? ReadLatticeText(lines) : std::string(lines.line()));
+    AddUse(flags, request);
   };
   if (IsDocument(flags)) {
     WEFT_ASSIGN_OR_RETURN(std::string document, ReadDocument(flags, connection, reader));
     // The filter sends an item for each line, so one line stands for the document.
     reader = LineReader::FromBytes(reader.name(), "\n");
-    filter.add = [text = std::move(document)](LineReader&, v1::TranslateRequest& request) {
+    filter.add = [&flags, text = std::move(document)](LineReader&, v1::TranslateRequest& request) {
       request.add_texts(text);
+      AddUse(flags, request);
     };
   }
   TranslationPrinter printer(flags, connection);
@@ -423,6 +435,11 @@ void AddTranslateCommand(Command program) {
   command.Add("--placeholder", &flags->placeholders, "An RE2 pattern of text to copy unchanged")
       .Shown("REGEX")
       .OneValueEach();
+  command.Add("--context", &flags->context, "The context of each text, such as its msgctxt")
+      .Shown("TEXT");
+  command.Add("--count", &flags->count, "Give the plural form for this value of each text's count")
+      .Shown("N")
+      .Range(0, INT32_MAX);
   const Flag nbest =
       command.Add("--nbest", &flags->nbest, "Give the N best, as a Moses n-best list")
           .Shown("N")

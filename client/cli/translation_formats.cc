@@ -191,10 +191,12 @@ std::string ExplainTranslation(const v1::Translation& translation, const Weights
   const ExplanationRows words =
       translation.segmentation().empty() ? LinkRows(translation) : PhraseRows(translation);
   if (words.empty()) return "\n";
+  const std::string files = EscapeControls(absl::StrJoin(translation.memory_files(), ", "));
   return absl::StrCat(
       EscapeControls(translation.text()), "\n\n", FormatColumns(words, "llll"), "\n",
-      translation.from_memory() ? "  From the memory.\n"
-                                : FormatColumns(FeatureRows(translation, weights), "lrrr"),
+      translation.from_memory()
+          ? absl::StrCat("  From the memory", files.empty() ? "" : ": ", files, ".\n")
+          : FormatColumns(FeatureRows(translation, weights), "lrrr"),
       "\n");
 }
 

@@ -9,7 +9,6 @@
 #include "build/stored_pairs.h"
 #include "engines/common/memory_component.h"
 #include "model/folder.h"
-#include "text/tokenize/characters.h"
 #include "text/tokenize/language.h"
 
 namespace weft {
@@ -73,11 +72,10 @@ absl::StatusOr<Inheritance> Inheritance::LockAndRead(const std::filesystem::path
 }
 
 void Inheritance::Add(const Inheritance& other) {
-  absl::flat_hash_set<std::string> sources;
-  for (const TextPair& pair : corrections) sources.emplace(TrimSpace(pair.source));
+  absl::flat_hash_set<std::string> keys;
+  for (const TextPair& pair : corrections) keys.insert(CorrectionKey(pair));
   for (const TextPair& pair : other.corrections) {
-    if (!sources.contains(TrimSpace(pair.source)) &&
-        !IsForgotten(forgotten, pair.source, pair.target))
+    if (!keys.contains(CorrectionKey(pair)) && !IsForgotten(forgotten, pair.source, pair.target))
       corrections.push_back(pair);
   }
   forgotten.insert(other.forgotten.begin(), other.forgotten.end());

@@ -27,7 +27,9 @@ absl::StatusOr<std::vector<TextPair>> ReadStoredCorrections(const std::filesyste
   std::vector<TextPair> pairs;
   if (const Manifest::Part* part = manifest.FindPart(kCorrectionsPart)) {
     WEFT_ASSIGN_OR_RETURN(const PairStore store, OpenPairStore(model, *part));
-    const auto add = [&](const StoredPair& pair) { pairs.push_back({pair.source, pair.target}); };
+    const auto add = [&](const StoredPair& pair) {
+      for (TextPair& entry : pair.Entries()) pairs.push_back(std::move(entry));
+    };
     WEFT_RETURN_IF_ERROR(Annotate(store.ForEach(add), model.string()));
   }
   return pairs;
@@ -49,6 +51,11 @@ absl::Status ForEachStoredPair(const std::filesystem::path& model, bool correcti
   for (const PairStore& store : stores)
     WEFT_RETURN_IF_ERROR(Annotate(store.ForEach(visit), model.string()));
   return absl::OkStatus();
+}
+
+std::string CorrectionKey(const TextPair& pair) {
+  const int32_t count = pair.use.count == kNoCount ? kPluralCount : pair.use.count;
+  return absl::StrCat(count, " ", pair.use.context, "\xFF", TrimSpace(pair.source));
 }
 
 uint64_t HashPair(absl::string_view source, absl::string_view target) {

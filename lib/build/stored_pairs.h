@@ -31,6 +31,10 @@ absl::StatusOr<std::vector<TextPair>> ReadStoredCorrections(const std::filesyste
 absl::Status ForEachStoredPair(const std::filesystem::path& model, bool corrections_only,
                                absl::FunctionRef<void(const StoredPair&)> visit);
 
+// A correction replaces the pairs that have its key: those of the same source and context that are
+// the same plural form.
+std::string CorrectionKey(const TextPair& pair);
+
 // Manifests hold these hashes. Space around a text does not count. With an empty target, the hash
 // stands for every pair of that source.
 uint64_t HashPair(absl::string_view source, absl::string_view target);

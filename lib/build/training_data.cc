@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
+#include <tuple>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
@@ -18,7 +20,8 @@
 #include "corpus/glossary.h"
 #include "corpus/parallel_text.h"
 #include "corpus/plausibility.h"
-#include "text/tokenize/characters.h"
+#include "text/plural/branches.h"
+#include "text/plural/counts.h"
 #include "tune/engine_tuner.h"
 
 namespace weft {
@@ -84,25 +87,30 @@ std::vector<PairUse> ChooseHeldOut(const Sentences& source, size_t candidates, u
   return uses;
 }
 
+// `selected` is empty, and gets the files of `text` too.
+void AddPairs(const PairSpool& text, const std::vector<bool>& keep, PairSpool& selected) {
+  for (const std::string& file : text.files()) selected.AddFile(file);
+  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t index) {
+    for (const TextPair& pair : pairs) {
+      if (keep[index++]) selected.Add(pair);
+    }
+  });
+}
+
 // The pairs of `text` that `keep` accepts, and then `corrections`.
 absl::StatusOr<std::shared_ptr<const PairSpool>> SelectPairs(
     const PairSpool& text, const std::vector<bool>& keep,
     const std::vector<TextPair>& corrections = {}) {
   auto selected = std::make_shared<PairSpool>(text.folder());
-  const auto add = [&](const TextPair& pair, uint32_t line) {
-    selected->AddSource(pair.source, line);
-    selected->AddTarget(pair.target);
-  };
-  text.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t index) {
-    for (const TextPair& pair : pairs) {
-      while (selected->files().size() <= pair.file)
-        selected->AddFile(text.files()[selected->files().size()]);
-      if (keep[index++]) add(pair, pair.line);
-    }
-  });
+  AddPairs(text, keep, *selected);
   if (!corrections.empty()) selected->AddFile("the model's corrections");
   for (int copy = 0; copy < kCopiesOfACorrection; ++copy) {
-    for (size_t i = 0; i < corrections.size(); ++i) add(corrections[i], i + 1);
+    uint32_t line = 0;
+    for (TextPair pair : corrections) {
+      pair.file = text.files().size();
+      pair.line = ++line;
+      selected->Add(pair);
+    }
   }
   WEFT_RETURN_IF_ERROR(selected->Close());
   return selected;
@@ -116,18 +124,61 @@ absl::StatusOr<std::shared_ptr<const PairSpool>> SelectPairs(
   return SelectPairs(*text, keep, corrections);
 }
 
+// What the engines learn from.
+struct EngineText {
+  std::shared_ptr<const PairSpool> pairs;
+  size_t candidates = 0;  // So many of the first may be held out.
+};
+
+// Gives each plural form a sample number for its count. The singular and the ordinary plural also
+// stay as they are, for texts that come without a count. They all go last and are never held out,
+// since the forms of one entry are nearly the same sentence.
+absl::StatusOr<EngineText> SamplePluralForms(const EngineText& text,
+                                             const TextProcessor& processor) {
+  if (processor.settings().tokenized) return text;
+  std::vector<TextPair> last;
+  std::vector<bool> stays;
+  const auto add_sample = [&](const TextPair& form) {
+    if (std::optional<TextPair> sampled = WithSampleCount(form, processor))
+      last.push_back(*std::move(sampled));
+  };
+  text.pairs->ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
+    for (const TextPair& pair : pairs) {
+      const bool is_form = pair.use.count != kNoCount;
+      const std::vector<TextPair> forms =
+          is_form ? std::vector{pair} : FormsOfBranches(processor, pair);
+      stays.push_back(forms.empty());
+      if (!forms.empty() && pair.use.IsOrdinary()) last.push_back(pair);
+      for (const TextPair& form : forms) add_sample(form);
+    }
+  });
+  if (std::count(stays.begin(), stays.end(), false) == 0) return text;
+  auto sampled = std::make_shared<PairSpool>(text.pairs->folder());
+  AddPairs(*text.pairs, stays, *sampled);
+  for (const TextPair& pair : last) sampled->Add(pair);
+  WEFT_RETURN_IF_ERROR(sampled->Close());
+  return EngineText{sampled, static_cast<size_t>(
+                                 std::count(stays.begin(), stays.begin() + text.candidates, true))};
+}
+
 // Which pairs of the corpus go where.
 struct PairChoice {
   std::vector<bool> for_memory;
-  // Not those whose source has a correction. They stay in the memory, and come back if the
+  // Not those that a correction replaces. They stay in the memory, and come back if the
   // correction is forgotten.
   std::vector<bool> for_training;
 };
 
 PairChoice ChoosePairs(const PairSpool& text, const std::vector<bool>& out_of_step,
                        const Inheritance& inherited) {
-  absl::flat_hash_set<absl::string_view> corrected;
-  for (const TextPair& pair : inherited.corrections) corrected.insert(TrimSpace(pair.source));
+  absl::flat_hash_set<std::string> corrected;
+  for (const TextPair& pair : inherited.corrections) corrected.insert(CorrectionKey(pair));
+  // A correction without a context also stands for the pairs that have one.
+  const auto is_corrected = [&](const TextPair& pair) {
+    return !corrected.empty() &&
+           (corrected.contains(CorrectionKey(pair)) ||
+            corrected.contains(CorrectionKey({pair.source, "", 0, 0, {"", pair.use.count}})));
+  };
   PairChoice choice;
   size_t forgotten = 0;
   std::string first_forgotten;
@@ -136,8 +187,7 @@ PairChoice ChoosePairs(const PairSpool& text, const std::vector<bool>& out_of_st
       const bool is_forgotten = IsForgotten(inherited.forgotten, pair.source, pair.target);
       if (is_forgotten && forgotten++ == 0) first_forgotten = text.Place(pair, index);
       choice.for_memory.push_back(!out_of_step[index++] && !is_forgotten);
-      choice.for_training.push_back(choice.for_memory.back() &&
-                                    !corrected.contains(TrimSpace(pair.source)));
+      choice.for_training.push_back(choice.for_memory.back() && !is_corrected(pair));
     }
   });
   if (forgotten > 0) {
@@ -262,17 +312,18 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options,
   settings.placeholders = inherited.placeholders;
   const std::filesystem::path folder = SpillFolderFor(options.out);
   const auto read = [&](const std::string& source, const std::string& target,
-                        const std::vector<std::string>& paths) {
-    return SpoolCorpus(
-        {source, target, paths, settings.source_language, settings.target_language, options.input},
-        folder);
+                        const std::vector<std::string>& paths, bool plural_forms) {
+    return SpoolCorpus({source, target, paths, settings.source_language, settings.target_language,
+                        options.input, /*is_glossary=*/false, plural_forms},
+                       folder);
   };
-  WEFT_ASSIGN_OR_RETURN(PairSpool spool, read(options.source, options.target, options.corpus));
+  WEFT_ASSIGN_OR_RETURN(PairSpool spool,
+                        read(options.source, options.target, options.corpus, !settings.tokenized));
   const auto pairs = std::make_shared<const PairSpool>(std::move(spool));
   const PairSpool& text = *pairs;
   WEFT_RETURN_IF_ERROR(CheckIsParallelText(text, settings));
   WEFT_ASSIGN_OR_RETURN(const PairSpool dev_text,
-                        read(options.dev_source, options.dev_target, options.dev_corpus));
+                        read(options.dev_source, options.dev_target, options.dev_corpus, false));
   WEFT_ASSIGN_OR_RETURN(const std::vector<Term> glossary, ChooseGlossary(options, inherited));
 
   const PairChoice choice = ChoosePairs(
@@ -280,8 +331,10 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options,
       inherited);
   // Their order must not depend on when they were made, or equal text would seem to differ.
   std::vector<TextPair> corrections = inherited.corrections;
-  std::sort(corrections.begin(), corrections.end(),
-            [](const TextPair& a, const TextPair& b) { return a.source < b.source; });
+  std::sort(corrections.begin(), corrections.end(), [](const TextPair& a, const TextPair& b) {
+    return std::tie(a.source, a.use.context, a.use.count) <
+           std::tie(b.source, b.use.context, b.use.count);
+  });
   WEFT_ASSIGN_OR_RETURN(const auto training, SelectPairs(pairs, choice.for_training, corrections));
 
   TrainingData data;
@@ -289,7 +342,10 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options,
   WEFT_ASSIGN_OR_RETURN(data.text, TextProcessor::Train(settings, *training, glossary, threads));
   CleaningOptions cleaning = options.cleaning;
   cleaning.check_step = false;
-  CleanCorpus clean = TokenizeAndClean(*training, data.text, cleaning, threads);
+  const size_t first_correction = training->size() - kCopiesOfACorrection * corrections.size();
+  WEFT_ASSIGN_OR_RETURN(const EngineText sampled,
+                        SamplePluralForms({training, first_correction}, data.text));
+  CleanCorpus clean = TokenizeAndClean(*sampled.pairs, data.text, cleaning, threads);
   if (clean.corpus.size() == 0) return NoUsablePairs(text);
   if (!options.links.empty()) {
     WEFT_ASSIGN_OR_RETURN(data.links, ReadUserLinks(options, choice.for_training, clean));
@@ -301,8 +357,7 @@ absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options,
   data.corpus = std::move(clean.corpus);
   if (options.has_dev_set()) WEFT_RETURN_IF_ERROR(AddDevSet(dev_text, *training, options, data));
   if (data.dev_source.empty()) {
-    const size_t first_correction = training->size() - kCopiesOfACorrection * corrections.size();
-    HoldOut(std::lower_bound(clean.origins.begin(), clean.origins.end(), first_correction) -
+    HoldOut(std::lower_bound(clean.origins.begin(), clean.origins.end(), sampled.candidates) -
                 clean.origins.begin(),
             options.seed, data);
   }

@@ -33,8 +33,8 @@ struct TrainingData {
 };
 
 // The corpus loses the pairs that were forgotten, and a correction takes the place of its pairs of
-// the same source. Without dev files, one pair in twenty is held out, up to a thousand. A corpus
-// too small for that is its own dev set.
+// the same source, context and plural form. Without dev files, one pair in twenty is held out, up
+// to a thousand. A corpus too small for that is its own dev set.
 absl::StatusOr<TrainingData> ReadTrainingData(const BuildOptions& options,
                                               const Inheritance& inherited);
 

@@ -13,7 +13,7 @@
 #include "base/progress.h"
 #include "corpus/corpus_builder.h"
 #include "corpus/step_check.h"
-#include "text/markup_match.h"
+#include "text/plural/counts.h"
 
 namespace weft {
 namespace {
@@ -159,7 +159,7 @@ std::vector<bool> FindBrokenPlaceholders(const PairSpool& text, const TextProces
       processor.analyzer(Side::kSource).Analyze(pairs[i].source, source);
       processor.analyzer(Side::kTarget).Analyze(pairs[i].target, target);
       broken[i] = !source.tokens.empty() && !target.tokens.empty() &&
-                  BreaksPlaceholders(processor, source, target);
+                  BreaksPluralForm(processor, source, target, pairs[i].use.count);
     });
     for (size_t i = 0; i < pairs.size(); ++i) {
       found.push_back(broken[i] != 0);

@@ -158,11 +158,11 @@ class FolderReader {
     }
     size_t last_file = SIZE_MAX;
     all_.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
-      for (const TextPair& pair : pairs) {
+      for (TextPair pair : pairs) {
         if (!kept[pair.file]) continue;
         if (std::exchange(last_file, pair.file) != pair.file) text.AddFile(all_.files()[pair.file]);
-        text.AddSource(pair.source, pair.line);
-        text.AddTarget(pair.target);
+        pair.file = text.files().size() - 1;
+        text.Add(pair);
       }
     });
     if (last_file == SIZE_MAX) text.AddFile(folder);

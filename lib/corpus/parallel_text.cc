@@ -60,7 +60,8 @@ absl::StatusOr<ParallelText> ReadCorpus(const CorpusRequest& request) {
   ParallelText text = {spool.files(), {}};
   text.pairs.reserve(spool.size());
   spool.ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
-    text.pairs.insert(text.pairs.end(), pairs.begin(), pairs.end());
+    for (const TextPair& pair : pairs)
+      text.pairs.emplace_back(pair).file_name = spool.FileName(pair);
   });
   return text;
 }

@@ -20,6 +20,9 @@ struct CorpusRequest {
   std::string target_language;
   InputOptions input;
   bool is_glossary = false;  // Its rows may have comments.
+  // A plural entry gives each of its forms, with a count. Otherwise it gives only the singular and
+  // the ordinary plural, as pairs like any other.
+  bool plural_forms = false;
 
   bool empty() const { return source.empty() && paths.empty(); }
 };

@@ -13,12 +13,14 @@
 #include "engines/common/compounds.h"
 #include "engines/common/loaded_parts.h"
 #include "model/best_picks.h"
+#include "model/counted_sentence.h"
 #include "model/hint_judge.h"
 #include "model/model_recaller.h"
 #include "model/pair_checker.h"
 #include "model/text_hints.h"
 #include "model/translation_limits.h"
 #include "model/word_parts.h"
+#include "text/plural/branches.h"
 
 namespace weft {
 namespace {
@@ -76,6 +78,14 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
     joined.hinted_tokens.clear();
   }
   return joined;
+}
+
+void PointAtOriginal(const PluralSource& source, Translation& translation) {
+  for (TextSpan& span : translation.source_spans) span = source.Origin(span);
+  for (TranslationProblem& problem : translation.problems) {
+    const TextSpan span = source.Origin({problem.source.begin, problem.source.end});
+    problem.source = {span.begin, span.end};
+  }
 }
 
 absl::StatusOr<Segmentation> FindPhraseOrder(const Model& model, const Sentence& source,
@@ -137,13 +147,50 @@ class Translator::Impl {
   const EngineChoice& choice() const { return choice_; }
 
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,
-                                            absl::Span<const TextHint> hints) const {
+                                            absl::Span<const TextHint> hints,
+                                            const TextUse& use) const {
     if (options_.input_is_lattice) {
       return TranslateSourceLattice(loaded_.text, text, engine_, search_);
     }
-    WEFT_ASSIGN_OR_RETURN(const PreparedText prepared, Prepare(text));
-    WEFT_ASSIGN_OR_RETURN(TranslateResult result, TranslatePrepared(prepared, hints));
-    if (!options_.assess || loaded_.Find<TextChecker>() == nullptr) return result;
+    WEFT_ASSIGN_OR_RETURN(Source source, Read(text, use));
+    WEFT_ASSIGN_OR_RETURN(TranslateResult result,
+                          TranslatePrepared(source.prepared, std::move(source.recalled), hints));
+    WEFT_RETURN_IF_ERROR(
+        Assess(source.prepared, source.written_out ? source.written_out->text : text, result));
+    for (Translation& translation : result.nbest) {
+      if (source.written_out) PointAtOriginal(*source.written_out, translation);
+    }
+    return result;
+  }
+
+  // A text, ready for the memory's sentences and the engine.
+  struct Source {
+    PreparedText prepared;
+    std::optional<FinishedText> recalled;     // If the memory has the whole text.
+    std::optional<PluralSource> written_out;  // If that, and not the user's text, was prepared.
+  };
+
+  absl::StatusOr<Source> Read(absl::string_view text, const TextUse& use) const {
+    if (use.count < kNoCount) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("a count is at least 0, or -1 for none, and not ", use.count));
+    }
+    Source source;
+    WEFT_ASSIGN_OR_RETURN(source.prepared, Prepare(text, use));
+    if (recaller_ && !source.prepared.sentences.empty())
+      source.recalled = recaller_->RecallText(source.prepared);
+    if (source.recalled) return source;
+    source.written_out = WriteOutPlurals(loaded_.text, source.prepared);
+    if (source.written_out) {
+      WEFT_ASSIGN_OR_RETURN(source.prepared, Prepare(source.written_out->text, use));
+    }
+    return source;
+  }
+
+ private:
+  absl::Status Assess(const PreparedText& prepared, absl::string_view text,
+                      TranslateResult& result) const {
+    if (!options_.assess || loaded_.Find<TextChecker>() == nullptr) return absl::OkStatus();
     const CheckedText source(loaded_.text, prepared, text);
     const bool usual_search =
         choice_.set == &model_.engines().front().sets.front() && !search_.beam;
@@ -151,11 +198,11 @@ class Translator::Impl {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       AssessTranslation(loaded_, source, usual_search, translation);
     }
-    return result;
+    return absl::OkStatus();
   }
 
- private:
   absl::StatusOr<TranslateResult> TranslatePrepared(const PreparedText& prepared,
+                                                    std::optional<FinishedText> whole,
                                                     absl::Span<const TextHint> hints) const {
     TranslateResult result;
     result.hints.assign(hints.size(), {HintFate::kUnneeded, {}});
@@ -165,7 +212,8 @@ class Translator::Impl {
       result.unknown_tokens += std::count(ids.begin(), ids.end(), kUnknownWord);
     }
     RecalledSentences recalled(prepared.sentences.size());
-    if (std::optional<FinishedText> whole = Recall(prepared, recalled)) {
+    if (!whole) whole = Recall(prepared, recalled);
+    if (whole) {
       Translation& translation = result.nbest.emplace_back();
       static_cast<FinishedText&>(translation) = *std::move(whole);
       translation.features = ZeroFeatures(weights_);
@@ -179,15 +227,17 @@ class Translator::Impl {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       std::vector<Hypothesis> list(1);
       if (recalled[i] == nullptr) {
-        const WordParts parts(prepared.sentences[i], profiles_ ? &profiles_->source : nullptr);
+        const CountedSentence counted(loaded_, prepared.sentences[i]);
+        const WordParts parts(counted.sentence(), profiles_ ? &profiles_->source : nullptr);
         WEFT_ASSIGN_OR_RETURN(const JudgedHints judged,
-                              Judge(parts.sentence(), std::move(by_sentence[i])));
+                              Judge(parts.sentence(), counted.Sample(std::move(by_sentence[i]))));
         WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), judged, result));
         MergeHintOutcomes(judged, list[0].target, result.hints);
         for (Hypothesis& hypothesis : list) {
           // Another system's words are written as it wrote them.
           if (compounds_ && judged.hints.empty()) compounds_->Join(parts.sentence(), hypothesis);
           parts.Restore(hypothesis);
+          counted.Restore(hypothesis);
         }
       }
       picks.Add(std::move(list));
@@ -204,12 +254,11 @@ class Translator::Impl {
     return result;
   }
 
-  // The translation, if the memory has the whole text or every sentence; the engine then gives only
+  // The translation, if the memory has every sentence; the engine then gives only
   // alternatives. Otherwise fills `recalled` with the sentences that it has.
   std::optional<FinishedText> Recall(const PreparedText& prepared,
                                      RecalledSentences& recalled) const {
     if (!recaller_ || prepared.sentences.empty()) return std::nullopt;
-    if (std::optional<FinishedText> whole = recaller_->RecallText(prepared)) return whole;
     RecalledSentences found = recaller_->RecallSentences(prepared);
     if (std::count(found.begin(), found.end(), nullptr) > 0) {
       recalled = std::move(found);
@@ -221,11 +270,11 @@ class Translator::Impl {
     return loaded_.text.Finish(prepared, sentences);
   }
 
-  absl::StatusOr<PreparedText> Prepare(absl::string_view text) const {
+  absl::StatusOr<PreparedText> Prepare(absl::string_view text, const TextUse& use) const {
     // Not in Create(): a large glossary is real work, and a server leaves that to its workers.
     std::call_once(indexed_, [&] { glossary_ = IndexGlossary(loaded_.text, options_); });
     WEFT_RETURN_IF_ERROR(glossary_.status());
-    PreparedText prepared = loaded_.text.PrepareWithIndex(text, **glossary_, options_.syntax);
+    PreparedText prepared = loaded_.text.PrepareWithIndex(text, **glossary_, options_.syntax, use);
     WEFT_RETURN_IF_ERROR(CheckTextLimits(prepared, options_));
     if (options_.want_lattice && prepared.sentences.size() > 1) {
       return absl::InvalidArgumentError(
@@ -300,8 +349,14 @@ absl::StatusOr<Translator> Translator::Create(const Model& model, TranslateOptio
 const EngineChoice& Translator::choice() const { return impl_->choice(); }
 
 absl::StatusOr<TranslateResult> Translator::Translate(absl::string_view text,
-                                                      absl::Span<const TextHint> hints) const {
-  return impl_->Translate(text, hints);
+                                                      absl::Span<const TextHint> hints,
+                                                      const TextUse& use) const {
+  return impl_->Translate(text, hints, use);
+}
+
+absl::StatusOr<PreparedText> Translator::Prepare(absl::string_view text, const TextUse& use) const {
+  WEFT_ASSIGN_OR_RETURN(Impl::Source source, impl_->Read(text, use));
+  return std::move(source.prepared);
 }
 
 absl::StatusOr<TranslateResult> Model::Translate(absl::string_view text,

@@ -21,9 +21,14 @@ class Translator {
   // The engine and the set of weights that answer.
   const EngineChoice& choice() const;
 
+  // The sentences that the engine would be given. Those of a plural message are in the branches of
+  // the target language.
+  absl::StatusOr<PreparedText> Prepare(absl::string_view text, const TextUse& use) const;
+
   // `hints` need TranslateOptions::with_hints.
   absl::StatusOr<TranslateResult> Translate(absl::string_view text,
-                                            absl::Span<const TextHint> hints = {}) const;
+                                            absl::Span<const TextHint> hints = {},
+                                            const TextUse& use = {}) const;
 
  private:
   class Impl;

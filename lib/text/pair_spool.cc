@@ -8,25 +8,43 @@
 namespace weft {
 namespace {
 
-// What comes before each text in a spool.
-struct SpooledText {
-  uint32_t size = 0;
+// What comes before each source in a spool. Its context and its file's name follow it.
+struct SpooledHead {
   uint32_t file = 0;
   uint32_t line = 0;
+  int32_t count = kNoCount;
 };
 
-void PutSpooledText(absl::string_view text, uint32_t file, uint32_t line, Spool& spool) {
-  const SpooledText head = {static_cast<uint32_t>(text.size()), file, line};
-  spool.Append({reinterpret_cast<const char*>(&head), sizeof head});
+template <typename T>
+void PutSpooled(const T& value, Spool& spool) {
+  spool.Append({reinterpret_cast<const char*>(&value), sizeof value});
+}
+
+template <typename T>
+T TakeSpooled(absl::string_view& rest) {
+  T value;
+  std::memcpy(&value, rest.data(), sizeof value);
+  rest.remove_prefix(sizeof value);
+  return value;
+}
+
+void PutSpooledText(absl::string_view text, Spool& spool) {
+  PutSpooled(static_cast<uint32_t>(text.size()), spool);
   spool.Append(text);
 }
 
-SpooledText TakeSpooledText(absl::string_view& rest, std::string& text) {
-  SpooledText head;
-  std::memcpy(&head, rest.data(), sizeof head);
-  text = std::string(rest.substr(sizeof head, head.size));
-  rest.remove_prefix(sizeof head + head.size);
-  return head;
+std::string TakeSpooledText(absl::string_view& rest) {
+  const auto size = TakeSpooled<uint32_t>(rest);
+  std::string text(rest.substr(0, size));
+  rest.remove_prefix(size);
+  return text;
+}
+
+void PutSpooledSource(absl::string_view text, const TextPair& pair, Spool& spool) {
+  PutSpooled(SpooledHead{pair.file, pair.line, pair.use.count}, spool);
+  PutSpooledText(text, spool);
+  PutSpooledText(pair.use.context, spool);
+  PutSpooledText(pair.file_name, spool);
 }
 
 }  // namespace
@@ -34,20 +52,22 @@ SpooledText TakeSpooledText(absl::string_view& rest, std::string& text) {
 PairSpool PairSpool::Of(absl::Span<const TextPair> pairs, std::vector<std::string> files) {
   PairSpool spool("");
   spool.files_ = std::move(files);
-  spool.size_ = pairs.size();
-  for (const TextPair& pair : pairs) {
-    PutSpooledText(pair.source, pair.file, pair.line, spool.sources_);
-    spool.AddTarget(pair.target);
-  }
+  for (const TextPair& pair : pairs) spool.Add(pair);
   return spool;
 }
 
 void PairSpool::AddSource(absl::string_view text, uint32_t line) {
-  PutSpooledText(text, files_.size() - 1, line, sources_);
+  PutSpooledSource(text, {"", "", static_cast<uint32_t>(files_.size() - 1), line}, sources_);
   ++size_;
 }
 
-void PairSpool::AddTarget(absl::string_view text) { PutSpooledText(text, 0, 0, targets_); }
+void PairSpool::AddTarget(absl::string_view text) { PutSpooledText(text, targets_); }
+
+void PairSpool::Add(const TextPair& pair) {
+  PutSpooledSource(pair.source, pair, sources_);
+  ++size_;
+  AddTarget(pair.target);
+}
 
 absl::Status PairSpool::Close() {
   WEFT_RETURN_IF_ERROR(sources_.Close());
@@ -65,10 +85,14 @@ void PairSpool::ForEachBatch(
     batch.clear();
     for (size_t bytes = 0; !sources.empty() && batch.size() < kBatchPairs && bytes < kBatchBytes;) {
       TextPair& pair = batch.emplace_back();
-      const SpooledText head = TakeSpooledText(sources, pair.source);
+      const auto head = TakeSpooled<SpooledHead>(sources);
+      pair.source = TakeSpooledText(sources);
+      pair.target = TakeSpooledText(targets);
       pair.file = head.file;
       pair.line = head.line;
-      bytes += head.size + TakeSpooledText(targets, pair.target).size;
+      pair.use = {TakeSpooledText(sources), head.count};
+      pair.file_name = TakeSpooledText(sources);
+      bytes += pair.source.size() + pair.target.size() + pair.use.context.size();
     }
     sources_.NoteReadTo(sources.data());
     targets_.NoteReadTo(targets.data());
@@ -79,6 +103,12 @@ void PairSpool::ForEachBatch(
 std::string PairSpool::Place(const TextPair& pair, size_t index) const {
   if (pair.file >= files_.size()) return absl::StrCat("pair ", index + 1);
   return absl::StrCat(files_[pair.file], ":", pair.line);
+}
+
+std::string PairSpool::FileName(const TextPair& pair) const {
+  if (!pair.file_name.empty() || pair.file >= files_.size()) return pair.file_name;
+  const std::string& path = files_[pair.file];
+  return path.substr(path.find_last_of("/\\") + 1);
 }
 
 }  // namespace weft

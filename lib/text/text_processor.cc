@@ -14,6 +14,7 @@
 #include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "io/normalize.h"
+#include "text/plural/branches.h"
 #include "text/restore/finish.h"
 #include "text/restore/layout.h"
 #include "text/stored_terms.h"
@@ -84,6 +85,17 @@ ForcedSpan ForcedSpanOf(const Constraint& constraint) {
   return span;
 }
 
+std::vector<std::string> MemoryFilesOf(absl::Span<const TranslatedSentence> translations) {
+  std::vector<std::string> files;
+  for (const TranslatedSentence& sentence : translations) {
+    if (sentence.recalled == nullptr) continue;
+    for (const std::string& file : sentence.recalled->memory_files) {
+      if (std::count(files.begin(), files.end(), file) == 0) files.push_back(file);
+    }
+  }
+  return files;
+}
+
 }  // namespace
 
 absl::StatusOr<TextSyntax> TextSyntax::Parse(absl::string_view format,
@@ -110,6 +122,8 @@ class TextProcessor::Impl {
     if (settings.tokenized) return;
     source.numbers = NumberStyle::Of(settings.source_language);
     target.numbers = NumberStyle::Of(settings.target_language);
+    source.plurals = PluralRules::Of(settings.source_language);
+    target.plurals = PluralRules::Of(settings.target_language);
   }
   Impl(const Impl&) = delete;
   Impl& operator=(const Impl&) = delete;
@@ -277,6 +291,8 @@ const Analyzer& TextProcessor::analyzer(Side side) const {
   return side == Side::kSource ? impl_->source : impl_->target;
 }
 
+const Typography& TextProcessor::typography() const { return impl_->typography; }
+
 SpannedTokens TextProcessor::TokenizeWithSpans(Side side, absl::string_view text) const {
   AnalyzedText analyzed;
   impl_->AsTrained(side).Analyze(text, analyzed);
@@ -304,8 +320,8 @@ void TextProcessor::AppendForScoring(Side side, absl::string_view text, TokenBat
 }
 
 PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term> glossary,
-                                    const TextSyntax& syntax) const {
-  return PrepareWithIndex(text, TermIndex(glossary, impl_->source), syntax);
+                                    const TextSyntax& syntax, const TextUse& use) const {
+  return PrepareWithIndex(text, TermIndex(glossary, impl_->source), syntax, use);
 }
 
 std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
@@ -314,19 +330,23 @@ std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
 }
 
 PreparedText TextProcessor::PrepareWithIndex(absl::string_view text, const TermIndex& glossary,
-                                             const TextSyntax& syntax) const {
+                                             const TextSyntax& syntax, const TextUse& use) const {
   const auto analyzed = std::make_shared<AnalyzedText>();
   TextContext context;
   context.syntax = syntax;
   impl_->source.Analyze(text, *analyzed, context);
   auto layout = std::make_shared<TextLayout>(analyzed, glossary, impl_->term_index, impl_->source,
                                              impl_->target);
+  MarkCounts(use.count, impl_->source, impl_->target, *layout);
   PreparedText prepared;
+  prepared.use = use;
   layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
     PreparedSentence& own = prepared.sentences.emplace_back();
     own.tokens = TokenTexts(sentence.tokens);
     for (const Constraint& constraint : sentence.constraints)
       own.forced.push_back(ForcedSpanOf(constraint));
+    if (const std::optional<int32_t> position = sentence.FreeCountPosition())
+      own.count = {*position, SampleFor(sentence.count, impl_->source, impl_->target)};
   });
   if (!settings().tokenized) {
     prepared.layout = std::move(layout);
@@ -342,8 +362,10 @@ PreparedText TextProcessor::PrepareWithIndex(absl::string_view text, const TermI
 FinishedText TextProcessor::Finish(const PreparedText& source,
                                    absl::Span<const TranslatedSentence> translations) const {
   if (source.layout != nullptr) {
-    return FinishText(*source.layout, translations,
-                      {impl_->source, impl_->target, impl_->typography});
+    FinishedText finished =
+        FinishText(*source.layout, translations, {impl_->source, impl_->target, impl_->typography});
+    finished.memory_files = MemoryFilesOf(translations);
+    return finished;
   }
   FinishedText finished = FinishTokens(source.sentences, translations);
   finished.source_spans = source.spans;

@@ -3,6 +3,7 @@
 
 #include <forward_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -79,11 +80,20 @@ struct TokenBatch {
 
 // One sentence of a text, ready for an engine.
 struct PreparedSentence {
+  // The placeholder of a plural form's count, and the number that an engine is to see for it.
+  struct Count {
+    int32_t position = 0;
+    int32_t sample = 0;
+  };
+
   std::vector<std::string> tokens;
   std::vector<ForcedSpan> forced;  // In order, not overlapping.
+  std::optional<Count> count = std::nullopt;
 };
 
+class Agreement;
 class TermIndex;
+class Typography;
 struct Analyzer;
 struct FinishedText;
 struct TextLayout;
@@ -95,6 +105,7 @@ struct PreparedText {
   // Null for tokenised text: Finish() then has only the tokens to go by.
   std::shared_ptr<const TextLayout> layout;
   std::vector<TextSpan> spans = {};  // Of the tokens, where there is no layout.
+  TextUse use = {};
 };
 
 // An engine's output for one prepared sentence.
@@ -116,6 +127,7 @@ struct FinishedText {
   Links links;
   // Whether target tokens were added, dropped or moved, so that the engine's positions are stale.
   bool edited = false;
+  std::vector<std::string> memory_files;  // Those that its recalled sentences came from, each once.
 };
 
 // Turns users' text into a model's tokens and back. Immutable, thread-safe and cheap to copy.
@@ -150,12 +162,12 @@ class TextProcessor {
 
   // Splits source text into sentences. A term of `glossary` wins over the model's own.
   PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {},
-                       const TextSyntax& syntax = {}) const;
+                       const TextSyntax& syntax = {}, const TextUse& use = {}) const;
 
   // The same for many texts with one glossary, which must outlive its index.
   std::shared_ptr<const TermIndex> IndexGlossary(absl::Span<const Term> glossary) const;
   PreparedText PrepareWithIndex(absl::string_view text, const TermIndex& glossary,
-                                const TextSyntax& syntax = {}) const;
+                                const TextSyntax& syntax = {}, const TextUse& use = {}) const;
 
   // Joins one translation per sentence into finished text. Whatever the engine did, each protected
   // span, number and forced term comes out once, and tags stay well formed.
@@ -167,6 +179,12 @@ class TextProcessor {
 
   // What reads one side's text for a translation.
   const Analyzer& analyzer(Side side) const;
+
+  // How the target is spaced and quoted.
+  const Typography& typography() const;
+
+  // What the corpus' plural entries show of the forms that words take with a count.
+  const Agreement& agreement() const;
 
  private:
   class Impl;

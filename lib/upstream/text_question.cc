@@ -37,8 +37,16 @@ TextQuestion::TextQuestion(const Model& model, const PreparedText& text, bool us
     }
   };
   if (text.layout != nullptr) {
-    text.layout->ForEachSentence(
-        [&](const TextLayout& /*part*/, const SentenceLayout& sentence) { add(sentence.tokens); });
+    text.layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
+      const auto& count = text.sentences[pieces_.size()].count;
+      if (!count) return add(sentence.tokens);
+      // With a number for the count, the upstream can tell which plural form is wanted.
+      const std::string number = absl::StrCat(count->sample);
+      std::vector<Token> tokens(sentence.tokens.begin(), sentence.tokens.end());
+      tokens[count->position].surface = number;
+      tokens[count->position].kind = TokenKind::kNumber;
+      add(tokens);
+    });
     return;
   }
   for (const PreparedSentence& sentence : text.sentences) {

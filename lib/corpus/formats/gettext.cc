@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -9,11 +8,9 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "base/log.h"
 #include "base/status.h"
 #include "base/utf8.h"
 #include "corpus/formats/formats.h"
@@ -29,7 +26,7 @@ namespace {
 struct CatalogMessage {
   std::vector<std::string> sources;  // The singular, and perhaps the plural.
   std::vector<std::string> targets;  // One for each plural form.
-  bool has_context = false;
+  std::optional<std::string> context;
   bool fuzzy = false;
   uint64_t line = 0;  // In an MO file, its number.
 };
@@ -52,66 +49,42 @@ std::string HeaderCharset(absl::string_view header) {
 // Makes pairs of messages, in the direction that the header's language calls for.
 class CatalogPairs {
  public:
-  explicit CatalogPairs(PairSink& sink) : sink_(sink) {}
+  explicit CatalogPairs(PairSink& sink) : sink_(sink) { forms_.SetLanguage(sink.target_language); }
 
   absl::Status Add(const CatalogMessage& message) {
     const std::vector<std::string>& sources = message.sources;
     const std::vector<std::string>& targets = message.targets;
-    if (sources[0].empty() && !message.has_context) return ReadHeader(targets[0]);
+    if (sources[0].empty() && !message.context) return ReadHeader(targets[0]);
     if (sources[0] == "translator-credits") return absl::OkStatus();
     // As in msgfmt, a message without its first form has none.
     if (message.fuzzy || targets[0].empty()) {
       sink_.Skip(targets[0].empty() ? "untranslated" : "fuzzy", message.line);
       return absl::OkStatus();
     }
-    for (size_t i = 0; i < std::min<size_t>(sources.size(), 2); ++i) {
-      const size_t form = sources.size() == 1 ? 0 : Form(i, targets.size());
+    std::vector<PluralForms::Sample> samples = {{kNoCount, 0}};
+    if (sources.size() > 1) samples = forms_.Samples(targets.size(), sink_);
+    for (const auto [count, form] : samples) {
+      const absl::string_view source = sources[count == 1 || count == kNoCount ? 0 : 1];
+      const TextUse use = {message.context.value_or(""), count};
       const absl::string_view target =
           form < targets.size() ? absl::string_view(targets[form]) : "";
-      if (!IsValidUtf8(sources[i]) || !IsValidUtf8(target)) {
+      if (!IsValidUtf8(source) || !IsValidUtf8(target)) {
         return sink_.Error(message.line,
                            "the message does not decode; name the file's encoding with --encoding");
       }
       if (target.empty()) {
         sink_.Skip("untranslated", message.line);
       } else {
-        sink_.Add(reversed_ ? target : sources[i], reversed_ ? sources[i] : target, message.line);
+        sink_.Add(reversed_ ? target : source, reversed_ ? source : target, message.line, use);
       }
     }
     return absl::OkStatus();
   }
 
  private:
-  // The translation of a message's singular (0) or plural (1), among `count` forms.
-  size_t Form(size_t source, size_t count) const {
-    if (forms_) return (*forms_)[source];
-    // Six forms are zero, one, two, few, many and other.
-    return count == 6 ? 1 + 2 * source : std::min(source, count - 1);
-  }
-
-  // The plural is the form for 5: the first number that no language treats as a singular, a dual
-  // or a paucal.
-  void ReadPluralForms(absl::string_view header) {
-    const size_t at = header.find("plural=", header.find("Plural-Forms:"));
-    if (at == absl::string_view::npos) return;
-    absl::string_view expression = header.substr(at + 7);
-    expression = expression.substr(0, expression.find_first_of(";\n"));
-    const std::optional<uint64_t> singular = EvaluatePluralForm(expression, 1);
-    const std::optional<uint64_t> plural = EvaluatePluralForm(expression, 5);
-    if (singular && plural) {
-      uint64_t count = 0;
-      if (!absl::SimpleAtoi(HeaderField(header, "nplurals="), &count)) count = UINT64_MAX;
-      // As in gettext, a form that the catalogue does not have is its first.
-      forms_ = {*singular < count ? *singular : 0, *plural < count ? *plural : 0};
-    } else if (expression != "EXPRESSION") {  // As a template has it.
-      LogWarning(absl::StrCat(sink_.file(), ": cannot evaluate the plural form ", Quote(expression),
-                              "; the first two forms are taken as singular and plural"));
-    }
-  }
-
   // A catalogue names only the language that it translates into; its sources are English.
   absl::Status ReadHeader(const std::string& header) {
-    ReadPluralForms(header);
+    forms_.ReadHeader(header, sink_);
     const std::string& source = sink_.source_language;
     const std::string& target = sink_.target_language;
     const std::string label = HeaderField("\n" + header, "\nLanguage:");
@@ -126,6 +99,7 @@ class CatalogPairs {
     reversed_ = LanguageFit(source, language) > 0 && LanguageFit("en", target) > 0;
     if (reversed_) {
       sink_.source_tag = language;
+      forms_.SetLanguage(language);
       return absl::OkStatus();
     }
     return sink_.WrongLanguages(absl::StrCat("translations into ", Quote(label)));
@@ -133,7 +107,7 @@ class CatalogPairs {
 
   PairSink& sink_;
   bool reversed_ = false;
-  std::optional<std::array<uint64_t, 2>> forms_;
+  PluralForms forms_;
 };
 
 // As for msgfmt, a PO file is a series of keywords, strings and comments, on whatever lines.
@@ -195,14 +169,13 @@ class PoParser {
     }
     lacks_string_ = true;
     if (keyword == "domain" && message_.line == 0) {
-      field_ = &context_;
+      field_ = &(domain_ = "");
       return absl::OkStatus();
     }
     if (message_.line == 0) message_.line = reader_.line_number();
     const size_t sources = message_.sources.size();
     if (keyword == "msgctxt" && sources == 0) {
-      message_.has_context = true;
-      field_ = &context_;
+      field_ = &message_.context.emplace();
     } else if ((keyword == "msgid" && sources == 0) ||
                (keyword == "msgid_plural" && sources == 1)) {
       field_ = &message_.sources.emplace_back();
@@ -242,7 +215,6 @@ class PoParser {
   absl::Status Flush() {
     if (message_.targets.empty()) return sink_.Error(message_.line, "the message has no msgstr");
     field_ = nullptr;
-    context_.clear();
     return pairs_.Add(std::exchange(message_, {}));
   }
 
@@ -250,7 +222,7 @@ class PoParser {
   PairSink& sink_;
   CatalogPairs pairs_;
   CatalogMessage message_;
-  std::string context_;
+  std::string domain_;
   std::string* field_ = nullptr;  // What the next string continues.
   bool lacks_string_ = false;     // None has followed the last keyword.
 };
@@ -358,8 +330,9 @@ absl::Status ReadMo(LineReader& reader, PairSink& sink) {
       transcoder->Append(std::exchange(target, {}), /*last=*/true, target);
     }
     const size_t text = source.find('\x04') + 1;  // After the context, if there is one.
+    const auto context = text > 0 ? std::optional(source.substr(0, text - 1)) : std::nullopt;
     WEFT_RETURN_IF_ERROR(pairs.Add({absl::StrSplit(source.substr(text), '\0'),
-                                    absl::StrSplit(target, '\0'), text > 0, false, i + 1}));
+                                    absl::StrSplit(target, '\0'), context, false, i + 1}));
   }
   if (!strings.damaged()) return absl::OkStatus();
   return absl::InvalidArgumentError(

@@ -17,19 +17,22 @@ PairSink::PairSink(std::string file, const CorpusRequest& request, PairSpool& te
   text.AddFile(std::move(file));
 }
 
-void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t line) {
+void PairSink::Add(absl::string_view source, absl::string_view target, uint64_t line,
+                   const TextUse& use) {
   if (reader != nullptr && reader->has_bad_lines() &&
       (absl::StrContains(source, kReplacementCharacter) ||
        absl::StrContains(target, kReplacementCharacter))) {
     source = target = "";
   }
-  std::string storage;
-  text_.AddSource(Normalize(source, storage), line);
-  text_.AddTarget(Normalize(target, storage));
+  text_.Add({Normalize(source),
+             Normalize(target),
+             static_cast<uint32_t>(text_.files().size() - 1),
+             static_cast<uint32_t>(line),
+             {Normalize(use.context), request.plural_forms ? use.count : kNoCount}});
 }
 
 void PairSink::AddEntry(absl::Span<const Wording> sources, absl::Span<const Wording> targets,
-                        Standing standing, uint64_t line) {
+                        Standing standing, uint64_t line, const TextUse& use) {
   const auto is_blank = [](const Wording& each) { return TrimSpace(each.text).empty(); };
   if (std::all_of(sources.begin(), sources.end(), is_blank) ||
       std::all_of(targets.begin(), targets.end(), is_blank)) {
@@ -46,7 +49,7 @@ void PairSink::AddEntry(absl::Span<const Wording> sources, absl::Span<const Word
     if (admit(target) && (best == nullptr || target.standing > best->standing)) best = &target;
   }
   for (const Wording& source : sources) {
-    if (admit(source) && best != nullptr) Add(source.text, best->text, line);
+    if (admit(source) && best != nullptr) Add(source.text, best->text, line, use);
   }
 }
 

@@ -29,12 +29,13 @@ class PairSink {
 
   // Composes accents. A pair from a bad line of `reader` is added empty, so that it is left out of
   // training and the pairs after it keep their numbers.
-  void Add(absl::string_view source, absl::string_view target, uint64_t line);
+  void Add(absl::string_view source, absl::string_view target, uint64_t line,
+           const TextUse& use = {});
 
   // Pairs each usable source with the first of the targets that stand highest, and counts the texts
   // that are not usable. `standing` is that of the entry as a whole.
   void AddEntry(absl::Span<const Wording> sources, absl::Span<const Wording> targets,
-                Standing standing, uint64_t line);
+                Standing standing, uint64_t line, const TextUse& use = {});
 
   // `reason` completes "skipped 3 ...".
   void Skip(absl::string_view reason, uint64_t line);

@@ -1,10 +1,16 @@
 #include "corpus/formats/plural_forms.h"
 
 #include <algorithm>
+#include <set>
+#include <tuple>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "base/log.h"
+#include "base/status.h"
 
 namespace weft {
 namespace {
@@ -96,6 +102,61 @@ class PluralEvaluator {
 
 std::optional<uint64_t> EvaluatePluralForm(absl::string_view expression, uint64_t n) {
   return PluralEvaluator(expression, n).Run();
+}
+
+void PluralForms::SetLanguage(absl::string_view tag) {
+  const PluralRules rules = PluralRules::Of(tag);
+  std::vector<std::string> whole;
+  for (const std::string& category : rules.categories()) {
+    if (!rules.SamplesOf(category).empty()) whole.push_back(category);
+  }
+  category_count_ = whole.size();
+  categories_.clear();
+  for (const int32_t count : SampleCounts())
+    categories_.push_back(std::find(whole.begin(), whole.end(), rules.CategoryOf(count)) -
+                          whole.begin());
+}
+
+bool PluralForms::SetFormula(absl::string_view expression, uint64_t limit) {
+  formula_.clear();
+  for (const int32_t count : SampleCounts()) {
+    const std::optional<uint64_t> form = EvaluatePluralForm(expression, count);
+    if (!form && formula_.size() < 2) {
+      formula_.clear();
+      return false;
+    }
+    formula_.push_back(!form ? formula_[1] : *form < limit ? *form : 0);
+  }
+  return true;
+}
+
+void PluralForms::ReadHeader(absl::string_view header, const PairSink& sink) {
+  header = absl::ClippedSubstr(header, header.find("Plural-Forms:"));
+  const auto field = [&](absl::string_view name) {
+    const absl::string_view rest = absl::ClippedSubstr(header, header.find(name));
+    return absl::ClippedSubstr(rest.substr(0, rest.find_first_of(";\n")), name.size());
+  };
+  const absl::string_view expression = field("plural=");
+  if (expression.empty() || expression == "EXPRESSION") return;  // As a template has it.
+  uint64_t limit = 0;
+  if (SetFormula(expression, absl::SimpleAtoi(field("nplurals="), &limit) ? limit : UINT64_MAX))
+    return;
+  LogWarning(absl::StrCat(sink.file(), ": cannot evaluate the plural form ", Quote(expression),
+                          "; the forms are taken to be in their usual order"));
+}
+
+std::vector<PluralForms::Sample> PluralForms::Samples(size_t forms, const PairSink& sink) const {
+  std::vector<Sample> samples;
+  std::set<std::tuple<uint64_t, size_t, bool>> seen;
+  for (size_t i = 0; i < (sink.request.plural_forms ? categories_.size() : 2); ++i) {
+    const int32_t count = SampleCounts()[i];
+    const uint64_t form = !formula_.empty() ? formula_[i]
+                          : forms == category_count_
+                              ? categories_[i]
+                              : std::min<size_t>(count == 1 ? 0 : 1, forms - 1);
+    if (seen.emplace(form, categories_[i], count == 1).second) samples.push_back({count, form});
+  }
+  return samples;
 }
 
 }  // namespace weft

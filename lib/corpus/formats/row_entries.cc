@@ -6,6 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "corpus/formats/cells.h"
 #include "corpus/formats/language_tags.h"
+#include "text/tokenize/characters.h"
 
 namespace weft {
 
@@ -38,7 +39,9 @@ void RowEntries::ReadHeader(const std::vector<std::string>& headings) {
   for (size_t i = 0; i < labels.size(); ++i) {
     if (i == columns_.source || i == columns_.target) continue;
     const FieldLabel label = ParseFieldLabel(headings[i], sink_);
-    if (label.kind == FieldLabel::kStatus) {
+    if (IsAmong(ToLower(headings[i], ""), "context msgctxt")) {
+      context_column_ = i;
+    } else if (label.kind == FieldLabel::kStatus) {
       AddStatusField(headings, labels, i, label);
     } else if (label.NamesLanguage() && columns_.target_tag.empty() && !columns_.codes) {
       languages_.push_back({i, label});
@@ -121,6 +124,10 @@ Standing RowEntries::ReadTexts(const TableRow& row) {
   return standing;
 }
 
+TextUse RowEntries::UseOf(const TableRow& row) const {
+  return {std::string(context_column_ ? row.Cell(*context_column_) : "")};
+}
+
 void RowEntries::Add(const TableRow& row) {
   if (!is_plain_text_ &&
       (IsErrorValue(row.Cell(columns_.source)) || IsErrorValue(row.Cell(columns_.target)))) {
@@ -134,9 +141,9 @@ void RowEntries::Add(const TableRow& row) {
   };
   // A pair with an empty side keeps its place in a corpus, and is an error in a plain glossary.
   if (!may_lack_terms_ && IsUsable(standing) && is_one_text(sides_[0]) && is_one_text(sides_[1])) {
-    return sink_.Add(sides_[0][0].text, sides_[1][0].text, row.line);
+    return sink_.Add(sides_[0][0].text, sides_[1][0].text, row.line, UseOf(row));
   }
-  sink_.AddEntry(sides_[0], sides_[1], standing, row.line);
+  sink_.AddEntry(sides_[0], sides_[1], standing, row.line, UseOf(row));
 }
 
 void RowEntries::AddWithLanguages(const TableRow& row, Standing standing) {
@@ -154,7 +161,7 @@ void RowEntries::AddWithLanguages(const TableRow& row, Standing standing) {
       texts.push_back({tags[side], std::string(term.text), term.standing});
     }
   }
-  units_.Add(texts, row.line, standing, /*synonyms=*/true);
+  units_.Add(texts, row.line, standing, /*synonyms=*/true, UseOf(row));
 }
 
 void RowEntries::AddToConcept(const TableRow& row, Standing standing) {

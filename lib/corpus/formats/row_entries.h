@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -48,6 +49,7 @@ class RowEntries {
 
   // Fills `sides_`, and returns the standing of the row as a whole.
   Standing ReadTexts(const TableRow& row);
+  TextUse UseOf(const TableRow& row) const;
   void AddToConcept(const TableRow& row, Standing standing);
   void AddWithLanguages(const TableRow& row, Standing standing);
 
@@ -57,6 +59,7 @@ class RowEntries {
   std::array<std::vector<size_t>, 2> text_columns_;  // Of the source and of the target.
   std::vector<Field> statuses_;
   std::vector<Field> languages_;
+  std::optional<size_t> context_column_;
   bool is_plain_text_ = false;  // No spreadsheet has touched it.
   bool reversed_ = false;       // The source column is headed as a target.
   bool paired_guards_ = false;

@@ -6,18 +6,22 @@
 #include <map>
 #include <set>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
 #include "corpus/formats/language_names.h"
 #include "corpus/formats/language_tags.h"
+#include "text/tokenize/characters.h"
 #include "text/tokenize/language.h"
 
 namespace weft {
 
-// A unit in the spool. Each of its texts follows as a tag's number, a standing, a size and the
-// bytes.
+// A unit in the spool. Its context follows, and then each of its texts as a tag's number, a
+// standing, a size and the bytes.
 struct Units::Head {
   uint32_t line;
+  int32_t count;
+  uint32_t context_size;
   uint16_t texts;
   bool synonyms;
   Standing standing;
@@ -46,6 +50,12 @@ T TakeValue(absl::string_view& bytes) {
 }
 
 }  // namespace
+
+void AddContextPart(absl::string_view part, std::string& context) {
+  constexpr size_t kLongestContext = 2 << 10;
+  if (TrimSpace(part).empty() || context.size() + part.size() > kLongestContext) return;
+  absl::StrAppend(&context, context.empty() ? "" : "\n", part);
+}
 
 uint32_t Units::TagNumber(const std::string& name) {
   const auto [entry, is_new] = numbers_.emplace(name, tags_.size());
@@ -87,7 +97,8 @@ void Units::NoteLanguages(const FieldLabel& field, absl::string_view value, bool
   }
 }
 
-void Units::Add(absl::Span<const Text> texts, uint64_t line, Standing standing, bool synonyms) {
+void Units::Add(absl::Span<const Text> texts, uint64_t line, Standing standing, bool synonyms,
+                const TextUse& use) {
   std::vector<std::pair<uint32_t, const Text*>> ours;
   for (const Text& text : texts) {
     const uint32_t number = TagNumber(text.language);
@@ -96,9 +107,10 @@ void Units::Add(absl::Span<const Text> texts, uint64_t line, Standing standing, 
     ours.emplace_back(number, &text);
     tag.count += text.text.empty() ? 0 : 1;
   }
-  SpoolValue(
-      Head{static_cast<uint32_t>(line), static_cast<uint16_t>(ours.size()), synonyms, standing},
-      spool_);
+  SpoolValue(Head{static_cast<uint32_t>(line), use.count, static_cast<uint32_t>(use.context.size()),
+                  static_cast<uint16_t>(ours.size()), synonyms, standing},
+             spool_);
+  spool_.Append(use.context);
   for (const auto& [number, text] : ours) {
     SpoolValue(number, spool_);
     SpoolValue(text->standing, spool_);
@@ -125,7 +137,8 @@ void Units::KeepOneVariety(bool source) {
   (source ? sink_.source_tag : sink_.target_tag) = *chosen.begin();
 }
 
-void Units::Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Head& head) {
+void Units::Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Head& head,
+                 const TextUse& use) {
   int best = 0;
   bool other_variety = false;
   size_t source = 0;
@@ -148,7 +161,8 @@ void Units::Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Hea
   }
   any_fits_ = true;
   if (!head.synonyms) {
-    return sink_.AddEntry({texts[source].second}, {texts[target].second}, head.standing, head.line);
+    return sink_.AddEntry({texts[source].second}, {texts[target].second}, head.standing, head.line,
+                          use);
   }
   std::vector<Wording> sources;
   std::vector<Wording> targets;
@@ -156,7 +170,7 @@ void Units::Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Hea
     if (tag == texts[source].first) sources.push_back(wording);
     if (tag == texts[target].first) targets.push_back(wording);
   }
-  sink_.AddEntry(sources, targets, head.standing, head.line);
+  sink_.AddEntry(sources, targets, head.standing, head.line, use);
 }
 
 absl::Status Units::Finish() {
@@ -169,6 +183,8 @@ absl::Status Units::Finish() {
   std::vector<std::pair<uint32_t, Wording>> texts;
   for (absl::string_view rest = spool_.bytes(); !rest.empty(); spool_.NoteReadTo(rest.data())) {
     const auto head = TakeValue<Head>(rest);
+    const TextUse use = {std::string(rest.substr(0, head.context_size)), head.count};
+    rest.remove_prefix(head.context_size);
     texts.resize(head.texts);
     for (auto& [number, text] : texts) {
       number = TakeValue<uint32_t>(rest);
@@ -177,7 +193,7 @@ absl::Status Units::Finish() {
       text.text = rest.substr(0, size);
       rest.remove_prefix(size);
     }
-    Give(texts, head);
+    Give(texts, head, use);
   }
   if (any_fits_ || tags_.empty()) return absl::OkStatus();
   constexpr size_t kMostListed = 12;

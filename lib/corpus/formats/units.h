@@ -17,6 +17,10 @@
 
 namespace weft {
 
+// Adds a line to a context, unless `part` is blank. Many units may share a part, so one that would
+// make the context long is left out.
+void AddContextPart(absl::string_view part, std::string& context);
+
 // Units whose texts each name their language, as in TMX. They are held until the whole file has
 // shown which variety of each language is to be read.
 class Units {
@@ -36,7 +40,7 @@ class Units {
   // `standing` is that of the unit as a whole. With `synonyms`, the texts of a language are chosen
   // among as in PairSink::AddEntry(). Otherwise the first is taken.
   void Add(absl::Span<const Text> texts, uint64_t line, Standing standing = Standing::kUnmarked,
-           bool synonyms = false);
+           bool synonyms = false, const TextUse& use = {});
 
   // The tag for a field's value, such as "fr_FR" or "French". Any other value is its own tag.
   const std::string& TagOf(absl::string_view value);
@@ -63,7 +67,8 @@ class Units {
 
   uint32_t TagNumber(const std::string& name);
   void KeepOneVariety(bool source);
-  void Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Head& head);
+  void Give(absl::Span<const std::pair<uint32_t, Wording>> texts, const Head& head,
+            const TextUse& use);
 
   PairSink& sink_;
   Spool spool_;

@@ -1,12 +1,16 @@
 #include "text/memory/adaptation.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <set>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "text/memory/final_punctuation.h"
+#include "text/memory/recasing.h"
 #include "text/restore/tags.h"
 #include "text/restore/writing.h"
 #include "text/tokenize/characters.h"
@@ -39,9 +43,8 @@ std::vector<Item> ItemsOf(const AnalyzedText& text, const NumberStyle& style) {
     } else if (token.kind == TokenKind::kSpan) {
       items.push_back({Item::kSpan, at, at + 1, std::string(token.surface)});
     } else {
-      items.push_back(
-          {Item::kFixed, at, at + 1,
-           IsWordLike(token.kind) ? absl::StrReplaceAll(token.surface, {{"’", "'"}}) : token.text});
+      const std::string word = ToLower(absl::StrReplaceAll(token.surface, {{"’", "'"}}), "");
+      items.push_back({Item::kFixed, at, at + 1, IsWordLike(token.kind) ? word : token.text});
     }
   }
   return items;
@@ -78,12 +81,13 @@ std::vector<std::string> SurfacesOf(const std::vector<Tag>& tags) {
 class Adapter {
  public:
   Adapter(const TextProcessor& processor, const AnalyzedText& query, const AnalyzedText& source,
-          const AnalyzedText& target)
+          const AnalyzedText& target, bool count_in_words)
       : source_side_(processor.analyzer(Side::kSource)),
         target_side_(processor.analyzer(Side::kTarget)),
         query_(query),
         source_(source),
         target_(target),
+        count_in_words_(count_in_words),
         escapes_(query.context.escapes) {
     // Those of a target alone are its translator's, not its file's.
     if (source.context.escapes.empty()) escapes_.Merge(target.context.escapes);
@@ -92,6 +96,8 @@ class Adapter {
   std::optional<std::string> Run(const TokenLinker& linker) {
     CopyWords();
     if (draft_.empty() || !ReplaceItems()) return std::nullopt;
+    if (!Recase({query_, source_, target_, source_side_, target_side_}, draft_))
+      return std::nullopt;
     if (query_.accelerator) {
       Accelerator accelerator = *query_.accelerator;
       if (source_.accelerator && target_.accelerator &&
@@ -137,13 +143,24 @@ class Adapter {
     for (size_t i = 0; i < wanted.size(); ++i) {
       if (wanted[i].number) replacements[stored[i].identity].insert(wanted[i].number->written);
     }
+    const auto same_as = [](const Item& item) {
+      return [&item](const Item& other) { return other.identity == item.identity; };
+    };
     size_t last_ordered = 0;
     for (size_t i = 0; i < wanted.size(); ++i) {
       if (wanted[i].kind != stored[i].kind) return false;
       const bool same = wanted[i].number ? wanted[i].number->written == stored[i].number->written
                                          : wanted[i].identity == stored[i].identity;
+      if (count_in_words_ && wanted[i].kind == Item::kSpan && !matches[i] &&
+          std::count_if(items.begin(), items.end(), same_as(stored[i])) == 0) {
+        continue;
+      }
       if (!same && (wanted[i].kind == Item::kFixed || !matches[i])) return false;
-      if (!same && wanted[i].number && replacements[stored[i].identity].size() > 1) return false;
+      if (!same && wanted[i].number &&
+          (replacements[stored[i].identity].size() > 1 ||
+           !TakesSameForm(*wanted[i].number, *stored[i].number))) {
+        return false;
+      }
       if (wanted[i].kind == Item::kSpan && matches[i] && IsOrderedSpan(wanted[i].identity) &&
           std::exchange(last_ordered, *matches[i]) > *matches[i]) {
         return false;
@@ -151,6 +168,17 @@ class Adapter {
       if (!same) Replace(items[*matches[i]], stored[i], wanted[i]);
     }
     return true;
+  }
+
+  // No word agrees with a time, or with a label that counts nothing, as in "Page 2".
+  bool TakesSameForm(const Number& wanted, const Number& stored) const {
+    if (IsLabel(wanted, query_.tokens, false) &&
+        CountedEnd(wanted, query_.tokens, source_side_.language) == wanted.end) {
+      return true;
+    }
+    const PluralRules& rules = target_side_.plurals;
+    return !wanted.amount || !stored.amount || wanted.is_time ||
+           rules.CategoryOf(*wanted.amount) == rules.CategoryOf(*stored.amount);
   }
 
   void Replace(const Item& item, const Item& stored, const Item& wanted) {
@@ -223,6 +251,7 @@ class Adapter {
   const AnalyzedText& query_;
   const AnalyzedText& source_;
   const AnalyzedText& target_;
+  const bool count_in_words_;
   Escapes escapes_;
   Draft draft_;  // A word for each of the target's tokens.
   std::string text_;
@@ -255,11 +284,30 @@ bool HaveTagsAlike(const AnalyzedText& a, const AnalyzedText& b) {
 
 std::optional<std::string> AdaptTranslation(const TextProcessor& processor,
                                             const TokenLinker& linker, const AnalyzedText& query,
-                                            const AnalyzedText& source,
-                                            const AnalyzedText& target) {
+                                            const AnalyzedText& source, const AnalyzedText& target,
+                                            bool count_in_words) {
   // A subflow's translation cannot be carried over to another.
   if (!query.subflows.empty()) return std::nullopt;
-  return Adapter(processor, query, source, target).Run(linker);
+  const std::string marks = FinalPunctuationOf(query);
+  if (marks == FinalPunctuationOf(source))
+    return Adapter(processor, query, source, target, count_in_words).Run(linker);
+  const auto cut = [&](Side side, const AnalyzedText& text, AnalyzedText& rest) {
+    const std::optional<std::string> words = WithoutFinalPunctuation(text);
+    if (words) processor.analyzer(side).Analyze(*words, rest, text.context);
+    return words.has_value();
+  };
+  std::array<AnalyzedText, 3> bare;
+  if (!cut(Side::kSource, query, bare[0]) || !cut(Side::kSource, source, bare[1]) ||
+      !cut(Side::kTarget, target, bare[2])) {
+    return std::nullopt;
+  }
+  std::optional<std::string> text =
+      Adapter(processor, bare[0], bare[1], bare[2], count_in_words).Run(linker);
+  if (!text) return std::nullopt;
+  // The Greek question mark is a semicolon to the tokeniser.
+  if (absl::EndsWith(FinalPunctuationOf(source), "?") && absl::EndsWith(*text, ";"))
+    text->pop_back();
+  return WithFinalPunctuation(processor, *text, marks, query.context.escapes);
 }
 
 }  // namespace weft

@@ -21,11 +21,13 @@ Links LinkTokens(const TokenLinker& linker, const AnalyzedText& source, const An
 bool HaveTagsAlike(const AnalyzedText& a, const AnalyzedText& b);
 
 // Makes the stored `target` of `source` a translation of `query`, which has the same MemoryKey().
-// It gets the query's spans, numbers, tags, accelerator and escapes. Nothing if that cannot be done
-// safely, as when the target spells out a number that has changed.
+// It gets the query's spans, numbers, tags, accelerator, escapes, case and final punctuation.
+// Nothing if that cannot be done safely, as when the target spells out a number that has changed,
+// or the new number takes another plural form. `count_in_words`: the target may lack the count.
 std::optional<std::string> AdaptTranslation(const TextProcessor& processor,
                                             const TokenLinker& linker, const AnalyzedText& query,
-                                            const AnalyzedText& source, const AnalyzedText& target);
+                                            const AnalyzedText& source, const AnalyzedText& target,
+                                            bool count_in_words = false);
 
 }  // namespace weft
 

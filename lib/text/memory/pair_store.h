@@ -14,20 +14,36 @@
 
 namespace weft {
 
+// One of the entries that had a pair.
+struct StoredUse : TextUse {
+  std::string file = {};  // Without its folder. Empty in a store of format 2.
+};
+
 struct StoredPair {
+  // False if the pair is only a plural form for some numbers, such as Russian's for 2 to 4.
+  bool IsOrdinary() const;
+
+  // A pair for each use, as it was given.
+  std::vector<TextPair> Entries() const;
+
   std::string source;
   std::string target;
-  uint32_t count = 1;  // How often the corpus had it.
+  uint32_t count = 1;                // How often the corpus had it.
+  std::vector<StoredUse> uses = {};  // At least one. No two have the same context and count.
 };
 
 // The same for texts that differ only in their spans, numbers, tags, escapes, accelerators, style
-// of quotation mark and spacing. A key depends on the tokeniser, so a store records which one made
-// its keys.
+// of quotation mark and spacing.
+uint32_t WordingKey(const AnalyzedText& source, const NumberStyle& numbers);
+
+// The same for texts that also differ in case and in final punctuation. A key depends on the
+// tokeniser, so a store records which one made its keys.
 uint32_t MemoryKey(const AnalyzedText& source, const NumberStyle& numbers);
 
 // Sentence pairs as they were written, found by the MemoryKey() of their sources. They are kept in
-// the corpus' order, in zstd blocks of some 32 KiB, with twelve bytes of index for each. Immutable,
-// mappable and thread-safe.
+// the corpus' order, in zstd blocks of some 32 KiB, with twelve bytes of index for each. A pair
+// that several entries have is kept once, with the context, the count and the file of each.
+// Immutable, mappable and thread-safe.
 class PairStore {
  public:
   // Leaves out pairs with a blank side. `source` reads the sources.
@@ -60,7 +76,17 @@ class PairStore {
     // By key, and then in the order of Find().
     bool operator<(const Slot& other) const;
   };
+  // The pairs after `pair` that have no Use of their own have the same uses as it.
+  struct Use {
+    uint32_t pair;
+    uint32_t context;  // Both are labels.
+    uint32_t file;
+    int32_t count;
+  };
   class Builder;
+
+  absl::Status LoadUses(const PartReader& part);
+  std::vector<StoredUse> UsesOf(uint32_t pair) const;
 
   absl::Status ForEachWithKey(absl::FunctionRef<void(const StoredPair&, uint32_t)> visit) const;
 
@@ -71,7 +97,10 @@ class PairStore {
   Array<uint64_t> block_starts_;
   Array<uint32_t> first_pairs_;  // Of each block, and then the number of pairs.
   Array<Slot> slots_;            // Sorted.
-  std::string tokenizer_;        // That made the keys. Empty in a store of format 2.
+  Array<Use> uses_;              // By pair. None in a store of format 2.
+  Array<char> labels_;
+  Array<uint64_t> label_starts_;
+  std::string tokenizer_;  // That made the keys. Empty in a store of format 2.
 };
 
 }  // namespace weft

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <map>
+#include <tuple>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "io/normalize.h"
-#include "text/markup_match.h"
+#include "text/plural/counts.h"
 #include "text/restore/layout.h"
 #include "text/restore/writing.h"
 #include "text/tokenize/characters.h"
@@ -40,25 +43,159 @@ void AddTokens(const AnalyzedText& text, std::vector<std::string>& tokens,
   }
 }
 
+// Lower is nearer: the same context, then those that share the most lines, then none or any other.
+int ContextDistance(absl::string_view wanted, absl::string_view stored) {
+  if (wanted.empty() || stored.empty()) return 0;
+  if (wanted == stored) return INT32_MIN;
+  const absl::flat_hash_set<absl::string_view> parts = absl::StrSplit(stored, '\n');
+  int distance = 0;
+  for (const absl::string_view part : absl::StrSplit(wanted, '\n', absl::SkipEmpty()))
+    distance -= parts.contains(part) ? 1 : 0;
+  return distance;
+}
+
+bool HasContext(const StoredPair& pair, absl::string_view context) {
+  return std::any_of(pair.uses.begin(), pair.uses.end(),
+                     [&](const StoredUse& use) { return use.context == context; });
+}
+
 }  // namespace
 
 struct Recaller::Query {
+  // What a stored pair is read in.
+  TextContext StoredContext() const {
+    TextContext context;
+    context.plural = text.context.plural;
+    return context;
+  }
+
   const AnalyzedText& text;
   const Surroundings& surroundings;
   std::string composed;  // Its original, with accents as the memory has them.
   std::vector<std::string> terms;
   bool is_sentence = false;  // Then its tags may be placed anew.
   bool corrections_only = false;
+  TextUse use = {};
+  CountPlace::Counted counted = CountPlace::kNothing;
 };
 
-std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& pair) const {
+struct Recaller::Candidate {
+  // The first wins. A correction for another number yields, as its words may be meant for that one.
+  enum Source {
+    kCorrected,
+    kCorrectedAlike,
+    kSameBytes,
+    kSameText,
+    kCorrectedOtherNumber,
+    kSameKey
+  };
+
+  auto Rank() const { return std::tie(reworded, context, source, form, has_other_context); }
+
+  StoredPair pair = {};
+  StoredUse use = {};  // Its nearest.
+  bool corrected = false;
+  bool reworded = false;  // Its case or final punctuation is not the query's.
+  int context = 0;        // See ContextDistance().
+  Source source = kSameKey;
+  int form = 0;  // See FormDistance().
+  bool has_other_context = false;
+};
+
+// How far a pair that was stored for a count is from the plural form that the query needs. Nothing
+// if it is another form.
+std::optional<int> Recaller::FormDistance(const Query& query, int32_t stored) const {
+  const PluralRules& rules = processor_.analyzer(Side::kTarget).plurals;
+  const int32_t wanted = query.use.count;
+  if (stored == wanted) return 0;
+  if (wanted == kNoCount) return stored == kPluralCount ? 0 : stored == 1 ? 1 : 2;
+  if (stored == kNoCount) {
+    // Such a pair was written for the ordinary plural, or else for the singular.
+    const bool fits = query.counted == CountPlace::kNothing || rules.Agree(wanted, kPluralCount) ||
+                      (query.counted == CountPlace::kWord && rules.Agree(wanted, 1));
+    return fits ? std::optional(1) : std::nullopt;
+  }
+  if (!rules.Agree(wanted, stored)) return std::nullopt;
+  // A catalogue may have a form for 0 or 1 alone, beside that for the rest of their category.
+  const Analyzer& source = processor_.analyzer(Side::kSource);
+  return stored == SampleFor(wanted, source, processor_.analyzer(Side::kTarget)) ? 1 : 2;
+}
+
+std::optional<Recaller::Candidate> Recaller::Rate(const Query& query, StoredPair pair,
+                                                  bool corrected) const {
+  std::optional<Candidate> best;
+  for (const StoredUse& use : pair.uses) {
+    const std::optional<int> form = FormDistance(query, use.count);
+    if (!form) continue;
+    Candidate own;
+    own.context = ContextDistance(query.use.context, use.context);
+    own.form = *form;
+    own.has_other_context = own.context == 0 && !use.context.empty();
+    if (best && best->Rank() <= own.Rank()) continue;
+    own.use = use;
+    best = std::move(own);
+  }
+  if (!best) return std::nullopt;
+  const bool exact = TrimSpace(pair.source) == TrimSpace(query.composed);
+  if (!exact) {
+    const Analyzer& analyzer = processor_.analyzer(Side::kSource);
+    AnalyzedText source;
+    analyzer.Analyze(pair.source, source, query.StoredContext());
+    best->reworded =
+        WordingKey(source, analyzer.numbers) != WordingKey(query.text, analyzer.numbers);
+  }
+  if (!corrected) {
+    best->source = pair.source == query.composed ? Candidate::kSameBytes
+                   : exact                       ? Candidate::kSameText
+                                                 : Candidate::kSameKey;
+  } else if (exact) {
+    best->source = Candidate::kCorrected;
+  } else {
+    const bool alike = DigitsIn(pair.source, " ") == DigitsIn(query.composed, " ");
+    best->source = alike ? Candidate::kCorrectedAlike : Candidate::kCorrectedOtherNumber;
+  }
+  best->corrected = corrected;
+  best->pair = std::move(pair);
+  return best;
+}
+
+// The best first.
+std::vector<Recaller::Candidate> Recaller::FindCandidates(const Query& query) const {
+  const uint32_t key = MemoryKey(query.text, processor_.analyzer(Side::kSource).numbers);
+  std::vector<Candidate> candidates;
+  // If the corpus has the text both with a context and without, they are different messages, and a
+  // correction of the one leaves the other alone.
+  const auto is_another_message = [&](const Candidate& correction) {
+    const auto in_corpus = [&](absl::string_view context) {
+      return std::any_of(candidates.begin(), candidates.end(), [&](const Candidate& each) {
+        return !each.corrected && !each.reworded && HasContext(each.pair, context);
+      });
+    };
+    return correction.has_other_context && in_corpus("") && in_corpus(correction.use.context);
+  };
+  for (const bool corrected : {false, true}) {
+    const std::optional<PairStore>& store = corrected ? memory_.corrections : memory_.pairs;
+    if (!store) continue;
+    for (StoredPair& pair : store->Find(key, query.composed)) {
+      std::optional<Candidate> candidate = Rate(query, std::move(pair), corrected);
+      if (candidate && !(corrected && is_another_message(*candidate)))
+        candidates.push_back(*std::move(candidate));
+    }
+  }
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [](const Candidate& a, const Candidate& b) { return a.Rank() < b.Rank(); });
+  return candidates;
+}
+
+std::optional<std::string> Recaller::Fit(const Query& query, const Candidate& candidate) const {
+  const StoredPair& pair = candidate.pair;
   AnalyzedText source;
   AnalyzedText target;
-  TextContext context;
-  context.plural = query.text.context.plural;
+  const TextContext context = query.StoredContext();
   processor_.analyzer(Side::kSource).Analyze(pair.source, source, context);
   processor_.analyzer(Side::kTarget).Analyze(pair.target, target, context);
-  if (BreaksPlaceholders(processor_, source, target)) return std::nullopt;
+  const int32_t count = candidate.use.count == query.use.count ? query.use.count : kNoCount;
+  if (BreaksPluralForm(processor_, source, target, count)) return std::nullopt;
   const auto held = [&](const std::string& term) { return HoldsTerm(target, term); };
   if (!std::all_of(query.terms.begin(), query.terms.end(), held)) return std::nullopt;
   const absl::string_view original = query.text.original();
@@ -68,7 +205,10 @@ std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& p
   if (same) {
     text = std::string(TrimSpace(pair.target));
   } else if (query.is_sentence || HaveTagsAlike(query.text, source)) {
-    text = AdaptTranslation(processor_, linker_, query.text, source, target);
+    const PluralRules& rules = processor_.analyzer(Side::kTarget).plurals;
+    const bool only_number =
+        count != kNoCount && rules.SamplesOf(rules.CategoryOf(count)).size() == 1;
+    text = AdaptTranslation(processor_, linker_, query.text, source, target, only_number);
   }
   if (!text) return std::nullopt;
   const absl::string_view trimmed = TrimSpace(original);
@@ -83,43 +223,26 @@ std::optional<std::string> Recaller::Fit(const Query& query, const StoredPair& p
 
 std::optional<FinishedText> Recaller::Recall(const Query& query) const {
   if (query.text.tokens.empty()) return std::nullopt;
-  const uint32_t key = MemoryKey(query.text, processor_.analyzer(Side::kSource).numbers);
-  // The first wins. A correction for another number may have another plural, and so yields.
-  enum Rank { kCorrected, kCorrectedAlike, kSameBytes, kSameText, kCorrectedOtherNumber, kSameKey };
-  struct Candidate {
-    Rank rank;
-    StoredPair pair;
-  };
-  std::vector<Candidate> candidates;
-  const std::string digits = DigitsIn(query.composed, " ");
-  for (const bool corrected : {true, false}) {
-    const std::optional<PairStore>& store = corrected ? memory_.corrections : memory_.pairs;
-    if (!store) continue;
-    for (StoredPair& pair : store->Find(key, query.composed)) {
-      const bool exact = TrimSpace(pair.source) == TrimSpace(query.composed);
-
-      Rank rank = pair.source == query.composed ? kSameBytes : exact ? kSameText : kSameKey;
-      if (corrected)
-        rank = exact                                  ? kCorrected
-               : DigitsIn(pair.source, " ") == digits ? kCorrectedAlike
-                                                      : kCorrectedOtherNumber;
-      if (query.corrections_only && rank > kCorrectedAlike) continue;
-      candidates.push_back({rank, std::move(pair)});
-    }
-  }
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [](const Candidate& a, const Candidate& b) { return a.rank < b.rank; });
+  const std::vector<Candidate> candidates = FindCandidates(query);
   std::map<std::string, uint64_t> votes;
   FinishedText result;
   uint64_t most = 0;
   for (size_t i = 0; i < candidates.size(); ++i) {
-    if (most > 0 && candidates[i].rank != candidates[i - 1].rank) break;
-    const std::optional<std::string> text = Fit(query, candidates[i].pair);
+    const Candidate& candidate = candidates[i];
+    if (most > 0 && candidate.Rank() != candidates[i - 1].Rank()) break;
+    if (query.corrections_only &&
+        (candidate.reworded || candidate.source > Candidate::kCorrectedAlike)) {
+      continue;
+    }
+    const std::optional<std::string> text = Fit(query, candidate);
     if (!text) continue;
-    const uint64_t count = votes[*text] += candidates[i].pair.count;
-    if (count > most) result.text = *text;
+    const uint64_t count = votes[*text] += candidate.pair.count;
+    if (count > most) {
+      result.text = *text;
+      result.memory_files.assign(candidate.use.file.empty() ? 0 : 1, candidate.use.file);
+    }
     most = std::max(most, count);
-    if (candidates[i].rank != kSameKey) break;  // These come best first.
+    if (candidate.source != Candidate::kSameKey) break;  // These come best first.
   }
   if (most == 0) return std::nullopt;
   AnalyzedText target;
@@ -135,7 +258,10 @@ std::optional<FinishedText> Recaller::RecallText(const PreparedText& text) const
   if (text.layout == nullptr) return std::nullopt;
   const AnalyzedText& source = *text.layout->source;
   Query query = {source, text.layout->surroundings, Normalize(source.original()), {}, false};
-  text.layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
+  query.use = text.use;
+  text.layout->ForEachSentence([&](const TextLayout& part, const SentenceLayout& sentence) {
+    if (&part == text.layout.get() && sentence.count_place)
+      query.counted = std::max(query.counted, sentence.count_place->counted);
     query.terms.insert(query.terms.end(), sentence.terms.begin(), sentence.terms.end());
   });
   std::optional<FinishedText> recalled = Recall(query);
@@ -164,10 +290,15 @@ std::vector<std::shared_ptr<const FinishedText>> Recaller::RecallSentences(
     AnalyzedText alone;
     processor_.analyzer(Side::kSource).Analyze(original, alone, part.source->context);
     if (!alone.subflows.empty() || !part.replaced_tags.empty()) return;
-    if (auto recalled = Recall({alone, part.surroundings, Normalize(original), sentence.terms, true,
-                                corrections_only})) {
-      slot = std::make_shared<FinishedText>(*std::move(recalled));
-    }
+    Query query = {alone,
+                   part.surroundings,
+                   Normalize(original),
+                   sentence.terms,
+                   true,
+                   corrections_only,
+                   {text.use.context, sentence.count}};
+    if (sentence.count_place) query.counted = sentence.count_place->counted;
+    if (auto recalled = Recall(query)) slot = std::make_shared<FinishedText>(*std::move(recalled));
   });
   return all;
 }

@@ -19,8 +19,9 @@ struct TranslationMemory {
   std::optional<PairStore> corrections;  // Added since, the newest first. They win.
 };
 
-// Finds the translations that a memory holds for ordinary text. Of several, one whose source is the
-// very text wins, and then the commonest. One that lacks a term of a glossary is passed over.
+// Finds the translations that a memory holds for ordinary text. Of several, one of the text's
+// context wins, then one whose source is the very text, and then the commonest. One that lacks a
+// term of a glossary, or is another plural form than the text's count takes, is passed over.
 // Thread-safe.
 class Recaller {
  public:
@@ -38,8 +39,12 @@ class Recaller {
 
  private:
   struct Query;
+  struct Candidate;
 
-  std::optional<std::string> Fit(const Query& query, const StoredPair& pair) const;
+  std::optional<int> FormDistance(const Query& query, int32_t stored) const;
+  std::optional<Candidate> Rate(const Query& query, StoredPair pair, bool corrected) const;
+  std::vector<Candidate> FindCandidates(const Query& query) const;
+  std::optional<std::string> Fit(const Query& query, const Candidate& candidate) const;
   std::optional<FinishedText> Recall(const Query& query) const;
 
   const TextProcessor& processor_;

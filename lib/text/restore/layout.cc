@@ -131,6 +131,15 @@ bool SentenceLayout::IsConstrained(size_t begin, size_t end) const {
   return next != constraints.end() && static_cast<size_t>(next->begin) < end;
 }
 
+std::optional<int32_t> SentenceLayout::FreeCountPosition() const {
+  if (!count_place) return std::nullopt;
+  for (const Constraint& each : constraints) {
+    if (static_cast<size_t>(each.begin) == count_place->position && !each.is_term)
+      return each.begin;
+  }
+  return std::nullopt;
+}
+
 TextLayout::TextLayout(std::shared_ptr<AnalyzedText> text, const TermIndex& glossary,
                        const TermIndex& own_terms, const Analyzer& source_analyzer,
                        const Analyzer& target_analyzer, const Surroundings* outer)

@@ -3,12 +3,14 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
+#include "text/plural/counts.h"
 #include "text/stored_text.h"
 #include "text/tokenize/analyzer.h"
 #include "text/tokenize/term_index.h"
@@ -37,6 +39,11 @@ struct SentenceLayout {
   // Whether a constraint has any of the tokens [begin, end).
   bool IsConstrained(size_t begin, size_t end) const;
 
+  // Where its count stands, unless that is part of a term.
+  std::optional<int32_t> FreeCountPosition() const;
+
+  int32_t count = kNoCount;  // See MarkCounts().
+  std::optional<CountPlace> count_place;
   absl::Span<const Token> tokens;
   std::vector<Constraint> constraints;  // In order.
   // Those that move with its words. Positions count from its first token, partners from its first

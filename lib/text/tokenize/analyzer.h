@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
+#include "text/plural/rules.h"
 #include "text/tokenize/accelerator.h"
 #include "text/tokenize/escapes.h"
 #include "text/tokenize/language.h"
@@ -65,6 +66,7 @@ struct Analyzer {
   bool joins_gershayim = true;
   Language language;
   NumberStyle numbers;
+  PluralRules plurals;
   std::string accelerator_marks;  // Those that the corpus used.
   bool dollar_amounts = false;    // As for SpanLength().
   SpanRules span_rules;

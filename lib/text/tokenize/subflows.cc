@@ -9,39 +9,12 @@
 #include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/spans.h"
 
 namespace weft {
 namespace {
-
-// Also gives the branches.
-size_t ParseIcuMessage(absl::string_view text, std::vector<SubflowSyntax>& branches) {
-  constexpr size_t kLongestMessage = 16 << 10;
-  constexpr int kDeepest = 16;
-  static const auto* const head =
-      new RE2(R"(\{\s*[\w.]{1,64}\s*,\s*(plural|selectordinal|select)\s*,)", RE2::Latin1);
-  text = text.substr(0, kLongestMessage);
-  re2::StringPiece rest(text.data(), std::min<size_t>(text.size(), 256));
-  std::string kind;
-  if (!RE2::Consume(&rest, *head, &kind)) return 0;
-  int depth = 1;
-  size_t begin = 0;
-  bool quotes_brace = false;  // Such a branch is kept as it is, since an engine could unquote it.
-  for (size_t at = rest.data() - text.data(); at < text.size() && depth <= kDeepest; ++at) {
-    if (text.substr(at, 3) == "'{'" || text.substr(at, 3) == "'}'") {
-      quotes_brace = true;
-      at += 2;
-    }
-    if (text[at] == '{' && ++depth == 2) begin = at + 1;
-    if (text[at] != '}') continue;
-    if (--depth == 0) return at + 1;
-    if (depth == 1 && !std::exchange(quotes_brace, false)) {
-      branches.push_back({text.substr(begin, at - begin), '}', kind != "select"});
-    }
-  }
-  return 0;
-}
 
 // Calls visit(name in lower case, value, its quotation mark or 0) for each attribute with a value.
 void ForEachAttribute(absl::string_view tag,
@@ -59,15 +32,56 @@ void ForEachAttribute(absl::string_view tag,
 
 }  // namespace
 
-size_t IcuMessageLength(absl::string_view text) {
-  std::vector<SubflowSyntax> branches;
-  return ParseIcuMessage(text, branches);
+IcuMessage ParseIcuMessage(absl::string_view text) {
+  constexpr int kDeepest = 16;
+  static const auto* const head = new RE2(
+      R"(\{\s*([\w.]{1,64})\s*,\s*(plural|selectordinal|select)\s*,(?:\s*offset\s*:\s*(\d{1,9}))?)",
+      RE2::Latin1);
+  text = text.substr(0, kLongestIcuMessage);
+  re2::StringPiece rest(text.data(), std::min<size_t>(text.size(), 256));
+  re2::StringPiece argument;
+  re2::StringPiece kind;
+  std::string offset;
+  if (!RE2::Consume(&rest, *head, &argument, &kind, &offset)) return {};
+  IcuMessage message = {0, {argument.data(), argument.size()}, {kind.data(), kind.size()}, 0, {}};
+  if (!absl::SimpleAtoi(offset, &message.offset)) message.offset = 0;
+  int depth = 1;
+  size_t selector = rest.data() - text.data();
+  size_t begin = 0;
+  bool quotes_brace = false;
+  for (size_t at = selector; at < text.size() && depth <= kDeepest; ++at) {
+    if (text.substr(at, 3) == "'{'" || text.substr(at, 3) == "'}'") {
+      quotes_brace = true;
+      at += 2;
+    }
+    if (text[at] == '{' && ++depth == 2) begin = at + 1;
+    if (text[at] != '}') continue;
+    if (--depth == 0) {
+      message.size = at + 1;
+      return message;
+    }
+    if (depth > 1) continue;
+    message.branches.push_back(
+        {absl::StripAsciiWhitespace(text.substr(selector, begin - 1 - selector)),
+         text.substr(begin, at - begin), std::exchange(quotes_brace, false)});
+    selector = at + 1;
+  }
+  return {};
 }
+
+bool MayHavePluralMessage(absl::string_view text) {
+  return absl::StrContains(text, '{') && absl::StrContains(text, "plural");
+}
+
+size_t IcuMessageLength(absl::string_view text) { return ParseIcuMessage(text).size; }
 
 std::vector<SubflowSyntax> FindSubflows(absl::string_view surface) {
   std::vector<SubflowSyntax> subflows;
   if (surface[0] == '{') {
-    if (ParseIcuMessage(surface, subflows) == 0) subflows.clear();
+    const IcuMessage message = ParseIcuMessage(surface);
+    for (const IcuBranch& branch : message.branches) {
+      if (!branch.quotes_brace) subflows.push_back({branch.text, '}', message.kind != "select"});
+    }
   } else if (surface[0] == '<') {
     if (!absl::StrContains(surface, '=') || !absl::ascii_isalpha(surface[1]) ||
         ParseTag(surface).size != surface.size() || ForbidsTranslation(surface)) {

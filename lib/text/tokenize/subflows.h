@@ -2,6 +2,7 @@
 #define WEFT_TEXT_TOKENIZE_SUBFLOWS_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "absl/strings/string_view.h"
@@ -16,6 +17,28 @@ struct SubflowSyntax {
   char delimiter = 0;   // What ends it: a brace or a quotation mark.
   bool plural = false;  // "#" stands for the number in it.
 };
+
+inline constexpr size_t kLongestIcuMessage = 16 << 10;
+
+struct IcuBranch {
+  absl::string_view selector;  // Such as "one" or "=0".
+  absl::string_view text;
+  bool quotes_brace = false;  // Then it is kept as it is, since an engine could unquote the brace.
+};
+
+struct IcuMessage {
+  size_t size = 0;  // In bytes.
+  absl::string_view argument;
+  absl::string_view kind;  // "plural", "selectordinal" or "select".
+  int32_t offset = 0;
+  std::vector<IcuBranch> branches;
+};
+
+// The message that starts `text`. Its size is 0 if there is none.
+IcuMessage ParseIcuMessage(absl::string_view text);
+
+// A quick test, which is true of every text that has a "{n, plural, ...}".
+bool MayHavePluralMessage(absl::string_view text);
 
 // Bytes in the "{n, plural, ...}" or "{x, select, ...}" that starts `text`, or 0.
 size_t IcuMessageLength(absl::string_view text);

@@ -31,4 +31,13 @@ bool EndsSentence(absl::string_view token) {
   return IsAmong(token, ". ? ! ... 。 ？ ！ ． ؟ ۔ । ॥");
 }
 
+size_t FinalPunctuationStart(const std::vector<Token>& tokens) {
+  size_t at = tokens.size();
+  while (at > 1 && (EndsSentence(tokens[at - 1].text) || IsAmong(tokens[at - 1].text, ": ：")) &&
+         !tokens[at - 1].starts_block) {
+    --at;
+  }
+  return at;
+}
+
 }  // namespace weft

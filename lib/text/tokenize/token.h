@@ -55,6 +55,10 @@ struct Token {
   bool elides = false;
 };
 
+// The first of the stops, colons, question and exclamation marks that end the tokens, or else their
+// number. The first token is never such a mark.
+size_t FinalPunctuationStart(const std::vector<Token>& tokens);
+
 struct Tag {
   absl::string_view surface;
   size_t position = 0;    // The token after it.

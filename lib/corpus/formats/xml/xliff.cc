@@ -7,8 +7,10 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "corpus/formats/plural_forms.h"
 #include "corpus/formats/xml/handlers.h"
 #include "corpus/formats/xml/segment_text.h"
 #include "text/tokenize/characters.h"
@@ -39,6 +41,13 @@ Standing StandingOfTradosSegment(const XmlElement& element) {
   return IsAmong(origin, "mt nmt amt") ? Standing::kMachineTranslated : Standing::kUnmarked;
 }
 
+// Whether a <context> tells messages apart, and is no place in the code or note to the translator.
+bool IsMessageContext(const XmlElement& element) {
+  const absl::string_view type = element.Attribute("context-type");
+  return !IsAmong(type, "sourcefile linenumber numparams paramnotes") &&
+         !absl::StrContains(type, "comment") && !absl::StrContains(type, "note");
+}
+
 class XliffHandler final : public XmlHandler {
  public:
   explicit XliffHandler(const XmlJob& job) : job_(job) {}
@@ -52,7 +61,11 @@ class XliffHandler final : public XmlHandler {
     locked_.resize(depth + 1);
     const absl::string_view translate = element.Attribute("translate");
     locked_[depth] = translate.empty() ? locked_[depth - 1] : translate == "no";
-    if (element.name == "unit") {
+    NoteContext(element, depth);
+    if (element.name == "group" && element.Attribute("restype") == "x-gettext-plurals" &&
+        job_.sink.request.plural_forms && plural_depth_ == 0) {
+      plural_depth_ = depth;
+    } else if (element.name == "unit") {
       data_.clear();
       data_bytes_ = 0;
     } else if (element.name == "data") {
@@ -63,10 +76,10 @@ class XliffHandler final : public XmlHandler {
       unit_.line = job_.parser.line();
       unit_.languages = languages_;
       // A catalogue's header, which converters from PO make a unit of, is no text.
-      const bool is_header = element.Attribute("restype") == "x-gettext-domain-header";
+      unit_.is_header = element.Attribute("restype") == "x-gettext-domain-header";
       // The attribute "status" is memoQ's.
       unit_.standing =
-          locked_[depth] || is_header
+          locked_[depth] || unit_.is_header
               ? Standing::kLocked
               : std::max(StandingOfState(element), StandingOf(element.Attribute("status")));
     } else if (unit_.depth > 0 && element.name == "seg") {
@@ -93,15 +106,19 @@ class XliffHandler final : public XmlHandler {
       job_.parser.CheckSegmentSize(whole_.size());
     } else if (datum_ != nullptr) {
       absl::StrAppend(datum_, text);
-      job_.parser.CheckSegmentSize(data_bytes_ += text.size());
+      job_.parser.CheckSegmentSize(datum_ == &context_part_ ? datum_->size()
+                                                            : data_bytes_ += text.size());
     }
   }
 
   void Close(absl::string_view /*name*/) override {
     const size_t depth = job_.parser.depth();
+    // A <context> is in a <context-group>, which is in the unit or group that it is about.
+    if (datum_ == &context_part_ && depth > 2) AddContextPart(context_part_, contexts_[depth - 2]);
     datum_ = nullptr;
     if (side_ == nullptr) {
       if (depth == unit_.depth) CloseUnit();
+      if (depth == plural_depth_) ClosePlural();
     } else if (depth == unit_.depth + 1) {
       std::exchange(side_, nullptr)->text = whole_.Finish();
     } else {
@@ -128,6 +145,8 @@ class XliffHandler final : public XmlHandler {
   struct Unit {
     size_t depth = 0;  // 0 outside any.
     uint64_t line = 0;
+    bool is_header = false;
+    TextUse use;
     Standing standing = Standing::kUnmarked;
     absl::flat_hash_map<std::string, Standing> segment_standings;  // By id.
     std::array<std::string, 2> languages;
@@ -144,6 +163,15 @@ class XliffHandler final : public XmlHandler {
                   std::string(target.empty() ? Units::kUnnamedTarget : target)};
   }
 
+  // An element has the context of those around it, and its own name.
+  void NoteContext(const XmlElement& element, size_t depth) {
+    contexts_.resize(depth + 1);
+    contexts_[depth] = contexts_[depth - 1];
+    if (IsAmong(element.name, "group trans-unit unit"))
+      AddContextPart(element.Attribute("resname name"), contexts_[depth]);
+    if (element.name == "context" && IsMessageContext(element)) datum_ = &(context_part_ = "");
+  }
+
   void OpenInSide(const XmlElement& element) {
     whole_.Open(element, data_);
     if (mark_depth_ > 0) return marked_.Open(element, data_);
@@ -154,11 +182,39 @@ class XliffHandler final : public XmlHandler {
 
   void AddPair(const std::string& source, const std::string& target, Standing standing) {
     job_.units.Add({{unit_.languages[0], source}, {unit_.languages[1], target}}, unit_.line,
-                   std::max(unit_.standing, standing));
+                   std::max(unit_.standing, standing), /*synonyms=*/false, unit_.use);
+  }
+
+  // Converters from PO and Qt make a unit of each form. The first has the singular for its source.
+  void ClosePlural() {
+    plural_depth_ = 0;
+    const std::vector<Unit> units = std::exchange(plural_units_, {});
+    if (units.empty()) return;
+    // In a language of one form, a locked second unit only holds the plural source.
+    const size_t forms =
+        units.size() == 2 && units[1].standing == Standing::kLocked ? 1 : units.size();
+    if (plural_language_ != units[0].languages[1]) {
+      plural_language_ = units[0].languages[1];
+      plurals_.SetLanguage(plural_language_ == Units::kUnnamedTarget ? job_.sink.target_language
+                                                                     : plural_language_);
+    }
+    for (const auto [count, form] : plurals_.Samples(forms, job_.sink)) {
+      if (form >= forms) continue;
+      unit_ = units[form];
+      unit_.use = {units[0].use.context, count};
+      AddPair((count == 1 ? units.front() : units.back()).source.text, unit_.target.text,
+              Standing::kUnmarked);
+    }
   }
 
   void CloseUnit() {
-    unit_.depth = 0;
+    unit_.use.context = contexts_[std::exchange(unit_.depth, 0)];
+    if (unit_.is_header) plurals_.ReadHeader(unit_.target.text, job_.sink);
+    if (plural_depth_ > 0) {
+      if (plural_units_.size() == kMostUnitTexts)
+        return job_.parser.Fail("a message has too many forms");
+      return plural_units_.push_back(unit_);
+    }
     const auto& sources =
         (unit_.segmented.segments.empty() ? unit_.source : unit_.segmented).segments;
     if (sources.empty() || unit_.target.segments.empty()) {
@@ -181,7 +237,13 @@ class XliffHandler final : public XmlHandler {
   const XmlJob job_;
   std::array<std::string, 2> languages_ = {std::string(Units::kUnnamedSource),
                                            std::string(Units::kUnnamedTarget)};
-  std::vector<bool> locked_;  // By depth.
+  std::vector<bool> locked_;           // By depth.
+  std::vector<std::string> contexts_;  // By depth.
+  std::string context_part_;
+  PluralForms plurals_;
+  std::string plural_language_;
+  size_t plural_depth_ = 0;  // 0 outside any group of plural forms.
+  std::vector<Unit> plural_units_;
   OriginalData data_;
   size_t data_bytes_ = 0;
   std::string* datum_ = nullptr;  // The one that is open.
