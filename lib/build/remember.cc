@@ -21,18 +21,18 @@
 namespace weft {
 namespace {
 
-// The newest first, and one for each source.
+// The newest first, and one for each CorrectionKey().
 std::vector<TextPair> MergeCorrections(const std::vector<TextPair>& given,
                                        const std::vector<TextPair>& earlier,
                                        RememberReport& report) {
   std::vector<TextPair> merged;
-  absl::flat_hash_set<absl::string_view> sources;
+  absl::flat_hash_set<std::string> keys;
   for (auto pair = given.rbegin(); pair != given.rend(); ++pair) {
-    if (sources.insert(TrimSpace(pair->source)).second) merged.push_back(*pair);
+    if (keys.insert(CorrectionKey(*pair)).second) merged.push_back(*pair);
   }
   const size_t count = merged.size();
   for (const TextPair& pair : earlier) {
-    if (sources.contains(TrimSpace(pair.source))) {
+    if (keys.contains(CorrectionKey(pair))) {
       ++report.replaced;
     } else {
       merged.push_back(pair);
@@ -46,6 +46,7 @@ std::vector<TextPair> MergeCorrections(const std::vector<TextPair>& given,
 absl::StatusOr<ParallelText> ReadWholePairs(CorpusRequest corpus, const TextSettings& settings) {
   corpus.source_language = settings.source_language;
   corpus.target_language = settings.target_language;
+  corpus.plural_forms = true;
   WEFT_ASSIGN_OR_RETURN(ParallelText text, ReadCorpus(corpus));
   const auto blank = std::remove_if(text.pairs.begin(), text.pairs.end(), [](const TextPair& pair) {
     return TrimSpace(pair.source).empty() || TrimSpace(pair.target).empty();
