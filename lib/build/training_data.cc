@@ -144,9 +144,7 @@ absl::StatusOr<EngineText> SamplePluralForms(const EngineText& text,
   };
   text.pairs->ForEachBatch([&](absl::Span<const TextPair> pairs, size_t /*first*/) {
     for (const TextPair& pair : pairs) {
-      const bool is_form = pair.use.count != kNoCount;
-      const std::vector<TextPair> forms =
-          is_form ? std::vector{pair} : FormsOfBranches(processor, pair);
+      const std::vector<TextPair> forms = PluralFormsIn(processor, pair);
       stays.push_back(forms.empty());
       if (!forms.empty() && pair.use.IsOrdinary()) last.push_back(pair);
       for (const TextPair& form : forms) add_sample(form);

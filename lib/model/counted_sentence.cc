@@ -24,19 +24,22 @@ void CountedSentence::Put(const std::string& token, size_t position, Sentence& t
   target.ids[position] = loaded_.target_words.Find(token);
 }
 
-std::vector<Hint> CountedSentence::Sample(std::vector<Hint> hints) const {
-  if (!sampled_) return hints;
+bool CountedSentence::Sample(std::vector<Hint>& hints) const {
+  if (!sampled_) return false;
   const std::vector<std::string>& source = given_.tokens;
   const size_t rank = std::count(source.begin(), source.begin() + position_, kSpanToken);
   const size_t all = std::count(source.begin(), source.end(), kSpanToken);
+  bool any = false;
   for (Hint& hint : hints) {
     std::vector<size_t> spans;
     for (size_t at = 0; at < hint.target.size(); ++at) {
       if (hint.target.tokens[at] == kSpanToken) spans.push_back(at);
     }
-    if (spans.size() == all) Put(number_, spans[rank], hint.target);
+    if (spans.size() != all) continue;
+    Put(number_, spans[rank], hint.target);
+    any = true;
   }
-  return hints;
+  return any;
 }
 
 void CountedSentence::Restore(Hypothesis& hypothesis) const {

@@ -19,8 +19,9 @@ class CountedSentence {
 
   const PreparedSentence& sentence() const { return sampled_ ? *sampled_ : given_; }
 
-  // Gives the number to each hint that has the sentence's placeholders.
-  std::vector<Hint> Sample(std::vector<Hint> hints) const;
+  // Gives the number to each hint that has the sentence's placeholders. Returns whether there was
+  // such a hint, whose author cannot have known which form is wanted.
+  bool Sample(std::vector<Hint>& hints) const;
 
   // `hypothesis` is a translation of sentence().
   void Restore(Hypothesis& hypothesis) const;

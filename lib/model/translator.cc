@@ -48,7 +48,8 @@ std::vector<NamedValues> ZeroFeatures(const Weights& weights) {
 
 Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
                           const std::vector<const Hypothesis*>& pick,
-                          const RecalledSentences& recalled, const Weights& weights) {
+                          const RecalledSentences& recalled, const std::vector<bool>& hinted,
+                          const Weights& weights) {
   Translation joined;
   joined.features = ZeroFeatures(weights);
   std::vector<TranslatedSentence> sentences;
@@ -70,7 +71,8 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
     joined.total += hypothesis->total;
     source_size += static_cast<int32_t>(source.sentences[sentences.size()].tokens.size());
     target_size += static_cast<int32_t>(hypothesis->target.size());
-    sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()]});
+    sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()],
+                         hinted[sentences.size()]});
   }
   static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
   if (joined.edited) {
@@ -223,15 +225,18 @@ class Translator::Impl {
     WEFT_ASSIGN_OR_RETURN(auto by_sentence,
                           SplitHints(loaded_, prepared, hints, options_, result.hints));
     BestPicks picks(search_.nbest);
+    std::vector<bool> hinted(prepared.sentences.size());
     for (size_t i = 0; i < prepared.sentences.size(); ++i) {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       std::vector<Hypothesis> list(1);
       if (recalled[i] == nullptr) {
         const CountedSentence counted(loaded_, prepared.sentences[i]);
+        const bool guessed = counted.Sample(by_sentence[i]);
         const WordParts parts(counted.sentence(), profiles_ ? &profiles_->source : nullptr);
         WEFT_ASSIGN_OR_RETURN(const JudgedHints judged,
-                              Judge(parts.sentence(), counted.Sample(std::move(by_sentence[i]))));
+                              Judge(parts.sentence(), std::move(by_sentence[i])));
         WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), judged, result));
+        hinted[i] = !judged.hints.empty() && !guessed;
         MergeHintOutcomes(judged, list[0].target, result.hints);
         for (Hypothesis& hypothesis : list) {
           // Another system's words are written as it wrote them.
@@ -248,7 +253,7 @@ class Translator::Impl {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       if (result.nbest.size() == static_cast<size_t>(search_.nbest)) break;
       Translation translation =
-          JoinSentences(loaded_.text, prepared, picks[rank], recalled, weights_);
+          JoinSentences(loaded_.text, prepared, picks[rank], recalled, hinted, weights_);
       if (seen.insert(translation.text).second) result.nbest.push_back(std::move(translation));
     }
     return result;

@@ -85,6 +85,16 @@ ForcedSpan ForcedSpanOf(const Constraint& constraint) {
   return span;
 }
 
+// Takes its sentences' translations from the front of `translations`.
+void KeepHintedForms(absl::Span<const TranslatedSentence>& translations, TextLayout& layout) {
+  for (SentenceLayout& sentence : layout.sentences) {
+    if (translations.empty()) return;
+    sentence.keeps_forms = translations.front().is_hinted;
+    translations.remove_prefix(1);
+  }
+  for (TextLayout& subflow : layout.subflows) KeepHintedForms(translations, subflow);
+}
+
 std::vector<std::string> MemoryFilesOf(absl::Span<const TranslatedSentence> translations) {
   std::vector<std::string> files;
   for (const TranslatedSentence& sentence : translations) {
@@ -183,6 +193,10 @@ class TextProcessor::Impl {
     WEFT_ASSIGN_OR_RETURN(source.truecaser, Truecaser::Load(part.Scope("source_case")));
     WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
     WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
+    if (part.Has("agreement")) {
+      WEFT_ASSIGN_OR_RETURN(target.agreement,
+                            Agreement::Load(part.Scope("agreement"), target.plurals));
+    }
     source.joins_gershayim = target.joins_gershayim = part.Has("joins_gershayim");
     WEFT_ASSIGN_OR_RETURN(const auto reads_markup, part.GetValue<uint8_t>("reads_markup"));
     if (reads_markup == 0) {
@@ -203,6 +217,7 @@ class TextProcessor::Impl {
     source.truecaser.Save(part.Scope("source_case"));
     target.truecaser.Save(part.Scope("target_case"));
     typography.Save(part.Scope("typography"));
+    target.agreement.Save(part.Scope("agreement"));
   }
 
   void SetGlossary(std::vector<Term> glossary) {
@@ -242,7 +257,8 @@ absl::StatusOr<TextProcessor> TextProcessor::Train(const TextSettings& settings,
   if (!settings.tokenized) impl->Learn(pairs, threads);
   impl->SetGlossary({glossary.begin(), glossary.end()});
   TextProcessor processor;
-  processor.impl_ = std::move(impl);
+  processor.impl_ = impl;
+  if (!settings.tokenized) impl->target.agreement = Agreement::Learn(pairs, processor);
   return processor;
 }
 
@@ -362,8 +378,15 @@ PreparedText TextProcessor::PrepareWithIndex(absl::string_view text, const TermI
 FinishedText TextProcessor::Finish(const PreparedText& source,
                                    absl::Span<const TranslatedSentence> translations) const {
   if (source.layout != nullptr) {
-    FinishedText finished =
-        FinishText(*source.layout, translations, {impl_->source, impl_->target, impl_->typography});
+    std::optional<TextLayout> hinted;
+    if (!impl_->target.agreement.empty() &&
+        std::any_of(translations.begin(), translations.end(),
+                    [](const TranslatedSentence& each) { return each.is_hinted; })) {
+      absl::Span<const TranslatedSentence> rest = translations;
+      KeepHintedForms(rest, hinted.emplace(*source.layout));
+    }
+    FinishedText finished = FinishText(hinted ? *hinted : *source.layout, translations,
+                                       {impl_->source, impl_->target, impl_->typography});
     finished.memory_files = MemoryFilesOf(translations);
     return finished;
   }

@@ -91,7 +91,6 @@ struct PreparedSentence {
   std::optional<Count> count = std::nullopt;
 };
 
-class Agreement;
 class TermIndex;
 class Typography;
 struct Analyzer;
@@ -114,6 +113,7 @@ struct TranslatedSentence {
   Links links;
   // If set, the memory's translation, which is written as it is. See Recaller.
   std::shared_ptr<const FinishedText> recalled = nullptr;
+  bool is_hinted = false;  // Its words may be another system's, and so keep their forms.
 };
 
 struct FinishedText {
@@ -182,9 +182,6 @@ class TextProcessor {
 
   // How the target is spaced and quoted.
   const Typography& typography() const;
-
-  // What the corpus' plural entries show of the forms that words take with a count.
-  const Agreement& agreement() const;
 
  private:
   class Impl;

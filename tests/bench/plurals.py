@@ -5,10 +5,14 @@ Downloads the Russian catalogues of some Debian packages into WORK, holds out so
 entries for dev and for test, and trains on all the rest. It then asks the engine for each held-out
 entry's forms for 1, 2 and 5. What WORK already holds is used again: remove WORK/model to retrain.
 
-The counted noun is the first word after the count that is no adjective. It is right if it is the
-translator's very word. Where Weft chose another noun, it is also right if training entries use that
-noun for the same English one, and this is the form that they most often give it with that number.
-WORK/SPLIT.tsv lists every form with its verdict.
+The counted noun is the first noun after the count. It is judged in two ways:
+
+- Grammar: pymorphy3's dictionary finds it in the case and number that the count and the word before
+  the count call for. The translators' own forms are judged too, to show how far that can be trusted.
+- Same word: it is the translator's very word. Another noun fails this, and so does another sound
+  wording that puts the noun in another case.
+
+WORK/SPLIT.tsv lists every form with its verdicts. Needs `pip install pymorphy3`.
 """
 
 import gettext
@@ -21,6 +25,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import pymorphy3  # type: ignore[import-not-found]
 from catalogues import messages
 
 PACKAGES = """
@@ -29,10 +34,18 @@ PACKAGES = """
     gnome-disk-utility gnome-shell-common gnome-software-common gnupg-l10n gwenview k3b-i18n konsole
     ktorrent-data libglib2.0-data libgtk-3-common nautilus-data pidgin-data rhythmbox-data
     shotwell-common tar transmission-gtk
-""".split()
+"""
 COUNTS = (1, 2, 5)
 NUMBER = r"%(?:\d\$)?'?\d*(?:l{0,2}[dius]|z[du]|<PRI\w+>)|%\d"
 WORD = r"[а-яё]+(?:-[а-яё]+)*"
+DICTIONARY = pymorphy3.MorphAnalyzer()
+PREPOSITIONS = {
+    "gent": "без вместо для до из из-за кроме около от после более менее больше меньше свыше у с",
+    "datv": "к по",
+    "accs": "в во за на по через",
+    "ablt": "с со за между над перед под",
+    "loct": "в во на о об при",
+}
 
 
 @dataclass
@@ -41,39 +54,76 @@ class Entry:
     plural: str
     forms: list[str]  # For each of COUNTS.
 
-    def source(self, count: int) -> str:
-        return self.singular if count == 1 else self.plural
+    def request(self, count: int) -> tuple[str, int]:
+        """Russian's first form is for 21 too, so a singular such as "One file" cannot give it."""
+        if count != 1:
+            return self.plural, count
+        has_count = re.findall(NUMBER, self.singular) == re.findall(NUMBER, self.plural)
+        return (self.singular, 1) if has_count else (self.plural, 21)
 
-    def english_noun(self) -> str:
-        changed = set(re.findall(r"[a-z]+", self.singular.lower()))
-        words = re.findall(r"[a-z]+", self.plural.lower())
-        return next((w for w in words if w not in changed and w.endswith("s")), "")
-
-    def nouns(self) -> tuple[str, ...] | None:
-        """The counted noun of each form. None if the translator put none after a count."""
-        phrases = [words_after_numbers(form) for form in self.forms]
-        for one, few, many in zip(*phrases, strict=False):
-            at = next(
-                (
-                    i
-                    for i, w in enumerate(many)
-                    if not re.search("[ыи](х|ми?)(ся)?$", w)
-                ),
-                9,
-            )
-            if at < min(len(one), len(few)) and len({one[at], few[at], many[at]}) > 1:
-                return one[at], few[at], many[at]
+    def counted(self) -> tuple[int, tuple[str, ...]] | None:
+        """Which placeholder is the count, and each form's noun. None if no noun follows it."""
+        for place in range(len(re.findall(NUMBER, self.plural))):
+            nouns = tuple(around(form, place)[1] for form in self.forms)
+            if all(nouns) and len(set(nouns)) > 1:
+                return place, nouns
         return None
 
 
-def words_after_numbers(text: str) -> list[list[str]]:
-    runs = re.findall(rf"(?:{NUMBER})((?:\s+{WORD}){{1,3}})", text, re.IGNORECASE)
-    return [run.lower().split() for run in runs]
+def around(text: str, place: int) -> tuple[str, str]:
+    """The word before a placeholder and the noun after it. Either may be empty."""
+    pieces = re.split(NUMBER, text)
+    if len(pieces) < place + 2:
+        return "", ""
+    before = re.search(rf"({WORD})\s+$", pieces[place].lower())
+    after = re.match(rf"(\s+{WORD}){{1,3}}", pieces[place + 1].lower())
+    words = after[0].split() if after else []
+    nouns = [word for word in words if is_noun(word, last=word == words[-1])]
+    return before[1] if before else "", nouns[0] if nouns else ""
+
+
+def is_noun(word: str, last: bool) -> bool:
+    parts = {parse.tag.POS for parse in DICTIONARY.parse(word)}
+    return (
+        "NOUN" in parts
+        and len(word) > 2
+        and (last or not parts & {"ADJF", "PRTF", "PREP"})
+    )
+
+
+def cases_after(word: str) -> set[str]:
+    if cases := {case for case, words in PREPOSITIONS.items() if word in words.split()}:
+        return cases
+    parse = DICTIONARY.parse(word)[0]
+    if parse.tag.POS == "NOUN":
+        is_action = re.search("([нт]ие|вка|зка|порт)$", parse.normal_form)
+        return {"gent"} if is_action else {"gent", "nomn", "accs"}
+    if parse.tag.POS in ("INFN", "VERB") and "tran" in parse.tag:
+        return {"accs"}
+    return {"nomn"} if parse.tag.POS == "PRTS" else {"nomn", "accs"}
+
+
+def is_grammatical(text: str, place: int, count: int) -> bool:
+    before, noun = around(text, place)
+    wanted = {
+        ("sing", case)
+        if count == 1
+        else ("plur", case)
+        if case not in ("nomn", "accs")
+        else ("sing" if count == 2 else "plur", "gent")
+        for case in cases_after(before)
+    }
+    parses = DICTIONARY.parse(noun)
+    return any(
+        p.tag.POS == "NOUN" and (p.tag.number, p.tag.case) in wanted for p in parses
+    )
 
 
 def download(folder: Path) -> None:
     folder.mkdir(parents=True)
-    subprocess.run(["apt-get", "-qq", "download", *PACKAGES], cwd=folder, check=True)
+    subprocess.run(
+        ["apt-get", "-qq", "download", *PACKAGES.split()], cwd=folder, check=True
+    )
     for package in sorted(folder.glob("*.deb")):
         archive = subprocess.check_output(["dpkg-deb", "--fsys-tarfile", package])
         extract = ["tar", "-x", "--wildcards", "*/ru/LC_MESSAGES/*.mo"]
@@ -123,8 +173,8 @@ def write_po(path: Path, pairs: list[tuple[str, str]], entries: list[Entry]) -> 
 
 
 def translate(
-    programs: Path, model: Path, entries: list[Entry], count: int
-) -> list[str]:
+    programs: Path, model: Path, requests: set[tuple[str, int]]
+) -> dict[tuple[str, int], str]:
     command = [
         programs / "weft",
         "translate",
@@ -133,10 +183,15 @@ def translate(
         "--load",
         model,
     ]
-    texts = "".join(" ".join(entry.source(count).split()) + "\n" for entry in entries)
-    return subprocess.check_output(
-        [*command, f"--count={count}"], input=texts, text=True
-    ).split("\n")
+    answers = {}
+    for count in {count for _, count in requests}:
+        own = [request for request in requests if request[1] == count]
+        texts = "".join(" ".join(text.split()) + "\n" for text, _ in own)
+        output = subprocess.check_output(
+            [*command, f"--count={count}"], input=texts, text=True
+        )
+        answers.update(zip(own, output.splitlines(), strict=True))
+    return answers
 
 
 def main() -> None:
@@ -164,52 +219,29 @@ def main() -> None:
         f for e in entries["train"] for f in e.forms
     ]
     vocabulary = set(re.findall(WORD, " ".join(targets).lower()))
-    learnt: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
-    for entry in entries["train"]:
-        if nouns := entry.nouns():
-            learnt[entry.english_noun()][nouns] += 1
-    counted = {
-        (i, w)
-        for each in learnt.values()
-        for nouns in each
-        for i, w in enumerate(nouns)
-    }
-
-    held_out = list(
-        {entry.plural: entry for entry in entries[split] if entry.nouns()}.values()
+    held_out = {entry.plural: entry for entry in entries[split]}.values()
+    answers = translate(
+        programs, work / "model", {e.request(n) for e in held_out for n in COUNTS}
     )
-    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    totals: Counter[str] = Counter()
     with (work / f"{split}.tsv").open("w") as listing:
-        for i, count in enumerate(COUNTS):
-            outputs = translate(programs, work / "model", held_out, count)
-            for entry, output in zip(held_out, outputs, strict=False):
-                nouns = entry.nouns() or ()
-                usual = {
-                    n[0][:3]: n[i]
-                    for n, _ in learnt[entry.english_noun()].most_common()[::-1]
+        for entry in held_out:
+            place, nouns = entry.counted() or (0, ())
+            if not nouns or not vocabulary.issuperset(nouns):
+                continue
+            for count, form, noun in zip(COUNTS, entry.forms, nouns, strict=True):
+                output = answers[entry.request(count)]
+                verdicts = {
+                    "grammar": is_grammatical(output, place, count),
+                    "same word": around(output, place)[1] == noun,
+                    "the translators' grammar": is_grammatical(form, place, count),
                 }
-                synonyms = {w for stem, w in usual.items() if stem != nouns[0][:3]}
-                words = {word for run in words_after_numbers(output) for word in run}
-                verdict = (
-                    "same"
-                    if nouns[i] in words
-                    else "synonym"
-                    if synonyms & words
-                    else "wrong"
-                )
-                groups = ["all"]
-                if vocabulary.issuperset(nouns):
-                    groups.append("forms anywhere in training")
-                if counted.issuperset(enumerate(nouns)):
-                    groups.append("forms in training's plural entries")
-                for group in groups:
-                    totals[group][verdict] += 1
+                totals.update(forms=1, **verdicts)
                 row = [
-                    verdict,
-                    len(groups),
+                    *map(int, verdicts.values()),
                     count,
-                    entry.source(count),
-                    entry.forms[i],
+                    entry.request(count)[0],
+                    form,
                     output,
                 ]
                 print(
@@ -218,13 +250,11 @@ def main() -> None:
                     file=listing,
                 )
 
+    forms = totals.pop("forms")
     print(f"trained on {len(pairs)} pairs and {len(entries['train'])} plural entries")
-    for group, verdicts in totals.items():
-        same, total = verdicts["same"], verdicts.total()
-        right = same + verdicts["synonym"]
-        print(
-            f"{group}: {total} forms, {right / total:.1%} right, {same / total:.1%} the same word"
-        )
+    print(f"{forms} held-out forms, of nouns whose forms are all in the training text")
+    for name, right in totals.items():
+        print(f"{name}: {right / forms:.1%}")
 
 
 if __name__ == "__main__":

@@ -40,6 +40,29 @@ def test_a_request_states_its_format_and_placeholders(client: weft.Client) -> No
     assert "cat" in client.translate(SOURCE, placeholders=["c.t"]).text
 
 
+def test_each_text_may_have_a_context_and_a_count(tmp_path: Path) -> None:
+    (tmp_path / "ru.po").write_text(
+        'msgctxt "verb" msgid "Copy" msgstr "Копировать"\n'
+        'msgctxt "noun" msgid "Copy" msgstr "Копия"\n'
+        'msgid "%d day" msgid_plural "%d days"\n'
+        'msgstr[0] "%d день" msgstr[1] "%d дня" msgstr[2] "%d дней"\n'
+    )
+    build = ["weft-train", "build", "--source-lang=en", "--target-lang=ru", "--threads=1"]
+    subprocess.run([*build, "--corpus=ru.po", "--out=model"], cwd=tmp_path, check=True)
+    with weft.load(tmp_path / "model", threads=1) as client:
+        texts = ["Copy", "%d days", "%d days", "Copy"]
+        results = client.translate(
+            texts, contexts=["noun", None, None, None], counts=[None, 3, None, -3], errors="keep"
+        )
+        assert [each.text for each in results] == ["Копия", "%d дня", "%d дней", ""]
+        assert results[0].memory_files == ("ru.po",)
+        assert results[3].error is not None
+        assert client.translate("Copy", contexts="noun").text == "Копия"
+        assert client.translate("%d days", counts=21).text == "%d день"
+        with pytest.raises(ValueError, match="counts for only 1 of"):
+            client.translate(texts, counts=[1])
+
+
 def test_a_translation_has_its_nbest_features_and_links(client: weft.Client) -> None:
     best = client.translate("The cat sees a boat.", nbest=3, no_memory=True)
     totals = [each.total for each in best.nbest]

@@ -280,7 +280,8 @@ std::optional<PluralSource> WriteOutPlurals(const TextProcessor& processor,
   return result;
 }
 
-std::vector<TextPair> FormsOfBranches(const TextProcessor& processor, const TextPair& pair) {
+std::vector<TextPair> PluralFormsIn(const TextProcessor& processor, const TextPair& pair) {
+  if (pair.use.count != kNoCount) return {pair};
   if (!MayHavePluralMessage(pair.source)) return {};
   const Analyzer& from = processor.analyzer(Side::kSource);
   const Analyzer& to = processor.analyzer(Side::kTarget);

@@ -31,8 +31,9 @@ struct PluralSource {
 std::optional<PluralSource> WriteOutPlurals(const TextProcessor& processor,
                                             const PreparedText& text);
 
-// If each side of `pair` has one plural message, a plural form for each of the target's branches.
-std::vector<TextPair> FormsOfBranches(const TextProcessor& processor, const TextPair& pair);
+// The pair itself if it is a plural form. If each side has one plural message, a form for each of
+// the target's branches.
+std::vector<TextPair> PluralFormsIn(const TextProcessor& processor, const TextPair& pair);
 
 }  // namespace weft
 

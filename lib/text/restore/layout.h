@@ -44,6 +44,7 @@ struct SentenceLayout {
 
   int32_t count = kNoCount;  // See MarkCounts().
   std::optional<CountPlace> count_place;
+  bool keeps_forms = false;  // No word of its translation is made to agree with a number.
   absl::Span<const Token> tokens;
   std::vector<Constraint> constraints;  // In order.
   // Those that move with its words. Positions count from its first token, partners from its first

@@ -39,7 +39,11 @@ class NumberPlacer {
  public:
   NumberPlacer(const SentenceLayout& sentence, const Analyzer& source, const Analyzer& target,
                std::vector<Number> numbers)
-      : tokens_(sentence.tokens), source_(source), target_(target), numbers_(std::move(numbers)) {}
+      : sentence_(sentence),
+        tokens_(sentence.tokens),
+        source_(source),
+        target_(target),
+        numbers_(std::move(numbers)) {}
 
   void Run(Draft& draft) {
     draft_ = std::move(draft);
@@ -59,6 +63,7 @@ class NumberPlacer {
     if (!numbers_.empty()) DropStrays();
     for (size_t i = 0; i < numbers_.size(); ++i) Settle(static_cast<int>(i));
     PlacePluralCounts();
+    MakeWordsAgree();
     PartListedAmounts();
     RespellSigns();
     draft = std::move(draft_);
@@ -274,6 +279,8 @@ class NumberPlacer {
     }
     if (!label) {
       PlaceBeforeCounted(number, index);
+      if (CountedEnd(number, tokens_, source_.language) > number.end)
+        counts_.emplace_back(index, target_.plurals.CategoryOf(*number.amount));
       PlaceSign(index, number.begin - 1);
       return PlaceSign(index, number.end);
     }
@@ -334,19 +341,43 @@ class NumberPlacer {
     }
   }
 
-  // The "#" of an ICU plural is a count too, though its digits are not known.
+  bool IsCountOfForm(size_t source) const {
+    return sentence_.count_place && sentence_.count_place->position == source;
+  }
+
+  // The "#" of an ICU plural is a count too, and so is the placeholder of a plural form.
   void PlacePluralCounts() {
     for (size_t source = 0; source < tokens_.size(); ++source) {
-      if (tokens_[source].kind != TokenKind::kSpan || tokens_[source].surface != "#") continue;
+      if (tokens_[source].kind != TokenKind::kSpan) continue;
+      if (tokens_[source].surface != "#" && !IsCountOfForm(source)) continue;
       const auto word = std::find_if(draft_.begin(), draft_.end(), [&](const DraftWord& each) {
         return each.constraint != nullptr && !each.constraint->is_term &&
                IsLinkedOnlyTo(each, source, source + 1);
       });
-      if (word == draft_.end()) continue;
+      // "Files: %d" is how translators spare themselves the forms.
+      if (word == draft_.end() ||
+          (word != draft_.begin() && word[-1].token == ":" &&
+           (word + 1 == draft_.end() || KindOf(word[1].token) != TokenKind::kWord))) {
+        continue;
+      }
       Number count = {source, source + 1, "#", "", Amount{"2", "", false}, "", false};
       if (CountedEnd(count, tokens_, source_.language) == count.end) count.amount->whole = "1";
       const int owner = owners_[word - draft_.begin()] = static_cast<int>(numbers_.size() + source);
       PlaceBeforeCounted(count, owner);
+      if (IsCountOfForm(source) && sentence_.count_place->counted != CountPlace::kNothing)
+        counts_.emplace_back(owner, target_.plurals.CategoryOf(sentence_.count));
+    }
+  }
+
+  void MakeWordsAgree() {
+    if (counts_.empty() || target_.agreement.empty() || sentence_.keeps_forms) return;
+    std::vector<std::string> words;
+    words.reserve(draft_.size());
+    for (const DraftWord& word : draft_) words.push_back(word.token);
+    for (const auto& [owner, category] : counts_)
+      target_.agreement.Inflect(PlaceOf(owner), category, words);
+    for (size_t at = 0; at < draft_.size(); ++at) {
+      if (IsFree(at)) draft_[at].token = std::move(words[at]);
     }
   }
 
@@ -391,12 +422,15 @@ class NumberPlacer {
     DropArticle(PlaceOf(index) - 1, number, end);
   }
 
+  const SentenceLayout& sentence_;
   const absl::Span<const Token> tokens_;
   const Analyzer& source_;
   const Analyzer& target_;
   const std::vector<Number> numbers_;
   Draft draft_;
   std::vector<int> owners_;  // For each word, the number that it is part of.
+  // The owners that count something, with their plural categories.
+  std::vector<std::pair<int, std::string>> counts_;
 };
 
 }  // namespace

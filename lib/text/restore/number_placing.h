@@ -9,7 +9,7 @@ namespace weft {
 
 // Edits `draft` so that each number of the sentence is there once, with its own digits. An amount
 // gets the target's separators and stands before what it counts; a label is copied, and follows
-// what it labels.
+// what it labels. The words that a number or a plural form's count governs agree with it.
 void RestoreNumbers(const SentenceLayout& sentence, const Analyzer& source, const Analyzer& target,
                     Draft& draft);
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
+#include "text/plural/agreement.h"
 #include "text/plural/rules.h"
 #include "text/tokenize/accelerator.h"
 #include "text/tokenize/escapes.h"
@@ -67,6 +68,7 @@ struct Analyzer {
   Language language;
   NumberStyle numbers;
   PluralRules plurals;
+  Agreement agreement;            // Of the target alone.
   std::string accelerator_marks;  // Those that the corpus used.
   bool dollar_amounts = false;    // As for SpanLength().
   SpanRules span_rules;

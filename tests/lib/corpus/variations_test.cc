@@ -96,7 +96,7 @@ TEST_F(Variations, QtGivesTheOrdinaryPluralOfEachLanguage) {
   for (const auto& [language, forms] : Pairs{{"ja", "P"},
                                              {"ga", "12P"},
                                              {"ru", "12P"},
-                                             {"cy", "0126P"},
+                                             {"cy", "01P6x"},
                                              {"lv", "1P0"},
                                              {"ar", "012Pxy"}}) {
     std::string file = "<TS language='" + language + "'><message><source>n</source><translation>";

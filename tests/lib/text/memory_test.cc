@@ -16,14 +16,15 @@ class Memory : public testing::Test {
   }
 
   // What the memory lacks is translated word by word, and then marked.
-  std::string Translate(const std::string& text, const std::vector<Term>& terms = {}) const {
+  std::string Translate(const std::string& text, const std::vector<Term>& terms = {},
+                        const TextUse& use = {}) const {
     const Recaller recaller(processor_, memory_, [](const Texts& source, const Texts& target) {
       Links links;
       for (int i = 0; i < static_cast<int>(std::min(source.size(), target.size())); ++i)
         links.push_back({i, i});
       return links;
     });
-    const PreparedText prepared = processor_.Prepare(text, terms);
+    const PreparedText prepared = processor_.Prepare(text, terms, {}, use);
     if (const auto whole = recaller.RecallText(prepared)) return whole->text;
     std::vector<TranslatedSentence> sentences;
     bool all = true;
@@ -38,7 +39,7 @@ class Memory : public testing::Test {
   TempDir folder_;
   int parts_ = 0;
   PartDigest digest_;
-  const TextProcessor processor_ = Trained("en", "fr", SmallCorpus());
+  TextProcessor processor_ = Trained("en", "fr", SmallCorpus());
   TranslationMemory memory_;
 };
 
@@ -73,7 +74,7 @@ TEST_F(Memory, TheVeryTextWinsAndThenTheCommonest) {
   EXPECT_EQ(Translate(" Open\n"), " Ouvrez\n");
   EXPECT_EQ(Translate("Add 1"), "Plus 1");
   EXPECT_EQ(Translate("Add 9"), "Ajoute 9");
-  EXPECT_EQ(Translate("open"), "ouvrir [engine]");
+  EXPECT_EQ(Translate("open"), "ouvrez");
   EXPECT_EQ(Translate("Blank"), "Blank [engine]");
 }
 
@@ -125,6 +126,92 @@ TEST_F(Memory, CorrectionsWin) {
   EXPECT_EQ(Translate("_Open"), "_Ouvrez");
   EXPECT_EQ(Translate("5 cats"), "5 kotów");
   EXPECT_EQ(Translate("3 cats"), "3 koty");
+}
+
+TEST_F(Memory, ChangesANumberOnlyWithinItsPluralCategory) {
+  processor_ = Trained("en", "ru");
+  memory_.pairs = Store({{"Keep 5 days", "Хранить 5 дней"},
+                         {"Keep 21 days", "Хранить 21 день"},
+                         {"See page 1", "См. страницу 1"}});
+  EXPECT_EQ(Translate("Keep 12 days"), "Хранить 12 дней");
+  EXPECT_EQ(Translate("Keep 1,001 days"), "Хранить 1\u00A0001 день");
+  EXPECT_TRUE(Contains(Translate("Keep 2 days"), "[engine]"));
+  EXPECT_TRUE(Contains(Translate("Keep 5.5 days"), "[engine]"));
+  EXPECT_EQ(Translate("See page 2"), "См. страницу 2");
+}
+
+TEST_F(Memory, GivesThePluralFormForACount) {
+  processor_ = Trained("en", "ar");
+  const auto form = [](const std::string& target, int32_t count) {
+    return TextPair{"%n cat(s)", target, 0, 0, {"", count}};
+  };
+  memory_.pairs = Store({form("one", 1),
+                         form("%n few", 5),
+                         form("both", 2),
+                         form("%n many", 11),
+                         {"%d dogs", "%d hounds"},
+                         {"Dogs: %d", "Hounds: %d"}});
+  EXPECT_EQ(Translate("%n cat(s)"), "%n few");
+  EXPECT_EQ(Translate("%n cat(s)", {}, {"", 2}), "both");
+  EXPECT_EQ(Translate("{n} cat(s)", {}, {"", 2}), "both");
+  EXPECT_EQ(Translate("{n} cat(s)", {}, {"", 99}), "{n} many");
+  EXPECT_TRUE(Contains(Translate("%n cat(s)", {}, {"", 100}), "[engine]"));
+  EXPECT_EQ(Translate("%d dogs", {}, {"", 7}), "%d hounds") << "taken as the ordinary plural";
+  EXPECT_TRUE(Contains(Translate("%d dogs", {}, {"", 11}), "[engine]"));
+  EXPECT_EQ(Translate("Dogs: %d", {}, {"", 11}), "Hounds: %d");
+}
+
+TEST_F(Memory, PrefersTheContextOfTheRequest) {
+  std::vector<TextPair> pairs = {{"Open", "Ouvrir"}, {"Open", "Ouvert", 0, 0, {"Ticket\nstate"}}};
+  for (int i = 0; i < 40; ++i)
+    pairs.push_back({"Open", absl::StrCat("Mot", i % 20), 0, 0, {absl::StrCat("key", i)}});
+  memory_.pairs = Store(pairs);
+  const auto in = [&](const std::string& context) { return Translate("Open", {}, {context}); };
+  EXPECT_EQ(in("key39"), "Mot19");
+  EXPECT_EQ(in("state"), "Ouvert");
+  EXPECT_EQ(in(""), "Ouvrir");
+  EXPECT_EQ(in("unknown"), "Ouvrir");
+  memory_.corrections = Store({{"Open", "En cours", 0, 0, {"Ticket\nstate"}}});
+  EXPECT_EQ(in("Ticket\nstate"), "En cours");
+  EXPECT_EQ(in(""), "Ouvrir") << "the corpus shows that this is another message";
+  memory_.corrections = Store({{"Open", "Ouvrez", 0, 0, {"new"}}});
+  EXPECT_EQ(in(""), "Ouvrez");
+  EXPECT_EQ(in("key3"), "Mot3");
+}
+
+TEST_F(Memory, AdaptsCaseAndFinalPunctuation) {
+  memory_.pairs = Store({{"Add the cat", "Le matou va à Paris"},
+                         {"Salt:", "Du sel :"},
+                         {"salt!", "salez !"},
+                         {"Press _now...", "_Vite…"},
+                         {"us", "nous"},
+                         {"5 mW", "5 mW"},
+                         {"Paris now", "Paris vite"},
+                         {"SAVE THE CAT", "LE CHAT EST À PARIS"},
+                         {"Add salt, etc.", "Du sel, etc."}});
+  EXPECT_EQ(Translate("Add The Cat"), "Le matou va à Paris");
+  EXPECT_EQ(Translate("add the cat."), "le matou va à Paris.");
+  EXPECT_EQ(Translate("ADD THE CAT"), "LE MATOU VA À PARIS");
+  EXPECT_EQ(Translate("Save the cat"), "Le chat est à Paris");
+  EXPECT_EQ(Translate("paris now"), "Paris vite");
+  EXPECT_EQ(Translate("<b>Add the cat?</b>"), "<b>Le matou va à Paris ?</b>");
+  EXPECT_EQ(Translate("Salt"), "Du sel");
+  EXPECT_EQ(Translate("salt!"), "salez !") << "the very text wins";
+  EXPECT_EQ(Translate("Press _now"), "_Vite");
+  EXPECT_EQ(Translate("Add salt, etc.!"), "Du sel, etc. !");
+  for (const char* other : {"US", "5 MW", "Add the CAT", "Add, the cat"})
+    EXPECT_TRUE(Contains(Translate(other), "[engine]"));
+}
+
+TEST_F(Memory, EndsATranslationWithTheTargetsOwnMarks) {
+  processor_ = Trained("en", "es");
+  memory_.pairs = Store({{"Save it?", "¿Guardarlo?"}, {"Open it", "Abrirlo"}});
+  EXPECT_EQ(Translate("Save it"), "Guardarlo");
+  EXPECT_EQ(Translate("Open it?"), "¿Abrirlo?");
+  processor_ = Trained("en", "ja");
+  memory_.pairs = Store({{"Save it.", "保存します。"}});
+  EXPECT_EQ(Translate("Save it"), "保存します");
+  EXPECT_EQ(Translate("Save it!"), "保存します！");
 }
 
 }  // namespace
