@@ -3,7 +3,7 @@
 
 Reads the French, Slovene, Arabic and Japanese catalogues under DIR, or else those of ten Debian
 packages, which it downloads. msgunfmt lists each catalogue's messages, and libc looks them up: a
-plural for n = 1 and n = 5. Exits with 1 if a catalogue differs.
+plural for 1, for 5, and for each other number that Weft gives a form. Exits with 1 if a catalogue differs.
 """
 
 import ast
@@ -63,7 +63,7 @@ def messages(catalogue: Path) -> Iterator[dict[str, str]]:
             yield fields
 
 
-def by_gettext(catalogue: Path) -> Pairs:
+def by_gettext(catalogue: Path, counts: set[int]) -> Pairs:
     domain = catalogue.stem.encode()
     os.environ["LANGUAGE"] = catalogue.parts[-3]
     LIBC.bindtextdomain(domain, bytes(catalogue.parents[2]))
@@ -79,7 +79,8 @@ def by_gettext(catalogue: Path) -> Pairs:
         else:
             found = [
                 (native(source), LIBC.dngettext(domain, key, b"", ctypes.c_ulong(n)))
-                for source, n in ((singular, 1), (message["msgid_plural"], 5))
+                for n in counts
+                for source in [singular if n == 1 else message["msgid_plural"]]
             ]
         pairs.update(
             (source, native(target.decode())) for source, target in found if target
@@ -87,19 +88,20 @@ def by_gettext(catalogue: Path) -> Pairs:
     return pairs
 
 
-def by_weft(program: str, catalogue: Path) -> Pairs:
+def by_weft(program: str, catalogue: Path) -> tuple[Pairs, set[int]]:
     def unescape(field: str) -> str:
         escapes = {"t": "\t", "n": "\n", "r": "\r", "\\": "\\"}
         return native(re.sub(r"\\([tnr\\])", lambda match: escapes[match[1]], field))
 
     languages = ["--source-lang", "en", "--target-lang", catalogue.parts[-3]]
     out = subprocess.run(
-        [program, "pairs", "--corpus", str(catalogue), *languages],
+        [program, "pairs", "--details", "--corpus", str(catalogue), *languages],
         capture_output=True,
         check=True,
     ).stdout.decode()
-    rows = (line.split("\t") for line in out.split("\n")[:-1])
-    return Counter((unescape(source), unescape(target)) for source, target in rows)
+    rows = [line.split("\t") for line in out.split("\n")[1:-1]]
+    pairs = Counter((unescape(source), unescape(target)) for source, target, *_ in rows)
+    return pairs, {1, 5} | {int(count) for *_, count, _file in rows if count}
 
 
 def compare(program: str, root: Path) -> bool:
@@ -108,7 +110,8 @@ def compare(program: str, root: Path) -> bool:
         catalogues = sorted(root.glob(f"**/{language}/LC_MESSAGES/*.mo"))
         pairs = differences = 0
         for catalogue in catalogues:
-            ours, theirs = by_weft(program, catalogue), by_gettext(catalogue)
+            ours, counts = by_weft(program, catalogue)
+            theirs = by_gettext(catalogue, counts)
             pairs += theirs.total()
             for pair in (ours - theirs) + (theirs - ours):
                 print(catalogue, "only Weft" if pair in ours else "only gettext", pair)

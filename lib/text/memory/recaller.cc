@@ -54,11 +54,6 @@ int ContextDistance(absl::string_view wanted, absl::string_view stored) {
   return distance;
 }
 
-bool HasContext(const StoredPair& pair, absl::string_view context) {
-  return std::any_of(pair.uses.begin(), pair.uses.end(),
-                     [&](const StoredUse& use) { return use.context == context; });
-}
-
 }  // namespace
 
 struct Recaller::Query {
@@ -159,29 +154,45 @@ std::optional<Recaller::Candidate> Recaller::Rate(const Query& query, StoredPair
   return best;
 }
 
+// A correction reaches the corpus' pairs of another context, unless the corpus shows that those are
+// other messages. So one from a file without contexts still sticks.
+void Recaller::ReachAcrossContexts(std::vector<Candidate>& candidates) {
+  absl::flat_hash_set<std::string> contexts;
+  absl::flat_hash_set<std::string> translations;
+  bool corrected_without_context = false;
+  for (const Candidate& each : candidates) {
+    if (each.reworded) continue;
+    corrected_without_context |= each.corrected && each.use.context.empty();
+    if (each.corrected) continue;
+    translations.insert(each.pair.target);
+    for (const StoredUse& use : each.pair.uses) contexts.insert(use.context);
+  }
+  if (contexts.contains("")) {
+    const auto is_other_message = [&](const Candidate& each) {
+      return each.corrected && each.has_other_context && contexts.contains(each.use.context);
+    };
+    candidates.erase(std::remove_if(candidates.begin(), candidates.end(), is_other_message),
+                     candidates.end());
+  } else if (corrected_without_context && translations.size() == 1) {
+    for (Candidate& each : candidates) {
+      if (!each.corrected) each.context = 0;
+    }
+  }
+}
+
 // The best first.
 std::vector<Recaller::Candidate> Recaller::FindCandidates(const Query& query) const {
   const uint32_t key = MemoryKey(query.text, processor_.analyzer(Side::kSource).numbers);
   std::vector<Candidate> candidates;
-  // If the corpus has the text both with a context and without, they are different messages, and a
-  // correction of the one leaves the other alone.
-  const auto is_another_message = [&](const Candidate& correction) {
-    const auto in_corpus = [&](absl::string_view context) {
-      return std::any_of(candidates.begin(), candidates.end(), [&](const Candidate& each) {
-        return !each.corrected && !each.reworded && HasContext(each.pair, context);
-      });
-    };
-    return correction.has_other_context && in_corpus("") && in_corpus(correction.use.context);
-  };
-  for (const bool corrected : {false, true}) {
+  for (const bool corrected : {true, false}) {
     const std::optional<PairStore>& store = corrected ? memory_.corrections : memory_.pairs;
     if (!store) continue;
     for (StoredPair& pair : store->Find(key, query.composed)) {
-      std::optional<Candidate> candidate = Rate(query, std::move(pair), corrected);
-      if (candidate && !(corrected && is_another_message(*candidate)))
+      if (std::optional<Candidate> candidate = Rate(query, std::move(pair), corrected))
         candidates.push_back(*std::move(candidate));
     }
   }
+  if (!candidates.empty() && candidates[0].corrected) ReachAcrossContexts(candidates);
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const Candidate& a, const Candidate& b) { return a.Rank() < b.Rank(); });
   return candidates;

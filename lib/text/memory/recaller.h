@@ -43,6 +43,7 @@ class Recaller {
 
   std::optional<int> FormDistance(const Query& query, int32_t stored) const;
   std::optional<Candidate> Rate(const Query& query, StoredPair pair, bool corrected) const;
+  static void ReachAcrossContexts(std::vector<Candidate>& candidates);
   std::vector<Candidate> FindCandidates(const Query& query) const;
   std::optional<std::string> Fit(const Query& query, const Candidate& candidate) const;
   std::optional<FinishedText> Recall(const Query& query) const;

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <map>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
@@ -30,7 +32,7 @@ enum FactKind : char {
   kLeadsOn = 'l',      // and how often another word that agrees follows those.
   kBeside = 'n',       // A paradigm's last letter, and the endings of another in the same entry.
   kShape = 's',        // The word before a count, and which of the noun's forms are the same.
-  kGoverns = 'g',      // A word of the corpus, and the endings of the next, taken as a singular.
+  kGoverns = 'g',      // A word of the corpus, and the case mark of the next, taken as a singular.
 };
 
 // Stands for any word, or any endings.
@@ -62,6 +64,15 @@ std::vector<std::string> CuesBefore(const std::vector<std::string>& tokens, size
 // Whether the last two forms are the same, as Russian's are in all cases but two.
 absl::string_view ShapeOfForms(const Paradigm& forms) {
   return forms.back() == forms[forms.size() - 2] ? "same" : "different";
+}
+
+// The last letter of the singular's ending, which shows its case in much the same way for all
+// words.
+std::string CaseMarkOf(const Paradigm& forms) {
+  const std::string endings = EndingsOf(forms);
+  const size_t end = endings.find(' ');
+  const size_t size = CharacterBefore(endings, end).size;
+  return absl::StrCat("-", endings.substr(end - size, size));
 }
 
 // What a word's paradigm says of the words that agree with it.
@@ -187,20 +198,37 @@ void ForSomeTargets(const PairSpool& pairs, const TextProcessor& processor,
   });
 }
 
+// A cue that was seldom seen changes little, and most are such.
+void DropRareCues(FactCounts& counts) {
+  constexpr float kFewestSightings = 3;
+  std::vector<std::string> rare;
+  for (const auto& [fact, count] : counts) {
+    if (fact[0] != kGoverns) continue;
+    const absl::string_view cue = absl::string_view(fact).substr(1, fact.rfind(' ') - 1);
+    if (counts.at(Fact(kGoverns, cue, kAny)) < kFewestSightings) rare.push_back(fact);
+  }
+  for (const std::string& fact : rare) counts.erase(fact);
+}
+
 }  // namespace
 
 class Agreement::Impl {
  public:
   Impl(Vocabulary facts, Array<float> counts, const PluralRules& rules)
-      : facts_(std::move(facts)), counts_(std::move(counts)), categories_(WholeCategories(rules)) {
-    for (WordId id = kFirstWord; id < facts_.size(); ++id) {
-      const absl::string_view fact = facts_.Word(id);
-      if (fact.empty() || (fact[0] != kAfterCount && fact[0] != kBeforeCount)) continue;
-      const Paradigm forms = absl::StrSplit(fact.substr(1), ' ', absl::SkipEmpty());
-      if (forms.size() > 1 && forms.size() == categories_.size())
-        (fact[0] == kAfterCount ? after_ : before_).Add(forms, counts_[id]);
+      : facts_(std::move(facts)),
+        counts_(std::move(counts)),
+        categories_(WholeCategories(rules)),
+        after_(ReadParadigms(kAfterCount)),
+        before_(ReadParadigms(kBeforeCount)) {
+    for (const auto& [endings, count] : FactsOf(kLeadsOn)) {
+      if (count < 2 || !IsOfModifiers(endings)) continue;
+      for (const absl::string_view ending : absl::StrSplit(endings, ' ')) {
+        if (!WordPrefix(ending, 2).empty()) modifier_endings_.emplace(ending);
+      }
     }
   }
+  Impl(const Impl&) = delete;
+  Impl& operator=(const Impl&) = delete;
 
   static std::shared_ptr<const Impl> Of(const FactCounts& counts, const PluralRules& rules) {
     const std::map<std::string, float> sorted(counts.begin(), counts.end());
@@ -218,12 +246,12 @@ class Agreement::Impl {
     part.Put("counts", counts_);
   }
 
-  // The endings of the likeliest paradigm that starts with `word`. Empty if there is none.
-  std::string EndingsAsSingular(const std::string& word) const {
+  // The CaseMarkOf() the likeliest paradigm that starts with `word`. Empty if there is none.
+  std::string CaseMarkAsSingular(const std::string& word) const {
     const auto best = Best(after_, word, [&](const Paradigm& forms) {
       return forms[0] == word && forms[0] != forms.back() ? 1 : 0;
     });
-    return best ? EndingsOf(*best) : "";
+    return best ? CaseMarkOf(*best) : "";
   }
 
   void Inflect(size_t number, const std::string& category, std::vector<std::string>& tokens) const {
@@ -236,10 +264,10 @@ class Agreement::Impl {
     if (!IsWord(tokens, noun)) return;
     const std::vector<std::string> cues = CuesBefore(tokens, number);
     const std::optional<Paradigm> forms = Best(after_, tokens[noun], [&](const Paradigm& each) {
-      constexpr double kEnginesChoice = 2;
+      constexpr double kEnginesChoice = 3;
       return !Exists(each[slot]) ? 0
-                                 : Lift(kShape, cues, ShapeOfForms(each), 3) *
-                                       Lift(kGoverns, cues, EndingsOf(each), 20) *
+                                 : std::pow(Lift(kShape, cues, ShapeOfForms(each), 3), 1.5) *
+                                       Lift(kGoverns, cues, CaseMarkOf(each), 20) *
                                        (each[slot] == tokens[noun] ? kEnginesChoice : 1);
     });
     if (!forms) return;
@@ -263,6 +291,25 @@ class Agreement::Impl {
     return at < tokens.size() && !tokens[at].empty() && KindOf(tokens[at]) == TokenKind::kWord;
   }
 
+  // Without their kind, and with their counts.
+  std::map<absl::string_view, double> FactsOf(FactKind kind) const {
+    std::map<absl::string_view, double> found;
+    for (WordId id = kFirstWord; id < facts_.size(); ++id) {
+      const absl::string_view fact = facts_.Word(id);
+      if (!fact.empty() && fact[0] == kind) found[fact.substr(1)] = counts_[id];
+    }
+    return found;
+  }
+
+  Paradigms ReadParadigms(FactKind kind) const {
+    std::map<Paradigm, double> seen;
+    for (const auto& [fact, count] : FactsOf(kind)) {
+      const Paradigm forms = absl::StrSplit(fact, ' ', absl::SkipEmpty());
+      if (forms.size() > 1 && forms.size() == categories_.size()) seen[forms] = count;
+    }
+    return {seen, [this](absl::string_view word) { return Exists(word); }};
+  }
+
   double CountOf(const std::string& fact) const {
     return std::max(0.0F, counts_[facts_.Find(fact)]);
   }
@@ -279,9 +326,10 @@ class Agreement::Impl {
       given = (CountOf(Fact(kind, cues[i], event)) + prior * given) /
               (CountOf(Fact(kind, cues[i], kAny)) + prior);
     }
-    // No cue is sure enough to rule a form out.
+    // No cue is sure enough to settle the matter alone.
+    constexpr double kMostLift = 10;
     constexpr double kLeastLift = 0.03;
-    return std::max(kLeastLift, given / plain);
+    return std::clamp(given / plain, kLeastLift, kMostLift);
   }
 
   // Nothing if `fit` is 0 for every paradigm of the word.
@@ -289,8 +337,7 @@ class Agreement::Impl {
                                absl::FunctionRef<double(const Paradigm&)> fit) const {
     std::optional<Paradigm> best;
     double most = 0;
-    for (Paradigms::Guess& guess :
-         paradigms.Of(word, [&](absl::string_view form) { return Exists(form); })) {
+    for (Paradigms::Guess& guess : paradigms.Of(word)) {
       const double score = std::sqrt(guess.weight) * fit(guess.forms);
       if (score <= most) continue;
       most = score;
@@ -299,20 +346,24 @@ class Agreement::Impl {
     return best;
   }
 
-  // Whether words of its declension mostly stand between a number and a noun.
+  // Whether the words of a declension mostly stand between a number and a noun.
+  bool IsOfModifiers(absl::string_view endings) const {
+    constexpr double kMostly = 0.6;
+    return CountOf(Fact(kLeadsOn, endings)) > kMostly * CountOf(Fact(kInEntry, endings));
+  }
+
   bool IsModifier(const std::string& word) const {
     const std::optional<Paradigm> forms = Best(after_, word, [](const Paradigm&) { return 1; });
-    if (!forms) return false;
-    const std::string endings = EndingsOf(*forms);
-    return CountOf(Fact(kLeadsOn, endings)) > 0.6 * CountOf(Fact(kInEntry, endings));
+    if (forms) return IsOfModifiers(EndingsOf(*forms));
+    return std::any_of(modifier_endings_.begin(), modifier_endings_.end(),
+                       [&](const std::string& ending) { return absl::EndsWith(word, ending); });
   }
 
   // Whether it is likelier to be of the words that come before a count than of those after.
   bool IsPredicate(const std::string& word) const {
     const auto weight = [&](const Paradigms& paradigms) {
       double most = 0;
-      for (const Paradigms::Guess& guess :
-           paradigms.Of(word, [&](absl::string_view form) { return Exists(form); })) {
+      for (const Paradigms::Guess& guess : paradigms.Of(word)) {
         if (std::count(guess.forms.begin(), guess.forms.end(), word) > 0)
           most = std::max(most, guess.weight);
       }
@@ -324,8 +375,9 @@ class Agreement::Impl {
   const Vocabulary facts_;
   const Array<float> counts_;
   const std::vector<std::string> categories_;
-  Paradigms after_;
-  Paradigms before_;
+  const Paradigms after_;
+  const Paradigms before_;
+  std::set<std::string> modifier_endings_;
 };
 
 Agreement Agreement::Learn(const PairSpool& pairs, const TextProcessor& processor) {
@@ -347,15 +399,16 @@ Agreement Agreement::Learn(const PairSpool& pairs, const TextProcessor& processo
   });
   const PluralRules& rules = processor.analyzer(Side::kTarget).plurals;
   const std::shared_ptr<const Impl> so_far = Impl::Of(counts, rules);
-  absl::flat_hash_map<std::string, std::string> endings;
+  absl::flat_hash_map<std::string, std::string> marks;
   ForSomeTargets(pairs, processor, [&](const std::vector<std::string>& tokens) {
     for (size_t at = 0; at < tokens.size(); ++at) {
-      const auto [own, is_new] = endings.try_emplace(tokens[at]);
-      if (is_new) own->second = so_far->EndingsAsSingular(tokens[at]);
+      const auto [own, is_new] = marks.try_emplace(tokens[at]);
+      if (is_new) own->second = so_far->CaseMarkAsSingular(tokens[at]);
       if (!own->second.empty())
         CountWithCues(kGoverns, CuesBefore(tokens, at), own->second, counts);
     }
   });
+  DropRareCues(counts);
   agreement.impl_ = Impl::Of(counts, rules);
   return agreement;
 }

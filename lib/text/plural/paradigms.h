@@ -1,13 +1,13 @@
 #ifndef WEFT_TEXT_PLURAL_PARADIGMS_H_
 #define WEFT_TEXT_PLURAL_PARADIGMS_H_
 
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
 
 namespace weft {
@@ -26,27 +26,37 @@ class Paradigms {
     Paradigm forms;
     double weight = 0;  // Roughly, how often it would have been seen.
   };
-  using WordTest = absl::FunctionRef<bool(absl::string_view)>;
+  using WordTest = std::function<bool(absl::string_view)>;
 
-  void Add(const Paradigm& paradigm, double count);
+  // `seen` has how often the corpus showed each. `exists` tells the words of the language.
+  Paradigms(const std::map<Paradigm, double>& seen, WordTest exists);
 
-  // The paradigms that `word` may be a form of, in whichever case. `exists` tells the words of the
-  // language.
-  std::vector<Guess> Of(const std::string& word, WordTest exists) const;
+  // The paradigms that `word` may be a form of, in whichever case.
+  std::vector<Guess> Of(const std::string& word) const;
 
  private:
-  struct Declension {
-    double count = 0;
-    std::map<std::string, double> by_last_letter;  // Of the stem.
+  // A stem, and for each of `endings_` whether it makes a word with that.
+  struct Stem {
+    char32_t last_letter = 0;
+    std::vector<bool> takes;
   };
+
+  Stem Describe(absl::string_view stem) const;
+
+  // How much the known stems of a declension speak for another stem's belonging to it.
+  static double Support(const std::vector<Stem>& known, const Stem& stem);
+
+  // Adds the paradigms that the declensions give this stem, where the language bears them out.
+  void AddAnalogies(absl::string_view stem, std::map<Paradigm, double>& analogies) const;
 
   // How well `word` fits a paradigm: 1 if it is among the forms, and less if it ends otherwise.
   double Kinship(absl::string_view word, const Paradigm& forms) const;
 
+  WordTest exists_;
   absl::flat_hash_map<std::string, std::map<Paradigm, double>> seen_;  // By each of their forms.
-  std::map<Paradigm, Declension> declensions_;                         // By their endings.
+  std::map<Paradigm, std::vector<Stem>> declensions_;                  // By their endings.
   std::set<std::string, std::less<>> endings_;
-  double total_ = 0;
+  double stem_count_ = 0;
 };
 
 }  // namespace weft

@@ -364,8 +364,16 @@ class NumberPlacer {
       if (CountedEnd(count, tokens_, source_.language) == count.end) count.amount->whole = "1";
       const int owner = owners_[word - draft_.begin()] = static_cast<int>(numbers_.size() + source);
       PlaceBeforeCounted(count, owner);
-      if (IsCountOfForm(source) && sentence_.count_place->counted != CountPlace::kNothing)
-        counts_.emplace_back(owner, target_.plurals.CategoryOf(sentence_.count));
+      if (!IsCountOfForm(source) || sentence_.count_place->counted == CountPlace::kNothing)
+        continue;
+      counts_.emplace_back(owner, target_.plurals.CategoryOf(sentence_.count));
+      // A comma that came with a participle would part the count from its noun.
+      const size_t next = PlaceOf(owner) + 1;
+      if (next < draft_.size() && IsFree(next) && draft_[next].token == "," &&
+          (draft_[next].sources.empty() ||
+           IsLinkedOnlyTo(draft_[next], count.end, count.end + 1))) {
+        Erase(next, next + 1);
+      }
     }
   }
 

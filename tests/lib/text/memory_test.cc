@@ -177,6 +177,10 @@ TEST_F(Memory, PrefersTheContextOfTheRequest) {
   memory_.corrections = Store({{"Open", "Ouvrez", 0, 0, {"new"}}});
   EXPECT_EQ(in(""), "Ouvrez");
   EXPECT_EQ(in("key3"), "Mot3");
+  memory_.corrections = Store({{"Open", "Ouvrez"}});
+  EXPECT_EQ(in("key3"), "Mot3");
+  memory_.pairs = Store({{"Open", "Ouvert", 0, 0, {"menu"}}});
+  EXPECT_EQ(in("menu"), "Ouvrez") << "it can only have been meant for this pair";
 }
 
 TEST_F(Memory, AdaptsCaseAndFinalPunctuation) {

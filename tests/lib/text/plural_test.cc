@@ -90,8 +90,10 @@ TEST(Branches, AMessageGainsThoseThatTheTargetNeeds) {
             "{n,plural,\n =0{none}\n one{# a}\n two{# b}\n few{# b}\n many{# b}\n other{# b}}");
   EXPECT_EQ(WrittenOut("de", "{n, plural, =1 {a file} other {# files}}"), "unchanged");
   EXPECT_EQ(WrittenOut("ru", "{g, select, one {a} other {b}}"), "unchanged");
-  EXPECT_EQ(WrittenOut("cs", "{g, select, x {{n, plural, one {# a} other {# '{' b}}}}"),
-            "{g, select, x {{n, plural, one {# a} few {# '{' b} many {# '{' b} other {# '{' b}}}}");
+  EXPECT_EQ(WrittenOut("cs", "{g, select, x {{n, plural, one {# a} other {# b}}}}"),
+            "{g, select, x {{n, plural, one {# a} few {# b} many {# b} other {# b}}}}");
+  EXPECT_EQ(WrittenOut("de", "{n, plural, other {# '{' b}}"),
+            "{n, plural, one {# '{' b} other {# '{' b}}");
 }
 
 TEST(Branches, ASingularWithoutItsCountIsKeptForOneAlone) {
