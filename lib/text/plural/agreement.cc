@@ -29,7 +29,8 @@ enum FactKind : char {
   kAfterCount = 'a',   // A paradigm that follows a count,
   kBeforeCount = 'b',  // and one that comes just before it.
   kInEntry = 'e',      // Endings that follow a count,
-  kLeadsOn = 'l',      // and how often another word that agrees follows those.
+  kFirstAfter = 'f',   // how often they do so at once, as a verb's never do,
+  kLeadsOn = 'l',      // and how often another word that agrees follows them.
   kBeside = 'n',       // A paradigm's last letter, and the endings of another in the same entry.
   kShape = 's',        // The word before a count, and which of the noun's forms are the same.
   kGoverns = 'g',      // A word of the corpus, and the case mark of the next, taken as a singular.
@@ -156,6 +157,7 @@ class EntryReader {
       ++counts_[Fact(kAfterCount, absl::StrJoin(words, " "))];
       if (!Varies(words)) break;
       ++counts_[Fact(kInEntry, EndingsOf(words))];
+      if (agreeing.empty()) ++counts_[Fact(kFirstAfter, EndingsOf(words))];
       if (!agreeing.empty()) ++counts_[Fact(kLeadsOn, EndingsOf(agreeing.back()))];
       agreeing.push_back(words);
     }
@@ -265,10 +267,11 @@ class Agreement::Impl {
     const std::vector<std::string> cues = CuesBefore(tokens, number);
     const std::optional<Paradigm> forms = Best(after_, tokens[noun], [&](const Paradigm& each) {
       constexpr double kEnginesChoice = 3;
-      return !Exists(each[slot]) ? 0
-                                 : std::pow(Lift(kShape, cues, ShapeOfForms(each), 3), 1.5) *
-                                       Lift(kGoverns, cues, CaseMarkOf(each), 20) *
-                                       (each[slot] == tokens[noun] ? kEnginesChoice : 1);
+      return !Exists(each[slot]) || !MayBeCounted(each)
+                 ? 0
+                 : std::pow(Lift(kShape, cues, ShapeOfForms(each), 3), 1.5) *
+                       Lift(kGoverns, cues, CaseMarkOf(each), 20) *
+                       (each[slot] == tokens[noun] ? kEnginesChoice : 1);
     });
     if (!forms) return;
     tokens[noun] = (*forms)[slot];
@@ -281,14 +284,26 @@ class Agreement::Impl {
       if (own) tokens[at] = (*own)[slot];
     };
     for (size_t at = number + 1; at < noun; ++at) follow(after_, at);
-    for (const size_t at : {number - 1, noun + 1}) {
-      if (IsWord(tokens, at) && IsPredicate(tokens[at])) follow(before_, at);
-    }
+    if (IsWord(tokens, noun + 1) && IsPredicate(tokens[noun + 1])) follow(before_, noun + 1);
+    if (IsWord(tokens, number - 1) && !MayBeSubject(tokens, number - 2) &&
+        IsPredicate(tokens[number - 1]))
+      follow(before_, number - 1);
   }
 
  private:
   static bool IsWord(const std::vector<std::string>& tokens, size_t at) {
     return at < tokens.size() && !tokens[at].empty() && KindOf(tokens[at]) == TokenKind::kWord;
+  }
+
+  // Then a participle after it agrees with that, and not with the number.
+  static bool MayBeSubject(const std::vector<std::string>& tokens, size_t at) {
+    return at < tokens.size() && IsWordLike(KindOf(tokens[at])) &&
+           !WordPrefix(tokens[at], 4).empty();
+  }
+
+  bool MayBeCounted(const Paradigm& forms) const {
+    const std::string endings = EndingsOf(forms);
+    return CountOf(Fact(kFirstAfter, endings)) > 0 || CountOf(Fact(kInEntry, endings)) == 0;
   }
 
   // Without their kind, and with their counts.
