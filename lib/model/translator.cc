@@ -224,6 +224,7 @@ class Translator::Impl {
     }
     WEFT_ASSIGN_OR_RETURN(auto by_sentence,
                           SplitHints(loaded_, prepared, hints, options_, result.hints));
+    CutHintsAtLines(loaded_, prepared, hints, options_, by_sentence);
     BestPicks picks(search_.nbest);
     std::vector<bool> hinted(prepared.sentences.size());
     for (size_t i = 0; i < prepared.sentences.size(); ++i) {

@@ -1,9 +1,8 @@
 #include "text/pair_spool.h"
 
-#include <cstring>
-
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "text/spooled_value.h"
 
 namespace weft {
 namespace {
@@ -15,36 +14,11 @@ struct SpooledHead {
   int32_t count = kNoCount;
 };
 
-template <typename T>
-void PutSpooled(const T& value, Spool& spool) {
-  spool.Append({reinterpret_cast<const char*>(&value), sizeof value});
-}
-
-template <typename T>
-T TakeSpooled(absl::string_view& rest) {
-  T value;
-  std::memcpy(&value, rest.data(), sizeof value);
-  rest.remove_prefix(sizeof value);
-  return value;
-}
-
-void PutSpooledText(absl::string_view text, Spool& spool) {
-  PutSpooled(static_cast<uint32_t>(text.size()), spool);
-  spool.Append(text);
-}
-
-std::string TakeSpooledText(absl::string_view& rest) {
-  const auto size = TakeSpooled<uint32_t>(rest);
-  std::string text(rest.substr(0, size));
-  rest.remove_prefix(size);
-  return text;
-}
-
 void PutSpooledSource(absl::string_view text, const TextPair& pair, Spool& spool) {
-  PutSpooled(SpooledHead{pair.file, pair.line, pair.use.count}, spool);
-  PutSpooledText(text, spool);
-  PutSpooledText(pair.use.context, spool);
-  PutSpooledText(pair.file_name, spool);
+  SpoolValue(SpooledHead{pair.file, pair.line, pair.use.count}, spool);
+  SpoolText(text, spool);
+  SpoolText(pair.use.context, spool);
+  SpoolText(pair.file_name, spool);
 }
 
 }  // namespace
@@ -61,7 +35,7 @@ void PairSpool::AddSource(absl::string_view text, uint32_t line) {
   ++size_;
 }
 
-void PairSpool::AddTarget(absl::string_view text) { PutSpooledText(text, targets_); }
+void PairSpool::AddTarget(absl::string_view text) { SpoolText(text, targets_); }
 
 void PairSpool::Add(const TextPair& pair) {
   PutSpooledSource(pair.source, pair, sources_);
@@ -85,13 +59,13 @@ void PairSpool::ForEachBatch(
     batch.clear();
     for (size_t bytes = 0; !sources.empty() && batch.size() < kBatchPairs && bytes < kBatchBytes;) {
       TextPair& pair = batch.emplace_back();
-      const auto head = TakeSpooled<SpooledHead>(sources);
-      pair.source = TakeSpooledText(sources);
-      pair.target = TakeSpooledText(targets);
+      const auto head = TakeValue<SpooledHead>(sources);
+      pair.source = std::string(TakeText(sources));
+      pair.target = std::string(TakeText(targets));
       pair.file = head.file;
       pair.line = head.line;
-      pair.use = {TakeSpooledText(sources), head.count};
-      pair.file_name = TakeSpooledText(sources);
+      pair.use = {std::string(TakeText(sources)), head.count};
+      pair.file_name = std::string(TakeText(sources));
       bytes += pair.source.size() + pair.target.size() + pair.use.context.size();
     }
     sources_.NoteReadTo(sources.data());

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "model/model_recaller.h"
 #include "text/restore/layout.h"
+#include "text/tokenize/subflows.h"
 
 namespace weft {
 namespace {
@@ -38,13 +39,20 @@ TextQuestion::TextQuestion(const Model& model, const PreparedText& text, bool us
   };
   if (text.layout != nullptr) {
     text.layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
-      const auto& count = text.sentences[pieces_.size()].count;
-      if (!count) return add(sentence.tokens);
-      // With a number for the count, the upstream can tell which plural form is wanted.
-      const std::string number = absl::StrCat(count->sample);
       std::vector<Token> tokens(sentence.tokens.begin(), sentence.tokens.end());
-      tokens[count->position].surface = number;
-      tokens[count->position].kind = TokenKind::kNumber;
+      // A hint is read as a text of its own, where "#" is no placeholder, and where a message would
+      // bring its untranslated branches.
+      for (Token& token : tokens) {
+        if (token.kind == TokenKind::kSpan &&
+            (token.surface == "#" || IcuMessageLength(token.surface) > 0))
+          token.surface = "{0}";
+      }
+      // With a number for the count, the upstream can tell which plural form is wanted.
+      std::string number;
+      if (const auto& count = text.sentences[pieces_.size()].count) {
+        tokens[count->position].surface = number = absl::StrCat(count->sample);
+        tokens[count->position].kind = TokenKind::kNumber;
+      }
       add(tokens);
     });
     return;
@@ -80,10 +88,9 @@ UpstreamHints TextQuestion::Read(absl::Span<const UpstreamAnswer> answers) const
       std::string line = piece.known;
       if (piece.asked) {
         const std::vector<std::string>& texts = (answer++)->texts;
-        if (texts.empty()) continue;
-        line = piece.asked->Unmask(texts[rank < texts.size() ? rank : 0]);
+        if (!texts.empty()) line = piece.asked->Unmask(texts[rank < texts.size() ? rank : 0]);
       }
-      absl::StrAppend(&hint, hint.empty() ? "" : "\n", line);
+      absl::StrAppend(&hint, &piece == pieces_.data() ? "" : "\n", line);
     }
   }
   return result;

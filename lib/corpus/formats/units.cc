@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <cstring>
 #include <map>
 #include <set>
 
@@ -11,6 +10,7 @@
 #include "base/status.h"
 #include "corpus/formats/language_names.h"
 #include "corpus/formats/language_tags.h"
+#include "text/spooled_value.h"
 #include "text/tokenize/characters.h"
 #include "text/tokenize/language.h"
 
@@ -21,7 +21,6 @@ namespace weft {
 struct Units::Head {
   uint32_t line;
   int32_t count;
-  uint32_t context_size;
   uint16_t texts;
   bool synonyms;
   Standing standing;
@@ -34,19 +33,6 @@ constexpr absl::string_view kSourceLocale = "source's locale";
 
 bool IsUnnamedTag(absl::string_view tag) {
   return tag == Units::kUnnamedSource || tag == Units::kUnnamedTarget || tag == kSourceLocale;
-}
-
-template <typename T>
-void SpoolValue(const T& value, Spool& spool) {
-  spool.Append({reinterpret_cast<const char*>(&value), sizeof value});
-}
-
-template <typename T>
-T TakeValue(absl::string_view& bytes) {
-  T value;
-  std::memcpy(&value, bytes.data(), sizeof value);
-  bytes.remove_prefix(sizeof value);
-  return value;
 }
 
 }  // namespace
@@ -107,15 +93,14 @@ void Units::Add(absl::Span<const Text> texts, uint64_t line, Standing standing, 
     ours.emplace_back(number, &text);
     tag.count += text.text.empty() ? 0 : 1;
   }
-  SpoolValue(Head{static_cast<uint32_t>(line), use.count, static_cast<uint32_t>(use.context.size()),
-                  static_cast<uint16_t>(ours.size()), synonyms, standing},
+  SpoolValue(Head{static_cast<uint32_t>(line), use.count, static_cast<uint16_t>(ours.size()),
+                  synonyms, standing},
              spool_);
-  spool_.Append(use.context);
+  SpoolText(use.context, spool_);
   for (const auto& [number, text] : ours) {
     SpoolValue(number, spool_);
     SpoolValue(text->standing, spool_);
-    SpoolValue(static_cast<uint32_t>(text->text.size()), spool_);
-    spool_.Append(text->text);
+    SpoolText(text->text, spool_);
   }
 }
 
@@ -183,15 +168,12 @@ absl::Status Units::Finish() {
   std::vector<std::pair<uint32_t, Wording>> texts;
   for (absl::string_view rest = spool_.bytes(); !rest.empty(); spool_.NoteReadTo(rest.data())) {
     const auto head = TakeValue<Head>(rest);
-    const TextUse use = {std::string(rest.substr(0, head.context_size)), head.count};
-    rest.remove_prefix(head.context_size);
+    const TextUse use = {std::string(TakeText(rest)), head.count};
     texts.resize(head.texts);
     for (auto& [number, text] : texts) {
       number = TakeValue<uint32_t>(rest);
       text.standing = TakeValue<Standing>(rest);
-      const auto size = TakeValue<uint32_t>(rest);
-      text.text = rest.substr(0, size);
-      rest.remove_prefix(size);
+      text.text = TakeText(rest);
     }
     Give(texts, head, use);
   }

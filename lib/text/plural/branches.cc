@@ -200,11 +200,10 @@ class PluralWriter {
         // "one {a file}" is right for 1, but not for Russian's 21 or French's 0.
         const bool only_for_one =
             category == "one" && source().plurals.SamplesOf("one").size() == 1;
-        if (!only_for_one || counts.back() == 1 || ShowsCount(*own, message.syntax()) ||
-            !ShowsCount(*other, message.syntax())) {
+        if (!only_for_one || counts[0] != 1 || counts.size() == 1 ||
+            ShowsCount(*own, message.syntax()) || !ShowsCount(*other, message.syntax())) {
           continue;
         }
-        if (counts[0] != 1) continue;
         const ByteRange selector = Shifted(text_.Origin(own->selector));
         added.push_back({selector, {{selector, message.ExactSelector(1)}}});
         model = other;
@@ -262,7 +261,7 @@ std::optional<PluralSource> WriteOutPlurals(const TextProcessor& processor,
                                             const PreparedText& text) {
   if (text.layout == nullptr) return std::nullopt;
   const AnalyzedText& source = *text.layout->source;
-  if (text.use.count == kNoCount && source.subflows.empty()) return std::nullopt;
+  if (text.use.count == kNoCount && !MayHavePluralMessage(source.text)) return std::nullopt;
   const PluralWriter::Pieces pieces = PluralWriter(processor, source, 0, 0).Run(text.use.count);
   if (std::none_of(pieces.begin(), pieces.end(), [](const auto& each) { return each.replacement; }))
     return std::nullopt;
