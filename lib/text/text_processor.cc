@@ -14,6 +14,7 @@
 #include "base/parallel/threads.h"
 #include "base/progress.h"
 #include "io/normalize.h"
+#include "text/plural/branches.h"
 #include "text/restore/finish.h"
 #include "text/restore/layout.h"
 #include "text/stored_terms.h"
@@ -84,6 +85,27 @@ ForcedSpan ForcedSpanOf(const Constraint& constraint) {
   return span;
 }
 
+// Takes its sentences' translations from the front of `translations`.
+void KeepHintedForms(absl::Span<const TranslatedSentence>& translations, TextLayout& layout) {
+  for (SentenceLayout& sentence : layout.sentences) {
+    if (translations.empty()) return;
+    sentence.keeps_forms = translations.front().is_hinted;
+    translations.remove_prefix(1);
+  }
+  for (TextLayout& subflow : layout.subflows) KeepHintedForms(translations, subflow);
+}
+
+std::vector<std::string> MemoryFilesOf(absl::Span<const TranslatedSentence> translations) {
+  std::vector<std::string> files;
+  for (const TranslatedSentence& sentence : translations) {
+    if (sentence.recalled == nullptr) continue;
+    for (const std::string& file : sentence.recalled->memory_files) {
+      if (std::count(files.begin(), files.end(), file) == 0) files.push_back(file);
+    }
+  }
+  return files;
+}
+
 }  // namespace
 
 absl::StatusOr<TextSyntax> TextSyntax::Parse(absl::string_view format,
@@ -113,6 +135,8 @@ class TextProcessor::Impl {
     target.reads_titles = !target.language.capitalizes_nouns;
     source.numbers = NumberStyle::Of(settings.source_language);
     target.numbers = NumberStyle::Of(settings.target_language);
+    source.plurals = PluralRules::Of(settings.source_language);
+    target.plurals = PluralRules::Of(settings.target_language);
   }
   Impl(const Impl&) = delete;
   Impl& operator=(const Impl&) = delete;
@@ -172,6 +196,10 @@ class TextProcessor::Impl {
     WEFT_ASSIGN_OR_RETURN(source.truecaser, Truecaser::Load(part.Scope("source_case")));
     WEFT_ASSIGN_OR_RETURN(target.truecaser, Truecaser::Load(part.Scope("target_case")));
     WEFT_ASSIGN_OR_RETURN(typography, Typography::Load(part.Scope("typography"), target.language));
+    if (part.Has("agreement")) {
+      WEFT_ASSIGN_OR_RETURN(target.agreement,
+                            Agreement::Load(part.Scope("agreement"), target.plurals));
+    }
     source.joins_gershayim = target.joins_gershayim = part.Has("joins_gershayim");
     if (!part.Has("lacks_titles")) source.reads_titles = target.reads_titles = true;
     WEFT_ASSIGN_OR_RETURN(const auto reads_markup, part.GetValue<uint8_t>("reads_markup"));
@@ -194,6 +222,7 @@ class TextProcessor::Impl {
     source.truecaser.Save(part.Scope("source_case"));
     target.truecaser.Save(part.Scope("target_case"));
     typography.Save(part.Scope("typography"));
+    target.agreement.Save(part.Scope("agreement"));
   }
 
   void SetGlossary(std::vector<Term> glossary) {
@@ -233,7 +262,8 @@ absl::StatusOr<TextProcessor> TextProcessor::Train(const TextSettings& settings,
   if (!settings.tokenized) impl->Learn(pairs, threads);
   impl->SetGlossary({glossary.begin(), glossary.end()});
   TextProcessor processor;
-  processor.impl_ = std::move(impl);
+  processor.impl_ = impl;
+  if (!settings.tokenized) impl->target.agreement = Agreement::Learn(pairs, processor);
   return processor;
 }
 
@@ -282,6 +312,8 @@ const Analyzer& TextProcessor::analyzer(Side side) const {
   return side == Side::kSource ? impl_->source : impl_->target;
 }
 
+const Typography& TextProcessor::typography() const { return impl_->typography; }
+
 SpannedTokens TextProcessor::TokenizeWithSpans(Side side, absl::string_view text) const {
   AnalyzedText analyzed;
   impl_->AsTrained(side).Analyze(text, analyzed);
@@ -309,8 +341,8 @@ void TextProcessor::AppendForScoring(Side side, absl::string_view text, TokenBat
 }
 
 PreparedText TextProcessor::Prepare(absl::string_view text, absl::Span<const Term> glossary,
-                                    const TextSyntax& syntax) const {
-  return PrepareWithIndex(text, TermIndex(glossary, impl_->source), syntax);
+                                    const TextSyntax& syntax, const TextUse& use) const {
+  return PrepareWithIndex(text, TermIndex(glossary, impl_->source), syntax, use);
 }
 
 std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
@@ -319,19 +351,23 @@ std::shared_ptr<const TermIndex> TextProcessor::IndexGlossary(
 }
 
 PreparedText TextProcessor::PrepareWithIndex(absl::string_view text, const TermIndex& glossary,
-                                             const TextSyntax& syntax) const {
+                                             const TextSyntax& syntax, const TextUse& use) const {
   const auto analyzed = std::make_shared<AnalyzedText>();
   TextContext context;
   context.syntax = syntax;
   impl_->source.Analyze(text, *analyzed, context);
   auto layout = std::make_shared<TextLayout>(analyzed, glossary, impl_->term_index, impl_->source,
                                              impl_->target);
+  MarkCounts(use.count, impl_->source, impl_->target, *layout);
   PreparedText prepared;
+  prepared.use = use;
   layout->ForEachSentence([&](const TextLayout& /*part*/, const SentenceLayout& sentence) {
     PreparedSentence& own = prepared.sentences.emplace_back();
     own.tokens = TokenTexts(sentence.tokens);
     for (const Constraint& constraint : sentence.constraints)
       own.forced.push_back(ForcedSpanOf(constraint));
+    if (const std::optional<int32_t> position = sentence.FreeCountPosition())
+      own.count = {*position, SampleFor(sentence.count, impl_->source, impl_->target)};
   });
   if (!settings().tokenized) {
     prepared.layout = std::move(layout);
@@ -347,8 +383,17 @@ PreparedText TextProcessor::PrepareWithIndex(absl::string_view text, const TermI
 FinishedText TextProcessor::Finish(const PreparedText& source,
                                    absl::Span<const TranslatedSentence> translations) const {
   if (source.layout != nullptr) {
-    return FinishText(*source.layout, translations,
-                      {impl_->source, impl_->target, impl_->typography});
+    std::optional<TextLayout> hinted;
+    if (!impl_->target.agreement.empty() &&
+        std::any_of(translations.begin(), translations.end(),
+                    [](const TranslatedSentence& each) { return each.is_hinted; })) {
+      absl::Span<const TranslatedSentence> rest = translations;
+      KeepHintedForms(rest, hinted.emplace(*source.layout));
+    }
+    FinishedText finished = FinishText(hinted ? *hinted : *source.layout, translations,
+                                       {impl_->source, impl_->target, impl_->typography});
+    finished.memory_files = MemoryFilesOf(translations);
+    return finished;
   }
   FinishedText finished = FinishTokens(source.sentences, translations);
   finished.source_spans = source.spans;

@@ -3,6 +3,7 @@
 
 #include <forward_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -80,11 +81,19 @@ struct TokenBatch {
 
 // One sentence of a text, ready for an engine.
 struct PreparedSentence {
+  // The placeholder of a plural form's count, and the number that an engine is to see for it.
+  struct Count {
+    int32_t position = 0;
+    int32_t sample = 0;
+  };
+
   std::vector<std::string> tokens;
   std::vector<ForcedSpan> forced;  // In order, not overlapping.
+  std::optional<Count> count = std::nullopt;
 };
 
 class TermIndex;
+class Typography;
 struct Analyzer;
 struct FinishedText;
 struct TextLayout;
@@ -96,6 +105,7 @@ struct PreparedText {
   // Null for tokenised text: Finish() then has only the tokens to go by.
   std::shared_ptr<const TextLayout> layout;
   std::vector<TextSpan> spans = {};  // Of the tokens, where there is no layout.
+  TextUse use = {};
 };
 
 // An engine's output for one prepared sentence.
@@ -104,6 +114,7 @@ struct TranslatedSentence {
   Links links;
   // If set, the memory's translation, which is written as it is. See Recaller.
   std::shared_ptr<const FinishedText> recalled = nullptr;
+  bool is_hinted = false;  // Its words may be another system's, and so keep their forms.
   // Empty, or one for each token: if not empty, the very letters to write for it.
   std::vector<std::string> written = {};
   std::string access_key = {};  // If not empty, the letter to mark in place of the source's.
@@ -120,6 +131,7 @@ struct FinishedText {
   Links links;
   // Whether target tokens were added, dropped or moved, so that the engine's positions are stale.
   bool edited = false;
+  std::vector<std::string> memory_files;  // Those that its recalled sentences came from, each once.
 };
 
 // Turns users' text into a model's tokens and back. Immutable, thread-safe and cheap to copy.
@@ -154,12 +166,12 @@ class TextProcessor {
 
   // Splits source text into sentences. A term of `glossary` wins over the model's own.
   PreparedText Prepare(absl::string_view text, absl::Span<const Term> glossary = {},
-                       const TextSyntax& syntax = {}) const;
+                       const TextSyntax& syntax = {}, const TextUse& use = {}) const;
 
   // The same for many texts with one glossary, which must outlive its index.
   std::shared_ptr<const TermIndex> IndexGlossary(absl::Span<const Term> glossary) const;
   PreparedText PrepareWithIndex(absl::string_view text, const TermIndex& glossary,
-                                const TextSyntax& syntax = {}) const;
+                                const TextSyntax& syntax = {}, const TextUse& use = {}) const;
 
   // Joins one translation per sentence into finished text. Whatever the engine did, each protected
   // span, number and forced term comes out once, and tags stay well formed.
@@ -171,6 +183,9 @@ class TextProcessor {
 
   // What reads one side's text for a translation.
   const Analyzer& analyzer(Side side) const;
+
+  // How the target is spaced and quoted.
+  const Typography& typography() const;
 
  private:
   class Impl;

@@ -8,6 +8,8 @@
 
 #include "absl/strings/string_view.h"
 #include "text/inflection.h"
+#include "text/plural/agreement.h"
+#include "text/plural/rules.h"
 #include "text/tokenize/accelerator.h"
 #include "text/tokenize/escapes.h"
 #include "text/tokenize/language.h"
@@ -70,6 +72,8 @@ struct Analyzer {
   Language language;
   NumberStyle numbers;
   Inflection inflection;
+  PluralRules plurals;
+  Agreement agreement;            // Of the target alone.
   std::string accelerator_marks;  // Those that the corpus used.
   bool dollar_amounts = false;    // As for SpanLength().
   SpanRules span_rules;

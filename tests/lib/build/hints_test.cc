@@ -37,7 +37,7 @@ TEST(Hints, KeepTheCapitalsThatTheTruecaserWouldTake) {
     const HintWriting writing(text, hints, {HintOutcome{fate, {}}});
     return text
         .Finish(text.Prepare("_Error on open"),
-                {{tokens, {}, nullptr, writing.Written(tokens), writing.access_key()}})
+                {{tokens, {}, nullptr, true, writing.Written(tokens), writing.access_key()}})
         .text;
   };
   EXPECT_EQ(finish(HintFate::kLeftOut), "F_ehler beim öffnen");
