@@ -71,9 +71,13 @@ Translation JoinSentences(const TextProcessor& text, const PreparedText& source,
     joined.total += hypothesis->total;
     source_size += static_cast<int32_t>(source.sentences[sentences.size()].tokens.size());
     target_size += static_cast<int32_t>(hypothesis->target.size());
-    sentences.push_back({hypothesis->target.tokens, hypothesis->links, recalled[sentences.size()],
-                         hinted[sentences.size()], writing.Written(hypothesis->target.tokens),
-                         writing.access_key()});
+    TranslatedSentence sentence = {hypothesis->target.tokens, hypothesis->links,
+                                   recalled[sentences.size()], hinted[sentences.size()]};
+    if (sentence.is_hinted) {
+      sentence.written = writing.Written(sentence.tokens);
+      sentence.access_key = writing.access_key();
+    }
+    sentences.push_back(std::move(sentence));
   }
   static_cast<FinishedText&>(joined) = text.Finish(source, sentences);
   if (joined.edited) {
