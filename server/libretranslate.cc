@@ -50,22 +50,6 @@ std::string JsonList(const Range& values) {
   return absl::StrCat("[", absl::StrJoin(values, ","), "]");
 }
 
-// Weblate sends each placeholder as "[X12X]", which Weft would take for text. It knows "{X12X}".
-// Gives whether any stood in the brackets `from`, and puts them in the brackets `to`.
-bool RebracketPlaceholders(std::string& text, absl::string_view from, absl::string_view to) {
-  bool found = false;
-  const std::string opening = {from[0], 'X'};
-  const std::string closing = {'X', from[1]};
-  for (size_t at = text.find(opening); at != text.npos; at = text.find(opening, at + 1)) {
-    const size_t end = text.find_first_not_of("0123456789", at + 2);
-    if (end == text.npos || end == at + 2 || text.compare(end, 2, closing) != 0) continue;
-    text[at] = to[0];
-    text[end + 1] = to[1];
-    found = true;
-  }
-  return found;
-}
-
 }  // namespace
 
 std::string LibreLanguages(const Registry& registry) {
@@ -232,8 +216,7 @@ absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateReque
   request.set_text_only(true);
   request.set_format(format_);
   for (std::string& text : texts_) {
-    rewritten_.push_back(!RebracketPlaceholders(text, "{}", "{}") &&
-                         RebracketPlaceholders(text, "[]", "{}"));
+    markers_.emplace_back(text);
     request.add_texts(std::move(text));
   }
   return absl::OkStatus();
@@ -254,9 +237,7 @@ absl::StatusOr<std::string> LibreCall::MakeBody(const v1::TranslateResponse& res
     std::vector<std::string> texts;
     texts.reserve(result.translations_size());
     for (const v1::Translation& translation : result.translations()) {
-      std::string text = translation.text();
-      if (rewritten_[best.size()]) RebracketPlaceholders(text, "{}", "[]");
-      texts.push_back(JsonString(text));
+      texts.push_back(JsonString(markers_[best.size()].Restore(translation.text())));
     }
     if (result.upstream() != v1::UPSTREAM_OUTCOME_UNSPECIFIED) {
       outcomes.push_back(JsonString(OutcomeName(result.upstream())));

@@ -8,6 +8,7 @@
 #include "absl/strings/string_view.h"
 #include "server/core/limits.h"
 #include "server/core/registry.h"
+#include "server/libretranslate_markers.h"
 
 namespace weft {
 
@@ -62,8 +63,8 @@ class LibreCall {
   std::string alternatives_;
   std::string api_key_;
   int alternative_count_ = 0;
-  std::string detected_;         // The language, as a JSON object, if it was asked for.
-  std::vector<bool> rewritten_;  // Whether Weblate's placeholders were rewritten, for each text.
+  std::string detected_;                // The language, as a JSON object, if it was asked for.
+  std::vector<ClientMarkers> markers_;  // Of each text.
   bool is_weblate_check_ = false;
 };
 

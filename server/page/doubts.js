@@ -4,6 +4,8 @@ import {element} from './dom.js';
 
 const overlap = (a, b) => a && b && a.begin < b.end && b.begin < a.end;
 
+export const nameProblem = (kind) => kind.toLowerCase().replace('_', ' ');
+
 // Adds "doubtful" to the `classes` of each target word that a problem points at, or that is linked
 // to a source word which one points at.
 export function markDoubts(translation, classes) {
@@ -18,7 +20,7 @@ export function markDoubts(translation, classes) {
 export function describeConfidence({confidence, problems, source_tokens, source_spans}) {
   if (confidence === undefined) return [];
   const names = problems.map(({kind, source_span, target_span}) => {
-    const name = kind.toLowerCase().replace('_', ' ');
+    const name = nameProblem(kind);
     const words = source_tokens.filter((_, i) => overlap(source_span, source_spans[i]));
     return target_span || words.length === 0 ? name : `${name}: ${words.join(' ')}`;
   });

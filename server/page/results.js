@@ -7,6 +7,7 @@ import {describeConfidence, markDoubts} from './doubts.js';
 import {showFeatures} from './features.js';
 import {inspector} from './inspector.js';
 import {describeScore, legend, matchScores, shadeText, wordBox} from './shading.js';
+import {describeUpstream} from './upstream.js';
 
 const byId = (id) => document.getElementById(id);
 
@@ -21,6 +22,7 @@ export function showTranslations(result, lmResults, model, weights) {
   const {translations} = result;
   const unknown = result.oov_count > 0 ? `, ${result.oov_count} unknown` : '';
   byId('summary').textContent = `${count(result.token_count, 'source word')}${unknown}`;
+  byId('upstream').textContent = describeUpstream(result);
   const choices = translations.map((translation, i) => {
     const words = translation.target_tokens;
     const scores = lmResults[i] ? matchScores(words, lmResults[i].tokens) : [];
