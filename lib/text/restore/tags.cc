@@ -9,6 +9,8 @@ namespace {
 
 // Half-open.
 struct TagRange {
+  size_t size() const { return end - begin; }
+
   size_t begin = 0;
   size_t end = 0;
 };
@@ -53,6 +55,10 @@ class TagPlacer {
 
   void PlaceElements(std::vector<Element> elements, TagRange source, TagRange target, int depth) {
     if (elements.empty()) return;
+    // Short pairs choose first, or a long one could take the only word of its neighbour.
+    std::stable_sort(elements.begin(), elements.end(), [&](const Element& a, const Element& b) {
+      return Held(a.tag).size() < Held(b.tag).size();
+    });
     // For each word, the end of the element that has it; 0 if none has.
     std::vector<size_t> taken(target.end - target.begin);
     for (Element& element : elements) {
