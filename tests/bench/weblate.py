@@ -79,14 +79,20 @@ def weblate(module: str) -> Any:
 
 
 def set_up(folder: Path) -> None:
-    settings = {k: v for k, v in vars(weblate("settings_example")).items() if k.isupper()}
+    settings = {
+        k: v for k, v in vars(weblate("settings_example")).items() if k.isupper()
+    }
     settings.update(
         SITE_DOMAIN="localhost",
         SECRET_KEY=secrets.token_hex(),
         DATA_DIR=str(folder),
         CACHE_DIR=str(folder),
-        DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}},
-        CACHES={"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}},
+        DATABASES={
+            "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}
+        },
+        CACHES={
+            "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+        },
         LOGGING={"version": 1},
     )
     importlib.import_module("django.conf").settings.configure(**settings)
@@ -106,7 +112,9 @@ def make_unit(source: str, flags: str, target_language: str) -> Any:
         project=models.Project(id=1), source_language=language("en"), file_format="po"
     )
     target = language(target_language)
-    translation = models.Translation(component=component, language=target, plural=target.plural)
+    translation = models.Translation(
+        component=component, language=target, plural=target.plural
+    )
     unit = models.Unit(translation=translation, source=source, id_hash=1)
     unit.source_unit = unit
     unit.all_flags = weblate("checks.flags").Flags(flags)
@@ -117,7 +125,9 @@ def failed_checks(unit: Any, target: str) -> Iterator[Any]:
     unit.target, unit.state = target, weblate("utils.state").STATE_TRANSLATED
     for check in weblate("checks.models").CHECKS.target.values():
         # These need the database.
-        needs_database = type(check).__module__.endswith((".ai", "consistency", "glossary", "same"))
+        needs_database = type(check).__module__.endswith(
+            (".ai", "consistency", "glossary", "same")
+        )
         if not needs_database and check.check_target([unit.source], [target], unit):
             yield check
 
@@ -156,14 +166,20 @@ def run(url: str, key: str, target_language: str, text: Path | None) -> int:
 
 
 def main(programs: str, model: str, text: str = "") -> int:
-    described = subprocess.check_output([f"{programs}/weft", "models", "--json", "--load", model])
+    described = subprocess.check_output(
+        [f"{programs}/weft", "models", "--json", "--load", model]
+    )
     target_language = json.loads(described)["target_language"]
     with tempfile.TemporaryDirectory() as folder:
         set_up(Path(folder))
         key = secrets.token_hex()
         Path(folder, "tokens").write_text(key)
         command = [f"{programs}/weft-server", f"--model=m={model}", "--threads=1"]
-        command += ["--listen=127.0.0.1:0", "--http=127.0.0.1:0", f"--token-file={folder}/tokens"]
+        command += [
+            "--listen=127.0.0.1:0",
+            "--http=127.0.0.1:0",
+            f"--token-file={folder}/tokens",
+        ]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
             try:
                 url = ""
@@ -171,7 +187,9 @@ def main(programs: str, model: str, text: str = "") -> int:
                     if found := re.search(r"HTTP on (\S+)", line):
                         url = f"http://{found[1]}/"
                     if "ready," in line:
-                        return run(url, key, target_language, Path(text) if text else None)
+                        return run(
+                            url, key, target_language, Path(text) if text else None
+                        )
                 sys.exit("weft-server did not start")
             finally:
                 server.kill()

@@ -1,6 +1,7 @@
 """weft-files as a process, against real servers. The sample files are model-written."""
 
 import json
+import re
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ CORPUS = {
     "No": "No",
 }
 READ_CORPUS = ("weft-train", "pairs", "--source-lang=en", "--target-lang=fr", "--corpus")
+HEADING = "source\ttarget\tcontext\tplural-count\n"
 NOTE = "Weft draft, confidence 1.00"
 
 
@@ -139,7 +141,7 @@ def test_po_changes_only_the_untranslated_entry(files: Files, newline: str) -> N
         'c-format, fuzzy\nmsgid "Open %s"\nmsgstr "Ouvrir %s"',
     )
     assert files.fill(".po", PO.replace("\n", newline)) == expected.replace("\n", newline)
-    assert files.run("pairs x.po").stdout == "Open the file\tMon texte\n"
+    assert files.run("pairs x.po").stdout == f"{HEADING}Open the file\tMon texte\tmenu\t\n"
 
 
 @pytest.mark.parametrize(
@@ -160,7 +162,6 @@ def test_a_pot_gains_every_plural_form(files: Files, language: str, forms: list[
     )
     files.run("translate x.pot --out x.po", language=language)
     assert "".join(f'msgstr[{n}] "{f}"\n' for n, f in enumerate(forms)) + "\n" in files.read("x.po")
-    assert "check each plural form" in files.read("x.po")
     files.call("msgfmt", "-c", "--use-fuzzy", "x.po")
 
 
@@ -187,7 +188,8 @@ def test_xliff_1_keeps_inline_codes_and_layout(files: Files) -> None:
         "@1", f'{draft}Ouvrir <ph id="1">the file</ph>{note}'
     ).replace("@2", f'{draft}Fermer la <g id="1" ctype="bold">fenêtre</g>{note}')
     read = files.call(*READ_CORPUS, "x.xlf")
-    assert read.stdout == files.run("pairs x.xlf").stdout == "Open the file\tMon texte\n"
+    assert read.stdout == "Open the file\tMon texte\n"
+    assert files.run("pairs x.xlf").stdout == f"{HEADING}Open the file\tMon texte\t\t\n"
 
 
 def test_xliff_2_marks_the_segment(files: Files) -> None:
@@ -267,7 +269,7 @@ def test_android(files: Files, is_new: bool) -> None:
         *[(quantity, "%d fichiers") for quantity in ("few", "many", "other")],
     ]
     reviewed = files.run("pairs --template en.xml x.xml").stdout
-    assert reviewed == ("" if is_new else "Open the file\tMon texte\n")
+    assert reviewed == ("" if is_new else f"{HEADING}Open the file\tMon texte\tstring.mine\t\n")
 
 
 def test_resx_leaves_what_is_not_text(files: Files) -> None:
@@ -452,8 +454,99 @@ def test_pairs_are_a_corpus_that_weft_reads(files: Files) -> None:
     files.write("en.json", json.dumps({"a": '"Open" it', "b": "One\nTwo", "c": "No"}))
     files.write("fr.json", json.dumps({"b": "Un\nDeux", "a": "Ouvrir", "d": "Autre"}))
     corpus = files.run("pairs --template en.json fr.json").stdout
-    assert corpus == '"""Open"" it"\tOuvrir\n"One\nTwo"\t"Un\nDeux"\n'
+    assert corpus == HEADING + '"""Open"" it"\tOuvrir\ta\t\n"One\nTwo"\t"Un\nDeux"\tb\t\n'
     files.write("x.tsv", corpus)
     read = files.call(*READ_CORPUS, "x.tsv")
     assert read.stdout.count("\t") == 2
     assert "Deux" in read.stdout
+
+
+def plurals(name: str, **forms: str) -> str:
+    items = "".join(f'<item quantity="{each}">{text}</item>' for each, text in forms.items())
+    return f'<resources><plurals name="{name}">{items}</plurals></resources>'
+
+
+FORMS = ["%d файл", "%d файла", "%d файлов"]
+
+
+@pytest.mark.parametrize("command", ["build", "remember"])
+def test_plural_forms_and_contexts_go_from_pairs_to_each_format(files: Files, command: str) -> None:
+    files.write("en.xml", plurals("files", one="%d file", other="%d files"))
+    files.write("ru.xml", plurals("files", one=FORMS[0], few=FORMS[1], many=FORMS[2], other="-"))
+    files.write("en.json", '{"menu": "Open", "state": "Open"}')
+    files.write("ru.json", '{"menu": "Открыть", "state": "Открыт"}')
+    for suffix in ("xml", "json"):
+        files.write(f"{suffix}.tsv", files.run(f"pairs --template en.{suffix} ru.{suffix}").stdout)
+    files.write("other.tsv", "Close the window\tЗакрыть окно\nSave the image\tСохранить снимок\n")
+    build = (
+        "weft-train build --threads=1 --source-lang=en --target-lang=ru --out=m --corpus other.tsv"
+    )
+    if command == "build":
+        files.call(*build.split(), "xml.tsv", "json.tsv")
+    else:
+        files.call(*build.split())
+        files.call("weft-train", "remember", "--model=m", "--corpus", "xml.tsv", "json.tsv")
+
+    def filled(suffix: str, text: str) -> str:
+        files.write(f"in{suffix}", text)
+        files.run(f"translate in{suffix} --out out{suffix} --threads 1 --load m")
+        return files.read(f"out{suffix}")
+
+    po = filled(
+        ".po",
+        'msgid ""\nmsgstr "Language: ru\\n"\n\n'
+        'msgid "%d file"\nmsgid_plural "%d files"\nmsgstr[0] ""\n\n'
+        'msgctxt "state"\nmsgid "Open"\nmsgstr ""\n\nmsgctxt "menu"\nmsgid "Open"\nmsgstr ""\n',
+    )
+    assert re.findall(r'msgstr\S* "(.+)"', po) == [*FORMS, "Открыт", "Открыть"]
+    android = filled(".xml", plurals("new", one="One file", other="%d files"))
+    assert re.findall(r">(%d .*?)<", android)[:3] == FORMS
+    rails = filled(".yml", 'en:\n  n:\n    one: "%{count} file"\n    other: "%{count} files"\n')
+    assert re.findall(r'"(.*)"', rails.replace("%{count}", "%d"))[:3] == FORMS
+    texts = {"state": "Open", "menu": "Open", "n_one": "{{n}} file", "n_other": "{{n}} files"}
+    i18next = json.loads(filled(".json", json.dumps(texts)).replace("{{n}}", "%d"))
+    assert list(i18next.values())[:5] == ["Открыт", "Открыть", *FORMS]
+    qt = filled(
+        ".ts",
+        '<TS><context><name>C</name><message numerus="yes"><source>%n file(s)</source></message>'
+        "<message><source>Open</source><comment>state</comment></message></context></TS>",
+    )
+    assert re.findall(r">([^<]+)</(?:numerusform|translation)", qt.replace("%n", "%d"))[:3] == FORMS
+    assert ">Открыт<" in qt
+    units = "".join(
+        f'<trans-unit id="{n}"><source>%d file{"s" * bool(n)}</source></trans-unit>'
+        for n in range(3)
+    )
+    xliff = filled(
+        ".xlf",
+        f'<xliff version="1.2"><file><body><group restype="x-gettext-plurals">{units}</group>'
+        '<trans-unit id="3" resname="state"><source>Open</source></trans-unit></body></file></xliff>',
+    )
+    assert re.findall(r">([^<]+)</target", xliff) == [*FORMS, "Открыт"]
+
+
+@pytest.mark.parametrize(("language", "counts"), [("ga", [1, 2, 3]), ("cy", [0, 1, 2, 6, 7])])
+def test_qt_has_its_own_plural_rules(files: Files, language: str, counts: list[int]) -> None:
+    forms = "".join(f"<numerusform>form {count}</numerusform>" for count in counts)
+    files.write(
+        "x.ts",
+        f'<TS language="{language}"><context><message numerus="yes"><source>%n file(s)</source>'
+        f"<translation>{forms}</translation></message></context></TS>",
+    )
+    rows = "".join(f"%n file(s)\tform {count}\t\t{count}\n" for count in counts)
+    assert files.run("pairs x.ts").stdout == HEADING + rows
+    read = f"weft-train pairs --source-lang=en --target-lang={language} --corpus x.ts"
+    assert f"\tform {counts[-1]}\n" in files.call(*read.split()).stdout
+
+
+def test_a_glossary_and_placeholders_apply(files: Files) -> None:
+    files.write("terms.csv", "en,fr\nwindow,lucarne\n")
+    files.write("en.json", '{"a": "Close the window", "b": "Open §the file§"}')
+    files.run("translate en.json --out fr.json --glossary terms.csv --placeholder §[^§]+§")
+    assert json.loads(files.read("fr.json")) == {"a": "Fermer la lucarne", "b": "Ouvrir §the file§"}
+    files.write("old.json", '{"a": "Fermer la fenêtre"}')
+    check = "check old.json --template en.json"
+    files.run(check)
+    assert "term" in files.run(f"{check} --verbatim-glossary terms.csv", status=1).stdout
+    assert "none.csv" in files.run(f"{check} --glossary none.csv", status=2).stderr
+    assert "pattern" in files.run("translate en.json --out x.json --placeholder (", status=2).stderr

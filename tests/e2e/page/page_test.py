@@ -6,7 +6,9 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import unittest
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -99,6 +101,25 @@ def run(program: str, *arguments: str, text: str = "") -> str:
     if done.returncode != 0:
         raise RuntimeError(done.stderr)
     return done.stdout
+
+
+class Upstream(BaseHTTPRequestHandler):
+    """Speaks LibreTranslate's protocol, and gives an error for any other text."""
+
+    ANSWERS: ClassVar = {
+        "red cat sees black zebra": "chat rouge voit zèbre noir",
+        "black cat sees red book": "black cat sees red book",
+    }
+
+    def do_POST(self) -> None:
+        texts = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["q"]
+        answers = [self.ANSWERS.get(text) for text in texts]
+        self.send_response(200 if all(answers) else 404)
+        self.end_headers()
+        self.wfile.write(json.dumps({"translatedText": answers}).encode())
+
+    def log_message(self, *_: object) -> None:
+        pass
 
 
 def number(text: str) -> float:
@@ -215,6 +236,56 @@ class PageTest(unittest.TestCase):
             "markDifferences([...'axcef'], [...'abcdefg']).map(String))"
         )
         self.assertEqual(classes, ["", "differs", "", "gap-before", "gap-after"])
+
+    def test_marks_the_words_that_a_problem_is_about(self) -> None:
+        best = ".choice:first-child"
+        self.page.ask(SENTENCE)
+        self.assertEqual(self.page.texts(f"{best} :is(.doubtful, .problems)"), [])
+        text = "zebras are eating the green grass today"
+        self.page.ask(text)
+        translation = self.translations(text)[0]
+        self.assertEqual(self.page.texts(f"{best} .problems"), ["untranslated"])
+        self.assertEqual(
+            self.page.texts(f"{best} .doubtful"), translation["target_tokens"]
+        )
+        style = (
+            "return getComputedStyle(document.querySelector('.doubtful')).outlineStyle"
+        )
+        self.assertEqual(self.page.run(style), "dotted")
+        self.assertEqual(
+            self.page.texts(f"{best} .confidence"),
+            [f"{round(100 * translation['confidence'])}%"],
+        )
+        # A problem with only a place in the source marks the words that are linked to it.
+        spans = [{"begin": 0, "end": 1}, {"begin": 2, "end": 3}]
+        crossed = {
+            "problems": [{"source_span": spans[0]}],
+            "links": [{"source": 0, "target": 1}, {"source": 1, "target": 0}],
+            "source_spans": spans,
+            "target_spans": spans,
+        }
+        script = "return import('./page/doubts.js').then((m) => m.markDoubts(arguments[0], [[], []]))"
+        self.assertEqual(self.page.run(script, crossed), [[], ["doubtful"]])
+
+    def test_says_what_became_of_the_upstreams_answer(self) -> None:
+        self.page.ask(SENTENCE)
+        self.assertEqual(self.page.run("return upstream.textContent"), "")
+        upstream = self.enterContext(HTTPServer(("127.0.0.1", 0), Upstream))
+        threading.Thread(target=upstream.serve_forever).start()
+        self.addCleanup(upstream.shutdown)
+        self.open_own_server(
+            f"--model=fr={self.folder / 'fr'}",
+            f"--upstream=http://127.0.0.1:{upstream.server_port}",
+        )
+        for text, said in (
+            ("red cat sees black zebra", r"answer was kept\.$"),
+            ("black cat sees red book", r"answer was left out \(.*untranslated.*\)\.$"),
+            ("dog sees book", "^Weft translated alone: the upstream .* gave an error"),
+        ):
+            self.page.ask(text)
+            self.assertRegex(self.page.texts("#upstream")[0], said)
+        self.page.choose("engine", "crf")
+        self.assertIn("does not use the upstream", self.page.texts("#upstream")[0])
 
     def test_explains_each_feature_of_each_engine(self) -> None:
         self.page.ask(SENTENCE)

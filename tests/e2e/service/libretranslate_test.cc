@@ -1,4 +1,5 @@
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "tests/e2e/service/grpc_probe.h"
 #include "tests/e2e/service/service_support.h"
 
@@ -95,6 +96,88 @@ TEST(LibreTranslate, WeblateCanBeSetUpAndKeepsItsPlaceholders) {
             200);
 }
 
+// Serves a model of ordinary text that puts an adjective after its noun.
+class LibreClient {
+ public:
+  LibreClient() : server_({"--model=fr=" + TrainSmallModel(folder_, "model", Pairs())}) {}
+
+  // Both are spelt as in JSON.
+  std::string operator()(const std::string& text, const std::string& format = "text") const {
+    const HttpReply reply =
+        server_.Post("/translate", absl::StrCat(R"({"source":"en","target":"fr","format":")",
+                                                format, R"(","q":")", text, "\"}"));
+    return std::string(
+        absl::StripSuffix(absl::StripPrefix(reply.body, R"({"translatedText":")"), "\"}\n"));
+  }
+
+ private:
+  static std::string Pairs() {
+    using Words = std::vector<std::pair<std::string, std::string>>;
+    std::string pairs = "Open the image\tOuvrir l'image\n";
+    for (const auto& [verb, verbe] : Words{{"Open", "Ouvrir"}, {"Close", "Fermer"}}) {
+      for (const auto& [noun, nom] :
+           Words{{"file", "fichier"}, {"folder", "dossier"}, {"book", "livre"}, {"%s", "%s"}}) {
+        for (const auto& [adjective, adjectif] :
+             Words{{"", ""}, {"red ", " rouge"}, {"empty ", " vide"}, {"hidden ", " caché"}}) {
+          absl::StrAppend(&pairs, verb, " the ", adjective, noun, ".\t", verbe, " le ", nom,
+                          adjectif, ".\n");
+        }
+      }
+    }
+    return pairs;
+  }
+
+  const TempDir folder_;
+  const TestServer server_;
+};
+
+TEST(LibreTranslate, MarkersThatTouchWordsArePairs) {
+  const LibreClient ask;
+  EXPECT_EQ(ask("Open the [X9X]red[X15X] folder."), "Ouvrir le dossier [X9X]rouge[X15X].");
+  EXPECT_EQ(ask("Open the [X9X]red [X16X]folder[X25X][X29X]."),
+            "Ouvrir le [X9X][X16X]dossier[X25X] rouge[X29X].");
+  EXPECT_EQ(ask("[X0X]Open the [X12X][X14X]."), "[X0X]Ouvrir le [X12X][X14X].");
+  EXPECT_EQ(ask("[X0X]Open the file.[X17X][X21X]Close the book.[X39X]"),
+            "[X0X]Ouvrir le fichier.[X17X] [X21X]Fermer le livre.[X39X]");
+  // Without a partner, it stands for a word. So does text that is spelt as Weft's own markers are.
+  EXPECT_EQ(ask("Open the red [X13X]."), "Ouvrir le [X13X] rouge.");
+  EXPECT_EQ(ask("Open the {:X1}. Close the [X26X]."), "Ouvrir le {:X1}. Fermer le [X26X].");
+}
+
+TEST(LibreTranslate, MarkersKeepTheirOrder) {
+  const LibreClient ask;
+  EXPECT_EQ(ask("Open the <b>red</b> <i>file</i>."), "Ouvrir le <i>fichier</i> <b>rouge</b>.");
+  EXPECT_EQ(ask("Open the [X9X]red[X15X] [X20X]file[X27X]."),
+            "Ouvrir le [X9X]rouge[X15X] [X20X]fichier[X27X].");
+  EXPECT_EQ(ask("Open the [X9X]red[X15X] [X20X]."), "Ouvrir le [X9X]rouge[X15X] [X20X].");
+  // A stored translation has another order, which only placeholders with names may take.
+  const TempDir folder;
+  const TestServer server({"--model=fr=" + TrainSmallModel(folder, "model",
+                                                           "Copy {a} {b} files\tCopier {b} de {a}\n"
+                                                           "Open the file\tOuvrir le fichier\n")});
+  const auto post = [&](const char* text) {
+    return server.Post("/translate", absl::StrCat(kPairFields, "q=", text)).body;
+  };
+  EXPECT_TRUE(Contains(post("Copy {x} {y} files"), "{y} de {x}"));
+  const std::string body = post("Copy [X5X] [X8X] files");
+  ASSERT_TRUE(Contains(body, "[X8X]"));
+  EXPECT_LT(body.find("[X5X]"), body.find("[X8X]")) << body;
+}
+
+// Discourse sends a post's HTML as it is, and names no format.
+TEST(LibreTranslate, APostKeepsItsHtml) {
+  EXPECT_EQ(
+      LibreClient()(
+          R"(<p>Open the <a href=\"/t/1\">red</a> file.</p>\n<pre><code>file</code></pre>)"),
+      R"(<p>Ouvrir le fichier <a href=\"/t/1\">rouge</a>.</p>\n<pre><code>file</code></pre>)");
+}
+
+TEST(LibreTranslate, AMessageFormatPatternKeepsItsQuoting) {
+  const LibreClient ask;
+  EXPECT_EQ(ask("Open the image", "messageformat"), "Ouvrir l''image");
+  EXPECT_TRUE(Contains(ask("Open the '{' file {0}"), "'{'"));
+}
+
 TEST(LibreTranslate, CodesMatchByLanguageAndScript) {
   const TempDir folder;
   int models = 0;
@@ -130,6 +213,9 @@ TEST(LibreTranslate, CodesMatchByLanguageAndScript) {
       R"({"code":"en","name":"English","targets":["he","pb","pt","pt-BR","sr-Latn","zh","zh-CN",)"
       R"("zh-Hans","zh-Hant","zh-TW","zt"]})"));
   EXPECT_TRUE(Contains(languages, R"({"code":"zh-Hant",)"));
+  const TestServer regions({model("zh-CN", "网络"), model("fr-FR", "Réseau")});
+  EXPECT_TRUE(Contains(ask(regions, "zh-Hans").body, "网络"));
+  EXPECT_TRUE(Contains(regions.Get("/languages").body, R"(["fr","fr-FR","zh","zh-CN","zh-Hans"])"));
 }
 
 TEST(LibreTranslate, DetectNamesTheLanguageWhoseWordsAreKnown) {

@@ -3,16 +3,18 @@
 import argparse
 import json
 import os
+import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple, TypedDict
 
 from tqdm import tqdm
 
 import weft
 from weft.files._catalogue import FORMATS, Catalogue, format_of
-from weft.files._document import DRAFT, Bilingual, NotOurs, Refusal
+from weft.files._document import DRAFT, Bilingual, Entry, NotOurs, Refusal
 
 _DOUBTFUL, _FAILED = 1, 2
 
@@ -23,6 +25,24 @@ class Job:
     template: Path | None
     out: Path
     in_folder: bool = False
+
+
+class _Request(NamedTuple):
+    """All that the translation of a form depends on."""
+
+    message_format: bool
+    text: str
+    context: str
+    number: int | None
+
+    @classmethod
+    def of(cls, entry: Entry, form: int) -> "_Request":
+        return cls(entry.message_format, entry.sources[form], entry.context, entry.count(form))
+
+
+class _Terms(TypedDict):
+    glossary: list[tuple[str, str]]
+    verbatim_glossary: list[tuple[str, str]]
 
 
 def _probability(text: str) -> float:
@@ -63,6 +83,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar="P",
         help="leave an entry untranslated if its confidence is lower",
     )
+    translate.add_argument(
+        "--placeholder",
+        action="append",
+        default=[],
+        metavar="REGEX",
+        help="text to copy unchanged, as an RE2 pattern; may be repeated",
+    )
     check = add("check", _check, "List doubtful translations, the worst first; status 1 if any")
     check.add_argument(
         "--min-probability",
@@ -77,6 +104,10 @@ def _parser() -> argparse.ArgumentParser:
         where.add_argument("--load", metavar="MODEL", help="a model; weft-server must be on PATH")
         where.add_argument("--server", metavar="ADDRESS", help="a running server, as HOST:PORT")
         command.add_argument("--model", default="", metavar="NAME", help="one of a server's models")
+        command.add_argument(
+            "--glossary", metavar="F", help="terms and their translations; needs weft-train on PATH"
+        )
+        command.add_argument("--verbatim-glossary", metavar="F", help="terms not to be inflected")
         command.add_argument("--threads", type=int, metavar="N", help="with --load; default: all")
         command.add_argument("--token-file", metavar="F", help="holds the server's bearer token")
         command.add_argument("--tls", action="store_true", help="connect with TLS")
@@ -117,12 +148,35 @@ def _connect(arguments: argparse.Namespace) -> weft.Client:
     )
 
 
-def _target_language(client: weft.Client, name: str) -> str:
+def _describe(client: weft.Client, name: str) -> weft.ModelInfo:
     models = client.models()
     chosen = [model for model in models if name in ("", model.name)]
     if len(chosen) != 1:
         raise Refusal(f"choose a --model among: {', '.join(model.name for model in models)}")
-    return chosen[0].target_language
+    return chosen[0]
+
+
+def _read_terms(arguments: argparse.Namespace, model: weft.ModelInfo) -> _Terms:
+    """weft-train reads the glossaries, so they may be in any format that Weft takes."""
+
+    def read(path: str | None) -> list[tuple[str, str]]:
+        if path is None:
+            return []
+        command = ["weft-train", "pairs", "--as-glossary", f"--corpus={path}"]
+        command += [f"--source-lang={model.source_language}"]
+        command += [f"--target-lang={model.target_language}"]
+        try:
+            done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+        except FileNotFoundError as error:
+            raise Refusal(f"to read {path}, put weft-train on PATH") from error
+        if done.returncode != 0:
+            raise Refusal(done.stderr.strip().removeprefix("weft-train: "))
+        rows = (line.partition("\t") for line in done.stdout.split("\n") if line.strip())
+        return [(source, target) for source, _, target in rows]
+
+    return _Terms(
+        glossary=read(arguments.glossary), verbatim_glossary=read(arguments.verbatim_glossary)
+    )
 
 
 def _jobs(file: Path, template: Path | None, out: Path | None) -> Iterator[Job]:
@@ -173,7 +227,22 @@ def _for_each_file(arguments: argparse.Namespace, work: Callable[[Job], None]) -
 
 def _translate(arguments: argparse.Namespace) -> int:
     with _connect(arguments) as client:
-        language = _target_language(client, arguments.model)
+        model = _describe(client, arguments.model)
+        language, terms = model.target_language, _read_terms(arguments, model)
+
+        def ask(requests: list[_Request]) -> Iterator[tuple[_Request, weft.Translation]]:
+            for quoted in (False, True):
+                part = [each for each in requests if each.message_format == quoted]
+                translations = client.translate(
+                    (each.text for each in part),
+                    contexts=[each.context for each in part],
+                    counts=[each.number for each in part],
+                    format="messageformat" if quoted else "text",
+                    placeholders=arguments.placeholder,
+                    errors="keep",
+                    **terms,
+                )
+                yield from zip(part, translations, strict=True)
 
         def work(job: Job) -> None:
             file, template = job.file, job.template
@@ -182,32 +251,29 @@ def _translate(arguments: argparse.Namespace) -> int:
                     raise Refusal("it holds one language; give --template, or another --out")
                 file, template = job.out, file
             catalogue = Catalogue(file, template, language)
-            summary = _fill(catalogue, client, arguments.min_confidence, job.out)
+            summary = _fill(catalogue, ask, arguments.min_confidence, job.out)
             catalogue.save(job.out)
             _say(f"{job.out}: {summary}")
 
         return _for_each_file(arguments, work)
 
 
-def _fill(catalogue: Catalogue, client: weft.Client, least: float, out: Path) -> str:
+def _fill(
+    catalogue: Catalogue,
+    ask: Callable[[list[_Request]], Iterator[tuple[_Request, weft.Translation]]],
+    least: float,
+    out: Path,
+) -> str:
     wanted = [(number, entry) for number, entry in enumerate(catalogue.entries) if entry.missing]
-    requests = dict.fromkeys(
-        (entry.message_format, entry.sources[form]) for _, entry in wanted for form in entry.missing
+    requests = list(
+        dict.fromkeys(_Request.of(entry, form) for _, entry in wanted for form in entry.missing)
     )
-    results: dict[tuple[bool, str], weft.Translation] = {}
-    with tqdm(desc=str(out), total=len(requests), unit=" texts", leave=False, disable=None) as bar:
-        for quoted in (False, True):
-            texts = [text for message_format, text in requests if message_format == quoted]
-            translations = client.translate(
-                iter(texts), errors="keep", format="messageformat" if quoted else "text"
-            )
-            for text, translation in zip(texts, translations, strict=True):
-                results[quoted, text] = translation
-                bar.update()
+    shown = tqdm(ask(requests), str(out), len(requests), unit=" texts", leave=False, disable=None)
+    results = dict(iter(shown))
 
     filled = doubtful = 0
     for number, entry in wanted:
-        forms = {form: results[entry.message_format, entry.sources[form]] for form in entry.missing}
+        forms = {form: results[_Request.of(entry, form)] for form in entry.missing}
         problems = sorted({problem.kind for each in forms.values() for problem in each.problems})
         known = [each.confidence for each in forms.values() if each.confidence is not None]
         if error := next((each.error for each in forms.values() if each.error), None):
@@ -221,21 +287,20 @@ def _fill(catalogue: Catalogue, client: weft.Client, least: float, out: Path) ->
         else:
             note = DRAFT + (f", confidence {min(known):.2f}" if known else "")
             note += f"; problems: {', '.join(problems)}" if problems else ""
-            note += "; check each plural form" if entry.plural else ""
             catalogue.fill(number, {form: each.text for form, each in forms.items()}, note)
             filled += 1
     summary = f"filled {filled} of {len(wanted)} untranslated entries"
     return summary + (f"; {doubtful} were under --min-confidence" if doubtful else "")
 
 
-def _translations(job: Job, language: str, *, drafts: bool) -> list[tuple[str, str, str]]:
+def _translations(job: Job, language: str) -> list[tuple[str, str, str]]:
     """Each key, source and translation."""
     return list(
         dict.fromkeys(
             (entry.key, source, target)
             for entry in Catalogue(job.file, job.template, language).entries
             for source, target in zip(entry.sources, entry.targets, strict=True)
-            if source.strip() and target.strip() and (drafts or not entry.draft)
+            if source.strip() and target.strip()
         )
     )
 
@@ -253,11 +318,14 @@ def _print_row(*cells: str) -> None:
 def _check(arguments: argparse.Namespace) -> int:
     found: list[tuple[float, list[str], str, str, str, str]] = []
     with _connect(arguments) as client:
-        language = _target_language(client, arguments.model)
+        model = _describe(client, arguments.model)
+        language, terms = model.target_language, _read_terms(arguments, model)
 
         def work(job: Job) -> None:
-            rows = _translations(job, language, drafts=True)
-            verdicts = client.check((r[1] for r in rows), (r[2] for r in rows), errors="keep")
+            rows = _translations(job, language)
+            verdicts = client.check(
+                (r[1] for r in rows), (r[2] for r in rows), errors="keep", **terms
+            )
             shown = tqdm(verdicts, str(job.file), len(rows), leave=False, disable=None)
             before = len(found)
             for row, verdict in zip(rows, shown, strict=True):
@@ -280,10 +348,19 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _pairs(arguments: argparse.Namespace) -> int:
-    pairs: list[tuple[str, str, str]] = []
-    status = _for_each_file(
-        arguments, lambda job: pairs.extend(_translations(job, "", drafts=False))
-    )
-    for _, source, target in pairs:
-        _print_row(source, target)
+    rows: list[tuple[str, str, str, str]] = []
+
+    def work(job: Job) -> None:
+        rows.extend(
+            (source, target, entry.context, count)
+            for entry in Catalogue(job.file, job.template, "").entries
+            for source, target, count in entry.pairs()
+            if source.strip() and target.strip() and not entry.draft
+        )
+
+    status = _for_each_file(arguments, work)
+    if rows:
+        _print_row("source", "target", "context", "plural-count")
+    for row in rows:
+        _print_row(*row)
     return status

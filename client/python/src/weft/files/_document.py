@@ -2,7 +2,7 @@
 
 import codecs
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 # How the note on a draft begins. In a format without states, the note alone marks the draft.
@@ -30,7 +30,32 @@ class Entry:
     accepts: Callable[[int, str], bool] = lambda form, text: True
     """Whether a text can be stored as a form: its inline elements must be the source's."""
     message_format: bool = False
-    plural: bool = False
+    context: str = ""
+    """What tells it from other messages with the same source. Several parts are a line each."""
+    counts: Sequence[int | None] = ()
+    """For each form of a plural, a count that takes it, or None if only fractions do."""
+
+    categories: Sequence[str] = ()
+    """For each form, its plural category, if the file names them."""
+    plural: str = ""
+    """With `categories`, the source of the form "other"."""
+
+    def count(self, form: int) -> int | None:
+        return self.counts[form] if self.counts else None
+
+    def pairs(self) -> Iterator[tuple[str, str, str]]:
+        """Each source and translation, with the count or the category of a plural form."""
+        for form, (source, target) in enumerate(zip(self.sources, self.targets, strict=True)):
+            if self.categories:
+                # A file need not name its language, so Weft finds the counts of a category.
+                category = self.categories[form]
+                if category == "one" or (category == "zero" and source != self.plural):
+                    yield source, target, "1" if category == "one" else "0"
+                yield self.plural, target, category
+            elif not self.counts:
+                yield source, target, ""
+            elif self.counts[form] is not None:
+                yield source, target, str(self.counts[form])
 
     @property
     def missing(self) -> list[int]:

@@ -3,8 +3,7 @@
 import re
 from abc import abstractmethod
 from collections import defaultdict
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from weft.files import _languages
 from weft.files._document import Document, Entry
@@ -20,8 +19,15 @@ class Position(int):
     """A place in a list, as opposed to a name that is a number."""
 
 
+class _Form(NamedTuple):
+    source: Key
+    category: str = ""
+    number: int | None = None
+
+
 class Monolingual(Document):
     has_plurals = False
+    keys_are_contexts = True
 
     def __init__(self, data: bytes, encoding: str = "utf-8") -> None:
         super().__init__(data, encoding)
@@ -91,20 +97,24 @@ def _plurals(template: Monolingual) -> dict[Key, dict[str, Key]]:
 
 def _plural_forms(
     stem: Key, forms: dict[str, Key], template: Monolingual, file: Monolingual, language: str
-) -> dict[Key, Key]:
-    """For each form that the translation has or needs, the key of its source."""
-    needed = {"other", *(_languages.categories(language) or forms), *({"zero"} & set(forms))}
-    keys = {}
+) -> dict[Key, _Form]:
+    """The forms that the translation has or needs, by their keys."""
+    categories = _languages.counts_of_categories(language)
+    needed = {"other", *(categories or forms), *({"zero"} & set(forms))}
+    plural = forms["other"]
+    found = {}
     for category in CATEGORIES:
         key = (*stem[:-1], stem[-1] + category)
         has_room = key in file.untranslated or file.may_add(key)
-        if key in file.texts or (category in needed and has_room):
-            keys[key] = forms.get(category, forms["other"])
-    if forms.get("one") in keys and (rule := _languages.gettext_rule(language)):
-        singular, plural = template.texts[forms["one"]], template.texts[forms["other"]]
-        if _languages.source_for_one(singular, plural, _languages.chooser(rule[1])) != singular:
-            keys[forms["one"]] = forms["other"]
-    return keys
+        if key not in file.texts and not (category in needed and has_room):
+            continue
+        # Rails and i18next take "zero" for 0 in any language.
+        counts = categories.get(category, [0] if category == "zero" else [])
+        source = forms.get(category, plural)
+        if not _languages.suits(template.texts[source], template.texts[plural], counts):
+            source = plural
+        found[key] = _Form(source, category, _languages.sample(counts, of_plural=source == plural))
+    return found
 
 
 def entries(template: Monolingual, file: Monolingual, language: str) -> list[Entry]:
@@ -112,33 +122,35 @@ def entries(template: Monolingual, file: Monolingual, language: str) -> list[Ent
     stems = {key: stem for stem, forms in plurals.items() for key in forms.values()}
     present = file.texts.keys() | file.untranslated.keys()
     lists = {list_of(key) for key in file.texts}
-    groups: dict[Key, dict[Key, Key]] = defaultdict(dict)
+    groups: dict[Key, dict[Key, _Form]] = defaultdict(dict)
     for key in template.texts:
         if stem := stems.get(key):
             groups[stem] = _plural_forms(stem, plurals[stem], template, file, language)
         elif key in present or (list_of(key) not in lists and file.may_add(key)):
             # A translated list keeps its length.
-            groups[list_of(key)][key] = key
+            groups[list_of(key)][key] = _Form(key)
 
-    def write(forms: list[tuple[Key, Key]], texts: dict[int, str], note: str) -> None:
-        for form, text in texts.items():
-            file.put(forms[form][0], text, note, template, forms[form][1])
-            file.untranslated.pop(forms[form][0], None)
+    def entry(name: Key, forms: dict[Key, _Form]) -> Entry:
+        keys, sources = list(forms), [form.source for form in forms.values()]
+        label = ".".join(map(str, name)).rstrip("._")
 
-    def accepts(sources: list[Key], form: int, text: str) -> bool:
-        return template.accepts(sources[form], text)
+        def write(texts: dict[int, str], note: str) -> None:
+            for form, text in texts.items():
+                file.put(keys[form], text, note, template, sources[form])
+                file.untranslated.pop(keys[form], None)
 
-    return [
-        Entry(
-            ".".join(map(str, name)).rstrip("._"),
-            [template.texts[source] for source in forms.values()],
-            [file.texts.get(key, "") for key in forms],
-            not file.drafts.isdisjoint(forms),
-            partial(write, list(forms.items())),
-            partial(accepts, list(forms.values())),
-            any(template.is_message_format(template.texts[source]) for source in forms.values()),
-            plural=name in plurals,
+        return Entry(
+            label,
+            [template.texts[source] for source in sources],
+            [file.texts.get(key, "") for key in keys],
+            not file.drafts.isdisjoint(keys),
+            write,
+            lambda form, text: template.accepts(sources[form], text),
+            any(template.is_message_format(template.texts[source]) for source in sources),
+            context=label if template.keys_are_contexts else "",
+            counts=[form.number for form in forms.values()] if name in plurals else [],
+            categories=[form.category for form in forms.values() if form.category],
+            plural=template.texts[plurals[name]["other"]] if name in plurals else "",
         )
-        for name, forms in groups.items()
-        if forms
-    ]
+
+    return [entry(name, forms) for name, forms in groups.items() if forms]

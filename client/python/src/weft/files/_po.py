@@ -38,25 +38,18 @@ class Po(Bilingual):
 
     def entries(self, language: str) -> list[Entry]:
         count, expression = self._store.getheaderplural()
-        rule = (int(count), expression) if count and expression else None
+        rule = _languages.Rule(int(count), expression) if count and expression else None
         rule = rule or _languages.gettext_rule(self.language or language)
         entries = []
         for unit in self._store.unit_iter():
             if unit.source in ("", "translator-credits") or unit.hastypecomment("read-only"):
                 continue
             sources, targets = [str(unit.source)], [str(unit.target)]
+            counts: list[int | None] = []
             if unit.hasplural():
-                targets = [str(each) for each in getattr(unit.target, "strings", targets)]
                 if rule is None and language:
                     raise Refusal(f"it has plurals, but no Plural-Forms for {language}")
-                forms, choose = rule or (len(targets), "n != 1")
-                singular, plural = map(str, unit.source.strings)
-                targets = targets if any(targets) else []
-                targets += [""] * (forms - len(targets))
-                sources = [plural] * len(targets)
-                form_of = _languages.chooser(choose)
-                if forms > 1 and form_of(1) < forms:
-                    sources[form_of(1)] = _languages.source_for_one(singular, plural, form_of)
+                sources, targets, counts = _plural_forms(unit, rule)
             entries.append(
                 Entry(
                     "|".join(filter(None, [unit.getcontext(), str(unit.source)])),
@@ -65,10 +58,27 @@ class Po(Bilingual):
                     unit.isfuzzy(),
                     partial(_write, unit, targets),
                     message_format=unit.hastypecomment("java-format"),
-                    plural=unit.hasplural(),
+                    context=unit.getcontext(),
+                    counts=counts,
                 )
             )
         return entries
+
+
+def _plural_forms(
+    unit: pypo.pounit, rule: _languages.Rule | None
+) -> tuple[list[str], list[str], list[int | None]]:
+    """The source, the translation and a count of each form."""
+    targets = [str(each) for each in getattr(unit.target, "strings", [unit.target])]
+    forms = _languages.counts_of_forms(rule or _languages.Rule(len(targets), "n != 1"))
+    targets = targets if any(targets) else []
+    singular, plural = map(str, unit.source.strings)
+    sources, samples = [], []
+    for counts in forms + [[]] * (len(targets) - len(forms)):
+        is_singular = 1 in counts and _languages.suits(singular, plural, counts)
+        sources.append(singular if is_singular else plural)
+        samples.append(_languages.sample(counts, of_plural=not is_singular))
+    return sources, targets + [""] * (len(sources) - len(targets)), samples
 
 
 def _write(unit: pypo.pounit, targets: list[str], texts: dict[int, str], note: str) -> None:

@@ -4,8 +4,6 @@ import re
 from functools import partial
 from xml.sax.saxutils import escape
 
-from translate.lang import data as languages
-
 from weft.files import _languages, _xml
 from weft.files._document import Bilingual, Entry, Refusal
 from weft.files._xml import Element
@@ -28,7 +26,9 @@ class Qt(_xml.Xml, Bilingual):
         )
 
     def entries(self, language: str) -> list[Entry]:
-        code = _languages.primary(self.language or language)
+        code = self.language or language
+        rule = _languages.qt_rule(code)
+        forms = _languages.counts_of_forms(rule) if rule else []
         entries = []
         for message in self.root.iter("message"):
             source, translation = message.find("source"), message.find("translation")
@@ -36,11 +36,15 @@ class Qt(_xml.Xml, Bilingual):
             if source is None or len(source) or state in ("obsolete", "vanished"):
                 continue
             targets = [_text(translation)]
+            counts: list[int | None] = []
             if message.get("numerus") == "yes":
                 targets = [_text(form) for form in message.iter("numerusform")]
-                targets += [""] * (len(languages.qt_plural_tags.get(code, [])) - len(targets))
+                counts = [_languages.sample(each, of_plural=False) for each in forms]
+                targets += [""] * (len(counts) - len(targets))
+                counts += [None] * (len(targets) - len(counts))
                 if not targets and language:
                     raise Refusal(f"it has plurals, and Qt's forms for {code} are not known")
+            parts = (message.findtext("../name"), message.findtext("comment"), message.get("id"))
             entries.append(
                 Entry(
                     f"{message.findtext('../name', '')}|{message.get('id') or source.text}",
@@ -48,7 +52,8 @@ class Qt(_xml.Xml, Bilingual):
                     targets,
                     state == "unfinished",
                     partial(_write, message),
-                    plural=message.get("numerus") == "yes",
+                    context="\n".join(filter(None, parts)),
+                    counts=counts,
                 )
             )
         return entries

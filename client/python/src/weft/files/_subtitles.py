@@ -14,6 +14,8 @@ from weft.files._monolingual import Key, Monolingual
 class SubRip(Monolingual):
     """A cue's key is its times."""
 
+    keys_are_contexts = False
+
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         with tempfile.TemporaryDirectory() as folder:

@@ -1,13 +1,15 @@
 """XLIFF 1.2 and 2."""
 
+import re
 from functools import partial
 
-from weft.files import _xml
+from weft.files import _languages, _xml
 from weft.files._document import Bilingual, Entry
 from weft.files._xml import Element
 
 _UNTRANSLATED = ("new", "needs-translation", "initial")
 _REVIEWED = ("reviewed", "signed-off", "final")
+_NO_CONTEXT = re.compile("sourcefile|linenumber|numparams|comment|note")
 
 
 class Xliff(_xml.Xml, Bilingual):
@@ -51,6 +53,8 @@ class Xliff(_xml.Xml, Bilingual):
                     machine or state in _UNTRANSLATED or state.startswith("needs-"),
                     partial(self._write, unit, source),
                     partial(_accepts, source),
+                    context=_context(lineage),
+                    counts=_counts(unit, self.language or language),
                 )
             )
         return entries
@@ -81,6 +85,30 @@ class Xliff(_xml.Xml, Bilingual):
             added = _xml.add(unit, "note", unit.index(target) + 1)
             added.set("from", "weft")
         added.text = note
+
+
+def _context(lineage: list[Element]) -> str:
+    """The names and <context> elements of a unit and its groups, as Weft's memory has them."""
+    parts = []
+    for element in reversed(lineage):
+        if _xml.name(element) in ("group", "trans-unit", "unit"):
+            parts.append(element.get("resname") or element.get("name"))
+        for context in element.iterfind("{*}context-group/{*}context"):
+            if not _NO_CONTEXT.search(context.get("context-type", "")):
+                parts.append(context.text)
+    return "\n".join(filter(None, parts))
+
+
+def _counts(unit: Element, language: str) -> list[int | None]:
+    """Converters from PO and Qt make a unit of each plural form, in a group."""
+    group, rule = unit.getparent(), _languages.gettext_rule(language)
+    if group is None or group.get("restype") != "x-gettext-plurals" or rule is None:
+        return []
+    units = group.findall("{*}trans-unit")
+    if len(units) != rule.forms:
+        return []
+    form = units.index(unit)
+    return [_languages.sample(_languages.counts_of_forms(rule)[form], of_plural=form > 0)]
 
 
 def _accepts(source: Element, form: int, text: str) -> bool:
