@@ -310,6 +310,7 @@ def test_a_translation_of_another_structure_stays(files: Files) -> None:
     old = {"a": {"one": "Un", "other": "Des"}, "b": "Un", "c": ["Un"]}
     filled = files.fill(".json", json.dumps(old), json.dumps(template))
     assert json.loads(filled) == {**old, "d": "No"}
+    assert "no place for 3" in files.run("translate x.json --template en.json --out x.json").stderr
 
 
 def test_json_descriptions_are_not_translated(files: Files) -> None:
@@ -550,3 +551,25 @@ def test_a_glossary_and_placeholders_apply(files: Files) -> None:
     assert "term" in files.run(f"{check} --verbatim-glossary terms.csv", status=1).stdout
     assert "none.csv" in files.run(f"{check} --glossary none.csv", status=2).stderr
     assert "pattern" in files.run("translate en.json --out x.json --placeholder (", status=2).stderr
+
+
+def test_a_po_file_may_mix_its_line_ends(files: Files) -> None:
+    mixed = PO.replace('Language: fr\\n"\n', 'Language: fr\\n"\r\n').replace('""\n', '""\r\n', 1)
+    assert files.fill(".po", mixed) == files.fill(".po", PO)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "line"), [(".properties", "{}={}"), (".strings", '"{}" = "{}";'), (".yml", "{}: {}")]
+)
+def test_lines_may_end_in_a_carriage_return(files: Files, suffix: str, line: str) -> None:
+    old = "".join(line.format(key, "Mon texte") + "\r" for key in "ab")
+    template = "".join(line.format(key, "Close the file") + "\n" for key in "abc")
+    filled = files.fill(suffix, old, template)
+    assert filled.startswith(old)
+    assert filled.count("Fermer le fichier") == 1
+    assert "\n" not in filled
+
+
+@pytest.mark.parametrize("suffix", [".json", ".yml"])
+def test_null_is_untranslated(files: Files, suffix: str) -> None:
+    assert "Fermer le fichier" in files.fill(suffix, '{"a": null}', '{"a": "Close the file"}')

@@ -90,6 +90,7 @@ class Catalogue:
         if named and language and _languages.primary(named) != _languages.primary(language):
             raise NotOurs(f"it is in {named}, and the model translates into {language}")
         self.entries = self._entries(self._document)
+        self.misfits = sorted(self._document.misfits)
 
     def _entries(self, document: Document) -> list[Entry]:
         if isinstance(document, Bilingual):

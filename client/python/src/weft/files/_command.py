@@ -290,6 +290,8 @@ def _fill(
             catalogue.fill(number, {form: each.text for form, each in forms.items()}, note)
             filled += 1
     summary = f"filled {filled} of {len(wanted)} untranslated entries"
+    if misfits := catalogue.misfits:
+        summary += f"; it has no place for {len(misfits)} of the template's, such as {misfits[0]!r}"
     return summary + (f"; {doubtful} were under --min-confidence" if doubtful else "")
 
 

@@ -77,9 +77,13 @@ class Document(ABC):
                 self._mark, self.encoding = mark, name
         text = data.removeprefix(self._mark).decode(self.encoding)
         self._newline = "\r\n" if 2 * text.count("\r\n") > text.count("\n") else "\n"
-        self.text = text.replace("\r\n", "\n")
+        if "\r" in text and "\n" not in text:
+            self._newline = "\r"
+        self.text = text.replace("\r" if self._newline == "\r" else "\r\n", "\n")
         self.replaced: list[str] = []
         """What was overwritten on purpose, such as a state. Nothing else may be lost."""
+        self.misfits: set[str] = set()
+        """The template's keys for which the file has no place, as it has another structure."""
 
     def encode(self, text: str, errors: str = "strict") -> bytes:
         """Gives a text the encoding and the line ends that the file had."""

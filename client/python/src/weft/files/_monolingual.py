@@ -79,6 +79,10 @@ def list_of(key: Key) -> Key:
     return key[: next(ends, len(key))]
 
 
+def _label(key: Key) -> str:
+    return ".".join(map(str, key)).rstrip("._")
+
+
 def _plurals(template: Monolingual) -> dict[Key, dict[str, Key]]:
     """The plurals, as files.one and files.other or as files_one and files_other, by their stems."""
     found: dict[Key, dict[str, Key]] = defaultdict(dict)
@@ -129,10 +133,13 @@ def entries(template: Monolingual, file: Monolingual, language: str) -> list[Ent
         elif key in present or (list_of(key) not in lists and file.may_add(key)):
             # A translated list keeps its length.
             groups[list_of(key)][key] = _Form(key)
+        elif key not in file.fixed:
+            file.misfits.add(_label(key))
+    file.misfits.update(_label(name) for name, forms in groups.items() if not forms)
 
     def entry(name: Key, forms: dict[Key, _Form]) -> Entry:
         keys, sources = list(forms), [form.source for form in forms.values()]
-        label = ".".join(map(str, name)).rstrip("._")
+        label = _label(name)
 
         def write(texts: dict[int, str], note: str) -> None:
             for form, text in texts.items():

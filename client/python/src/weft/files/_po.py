@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from functools import partial
 
 from translate.storage import pypo
@@ -12,12 +13,14 @@ from weft.files._document import Bilingual, Entry, Refusal
 
 class Po(Bilingual):
     def __init__(self, data: bytes) -> None:
-        self._store = pypo.pofile(io.BytesIO(data.removeprefix(codecs.BOM_UTF8)))
+        # The library takes the first line end for that of every line.
+        lines = re.sub(rb"\r+\n", b"\n", data.removeprefix(codecs.BOM_UTF8))
+        self._store = pypo.pofile(io.BytesIO(lines))
         super().__init__(data, self._store.encoding)
         self.language = self._store.parseheader().get("Language", "")
 
     def dump(self) -> bytes:
-        return self._mark + bytes(self._store)
+        return self._mark + bytes(self._store).replace(b"\n", self._newline.encode())
 
     def declare(self, language: str) -> None:
         header = self._store.parseheader()

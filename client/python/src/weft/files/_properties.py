@@ -4,6 +4,7 @@ The toolkit reads these, and spells each new entry. Its writer would respace eve
 other lines are copied.
 """
 
+import logging
 import re
 from itertools import pairwise
 
@@ -11,6 +12,9 @@ from translate.storage import properties
 
 from weft.files._document import DRAFT, Refusal
 from weft.files._monolingual import Key, Monolingual
+
+# The library guesses an encoding even where it is given one, and warns if the two differ.
+logging.getLogger("translate.storage.base").setLevel(logging.ERROR)
 
 
 class _Lines(Monolingual):

@@ -75,6 +75,8 @@ class Tree(Monolingual):
                 copied = depth == len(whole)
                 node[step] = deepcopy(_at(template._root, whole)) if copied else self._mapping()
             node = node[step]
+        if isinstance(node, dict) and node.get(key[-1], "") is None:
+            self.replaced.append("null")
         node[key[-1]] = value
 
     def remove(self, key: Key) -> None:
