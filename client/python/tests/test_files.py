@@ -227,7 +227,7 @@ def test_qt_has_its_languages_forms(files: Files) -> None:
     message = ElementTree.fromstring(filled).findall(".//message")[1]
     forms = message.findall("translation[@type='unfinished']/numerusform")
     assert [form.text for form in forms] == ["Mon texte", "%n fichiers", "%n fichiers"]
-    assert message.findtext("translatorcomment", "").startswith(NOTE)
+    assert message.findtext("translatorcomment", "").startswith("Weft draft")
 
 
 ANDROID = """<resources xmlns:xliff="urn:oasis:names:tc:xliff:document:1.2">
@@ -503,10 +503,12 @@ def test_plural_forms_and_contexts_go_from_pairs_to_each_format(files: Files, co
     android = filled(".xml", plurals("new", one="One file", other="%d files"))
     assert re.findall(r">(%d .*?)<", android)[:3] == FORMS
     rails = filled(".yml", 'en:\n  n:\n    one: "%{count} file"\n    other: "%{count} files"\n')
-    assert re.findall(r'"(.*)"', rails.replace("%{count}", "%d"))[:3] == FORMS
+    for category, form in zip(("one", "few", "many"), FORMS, strict=True):
+        assert f'{category}: "{form}"' in rails.replace("%{count}", "%d")
     texts = {"state": "Open", "menu": "Open", "n_one": "{{n}} file", "n_other": "{{n}} files"}
     i18next = json.loads(filled(".json", json.dumps(texts)).replace("{{n}}", "%d"))
-    assert list(i18next.values())[:5] == ["Открыт", "Открыть", *FORMS]
+    keys = ("state", "menu", "n_one", "n_few", "n_many")
+    assert [i18next[key] for key in keys] == ["Открыт", "Открыть", *FORMS]
     qt = filled(
         ".ts",
         '<TS><context><name>C</name><message numerus="yes"><source>%n file(s)</source></message>'
