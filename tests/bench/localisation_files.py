@@ -7,7 +7,8 @@ xmllint. For each language, it trains a model on every other pair of the files, 
 - with nothing to translate, a file keeps every byte;
 - with every third entry blanked, and from the template alone, each blank is filled or reported,
   and every other entry, key and comment stays;
-- the result passes the format's own validator, and has its sources' placeholders.
+- the result passes the format's own validator, and has its sources' placeholders, except where the
+  memory gave a translation that the project itself has.
 
 The toolkit's own stores, or a plain parser, blank and read the files, not the code under test.
 The status is 1 if a file fails.
@@ -34,6 +35,7 @@ PLACEHOLDER = re.compile(
     r"%(?:\d+\$|\(\w+\))?[-#0-9.']*l*[sdufi@]|%L?[1-9n]|\{ ?[A-Za-z_0-9]+(?= ?[,:}])"
     r"|</?(?:[abi]|strong|x|g|ph|pc)\b"
 )
+BRANCH = re.compile(r"(=\d+|zero|one|two|few|many|other) ?\{")
 CATEGORY = re.compile(r"[._](zero|one|two|few|many|other)$")
 
 
@@ -190,8 +192,16 @@ def validator_errors(path: Path) -> set[str]:
     return set(done.stderr.splitlines()) if done.returncode else set()
 
 
+def placeholders(text: str) -> set[str]:
+    return set(PLACEHOLDER.findall(BRANCH.sub(" ", text)))
+
+
 def faults(
-    before: File | None, after: File, template: File | None, report: str
+    before: File | None,
+    after: File,
+    template: File | None,
+    report: str,
+    known: set[str],
 ) -> Iterator[str]:
     old = before.texts if before else {}
     yield from validator_errors(after.path)
@@ -213,14 +223,13 @@ def faults(
         yield f"neither filled nor reported: some of {sorted(unfilled)[:5]}"
     for key, text in after.texts.items():
         source = sources.get(CATEGORY.sub(lambda m: m[0][0] + "other", key))
-        if source is None or not text or old.get(key, "").strip():
+        if source is None or not text or text in known:
             continue
-        wanted, found = set(PLACEHOLDER.findall(source)), set(PLACEHOLDER.findall(text))
+        wanted, found = placeholders(source), placeholders(text)
         # A form for one number may say it in words.
         spared = 1 if CATEGORY.search(key) else 0
-        if len(wanted - found) > spared or found - wanted - set(
-            PLACEHOLDER.findall(sources.get(key, ""))
-        ):
+        added = found - wanted - placeholders(sources.get(key, ""))
+        if added or len(wanted - found) > spared:
             yield f"placeholders of {key!r}: {source!r} gave {text!r}"
 
 
@@ -230,8 +239,10 @@ def test(
     """How many entries were filled, and the faults."""
     sources = File(template) if template else None
     starts: list[Path | None] = [None] if template else []
+    known: set[str] = set()
     if path.exists():
         whole = File(path)
+        known = set(whole.texts.values())
         whole.write_blanked(list(whole.texts)[::3], work / f"blanked{path.suffix}")
         starts += [path, work / f"blanked{path.suffix}"]
     filled = 0
@@ -242,7 +253,9 @@ def test(
         report = weft_files("translate", start or out, *flags).stderr
         count = int(re.findall(r"filled (\d+)", report)[0])
         filled += count
-        found += faults(File(start) if start else None, File(out), sources, report)
+        found += faults(
+            File(start) if start else None, File(out), sources, report, known
+        )
         if start and count == 0 and out.read_bytes() != start.read_bytes():
             found.append("it had nothing to translate, and changed")
         once = out.read_bytes()

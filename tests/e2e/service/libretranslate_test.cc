@@ -166,10 +166,9 @@ TEST(LibreTranslate, MarkersKeepTheirOrder) {
 
 // Discourse sends a post's HTML as it is, and names no format.
 TEST(LibreTranslate, APostKeepsItsHtml) {
-  EXPECT_EQ(
-      LibreClient()(
-          R"(<p>Open the <a href=\"/t/1\">red</a> file.</p>\n<pre><code>file</code></pre>)"),
-      R"(<p>Ouvrir le fichier <a href=\"/t/1\">rouge</a>.</p>\n<pre><code>file</code></pre>)");
+  EXPECT_EQ(LibreClient()(
+                R"(<p>Open the <a href=\"/t/1\">red</a> file.</p><pre><code>file</code></pre>)"),
+            R"(<p>Ouvrir le fichier <a href=\"/t/1\">rouge</a>.</p><pre><code>file</code></pre>)");
 }
 
 TEST(LibreTranslate, AMessageFormatPatternKeepsItsQuoting) {
