@@ -501,7 +501,7 @@ def test_plural_forms_and_contexts_go_from_pairs_to_each_format(files: Files, co
     )
     assert re.findall(r'msgstr\S* "(.+)"', po) == [*FORMS, "Открыт", "Открыть"]
     android = filled(".xml", plurals("new", one="One file", other="%d files"))
-    assert re.findall(r">(%d .*?)<", android)[:3] == FORMS
+    assert re.findall(r">(%d .*?)<", android) == [*FORMS, FORMS[1]]
     rails = filled(".yml", 'en:\n  n:\n    one: "%{count} file"\n    other: "%{count} files"\n')
     for category, form in zip(("one", "few", "many"), FORMS, strict=True):
         assert f'{category}: "{form}"' in rails.replace("%{count}", "%d")

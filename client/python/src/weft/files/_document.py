@@ -33,7 +33,7 @@ class Entry:
     context: str = ""
     """What tells it from other messages with the same source. Several parts are a line each."""
     counts: Sequence[int | None] = ()
-    """For each form of a plural, a count that takes it, or None if only fractions do."""
+    """For each form of a plural, a count that takes it, or None if none is known."""
 
     categories: Sequence[str] = ()
     """For each form, its plural category, if the file names them."""

@@ -117,6 +117,8 @@ def _plural_forms(
         source = forms.get(category, plural)
         if not _languages.suits(template.texts[source], template.texts[plural], counts):
             source = plural
+        if category in categories and not counts:
+            counts = [2]  # Only fractions take it, and this is the nearest form.
         found[key] = _Form(source, category, _languages.sample(counts, of_plural=source == plural))
     return found
 
