@@ -54,10 +54,12 @@ std::vector<Segment> PairSentences(const CheckedText& source, const CheckedText&
   const auto source_size = static_cast<int32_t>(source.tokens.size());
   const auto target_size = static_cast<int32_t>(target.tokens.size());
   const double ratio = std::clamp((target_size + 1.0) / (source_size + 1.0), 0.7, 1.4);
-  const bool is_long = std::max(source.tokens.size(), target.tokens.size()) > kLongestWhole;
+  // The branches of a message, read as one sentence, would seem garbled.
+  const bool in_pieces = std::max(source.tokens.size(), target.tokens.size()) > kLongestWhole ||
+                         (source.analyzed->context.in_message && from.size() == to.size());
   std::vector<Segment> pieces;
   Segment piece;
-  for (size_t i = 0, j = 0; is_long && i < from.size() && j < to.size(); ++i, ++j) {
+  for (size_t i = 0, j = 0; in_pieces && i < from.size() && j < to.size(); ++i, ++j) {
     while (from.size() != to.size()) {
       const double expected = ratio * static_cast<double>(from[i] - piece.source_end);
       const auto found = static_cast<double>(to[j] - piece.target_end);

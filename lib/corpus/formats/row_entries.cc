@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "corpus/formats/cells.h"
 #include "corpus/formats/language_tags.h"
@@ -41,6 +42,9 @@ void RowEntries::ReadHeader(const std::vector<std::string>& headings) {
     const FieldLabel label = ParseFieldLabel(headings[i], sink_);
     if (IsAmong(ToLower(headings[i], ""), "context msgctxt")) {
       context_column_ = i;
+    } else if (headings[i] == "plural-count") {
+      count_column_ = i;
+      plurals_ = PluralRules::Of(reversed_ ? sink_.source_language : sink_.target_language);
     } else if (label.kind == FieldLabel::kStatus) {
       AddStatusField(headings, labels, i, label);
     } else if (label.NamesLanguage() && columns_.target_tag.empty() && !columns_.codes) {
@@ -124,8 +128,15 @@ Standing RowEntries::ReadTexts(const TableRow& row) {
   return standing;
 }
 
-TextUse RowEntries::UseOf(const TableRow& row) const {
-  return {std::string(context_column_ ? row.Cell(*context_column_) : "")};
+std::optional<TextUse> RowEntries::UseOf(const TableRow& row) const {
+  TextUse use = {std::string(context_column_ ? row.Cell(*context_column_) : "")};
+  const absl::string_view count = count_column_ ? TrimSpace(row.Cell(*count_column_)) : "";
+  if (count.empty() || (absl::SimpleAtoi(count, &use.count) && use.count >= 0)) return use;
+  // A category's row has the plural for its source, which 1 does not take.
+  for (const int32_t sample : plurals_.SamplesOf(count)) {
+    if (sample != 1) return TextUse{use.context, sample};
+  }
+  return std::nullopt;
 }
 
 void RowEntries::Add(const TableRow& row) {
@@ -133,20 +144,26 @@ void RowEntries::Add(const TableRow& row) {
       (IsErrorValue(row.Cell(columns_.source)) || IsErrorValue(row.Cell(columns_.target)))) {
     return sink_.Skip("with an error value or a formatted number for a text", row.line);
   }
+  const std::optional<TextUse> use = UseOf(row);
+  if (!use) {
+    if (IsAmong(TrimSpace(row.Cell(count_column_.value_or(0))), "zero one two few many other"))
+      return;
+    return sink_.Skip("with a plural-count that is no number or category", row.line);
+  }
   const Standing standing = ReadTexts(row);
   if (columns_.key) return AddToConcept(row, standing);
-  if (columns_.codes || !languages_.empty()) return AddWithLanguages(row, standing);
+  if (columns_.codes || !languages_.empty()) return AddWithLanguages(row, standing, *use);
   const auto is_one_text = [](const std::vector<Wording>& side) {
     return side.size() == 1 && IsUsable(side[0].standing);
   };
   // A pair with an empty side keeps its place in a corpus, and is an error in a plain glossary.
   if (!may_lack_terms_ && IsUsable(standing) && is_one_text(sides_[0]) && is_one_text(sides_[1])) {
-    return sink_.Add(sides_[0][0].text, sides_[1][0].text, row.line, UseOf(row));
+    return sink_.Add(sides_[0][0].text, sides_[1][0].text, row.line, *use);
   }
-  sink_.AddEntry(sides_[0], sides_[1], standing, row.line, UseOf(row));
+  sink_.AddEntry(sides_[0], sides_[1], standing, row.line, *use);
 }
 
-void RowEntries::AddWithLanguages(const TableRow& row, Standing standing) {
+void RowEntries::AddWithLanguages(const TableRow& row, Standing standing, const TextUse& use) {
   std::array<std::string, 2> tags = {std::string(Units::kUnnamedSource),
                                      std::string(Units::kUnnamedTarget)};
   for (size_t side = 0; columns_.codes && side < 2; ++side) {
@@ -161,7 +178,7 @@ void RowEntries::AddWithLanguages(const TableRow& row, Standing standing) {
       texts.push_back({tags[side], std::string(term.text), term.standing});
     }
   }
-  units_.Add(texts, row.line, standing, /*synonyms=*/true, UseOf(row));
+  units_.Add(texts, row.line, standing, /*synonyms=*/true, use);
 }
 
 void RowEntries::AddToConcept(const TableRow& row, Standing standing) {

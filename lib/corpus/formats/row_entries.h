@@ -16,6 +16,7 @@
 #include "corpus/formats/pair_sink.h"
 #include "corpus/formats/rows.h"
 #include "corpus/formats/units.h"
+#include "text/plural/rules.h"
 
 namespace weft {
 
@@ -49,9 +50,10 @@ class RowEntries {
 
   // Fills `sides_`, and returns the standing of the row as a whole.
   Standing ReadTexts(const TableRow& row);
-  TextUse UseOf(const TableRow& row) const;
+  // Nothing if the row is for a plural category that no whole number of the target language takes.
+  std::optional<TextUse> UseOf(const TableRow& row) const;
   void AddToConcept(const TableRow& row, Standing standing);
-  void AddWithLanguages(const TableRow& row, Standing standing);
+  void AddWithLanguages(const TableRow& row, Standing standing, const TextUse& use);
 
   const Columns& columns_;
   PairSink& sink_;
@@ -60,6 +62,8 @@ class RowEntries {
   std::vector<Field> statuses_;
   std::vector<Field> languages_;
   std::optional<size_t> context_column_;
+  std::optional<size_t> count_column_;
+  PluralRules plurals_;         // With `count_column_`.
   bool is_plain_text_ = false;  // No spreadsheet has touched it.
   bool reversed_ = false;       // The source column is headed as a target.
   bool paired_guards_ = false;
