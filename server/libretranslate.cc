@@ -214,6 +214,7 @@ absl::Status LibreCall::MakeRequest(const Registry& registry, v1::TranslateReque
   request.set_model((*model)->name);
   request.set_nbest(alternative_count_ + 1);
   request.set_text_only(true);
+  request.set_no_confidence(true);
   request.set_format(format_);
   for (std::string& text : texts_) {
     markers_.emplace_back(text);

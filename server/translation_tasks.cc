@@ -98,6 +98,8 @@ class TranslateTask final : public ItemwiseTask<v1::TranslateRequest, v1::Transl
     WEFT_ASSIGN_OR_RETURN(options.syntax, TextSyntax::Parse(request_.format(), placeholders));
     options.input_is_lattice = request_.input_is_lattice();
     options.want_lattice = request_.want_lattice();
+    options.assess = !request_.no_confidence() || request_.has_upstream_skip_confidence() ||
+                     call_.upstreams->skip_confidence;
     options.use_memory = !request_.no_memory();
     options.with_hints = !request_.hints().empty();
     WEFT_RETURN_IF_ERROR(CheckOneForEachText(request_.hints_size(), "lists of hints"));

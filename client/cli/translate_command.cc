@@ -84,6 +84,7 @@ absl::StatusOr<v1::TranslateRequest> SettingsFromFlags(const TranslateFlags& fla
   request.set_input_is_lattice(flags.lattice_in);
   request.set_want_lattice(!flags.lattice_out.empty());
   request.set_text_only(!flags.nbest && !flags.json && !flags.explain);
+  request.set_no_confidence(!flags.confidence && !flags.json && !flags.explain);
   if (flags.weights.empty()) return request;
   WEFT_ASSIGN_OR_RETURN(const Weights weights, ReadWeights(flags.weights));
   for (const NamedValues& entry : weights.entries()) {

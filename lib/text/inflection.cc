@@ -11,7 +11,7 @@ namespace weft {
 namespace {
 
 constexpr size_t kShortestRoot = 3;
-constexpr size_t kLongestInflection = 3;  // A longer one makes another word, as "-ation" does.
+constexpr size_t kLongestTermEnding = 3;  // A longer one makes another word, as "-ation" does.
 
 std::u32string LettersOf(absl::string_view word) {
   std::u32string letters;
@@ -26,7 +26,7 @@ size_t SharedLetters(std::u32string_view a, std::u32string_view b) {
 
 // A form takes one letter fewer from its lemma than it may add.
 bool DifferByAnEnding(std::u32string_view form, std::u32string_view lemma) {
-  return std::max(form.size(), lemma.size() + 1) <= SharedLetters(form, lemma) + kLongestInflection;
+  return std::max(form.size(), lemma.size() + 1) <= SharedLetters(form, lemma) + kLongestTermEnding;
 }
 
 // Whether two stems differ as those of one Russian noun may: by a vowel that appears where there is

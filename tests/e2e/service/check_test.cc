@@ -164,6 +164,18 @@ TEST(Confidence, IsLowerForWhatTheModelDoesNotKnow) {
   EXPECT_EQ(lines[2], "1.000\t\t");
 }
 
+TEST(Confidence, CanBeLeftOut) {
+  const TestServer server({"--model=m=" + NegatedModel()});
+  v1::TranslateRequest request = TranslateOf({"several quick zebras vex daft jumping frogs ."});
+  const v1::Translation with = Must(server.Connect().Translate(request)).results(0).translations(0);
+  request.set_no_confidence(true);
+  const v1::Translation without =
+      Must(server.Connect().Translate(request)).results(0).translations(0);
+  EXPECT_EQ(without.text(), with.text());
+  EXPECT_TRUE(with.has_confidence() && !with.problems().empty());
+  EXPECT_TRUE(!without.has_confidence() && without.problems().empty());
+}
+
 TEST(Clean, NeedsNoCleanCorpusAndLosesNoPair) {
   const TempDir folder;
   ToyText text = MakeNegatedToyText(1500, 4);

@@ -481,7 +481,7 @@ class TextSpan(_message.Message):
     def __init__(self, begin: _Optional[int] = ..., end: _Optional[int] = ...) -> None: ...
 
 class TranslateRequest(_message.Message):
-    __slots__ = ["contexts", "counts", "engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_memory", "no_upstream", "placeholders", "search", "text_only", "texts", "upstream_skip_confidence", "want_lattice", "weights"]
+    __slots__ = ["contexts", "counts", "engine", "format", "glossary", "hints", "input_is_lattice", "model", "model_version", "nbest", "no_confidence", "no_memory", "no_upstream", "placeholders", "search", "text_only", "texts", "upstream_skip_confidence", "want_lattice", "weights"]
     CONTEXTS_FIELD_NUMBER: _ClassVar[int]
     COUNTS_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
@@ -492,6 +492,7 @@ class TranslateRequest(_message.Message):
     MODEL_FIELD_NUMBER: _ClassVar[int]
     MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
     NBEST_FIELD_NUMBER: _ClassVar[int]
+    NO_CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     NO_MEMORY_FIELD_NUMBER: _ClassVar[int]
     NO_UPSTREAM_FIELD_NUMBER: _ClassVar[int]
     PLACEHOLDERS_FIELD_NUMBER: _ClassVar[int]
@@ -511,6 +512,7 @@ class TranslateRequest(_message.Message):
     model: str
     model_version: str
     nbest: int
+    no_confidence: bool
     no_memory: bool
     no_upstream: bool
     placeholders: _containers.RepeatedScalarFieldContainer[str]
@@ -520,7 +522,7 @@ class TranslateRequest(_message.Message):
     upstream_skip_confidence: float
     want_lattice: bool
     weights: _containers.RepeatedCompositeFieldContainer[Feature]
-    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., contexts: _Optional[_Iterable[str]] = ..., placeholders: _Optional[_Iterable[str]] = ..., counts: _Optional[_Iterable[int]] = ..., no_upstream: bool = ..., upstream_skip_confidence: _Optional[float] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., texts: _Optional[_Iterable[str]] = ..., engine: _Optional[str] = ..., nbest: _Optional[int] = ..., search: _Optional[_Union[SearchSettings, _Mapping]] = ..., weights: _Optional[_Iterable[_Union[Feature, _Mapping]]] = ..., glossary: _Optional[_Iterable[_Union[GlossaryTerm, _Mapping]]] = ..., input_is_lattice: bool = ..., want_lattice: bool = ..., text_only: bool = ..., model_version: _Optional[str] = ..., no_memory: bool = ..., hints: _Optional[_Iterable[_Union[HintList, _Mapping]]] = ..., format: _Optional[str] = ..., contexts: _Optional[_Iterable[str]] = ..., placeholders: _Optional[_Iterable[str]] = ..., counts: _Optional[_Iterable[int]] = ..., no_upstream: bool = ..., upstream_skip_confidence: _Optional[float] = ..., no_confidence: bool = ...) -> None: ...
 
 class TranslateResponse(_message.Message):
     __slots__ = ["engine", "model", "model_version", "results", "weight_set"]
