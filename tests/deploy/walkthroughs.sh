@@ -30,6 +30,7 @@ export PATH=$bin:$PATH HOME=$work
 make_files() {
   take() { zcat "$data/$1.gz" | sed -n "1,$2p"; }
   for side in en fr; do take "ted-en-fr/train.$side" 300 >"train.$side"; done
+  for side in en fr; do take "ted-en-fr/train.$side" 1000 >"crawl.$side"; done
   gzip --keep train.en train.fr
   tar czf corpus.tgz train.en train.fr
   paste train.en train.fr | gzip >big.tsv.gz
@@ -38,8 +39,8 @@ make_files() {
     for side in en fr; do take "ted-en-fr/$part.$side" 20 >"$part.$side"; done
     zcat "$data/ted-en-fr/moses.$part.nbest.gz" | awk '$1 < 20 && seen[$1]++ < 10' >"$part.nbest"
   done
-  for name in text.en in.txt crawl.en; do cp test.en $name; done
-  for name in text crawl output ref1 ref2 new old; do cp test.fr $name.fr; done
+  for name in text.en in.txt; do cp test.en $name; done
+  for name in text output ref1 ref2 new old; do cp test.fr $name.fr; done
   # French stands in for Spanish and German.
   cp train.fr train.es
   paste train.en train.fr | tr -d '&<>' | awk -F'\t' '
