@@ -25,7 +25,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-import pymorphy3  # type: ignore[import-not-found]
+import pymorphy3  # type: ignore[import-not-found, import-untyped, unused-ignore]
 from catalogues import messages
 
 PACKAGES = """
@@ -175,7 +175,7 @@ def write_po(path: Path, pairs: list[tuple[str, str]], entries: list[Entry]) -> 
 def translate(
     programs: Path, model: Path, requests: set[tuple[str, int]]
 ) -> dict[tuple[str, int], str]:
-    command = [
+    command: list[str | Path] = [
         programs / "weft",
         "translate",
         "--threads=1",
@@ -183,7 +183,7 @@ def translate(
         "--load",
         model,
     ]
-    answers = {}
+    answers: dict[tuple[str, int], str] = {}
     for count in {count for _, count in requests}:
         own = [request for request in requests if request[1] == count]
         texts = "".join(" ".join(text.split()) + "\n" for text, _ in own)

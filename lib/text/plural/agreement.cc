@@ -39,6 +39,10 @@ enum FactKind : char {
 // Stands for any word, or any endings.
 constexpr absl::string_view kAny = "*";
 
+// With only a singular and a plural, the source's noun shows an engine the form, and guesses about
+// case do more harm than good.
+constexpr size_t kFewestForms = 3;
+
 // The counted noun is no further from its number.
 constexpr size_t kFarthestNoun = 3;
 
@@ -122,7 +126,7 @@ class EntryReader {
   }
 
   void Flush() {
-    if (forms_.size() == categories_.size() && forms_.size() > 1) CountEntry();
+    if (forms_.size() == categories_.size() && forms_.size() >= kFewestForms) CountEntry();
     forms_.clear();
   }
 
@@ -320,7 +324,7 @@ class Agreement::Impl {
     std::map<Paradigm, double> seen;
     for (const auto& [fact, count] : FactsOf(kind)) {
       const Paradigm forms = absl::StrSplit(fact, ' ', absl::SkipEmpty());
-      if (forms.size() > 1 && forms.size() == categories_.size()) seen[forms] = count;
+      if (forms.size() >= kFewestForms && forms.size() == categories_.size()) seen[forms] = count;
     }
     return {seen, [this](absl::string_view word) { return Exists(word); }};
   }

@@ -27,7 +27,7 @@ class Agreement {
   // One that changes nothing.
   Agreement() = default;
 
-  // Empty unless `pairs` have plural forms that differ.
+  // Empty unless `pairs` have plural forms that differ, in a language of three or more.
   static Agreement Learn(const PairSpool& pairs, const TextProcessor& processor);
   static absl::StatusOr<Agreement> Load(const PartReader& part, const PluralRules& rules);
   void Save(const PartWriter& part) const;

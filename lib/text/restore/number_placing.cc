@@ -363,7 +363,13 @@ class NumberPlacer {
       Number count = {source, source + 1, "#", "", Amount{"2", "", false}, "", false};
       if (CountedEnd(count, tokens_, source_.language) == count.end) count.amount->whole = "1";
       const int owner = owners_[word - draft_.begin()] = static_cast<int>(numbers_.size() + source);
-      PlaceBeforeCounted(count, owner);
+      // A singular does not show whether "listed" or "file" is the noun of "%d listed file".
+      Number next_word = count;
+      ++next_word.end;
+      if (count.amount->whole != "1" || count.end >= tokens_.size() ||
+          CountedEnd(next_word, tokens_, source_.language) == next_word.end) {
+        PlaceBeforeCounted(count, owner);
+      }
       if (!IsCountOfForm(source) || sentence_.count_place->counted == CountPlace::kNothing)
         continue;
       counts_.emplace_back(owner, target_.plurals.CategoryOf(sentence_.count));

@@ -159,7 +159,10 @@ TEST(Agreement, MendsTheFormsThatTheEngineChose) {
   EXPECT_EQ(finish("21 days", kNoCount, "21 дня", /*hinted=*/true), "21 дня");
 }
 
-TEST(Agreement, IsNotLearntWithoutPluralEntries) {
+TEST(Agreement, IsNotLearntWithoutEntriesOfThreeForms) {
+  const std::vector<TextPair> german = {{"%d day", "%d Tag", 0, 0, {"", 1}},
+                                        {"%d days", "%d Tage", 0, 0, {"", 5}}};
+  EXPECT_TRUE(Trained("en", "de", german).analyzer(Side::kTarget).agreement.empty());
   EXPECT_TRUE(Trained("en", "ru", {{"1 file", "1 файл"}, {"2 files", "2 файла"}})
                   .analyzer(Side::kTarget)
                   .agreement.empty());
