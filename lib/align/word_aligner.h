@@ -50,6 +50,8 @@ class WordAligner {
   float SourceUnigram(WordId source) const;
   float TargetUnigram(WordId target) const;
 
+  const AlignerTables& tables() const { return *tables_; }
+
  private:
   std::shared_ptr<const AlignerTables> tables_;
 };

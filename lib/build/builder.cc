@@ -15,6 +15,7 @@
 #include "build/stage_inputs.h"
 #include "build/stored_pairs.h"
 #include "build/training_data.h"
+#include "engines/combined/component.h"
 #include "engines/common/engine_entry.h"
 #include "engines/common/loaded_parts.h"
 #include "model/engine_choice.h"
@@ -155,7 +156,8 @@ class Builder {
         SaveTextPart(data_.text, data_.corpus.source.words, data_.corpus.target.words, part);
         return absl::OkStatus();
       }));
-      WEFT_RETURN_IF_ERROR(writer.RemovePart(kCorrectionsPart));  // See Finish().
+      for (const char* name : {kCorrectionsPart, kLessonsPart})  // See Finish().
+        WEFT_RETURN_IF_ERROR(writer.RemovePart(name));
       if (pairs == nullptr) return writer.RemovePart(kMemoryPart);
       return writer.AddPart(kMemoryPart, [&](const PartWriter& part) {
         return PairStore::Write(*pairs, data_.text.analyzer(Side::kSource), options_.comm.threads(),
@@ -223,7 +225,7 @@ class Builder {
     // Weights of features that this build leaves out would not load.
     if (const auto earlier = reused_.tunings.find(name);
         reuse && earlier != reused_.tunings.end() &&
-        set.weights.With(earlier->second.weights).ok()) {
+        WithSavedWeights(set.weights, earlier->second.weights).ok()) {
       return folder_->AddTuning(name, earlier->second);
     }
     if (!DevIsHeldOut()) {
@@ -250,6 +252,9 @@ class Builder {
     WEFT_ASSIGN_OR_RETURN(const Inheritance of_reused, InheritFromReused(options_));
     // Pairs may have been remembered or forgotten while the build ran.
     WEFT_RETURN_IF_ERROR(folder_->Commit([&](FolderWriter& writer) -> absl::Status {
+      for (const std::string& earlier : {options_.out, options_.reuse}) {
+        if (!earlier.empty()) WEFT_RETURN_IF_ERROR(KeepSavedWeights(earlier, writer));
+      }
       WEFT_ASSIGN_OR_RETURN(Inheritance latest, Inheritance::Read(options_.out, options_));
       latest.Add(of_reused);
       return AddCorrectionsAndForget(latest, writer);
@@ -279,6 +284,31 @@ class Builder {
     return absl::OkStatus();
   }
 
+  // A build has no hints to tune with, so a set that `tune --save` has tuned and that no build does
+  // is taken over, for the features that the new model has.
+  absl::Status KeepSavedWeights(const std::string& model, FolderWriter& writer) const {
+    const Manifest earlier = ReadManifest(model).value_or(Manifest());
+    if (earlier.text.source_language != options_.text.source_language ||
+        earlier.text.target_language != options_.text.target_language)
+      return absl::OkStatus();
+    for (const auto& entry : loaded_.All<EngineEntry>()) {
+      for (const WeightSet& set : entry->sets) {
+        const std::string name = entry->NameOf(set);
+        const auto saved = earlier.tunings.find(name);
+        if (set.tuning.rounds > 0 || saved == earlier.tunings.end() ||
+            writer.manifest().tunings.count(name) != 0)
+          continue;
+        Manifest::Tuning kept = {{}, saved->second.dev_bleu};
+        for (const NamedValues& feature : saved->second.weights) {
+          if (WithSavedWeights(set.weights, {feature}).ok()) kept.weights.push_back(feature);
+        }
+        LogInfo(absl::StrCat("Keeping the earlier model's weights of ", name));
+        WEFT_RETURN_IF_ERROR(writer.AddTuning(name, std::move(kept)));
+      }
+    }
+    return absl::OkStatus();
+  }
+
   absl::Status AddCorrectionsAndForget(const Inheritance& latest, FolderWriter& writer) const {
     writer.SetForgotten(latest.forgotten);
     if (const Manifest::Part* part = writer.manifest().FindPart(kMemoryPart);
@@ -291,9 +321,13 @@ class Builder {
           kMemoryPart, [&](const PartWriter& out) { return store.WriteOnly(keep, out); }));
     }
     if (latest.corrections.empty()) return absl::OkStatus();
-    return writer.AddPart(kCorrectionsPart, [&](const PartWriter& part) {
+    WEFT_RETURN_IF_ERROR(writer.AddPart(kCorrectionsPart, [&](const PartWriter& part) {
       return PairStore::Write(PairSpool::Of(latest.corrections), data_.text.analyzer(Side::kSource),
                               options_.comm.threads(), part);
+    }));
+    if (writer.manifest().FindPart(kCombinedPart) == nullptr) return absl::OkStatus();
+    return writer.AddPart(kLessonsPart, [&](const PartWriter& part) {
+      return WriteLessons(latest.corrections, loaded_, options_.comm.threads(), part);
     });
   }
 

@@ -9,8 +9,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/log.h"
+#include "base/parallel/threads.h"
 #include "build/model_edit.h"
 #include "build/stored_pairs.h"
+#include "build/teaching.h"
 #include "corpus/cleaning.h"
 #include "corpus/language_check.h"
 #include "engines/common/memory_component.h"
@@ -143,10 +145,11 @@ absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model,
     WEFT_ASSIGN_OR_RETURN(const ParallelText given, ReadWholePairs(corpus, manifest.text));
     WEFT_ASSIGN_OR_RETURN(const auto sound, SoundCorrections(given, text, options));
     WEFT_ASSIGN_OR_RETURN(const auto earlier, ReadStoredCorrections(edit.folder(), manifest));
-    const PairSpool merged = PairSpool::Of(MergeCorrections(sound, earlier, report));
-    return edit.SetPart(kCorrectionsPart, [&](const PartWriter& part) {
-      return PairStore::Write(merged, text.text.analyzer(Side::kSource), options.threads, part);
-    });
+    const std::vector<TextPair> merged = MergeCorrections(sound, earlier, report);
+    WEFT_RETURN_IF_ERROR(edit.SetPart(kCorrectionsPart, [&](const PartWriter& part) {
+      return PairStore::Write(PairSpool::Of(merged), text.text.analyzer(Side::kSource), options.threads, part);
+    }));
+    return Teach(edit, merged, options.threads);
   }));
   return report;
 }
@@ -164,7 +167,16 @@ absl::StatusOr<ForgetReport> Forget(const std::filesystem::path& model, const Co
       forgetting.Ask(pair.source, pair.target,
                      absl::StrCat(given.files[pair.file], ":", pair.line));
     }
+    WEFT_ASSIGN_OR_RETURN(auto corrections, ReadStoredCorrections(edit.folder(), manifest));
     WEFT_ASSIGN_OR_RETURN(report.corrections, forgetting.RemoveFrom(kCorrectionsPart, edit));
+    if (report.corrections > 0) {
+      const auto is_gone = [&](const TextPair& pair) {
+        return IsForgotten(forgetting.asked(), pair.source, pair.target);
+      };
+      corrections.erase(std::remove_if(corrections.begin(), corrections.end(), is_gone),
+                        corrections.end());
+      WEFT_RETURN_IF_ERROR(Teach(edit, corrections, AvailableCores()));
+    }
     WEFT_ASSIGN_OR_RETURN(report.corpus_pairs, forgetting.RemoveFrom(kMemoryPart, edit));
     if (manifest.FindPart(kMemoryPart) != nullptr) {
       forgetting.WarnOfMissing();

@@ -32,19 +32,22 @@ void WarnIfForeign(const LoadedParts& loaded, Side side, absl::Span<const absl::
                           "; are --source and --reference swapped, or tokenised in another way?"));
 }
 
-// Whether the model's corpus has this source, as far as its memory can tell.
+// Whether the model's corpus or its corrections have this source, as far as its memory can tell.
 bool IsInCorpus(const LoadedParts& loaded, absl::string_view text) {
   const auto memory = loaded.Find<TranslationMemory>();
-  if (memory == nullptr || !memory->pairs) return false;
+  if (memory == nullptr) return false;
   const std::string source = Normalize(text);
   const Analyzer& analyzer = loaded.text.analyzer(Side::kSource);
   AnalyzedText analyzed;
   analyzer.Analyze(source, analyzed);
-  const std::vector<StoredPair> pairs =
-      memory->pairs->Find(MemoryKey(analyzed, analyzer.numbers), source);
-  return std::any_of(pairs.begin(), pairs.end(), [&](const StoredPair& pair) {
-    return TrimSpace(pair.source) == TrimSpace(source);
-  });
+  const auto holds = [&](const std::optional<PairStore>& store) {
+    if (!store) return false;
+    const std::vector<StoredPair> pairs = store->Find(MemoryKey(analyzed, analyzer.numbers), source);
+    return std::any_of(pairs.begin(), pairs.end(), [&](const StoredPair& pair) {
+      return TrimSpace(pair.source) == TrimSpace(source);
+    });
+  };
+  return holds(memory->pairs) || holds(memory->corrections);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "base/status.h"
+#include "engines/combined/features.h"
 #include "model/manifest.h"
 
 namespace weft {
@@ -92,11 +93,21 @@ const EngineEntry* FindEngineThatCan(const Model& model, Capability what) {
   return nullptr;
 }
 
+absl::StatusOr<Weights> WithSavedWeights(const Weights& defaults,
+                                         absl::Span<const NamedValues> saved) {
+  std::vector<NamedValues> of_use;
+  for (const NamedValues& feature : saved) {
+    if (!IsLessonFeature(feature.name) || defaults.Find(feature.name) != nullptr)
+      of_use.push_back(feature);
+  }
+  return defaults.With(of_use);
+}
+
 absl::StatusOr<Weights> TunedWeights(const EngineEntry& entry, const Manifest& manifest) {
   const Weights& defaults = entry.sets.front().weights;
   const auto tuning = manifest.tunings.find(entry.name);
   if (tuning == manifest.tunings.end()) return defaults;
-  return defaults.With(tuning->second.weights);
+  return WithSavedWeights(defaults, tuning->second.weights);
 }
 
 absl::StatusOr<EngineChoice> ChooseEngine(const Model& model, const TranslateOptions& options) {

@@ -31,6 +31,11 @@ const EngineEntry* FindEngineThatCan(const Model& model, Capability what);
 // another's WeightSet::below_beam. Fails if the engine would refuse the request for every text.
 absl::StatusOr<EngineChoice> ChooseEngine(const Model& model, const TranslateOptions& options);
 
+// Weights::With() for those that a manifest holds. They may have been tuned with corrections that
+// the model no longer has.
+absl::StatusOr<Weights> WithSavedWeights(const Weights& defaults,
+                                         absl::Span<const NamedValues> saved);
+
 // The weights of the engine's default set, as `manifest` has tuned them.
 absl::StatusOr<Weights> TunedWeights(const EngineEntry& entry, const Manifest& manifest);
 

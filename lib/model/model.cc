@@ -23,7 +23,12 @@ namespace {
 
 absl::Status LoadParts(const std::filesystem::path& folder, const Manifest& manifest,
                        const std::vector<PartLoader>& loaders, LoadedParts& loaded) {
-  for (const Manifest::Part& part : manifest.parts) {
+  // The lessons are made last, but the engine and the checker look for them as they load.
+  std::vector<Manifest::Part> parts = manifest.parts;
+  std::stable_partition(parts.begin(), parts.end(), [](const Manifest::Part& part) {
+    return part.name == kTextPart || part.name == kLessonsPart;
+  });
+  for (const Manifest::Part& part : parts) {
     WEFT_ASSIGN_OR_RETURN(const PartReader reader, OpenPart(folder, part));
     const absl::Status status = LoadPart(part.name, reader, loaders, loaded);
     // An error about damage names its file, and one about what is missing does not.
@@ -46,7 +51,7 @@ absl::StatusOr<std::vector<EngineEntry>> TunedEngines(const LoadedParts& loaded,
       if (tuning == manifest.tunings.end() && set.tuning.rounds == 0)
         tuning = manifest.tunings.find(entry.name);
       if (tuning == manifest.tunings.end()) continue;
-      WEFT_ASSIGN_OR_RETURN(set.weights, set.weights.With(tuning->second.weights));
+      WEFT_ASSIGN_OR_RETURN(set.weights, WithSavedWeights(set.weights, tuning->second.weights));
     }
   }
   std::stable_sort(engines.begin(), engines.end(),

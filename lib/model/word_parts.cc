@@ -34,10 +34,11 @@ std::vector<std::string> KnownParts(const std::string& token, const LanguageProf
 
 }  // namespace
 
-WordParts::WordParts(const PreparedSentence& sentence, const LanguageProfile* profile)
+WordParts::WordParts(const PreparedSentence& sentence, const LanguageProfile* profile, const TaughtWords* taught)
     : whole_(sentence) {
   const auto is_cut = [&](const std::string& token) {
-    return !KnownParts(token, *profile).empty();
+    return !KnownParts(token, *profile).empty() &&
+ (taught == nullptr || taught->FindSource(token) == kUnknownWord);
   };
   if (profile == nullptr || std::none_of(sentence.tokens.begin(), sentence.tokens.end(), is_cut))
     return;
@@ -51,7 +52,7 @@ WordParts::WordParts(const PreparedSentence& sentence, const LanguageProfile* pr
       cut_.forced.push_back({begin, begin + forced->end - i, forced->target});
     }
     std::vector<std::string> parts;
-    if (!is_forced) parts = KnownParts(sentence.tokens[i], *profile);
+    if (!is_forced && is_cut(sentence.tokens[i])) parts = KnownParts(sentence.tokens[i], *profile);
     if (parts.empty()) parts = {sentence.tokens[i]};
     cut_.tokens.insert(cut_.tokens.end(), parts.begin(), parts.end());
     origins_.resize(cut_.tokens.size(), i);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "align/taught_words.h"
 #include "check/language_profile.h"
 #include "decode/sentence.h"
 #include "text/text_processor.h"
@@ -14,8 +15,9 @@ namespace weft {
 // parts, so that an engine translates them and does not copy them.
 class WordParts {
  public:
-  // Without a `profile`, no word is cut.
-  WordParts(const PreparedSentence& sentence, const LanguageProfile* profile);
+  // Without a `profile`, no word is cut. Nor is one that has been `taught`.
+  WordParts(const PreparedSentence& sentence, const LanguageProfile* profile,
+            const TaughtWords* taught = nullptr);
 
   const PreparedSentence& sentence() const { return origins_.empty() ? whole_ : cut_; }
 

@@ -41,6 +41,7 @@ struct SearchNode {
   ClassId last_class = kBeginClass;
   const TranslationOption* option = nullptr;  // The last one on its best path.
   HintNgrams::State hints = 0;
+  TaughtNgrams::State taught = 0;
   NegationState negation = kNothingOwed;
 };
 
@@ -64,6 +65,7 @@ struct Extension {
   float affinity;
   LmStates lm;
   HintNgrams::State hints;
+  TaughtNgrams::State taught = 0;
 };
 
 bool HasBetterEstimate(const Extension& a, const Extension& b) { return a.estimate > b.estimate; }
@@ -83,6 +85,7 @@ class Search {
         options_(options),
         weights_(weights),
         hints_(options.hint_ngrams()),
+        lessons_(options.lessons()),
         beam_(beam),
         size_(options.size()),
         jumps_(options.jumps().Times(static_cast<float>(weights[kJumpFeature]))),
@@ -107,7 +110,8 @@ class Search {
                       future_.OfGap(0, size_),
                       kBeginClass,
                       &start_,
-                      hints_ == nullptr ? 0 : hints_->BeginState()});
+                      hints_ == nullptr ? 0 : hints_->BeginState(),
+ lessons_ == nullptr ? 0 : lessons_->ngrams().BeginState()});
     size_t first = 0;  // Of the nodes that cover `covered` words.
     for (int covered = 0; covered < size_; ++covered) {
       WEFT_RETURN_IF_ERROR(stop.Check());
@@ -115,6 +119,7 @@ class Search {
       first = nodes_.size();
       std::vector<Move>& moves = moves_[covered + 1];
       ChooseExtensions(moves);
+      if (lessons_ != nullptr) ApplyTaughtNgrams();
       if (models_.lms.has_further()) ApplyFurtherLms();
       for (const auto& [lm, width] : kLmStages) {
         if (models_.lms.Follows(lm)) ApplyLm(lm, BeamTimes(width));
@@ -250,6 +255,27 @@ class Search {
     KeepBest(extensions_, width);
   }
 
+  void ApplyTaughtNgrams() {
+    Prune(BeamTimes(kLmStages[0].second));
+    for (Extension& extension : extensions_) {
+      const WordSpan words = extension.option->joint_target;
+      extension.taught = nodes_[extension.move->node].taught;
+      if (!words.empty()) lessons_->ngrams().Prefetch(extension.taught, words[0]);
+    }
+    for (Extension& extension : extensions_) {
+      const TranslationOption& option = *extension.option;
+      const WordSpan words = option.joint_target;
+      float score = option.taught_estimate;
+      if (words.empty() || lessons_->ngrams().Continues(extension.taught, words[0])) {
+        score = lessons_->ScoreNgrams(words, extension.taught);
+      } else {
+        extension.taught = option.taught_state;
+      }
+      extension.score += score;
+      extension.estimate += score - option.taught_estimate;
+    }
+  }
+
   // They go first, as they read the states before the option.
   void ApplyFurtherLms() {
     Prune(BeamTimes(kLmStages[0].second));
@@ -290,6 +316,7 @@ class Search {
             option.text.words.empty() ? before.last_class : option.text.words.back().word_class,
             &option,
             extension.hints,
+            extension.taught,
             std::max(before.negation, option.negation)};
   }
 
@@ -301,6 +328,7 @@ class Search {
     const uint64_t place = begin << 42 | static_cast<uint64_t>(option.last) << 21 | option.end;
     uint64_t hash =
         HashCombine(node.coverage.bits(), place) + node.hints + (uint64_t{node.negation} << 32);
+    if (lessons_ != nullptr) hash = HashCombine(hash, node.taught);
     if (models_.lms.has_further()) hash = HashCombine(hash, node.last_class);
     hash = HashCombine(hash, uint64_t{node.lm[kWordLm]} << 32 | node.lm[kClassLm]);
     return HashCombine(hash, uint64_t{node.lm[kPairLm]} << 32 | node.coverage.first_gap());
@@ -358,6 +386,7 @@ class Search {
       }
       node.score -= OwedCost(node.negation) * (1 / kOwedShare - 1);
       if (hints_ != nullptr) node.score += hints_->Score({kEndSentence}, node.hints);
+      if (lessons_ != nullptr) node.score += lessons_->ScoreNgrams({kEndSentence}, node.taught);
       arrivals_.push_back({goal, {nullptr, static_cast<uint32_t>(i), node.score}});
     }
     std::stable_sort(arrivals_.begin(), arrivals_.end(),
@@ -369,6 +398,7 @@ class Search {
   const TranslationOptions& options_;
   const FeatureVector& weights_;
   const HintNgrams* const hints_;
+  const SentenceLessons* const lessons_;
   const BeamOptions beam_;
   const int size_;
   const JumpTable jumps_;

@@ -16,6 +16,7 @@ struct CombinedOptions {
   int table_limit = 20;
   std::optional<int> distortion_limit;  // Unset: chosen from the data.
   bool quantize = false;                // Scores and weights are stored in 8 bits.
+  bool logs_counts = true;
 };
 
 }  // namespace weft

@@ -8,6 +8,7 @@
 #include "corpus/recurrence.h"
 #include "engines/classifier/label_classifier.h"
 #include "engines/combined/combined_engine.h"
+#include "engines/combined/lessons/learning.h"
 #include "engines/combined/weight_sets.h"
 #include "engines/combined/word_order_scorer.h"
 #include "engines/common/aligner_scorer.h"
@@ -44,6 +45,12 @@ absl::StatusOr<SearchLms> FindSearchLms(const LoadedParts& loaded, LmChoice choi
                    choice, loaded.target_words);
 }
 
+SearchTableInputs FindTableInputs(const LoadedParts& loaded, const SearchLms& lms) {
+  const WordClasses& classes = loaded.Get<WordClasses>();
+  return {classes.source, classes.target, loaded.Get<WordAligner>(), loaded.Get<Bilanguage>(), lms,
+          loaded.text.settings().source_language};
+}
+
 absl::Status TrainCombined(CombinedOptions options, const Training& training,
                            const PartWriter& part) {
   if (!options.rare_phrase_length && training.Prunes()) {
@@ -56,13 +63,8 @@ absl::Status TrainCombined(CombinedOptions options, const Training& training,
   for (const std::string& name : options.search_lms)
     choice.set(static_cast<size_t>(*ParseLmForm(name)));
   WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded, choice));
-  const SearchTableInputs inputs = {loaded.Get<WordClasses>().source,
-                                    loaded.Get<WordClasses>().target,
-                                    loaded.Get<WordAligner>(),
-                                    loaded.Get<Bilanguage>(),
-                                    lms,
-                                    loaded.text.settings().source_language,
-                                    training.seed};
+  SearchTableInputs inputs = FindTableInputs(loaded, lms);
+  inputs.seed = training.seed;
   WEFT_ASSIGN_OR_RETURN(const SearchTables tables,
                         SearchTables::Train(training.corpus, training.links, inputs, options,
                                             training.comm, training.checkpoints));
@@ -96,6 +98,7 @@ absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
                          aligner,
                          bilanguage};
   models.profiles = loaded.Find<LanguageProfiles>();
+  models.lessons = loaded.Find<Lessons>();
   models.rerankers[0].estimate = kCrfFeatureName;
   for (const auto& scorer : loaded.All<RerankScorer>()) models.rerankers.push_back(*scorer);
   for (const auto& scorer : loaded.All<GraphScorer>()) models.graph_scorers.push_back(*scorer);
@@ -105,12 +108,33 @@ absl::Status LoadCombined(const PartReader& part, LoadedParts& loaded) {
   return absl::OkStatus();
 }
 
+absl::Status LoadLessons(const PartReader& part, LoadedParts& loaded) {
+  WEFT_ASSIGN_OR_RETURN(Lessons lessons,
+                        Lessons::Load(part, loaded.source_words, loaded.target_words));
+  loaded.Add(lessons.words);
+  loaded.Add(std::move(lessons));
+  return absl::OkStatus();
+}
+
 }  // namespace
 
-std::vector<PartLoader> CombinedComponent::Loaders() { return {{"combined", LoadCombined}}; }
+absl::Status WriteLessons(absl::Span<const TextPair> corrections, const LoadedParts& loaded,
+                          int threads, const PartWriter& part) {
+  if (!loaded.Find<WordClasses>() || !loaded.Find<WordAligner>() || !loaded.Find<Bilanguage>())
+    return MissingForCombined("word classes, the aligner and the bilanguage");
+  WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded, kUsualLms));
+  WEFT_ASSIGN_OR_RETURN(const Lessons lessons,
+                        LearnLessons(corrections, loaded, FindTableInputs(loaded, lms), threads));
+  lessons.Save(part);
+  return absl::OkStatus();
+}
+
+std::vector<PartLoader> CombinedComponent::Loaders() {
+  return {{kCombinedPart, LoadCombined}, {kLessonsPart, LoadLessons}};
+}
 
 std::vector<Stage> CombinedComponent::Stages() const {
-  Stage stage = {"combined",
+  Stage stage = {kCombinedPart,
                  "Phrase pairs and word order",
                  {"classes", "aligner", "lm", "crf", "bilanguage", "maxent", "pair-ngrams"},
                  absl::bind_front(TrainCombined, options),

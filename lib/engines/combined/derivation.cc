@@ -51,6 +51,12 @@ FeatureVector FeaturesOf(const SearchLms& lms, const TranslationOptions& options
     hints->Count({kEndSentence}, state, counts);
     std::copy(counts.begin(), counts.end(), &features[kHintNgramFeatures]);
   }
+  if (const SentenceLessons* lessons = options.lessons()) {
+    TaughtNgrams::State state = lessons->ngrams().BeginState();
+    for (const TranslationOption* phrase : phrases)
+      lessons->CountNgrams(phrase->joint_target, state, features);
+    lessons->CountNgrams({kEndSentence}, state, features);
+  }
   return features;
 }
 
@@ -71,10 +77,10 @@ Hypothesis SpellOut(const Vocabulary& target_words,
     target.ids.insert(target.ids.end(), phrase->target.begin(), phrase->target.end());
     if (phrase->spellings.empty()) {
       for (const WordId word : phrase->target) target.tokens.emplace_back(target_words.Word(word));
-      phrase->pair->links.AppendTo(phrase->begin, begin, hypothesis.links);
-      continue;
     }
     target.tokens.insert(target.tokens.end(), phrase->spellings.begin(), phrase->spellings.end());
+    phrase->pair->links.AppendTo(phrase->begin, begin, hypothesis.links);
+    if (phrase->spellings.empty() || phrase->pair->links.bits() != 0) continue;
     for (const Link link : phrase->links) {
       hypothesis.links.push_back({phrase->begin + link.source, begin + link.target});
       hypothesis.hinted.push_back(begin + link.target);

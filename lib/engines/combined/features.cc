@@ -4,6 +4,7 @@
 #include <numeric>
 #include <optional>
 
+#include "absl/strings/match.h"
 #include "engines/combined/search_models.h"
 
 namespace weft {
@@ -41,6 +42,9 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"Negation0", kAddedNegationFeature, {6, 3, 0.6, 6}},
       {"HintPhrases0", kHintAgreementFeature, {0.1, -0.05, -0.05, 0.5, -0.3}},
       {"HintNgrams0", kHintNgramFeatures, {-0.05, 0.3, 0.25, 0.25, 0.06}},
+      {"TaughtPhrases0", kTaughtLengthFeature, {0.63, 0.38, 0.15, 0.33, 0.3, 0.06, -1.2}},
+      {"TaughtWords0", kTaughtGainFeature, {0.22, 0.13, 0.09, 1.2}},
+      {"TaughtNgrams0", kTaughtNgramFeatures, {0.29, 0.47, 0.47, 0.58, 0.8, 1.5}},
   };
   return *groups;
 }
@@ -56,11 +60,14 @@ Weights DefaultSearchWeights(const SearchModels& models, bool with_hints) {
     const bool of_meaning =
         group.first == kDroppedContentFeature || group.first == kAddedNegationFeature;
     if (of_meaning && models.profiles == nullptr) continue;
+    if (IsLessonFeature(group.name) && models.lessons == nullptr) continue;
     weights.Set(group.name, group.default_weights);
   }
   if (with_hints && models.profiles != nullptr) weights.Set(kHintTrustName, {1});
   return weights;
 }
+
+bool IsLessonFeature(absl::string_view name) { return absl::StartsWith(name, "Taught"); }
 
 const std::vector<NamedValues>& UsualHintRewards() {
   static const auto* const rewards = new std::vector<NamedValues>{

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "decode/weights.h"
+#include "engines/combined/lessons/ngrams.h"
 #include "engines/combined/phrase/phrase_pair.h"
 #include "engines/combined/search_lms.h"
 
@@ -44,6 +45,19 @@ enum SearchFeature : int {
   kAddedNegationFeature,
   kStrayParticleFeature,
   kMovedNegationFeature,
+  // Of a pair that the corrections have: see lessons/sentence_lessons.h.
+  kTaughtLengthFeature,       // Its source words,
+  kTaughtUnlinkedFeature,     // its words without a link,
+  kTaughtProbabilityFeature,  // its two log probabilities among the corrections,
+  kTaughtLiftFeature,         // and how far those are above the phrase table's.
+  kTaughtOnlyFeature,         // Pairs that the table lacks,
+  kTaughtOnlyLengthFeature,   // their source words,
+  kTaughtNewWordsFeature,     // and their target words that the corpus lacks.
+  // Of any option, for each source word that the corrections have.
+  kTaughtGainFeature,         // The log of how much likelier they make its translation,
+  kTaughtContentGainFeature,  // the same as far as the word carries meaning,
+  kTaughtFormFeature,         // and the same for another form of their commonest translation.
+  kTaughtTermFeature,         // Negative if they have a term for it that the option lacks.
   kOptionFeatures,
 
   // Those that the search adds.
@@ -58,7 +72,8 @@ enum SearchFeature : int {
   kFurtherLmFeatures = kBeforeNextFeatures + kOrientations,
   kHintNgramFeatures = kFurtherLmFeatures + kFurtherLms.size(),
   kHintRarityFeature = kHintNgramFeatures + kHintOrder,
-  kSearchFeatures
+  kTaughtNgramFeatures,
+  kSearchFeatures = kTaughtNgramFeatures + std::tuple_size_v<TaughtNgrams::Values>
 };
 
 using FeatureVector = std::array<double, kSearchFeatures>;
@@ -68,6 +83,9 @@ inline constexpr char kCrfFeatureName[] = "Crf0";
 
 // The weights of a search with these models before it is tuned, with or without those of hints.
 Weights DefaultSearchWeights(const SearchModels& models, bool with_hints = false);
+
+// Whether this feature is one that only a model with corrections has.
+bool IsLessonFeature(absl::string_view name);
 
 // A feature that `weights` does not name gets 0.
 FeatureVector ToFeatureVector(const Weights& weights);

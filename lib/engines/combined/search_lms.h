@@ -55,6 +55,7 @@ class SearchLms {
   // Whether any LM that is chosen reads this state.
   bool Follows(SearchLm lm) const;
 
+  absl::Span<const LmWord> words() const { return words_; }
   const LmWord& Word(WordId target_word) const { return words_[target_word]; }
   LmWord Word(absl::string_view spelling) const;
   size_t class_count() const { return class_lm_->classes().size(); }

@@ -16,6 +16,7 @@ namespace weft {
 class CrfModel;
 class LabelClassifier;
 struct LanguageProfiles;
+struct Lessons;
 
 // Every model that the combined engine weighs.
 struct SearchModels {
@@ -32,6 +33,7 @@ struct SearchModels {
   std::vector<GraphScorer> graph_scorers = {};
   // Null for a model of format 1 or 2, which then lacks the features of meaning.h.
   std::shared_ptr<const LanguageProfiles> profiles = nullptr;
+  std::shared_ptr<const Lessons> lessons = nullptr;  // Null for a model without corrections.
 };
 
 }  // namespace weft

@@ -19,29 +19,28 @@ constexpr size_t kShortestStem = 4;
 // The jump model sees a little past the limit, as phrases have jumps of their own inside.
 constexpr int kReachPastLimit = 2;
 
-void AnnotatePair(const SearchTableInputs& inputs, WordSpan source, PhrasePair& pair) {
+}  // namespace
+
+void AnnotatePair(const Bilanguage& bilanguage, const SearchLms& lms,
+                  absl::Span<const LmWord> lm_words, WordSpan source, PhrasePair& pair) {
   Links links;
   pair.links.AppendTo(0, 0, links);
-  const Labelling labelling = inputs.bilanguage.Label(source, pair.Target(), links);
+  const Labelling labelling = bilanguage.Label(source, pair.Target(), links);
   std::copy(labelling.order.begin(), labelling.order.end(), pair.order.begin());
   const std::vector<PairId> pairs = labelling.InTargetOrder();
   std::copy(pairs.begin(), pairs.end(), pair.word_pairs.begin());
   std::array<LmWord, kMaxPhraseLength> words;
-  for (int i = 0; i < pair.target_length; ++i) words[i] = inputs.lms.Word(pair.target[i]);
-  for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
-    pair.lm_estimates[lm] =
-        PackedLog(inputs.lms.Estimate(lm, {{words.data(), pair.target_length}, pairs}));
-  }
+  for (int i = 0; i < pair.target_length; ++i) words[i] = lm_words[pair.target[i]];
+  for (const SearchLm lm : {kWordLm, kClassLm, kPairLm})
+    pair.lm_estimates[lm] = PackedLog(lms.Estimate(lm, {{words.data(), pair.target_length}, pairs}));
 }
-
-}  // namespace
 
 absl::StatusOr<SearchTables> SearchTables::Train(
     const ParallelCorpus& corpus, const CorpusLinks& links, const SearchTableInputs& inputs,
     const CombinedOptions& options, const Communicator& comm, const Checkpoints& checkpoints) {
   SearchTables tables;
   const auto annotate = [&](WordSpan source, PhrasePair& pair) {
-    AnnotatePair(inputs, source, pair);
+    AnnotatePair(inputs.bilanguage, inputs.lms, inputs.lms.words(), source, pair);
   };
   const auto train_phrases = [&](const Communicator&, const Checkpoints&) -> absl::Status {
     WEFT_ASSIGN_OR_RETURN(tables.phrases_,

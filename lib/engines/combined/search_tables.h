@@ -34,6 +34,10 @@ struct SearchTableInputs {
   uint64_t seed = 1;
 };
 
+// Sets a pair's order, word pairs and LM estimates. `lm_words` is by the ids of its target.
+void AnnotatePair(const Bilanguage& bilanguage, const SearchLms& lms,
+                  absl::Span<const LmWord> lm_words, WordSpan source, PhrasePair& pair);
+
 // All that only the combined engine stores. Immutable, mappable, thread-safe and cheap to copy.
 class SearchTables {
  public:

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "align/knob.h"
 #include "engines/classifier/label_classifier.h"
 #include "engines/crf/phrase_scorer.h"
 
@@ -85,6 +86,7 @@ class TranslationOptions::Collector {
       }
       if (forced_at_[end - 1] != nullptr && forced_at_[end - 1]->end != end) continue;
       ChoosePairs(begin, end, key);
+      if (all_.lessons_) ChooseTaughtPairs(begin, end, key);
       absl::Span<const std::string> literal;
       if (end == own_end && forced != nullptr) {
         // The term itself must come out exactly, with no words of a phrase pair around it.
@@ -106,6 +108,9 @@ class TranslationOptions::Collector {
   struct ChosenPair {
     PhrasePair pair;
     float hint_weight;
+    const PhrasePair* taught = nullptr;  // The same pair in the lessons.
+    bool in_table = true;
+    absl::Span<const std::string> spellings = {};  // Of a taught pair that has a new word.
   };
 
   void PrefetchFrom(int begin) const {
@@ -149,6 +154,49 @@ class TranslationOptions::Collector {
         });
   }
 
+  // Marks the chosen pairs that the corrections have too, and adds their others.
+  void ChooseTaughtPairs(int begin, int end, uint64_t key) {
+    const size_t of_table = chosen_.size();
+    const auto with_target = [&](const PhrasePair& pair, size_t first, size_t last) {
+      const auto found =
+          std::find_if(chosen_.begin() + first, chosen_.begin() + last,
+                       [&](const ChosenPair& each) { return each.pair.Target() == pair.Target(); });
+      return found == chosen_.begin() + last ? nullptr : &*found;
+    };
+    all_.lessons_->FindPairs(begin, end, [&](const PhrasePair& pair) {
+      const PhrasePair* taught = Allocate(1, pair).data();
+      if (ChosenPair* same = with_target(pair, 0, of_table)) {
+        same->taught = taught;
+        return;
+      }
+      ChosenPair added = {pair, 0, taught, /*in_table=*/false};
+      SpellNewWords(added);
+      if (HoldsForced(begin, end, added.pair.Target(), added.spellings)) chosen_.push_back(added);
+    });
+    if (of_table < per_span_ || chosen_.size() == of_table) return;
+    // The table may have them further down.
+    tables_.phrases().Find(key, {&first_pairs_[begin], static_cast<size_t>(end - begin)},
+                           [&](const PhrasePair& pair) {
+                             if (ChosenPair* same = with_target(pair, of_table, chosen_.size()))
+                               *same = {pair, 0, same->taught};
+                             return true;
+                           });
+  }
+
+  // To the model's own tables, a new word of the corrections is an unknown word.
+  void SpellNewWords(ChosenPair& chosen) {
+    const JointWords& words = all_.lessons_->target_words();
+    const WordSpan target = chosen.taught->Target();
+    if (std::none_of(target.begin(), target.end(), [&](WordId id) { return words.IsNew(id); }))
+      return;
+    std::vector<std::string>& spellings = all_.taught_spellings_.emplace_front();
+    for (size_t i = 0; i < target.size(); ++i) {
+      spellings.emplace_back(words.Word(target[i]));
+      chosen.pair.target[i] = words.ToKnown(target[i]);
+    }
+    chosen.spellings = spellings;
+  }
+
   void KeepPairsOfLength(size_t length) {
     const auto other = [&](const ChosenPair& each) { return each.pair.target_length != length; };
     chosen_.erase(std::remove_if(chosen_.begin(), chosen_.end(), other), chosen_.end());
@@ -173,7 +221,7 @@ class TranslationOptions::Collector {
     size_t i = 0;
     for (; i < chosen_.size(); ++i) {
       features[i][kHintAgreementFeature] = chosen_[i].hint_weight * static_cast<float>(end - begin);
-      SetPair(Allocate(1, chosen_[i].pair)[0], options[i], features[i]);
+      SetPair(chosen_[i], options[i], features[i]);
     }
     for (const HintPhrase* phrase : hinted_) {
       SetHinted(*phrase, options[i], features[i]);
@@ -196,7 +244,7 @@ class TranslationOptions::Collector {
     for (const TranslationOption& option : options) best = std::max(best, option.bound);
     size_t kept = 0;
     for (size_t i = 0; i < options.size(); ++i) {
-      if (i < chosen_.size() && chosen_[i].hint_weight == 0 && options[i].bound < best - margin_)
+      if (i < chosen_.size() && chosen_[i].hint_weight == 0 && options[i].bound < best - margin_ * (chosen_[i].taught ? KNOB("A", 3) : 1))
         continue;
       TranslationOption& option = options[kept++] = options[i];
       links_.assign(option.links.begin(), option.links.end());
@@ -213,12 +261,14 @@ class TranslationOptions::Collector {
     return options.first(kept);
   }
 
-  void SetPair(const PhrasePair& pair, TranslationOption& option, OptionFeatures& features) {
+  void SetPair(const ChosenPair& chosen, TranslationOption& option, OptionFeatures& features) {
+    const PhrasePair& pair = Allocate(1, chosen.pair)[0];
     const int length = option.end - option.begin;
     option.pair = &pair;
     option.target = pair.Target();
     const absl::Span<LmWord> words = Allocate<LmWord>(pair.target_length);
-    for (size_t i = 0; i < words.size(); ++i) words[i] = models_.lms.Word(pair.target[i]);
+    option.spellings = chosen.spellings;
+    for (size_t i = 0; i < words.size(); ++i) words[i] = LmWordOf(option, i);
     option.text = {words, absl::MakeConstSpan(pair.word_pairs.data(), length)};
     for (int lm = 0; lm < kSearchLms; ++lm) option.lm_estimates[lm] = pair.lm_estimates[lm].value();
 
@@ -227,18 +277,25 @@ class TranslationOptions::Collector {
     features[kUnlinkedSourceFeature] = pair.unlinked_source;
     features[kUnlinkedTargetFeature] = pair.unlinked_target;
     for (int turn = 0; turn < length; ++turn)
-      AddTurn(turn, option.begin + pair.order[turn], option, features);
+      AddTurn(turn, option.begin + pair.order[turn], chosen.in_table, option, features);
+    if (chosen.taught != nullptr)
+      all_.lessons_->DescribePair(option, *chosen.taught, chosen.in_table, features);
     Weigh(option, features);
   }
 
+  LmWord LmWordOf(const TranslationOption& option, size_t i) const {
+    return option.target[i] != kUnknownWord ? models_.lms.Word(option.target[i])
+                                            : models_.lms.Word(option.spellings[i]);
+  }
+
   // The option's `turn`th source word to be translated is at `position`.
-  void AddTurn(int turn, int position, TranslationOption& option, OptionFeatures& features) const {
+  void AddTurn(int turn, int position, bool is_of_table, TranslationOption& option, OptionFeatures& features) const {
     if (turn == 0) option.first = position;
     if (turn > 0) features[kJumpFeature] += all_.jumps_(option.last, position);
     option.last = position;
     features[kClassifierFeature] += labels_.LogProbability(position, option.text.pairs[turn]);
     if (option.text.pairs[turn] == kUnknownWord) ++features[kUnseenLabelFeature];
-    if (all_.unknown_[position] && option.spellings.empty()) ++features[kGuessedFeature];
+    if (all_.unknown_[position] && is_of_table) ++features[kGuessedFeature];
   }
 
   // For a target that is not of the phrase table.
@@ -248,12 +305,11 @@ class TranslationOptions::Collector {
     option.spellings = spellings;
     const absl::Span<WordId> target = Allocate<WordId>(spellings.size());
     const absl::Span<LmWord> words = Allocate<LmWord>(spellings.size());
+    option.target = target;
     for (size_t i = 0; i < spellings.size(); ++i) {
       target[i] = models_.target_words.Find(spellings[i]);
-      words[i] =
-          target[i] != kUnknownWord ? models_.lms.Word(target[i]) : models_.lms.Word(spellings[i]);
+      words[i] = LmWordOf(option, i);
     }
-    option.target = target;
     option.text = {words, word_pairs};
     for (const SearchLm lm : {kWordLm, kClassLm, kPairLm}) {
       option.lm_estimates[lm] = models_.lms.Estimate(lm, option.text);
@@ -271,7 +327,7 @@ class TranslationOptions::Collector {
     }
     SetWords(phrase.Spellings(), word_pairs, option);
     for (size_t turn = 0; turn < positions.size(); ++turn)
-      AddTurn(turn, positions[turn], option, features);
+      AddTurn(turn, positions[turn], /*is_of_table=*/false, option, features);
     const absl::Span<Link> links = Allocate<Link>(phrase.TargetSize());
     for (int32_t t = 0; t < static_cast<int32_t>(links.size()); ++t) {
       links[t] = {hint.owners[phrase.span.target_begin + t] - option.begin, t};
@@ -300,11 +356,25 @@ class TranslationOptions::Collector {
     Weigh(option, features);
   }
 
+  void ApplyLessons(TranslationOption& option, OptionFeatures& features) {
+    const SentenceLessons& lessons = *all_.lessons_;
+    option.joint_target = option.target;
+    if (!option.spellings.empty()) {
+      const absl::Span<WordId> ids = Allocate<WordId>(option.target.size());
+      for (size_t i = 0; i < ids.size(); ++i)
+        ids[i] = lessons.JointTarget(option.target[i], option.spellings[i]);
+      option.joint_target = ids;
+    }
+    lessons.DescribeWords(option, features);
+    option.taught_estimate = lessons.ScoreNgrams(option.joint_target, option.taught_state);
+  }
+
   // Adds the features that every option has, but for the CRFs', and the weights.
   void Weigh(TranslationOption& option, OptionFeatures& features) {
     features[kWordPenaltyFeature] = -static_cast<float>(option.target.size());
     features[kPhrasePenaltyFeature] = 1;
     all_.meaning_.Describe(option, features);
+    if (all_.lessons_) ApplyLessons(option, features);
     option.features = features.data();
     for (int i = 0; i < kOptionFeatures; ++i) option.score += weights_[i] * features[i];
     for (int o = 0; o < kOrientations; ++o) {
@@ -328,6 +398,7 @@ class TranslationOptions::Collector {
       option.symbols = symbols;
       option.estimate += option.best_hint_score = all_.hint_ngrams_->BestScore(symbols);
     }
+    option.estimate += option.taught_estimate;
     option.bound = option.estimate +
                    *std::max_element(option.after_previous.begin(), option.after_previous.end());
     if (!option.text.words.empty()) {
@@ -366,6 +437,7 @@ TranslationOptions::TranslationOptions(const SearchModels& models, const Sentenc
       spans_(source.size()) {
   for (const WordId id : source.ids) unknown_.push_back(id == kUnknownWord);
   if (!hints_.empty()) hint_ngrams_.emplace(hints_, weights);
+  if (models.lessons != nullptr) lessons_.emplace(models, source, weights);
 }
 
 absl::Status TranslationOptions::Collect(int per_span, const StopToken& stop, bool use_crf,

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <forward_list>
 #include <memory_resource>
 #include <optional>
 #include <string>
@@ -14,6 +15,7 @@
 #include "decode/engine.h"
 #include "engines/combined/features.h"
 #include "engines/combined/hints.h"
+#include "engines/combined/lessons/sentence_lessons.h"
 #include "engines/combined/meaning.h"
 #include "engines/combined/search_models.h"
 
@@ -47,11 +49,15 @@ struct TranslationOption {
   // With hints: the target words, and the most that their n-grams can add, which `estimate` has.
   absl::Span<const HintSymbol> symbols;
   float best_hint_score = 0;
+  // With lessons: the target's joint ids, and the score and state of its n-grams with no history.
+  WordSpan joint_target;
+  float taught_estimate = 0;
+  TaughtNgrams::State taught_state = 0;
 
   // For writing the translation out.
   const PhrasePair* pair = nullptr;
   WordSpan target;
-  absl::Span<const std::string> spellings;  // Empty for an option from the phrase table.
+  absl::Span<const std::string> spellings;  // Empty for a phrase pair of known words.
   // Set for a phrase that only a hint has. Positions count from the phrase's start.
   absl::Span<const Link> links;
   const float* features = nullptr;  // kOptionFeatures of them, unweighted.
@@ -91,6 +97,9 @@ class TranslationOptions {
   // Null if no hint is of use.
   const HintNgrams* hint_ngrams() const { return hint_ngrams_ ? &*hint_ngrams_ : nullptr; }
 
+  // Null for a model without corrections.
+  const SentenceLessons* lessons() const { return lessons_ ? &*lessons_ : nullptr; }
+
  private:
   class Collector;
 
@@ -103,6 +112,8 @@ class TranslationOptions {
   JumpTable jumps_;
   std::vector<AlignedHint> hints_;
   std::optional<HintNgrams> hint_ngrams_;
+  std::optional<SentenceLessons> lessons_;
+  std::forward_list<std::vector<std::string>> taught_spellings_;
   std::pmr::monotonic_buffer_resource memory_;  // What the options point into.
   std::vector<std::vector<Span>> spans_;
 };

@@ -101,7 +101,8 @@ absl::Status AddPhrases(const ParallelCorpus& corpus, const CorpusLinks& links,
                  table.Add(PhraseKey(counted[starts[phrase]].Source(corpus)), bytes);
                progress.Advance();
              });
-  LogInfo(absl::StrCat("  ", kept.load(), " of ", counted.size(), " phrase pairs are kept"));
+  if (options.logs_counts)
+    LogInfo(absl::StrCat("  ", kept.load(), " of ", counted.size(), " phrase pairs are kept"));
   return absl::OkStatus();
 }
 
