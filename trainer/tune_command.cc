@@ -209,7 +209,7 @@ Flag AddRetuningFlags(Command tune, TuneFlags& flags) {
       .Shown("N")
       .Range(2, 10'000)
       .Needs(model);
-  add("--save", &flags.save, "Also put the weights into the model, until it is built again")
+  add("--save", &flags.save, "Also put the weights into the model; a rebuild keeps those for hints")
       .Needs(model);
   flags.upstream.AddTo(tune).Needs(model);
   return model;

@@ -12,7 +12,6 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "align/knob.h"
 #include "align/tables.h"
 #include "align/word_forms.h"
 #include "text/spelling.h"
@@ -21,15 +20,15 @@
 namespace weft {
 namespace {
 
-#define kNewPairPasses KNOB("PASSES", 2)
+constexpr int kNewPairPasses = 2;
 // The share of translations that the aligner is not expected to know.
-#define kNovelShare KNOB("NOVEL", 0.1F)
+constexpr float kNovelShare = 0.1F;
 // The probability of a word given one that is spelt the same.
-#define kCognateProbability KNOB("COGNATE", 0.3F)
+constexpr float kCognateProbability = 0.3F;
 // The probability of a new word, as a share of that of a known word inside it.
-#define kPartShare KNOB("PART", 0.1F)
+constexpr float kPartShare = 0.1F;
 // A word's links in the other pairs count as if it had this many more that say nothing.
-#define kSilentLinks KNOB("SILENT", 3)
+constexpr float kSilentLinks = 3;
 constexpr float kLeastCountedLink = 0.02F;
 
 // From each letter on, the longest known word, whatever the case of its first letter.
@@ -61,12 +60,15 @@ std::vector<WordId> KnownWordsInside(absl::string_view word, const Vocabulary& k
 // The words of one side of the new pairs, by their own ids.
 struct NewSide {
   NewSide(const Vocabulary& words, const Vocabulary& known, const AlignerSide& trained)
-      : trained(trained), spellings(words), ids(words.size()), parts(words.size()) {
+      : trained(trained),
+        spellings(words),
+        ids(words.size()),
+        parts(words.size()),
+        has_letters(words.size()) {
     for (WordId word = kFirstWord; word < words.size(); ++word) {
       ids[word] = known.Find(words.Word(word));
       if (ids[word] == kUnknownWord) parts[word] = KnownWordsInside(words.Word(word), known);
       parts[word].push_back(ids[word]);
-      has_letters.resize(word + 1);
       has_letters[word] = IsLetter(CharacterAt(words.Word(word), 0).code);
     }
   }
@@ -74,8 +76,8 @@ struct NewSide {
   const AlignerWord& operator[](WordId word) const { return trained[ids[word]]; }
 
   bool NeedsLink(WordId word) const {
-    return has_letters[word] && (ids[word] == kUnknownWord ||
-                                 (*this)[word].unlinked < KNOB("NEEDS", 1.0F) * (*this)[word].unigram);
+    constexpr float kLeastContent = 0.4F;
+    return has_letters[word] && ContentOf(trained, ids[word]) > kLeastContent;
   }
 
   std::vector<const JumpWeights*> Jumps(WordSpan sentence) const {
@@ -141,7 +143,7 @@ class NewPairAligner {
       Infer(n);
       Links links =
           Symmetrize(forward_.posteriors(), backward_.posteriors(), aligner_.tables().symmetrize);
-      if (KNOB("LEFT", 1)) LinkLeftovers(n, links);
+      LinkLeftovers(n, links);
       all.Add(links);
     }
     return std::move(all).Build();
@@ -213,6 +215,8 @@ class NewPairAligner {
   void LinkLeftovers(size_t n, Links& links) const {
     const WordSpan source = pairs_.source.sentences[n];
     const WordSpan target = pairs_.target.sentences[n];
+    constexpr float kLeastToPair = 0.01F;
+    constexpr float kLeastToJoin = 0.05F;
     std::vector<bool> source_left;
     std::vector<bool> target_left;
     for (const WordId word : source) source_left.push_back(source_.NeedsLink(word));
@@ -231,10 +235,10 @@ class NewPairAligner {
     };
     for (const auto& [left, posterior, link] : candidates) {
       const auto [i, j] = link;
-      const bool joins = KNOB("JOIN", 1) && posterior >= KNOB("JOINP", 0.05F) &&
-                         ((source_left[i] && (has(i - 1, j) || has(i + 1, j))) ||
-                          (target_left[j] && (has(i, j - 1) || has(i, j + 1))));
-      if (!(source_left[i] && target_left[j] && posterior >= KNOB("BOTHP", 0.01F)) && !joins) continue;
+      const bool joins =
+          posterior >= kLeastToJoin && ((source_left[i] && (has(i - 1, j) || has(i + 1, j))) ||
+                                        (target_left[j] && (has(i, j - 1) || has(i, j + 1))));
+      if (!(source_left[i] && target_left[j] && posterior >= kLeastToPair) && !joins) continue;
       links.push_back(link);
       source_left[i] = target_left[j] = false;
     }
@@ -251,6 +255,21 @@ class NewPairAligner {
 };
 
 }  // namespace
+
+float ContentOf(const AlignerSide& side, WordId word) {
+  constexpr float kLeastMean = 0.1F;
+  constexpr float kLinkedUses = 50;  // Every word counts as having had these too.
+  // The unknown word counts as seen once, and its `unlinked` is only the smoothing, which is worth
+  // as many uses as there are words. That gives back the counts.
+  const AlignerWord& unknown = side[kUnknownWord];
+  const auto smoothing = static_cast<float>(side.words.size());
+  const float total = smoothing * unknown.unigram / unknown.unlinked;
+  const float mean = std::max(kLeastMean, (total - smoothing) * unknown.unigram);
+  const float unlinked = side[word].unlinked * total - smoothing * side[word].unigram;
+  const float times_the_mean =
+      unlinked / (side[word].unigram / unknown.unigram + kLinkedUses) / mean;
+  return std::clamp(1.5F - 1.1F * times_the_mean, 0.0F, 1.0F);
+}
 
 CorpusLinks AlignNewPairs(const WordAligner& aligner, const Vocabulary& source_words,
                           const Vocabulary& target_words, const ParallelCorpus& pairs) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "align/knob.h"
+#include "align/new_pairs.h"
 #include "align/tables.h"
 #include "base/status.h"
 #include "base/storage/bounds.h"
@@ -14,30 +14,30 @@ namespace weft {
 namespace {
 
 // What each use of a word counts for, as a share of the next newer one.
-#define kOlderShare KNOB("OLDER", 0.9F)
+constexpr float kOlderShare = 0.9F;
 constexpr float kLeastTaughtCount = 0.05F;
+// Corrections of this many source words have a Bulk() of a half.
+constexpr float kWordsOfHalfBulk = 300;
+// In text that is like the corrections, the corpus counts as much as they do, and this many words
+// more.
+constexpr float kWordsOfCorpus = 1000;
 
 // By the ids of `words`, their ids in `other`.
 std::vector<WordId> IdsIn(const Vocabulary& other, const Vocabulary& words) {
   std::vector<WordId> ids(words.size(), kUnknownWord);
-  for (WordId word = kFirstWord; word < words.size(); ++word) ids[word] = other.Find(words.Word(word));
+  for (WordId word = kFirstWord; word < words.size(); ++word)
+    ids[word] = other.Find(words.Word(word));
   return ids;
-}
-
-// A word that carries meaning seldom goes without a link.
-float ContentOf(const AlignerWord& word) {
-  return std::clamp(KNOB("CA", 2) - KNOB("CB", 1.6F) * word.unlinked / word.unigram, 0.0F, 1.0F);
 }
 
 // A noun may go without a link as a part of a compound, but its usual translation does not.
 float ContentOfSource(const AlignerTables& tables, WordId word) {
   constexpr float kUsualTranslation = 0.2F;
-  if (word == kUnknownWord) return 1;
-  float content = ContentOf(tables.source[word]);
+  float content = ContentOf(tables.source, word);
   const WordId row = tables.KnownSource(word);
   for (const LexiconSlot& slot : tables.slots.Slice(tables.starts[row], tables.starts[row + 1])) {
     if (slot.target != kUnknownWord && slot.forward >= kUsualTranslation)
-      content = std::max(content, ContentOf(tables.target[slot.target]));
+      content = std::max(content, ContentOf(tables.target, slot.target));
   }
   return content;
 }
@@ -48,6 +48,8 @@ std::vector<TaughtWords::Translation> TranslationsInPair(WordSpan source, WordSp
                                                          absl::Span<const Link> links,
                                                          const WordAligner& aligner,
                                                          WordSpan source_ids, WordSpan target_ids) {
+  constexpr float kLeastUsual = 0.02F;
+  constexpr int kMostLinksOfTerm = 2;  // It may bring an article.
   const auto frequency = [&](int32_t j) { return aligner.TargetUnigram(target_ids[target[j]]); };
   std::vector<int32_t> rarest(source.size(), -1);
   std::vector<int> source_links(source.size());
@@ -62,15 +64,18 @@ std::vector<TaughtWords::Translation> TranslationsInPair(WordSpan source, WordSp
   std::vector<bool> is_usual(source.size());
   for (size_t i = 0; i < source.size(); ++i) {
     const WordId word = source_ids[source[i]];
-    is_usual[i] = rarest[i] < 0 ? aligner.SourceGivenTarget(word, kNullWord) > aligner.SourceUnigram(word)
-        : aligner.TargetGivenSource(target_ids[target[rarest[i]]], word) >= KNOB("USUAL", 0.02F);
+    is_usual[i] =
+        rarest[i] < 0
+            ? aligner.SourceGivenTarget(word, kNullWord) > aligner.SourceUnigram(word)
+            : aligner.TargetGivenSource(target_ids[target[rarest[i]]], word) >= kLeastUsual;
   }
   const auto unusual = static_cast<float>(std::count(is_usual.begin(), is_usual.end(), false));
   for (size_t i = 0; i < source.size(); ++i) {
     if (rarest[i] < 0) continue;
     translations[i].target = target[rarest[i]];
-    if (source_links[i] <= KNOB("SL", 1) && target_links[rarest[i]] == 1)
-      translations[i].as_term = ContentOf(aligner.tables().target[target_ids[target[rarest[i]]]]) / (unusual + (is_usual[i] ? 1 : 0));
+    if (source_links[i] <= kMostLinksOfTerm && target_links[rarest[i]] == 1)
+      translations[i].as_term = ContentOf(aligner.tables().target, target_ids[target[rarest[i]]]) /
+                                (unusual + (is_usual[i] ? 1 : 0));
   }
   return translations;
 }
@@ -83,21 +88,23 @@ std::string TaughtWords::SourceSpelling(absl::string_view token, bool is_known) 
 }
 
 TaughtWords TaughtWords::Learn(const ParallelCorpus& pairs, const CorpusLinks& links,
-                               const WordAligner& aligner, const Vocabulary& source_words, const Vocabulary& target_words) {
+                               const WordAligner& aligner, const Vocabulary& source_words,
+                               const Vocabulary& target_words) {
   const std::vector<WordId> source_ids = IdsIn(source_words, pairs.source.words);
   const std::vector<WordId> target_ids = IdsIn(target_words, pairs.target.words);
   std::vector<std::vector<Translation>> rows(pairs.source.words.size());
   std::vector<float> next_counts(rows.size(), 1);
   for (size_t n = 0; n < pairs.size(); ++n) {
     const WordSpan source = pairs.source.sentences[n];
-    const std::vector<Translation> chosen =
-        TranslationsInPair(source, pairs.target.sentences[n], links[n], aligner, source_ids, target_ids);
+    const std::vector<Translation> chosen = TranslationsInPair(
+        source, pairs.target.sentences[n], links[n], aligner, source_ids, target_ids);
     for (size_t i = 0; i < source.size(); ++i) {
       float& count = next_counts[source[i]];
       if (count < kLeastTaughtCount) continue;
       std::vector<Translation>& row = rows[source[i]];
-      auto same = std::find_if(row.begin(), row.end(),
-                               [&](const Translation& each) { return each.target == chosen[i].target; });
+      auto same = std::find_if(row.begin(), row.end(), [&](const Translation& each) {
+        return each.target == chosen[i].target;
+      });
       if (same == row.end()) same = row.insert(row.end(), {chosen[i].target});
       same->count += count;
       same->as_term += count * chosen[i].as_term;
@@ -123,7 +130,6 @@ TaughtWords TaughtWords::Learn(const ParallelCorpus& pairs, const CorpusLinks& l
   for (WordId word = kFirstWord; word < contents.size(); ++word) {
     if (IsLetter(CharacterAt(pairs.source.words.Word(word), 0).code))
       contents[word] = ContentOfSource(aligner.tables(), source_ids[word]);
-    if (KNOB("DBG", 0) && word < 900 && aligner.SourceUnigram(source_ids[word]) > 0.0015) fprintf(stderr, "%s:%.1f ", std::string(pairs.source.words.Word(word)).c_str(), contents[word]);
   }
   words.contents_ = Array<float>(std::move(contents));
   words.starts_ = Array<uint32_t>(std::move(starts));
@@ -159,12 +165,12 @@ void TaughtWords::Save(const PartWriter& part) const {
 
 float TaughtWords::Bulk() const {
   const auto total = static_cast<float>(uses_[kUnknownWord]);
-  return total / (total + KNOB("BULK", 300));
+  return total / (total + kWordsOfHalfBulk);
 }
 
 float TaughtWords::LogOdds(WordId source, float probability) const {
   const auto total = static_cast<float>(uses_[kUnknownWord]);
-  const float corpus = total + KNOB("RW", 1000);
+  const float corpus = total + kWordsOfCorpus;
   const float uses = source == kUnknownWord ? 0 : static_cast<float>(uses_[source]);
   return std::log((corpus + uses / probability) / (corpus + total));
 }

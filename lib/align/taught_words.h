@@ -25,8 +25,8 @@ class TaughtWords {
   struct Translation {
     WordId target = kUnknownWord;  // In target_words(). kUnknownWord stands for no word.
     float count = 0;
-    // The part of `count` in which it looks like a chosen term: it carries meaning, the two words
-    // were linked only to each other, and little else in the correction was new.
+    // The part of `count` in which it looks like a chosen term: it carries meaning, it
+    // translated this word alone, and little else in the correction was new.
     float as_term = 0;
   };
 
@@ -37,7 +37,8 @@ class TaughtWords {
   // `pairs` has the newest first, and a newer translation of a word counts for more than an older.
   // `source_words` and `target_words` are the aligner's vocabularies.
   static TaughtWords Learn(const ParallelCorpus& pairs, const CorpusLinks& links,
-                           const WordAligner& aligner, const Vocabulary& source_words, const Vocabulary& target_words);
+                           const WordAligner& aligner, const Vocabulary& source_words,
+                           const Vocabulary& target_words);
   static absl::StatusOr<TaughtWords> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 

@@ -147,7 +147,8 @@ absl::StatusOr<RememberReport> Remember(const std::filesystem::path& model,
     WEFT_ASSIGN_OR_RETURN(const auto earlier, ReadStoredCorrections(edit.folder(), manifest));
     const std::vector<TextPair> merged = MergeCorrections(sound, earlier, report);
     WEFT_RETURN_IF_ERROR(edit.SetPart(kCorrectionsPart, [&](const PartWriter& part) {
-      return PairStore::Write(PairSpool::Of(merged), text.text.analyzer(Side::kSource), options.threads, part);
+      return PairStore::Write(PairSpool::Of(merged), text.text.analyzer(Side::kSource),
+                              options.threads, part);
     }));
     return Teach(edit, merged, options.threads);
   }));

@@ -42,7 +42,8 @@ bool IsInCorpus(const LoadedParts& loaded, absl::string_view text) {
   analyzer.Analyze(source, analyzed);
   const auto holds = [&](const std::optional<PairStore>& store) {
     if (!store) return false;
-    const std::vector<StoredPair> pairs = store->Find(MemoryKey(analyzed, analyzer.numbers), source);
+    const std::vector<StoredPair> pairs =
+        store->Find(MemoryKey(analyzed, analyzer.numbers), source);
     return std::any_of(pairs.begin(), pairs.end(), [&](const StoredPair& pair) {
       return TrimSpace(pair.source) == TrimSpace(source);
     });

@@ -79,7 +79,7 @@ class HintJudge {
     if (checker_ == nullptr) return;
     const TextVerdict verdict = checker_->CheckSentence(source, own.target);
     confidence_ = loaded.Get<ConfidenceModel>().Predict(
-        {verdict.evidence, verdict, own.target.size(), own.features});
+        {verdict.evidence, verdict, own.target.size(), FoldLessonFeatures(own.features)});
   }
 
   // It is 1 at the confidence at which another system is usually as good as Weft.

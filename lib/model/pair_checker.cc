@@ -5,6 +5,7 @@
 
 #include "check/confidence.h"
 #include "check/text_checker.h"
+#include "engines/combined/features.h"
 #include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
 
@@ -42,7 +43,7 @@ void AssessTranslation(const LoadedParts& loaded, const CheckedText& source, boo
   const CheckedText target(loaded.text, Side::kTarget, translation.text);
   TextVerdict verdict = loaded.Get<TextChecker>().Check(source, target);
   ConfidenceInput input = {verdict.evidence, verdict, target.tokens.size(), {}};
-  if (usual_search) input.features = translation.features;
+  if (usual_search) input.features = FoldLessonFeatures(translation.features);
   translation.confidence = LowerForProblems(loaded.Get<ConfidenceModel>().Predict(input), verdict);
   translation.problems = std::move(verdict.problems);
 }

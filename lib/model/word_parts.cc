@@ -34,11 +34,12 @@ std::vector<std::string> KnownParts(const std::string& token, const LanguageProf
 
 }  // namespace
 
-WordParts::WordParts(const PreparedSentence& sentence, const LanguageProfile* profile, const TaughtWords* taught)
+WordParts::WordParts(const PreparedSentence& sentence, const LanguageProfile* profile,
+                     const TaughtWords* taught)
     : whole_(sentence) {
   const auto is_cut = [&](const std::string& token) {
     return !KnownParts(token, *profile).empty() &&
- (taught == nullptr || taught->FindSource(token) == kUnknownWord);
+           (taught == nullptr || taught->FindSource(token) == kUnknownWord);
   };
   if (profile == nullptr || std::none_of(sentence.tokens.begin(), sentence.tokens.end(), is_cut))
     return;

@@ -111,7 +111,7 @@ class Search {
                       kBeginClass,
                       &start_,
                       hints_ == nullptr ? 0 : hints_->BeginState(),
- lessons_ == nullptr ? 0 : lessons_->ngrams().BeginState()});
+                      lessons_ == nullptr ? 0 : lessons_->ngrams().BeginState()});
     size_t first = 0;  // Of the nodes that cover `covered` words.
     for (int covered = 0; covered < size_; ++covered) {
       WEFT_RETURN_IF_ERROR(stop.Check());

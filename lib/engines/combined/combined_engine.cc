@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "align/knob.h"
 #include "decode/coverage.h"
 #include "engines/combined/beam_search.h"
 #include "engines/combined/derivation.h"
@@ -32,8 +31,8 @@ CrfEffort EffortFor(int beam, bool rescored) {
 constexpr int kUsualBeam = 20;
 
 // How far behind the best a partial translation and an arc to rescore may be, in ScoreUnit()s.
-[[maybe_unused]] constexpr float kStackMargin = 6.5;
-[[maybe_unused]] constexpr float kGraphMargin = 4;
+constexpr float kStackMargin = 6.5;
+constexpr float kGraphMargin = 4;
 constexpr float kMarginBeam = 40;  // Past this beam they grow with it.
 
 // What a margin is multiplied by: more for a wide beam, and without limit if nothing has a weight.
@@ -143,12 +142,11 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     return absl::InvalidArgumentError(
         absl::StrCat("the combined engine's window is at most ", Coverage::kWidth - 1));
   }
-  const int asked = beam.beam;
   const auto is_named = [&](absl::string_view name) {
     return options.weights->Find(name) != nullptr;
   };
   const auto is_active = [&](const auto& scorer) {
-    return asked >= kLeastBeamToRerank && HasWeight(scorer.weights, *options.weights);
+    return beam.beam >= kLeastBeamToRerank && HasWeight(scorer.weights, *options.weights);
   };
   double later_weight = 0;
   for (const GraphScorer& scorer : models_.graph_scorers) {
@@ -166,12 +164,10 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
 
   const FeatureVector weights = ToFeatureVector(*options.weights);
   const float scale = needs_rivals ? INFINITY : MarginScale(weights, later_weight, beam.beam);
+  beam.margin = scale * kStackMargin;
   TranslationOptions phrases(models_, source, options.forced, weights, options.hints);
-  const float like = phrases.lessons() == nullptr ? 0 : phrases.lessons()->likeness();
-  beam.margin = scale * (6.5F + KNOB("SM", 0) * like);
-  beam.beam -= KNOB("BM", 0) * like;
   WEFT_RETURN_IF_ERROR(phrases.Collect(effort.options_per_span, options.stop,
-                                       is_named(kCrfFeatureName), scale * effort.option_margin * KNOB("OM",1)));
+                                       is_named(kCrfFeatureName), scale * effort.option_margin));
   std::vector<SearchGraph> graphs(1);  // Each pass leaves a part of the one before.
   WEFT_ASSIGN_OR_RETURN(graphs[0], BeamSearch(models_, phrases, weights, beam, options.stop));
   std::vector<std::unique_ptr<PrefixScorer>> readers;
@@ -179,7 +175,7 @@ absl::StatusOr<std::vector<Hypothesis>> CombinedEngine::Translate(
     readers.push_back(is_active(scorer) ? scorer.read(phrases.source()) : nullptr);
     if (readers.back() == nullptr) continue;
     const RescoringOptions rescoring =
-        RescoringFor(scorer, options, beam.beam, source.size(), scale * (4 + KNOB("GM", 0) * like));
+        RescoringFor(scorer, options, beam.beam, source.size(), scale * kGraphMargin);
     WEFT_ASSIGN_OR_RETURN(SearchGraph rescored,
                           RescoreGraph(graphs.back(), *readers.back(), rescoring, options.stop));
     if (options.nbest == 1) graphs.clear();  // Only a list may need more than the last.

@@ -47,7 +47,11 @@ absl::StatusOr<SearchLms> FindSearchLms(const LoadedParts& loaded, LmChoice choi
 
 SearchTableInputs FindTableInputs(const LoadedParts& loaded, const SearchLms& lms) {
   const WordClasses& classes = loaded.Get<WordClasses>();
-  return {classes.source, classes.target, loaded.Get<WordAligner>(), loaded.Get<Bilanguage>(), lms,
+  return {classes.source,
+          classes.target,
+          loaded.Get<WordAligner>(),
+          loaded.Get<Bilanguage>(),
+          lms,
           loaded.text.settings().source_language};
 }
 

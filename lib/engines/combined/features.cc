@@ -1,5 +1,6 @@
 #include "engines/combined/features.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <optional>
@@ -42,9 +43,9 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"Negation0", kAddedNegationFeature, {6, 3, 0.6, 6}},
       {"HintPhrases0", kHintAgreementFeature, {0.1, -0.05, -0.05, 0.5, -0.3}},
       {"HintNgrams0", kHintNgramFeatures, {-0.05, 0.3, 0.25, 0.25, 0.06}},
-      {"TaughtPhrases0", kTaughtLengthFeature, {0.63, 0.38, 0.15, 0.33, 0.3, 0.06, -1.2}},
-      {"TaughtWords0", kTaughtGainFeature, {0.22, 0.13, 0.09, 1.2}},
-      {"TaughtNgrams0", kTaughtNgramFeatures, {0.29, 0.47, 0.47, 0.58, 0.8, 1.5}},
+      {"TaughtPhrases0", kTaughtLengthFeature, {0.56, 0.37, 0.14, 0.4, 0.27, 0.06, -0.9}},
+      {"TaughtWords0", kTaughtGainFeature, {0.2, 0.11, 0.07, 1.4}},
+      {"TaughtNgrams0", kTaughtNgramFeatures, {0.25, 0.47, 0.42, 0.68, 0.83, 1.5}},
   };
   return *groups;
 }
@@ -68,6 +69,21 @@ Weights DefaultSearchWeights(const SearchModels& models, bool with_hints) {
 }
 
 bool IsLessonFeature(absl::string_view name) { return absl::StartsWith(name, "Taught"); }
+
+std::vector<NamedValues> FoldLessonFeatures(std::vector<NamedValues> features) {
+  const NamedValues* words = FindNamedValues(features, "TaughtWords0");
+  const NamedValues* ngrams = FindNamedValues(features, "TaughtNgrams0");
+  if (words == nullptr || ngrams == nullptr) return features;
+  const double lm_gain = std::accumulate(
+      ngrams->values.begin(), ngrams->values.begin() + kTaughtOrder, ngrams->values.back());
+  for (NamedValues& feature : features) {
+    if (feature.name == "LM0" || feature.name == "ClassLM0") feature.values[0] += lm_gain;
+    if (feature.name == "Classifier0") feature.values[0] += words->values[0];
+  }
+  const auto is_taught = [](const NamedValues& feature) { return IsLessonFeature(feature.name); };
+  features.erase(std::remove_if(features.begin(), features.end(), is_taught), features.end());
+  return features;
+}
 
 const std::vector<NamedValues>& UsualHintRewards() {
   static const auto* const rewards = new std::vector<NamedValues>{

@@ -87,6 +87,10 @@ Weights DefaultSearchWeights(const SearchModels& models, bool with_hints = false
 // Whether this feature is one that only a model with corrections has.
 bool IsLessonFeature(absl::string_view name);
 
+// The features without those, for a confidence that was fitted without corrections. Their gains go
+// to the LMs and the classifier, which would have had them if they had learnt the corrections.
+std::vector<NamedValues> FoldLessonFeatures(std::vector<NamedValues> features);
+
 // A feature that `weights` does not name gets 0.
 FeatureVector ToFeatureVector(const Weights& weights);
 

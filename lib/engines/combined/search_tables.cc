@@ -32,7 +32,8 @@ void AnnotatePair(const Bilanguage& bilanguage, const SearchLms& lms,
   std::array<LmWord, kMaxPhraseLength> words;
   for (int i = 0; i < pair.target_length; ++i) words[i] = lm_words[pair.target[i]];
   for (const SearchLm lm : {kWordLm, kClassLm, kPairLm})
-    pair.lm_estimates[lm] = PackedLog(lms.Estimate(lm, {{words.data(), pair.target_length}, pairs}));
+    pair.lm_estimates[lm] =
+        PackedLog(lms.Estimate(lm, {{words.data(), pair.target_length}, pairs}));
 }
 
 absl::StatusOr<SearchTables> SearchTables::Train(

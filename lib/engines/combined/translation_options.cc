@@ -5,7 +5,6 @@
 #include <memory>
 #include <optional>
 
-#include "align/knob.h"
 #include "engines/classifier/label_classifier.h"
 #include "engines/crf/phrase_scorer.h"
 
@@ -244,8 +243,7 @@ class TranslationOptions::Collector {
     for (const TranslationOption& option : options) best = std::max(best, option.bound);
     size_t kept = 0;
     for (size_t i = 0; i < options.size(); ++i) {
-      if (i < chosen_.size() && chosen_[i].hint_weight == 0 && options[i].bound < best - margin_ * (chosen_[i].taught ? KNOB("A", 3) : 1))
-        continue;
+      if (i < chosen_.size() && options[i].bound < best - MarginOf(chosen_[i])) continue;
       TranslationOption& option = options[kept++] = options[i];
       links_.assign(option.links.begin(), option.links.end());
       option.pair->links.AppendTo(0, 0, links_);
@@ -259,6 +257,13 @@ class TranslationOptions::Collector {
       option.bound += added;
     }
     return options.first(kept);
+  }
+
+  // A taught pair often gains later, from the words around it.
+  float MarginOf(const ChosenPair& chosen) const {
+    constexpr float kTaughtMargin = 2;
+    if (chosen.hint_weight != 0) return INFINITY;
+    return chosen.taught != nullptr ? kTaughtMargin * margin_ : margin_;
   }
 
   void SetPair(const ChosenPair& chosen, TranslationOption& option, OptionFeatures& features) {
@@ -289,7 +294,8 @@ class TranslationOptions::Collector {
   }
 
   // The option's `turn`th source word to be translated is at `position`.
-  void AddTurn(int turn, int position, bool is_of_table, TranslationOption& option, OptionFeatures& features) const {
+  void AddTurn(int turn, int position, bool is_of_table, TranslationOption& option,
+               OptionFeatures& features) const {
     if (turn == 0) option.first = position;
     if (turn > 0) features[kJumpFeature] += all_.jumps_(option.last, position);
     option.last = position;

@@ -6,7 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "align/knob.h"
 #include "align/new_pairs.h"
 #include "align/pair_model.h"
 #include "corpus/corpus_builder.h"
@@ -17,7 +16,7 @@ namespace weft {
 namespace {
 
 // The most translations of a source phrase.
-#define kTaughtTableLimit KNOB("LIMIT", 5)
+constexpr int kTaughtTableLimit = 4;
 
 // The text's own tokens, and then those of each subflow.
 void AppendTaughtTokens(const AnalyzedText& text, std::vector<Token>& tokens) {
@@ -46,7 +45,8 @@ ParallelCorpus TokenizeCorrections(absl::Span<const TextPair> corrections,
   Truecaser::Counts cases;
   std::vector<std::string> words;
   for (const TextPair& pair : corrections) {
-    const std::vector<Token> source = TaughtTokens(loaded.text.analyzer(Side::kSource), pair.source);
+    const std::vector<Token> source =
+        TaughtTokens(loaded.text.analyzer(Side::kSource), pair.source);
     std::vector<Token> target = TaughtTokens(analyzer, pair.target);
     if (source.empty() || target.empty() || std::max(source.size(), target.size()) > kLongestPiece)
       continue;
@@ -124,18 +124,19 @@ absl::StatusOr<Lessons> LearnLessons(absl::Span<const TextPair> corrections,
                                          inputs.aligner, inputs.bilanguage, annotate},
                                         options, threads));
 
-  lessons.ngrams = TaughtNgrams::Learn(joint.target.sentences, lessons.words.Bulk(), [&](WordSpan ngram) {
-    NgramState state = kEmptyState;
-    float last = 0;
-    for (const WordId word : ngram) {
-      if (word == kBeginSentence) {
-        state = inputs.lms.BeginStates()[kWordLm];
-      } else {
-        last = inputs.lms.Score(kWordLm, {{&lm_words[word], 1}, {}}, state);
-      }
-    }
-    return std::max(std::exp(last), 1e-9F);
-  });
+  lessons.ngrams =
+      TaughtNgrams::Learn(joint.target.sentences, lessons.words.Bulk(), [&](WordSpan ngram) {
+        NgramState state = kEmptyState;
+        float last = 0;
+        for (const WordId word : ngram) {
+          if (word == kBeginSentence) {
+            state = inputs.lms.BeginStates()[kWordLm];
+          } else {
+            last = inputs.lms.Score(kWordLm, {{&lm_words[word], 1}, {}}, state);
+          }
+        }
+        return std::max(std::exp(last), 1e-9F);
+      });
   return lessons;
 }
 

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "align/knob.h"
 #include "base/status.h"
 
 namespace weft {
@@ -15,9 +14,9 @@ namespace {
 
 // The corpus counts as this many words beside those of the corrections, and as many again. So a few
 // corrections change little, and many have half of the say.
-#define kCorpusWords KNOB("CORPUSWORDS", 3000)
+constexpr float kCorpusWords = 3000;
 // After a history, the shorter history counts as this many words for each that followed it.
-#define kBackoffWords KNOB("BACKOFF", 3)
+constexpr float kBackoffWords = 3;
 
 struct CountedNgram {
   uint32_t history = 0;
@@ -64,8 +63,8 @@ TaughtNgrams TaughtNgrams::Learn(const Sentences& text, float bulk,
       words.insert(words.begin(), counted[at].word);
     Node& node = nodes[state];
     const CountedNgram& history = counted[counted[state].history];
-    const float prior =
-        node.length == 1 ? kCorpusWords + history.followers : kBackoffWords * history.distinct / bulk;
+    const float prior = node.length == 1 ? kCorpusWords + history.followers
+                                         : kBackoffWords * history.distinct / bulk;
     node.gains = nodes[node.suffix].gains;
     const float gained = std::accumulate(node.gains.begin(), node.gains.end(), 0.0F);
     const float expected = std::min(1.0F, probability(words) * std::exp(gained));

@@ -30,7 +30,8 @@ class TaughtNgrams {
 
   // `probability` is that of the last word of an n-gram after the others, in the model's word LM.
   // `bulk` is as in TaughtWords.
-  static TaughtNgrams Learn(const Sentences& text, float bulk, absl::FunctionRef<float(WordSpan)> probability);
+  static TaughtNgrams Learn(const Sentences& text, float bulk,
+                            absl::FunctionRef<float(WordSpan)> probability);
   static absl::StatusOr<TaughtNgrams> Load(const PartReader& part);
   void Save(const PartWriter& part) const;
 

@@ -5,14 +5,13 @@
 #include <numeric>
 
 #include "align/hmm.h"
-#include "align/knob.h"
 #include "engines/combined/translation_options.h"
 
 namespace weft {
 namespace {
 
 // How much the corrections count in a sentence that is not at all like them.
-#define kLeastSay KNOB("LS", 0.35F)
+constexpr float kLeastSay = 0.35F;
 
 // Whether two words differ only in a short ending, as two forms of one word do.
 bool DifferInEnding(absl::string_view a, absl::string_view b) {
@@ -38,8 +37,9 @@ SentenceLessons::SentenceLessons(const SearchModels& models, const Sentence& sou
     words_.push_back(LookUp(*models.aligner, taught, known));
   }
   // The words of a sentence are not independent, so their odds overstate the case.
-  likeness_ = 1 / (1 + std::exp(-KNOB("RS", 0.7F) * log_odds));
-  say_ = kLeastSay + (1 - kLeastSay) * likeness_;
+  constexpr float kOddsShare = 0.7F;
+  const float likeness = 1 / (1 + std::exp(-kOddsShare * log_odds));
+  say_ = kLeastSay + (1 - kLeastSay) * likeness;
   for (Word& word : words_) word.say *= say_;
   for (size_t i = 0; i < ngram_weights_.size(); ++i)
     ngram_weights_[i] = say_ * static_cast<float>(weights[kTaughtNgramFeatures + i]);

@@ -29,9 +29,6 @@ class SentenceLessons {
   const JointWords& target_words() const { return lessons_.target; }
   const TaughtNgrams& ngrams() const { return lessons_.ngrams; }
 
-  // From 0 to 1: how much the sentence is like the corrections, rather than like the corpus.
-  float likeness() const { return likeness_ * lessons_.words.Bulk(); }
-
   // The joint id of any target word.
   WordId JointTarget(WordId id, absl::string_view spelling) const;
 
@@ -73,7 +70,6 @@ class SentenceLessons {
   std::vector<WordId> ids_;  // Joint, or kUnknownWord for a word that no correction has.
   std::vector<PairId> first_pairs_;
   std::vector<Word> words_;
-  float likeness_ = 0;
   float say_ = 0;  // How much the corrections count in this sentence.
   TaughtNgrams::Values ngram_weights_ = {};
 };
