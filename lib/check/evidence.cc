@@ -17,6 +17,7 @@ namespace {
 struct ExaminedWord {
   WordFacts facts;
   bool copied = false;
+  bool taught = false;   // A correction has it as the translation of a word of the other side.
   int32_t partner = -1;  // The word of its strongest link.
   float strength = 0;    // That link's mutual information.
 };
@@ -86,6 +87,30 @@ float LinkStrength(const WordAligner& aligner, const ExaminedSide& source,
   const bool alike = start.empty() ? from == kUnknownWord && source_token == target_token
                                    : start == WordPrefix(target_token, 4);
   return std::clamp(strength, alike ? kCopyStrength : 0, 8.0F);
+}
+
+// Links the words that the corrections have as each other's translations.
+void AddTaughtLinks(const TaughtWords& taught, ExaminedSide& source, ExaminedSide& target) {
+  const std::vector<WordId> ids = taught.target_words().FindAll(target.sentence.tokens);
+  for (int32_t i = 0; i < static_cast<int32_t>(source.size()); ++i) {
+    for (const auto& translation :
+         taught.Translations(taught.FindSource(source.sentence.tokens[i]))) {
+      const auto found = std::find(ids.begin(), ids.end(), translation.target);
+      if (found == ids.end() || *found == kUnknownWord) continue;
+      const auto j = static_cast<int32_t>(found - ids.begin());
+      // Where both words have a good link already, the corrections say nothing new.
+      constexpr float kGoodStrength = 2;
+      if (std::min(source.words[i].strength, target.words[j].strength) < kGoodStrength) {
+        const float rarity =
+            -std::max(source.words[i].facts.log_probability, target.words[j].facts.log_probability);
+        const float strength = std::clamp(rarity - kGoodStrength, 0.0F, kCopyStrength);
+        source.AddLink(i, j, strength);
+        target.AddLink(j, i, strength);
+      }
+      source.words[i].taught = target.words[j].taught = true;
+      break;
+    }
+  }
 }
 
 struct BestRun {
@@ -179,6 +204,7 @@ void AddLanguageClues(const ExaminedSide& side, const ExaminedSide& other, SideE
     if (word.facts.letters == 0) continue;
     const std::string& token = side.sentence.tokens[i];
     ++words;
+    if (word.taught && (word.copied || side.sentence.ids[i] == kUnknownWord)) continue;
     odds[i] = std::clamp(other.profile.LogProbability(token) - word.facts.log_probability,
                          -kMostPerWord, kMostPerWord);
     if (word.copied) {
@@ -350,7 +376,8 @@ std::vector<ProblemSpan> FindNegations(const LanguageProfile& profile, WordSpan 
 }
 
 PairEvidence GatherEvidence(const LanguageProfiles& profiles, const WordAligner& aligner,
-                            const Sentence& source, const Sentence& target) {
+                            const Sentence& source, const Sentence& target,
+                            const TaughtWords* taught) {
   ExaminedSide from(profiles.source, source, target);
   ExaminedSide to(profiles.target, target, source);
   for (const Link link :
@@ -359,6 +386,7 @@ PairEvidence GatherEvidence(const LanguageProfiles& profiles, const WordAligner&
     from.AddLink(link.source, link.target, strength);
     to.AddLink(link.target, link.source, strength);
   }
+  if (taught != nullptr) AddTaughtLinks(*taught, from, to);
   PairEvidence evidence = {ExamineSide(from, to), ExamineSide(to, from)};
   AddNumberClues(from, to, evidence);
   const BestRun repeat = FindRepeat(to);

@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "align/taught_words.h"
 #include "align/word_aligner.h"
 #include "check/language_profile.h"
 #include "check/problem.h"
@@ -54,9 +55,11 @@ struct PairEvidence {
   SideEvidence target;
 };
 
-// Neither sentence is empty, and their ids are those of the profiles and the aligner.
+// Neither sentence is empty, and their ids are those of the profiles and the aligner. What the
+// model's corrections have `taught` counts as known.
 PairEvidence GatherEvidence(const LanguageProfiles& profiles, const WordAligner& aligner,
-                            const Sentence& source, const Sentence& target);
+                            const Sentence& source, const Sentence& target,
+                            const TaughtWords* taught = nullptr);
 
 // The groups of neighbouring words of at least this negativity, as "ne ... pas" is one.
 std::vector<ProblemSpan> FindNegations(const LanguageProfile& profile, WordSpan words, float least);

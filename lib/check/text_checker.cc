@@ -140,11 +140,13 @@ size_t CheckedText::longest_sentence() const {
 }
 
 TextChecker::TextChecker(LanguageProfiles profiles, WordAligner aligner, Checker checker,
-                         const std::string& target_language)
+                         const std::string& target_language,
+                         std::shared_ptr<const TaughtWords> taught)
     : profiles_(std::move(profiles)),
       aligner_(std::move(aligner)),
       checker_(std::move(checker)),
-      target_language_(Language::Of(target_language).code) {}
+      target_language_(Language::Of(target_language).code),
+      taught_(std::move(taught)) {}
 
 TextVerdict TextChecker::Check(const CheckedText& source, const CheckedText& target) const {
   TextVerdict verdict;
@@ -177,7 +179,7 @@ TextVerdict TextChecker::CheckSentence(const Sentence& source, const Sentence& t
                {0, static_cast<int32_t>(target.size())}}}},
             {}};
   }
-  const PairEvidence evidence = GatherEvidence(profiles_, aligner_, source, target);
+  const PairEvidence evidence = GatherEvidence(profiles_, aligner_, source, target, taught_.get());
   return {checker_.Judge(evidence), evidence};
 }
 

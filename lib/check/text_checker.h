@@ -37,7 +37,8 @@ struct TextVerdict : Verdict {
 class TextChecker {
  public:
   TextChecker(LanguageProfiles profiles, WordAligner aligner, Checker checker,
-              const std::string& target_language);
+              const std::string& target_language,
+              std::shared_ptr<const TaughtWords> taught = nullptr);
 
   // The problems' spans count the code points of the texts.
   TextVerdict Check(const CheckedText& source, const CheckedText& target) const;
@@ -54,6 +55,7 @@ class TextChecker {
   WordAligner aligner_;
   Checker checker_;
   std::string target_language_;
+  std::shared_ptr<const TaughtWords> taught_;
 };
 
 }  // namespace weft

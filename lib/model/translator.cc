@@ -160,9 +160,12 @@ class Translator::Impl {
     TranslateResult result;
     result.hints.assign(hints.size(), {HintFate::kUnneeded, {}});
     for (const PreparedSentence& sentence : prepared.sentences) {
-      const std::vector<WordId> ids = loaded_.source_words.FindAll(sentence.tokens);
-      result.source_tokens += ids.size();
-      result.unknown_tokens += std::count(ids.begin(), ids.end(), kUnknownWord);
+      result.source_tokens += sentence.tokens.size();
+      for (const std::string& token : sentence.tokens) {
+        if (loaded_.source_words.Find(token) == kUnknownWord &&
+            (taught_ == nullptr || taught_->FindSource(token) == kUnknownWord))
+          ++result.unknown_tokens;
+      }
     }
     RecalledSentences recalled(prepared.sentences.size());
     if (std::optional<FinishedText> whole = Recall(prepared, recalled)) {
@@ -179,7 +182,8 @@ class Translator::Impl {
       WEFT_RETURN_IF_ERROR(options_.stop.Check());
       std::vector<Hypothesis> list(1);
       if (recalled[i] == nullptr) {
-        const WordParts parts(prepared.sentences[i], profiles_ ? &profiles_->source : nullptr);
+        const WordParts parts(prepared.sentences[i], profiles_ ? &profiles_->source : nullptr,
+                              taught_.get());
         WEFT_ASSIGN_OR_RETURN(const JudgedHints judged,
                               Judge(parts.sentence(), std::move(by_sentence[i])));
         WEFT_ASSIGN_OR_RETURN(list, TranslateSentence(parts.sentence(), judged, result));
@@ -282,6 +286,7 @@ class Translator::Impl {
   const std::optional<Recaller> recaller_;
   const std::shared_ptr<const LanguageProfiles> profiles_ = loaded_.Find<LanguageProfiles>();
   const std::shared_ptr<const Compounds> compounds_ = loaded_.Find<Compounds>();
+  const std::shared_ptr<const TaughtWords> taught_ = loaded_.Find<TaughtWords>();
   SearchOptions search_;
   mutable std::once_flag indexed_;
   mutable absl::StatusOr<std::shared_ptr<const TermIndex>> glossary_;

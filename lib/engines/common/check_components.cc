@@ -103,8 +103,8 @@ absl::Status LoadChecker(const PartReader& part, LoadedParts& loaded) {
   WEFT_ASSIGN_OR_RETURN(Checker checker, Checker::Load(part));
   WEFT_ASSIGN_OR_RETURN(ConfidenceModel confidence,
                         ConfidenceModel::Load(part.Scope("confidence")));
-  loaded.Add(
-      TextChecker(*profiles, *aligner, std::move(checker), loaded.text.settings().target_language));
+  loaded.Add(TextChecker(*profiles, *aligner, std::move(checker),
+                         loaded.text.settings().target_language, loaded.Find<TaughtWords>()));
   loaded.Add(std::move(confidence));
   return absl::OkStatus();
 }
