@@ -37,14 +37,6 @@ enum SearchFeature : int {
   kHintOnlyWordsFeature,   // their source words,
   kHintUnknownFeature,     // their unknown target words,
   kHintDroppedFeature,     // and their source words that have no target word.
-  // The next seven are minus what meaning.h counts.
-  kDroppedContentFeature,
-  kInventedContentFeature,
-  kUntranslatedFeature,
-  kShortfallFeature,
-  kAddedNegationFeature,
-  kStrayParticleFeature,
-  kMovedNegationFeature,
   // Of a pair that the corrections have: see lessons/sentence_lessons.h.
   kTaughtLengthFeature,       // Its source words,
   kTaughtUnlinkedFeature,     // its words without a link,
@@ -58,6 +50,14 @@ enum SearchFeature : int {
   kTaughtContentGainFeature,  // the same as far as the word carries meaning,
   kTaughtFormFeature,         // and the same for another form of their commonest translation.
   kTaughtTermFeature,         // Negative if they have a term for it that the option lacks.
+  // The next seven are minus what meaning.h counts.
+  kDroppedContentFeature,
+  kInventedContentFeature,
+  kUntranslatedFeature,
+  kShortfallFeature,
+  kAddedNegationFeature,
+  kStrayParticleFeature,
+  kMovedNegationFeature,
   kOptionFeatures,
 
   // Those that the search adds.
@@ -75,6 +75,8 @@ enum SearchFeature : int {
   kTaughtNgramFeatures,
   kSearchFeatures = kTaughtNgramFeatures + std::tuple_size_v<TaughtNgrams::Values>
 };
+
+static_assert(kLostNegationFeature == kMovedNegationFeature + 1, "they are one named feature");
 
 using FeatureVector = std::array<double, kSearchFeatures>;
 
