@@ -237,7 +237,12 @@ void AddOrderClues(const ExaminedSide& side, SideEvidence& evidence) {
   std::vector<WordFacts> facts;
   facts.reserve(side.size());
   for (const ExaminedWord& word : side.words) facts.push_back(word.facts);
-  const std::vector<float> scores = side.profile.OrderScores(facts);
+  std::vector<float> scores = side.profile.OrderScores(facts);
+  // The model of order has not seen a taught word, and so holds nothing against its place.
+  for (size_t i = 0; i < side.size(); ++i) {
+    if (!side.words[i].taught || side.sentence.ids[i] != kUnknownWord) continue;
+    for (const size_t at : {i, i + 1}) scores[at] = std::max(0.0F, scores[at]);
+  }
   const float mean = MeanOf(scores);
   evidence.clues[kOrderMean] = mean;
   evidence.clues[kOrderSum] = mean * std::sqrt(std::min(40.0F, static_cast<float>(scores.size())));

@@ -39,7 +39,7 @@ cpu_seconds() {
 for side in en "$language"; do
   zcat "$task/dev.$side.gz" | awk 'NR <= 1000' >"$work/few.$side"
   # Some sources come twice, and count once.
-  zcat "$task/train.$side.gz" | awk 'NR % 3 == 0 && ++n <= 10500' |
+  zcat "$task/train.$side.gz" | awk 'NR % 3 == 0 && ++n <= 11200' |
     cat - "$work/few.$side" >"$work/many.$side"
 done
 

@@ -97,10 +97,10 @@ TEST_F(TaughtModel, TheCheckerKnowsTaughtWords) {
             .out;
     return std::stod(out.substr(out.find(':', out.find("\"probability\"")) + 1));
   };
-  const double before = probability();
+  EXPECT_LT(probability(), 0.5);
   Teach(absl::StrCat(kTomcat, "The dog sees a cow.\tLe cabot voit une vache.\n",
                      "The girl likes a cow.\tLa fille adore une vache.\n"));
-  EXPECT_GT(probability(), std::max(before, 0.5));
+  EXPECT_GT(probability(), 0.5);
 }
 
 TEST_F(TaughtModel, SavedWeightsOutlastTheCorrectionsAndThoseOfHintsARebuild) {
