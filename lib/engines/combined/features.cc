@@ -1,9 +1,11 @@
 #include "engines/combined/features.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <optional>
 
+#include "absl/strings/match.h"
 #include "engines/combined/search_models.h"
 
 namespace weft {
@@ -41,6 +43,9 @@ const std::vector<FeatureGroup>& FeatureGroups() {
       {"Negation0", kAddedNegationFeature, {6, 3, 0.6, 6}},
       {"HintPhrases0", kHintAgreementFeature, {0.1, -0.05, -0.05, 0.5, -0.3}},
       {"HintNgrams0", kHintNgramFeatures, {-0.05, 0.3, 0.25, 0.25, 0.06}},
+      {"TaughtPhrases0", kTaughtLengthFeature, {0.56, 0.37, 0.14, 0.4, 0.27, 0.06, -0.9}},
+      {"TaughtWords0", kTaughtGainFeature, {0.2, 0.11, 0.07, 1.4}},
+      {"TaughtNgrams0", kTaughtNgramFeatures, {0.25, 0.47, 0.42, 0.68, 0.83, 1.5}},
   };
   return *groups;
 }
@@ -56,10 +61,28 @@ Weights DefaultSearchWeights(const SearchModels& models, bool with_hints) {
     const bool of_meaning =
         group.first == kDroppedContentFeature || group.first == kAddedNegationFeature;
     if (of_meaning && models.profiles == nullptr) continue;
+    if (IsLessonFeature(group.name) && models.lessons == nullptr) continue;
     weights.Set(group.name, group.default_weights);
   }
   if (with_hints && models.profiles != nullptr) weights.Set(kHintTrustName, {1});
   return weights;
+}
+
+bool IsLessonFeature(absl::string_view name) { return absl::StartsWith(name, "Taught"); }
+
+std::vector<NamedValues> FoldLessonFeatures(std::vector<NamedValues> features) {
+  const NamedValues* words = FindNamedValues(features, "TaughtWords0");
+  const NamedValues* ngrams = FindNamedValues(features, "TaughtNgrams0");
+  if (words == nullptr || ngrams == nullptr) return features;
+  const double lm_gain = std::accumulate(
+      ngrams->values.begin(), ngrams->values.begin() + kTaughtOrder, ngrams->values.back());
+  for (NamedValues& feature : features) {
+    if (feature.name == "LM0" || feature.name == "ClassLM0") feature.values[0] += lm_gain;
+    if (feature.name == "Classifier0") feature.values[0] += words->values[0];
+  }
+  const auto is_taught = [](const NamedValues& feature) { return IsLessonFeature(feature.name); };
+  features.erase(std::remove_if(features.begin(), features.end(), is_taught), features.end());
+  return features;
 }
 
 const std::vector<NamedValues>& UsualHintRewards() {

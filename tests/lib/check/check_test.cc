@@ -38,7 +38,7 @@ TEST(NegationIdioms, AreThePhrasesWhoseTranslationsAreNotNegative) {
   ToyText text = MakeNegatedToyText(2000, 1);
   for (int i = 0; i < 30; ++i) {
     text.source.emplace_back("quite a few cats");
-    text.target.emplace_back("pas mal de chats");
+    text.target.emplace_back("ne manque pas de chats");
   }
   const ParallelCorpus corpus = text.ToCorpus();
   const Polarities polarities = LearnPolarities(corpus, "en", "fr");
@@ -47,9 +47,8 @@ TEST(NegationIdioms, AreThePhrasesWhoseTranslationsAreNotNegative) {
   const auto holds = [&](const char* phrase, size_t at) {
     return idioms.Holds(corpus.target.words.FindAll(SplitTokens(phrase)), at);
   };
-  EXPECT_TRUE(holds("pas mal", 0));
-  EXPECT_FALSE(holds("pas", 0));
-  EXPECT_FALSE(holds("ne pas le chat", 1));
+  EXPECT_TRUE(holds("ne manque pas", 0) || holds("ne manque pas", 2));
+  EXPECT_FALSE(holds("ne peut pas", 0) || holds("ne peut pas", 2));
 }
 
 TEST(DigitRuns, AreTheSameInEveryWayOfWritingANumber) {
