@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
 #include "text/tokenize/subflows.h"
 #include "text/tokenize/token.h"
 
@@ -57,27 +56,6 @@ void CountedSentence::Restore(Hypothesis& hypothesis) const {
     at = std::find(tokens.begin(), tokens.end(), number_) - tokens.begin();
   if (at == tokens.size()) return;
   Put(std::string(kSpanToken), at, hypothesis.target);
-}
-
-void CutHintsAtLines(const LoadedParts& loaded, const PreparedText& text,
-                     absl::Span<const TextHint> hints, const CallOptions& options,
-                     std::vector<std::vector<Hint>>& by_sentence) {
-  const auto has_count = [](const PreparedSentence& sentence) {
-    return sentence.count.has_value();
-  };
-  if (std::none_of(text.sentences.begin(), text.sentences.end(), has_count)) return;
-  for (size_t h = 0; h < hints.size(); ++h) {
-    const std::vector<absl::string_view> lines = absl::StrSplit(hints[h].text, '\n');
-    const bool left_out =
-        std::all_of(by_sentence.begin(), by_sentence.end(),
-                    [&](const std::vector<Hint>& own) { return own[h].target.size() == 0; });
-    if (left_out || lines.size() != by_sentence.size() || MayHavePluralMessage(hints[h].text))
-      continue;
-    for (size_t s = 0; s < lines.size(); ++s) {
-      Sentence line(loaded.text.Tokenize(Side::kTarget, lines[s]), loaded.target_words);
-      if (line.size() <= options.max_sentence_tokens) by_sentence[s][h].target = std::move(line);
-    }
-  }
 }
 
 }  // namespace weft

@@ -37,13 +37,6 @@ class CountedSentence {
   std::string number_;
 };
 
-// Word links cannot tell a message's branches apart, as they are so alike. So in a text with
-// counts, a hint that has a line for each sentence, as an upstream's has, is cut at its lines
-// instead. `by_sentence` is what SplitHints() gave.
-void CutHintsAtLines(const LoadedParts& loaded, const PreparedText& text,
-                     absl::Span<const TextHint> hints, const CallOptions& options,
-                     std::vector<std::vector<Hint>>& by_sentence);
-
 }  // namespace weft
 
 #endif  // WEFT_MODEL_COUNTED_SENTENCE_H_

@@ -5,9 +5,11 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "align/word_aligner.h"
 #include "engines/common/loaded_parts.h"
 #include "model/sentence_limit.h"
+#include "text/plural/branches.h"
 #include "text/tokenize/analyzer.h"
 #include "text/tokenize/characters.h"
 
@@ -100,6 +102,27 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
     }
   }
   return by_sentence;
+}
+
+void CutHintsAtLines(const LoadedParts& loaded, const PreparedText& text,
+                     absl::Span<const TextHint> hints, const CallOptions& options,
+                     std::vector<std::vector<Hint>>& by_sentence) {
+  const auto has_count = [](const PreparedSentence& sentence) {
+    return sentence.count.has_value();
+  };
+  if (std::none_of(text.sentences.begin(), text.sentences.end(), has_count)) return;
+  for (size_t h = 0; h < hints.size(); ++h) {
+    const std::vector<absl::string_view> lines = absl::StrSplit(hints[h].text, '\n');
+    const bool left_out =
+        std::all_of(by_sentence.begin(), by_sentence.end(),
+                    [&](const std::vector<Hint>& own) { return own[h].target.size() == 0; });
+    if (left_out || lines.size() != by_sentence.size() || MayHavePluralMessage(hints[h].text))
+      continue;
+    for (size_t s = 0; s < lines.size(); ++s) {
+      Sentence line(loaded.text.Tokenize(Side::kTarget, lines[s]), loaded.target_words);
+      if (line.size() <= options.max_sentence_tokens) by_sentence[s][h].target = std::move(line);
+    }
+  }
 }
 
 HintWriting::HintWriting(const TextProcessor& text, absl::Span<const TextHint> hints,

@@ -23,6 +23,13 @@ absl::StatusOr<std::vector<std::vector<Hint>>> SplitHints(const LoadedParts& loa
                                                           const TranslateOptions& options,
                                                           std::vector<HintOutcome>& outcomes);
 
+// Word links cannot tell a message's branches apart, as they are so alike. So in a text with
+// counts, a hint that has a line for each sentence, as an upstream's has, is cut at its lines
+// instead. `by_sentence` is what SplitHints() gave.
+void CutHintsAtLines(const LoadedParts& loaded, const PreparedText& text,
+                     absl::Span<const TextHint> hints, const CallOptions& options,
+                     std::vector<std::vector<Hint>>& by_sentence);
+
 // What hints show and their tokens do not: the case of each word, and a label's access key.
 class HintWriting {
  public:

@@ -1,5 +1,7 @@
 #include "engines/combined/component.h"
 
+#include <algorithm>
+#include <iterator>
 #include <memory>
 
 #include "absl/functional/bind_front.h"
@@ -127,8 +129,12 @@ absl::Status WriteLessons(absl::Span<const TextPair> corrections, const LoadedPa
   if (!loaded.Find<WordClasses>() || !loaded.Find<WordAligner>() || !loaded.Find<Bilanguage>())
     return MissingForCombined("word classes, the aligner and the bilanguage");
   WEFT_ASSIGN_OR_RETURN(const SearchLms lms, FindSearchLms(loaded, kUsualLms));
+  // The form for 2 or 21 would teach endings that are wrong without that count.
+  std::vector<TextPair> ordinary;
+  std::copy_if(corrections.begin(), corrections.end(), std::back_inserter(ordinary),
+               [](const TextPair& pair) { return pair.use.IsOrdinary(); });
   WEFT_ASSIGN_OR_RETURN(const Lessons lessons,
-                        LearnLessons(corrections, loaded, FindTableInputs(loaded, lms), threads));
+                        LearnLessons(ordinary, loaded, FindTableInputs(loaded, lms), threads));
   lessons.Save(part);
   return absl::OkStatus();
 }
