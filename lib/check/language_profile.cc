@@ -182,9 +182,7 @@ absl::StatusOr<LanguageProfile> LanguageProfile::Load(const PartReader& part,
   profile.words_ = words;
   WEFT_ASSIGN_OR_RETURN(profile.facts_, part.Get<WordFacts>("words"));
   WEFT_ASSIGN_OR_RETURN(profile.rare_facts_, part.Get<WordFacts>("rare_words"));
-  if (part.Has("idioms")) {
-    WEFT_ASSIGN_OR_RETURN(profile.idioms_, NegationIdioms::Load(part.Scope("idioms")));
-  }
+  WEFT_ASSIGN_OR_RETURN(profile.idioms_, NegationIdioms::Load(part.Scope("idioms")));
   WEFT_ASSIGN_OR_RETURN(profile.totals_, part.GetValue<Totals>("totals"));
   WEFT_ASSIGN_OR_RETURN(profile.spelling_, NgramModel::Load(part.Scope("spelling")));
   WEFT_ASSIGN_OR_RETURN(profile.order_, NgramModel::Load(part.Scope("order")));

@@ -105,6 +105,9 @@ void FuzzPairFile(absl::string_view bytes, const char* source, const char* targe
   if (!Accepted(text.status(), path)) return;
   CheckPairs(*text);
   CheckRewritten(text->pairs, bytes.size());
+  const absl::StatusOr<ParallelText> forms = ReadCorpus(
+      {"", "", {path}, source, target, options, /*is_glossary=*/false, /*plural_forms=*/true});
+  if (Accepted(forms.status(), path)) CheckPairs(*forms);
 }
 
 // A mutation would break an archive's checksums, so the input is a workbook's parts, between form

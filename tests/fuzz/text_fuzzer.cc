@@ -15,6 +15,7 @@
 #include "metrics/tokenizer.h"
 #include "tests/fuzz/fuzz.h"
 #include "text/memory/adaptation.h"
+#include "text/plural/branches.h"
 #include "text/text_processor.h"
 #include "text/tokens.h"
 
@@ -31,7 +32,7 @@ std::vector<TextProcessor> TrainFuzzProcessors() {
                                        {"fr", "de", false},
                                        {"de", "ja", false},
                                        {"ja", "tr", false},
-                                       {"tr", "en", false},
+                                       {"tr", "ru", false},
                                        {"en", "fr", true}}) {
     // Some learn from text, and the others have only their languages' conventions.
     const auto own =
@@ -150,8 +151,15 @@ void FuzzText(absl::string_view input) {
                  std::includes(kept.begin(), kept.end(), digits.begin(), digits.end()));
     }
   }
-  if (!processor.settings().tokenized)
-    AdaptToItself(processor, text, glossary_file.empty() ? text : glossary_file, utf8);
+  if (processor.settings().tokenized) return;
+  const absl::string_view translation = glossary_file.empty() ? text : glossary_file;
+  AdaptToItself(processor, text, translation, utf8);
+  PluralFormsIn(processor, {std::string(text), std::string(translation)});
+  const PreparedText counted = processor.PrepareWithIndex(
+      text, *processor.IndexGlossary({}), {}, {"", static_cast<int32_t>(random.Below(4)) - 1});
+  FinishWith(processor, counted, &random, utf8);
+  if (const std::optional<PluralSource> written = WriteOutPlurals(processor, counted))
+    FUZZ_CHECK(!utf8 || IsValidUtf8(written->text));
 }
 
 }  // namespace weft
