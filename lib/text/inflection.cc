@@ -38,6 +38,17 @@ bool StemsAlternate(std::u32string longer, std::u32string_view shorter) {
          longer.erase(longer.size() - 2, 1) == shorter;
 }
 
+// Russian has an adjective where English puts one noun before another: "address book" is "адресная
+// книга".
+bool IsAdjectiveOf(std::u32string_view form, std::u32string_view form_stem,
+                   std::u32string_view noun_stem) {
+  // The endings of an adjective have two letters or more.
+  if (form.size() < form_stem.size() + 2 || SharedLetters(form_stem, noun_stem) < noun_stem.size())
+    return false;
+  const std::u32string_view suffix = form_stem.substr(noun_stem.size());
+  return suffix == U"н" || suffix == U"ов" || suffix == U"ев" || suffix == U"ьск";
+}
+
 bool CanInflect(absl::string_view word) {
   const CaseShape shape = ShapeOf(word);
   return (shape == CaseShape::kLower || shape == CaseShape::kCapitalized) &&
@@ -72,7 +83,7 @@ bool Inflection::IsFormOf(absl::string_view word, absl::string_view lemma) const
     return DifferByAnEnding(LettersOf(stemmer_->Suffix(form)), LettersOf(stemmer_->Suffix(base)));
   // A stemmer may take the end of a bare lemma for an ending, and keep it in the other forms.
   return form_stem == b || base_stem == a || StemsAlternate(form_stem, base_stem) ||
-         StemsAlternate(b, form_stem);
+         StemsAlternate(b, form_stem) || IsAdjectiveOf(a, form_stem, base_stem);
 }
 
 absl::string_view Inflection::CommonStart(absl::string_view lemma) {

@@ -18,6 +18,7 @@ TEST(Inflection, TellsAWordsFormsFromOtherWords) {
            {"ru", "папка", {"папок", "папке"}, {"папа"}},
            {"ru", "список", {"списка", "списками"}, {"спичка"}},
            {"ru", "имя", {"имени", "именем"}, {"или"}},
+           {"ru", "адрес", {"адреса", "адресной"}, {"адресат", "адресовать"}},
            {"de", "Baum", {"Bäume", "Baumes"}, {"Bau", "Baumwolle"}},
            {"fr", "disque", {"disques"}, {"disquette"}},
            {"fr", "utilisateur", {"utilisateurs"}, {"utiliser", "utilisation"}},
