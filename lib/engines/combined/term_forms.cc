@@ -51,6 +51,7 @@ std::vector<std::vector<std::string>> KnownTermForms(const SearchModels& models,
     best = std::move(longer);
   }
   std::vector<std::vector<std::string>> forms;
+  forms.reserve(best.size());
   for (Form& form : best) forms.push_back(std::move(form.tokens));
   return forms;
 }
