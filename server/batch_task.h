@@ -63,6 +63,16 @@ inline void ProblemsToWire(const std::vector<TranslationProblem>& problems,
   }
 }
 
+inline void ErrorToWire(const absl::Status& status, v1::ItemError& wire) {
+  wire.set_code(static_cast<int>(status.code()));
+  wire.set_message(EscapeControls(status.message()));
+}
+
+// Whether an item's failure is that of its whole call.
+inline bool EndsCall(const absl::Status& status) {
+  return absl::IsCancelled(status) || absl::IsDeadlineExceeded(status);
+}
+
 // A task whose response has a result for each item of its request.
 template <typename Request, typename Response>
 class BatchTask : public Task {
@@ -84,20 +94,23 @@ class BatchTask : public Task {
     WEFT_RETURN_IF_ERROR(ReadOptions(stop));
     response_.set_model(served_->name);
     response_.set_model_version(served_->version);
-    response_.mutable_results()->Reserve(Items());
-    for (int i = Items(); i > 0; --i) response_.add_results();
+    if (!Packed()) {
+      response_.mutable_results()->Reserve(Items());
+      for (int i = Items(); i > 0; --i) response_.add_results();
+    }
     return Divide();
   }
 
  protected:
   virtual int Items() const = 0;
   virtual absl::Status ReadOptions(const StopToken& stop) = 0;
+  virtual bool Packed() const { return false; }  // The answer is not in `results`.
   virtual Plan Divide() { return {static_cast<size_t>(Items()), false}; }
 
   const Model& model() const { return *served_->model; }
   const Limits& limits() const { return *limits_; }
 
-  absl::Status CheckSize(const std::string& text) const {
+  absl::Status CheckSize(absl::string_view text) const {
     return limits_->text_bytes.Check("the size of a text", text.size());
   }
 
@@ -109,12 +122,11 @@ class BatchTask : public Task {
 
   // Records how an item ended. Gives a failure only if that should end the whole call.
   absl::Status Conclude(int item, const absl::Status& status, Usage& usage) {
-    if (absl::IsCancelled(status) || absl::IsDeadlineExceeded(status)) return status;
+    if (EndsCall(status)) return status;
     auto* result = response_.mutable_results(item);
     if (!status.ok()) {
       result->Clear();
-      result->mutable_error()->set_code(static_cast<int>(status.code()));
-      result->mutable_error()->set_message(EscapeControls(status.message()));
+      ErrorToWire(status, *result->mutable_error());
       ++usage.failed_items;
     }
     ++usage.items;

@@ -14,7 +14,7 @@
 
 namespace weft {
 
-enum class JsonKind { kNull, kBool, kNumber, kString, kList, kObject };
+enum class JsonKind { kNull, kFalse, kTrue, kNumber, kString, kList, kObject };
 
 // Takes a JSON text piece by piece, so that it costs no more memory than its longest string.
 // A method that fails ends the reading. The parser recurses, so OnValue() must bound the depth.
@@ -49,12 +49,15 @@ class JsonEvents {
     explicit Adapter(JsonEvents& target) : events(target) {}
 
     bool Null() { return Value(JsonKind::kNull); }
-    bool Bool(bool /*value*/) { return Value(JsonKind::kBool); }
+    bool Bool(bool value) { return Value(value ? JsonKind::kTrue : JsonKind::kFalse); }
     bool RawNumber(const char* text, size_t size, bool /*copy*/) {
       return Value(JsonKind::kNumber, {text, size});
     }
     bool String(const char* text, size_t size, bool /*copy*/) {
-      if (IsValidUtf8({text, size})) return Value(JsonKind::kString, {text, size});
+      // The whole text is UTF-8, so only an escaped surrogate, which starts with 0xED, can be bad.
+      const absl::string_view value(text, size);
+      if (value.find('\xED') == value.npos || IsValidUtf8(value))
+        return Value(JsonKind::kString, value);
       status = absl::InvalidArgumentError("a string has half of a surrogate pair");
       return false;
     }

@@ -9,9 +9,9 @@ class Message;
 
 namespace weft {
 
-// The ProtoJSON form of a message that holds no well-known type. It has the field names of the
-// .proto file, and shows zeros and empty lists. To show those, Protobuf's own printer first builds
-// a tree of the whole message, which takes over twenty times the memory of the text.
+// The ProtoJSON form of a message that holds no well-known type, nor its own. It has the field
+// names of the .proto file, and shows zeros and empty lists. To show those, Protobuf's own printer
+// first builds a tree of the whole message, which takes over twenty times the memory of the text.
 std::string ToProtoJson(const google::protobuf::Message& message);
 
 }  // namespace weft

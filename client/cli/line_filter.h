@@ -52,6 +52,9 @@ struct LineFilter {
   // the item alone, and returns an error to end the run. May be null.
   std::function<absl::Status(Request& request, absl::Status& fault)> add_more;
 
+  // Fills the `results` of a response that has them in another form. May be null.
+  std::function<absl::Status(Response& response)> unpack;
+
   // Appends the output for the item at `index`, failed or not. `number` counts items from 0.
   std::function<absl::Status(const Request& request, const Response& response, int index,
                              uint64_t number, std::string& out)>
@@ -80,6 +83,7 @@ struct LineFilter {
     };
     uint64_t number = 0;
     const auto consume = [&](const Batch& batch, Response& response) -> absl::Status {
+      if (unpack) WEFT_RETURN_IF_ERROR(unpack(response));
       if (static_cast<size_t>(response.results_size()) != batch.line_numbers.size()) {
         return absl::InternalError("the server gave the wrong number of results");
       }

@@ -1,5 +1,7 @@
 // weft lm and weft predict.
 
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <cstdio>
 #include <deque>
@@ -34,10 +36,15 @@ struct LmCommandFlags {
   int count = 10;
 };
 
-// JSON has no infinity.
-std::string JsonFigure(double value) {
-  return std::isfinite(value) ? absl::StrFormat("%.6f", value) : "null";
+// As "%.6f" gives it, in less time.
+std::string SixPlaces(double value) {
+  std::array<char, 320> text;  // Room for the largest double.
+  return {text.data(),
+          std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, 6).ptr};
 }
+
+// JSON has no infinity.
+std::string JsonFigure(double value) { return std::isfinite(value) ? SixPlaces(value) : "null"; }
 
 double PerplexityOf(double log10, uint64_t tokens) {
   return tokens == 0 ? NAN : std::pow(10.0, -log10 / static_cast<double>(tokens));
@@ -74,6 +81,54 @@ void AppendLmJson(const v1::QueryLmResult& result, bool perplexity, std::string&
     out += '}';
   }
   out += "]}\n";
+}
+
+void PackLmQuery(absl::string_view text, const std::string& context, v1::PackedLmQueries& packed) {
+  if (!context.empty()) {
+    packed.mutable_data()->append(context);
+    packed.add_context_sizes(context.size());
+  }
+  packed.mutable_data()->append(text.data(), text.size());
+  packed.add_text_sizes(text.size());
+}
+
+absl::Status UnpackLmResults(const v1::LmResultRun& packed, bool with_tokens,
+                             v1::QueryLmResponse& response) {
+  const auto uneven = [] { return absl::InternalError("the server's lists differ in length"); };
+  const int count = packed.log10_size();
+  const int tokens = packed.token_log10_size();
+  if (packed.token_count_size() != count || packed.oov_count_size() != count ||
+      packed.oov_log10_size() != count || packed.perplexity_size() != count ||
+      packed.token_ngram_length_size() != tokens || packed.token_oov_size() != tokens) {
+    return uneven();
+  }
+  absl::string_view words = packed.token_words();
+  absl::string_view classes = packed.token_word_classes();
+  const auto take_line = [](absl::string_view& lines, std::string* line) {
+    line->assign(lines.data(), std::min(lines.find('\n'), lines.size()));
+    lines.remove_prefix(std::min(line->size() + 1, lines.size()));
+  };
+  for (int i = 0, at = 0; i < count; ++i) {
+    v1::QueryLmResult& result = *response.add_results();
+    if (!packed.errors().empty() && packed.errors().contains(i)) {
+      *result.mutable_error() = packed.errors().at(i);
+    }
+    result.set_log10(packed.log10(i));
+    result.set_token_count(packed.token_count(i));
+    result.set_oov_count(packed.oov_count(i));
+    result.set_oov_log10(packed.oov_log10(i));
+    result.set_perplexity(packed.perplexity(i));
+    for (uint32_t left = with_tokens ? result.token_count() : 0; left > 0; --left, ++at) {
+      if (at == tokens) return uneven();
+      v1::LmToken& token = *result.add_tokens();
+      take_line(words, token.mutable_word());
+      token.set_log10(packed.token_log10(at));
+      token.set_ngram_length(packed.token_ngram_length(at));
+      token.set_oov(packed.token_oov(at));
+      take_line(classes, token.mutable_word_class());
+    }
+  }
+  return absl::OkStatus();
 }
 
 // Takes input lines from the thread that sends them to the one that prints their answers.
@@ -167,13 +222,14 @@ absl::Status RunQueryLm(const LmCommandFlags& flags) {
   filter.add = [&](LineReader& lines, v1::QueryLmRequest& request) {
     marked =
         marked || absl::StartsWith(lines.line(), "<s> ") || absl::EndsWith(lines.line(), " </s>");
-    v1::LmQuery* query = request.add_queries();
-    if (flags.field.empty()) {
-      query->set_text(lines.line().data(), lines.line().size());
-    } else {
-      query->set_text(std::move(field));
+    PackLmQuery(flags.field.empty() ? lines.line() : field, flags.context,
+                *request.mutable_packed_queries());
+  };
+  filter.unpack = [&](v1::QueryLmResponse& response) {
+    for (const v1::LmResultRun& packed : response.packed_results().runs()) {
+      WEFT_RETURN_IF_ERROR(UnpackLmResults(packed, flags.json, response));
     }
-    if (!flags.context.empty()) query->set_context(flags.context);
+    return absl::OkStatus();
   };
   PerplexityTally tally;
   filter.print = [&](const auto&, const v1::QueryLmResponse& response, int index, uint64_t,
@@ -188,8 +244,8 @@ absl::Status RunQueryLm(const LmCommandFlags& flags) {
     } else if (flags.json) {
       AppendLmJson(result, flags.perplexity, out);
     } else {
-      absl::StrAppendFormat(&out, "%.6f\n",
-                            flags.perplexity ? PerplexityOf(result) : result.log10());
+      out += SixPlaces(flags.perplexity ? PerplexityOf(result) : result.log10());
+      out += '\n';
     }
     return absl::OkStatus();
   };

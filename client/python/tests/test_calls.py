@@ -1,5 +1,6 @@
 """Each call, against a real server."""
 
+import dataclasses
 import io
 import itertools
 import json
@@ -16,6 +17,7 @@ import pytest
 from support import MODEL, SOURCE, TARGET
 
 import weft
+from weft.v1 import weft_pb2 as pb
 
 TOO_LONG = "cat " * 60
 
@@ -142,6 +144,62 @@ def test_lm_and_predict(arpa: Path) -> None:
         assert lm.lm("zebra", totals_only=True).oov_count == 1
         assert [each.word for each in lm.predict("a", count=1)] == ["b"]
         assert len(lm.predict(["", "a"] * 100)) == 200
+
+
+def query_lm(client: weft.Client, **fields: Any) -> pb.QueryLmResponse:
+    return client._connection.call("QueryLm", pb.QueryLmRequest(**fields), pb.QueryLmResponse)
+
+
+@pytest.mark.parametrize("context", ["", "Le é"])
+def test_packed_lm_results_equal_the_plain_ones(client: weft.Client, context: str) -> None:
+    texts = [TARGET, "", TOO_LONG, "un\nzèbre\0 {a b} 🙂", *(f"{n} chats " * 9 for n in range(500))]
+    queries = [pb.LmQuery(text=text, context=context) for text in texts]
+    for lm in client.models()[0].lms:
+        plain = query_lm(client, queries=queries, lm=lm).results
+        packed = client.lm(texts, context=context, lm=lm, errors="keep", batch_size=1000)
+        assert [each.error.index for each in packed if each.error] == [2]
+        for ours, theirs in zip(packed, plain, strict=True):
+            if ours.error:
+                assert ours.error.message == theirs.error.message
+                continue
+            for name in "log10", "token_count", "oov_count", "oov_log10", "perplexity":
+                assert getattr(ours, name) == getattr(theirs, name)
+            assert ours.token_log10 == tuple(t.log10 for t in theirs.tokens)
+            assert ours.tokens == tuple(
+                weft.LmToken(t.word, t.log10, t.ngram_length, t.oov, t.word_class)
+                for t in theirs.tokens
+            )
+
+
+def test_packed_queries_are_checked(client: weft.Client) -> None:
+    # The whole is UTF-8, but the sizes cut a character in two.
+    cut = pb.PackedLmQueries(data="éa".encode(), text_sizes=[1, 1, 1])
+    assert sorted(query_lm(client, packed_queries=cut).packed_results.runs[0].errors) == [0, 1]
+    with pytest.raises(weft.Error, match="INVALID_ARGUMENT.*not both"):
+        query_lm(client, packed_queries=cut, queries=[pb.LmQuery()])
+    for sizes in {"text_sizes": [2**32 - 1, 2]}, {"text_sizes": [0, 0], "context_sizes": [1]}, {}:
+        with pytest.raises(weft.Error, match="INVALID_ARGUMENT.*sizes"):
+            query_lm(client, packed_queries={"data": b"a", **sizes})
+    with pytest.raises(weft.Error, match="RESOURCE_EXHAUSTED.*max-batch"):
+        query_lm(client, packed_queries={"text_sizes": [0] * 1_000_000})
+
+
+def test_an_unread_result_is_a_whole_frozen_dataclass(client: weft.Client) -> None:
+    calls: list[Any] = [
+        lambda: client.translate(SOURCE, nbest=2),
+        lambda: client.score(SOURCE, TARGET),
+        lambda: client.lm(TARGET),
+        lambda: client.predict("Le"),
+        lambda: client.align(SOURCE, TARGET),
+    ]
+    for call in calls:
+        whole = dataclasses.replace(call())
+        assert call() == whole
+        assert repr(call()) == repr(whole)
+        assert pickle.loads(pickle.dumps(call())) == whole
+        assert not hasattr(call(), "absent")
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            call().model_version = ""
 
 
 def test_align_gives_offsets_into_the_texts(client: weft.Client) -> None:

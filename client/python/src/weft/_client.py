@@ -5,11 +5,12 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from weft import _inputs, _results
-from weft._batching import Call, Item, R, Request
+from weft._batching import Call, Item, Request
 from weft._channel import Pem, Tls, bearer_token, open_channel
 from weft._inputs import Hints, Hypotheses, Hypothesis
 from weft._options import (
@@ -26,6 +27,7 @@ from weft._results import (
     LmScore,
     ModelInfo,
     Predictions,
+    R,
     ScoredList,
     Translation,
     Verdict,
@@ -181,24 +183,21 @@ class Client:
             want_lattice=options.get("want_lattice", False),
         )
 
-        def add(request: pb.TranslateRequest, item: _TextToTranslate) -> int:
-            # Whatever is wrong with the item raises here, before the request changes.
-            own = pb.TranslateRequest(
+        def encode(item: _TextToTranslate) -> bytes:
+            return pb.TranslateRequest(
                 texts=[_inputs.required(item.text)],
                 hints=None if hints is None else [_inputs.hints_message(item.hints)],
                 contexts=None if contexts is None else [_inputs.context_field(item.context)],
                 counts=None if counts is None else [_inputs.count_field(item.number)],
-            )
-            request.MergeFrom(own)
-            return own.ByteSize()
+            ).SerializeToString()
 
         call = Call(
             method="Translate",
             settings=settings,
             batch_size=1 if settings.want_lattice else max(1, min(32, 1000 // max(nbest, 1))),
-            add=add,
+            encode=encode,
             response_type=pb.TranslateResponse,
-            read=lambda result, reply, _: _results.read_translation(result, reply),
+            read=_results.read_translations,
             result_type=Translation,
         )
         items = _texts_to_translate(text, hints, contexts, counts)
@@ -234,23 +233,20 @@ class Client:
             weights=_inputs.feature_messages(options.get("weights")),
         )
 
-        def add(request: pb.ScoreNBestRequest, item: tuple[str, list[Hypothesis]]) -> int:
+        def encode(item: tuple[str, list[Hypothesis]]) -> bytes:
             listed = pb.NBestList(
                 source=_inputs.required(item[0]),
                 hypotheses=[_inputs.hypothesis_message(each) for each in item[1]],
             )
-            request.lists.append(listed)
-            return listed.ByteSize()
+            return pb.ScoreNBestRequest(lists=[listed]).SerializeToString()
 
         call = Call(
             method="ScoreNBest",
             settings=settings,
             batch_size=128,
-            add=add,
+            encode=encode,
             response_type=pb.ScoreNBestResponse,
-            read=lambda result, reply, item: _results.read_scored_list(
-                result, reply.model_version, item[1]
-            ),
+            read=_results.read_scored_lists,
             result_type=ScoredList,
         )
         lists = (
@@ -270,7 +266,8 @@ class Client:
     ) -> LmScore | Iterable[LmScore]:
         """Gives a text's log10 probability and, unless `totals_only`, each token's."""
         check_options(options, LmOptions.__optional_keys__)
-        context = pb.LmQuery(context=options.get("context")).context  # A bad one fails the call.
+        given = options.get("context")
+        context = b"" if given is None else _inputs.utf8(given)  # A bad one fails the call.
         settings = pb.QueryLmRequest(
             lm=options.get("lm"),
             begin_sentence=options.get("begin_sentence", True),
@@ -278,17 +275,25 @@ class Client:
             totals_only=options.get("totals_only", False),
         )
 
-        def add(request: pb.QueryLmRequest, item: str) -> int:
-            request.queries.append(pb.LmQuery(text=_inputs.required(item), context=context))
-            return len(item) + len(context)
+        def encode_with_context(item: str) -> bytes:
+            return context + _inputs.utf8(item)
+
+        def fill(request: pb.QueryLmRequest, parts: list[bytes]) -> None:
+            packed, sizes = request.packed_queries, list(map(len, parts))
+            packed.data = b"".join(parts)
+            if context:
+                sizes = [size - len(context) for size in sizes]
+                packed.context_sizes.extend([len(context)] * len(parts))
+            packed.text_sizes.extend(sizes)
 
         call = Call(
             method="QueryLm",
             settings=settings,
-            batch_size=2048 if settings.totals_only else 256,
-            add=add,
+            batch_size=2048 if settings.totals_only else 512,
+            encode=encode_with_context if context else _inputs.utf8,
+            fill=fill,
             response_type=pb.QueryLmResponse,
-            read=lambda result, reply, _: _results.read_lm_score(result, reply.model_version),
+            read=_results.read_lm_scores,
             result_type=LmScore,
         )
         return self._run(call, text, _each(text), options)
@@ -313,18 +318,17 @@ class Client:
             lm=options.get("lm"), count=count, begin_sentence=options.get("begin_sentence", True)
         )
 
-        def add(request: pb.PredictNextRequest, item: str) -> int:
-            request.contexts.append(item)
-            return len(item)
+        def encode(item: str) -> bytes:
+            return pb.PredictNextRequest(contexts=[item]).SerializeToString()
 
         call = Call(
             method="PredictNext",
             streams=False,
             settings=settings,
             batch_size=max(1, min(64, 100_000 // max(count, 1))),
-            add=add,
+            encode=encode,
             response_type=pb.PredictNextResponse,
-            read=lambda result, reply, _: _results.read_predictions(result, reply.model_version),
+            read=_results.read_predictions,
             result_type=Predictions,
         )
         return self._run(call, context, _each(context), options)
@@ -349,9 +353,9 @@ class Client:
             method="Align",
             settings=pb.AlignRequest(),
             batch_size=128,
-            add=_add_pair,
+            encode=partial(_encode_pair, pb.AlignRequest),
             response_type=pb.AlignResponse,
-            read=lambda result, reply, _: _results.read_alignment(result, reply.model_version),
+            read=_results.read_alignments,
             result_type=Alignment,
         )
         return self._run(call, source, _each_with(source, target, "targets"), options)
@@ -379,9 +383,9 @@ class Client:
                 )
             ),
             batch_size=256,
-            add=_add_pair,
+            encode=partial(_encode_pair, pb.CheckRequest),
             response_type=pb.CheckResponse,
-            read=lambda result, reply, _: _results.read_verdict(result, reply.model_version),
+            read=_results.read_verdicts,
             result_type=Verdict,
         )
         return self._run(call, source, _each_with(source, target, "targets"), options)
@@ -394,11 +398,9 @@ class Client:
         options: CallOptions,
     ) -> R | Iterable[R]:
         """The results take the shape of what was `given`."""
-        call.settings.MergeFrom(
-            type(call.settings)(
-                model=options.get("model", self._model), model_version=options.get("model_version")
-            )
-        )
+        settings: Any = call.settings
+        model, version = options.get("model", self._model), options.get("model_version")
+        settings.MergeFrom(type(settings)(model=model, model_version=version))
         call = dataclasses.replace(call, batch_size=options.get("batch_size", call.batch_size))
         errors = options.get("errors", "raise")
         if errors not in ("raise", "keep"):
@@ -409,10 +411,9 @@ class Client:
         return results[0] if isinstance(given, str) else results
 
 
-def _add_pair(request: pb.AlignRequest | pb.CheckRequest, item: tuple[str, str]) -> int:
+def _encode_pair(request: type[pb.AlignRequest | pb.CheckRequest], item: tuple[str, str]) -> bytes:
     source, target = map(_inputs.required, item)
-    request.pairs.append(pb.SentencePair(source=source, target=target))
-    return len(source) + len(target)
+    return request(pairs=[pb.SentencePair(source=source, target=target)]).SerializeToString()
 
 
 def _each(text: Iterable[str]) -> Iterable[str]:

@@ -1,5 +1,11 @@
 """The failures of a call, and of one item in it."""
 
+import grpc
+
+from weft.v1 import weft_pb2 as pb
+
+_CODE_NAMES = {code.value[0]: code.name for code in grpc.StatusCode}
+
 
 class Error(Exception):
     """A call failed. `code` is the name of a gRPC status code, such as "NOT_FOUND"."""
@@ -23,3 +29,7 @@ class ItemError(Error):
 
     def __str__(self) -> str:
         return f"item {self.index}: {super().__str__()}"
+
+
+def read_error(error: pb.ItemError) -> Error:
+    return Error(_CODE_NAMES.get(error.code, "UNKNOWN"), error.message)

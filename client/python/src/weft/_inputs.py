@@ -66,6 +66,13 @@ def required(given: str) -> str:
     return given
 
 
+def utf8(given: str) -> bytes:
+    """Takes and refuses what a string field does."""
+    if type(given) is str:
+        return given.encode()
+    return pb.LmQuery(text=required(given)).text.encode()
+
+
 def context_field(context: str | None) -> str:
     return "" if context is None else context
 

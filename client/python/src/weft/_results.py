@@ -1,22 +1,29 @@
 """The results of the calls. The comments of weft.proto describe each field."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import accumulate, chain, pairwise, repeat
+from typing import Any, TypeVar
 
-from weft._errors import ItemError
+from weft._errors import Error, ItemError, read_error
 from weft._inputs import Hypothesis
+from weft._lazy import Lazy, deferred, draft_of
 from weft.v1 import weft_pb2 as pb
 
 Pairs = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Result:
+class Result(Lazy):
     """With errors="keep", an item that failed has `error` and nothing else."""
 
     error: ItemError | None = None
     model_version: str = ""
+
+
+R = TypeVar("R", bound=Result)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -151,6 +158,8 @@ class LmScore(Result):
     oov_count: int = 0
     oov_log10: float = 0.0
     tokens: tuple[LmToken, ...] = ()
+    token_log10: tuple[float, ...] = field(default=(), repr=False)
+    """The `log10` of each of `tokens`, which is several times as fast to read."""
     perplexity: float = math.nan
     """Including OOVs, and the words inside placeholders and code. NaN if no token was scored."""
 
@@ -215,13 +224,34 @@ def _problems(problems: Iterable[pb.Problem]) -> tuple[Problem, ...]:
     )
 
 
-def read_verdict(result: pb.CheckResult, version: str) -> Verdict:
+def _read_each(
+    kind: type[R],
+    reply: Any,
+    read: Callable[..., R],
+    arguments: Iterable[tuple[object, ...]],
+    known: Callable[[Any], dict[str, object]] = lambda _: {},
+) -> list[R | Error]:
+    """Only the `known` fields of a result are read at once. For the rest, `read` gets it with its
+    `arguments`.
+    """
+    version = reply.model_version
+    return [
+        read_error(result.error)
+        if result.HasField("error")
+        else deferred(
+            kind, partial(read, result, *more), error=None, model_version=version, **known(result)
+        )
+        for result, more in zip(reply.results, arguments, strict=False)
+    ]
+
+
+def _verdict(result: pb.CheckResult, version: str) -> Verdict:
     return Verdict(
         model_version=version, probability=result.probability, problems=_problems(result.problems)
     )
 
 
-def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) -> Translation:
+def _translation(result: pb.TranslateResult, reply: pb.TranslateResponse) -> Translation:
     upstream = pb.UpstreamOutcome.Name(result.upstream).removeprefix("UPSTREAM_OUTCOME_").lower()
     best, *rest = (
         Translation(
@@ -261,7 +291,7 @@ def read_translation(result: pb.TranslateResult, reply: pb.TranslateResponse) ->
     return replace(best, alternatives=tuple(rest), lattice=lattice)
 
 
-def read_scored_list(
+def _scored_list(
     result: pb.ScoreNBestResult, version: str, given: Sequence[Hypothesis]
 ) -> ScoredList:
     hypotheses = (
@@ -278,26 +308,82 @@ def read_scored_list(
     )
 
 
-def read_lm_score(result: pb.QueryLmResult, version: str) -> LmScore:
-    return LmScore(
-        model_version=version,
-        log10=result.log10,
-        token_count=result.token_count,
-        oov_count=result.oov_count,
-        oov_log10=result.oov_log10,
-        perplexity=result.perplexity if result.token_count else math.nan,
-        tokens=tuple(
-            LmToken(t.word, t.log10, t.ngram_length, t.oov, t.word_class) for t in result.tokens
-        ),
-    )
+class _PackedTokens:
+    """The tokens of a run of queries. They are all made when the first is read."""
+
+    def __init__(self, packed: pb.LmResultRun) -> None:
+        self._packed = packed
+        self._made: list[tuple[LmToken, ...]] | None = None
+
+    def of_query(self, index: int) -> dict[str, object]:
+        if self._made is None:
+            self._made = self._make()
+        return {"tokens": self._made[index]}
+
+    def _make(self) -> list[tuple[LmToken, ...]]:
+        packed, draft, tokens = self._packed, draft_of(LmToken), []
+        for word, log10, ngram_length, oov, word_class in zip(
+            packed.token_words.split("\n")[:-1],
+            packed.token_log10[:],
+            packed.token_ngram_length[:],
+            packed.token_oov[:],
+            packed.token_word_classes.split("\n")[:-1],
+            strict=True,
+        ):
+            token = draft()
+            token.word = word
+            token.log10 = log10
+            token.ngram_length = ngram_length
+            token.oov = oov
+            token.word_class = word_class
+            token.__class__ = LmToken
+            tokens.append(token)
+        starts = accumulate(packed.token_count, initial=0)
+        return [tuple(tokens[begin:end]) for begin, end in pairwise(starts)]
 
 
-def read_predictions(result: pb.PredictNextResult, version: str) -> Predictions:
+def _lm_scores(packed: pb.LmResultRun, version: str) -> list[LmScore | Error]:
+    draft = draft_of(LmScore)
+    finish = _PackedTokens(packed).of_query if packed.token_log10 else None
+    token_log10, begin = tuple(packed.token_log10[:]), 0
+    scores: list[LmScore | Error] = []
+    for index, log10, token_count, oov_count, oov_log10, perplexity in zip(
+        range(len(packed.log10)),
+        packed.log10[:],  # A slice is faster to make than a repeated field is to walk.
+        packed.token_count[:],
+        packed.oov_count[:],
+        packed.oov_log10[:],
+        packed.perplexity[:],
+        strict=True,
+    ):
+        score = draft()
+        score.error = None
+        score.model_version = version
+        score.log10 = log10
+        score.token_count = token_count
+        score.oov_count = oov_count
+        score.oov_log10 = oov_log10
+        score.perplexity = perplexity if token_count else math.nan
+        if finish is None:
+            score.tokens = score.token_log10 = ()
+        else:
+            score.token_log10 = token_log10[begin : begin + token_count]
+            begin += token_count
+            score._finish = finish
+            score._key = index
+        score.__class__ = LmScore
+        scores.append(score)
+    for index, error in packed.errors.items():
+        scores[index] = read_error(error)
+    return scores
+
+
+def _predictions(result: pb.PredictNextResult, version: str) -> Predictions:
     words = (Prediction(p.word, p.log10, p.end_of_sentence) for p in result.predictions)
     return Predictions(model_version=version, predictions=tuple(words))
 
 
-def read_alignment(result: pb.AlignResult, version: str) -> Alignment:
+def _alignment(result: pb.AlignResult, version: str) -> Alignment:
     return Alignment(
         model_version=version,
         links=_links(result.links),
@@ -306,6 +392,40 @@ def read_alignment(result: pb.AlignResult, version: str) -> Alignment:
         source_spans=_spans(result.source_spans),
         target_spans=_spans(result.target_spans),
     )
+
+
+def read_translations(reply: pb.TranslateResponse, _: object) -> list[Translation | Error]:
+    def known(result: pb.TranslateResult) -> dict[str, object]:
+        return {"text": result.translations[0].text}
+
+    return _read_each(Translation, reply, _translation, repeat((reply,)), known)
+
+
+def read_scored_lists(
+    reply: pb.ScoreNBestResponse, given: Iterable[tuple[str, Sequence[Hypothesis]]]
+) -> list[ScoredList | Error]:
+    arguments = ((reply.model_version, hypotheses) for _, hypotheses in given)
+    return _read_each(ScoredList, reply, _scored_list, arguments)
+
+
+def read_lm_scores(reply: pb.QueryLmResponse, _: object) -> list[LmScore | Error]:
+    runs = (_lm_scores(packed, reply.model_version) for packed in reply.packed_results.runs)
+    return list(chain.from_iterable(runs))
+
+
+def read_predictions(reply: pb.PredictNextResponse, _: object) -> list[Predictions | Error]:
+    return _read_each(Predictions, reply, _predictions, repeat((reply.model_version,)))
+
+
+def read_alignments(reply: pb.AlignResponse, _: object) -> list[Alignment | Error]:
+    return _read_each(Alignment, reply, _alignment, repeat((reply.model_version,)))
+
+
+def read_verdicts(reply: pb.CheckResponse, _: object) -> list[Verdict | Error]:
+    def known(result: pb.CheckResult) -> dict[str, object]:
+        return {"probability": result.probability}
+
+    return _read_each(Verdict, reply, _verdict, repeat((reply.model_version,)), known)
 
 
 def read_model(model: pb.ModelDescription) -> ModelInfo:

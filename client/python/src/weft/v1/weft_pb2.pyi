@@ -220,6 +220,39 @@ class LmQuery(_message.Message):
     text: str
     def __init__(self, text: _Optional[str] = ..., context: _Optional[str] = ...) -> None: ...
 
+class LmResultRun(_message.Message):
+    __slots__ = ["errors", "log10", "oov_count", "oov_log10", "perplexity", "token_count", "token_log10", "token_ngram_length", "token_oov", "token_word_classes", "token_words"]
+    class ErrorsEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: ItemError
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[_Union[ItemError, _Mapping]] = ...) -> None: ...
+    ERRORS_FIELD_NUMBER: _ClassVar[int]
+    LOG10_FIELD_NUMBER: _ClassVar[int]
+    OOV_COUNT_FIELD_NUMBER: _ClassVar[int]
+    OOV_LOG10_FIELD_NUMBER: _ClassVar[int]
+    PERPLEXITY_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_COUNT_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_LOG10_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_NGRAM_LENGTH_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_OOV_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_WORDS_FIELD_NUMBER: _ClassVar[int]
+    TOKEN_WORD_CLASSES_FIELD_NUMBER: _ClassVar[int]
+    errors: _containers.MessageMap[int, ItemError]
+    log10: _containers.RepeatedScalarFieldContainer[float]
+    oov_count: _containers.RepeatedScalarFieldContainer[int]
+    oov_log10: _containers.RepeatedScalarFieldContainer[float]
+    perplexity: _containers.RepeatedScalarFieldContainer[float]
+    token_count: _containers.RepeatedScalarFieldContainer[int]
+    token_log10: _containers.RepeatedScalarFieldContainer[float]
+    token_ngram_length: _containers.RepeatedScalarFieldContainer[int]
+    token_oov: _containers.RepeatedScalarFieldContainer[bool]
+    token_word_classes: str
+    token_words: str
+    def __init__(self, errors: _Optional[_Mapping[int, ItemError]] = ..., log10: _Optional[_Iterable[float]] = ..., token_count: _Optional[_Iterable[int]] = ..., oov_count: _Optional[_Iterable[int]] = ..., oov_log10: _Optional[_Iterable[float]] = ..., perplexity: _Optional[_Iterable[float]] = ..., token_words: _Optional[str] = ..., token_log10: _Optional[_Iterable[float]] = ..., token_ngram_length: _Optional[_Iterable[int]] = ..., token_oov: _Optional[_Iterable[bool]] = ..., token_word_classes: _Optional[str] = ...) -> None: ...
+
 class LmToken(_message.Message):
     __slots__ = ["log10", "ngram_length", "oov", "word", "word_class"]
     LOG10_FIELD_NUMBER: _ClassVar[int]
@@ -274,6 +307,22 @@ class NBestList(_message.Message):
     hypotheses: _containers.RepeatedCompositeFieldContainer[Hypothesis]
     source: str
     def __init__(self, source: _Optional[str] = ..., hypotheses: _Optional[_Iterable[_Union[Hypothesis, _Mapping]]] = ...) -> None: ...
+
+class PackedLmQueries(_message.Message):
+    __slots__ = ["context_sizes", "data", "text_sizes"]
+    CONTEXT_SIZES_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    TEXT_SIZES_FIELD_NUMBER: _ClassVar[int]
+    context_sizes: _containers.RepeatedScalarFieldContainer[int]
+    data: bytes
+    text_sizes: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, data: _Optional[bytes] = ..., text_sizes: _Optional[_Iterable[int]] = ..., context_sizes: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class PackedLmResults(_message.Message):
+    __slots__ = ["runs"]
+    RUNS_FIELD_NUMBER: _ClassVar[int]
+    runs: _containers.RepeatedCompositeFieldContainer[LmResultRun]
+    def __init__(self, runs: _Optional[_Iterable[_Union[LmResultRun, _Mapping]]] = ...) -> None: ...
 
 class PredictNextRequest(_message.Message):
     __slots__ = ["begin_sentence", "contexts", "count", "lm", "model", "model_version"]
@@ -345,12 +394,13 @@ class Problem(_message.Message):
     def __init__(self, kind: _Optional[_Union[Problem.Kind, str]] = ..., source_span: _Optional[_Union[TextSpan, _Mapping]] = ..., target_span: _Optional[_Union[TextSpan, _Mapping]] = ...) -> None: ...
 
 class QueryLmRequest(_message.Message):
-    __slots__ = ["begin_sentence", "end_sentence", "lm", "model", "model_version", "queries", "totals_only"]
+    __slots__ = ["begin_sentence", "end_sentence", "lm", "model", "model_version", "packed_queries", "queries", "totals_only"]
     BEGIN_SENTENCE_FIELD_NUMBER: _ClassVar[int]
     END_SENTENCE_FIELD_NUMBER: _ClassVar[int]
     LM_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
+    PACKED_QUERIES_FIELD_NUMBER: _ClassVar[int]
     QUERIES_FIELD_NUMBER: _ClassVar[int]
     TOTALS_ONLY_FIELD_NUMBER: _ClassVar[int]
     begin_sentence: bool
@@ -358,19 +408,22 @@ class QueryLmRequest(_message.Message):
     lm: str
     model: str
     model_version: str
+    packed_queries: PackedLmQueries
     queries: _containers.RepeatedCompositeFieldContainer[LmQuery]
     totals_only: bool
-    def __init__(self, model: _Optional[str] = ..., queries: _Optional[_Iterable[_Union[LmQuery, _Mapping]]] = ..., lm: _Optional[str] = ..., begin_sentence: bool = ..., end_sentence: bool = ..., totals_only: bool = ..., model_version: _Optional[str] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., queries: _Optional[_Iterable[_Union[LmQuery, _Mapping]]] = ..., lm: _Optional[str] = ..., begin_sentence: bool = ..., end_sentence: bool = ..., totals_only: bool = ..., model_version: _Optional[str] = ..., packed_queries: _Optional[_Union[PackedLmQueries, _Mapping]] = ...) -> None: ...
 
 class QueryLmResponse(_message.Message):
-    __slots__ = ["model", "model_version", "results"]
+    __slots__ = ["model", "model_version", "packed_results", "results"]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
+    PACKED_RESULTS_FIELD_NUMBER: _ClassVar[int]
     RESULTS_FIELD_NUMBER: _ClassVar[int]
     model: str
     model_version: str
+    packed_results: PackedLmResults
     results: _containers.RepeatedCompositeFieldContainer[QueryLmResult]
-    def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[QueryLmResult, _Mapping]]] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., model_version: _Optional[str] = ..., results: _Optional[_Iterable[_Union[QueryLmResult, _Mapping]]] = ..., packed_results: _Optional[_Union[PackedLmResults, _Mapping]] = ...) -> None: ...
 
 class QueryLmResult(_message.Message):
     __slots__ = ["error", "log10", "oov_count", "oov_log10", "perplexity", "token_count", "tokens"]
