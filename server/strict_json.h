@@ -19,11 +19,6 @@ namespace weft {
 absl::StatusOr<std::string> ProtoJsonToBinary(absl::string_view json,
                                               const google::protobuf::Descriptor& type);
 
-inline absl::Status CheckProtoJson(absl::string_view json,
-                                   const google::protobuf::Descriptor& type) {
-  return ProtoJsonToBinary(json, type).status();
-}
-
 }  // namespace weft
 
 #endif  // WEFT_SERVER_STRICT_JSON_H_

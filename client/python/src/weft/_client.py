@@ -178,6 +178,7 @@ class Client:
             no_memory=options.get("no_memory", False),
             no_upstream=options.get("no_upstream", False),
             upstream_skip_confidence=options.get("upstream_skip_confidence"),
+            no_confidence=options.get("no_confidence", False),
             text_only=options.get("text_only", False),
             input_is_lattice=options.get("input_is_lattice", False),
             want_lattice=options.get("want_lattice", False),

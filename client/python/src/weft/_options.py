@@ -27,6 +27,7 @@ class TranslateOptions(CallOptions, total=False):
     verbatim_glossary: Glossary
     format: Literal["text", "html", "markdown", "messageformat"]
     placeholders: Sequence[str]
+    no_confidence: bool
     no_memory: bool
     no_upstream: bool
     upstream_skip_confidence: float
