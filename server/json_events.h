@@ -14,7 +14,7 @@
 
 namespace weft {
 
-enum class JsonKind { kNull, kFalse, kTrue, kNumber, kString, kList, kObject };
+enum class JsonKind { kNull, kBool, kNumber, kString, kList, kObject };
 
 // Takes a JSON text piece by piece, so that it costs no more memory than its longest string.
 // A method that fails ends the reading. The parser recurses, so OnValue() must bound the depth.
@@ -49,7 +49,7 @@ class JsonEvents {
     explicit Adapter(JsonEvents& target) : events(target) {}
 
     bool Null() { return Value(JsonKind::kNull); }
-    bool Bool(bool value) { return Value(value ? JsonKind::kTrue : JsonKind::kFalse); }
+    bool Bool(bool /*value*/) { return Value(JsonKind::kBool); }
     bool RawNumber(const char* text, size_t size, bool /*copy*/) {
       return Value(JsonKind::kNumber, {text, size});
     }

@@ -3,6 +3,8 @@
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/message.h>
 #include <google/protobuf/stubs/logging.h>
+#include <google/protobuf/util/json_util.h>
+#include <google/protobuf/util/type_resolver_util.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -14,6 +16,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "base/status.h"
+#include "base/utf8.h"
 #include "server/strict_json.h"
 #include "weft/v1/weft.pb.h"
 
@@ -172,10 +175,22 @@ absl::StatusOr<std::string> InflateRequest(absl::string_view bytes, const Limit&
 
 absl::StatusOr<std::string> RequestFromJson(absl::string_view json,
                                             const google::protobuf::Message& request) {
-  absl::StatusOr<std::string> bytes = ProtoJsonToBinary(json, *request.GetDescriptor());
-  if (bytes.ok()) return bytes;
-  return Annotate(bytes.status(),
-                  absl::StrCat("the request is not a ", request.GetTypeName(), " in JSON"));
+  namespace util = google::protobuf::util;
+  SilenceProtobuf();
+  static auto* const types = util::NewTypeResolverForDescriptorPool(
+      "weft", google::protobuf::DescriptorPool::generated_pool());
+  absl::Status status = CheckProtoJson(json, *request.GetDescriptor());
+  if (status.ok()) {
+    std::string bytes;
+    const auto converted = util::JsonToBinaryString(types, "weft/" + request.GetTypeName(),
+                                                    {json.data(), json.size()}, &bytes);
+    if (converted.ok()) return bytes;
+    // Further lines only point at the place. The first may quote a value of any length.
+    const std::string message = converted.message().as_string();
+    const std::string cause = message.substr(0, std::min<size_t>(message.find('\n'), 200));
+    status = absl::InvalidArgumentError(EscapeControls(absl::StripAsciiWhitespace(cause)));
+  }
+  return Annotate(status, absl::StrCat("the request is not a ", request.GetTypeName(), " in JSON"));
 }
 
 size_t WeighRequest(absl::string_view bytes, const google::protobuf::Message& request) {

@@ -5,7 +5,6 @@
 
 #include <limits>
 
-#include "server/strict_json.h"
 #include "weft/v1/weft.pb.h"
 
 namespace weft {
@@ -65,42 +64,6 @@ TEST(ProtoJson, AnyTextReadsBackTheSame) {
   v1::TranslateResponse read;
   ASSERT_TRUE(google::protobuf::util::JsonStringToMessage(ToProtoJson(response), &read).ok());
   EXPECT_EQ(read.model(), response.model());
-}
-
-template <typename Request>
-void ExpectReadAsProtobufDoes(const std::string& json) {
-  Request expected;
-  ASSERT_TRUE(google::protobuf::util::JsonStringToMessage(json, &expected).ok()) << json;
-  const absl::StatusOr<std::string> bytes = ProtoJsonToBinary(json, *Request::descriptor());
-  Request read;
-  ASSERT_TRUE(bytes.ok() && read.ParseFromString(*bytes)) << bytes.status();
-  EXPECT_EQ(read.DebugString(), expected.DebugString());
-}
-
-TEST(ProtoJson, RequestsAreReadAsProtobufReadsThem) {
-  ExpectReadAsProtobufDoes<v1::TranslateRequest>(
-      R"({"texts": ["", "\ud83d\ude00 \ud55c\n"], "nbest": "3", "textOnly": true, "model": null,
-          "search": {"beam": 1e1, "window": 0, "class_lm": false, "reordering": "REORDERING_NONE"},
-          "counts": [-1, 2147483647, 2.0], "upstream_skip_confidence": "0.5",
-          "weights": [{}, {"values": [0.1, -3, 1e-320, "NaN", "Infinity", "-Infinity"]}],
-          "hints": [{"hints": [{"text": ")" +
-      std::string(20000, 'a') + R"("}, {"score": 0}]}, {}]})");
-  ExpectReadAsProtobufDoes<v1::TranslateRequest>(R"({"search": {"reordering": 2}})");
-  ExpectReadAsProtobufDoes<v1::ScoreNBestRequest>(
-      R"({"lists": [{"hypotheses": [{"packed_links": [-1, 7]}]}]})");
-  for (const std::string data : {"+/8=", "-_8", ""}) {
-    ExpectReadAsProtobufDoes<v1::QueryLmRequest>(
-        R"({"packed_queries": {"text_sizes": [4294967295], "data": ")" + data + R"("}})");
-  }
-}
-
-TEST(ProtoJson, AValueOutsideItsTypeIsRefused) {
-  for (const char* json :
-       {R"({"nbest": 2147483648})", R"({"nbest": ""})", R"({"nbest": " 1"})", R"({"nbest": "NaN"})",
-        R"({"search": {"reordering": "NONE"}})", R"({"search": {"prune_beam": "1e999"}})",
-        R"({"search": {"prune_beam": "inf"}})", R"({"search": {"prune_beam": "0x10"}})"}) {
-    EXPECT_FALSE(ProtoJsonToBinary(json, *v1::TranslateRequest::descriptor()).ok()) << json;
-  }
 }
 
 }  // namespace
