@@ -105,7 +105,7 @@ TEST(Branches, ASingularWithoutItsCountIsKeptForOneAlone) {
 
 TEST(Branches, NestingDoesNotMultiplyThemWithoutEnd) {
   std::string text = "# cats";
-  for (int level = 0; level < 6; ++level) text = "{n, plural, other {" + text + "}}";
+  for (int level = 0; level < 6; ++level) text = absl::StrCat("{n, plural, other {", text, "}}");
   EXPECT_EQ(Occurrences(WrittenOut("ar", text), "cats"), 36);
 }
 
