@@ -37,7 +37,7 @@ const std::array<PackedLog, 256>& LogsByCode() {
 }
 
 template <typename Pair, typename Visit>
-void ForEachLog(Pair& pair, Visit visit) {
+[[gnu::always_inline]] inline void ForEachLog(Pair& pair, Visit visit) {
   for (auto& log : pair.scores) visit(log);
   for (auto& log : pair.after_previous) visit(log);
   for (auto& log : pair.before_next) visit(log);
@@ -102,6 +102,10 @@ void PhraseTable::Find(uint64_t key, FirstPairs source,
   const auto source_length = static_cast<int>(source.size());
   const RecordTable::Record record = records_.Find(key);
   if (record.empty() || source_length > max_source_length_) return;
+  // A record is read in order, and the first ten pairs take about this much.
+  constexpr size_t kLikelyRead = 320;
+  for (size_t at = 64; at < std::min(record.size(), kLikelyRead); at += 64)
+    __builtin_prefetch(record.begin() + at);
   const std::array<PackedLog, 256>& logs = LogsByCode();
   PhrasePair pair;
   for (const uint8_t* at = record.begin(); at < record.end();) {
